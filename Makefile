@@ -1,0 +1,48 @@
+# Each target sets up what it needs in .venv, from pinned versions. Pass Snakemake options as ARGS="...".
+PYTHON ?= python3
+BIN := .venv/bin
+TARGETS := figures claims studies archive verify publish prune
+
+.PHONY: $(TARGETS) resume test lint benchmarks docs-figures pins
+
+$(TARGETS): .venv/installed
+	$(BIN)/snakemake $@ $(ARGS)
+
+resume: .venv/installed
+	$(BIN)/snakemake --unlock
+	$(BIN)/snakemake figures $(ARGS)
+
+test: .venv/installed-dev
+	$(BIN)/pytest -n auto --dist loadgroup $(ARGS)
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/snakefmt --check Snakefile workflow
+	$(BIN)/snakemake --lint
+
+benchmarks: .venv/installed
+	$(BIN)/python -m benchmarks $(ARGS)
+
+docs-figures: studies
+	for name in $$(basename -s .png docs/figures/*.png); do \
+		cp results/figures/$$name.png docs/figures/ && cp results/tables/$$name/summary.csv docs/figures/$$name.csv; \
+	done
+
+# Needs uv. It keeps the current pins where pyproject.toml allows; ARGS=--upgrade moves them.
+COMPILE := uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
+pins:
+	$(COMPILE) -o requirements.txt $(ARGS)
+	$(COMPILE) -o requirements-dev.txt --extra dev --extra slurm -c requirements.txt $(ARGS)
+
+.venv/installed: requirements.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or newer is needed: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet -r requirements.txt
+	$(BIN)/python -m pip install --quiet --no-deps -e .
+	touch $@
+
+.venv/installed-dev: requirements-dev.txt .venv/installed
+	$(BIN)/python -m pip install --quiet -r requirements-dev.txt
+	touch $@

@@ -1,0 +1,29 @@
+"""Wireless power transfer through a beyond-diagonal reconfigurable intelligent surface.
+
+The names below are the public surface. Every submodule is internal.
+"""
+
+from bdris_wpt.api import dc_current, solve
+from bdris_wpt.channel import Channel
+from bdris_wpt.design import Design, StopReason
+from bdris_wpt.direct.settings import DirectSettings
+from bdris_wpt.errors import InputError
+from bdris_wpt.hardware.netlist import spice_netlist
+from bdris_wpt.rectifiers import Diode, Taylor
+from bdris_wpt.sdr.settings import SdrSettings
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Channel",
+    "Design",
+    "Diode",
+    "DirectSettings",
+    "InputError",
+    "SdrSettings",
+    "StopReason",
+    "Taylor",
+    "dc_current",
+    "solve",
+    "spice_netlist",
+]

@@ -1,0 +1,3 @@
+from bdris_wpt.cli.main import main
+
+main()

@@ -1,0 +1,91 @@
+"""The library's two functions."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bdris_wpt.architectures import Architecture
+from bdris_wpt.arrays import Complex
+from bdris_wpt.assessment import full_series_ratio, upper_bound
+from bdris_wpt.channel import Channel, checked_array
+from bdris_wpt.design import Design
+from bdris_wpt.errors import InputError, require_choice, require_integer, require_number
+from bdris_wpt.methods import METHODS, Settings, optimise, require_supported
+from bdris_wpt.rectifiers import Rectifier, as_rectifier
+
+
+def solve(
+    channel: Channel,
+    power_w: float = 100.0,
+    architecture: str = "fully",
+    method: str = "direct",
+    seed: int = 0,
+    *,
+    rectifier: str | Rectifier = "taylor",
+    settings: Settings | None = None,
+) -> Design:
+    """Find the surface Θ and the waveform s that maximise the DC current.
+
+    Args:
+        channel: the link.
+        power_w: P_T in W, the limit on ½·Σ|s|².
+        architecture: "fully", "diagonal", "group:G" or "tree".
+        method: "direct", or the paper's "sdr" (for "fully" and "diagonal").
+        seed: fixes the random starts.
+        rectifier: "taylor", "diode", or a `Taylor` or `Diode` with other values. Under a diode,
+            "sdr" still designs for the Taylor model, and reports the diode's current.
+        settings: `DirectSettings` or `SdrSettings`, to match the method.
+
+    Raises:
+        InputError: a `ValueError` that names the argument and the cause.
+    """
+    _require_channel(channel)
+    require_number("power_w", power_w, 1e-18, 1e12)
+    require_integer("seed", seed, 0, 2**63 - 1)
+    require_choice("method", method, METHODS)
+    settings = METHODS[method]() if settings is None else settings
+    if not isinstance(settings, METHODS[method]):
+        raise InputError(f"settings: method {method!r} takes {METHODS[method].__name__}, not {type(settings).__name__}")
+    wiring, model, power_w = Architecture.parse(architecture, channel.elements), as_rectifier(rectifier), float(power_w)
+    # The channels' true rank is found during the reduction, which then checks the size again.
+    require_supported(wiring, settings, channel.tones, 1, channel.has_direct_path)
+
+    solution = optimise(channel, wiring, power_w, model, settings, int(seed))
+    received = solution.waveform * channel.cascade(solution.theta)
+    i_dc = float(model.current(received))
+    return Design(
+        theta=solution.theta,
+        waveform=solution.waveform,
+        i_dc=i_dc,
+        upper_bound=upper_bound(channel, wiring, power_w, model),
+        history=np.append(model.current(solution.iterates[:-1]), i_dc),
+        stop_reason=solution.stop_reason,
+        sdps=solution.sdps,
+        full_series_ratio=full_series_ratio(received, model),
+    )
+
+
+def dc_current(channel: Channel, theta: ArrayLike, waveform: ArrayLike, rectifier: str | Rectifier = "taylor") -> float:
+    """Return the DC current in A for any surface and waveform, feasible or not.
+
+    Args:
+        theta: Θ, (M, M), or (N, M, M) with one matrix per tone.
+        waveform: s, (N,), in √W.
+    """
+    return float(as_rectifier(rectifier).current(received_tones(channel, theta, waveform)))
+
+
+def received_tones(channel: Channel, theta: ArrayLike, waveform: ArrayLike) -> Complex:
+    """Return x_n = s_n·h_n in √W, (N,), from a caller's arrays."""
+    _require_channel(channel)
+    theta, waveform = checked_array("theta", theta), checked_array("waveform", waveform)
+    square = (channel.elements, channel.elements)
+    if theta.shape not in (square, (channel.tones, *square)):
+        raise InputError(f"theta must have the shape {square} or {(channel.tones, *square)}, not {theta.shape}")
+    if waveform.shape != (channel.tones,):
+        raise InputError(f"waveform must have the shape {(channel.tones,)}, not {waveform.shape}")
+    return waveform * channel.cascade(theta)
+
+
+def _require_channel(channel: object) -> None:
+    if not isinstance(channel, Channel):
+        raise InputError(f"channel must be a bdris_wpt.Channel, not {type(channel).__name__}")

@@ -1,0 +1,39 @@
+"""Array types, and the small array operations that every solver needs."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Complex = NDArray[np.complex128]
+Real = NDArray[np.float64]
+
+
+def phase_of(values: Complex) -> Complex:
+    """Return values / |values|, and 1 where a value is zero."""
+    size = np.abs(values)
+    # Dividing by a subnormal number overflows.
+    return np.divide(values, size, out=np.ones_like(values), where=size > 1e-300)
+
+
+def adjoint(matrices: Complex) -> Complex:
+    """Return the conjugate transpose of the last two axes."""
+    return matrices.conj().mT
+
+
+def complex_normal(rng: np.random.Generator, *shape: int) -> Complex:
+    """Draw CN(0, 1). A longer first axis extends the draw and keeps its beginning."""
+    return rng.standard_normal((*shape, 2)).view(np.complex128)[..., 0] / np.sqrt(2)
+
+
+def random_phases(rng: np.random.Generator, *shape: int) -> Complex:
+    """Draw uniformly from the unit circle."""
+    return phase_of(complex_normal(rng, *shape))
+
+
+def block_diagonal(blocks: Complex) -> Complex:
+    """Place blocks (count, G, G) along the diagonal of a (count·G, count·G) matrix."""
+    count, size, _ = blocks.shape
+    if count == 1:
+        return blocks[0]
+    matrix = np.zeros((count, size, count, size), blocks.dtype)
+    matrix[np.arange(count), :, np.arange(count), :] = blocks
+    return matrix.reshape(count * size, count * size)

@@ -1,0 +1,80 @@
+"""One realization of the link."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bdris_wpt.arrays import Complex
+from bdris_wpt.errors import InputError
+
+MAX_ELEMENTS = 4096
+MAX_TONES = 1024
+MAX_MAGNITUDE = 1e12  # keeps the fourth power of any received signal finite
+
+
+def checked_array(name: str, values: ArrayLike) -> Complex:
+    """Return a read-only complex copy, or say why the values are not finite numbers."""
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        raise InputError(f"{name} is not a rectangular array") from None
+    if array.dtype.kind not in "iufc":
+        raise InputError(f"{name} must hold numbers, not {array.dtype}")
+    array = np.array(array, dtype=np.complex128, order="C")
+    if not np.isfinite(array).all():
+        index = tuple(int(i) for i in np.argwhere(~np.isfinite(array))[0])
+        raise InputError(f"{name} holds NaN or infinity, first at index {index}")
+    if np.abs(array).max(initial=0) > MAX_MAGNITUDE:
+        raise InputError(f"{name} holds a magnitude above the limit of {MAX_MAGNITUDE:g}")
+    array.flags.writeable = False
+    return array
+
+
+@dataclass(frozen=True, init=False, eq=False)
+class Channel:
+    """Complex amplitude gains, path loss included, at N evenly spaced tones.
+
+    Attributes:
+        incident: h_I, (N, M), from the transmitter to each element.
+        reflected: h_R, (N, M), from each element to the rectenna.
+        direct: h_D, (N,), past the surface. Zero unless given.
+    """
+
+    incident: Complex
+    reflected: Complex
+    direct: Complex
+
+    def __init__(self, incident: ArrayLike, reflected: ArrayLike, direct: ArrayLike | None = None) -> None:
+        incident, reflected = checked_array("incident", incident), checked_array("reflected", reflected)
+        if incident.ndim != 2 or incident.size == 0:
+            raise InputError(f"incident must have the shape (tones, elements), not {incident.shape}")
+        if reflected.shape != incident.shape:
+            raise InputError(f"reflected has the shape {reflected.shape}, but incident has {incident.shape}")
+        tones, elements = incident.shape
+        if tones > MAX_TONES or elements > MAX_ELEMENTS:
+            raise InputError(
+                f"{tones} tones and {elements} elements exceed the limits of {MAX_TONES} and {MAX_ELEMENTS}"
+            )
+        direct = checked_array("direct", np.zeros(tones) if direct is None else direct)
+        if direct.shape != (tones,):
+            raise InputError(f"direct must have the shape (tones,) = ({tones},), not {direct.shape}")
+        for name, values in (("incident", incident), ("reflected", reflected), ("direct", direct)):
+            object.__setattr__(self, name, values)
+
+    @property
+    def tones(self) -> int:
+        return int(self.incident.shape[0])
+
+    @property
+    def elements(self) -> int:
+        return int(self.incident.shape[1])
+
+    @property
+    def has_direct_path(self) -> bool:
+        return bool(self.direct.any())
+
+    def cascade(self, theta: Complex) -> Complex:
+        """Return h_n = h_D,n + h_R,nᵀ Θ h_I,n, (N,), for Θ of shape (M, M), or (N, M, M) with one per tone."""
+        scattered = self.incident @ theta.T if theta.ndim == 2 else (theta @ self.incident[..., None])[..., 0]
+        return self.direct + np.sum(self.reflected * scattered, axis=-1)

@@ -1,0 +1,60 @@
+"""What a solver returns."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from bdris_wpt.arrays import Complex, Real
+
+
+class StopReason(StrEnum):
+    """Why a solver stopped. The design is feasible in every case."""
+
+    CONVERGED = "converged"
+    ITERATION_LIMIT = "iteration_limit"
+    SDP_INACCURATE = "sdp_inaccurate"
+    SDP_FAILED = "sdp_failed"
+
+
+@dataclass
+class SdpCounts:
+    """How many SDPs a solve took, how many of them the structured solver handed to SCS, and how many stayed inexact."""
+
+    solved: int = 0
+    handed_to_scs: int = 0
+    inaccurate: int = 0
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """A method's raw result: Θ, (M, M); s in √W, (N,); and the received tones x of each iterate, (iterates, N)."""
+
+    theta: Complex
+    waveform: Complex
+    iterates: Complex
+    stop_reason: StopReason
+    sdps: SdpCounts = field(default_factory=SdpCounts)
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """A feasible surface and waveform, and the current that they give.
+
+    Attributes:
+        theta: Θ, (M, M).
+        waveform: s, (N,), in √W, with ½·Σ|s|² = P_T.
+        i_dc: the current in A, recomputed from Θ and s.
+        upper_bound: a current in A that provably no design of this architecture exceeds.
+        history: the current in A at the start and after each iteration. The last entry is `i_dc`.
+        stop_reason: why the solver stopped.
+        sdps: counts of the SDPs solved; zero for `direct`.
+        full_series_ratio: the diode's law to all orders over `i_dc`, under the Taylor model; else None.
+    """
+
+    theta: Complex = field(repr=False)
+    waveform: Complex = field(repr=False)
+    i_dc: float
+    upper_bound: float
+    history: Real = field(repr=False)
+    stop_reason: StopReason
+    sdps: SdpCounts
+    full_series_ratio: float | None

@@ -1,0 +1,36 @@
+"""Which search of method `direct` serves which architecture."""
+
+from bdris_wpt.architectures import Architecture
+from bdris_wpt.channel import Channel
+from bdris_wpt.design import Solution
+from bdris_wpt.direct.ascent import ascend
+from bdris_wpt.direct.settings import DirectSettings
+from bdris_wpt.direct.tree import ascend_tree
+from bdris_wpt.rectifiers.base import Rectifier
+from bdris_wpt.rectifiers.taylor import Taylor
+
+
+def search(
+    channel: Channel,
+    architecture: Architecture,
+    power_w: float,
+    rectifier: Rectifier,
+    settings: DirectSettings,
+    seed: int,
+) -> Solution:
+    """Return a design that is never worse than the simpler problem's: the Taylor design, or the diagonal one."""
+    incumbents = []
+    if not isinstance(rectifier, Taylor):
+        incumbents.append(search(channel, architecture, power_w, Taylor(), settings, seed))
+    if architecture.name not in ("fully", "diagonal"):
+        diagonal = Architecture.parse("diagonal", channel.elements)
+        incumbents.append(search(channel, diagonal, power_w, rectifier, settings, seed))
+
+    if architecture.is_tree:
+        # The diagonal design is one of its starts. As it stands, it may have no finite susceptances.
+        found = ascend_tree(channel, power_w, rectifier, settings, seed, incumbents.pop())
+    else:
+        found = ascend(channel, architecture, power_w, rectifier, settings, seed, incumbents)
+    if not incumbents:
+        return found
+    return max([found, *incumbents], key=lambda s: float(rectifier.current(s.waveform * channel.cascade(s.theta))))

@@ -1,0 +1,174 @@
+"""Method `direct` for the tree-connected surface, whose X = Z0·B is tridiagonal.
+
+A network is a vector of 2M − 1 numbers: the diagonal of X, then its first off-diagonal.
+"""
+
+import numpy as np
+
+from bdris_wpt.architectures import Architecture
+from bdris_wpt.arrays import Complex, Real, complex_normal, phase_of
+from bdris_wpt.channel import Channel
+from bdris_wpt.design import Solution, StopReason
+from bdris_wpt.direct.settings import DirectSettings
+from bdris_wpt.network import SHORT_CIRCUIT, mode_susceptance, widest_gap_turn
+from bdris_wpt.rectifiers.base import Rectifier
+from bdris_wpt.waveform import at_full_power, in_phase, optimise_amplitudes
+
+_MAX_TONE_STARTS = 32
+_TURNS = 16  # common phases tried per tone; each gives another network with the same gain on that tone
+_MAX_SUSCEPTANCE = 1e6  # of a coupled network; beyond it Θ is no longer unitary to 1e-9
+_SCREENING_STEPS = 15
+
+
+def ascend_tree(
+    channel: Channel,
+    power_w: float,
+    rectifier: Rectifier,
+    settings: DirectSettings,
+    seed: int,
+    diagonal: Solution,
+) -> Solution:
+    """Start from each tone's optimum and from the best diagonal design, and refine the best few by L-BFGS."""
+    rng = np.random.default_rng(seed)
+    bound = Architecture.parse("tree", channel.elements).gain_bound(channel)
+    tones = np.argsort(-bound, kind="stable")[:_MAX_TONE_STARTS]
+    networks = np.concatenate(
+        [_diagonal_network(channel, diagonal.theta)[None], *(_one_tone_networks(channel, n, rng) for n in tones)]
+    )
+    gains = np.abs([_cascade(channel, network) for network in networks])
+
+    spread = at_full_power(gains, power_w)
+    spread[0] = np.abs(diagonal.waveform)
+    spread, _ = optimise_amplitudes(gains, spread, power_w, rectifier, settings.tolerance, _SCREENING_STEPS)
+    spread_value = rectifier.objective(gains * spread)[0]
+
+    # The best single tone, from the network that needs the smallest susceptances for it.
+    peak = gains.max(axis=-1)
+    tied = np.flatnonzero(peak >= peak.max() * (1 - 1e-11))
+    mildest = tied[np.abs(networks[tied]).max(axis=-1).argmin()]
+    one_tone = at_full_power((np.arange(channel.tones) == gains[mildest].argmax()).astype(float), power_w)
+
+    starts = [(networks[mildest], one_tone), (networks[0], spread[0])]
+    starts += [(networks[i], spread[i]) for i in np.argsort(-spread_value, kind="stable")[: settings.finalists]]
+    best = None
+    for network, amplitudes in starts:
+        refined = _refine(channel, network, amplitudes, power_w, rectifier, settings)
+        value = float(rectifier.objective(refined[2][-1])[0])
+        if best is None or value > best[0] * (1 + 1e-11):
+            best = (value, *refined)
+    assert best is not None
+    _, network, amplitudes, iterates, stop_reason = best
+
+    identity = np.eye(channel.elements, dtype=complex)
+    theta = 2 * _solve(network, identity) - identity
+    return Solution(theta, in_phase(amplitudes, channel.cascade(theta)), np.array(iterates), stop_reason)
+
+
+def _solve(network: Real, columns: Complex) -> Complex:
+    """Return (I + jX)⁻¹·columns, (M, K), in O(MK)."""
+    from scipy.linalg.lapack import zgtsv
+
+    elements = len(columns)
+    if elements == 1:
+        return columns / (1 + 1j * network)
+    coupling = 1j * network[elements:]
+    return zgtsv(coupling, 1 + 1j * network[:elements], coupling, columns)[3]  # type: ignore[no-any-return]
+
+
+def _cascade(channel: Channel, network: Real) -> Complex:
+    scattered = 2 * _solve(network, channel.incident.T).T - channel.incident
+    return channel.direct + np.sum(channel.reflected * scattered, axis=-1)
+
+
+def _diagonal_network(channel: Channel, theta: Complex) -> Real:
+    phases = np.angle(theta.diagonal())
+    turn = 0.0 if channel.has_direct_path else widest_gap_turn(np.sort(phases))
+    return np.concatenate([mode_susceptance(phases + turn), np.zeros(channel.elements - 1)])
+
+
+def _one_tone_networks(channel: Channel, tone: int, rng: np.random.Generator) -> Real:
+    """Return networks, (count, 2M − 1), that send all of h_I,n into conj(h_R,n) (Nerini, Shen and Clerckx).
+
+    Θv = u reads X·(u + v) = j·(u − v). The imaginary part of each row, times the conjugate of its
+    entry of u + v, gives the couplings as a running sum. The real part then gives the diagonal.
+    """
+    incident, reflected = channel.incident[tone], channel.reflected[tone].conj()
+    if not (np.linalg.norm(incident) and np.linalg.norm(reflected)):
+        return np.zeros((0, 2 * channel.elements - 1))
+    turns = np.exp(2j * np.pi * (np.arange(_TURNS) + 0.37) / _TURNS)  # off the axes, where real channels are singular
+    if channel.direct[tone]:
+        turns = np.full(_TURNS, phase_of(channel.direct[tone, None])[0])
+    # A dead element or a symmetric channel makes the system singular. A nudge of ε mends that and costs ε².
+    nudges = np.concatenate([np.zeros(1 if channel.direct[tone] else _TURNS), [1e-5, 1e-4, 1e-3, 1e-2]])[:, None]
+    turns = np.resize(turns, len(nudges))[:, None]
+
+    def nudged(vector: Complex) -> Complex:
+        noise = complex_normal(rng, len(nudges), channel.elements) / np.sqrt(channel.elements)
+        moved = vector / np.linalg.norm(vector) + nudges * noise
+        return moved / np.linalg.norm(moved, axis=-1, keepdims=True)
+
+    arriving, leaving = nudged(incident), turns * nudged(reflected)
+    voltage = leaving + arriving
+    power = voltage.conj() * 1j * (leaving - arriving)
+    neighbours = voltage[:, :-1].conj() * voltage[:, 1:]
+    with np.errstate(all="ignore"):
+        coupling = np.cumsum(power.imag, axis=-1)[:, :-1] / neighbours.imag
+        shared = np.pad(coupling * neighbours.real, ((0, 0), (1, 1)))
+        networks = np.hstack([(power.real - shared[:, :-1] - shared[:, 1:]) / np.abs(voltage) ** 2, coupling])
+    return networks[np.abs(networks).max(axis=-1) < _MAX_SUSCEPTANCE]
+
+
+def value_and_gradient(
+    channel: Channel, network: Real, amplitudes: Real, rectifier: Rectifier
+) -> tuple[float, Real, Real]:
+    """Return the rectifier's objective, and its gradients in the network, (2M − 1,), and in |s|, (N,)."""
+    solved = _solve(network, np.concatenate([channel.incident, channel.reflected]).T).T
+    forward, backward = solved[: channel.tones], solved[channel.tones :]
+    cascade = channel.direct + np.sum(channel.reflected * (2 * forward - channel.incident), axis=-1)
+    gains = np.abs(cascade)
+    value, gradient = rectifier.objective(gains * amplitudes)
+    # dh_n = −2j·backward_nᵀ·dX·forward_n
+    weights = -2j * gradient * amplitudes * phase_of(cascade).conj()
+    along = backward[:, :-1] * forward[:, 1:] + backward[:, 1:] * forward[:, :-1]
+    return float(value), (weights @ np.hstack([backward * forward, along])).real, gradient * gains
+
+
+def _refine(
+    channel: Channel, network: Real, amplitudes: Real, power_w: float, rectifier: Rectifier, settings: DirectSettings
+) -> tuple[Real, Real, list[Real], StopReason]:
+    """Ascend in the network and the amplitudes together. Returns both, and |x| before and after."""
+    from scipy.optimize import minimize
+
+    iterates = [np.abs(_cascade(channel, network)) * amplitudes]
+    scale = float(rectifier.objective(iterates[0])[0])
+    count = len(network)
+
+    # X = sinh(z) evens out the curvature between small and large susceptances.
+    def loss(variables: Real) -> tuple[float, Real]:
+        stretched, shape = variables[:count], variables[count:]
+        trial = at_full_power(shape, power_w)
+        value, by_network, by_amplitude = value_and_gradient(channel, np.sinh(stretched), trial, rectifier)
+        by_shape = (by_amplitude - trial * (trial @ by_amplitude) / (2 * power_w)) * np.sign(shape)
+        by_shape *= np.sqrt(2 * power_w) / np.linalg.norm(shape)
+        return -value / scale, np.concatenate([by_network * np.cosh(stretched), by_shape]) / -scale
+
+    stop_reason = StopReason.CONVERGED
+    if scale > 1e-300:
+        limit = np.arcsinh(_MAX_SUSCEPTANCE if network[channel.elements :].any() else SHORT_CIRCUIT)
+        result = minimize(
+            loss,
+            np.concatenate([np.arcsinh(network), amplitudes / np.linalg.norm(amplitudes)]),
+            jac=True,
+            method="L-BFGS-B",
+            bounds=[(-limit, limit)] * count + [(None, None)] * channel.tones,
+            options={"maxiter": settings.max_iterations, "ftol": settings.tolerance},
+        )
+        if -result.fun > 1:
+            network, amplitudes = np.sinh(result.x[:count]), at_full_power(result.x[count:], power_w)
+        if result.status == 1:
+            stop_reason = StopReason.ITERATION_LIMIT
+    gains = np.abs(_cascade(channel, network))
+    amplitudes, _ = optimise_amplitudes(
+        gains, amplitudes, power_w, rectifier, settings.tolerance, settings.max_iterations
+    )
+    return network, amplitudes, [*iterates, gains * amplitudes], stop_reason

@@ -1,0 +1,58 @@
+"""What becomes of an ideal Θ when it is built from real components."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from bdris_wpt.architectures import Architecture
+from bdris_wpt.arrays import Complex, Real
+from bdris_wpt.channel import Channel
+from bdris_wpt.hardware.components import component_susceptances, nodal_matrix
+from bdris_wpt.network import scattering
+from bdris_wpt.units import REFERENCE_IMPEDANCE_OHM
+
+
+@dataclass(frozen=True)
+class Impairments:
+    """Limits of every component, the same for all architectures. The defaults are ideal."""
+
+    max_susceptance_s: float = math.inf
+    susceptance_bits: float = math.inf
+    quality_factor: float = math.inf
+    frequency_dependent: bool = False
+
+    def available(self, susceptances_s: Real) -> Real:
+        """Return the nearest settings in range: the centres of 2^b equal cells of arctan(Z0·B).
+
+        For a lone element these are equal steps of its reflection phase.
+        """
+        clipped = np.clip(susceptances_s, -self.max_susceptance_s, self.max_susceptance_s)
+        if self.susceptance_bits == math.inf:
+            return clipped
+        edge, levels = math.atan(self.max_susceptance_s * REFERENCE_IMPEDANCE_OHM), 2**self.susceptance_bits
+        step = 2 * edge / levels
+        # Zero lies between two cells. Rounding keeps numerical noise from choosing the side.
+        position = np.round((np.arctan(clipped * REFERENCE_IMPEDANCE_OHM) + edge) / step, 6)
+        return np.tan((np.clip(np.floor(position), 0, levels - 1) + 0.5) * step - edge) / REFERENCE_IMPEDANCE_OHM
+
+    def theta(self, susceptances_s: Real, relative_frequency: float) -> Complex:
+        """Return the passive Θ, (M, M), of these components, (M, M), at the frequency f/f_c."""
+        if self.frequency_dependent:  # ωC rises with frequency, and −1/(ωL) shrinks
+            susceptances_s = susceptances_s * np.where(susceptances_s > 0, relative_frequency, 1 / relative_frequency)
+        admittances = np.abs(susceptances_s) / self.quality_factor + 1j * susceptances_s
+        return scattering(REFERENCE_IMPEDANCE_OHM * nodal_matrix(admittances))
+
+    def cascade(self, channel: Channel, theta: Complex, architecture: Architecture, relative_spacing: float) -> Complex:
+        """Return h, (N,), once the ideal Θ is built. `relative_spacing` is Δf/f_c."""
+        if self == Impairments():
+            return channel.cascade(theta)
+        wanted, _ = component_susceptances(theta, architecture, not channel.has_direct_path, self.max_susceptance_s)
+        built = np.where(architecture.wiring(), self.available(wanted), 0.0)
+        if not self.frequency_dependent:
+            return channel.cascade(self.theta(built, 1))
+        surface = [
+            channel.reflected[n] @ self.theta(built, 1 + n * relative_spacing) @ channel.incident[n]
+            for n in range(channel.tones)
+        ]
+        return channel.direct + np.array(surface)

@@ -1,0 +1,10 @@
+"""Where the workflow's files are: in the checkout, or in the wheel that carries them."""
+
+from pathlib import Path
+
+PACKAGE = Path(__file__).resolve().parent
+CHECKOUT = None if (PACKAGE / "_project").is_dir() else PACKAGE.parents[1]
+PROJECT = CHECKOUT or PACKAGE / "_project"
+
+# The Snakefile that `bdris-wpt init` writes imports this name, so it stays.
+SNAKEFILE = str(PROJECT / "Snakefile")

@@ -1,0 +1,16 @@
+"""Rectifier models: what DC current a received multisine yields."""
+
+from bdris_wpt.errors import require_choice
+from bdris_wpt.rectifiers.base import Rectifier
+from bdris_wpt.rectifiers.diode import Diode
+from bdris_wpt.rectifiers.taylor import Taylor
+
+RECTIFIERS: dict[str, type[Taylor] | type[Diode]] = {"taylor": Taylor, "diode": Diode}
+
+
+def as_rectifier(rectifier: str | Rectifier) -> Rectifier:
+    """Return the named model with its defaults, or the model that was passed."""
+    if isinstance(rectifier, Rectifier):
+        return rectifier
+    require_choice("rectifier", rectifier, RECTIFIERS)
+    return RECTIFIERS[rectifier]()

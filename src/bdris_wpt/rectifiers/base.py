@@ -1,0 +1,21 @@
+"""What the solvers ask of a rectifier."""
+
+from abc import ABC, abstractmethod
+
+from bdris_wpt.arrays import Complex, Real
+
+
+class Rectifier(ABC):
+    """A model whose current rises with a convex function of x, and is highest for in-phase tones."""
+
+    @abstractmethod
+    def current(self, received: Complex | Real) -> Real:
+        """Return i_dc in A, (...), for the received tones x in √W, (..., N)."""
+
+    @abstractmethod
+    def objective(self, magnitudes: Real) -> tuple[Real, Real]:
+        """Return that convex function, (...), and its gradient, (..., N), for in-phase tones |x|, (..., N)."""
+
+    @abstractmethod
+    def upper_bound(self, gains: Real, power_w: float) -> float:
+        """Return a current in A that no waveform within the budget exceeds while |h_n| ≤ gains, (N,)."""

@@ -1,0 +1,103 @@
+"""The exact rectifier: an ideal exponential diode that feeds a smoothed resistive load.
+
+SciPy is imported where it is used, so that jobs under the Taylor model start without it.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from bdris_wpt.arrays import Complex, Real
+from bdris_wpt.errors import require_number
+from bdris_wpt.rectifiers.base import Rectifier
+
+_MAX_OVERSAMPLING = 1024  # exact to rounding up to an envelope peak of about +75 dBm
+_MAX_SAMPLES = 2**17
+_SERIES_BELOW = 0.1
+
+
+@dataclass(frozen=True)
+class Diode(Rectifier):
+    """The load current i from (1 + i/i_s)·exp(R_L·i/a) = ψ, with a = n·v_t and ψ = mean I₀(√R_ant·|e|/a).
+
+    The defaults are the diode of Clerckx and Bayguzina (IEEE TSP 2016), behind the paper's K2 and K4.
+    """
+
+    saturation_current_a: float = 5e-6
+    ideality: float = 1.05
+    thermal_voltage_v: float = 25.86e-3
+    antenna_ohm: float = 50.0
+    load_ohm: float = 10e3
+
+    def __post_init__(self) -> None:
+        require_number("saturation_current_a", self.saturation_current_a, 1e-18, 1)
+        require_number("ideality", self.ideality, 0.5, 10)
+        require_number("thermal_voltage_v", self.thermal_voltage_v, 1e-4, 1)
+        require_number("antenna_ohm", self.antenna_ohm, 1e-3, 1e6)
+        require_number("load_ohm", self.load_ohm, 1e-3, 1e9)
+
+    @property
+    def _drive_per_root_w(self) -> float:
+        return math.sqrt(self.antenna_ohm) / (self.ideality * self.thermal_voltage_v)
+
+    def _drive(self, received: Complex | Real) -> Complex:
+        """Return √R_ant·e(t)/a, sampled finely enough for the harmonics of its I₀ to die out."""
+        scaled = self._drive_per_root_w * received
+        oversampling = min(4 + 4 * math.sqrt(np.abs(scaled).sum(axis=-1).max()), _MAX_OVERSAMPLING)
+        needed = min((received.shape[-1] - 1) * oversampling + 1, _MAX_SAMPLES)
+        return np.fft.fft(scaled, 2 ** math.ceil(math.log2(needed)))
+
+    def current(self, received: Complex | Real) -> Real:
+        return self._load_current(_log_mean_i0(np.abs(self._drive(received))))
+
+    def full_series(self, received: Complex) -> Real:
+        """Return i_s·(ψ − 1) in A, (...): the paper's metric to all orders. Infinite past the range of a float."""
+        with np.errstate(over="ignore"):
+            return self.saturation_current_a * np.expm1(_log_mean_i0(np.abs(self._drive(received))))
+
+    def objective(self, magnitudes: Real) -> tuple[Real, Real]:
+        from scipy.special import i1e
+
+        drive = self._drive(magnitudes)
+        size = np.maximum(np.abs(drive), 1e-300)
+        log_psi = _log_mean_i0(size)
+        slope = i1e(size) / size * np.exp(size - log_psi[..., None])
+        return log_psi, self._drive_per_root_w * np.fft.ifft(slope * drive).real[..., : magnitudes.shape[-1]]
+
+    def upper_bound(self, gains: Real, power_w: float) -> float:
+        """I₀(√u) is convex in u = |e|², so it lies under its chord from 0 to the highest possible peak."""
+        total = float(np.sum(gains**2))
+        if total == 0:
+            return 0.0
+        log_at_peak = float(_log_mean_i0(np.array([self._drive_per_root_w * math.sqrt(2 * power_w * total)])))
+        duty = float(gains.max()) ** 2 / total
+        if log_at_peak < 1:
+            log_psi = math.log1p(duty * math.expm1(log_at_peak))
+        else:
+            log_psi = log_at_peak + math.log(duty + (1 - duty) * math.exp(-log_at_peak))
+        return float(self._load_current(np.array(log_psi)))
+
+    def _load_current(self, log_psi: Real) -> Real:
+        """Solve log(1 + u) + ρ·u = log ψ for u = i/i_s."""
+        from scipy.special import wrightomega
+
+        rho = self.load_ohm * self.saturation_current_a / (self.ideality * self.thermal_voltage_v)
+        ratio = wrightomega(log_psi + rho + math.log(rho)) / rho - 1
+        # The subtraction above cancels for weak signals. There the linear solution is a start as good.
+        ratio = np.where(ratio < 1e-6, log_psi / (1 + rho), ratio)
+        ratio -= (np.log1p(ratio) + rho * ratio - log_psi) / (1 / (1 + ratio) + rho)
+        return self.saturation_current_a * ratio
+
+
+def _log_mean_i0(size: Real) -> Real:
+    """Return log mean I₀ along the last axis, without cancellation near 0 or overflow far from it."""
+    from scipy.special import i0e
+
+    peak = size.max(axis=-1)
+    result = peak + np.log(np.mean(i0e(size) * np.exp(size - peak[..., None]), axis=-1))
+    if peak.min() >= _SERIES_BELOW:
+        return result
+    u = np.minimum(size, _SERIES_BELOW) ** 2 / 4
+    excess = u * (1 + u / 4 * (1 + u / 9 * (1 + u / 16 * (1 + u / 25))))
+    return np.where(peak < _SERIES_BELOW, np.log1p(excess.mean(axis=-1)), result)

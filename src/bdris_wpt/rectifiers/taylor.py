@@ -1,0 +1,81 @@
+"""The paper's rectifier: the diode's law cut at the fourth order."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from bdris_wpt.arrays import Complex, Real
+from bdris_wpt.errors import require_number
+from bdris_wpt.rectifiers.base import Rectifier
+
+_MATRIX_TRANSFORM_TONES = 32  # up to here a matrix product costs less than the call of an FFT
+
+
+@cache
+def _transform_matrices(tones: int) -> tuple[Real, Real]:
+    """Return the real FFT of length 2N and its inverse as matrices on interleaved real and imaginary parts."""
+    forward = np.fft.rfft(np.eye(tones), 2 * tones).view(float)
+    inverse = np.fft.irfft(np.eye(2 * tones + 2).view(complex))[:, :tones].copy()
+    return forward, inverse
+
+
+@dataclass(frozen=True)
+class Taylor(Rectifier):
+    """i_dc = K2·E[y²] + K4·E[y⁴], with K2 in A/W and K4 in A/W²."""
+
+    k2_a_per_w: float = 0.17
+    k4_a_per_w2: float = 957.25
+
+    def __post_init__(self) -> None:
+        require_number("k2_a_per_w", self.k2_a_per_w, 1e-9, 1e9)
+        require_number("k4_a_per_w2", self.k4_a_per_w2, 0, 1e12)
+
+    def current(self, received: Complex | Real) -> Real:
+        # 2N samples of the envelope give the mean of |e|⁴ exactly.
+        envelope = np.fft.fft(received, 2 * received.shape[-1])
+        power = envelope.real**2 + envelope.imag**2
+        return np.vecdot(power, self.k2_a_per_w / 2 + 3 * self.k4_a_per_w2 / 8 * power) / power.shape[-1]
+
+    def objective(self, magnitudes: Real) -> tuple[Real, Real]:
+        tones = magnitudes.shape[-1]
+        if tones <= _MATRIX_TRANSFORM_TONES:
+            forward, inverse = _transform_matrices(tones)
+            envelope = (magnitudes @ forward).view(complex)
+            cubic = (envelope * envelope * envelope.conj()).view(float) @ inverse
+        else:
+            envelope = np.fft.rfft(magnitudes, 2 * tones)
+            cubic = np.fft.irfft(envelope * envelope * envelope.conj())[..., :tones]
+        cubic *= 1.5 * self.k4_a_per_w2
+        linear = self.k2_a_per_w * magnitudes
+        # Euler's theorem gives each homogeneous term from its gradient.
+        return np.vecdot(magnitudes, linear / 2 + cubic / 4), linear + cubic
+
+    def linearisation(self, covariance: Complex) -> Complex:
+        """Return the Hermitian Toeplitz W, (N, N), with d(i_dc) = Tr(W·dS)/2 at S = E[xxᴴ], (N, N)."""
+        tones = len(covariance)
+        lag = np.subtract.outer(np.arange(tones), np.arange(tones)) + tones - 1
+        correlation = np.zeros(2 * tones - 1, complex)
+        np.add.at(correlation, lag, covariance)
+        return self.k2_a_per_w * np.eye(tones) + 1.5 * self.k4_a_per_w2 * correlation[lag]
+
+    def upper_bound(self, gains: Real, power_w: float) -> float:
+        """Bound i_dc as a quadratic form in the products of two amplitudes; docs/methods.md has the proof.
+
+        The form splits into one diagonal-plus-rank-one block per sum n + m of two tones. Its largest
+        eigenvalue is the root λ of Σ v²/(λ − D) = 1 in the block where that root is highest.
+        """
+        tones = len(gains)
+        peak = 2 * power_w * gains**2
+        diagonal = self.k2_a_per_w / 4 * np.add.outer(peak, peak).ravel()
+        rank_one = 3 * self.k4_a_per_w2 / 8 * np.outer(peak, peak).ravel()
+        block = np.add.outer(np.arange(tones), np.arange(tones)).ravel()
+        low = float((diagonal + rank_one).max())
+        high = float(diagonal.max() + np.bincount(block, rank_one).max())
+        while high - low > 1e-6 * high:
+            middle = (low + high) / 2
+            if np.bincount(block, rank_one / (middle - diagonal)).max() > 1:
+                low = middle
+            else:
+                high = middle
+        return high

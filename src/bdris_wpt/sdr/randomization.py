@@ -1,0 +1,60 @@
+"""From a relaxed solution to a feasible surface: Gaussian randomization, and Algorithm 3."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from bdris_wpt.arrays import Complex, complex_normal
+from bdris_wpt.rectifiers.taylor import Taylor
+from bdris_wpt.sdr.unknowns import Unknowns
+from bdris_wpt.subspace import ReducedLink
+from bdris_wpt.takagi import takagi
+
+_BATCH_ENTRIES = 2**13  # stays in cache, whatever the number of draws
+
+
+def _batch_sizes(draws: int, entries_each: int) -> Iterator[int]:
+    size = max(1, _BATCH_ENTRIES // entries_each)
+    return (min(size, draws - first) for first in range(0, draws, size))
+
+
+def gaussian_randomization(
+    unknowns: Unknowns, factors: Complex, waveform: Complex, rectifier: Taylor, draws: int, rng: np.random.Generator
+) -> tuple[Complex, float]:
+    """Return the best feasible surface among X's dominant eigenvector and draws from CN(0, X), and its i_dc.
+
+    Only candidates made feasible are scored: a draw that is not unitary can beat every real surface.
+    """
+
+    def best_of(candidates: Complex) -> tuple[Complex, float]:
+        surfaces = unknowns.to_surface(candidates)
+        currents = rectifier.current(waveform * unknowns.cascade(unknowns.from_surface(surfaces)))
+        return surfaces[currents.argmax()], float(currents.max())
+
+    best = best_of(factors[:1])
+    if len(factors) > 1:
+        for count in _batch_sizes(draws, factors[0].size):
+            drawn = best_of(np.tensordot(complex_normal(rng, count, len(factors)), factors, 1))
+            best = max(best, drawn, key=lambda candidate: candidate[1])
+    return best
+
+
+def takagi_phase_search(
+    link: ReducedLink, surface: Complex, waveform: Complex, rectifier: Taylor, draws: int, rng: np.random.Generator
+) -> Complex:
+    """Algorithm 3: factor Θ = QΣQᵀ, (1, r, r), and return the best of Σ = I and random unit-modulus diagonals."""
+    unitary = takagi(surface[0])[0]
+    # h is linear in the diagonal, so no candidate Θ has to be formed.
+    per_entry = np.sum(unitary * (link.couplings[:, 0] @ unitary), axis=1).T * waveform
+    direct = link.direct * waveform
+    best = np.ones(len(unitary), complex)
+    best_current = rectifier.current(direct + best @ per_entry)
+    for count in _batch_sizes(draws, max(per_entry.shape)):
+        angles = 2 * np.pi * rng.random((count, len(unitary)), np.float32)
+        # Sines in single precision are far cheaper, and only rank the draws.
+        diagonals = np.empty(angles.shape, complex)
+        diagonals.real, diagonals.imag = np.cos(angles), np.sin(angles)
+        winner = np.exp(1j * angles[rectifier.current(direct + diagonals @ per_entry).argmax()].astype(float))
+        if (current := rectifier.current(direct + winner @ per_entry)) > best_current:
+            best, best_current = winner, current
+    return ((unitary * best) @ unitary.T)[None]

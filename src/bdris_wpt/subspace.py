@@ -1,0 +1,88 @@
+"""The exact reduction of each block of Θ to the span of its channels.
+
+With U an orthonormal basis of all h_I,n and h_R,n, the link sees only Θ_r = UᵀΘU, of size r ≤ 2N.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from bdris_wpt.arrays import Complex, adjoint, block_diagonal, phase_of
+from bdris_wpt.channel import Channel
+from bdris_wpt.errors import InputError
+from bdris_wpt.takagi import nearest_symmetric_unitary
+
+MAX_COUPLINGS = 2**24  # 256 MiB
+
+
+def require_couplings_fit(tones: int, blocks: int, rank: int) -> None:
+    if (count := tones * blocks * rank**2) > MAX_COUPLINGS:
+        raise InputError(
+            f"{tones} tones on blocks of rank {rank} need {count:,} couplings, above the limit of "
+            f"{MAX_COUPLINGS:,}; use fewer tones, or group:G with a smaller G"
+        )
+
+
+@dataclass(frozen=True)
+class ReducedLink:
+    """The link as a linear function of the reduced blocks: h_n = h_D,n + Σ couplings_n ⊙ Θ_r.
+
+    Attributes:
+        couplings: the symmetric part of h_I,n h_R,nᵀ, (N, blocks, r, r).
+        direct: h_D, (N,).
+        basis: U, (blocks, G, r); None where nothing was reduced.
+    """
+
+    couplings: Complex
+    direct: Complex
+    basis: Complex | None
+
+    @classmethod
+    def of(cls, channel: Channel, block_size: int, reduce: bool = True) -> "ReducedLink":
+        shape = (channel.tones, -1, block_size)
+        incident = channel.incident.reshape(shape).transpose(1, 2, 0)
+        reflected = channel.reflected.reshape(shape).transpose(1, 2, 0)
+        basis = _channel_span(incident, reflected) if reduce and block_size > 1 else None
+        if basis is not None:
+            incident, reflected = adjoint(basis) @ incident, adjoint(basis) @ reflected
+        require_couplings_fit(channel.tones, *incident.shape[:2])
+        outer = np.einsum("bin,bjn->nbij", incident / 2, reflected, order="C")
+        return cls(outer + outer.mT, channel.direct, basis)
+
+    def compress_diagonal(self, diagonal: Complex) -> Complex:
+        """Return Uᵀ·diag(d)·U, (blocks, r, r), for d of shape (M,)."""
+        _, blocks, rank, _ = self.couplings.shape
+        basis = np.eye(rank, dtype=complex) if self.basis is None else self.basis
+        return basis.mT @ (diagonal.reshape(blocks, -1, 1) * basis)
+
+    def lift(self, reduced: Complex) -> Complex:
+        """Return Θ, (M, M), that acts as the symmetric unitary blocks (blocks, r, r) do, in O(M²r).
+
+        Off the span Θ is free. It stays as near the identity (open circuits) as it can, which
+        keeps the susceptances small and does not depend on rounding.
+        """
+        if self.basis is None:
+            return block_diagonal(reduced)
+        rank = self.basis.shape[-1]
+        # In a real frame around the span, the rest of Θ is exactly the identity.
+        frame, _ = np.linalg.qr(np.concatenate([self.basis.real, self.basis.imag], axis=-1))
+        used = frame.mT @ self.basis
+        free = np.linalg.qr(used, mode="complete")[0][..., rank:]
+        inner = used.conj() @ reduced @ adjoint(used)
+        inner += free.conj() @ nearest_symmetric_unitary(free.mT @ free) @ adjoint(free)
+        blocks = frame @ (inner - np.eye(inner.shape[-1])) @ frame.mT
+        np.einsum("bii->bi", blocks)[:] += 1
+        return block_diagonal(blocks)
+
+
+def _channel_span(incident: Complex, reflected: Complex) -> Complex | None:
+    """Return a basis (blocks, G, r) of the columns of both hops, or None if they span everything."""
+    columns = np.concatenate([incident, reflected], axis=-1)
+    # Unit columns, so that a weak hop or tone does not fall below the rank threshold.
+    columns /= np.maximum(np.linalg.norm(columns, axis=-2, keepdims=True), 1e-300)
+    vectors, values, _ = np.linalg.svd(columns, full_matrices=False)
+    rank = max(1, int(np.sum(values > 1e-12, axis=-1).max()))
+    if rank == columns.shape[-2]:
+        return None
+    basis = vectors[..., :rank]
+    return basis * phase_of(basis[..., :1, :]).conj()  # LAPACK builds differ in these phases
