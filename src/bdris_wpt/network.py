@@ -10,8 +10,8 @@ SHORT_CIRCUIT = 1e7
 
 def scattering(admittance: Complex) -> Complex:
     """Return Θ = (I + Z0·Y)⁻¹(I − Z0·Y), (..., M, M), for the normalised admittance Z0·Y."""
-    identity = np.eye(admittance.shape[-1])
-    return 2 * np.linalg.inv(identity + admittance) - identity
+    identity = np.eye(admittance.shape[-1], dtype=complex)
+    return np.asarray(2 * np.linalg.inv(identity + admittance) - identity, complex)
 
 
 def modes(theta: Complex) -> tuple[Real, Real]:

@@ -72,7 +72,7 @@ def _solve(network: Real, columns: Complex) -> Complex:
     if elements == 1:
         return columns / (1 + 1j * network)
     coupling = 1j * network[elements:]
-    return zgtsv(coupling, 1 + 1j * network[:elements], coupling, columns)[3]  # type: ignore[no-any-return]
+    return zgtsv(coupling, 1 + 1j * network[:elements], coupling, columns)[3]
 
 
 def _cascade(channel: Channel, network: Real) -> Complex:

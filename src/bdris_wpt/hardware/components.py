@@ -53,7 +53,7 @@ def component_susceptances(
         largest += list(angles.max(axis=-1))
     # Rounded, so that a tie goes the same way on every machine.
     turn = turns[np.lexsort((np.round(largest, 9), np.round(overshoot, 9)))[:1]]
-    components = block_diagonal(normalised(turn)[0]).real / REFERENCE_IMPEDANCE_OHM  # type: ignore[arg-type]
+    components = block_diagonal(normalised(turn)[0]).real / REFERENCE_IMPEDANCE_OHM
     return np.where(architecture.wiring(), (components + components.T) / 2, 0.0), float(turn[0])
 
 

@@ -55,7 +55,7 @@ class Scenario:
         """Return a hop of unit mean power, (N, M)."""
         if self.rician_factor_db == math.inf:
             return np.tile(line_of_sight, (self.subcarriers, 1))
-        offsets_hz = np.arange(self.subcarriers) * (self.bandwidth_hz / self.subcarriers)
+        offsets_hz = np.linspace(0, self.bandwidth_hz, self.subcarriers, endpoint=False, dtype=float)
         response = DELAY_PROFILES[self.delay_profile](
             stream(self.seed, realization, purpose), offsets_hz, self.taps, self.max_delay_s
         )

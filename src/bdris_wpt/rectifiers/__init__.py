@@ -5,6 +5,8 @@ from bdris_wpt.rectifiers.base import Rectifier
 from bdris_wpt.rectifiers.diode import Diode
 from bdris_wpt.rectifiers.taylor import Taylor
 
+__all__ = ["RECTIFIERS", "Diode", "Rectifier", "Taylor", "as_rectifier"]
+
 RECTIFIERS: dict[str, type[Taylor] | type[Diode]] = {"taylor": Taylor, "diode": Diode}
 
 

@@ -1,0 +1,93 @@
+# What `snakemake studies` runs while the config names no study. Unless set here, parameters come from config.yaml.
+format_version: 1
+studies:
+  rician_factor:
+    caption: The BD-RIS gain over D-RIS, from Rayleigh fading to line of sight.
+    sweep:
+      rician_factor_db: [-inf, -10, -5, 0, 5, 10, 20, inf]
+      subcarriers: [1, 8]
+      architecture: [fully, diagonal]
+    y: gain
+
+  delay_profile:
+    caption: How far the delay profile, which the paper leaves open, moves the gain and the current.
+    sweep:
+      delay_profile: [uniform, independent, tgn-d, tgn-e]
+      architecture: [fully, diagonal]
+      method: [sdr, direct]
+    y: [gain, current]
+
+  components:
+    caption: Current against the number of tunable components, for every architecture.
+    sweep:
+      architecture: [diagonal, "group:2", tree, "group:4", "group:8", fully]
+      power_dbm: [50, 60]
+      subcarriers: [1, 8]
+    x: components
+    panels: [power_dbm, subcarriers]
+    log_x: true
+
+  tones:
+    caption: Power and gain per tone for one realization, as the transmit power rises, beside three simple waveforms.
+    set: {realizations: 1}
+    sweep:
+      waveform: [optimised, uniform, strongest, matched]
+      power_dbm: [40, 50, 55, 60]
+    x: tone
+    y: [tone_power, tone_gain]
+    panels: [power_dbm]
+
+  waveforms:
+    caption: The optimised waveform and three simple ones through the same BD-RIS, against the transmit power.
+    sweep:
+      power_dbm: [40, 45, 50, 55, 60]
+      waveform: [optimised, uniform, strongest, matched]
+    y: [current, active_tones]
+    log_y: true
+
+  exact_diode:
+    caption: Fig. 3b under the exact diode, with designs made for each model.
+    set: {rectifier: diode}
+    sweep:
+      subcarriers: $fig3_subcarriers
+      design_rectifier: [diode, taylor]
+      architecture: [fully, diagonal]
+    y: [current, gain]
+
+  estimation_error:
+    caption: The gain over D-RIS when all designs are made from noisy channel estimates.
+    sweep:
+      estimation_error_db: [-inf, -20, -10, -5, 0, 5, 10]
+      architecture: [fully, "group:4", diagonal]
+    y: [gain, current]
+
+  susceptance_range:
+    caption: The gain over D-RIS when every susceptance is limited in range.
+    sweep:
+      max_susceptance_s: [0.005, 0.01, 0.02, 0.05, 0.1, 0.2, inf]
+      architecture: [fully, "group:4", tree, diagonal]
+    y: [gain, current]
+
+  susceptance_bits:
+    caption: The gain over D-RIS when every susceptance is rounded to one of 2^b levels.
+    sweep:
+      susceptance_bits: [1, 2, 3, 4, 5, 6, 8, inf]
+      architecture: [fully, "group:4", tree, diagonal]
+    y: [gain, current]
+
+  quality_factor:
+    caption: The gain over D-RIS with lossy components.
+    sweep:
+      quality_factor: [2, 5, 10, 20, 50, 100, 200, inf]
+      architecture: [fully, "group:4", tree, diagonal]
+    y: [gain, current]
+
+  frequency_dependence:
+    caption: The gain over D-RIS when capacitors and inductors follow frequency, against the bandwidth.
+    # With independent tones the bandwidth leaves the channels' statistics alone, so only the components act.
+    set: {frequency_dependent: true, delay_profile: independent}
+    sweep:
+      bandwidth_hz: [10e6, 30e6, 100e6, 300e6, 1e9]
+      architecture: [fully, "group:4", tree, diagonal]
+    y: [gain, current]
+    log_x: true

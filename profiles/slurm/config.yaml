@@ -1,0 +1,16 @@
+# snakemake figures --workflow-profile profiles/slurm
+# Needs the `slurm` extra. Each rule declares its memory and runtime.
+executor: slurm
+jobs: 100
+local-cores: 2
+latency-wait: 60
+rerun-triggers: [mtime]
+rerun-incomplete: true
+show-failed-logs: true
+scheduler: greedy
+# For your cluster, or for larger problems than the paper's:
+# default-resources:
+#   slurm_account: my-account
+#   slurm_partition: my-partition
+# set-resources:
+#   optimize: {mem_mb: 8000, runtime: 240}

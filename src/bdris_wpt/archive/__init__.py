@@ -1,0 +1,1 @@
+"""The archive of a run: writing it, and checking it without trusting it."""

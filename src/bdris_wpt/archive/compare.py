@@ -1,0 +1,34 @@
+"""Name the differences between a stored table and its recomputation."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+# Ratios, and intervals about them, that are zero up to rounding where two solvers agree exactly.
+_ABSOLUTE = ("estimate", "ci_", "share_from_baseline", "fully_shortfall", "diagonal_shortfall", "relative_difference")
+
+
+def table_differences(name: str, stored: pd.DataFrame, fresh: pd.DataFrame, tolerance: float) -> list[str]:
+    """Return a line for each stored column that differs. Columns that a later release adds are ignored."""
+    if len(stored) != len(fresh):
+        return [f"{name}: has {len(stored)} rows, but {len(fresh)} are expected"]
+    differences = []
+    for column in stored:
+        if column not in fresh:
+            differences.append(f"{name}: has an unexpected column {column}")
+        elif len(rows := np.flatnonzero(~_agree(stored[column], fresh[column], tolerance))):
+            was, should = stored[column].iloc[rows[0]], fresh[column].iloc[rows[0]]
+            more = f" (and {len(rows) - 1} more rows)" if len(rows) > 1 else ""
+            differences.append(f"{name}: {column} in row {rows[0]} is {was}, but comes out as {should}{more}")
+    return differences
+
+
+def _agree(stored: pd.Series, fresh: pd.Series, tolerance: float) -> NDArray[np.bool_]:
+    if len(fresh) and isinstance(fresh.iloc[0], np.ndarray):  # a value per tone
+        pairs = zip(stored, fresh, strict=True)
+        return np.array([np.shape(a) == b.shape and np.abs(a - b).max() <= tolerance * b.max() for a, b in pairs])
+    if fresh.dtype.kind == "f" and stored.dtype.kind in "fiu":
+        floor = tolerance if str(fresh.name).startswith(_ABSOLUTE) else 0
+        return np.isclose(stored.to_numpy(float), fresh.to_numpy(float), rtol=tolerance, atol=floor, equal_nan=True)
+    same = stored.to_numpy(object) == fresh.to_numpy(object)
+    return np.asarray(same | (stored.isna().to_numpy() & fresh.isna().to_numpy()))

@@ -1,0 +1,1 @@
+"""The `bdris-wpt` command."""

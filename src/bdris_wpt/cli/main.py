@@ -1,0 +1,71 @@
+"""The commands. Each imports what it needs when it runs, so that `--help` is quick."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import bdris_wpt
+from bdris_wpt.cli.solve import solve
+from bdris_wpt.errors import InputError
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+app.command()(solve)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"bdris-wpt {bdris_wpt.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+) -> None:
+    """Wireless power transfer through a beyond-diagonal reconfigurable intelligent surface."""
+
+
+@app.command()
+def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder to set up.")]) -> None:
+    """Set up a folder in which `snakemake figures` runs."""
+    from bdris_wpt.cli.init import set_up
+
+    set_up(folder)
+    print(f"Set up {folder}. In it, run: snakemake figures")
+
+
+@app.command()
+def trace(
+    figure: Annotated[str, typer.Argument(help="A name such as fig2b, or the path of a figure or table.")],
+) -> None:
+    """Print where a figure or table came from, down to the seeds."""
+    from bdris_wpt.provenance.trace import Trace
+
+    chain = Trace(figure)
+    print("\n".join(chain.lines()))
+    if chain.changed:
+        raise InputError(f"changed since the records were written: {', '.join(dict.fromkeys(chain.changed))}")
+
+
+@app.command()
+def verify(
+    archive: Annotated[Path, typer.Argument(help="A zip from `snakemake archive`.")],
+    sample: Annotated[int, typer.Option(min=0, help="How many designs to solve again.")] = 32,
+) -> None:
+    """Check an archive's numbers, from checksums to seeds. It runs no code from the archive."""
+    from bdris_wpt.archive.verify import verify_archive
+
+    if not verify_archive(archive, sample, print):
+        raise InputError(f"{archive} does not verify")
+    print(f"{archive} verifies.")
+
+
+def main() -> None:
+    try:
+        app(prog_name="bdris-wpt")
+    except InputError as error:
+        sys.exit(f"Error: {error}")
+    except OSError as error:
+        sys.exit(f"Error: {error.filename or 'output'}: {error.strerror}")

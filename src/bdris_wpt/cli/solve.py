@@ -1,0 +1,130 @@
+"""`bdris-wpt solve`: designs for one's own channels."""
+
+import os
+import sys
+from collections import Counter
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+from tqdm import tqdm
+from typer import Argument, Option
+
+import bdris_wpt
+from bdris_wpt.architectures import Architecture
+from bdris_wpt.design import StopReason
+from bdris_wpt.errors import InputError, require_number
+from bdris_wpt.files.atomic import write_text
+from bdris_wpt.files.channel_file import read_channels
+from bdris_wpt.files.design_file import design_fields, require_output_fits, write_designs
+from bdris_wpt.rectifiers import Diode, as_rectifier
+from bdris_wpt.units import dbm_to_w
+
+_LARGE_SERIES_RATIO = 1.1
+
+
+def solve(
+    file: Annotated[Path, Argument(help="Channels in a .npz or MATLAB .mat file.")],
+    out: Annotated[Path | None, Option(help="Write the designs and their component values: .npz or .mat.")] = None,
+    power_dbm: Annotated[float, Option(help="Transmit power.")] = 50.0,
+    architecture: Annotated[str, Option(help="fully, diagonal, group:G or tree.")] = "fully",
+    method: Annotated[str, Option(help="direct, or the paper's sdr.")] = "direct",
+    rectifier: Annotated[str, Option(help="taylor (the paper's fourth order) or diode (exact).")] = "taylor",
+    seed: Annotated[int, Option(help="Fixes the random starts.")] = 0,
+    axes: Annotated[str, Option(help="The arrays' axes in order, such as elements,tones.")] = "",
+    incident: Annotated[str, Option(help="The array from the transmitter to the surface.")] = "",
+    reflected: Annotated[str, Option(help="The array from the surface to the rectenna.")] = "",
+    direct: Annotated[str, Option(help="The array of the direct path, or 'none' to ignore it.")] = "",
+    carrier_hz: Annotated[float, Option(help="The frequency at which capacitances and inductances are given.")] = 2.4e9,
+    load_ohm: Annotated[float, Option(help="The diode's load.")] = Diode.load_ohm,
+    saturation_current_a: Annotated[float, Option(help="The diode's i_s.")] = Diode.saturation_current_a,
+    ideality: Annotated[float, Option(help="The diode's ideality factor.")] = Diode.ideality,
+    thermal_voltage_v: Annotated[float, Option(help="The diode's v_t.")] = Diode.thermal_voltage_v,
+    antenna_ohm: Annotated[float, Option(help="The antenna's resistance.")] = Diode.antenna_ohm,
+    plot: Annotated[
+        Path | None, Option(help="Plot one design's tones, envelope and |theta|: .png, .pdf or .svg.")
+    ] = None,
+    netlist: Annotated[Path | None, Option(help="Write one design's rectifier circuit for ngspice.")] = None,
+    realization: Annotated[int, Option(help="The design for --plot and --netlist, counted from 0.")] = 0,
+) -> None:
+    """Design the surface and the waveform for the channels in a file."""
+    require_number("--power-dbm", power_dbm, -100, 120)
+    require_number("--carrier-hz", carrier_hz, 1e6, 1e13)
+    diode = Diode(saturation_current_a, ideality, thermal_voltage_v, antenna_ohm, load_ohm)
+    method, rectifier = method.lower(), rectifier.lower()
+    model = diode if rectifier == "diode" else as_rectifier(rectifier)
+    if diode != Diode() and model is not diode and not netlist:
+        raise InputError("the diode's options have no effect without --rectifier diode")
+    _require_writable(file, {"--out": out, "--plot": plot, "--netlist": netlist})
+
+    channels = read_channels(file, axes, incident, reflected, direct)
+    print(f"{file}: {channels.description()}")
+    _warn(channels.gain_warning())
+    wiring = Architecture.parse(architecture, channels.incident.shape[-1])
+    require_number("--realization", realization, 0, len(channels) - 1)
+    if out:
+        require_output_fits(len(channels), wiring.elements)
+
+    rows, stored = [], []
+    for index in tqdm(range(len(channels)), unit="design", delay=1, leave=False):
+        channel = channels.channel(index)
+        design = bdris_wpt.solve(channel, dbm_to_w(power_dbm), architecture, method, seed, rectifier=model)
+        rows.append((design.i_dc, design.upper_bound, design.full_series_ratio or 1, design.stop_reason))
+        if out:
+            stored.append(design_fields(channel, design, wiring, model, carrier_hz))
+        if index == realization:
+            shown = channel, design
+    print(f"{wiring.name} ({wiring.components} components), {method}, {rectifier}, {power_dbm:g} dBm")
+    _summarise(rows, diode.load_ohm if model is diode else None)
+
+    channel, design = shown
+    if out:
+        settings = {"architecture": wiring.name, "method": method, "rectifier": rectifier, "seed": seed}
+        numbers = {"power_w": dbm_to_w(power_dbm), "carrier_hz": carrier_hz} | vars(model)
+        write_designs(out, stored, "realizations" in channels.axes, settings | numbers)
+    if plot:
+        from bdris_wpt.plots.design import plot_design
+
+        plot_design(plot, design.theta, design.waveform, channel.cascade(design.theta))
+    if netlist:
+        write_text(netlist, bdris_wpt.spice_netlist(channel, design.theta, design.waveform, diode))
+    written = [str(path) for path in (out, plot, netlist) if path]
+    print(f"Wrote {', '.join(written)}" if written else "Nothing was written; give --out to keep the design.")
+
+
+def _require_writable(source: Path, outputs: dict[str, Path | None]) -> None:
+    """Refuse before solving, which may take long."""
+    taken = {source.resolve()}
+    for option, path in outputs.items():
+        if path is None:
+            continue
+        suffixes = {"--out": (".npz", ".mat"), "--plot": (".png", ".pdf", ".svg")}.get(option)
+        if suffixes and path.suffix.lower() not in suffixes:
+            raise InputError(f"{option} {path}: the name must end in {' or '.join(suffixes)}")
+        if path.resolve() in taken:
+            raise InputError(f"{option} {path}: would overwrite the channels or another output")
+        taken.add(path.resolve())
+        folder = next(parent for parent in path.absolute().parents if parent.exists())
+        if path.is_dir() or not folder.is_dir() or not os.access(folder, os.W_OK):
+            raise InputError(f"{option} {path}: cannot be written")
+
+
+def _warn(message: str | None) -> None:
+    if message:
+        print(f"Warning: {message}", file=sys.stderr)
+
+
+def _summarise(rows: list[tuple[Any, ...]], load_ohm: float | None) -> None:
+    currents, bounds, ratios, reasons = map(np.array, zip(*rows, strict=True))
+    spread = f" on average, from {currents.min():.4g} to {currents.max():.4g}" if len(rows) > 1 else ""
+    print(f"i_dc = {currents.mean():.6g} A{spread}; upper bound {bounds.mean():.6g} A")
+    if load_ohm:
+        print(f"DC power = {np.mean(currents**2) * load_ohm:.6g} W in {load_ohm:g} ohm")
+    if ratios.max() > _LARGE_SERIES_RATIO:
+        _warn(
+            f"the diode's full series gives up to {ratios.max():.3g} times this fourth-order figure. "
+            "For the current in a load, use --rectifier diode."
+        )
+    for reason, count in Counter(reasons).items():
+        if reason != StopReason.CONVERGED:
+            _warn(f"{count} of {len(rows)} solves stopped early: {reason}")

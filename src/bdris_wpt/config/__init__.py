@@ -1,0 +1,1 @@
+"""The configuration: reading it, checking it, and expanding its studies into points."""

@@ -1,0 +1,125 @@
+"""YAML as people save and type it.
+
+Every scalar is read as text and typed by the schema, so YAML's own guesses (`1e-5` as text, `010` as
+eight, `no` as false) never apply.
+"""
+
+import codecs
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from bdris_wpt.errors import InputError
+
+MAX_BYTES = 2**20
+_MAX_VALUES = 100_000
+_NULL = ("", "~", "null", "Null", "NULL")
+
+
+def read_yaml(path: Path) -> dict[str, Any]:
+    """Return a file's mapping, with text at the leaves."""
+    try:
+        if path.stat().st_size > MAX_BYTES:
+            raise InputError(f"larger than the limit of {MAX_BYTES:,} bytes")
+        documents = [
+            _Builder().build(node) for node in yaml.compose_all(_decode(path.read_bytes()), Loader=yaml.BaseLoader)
+        ]
+        documents = [document for document in documents if document is not None] or [{}]
+        if len(documents) > 1 or not isinstance(documents[0], dict):
+            raise InputError("must be one mapping of lines such as `seed: 1`")
+        return documents[0]
+    except yaml.MarkedYAMLError as error:
+        line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
+        hint = " (indent with spaces, not tabs)" if "\\t" in str(error.problem) else ""
+        raise InputError(f"{path}{line}: not valid YAML: {error.problem}{hint}") from None
+    except RecursionError:
+        raise InputError(f"{path}: nested too deeply") from None
+    except (InputError, yaml.YAMLError, UnicodeError) as error:
+        raise InputError(f"{path}: {error}") from None
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+
+
+def _decode(content: bytes) -> str:
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        text = content.decode("utf-16")
+    else:
+        try:
+            text = content.decode("utf-8-sig")
+        except UnicodeDecodeError:
+            text = content.decode("cp1252")
+    # Pasting from a web page brings no-break spaces, and some editors leave tabs at the ends of lines.
+    return re.sub(r"[ \t]+(?=\r|\n|$)", "", text.replace("\u00a0", " "))
+
+
+class _Builder:
+    """Builds plain data from YAML nodes. It refuses a repeated key, and aliases that expand without end."""
+
+    def __init__(self) -> None:
+        self._values = 0
+
+    def build(self, node: yaml.Node) -> Any:
+        self._values += 1
+        if self._values > _MAX_VALUES:
+            raise InputError(f"holds more than the limit of {_MAX_VALUES:,} values")
+        if isinstance(node, yaml.ScalarNode):
+            return None if node.style is None and node.value in _NULL else node.value
+        if isinstance(node, yaml.SequenceNode):
+            return [self.build(item) for item in node.value]
+        inherited: dict[str, Any] = {}
+        mapping: dict[str, Any] = {}
+        for key_node, value_node in node.value:
+            key, value = str(self.build(key_node)), self.build(value_node)
+            if key in mapping:
+                raise InputError(f"line {key_node.start_mark.line + 1}: {key} is given twice")
+            if key == "<<" and isinstance(value, dict):
+                inherited |= value
+            else:
+                mapping[key] = value
+        return inherited | mapping
+
+
+def as_text(value: Any) -> Any:
+    """Return the data with every scalar as text that the schema can type."""
+    if isinstance(value, Mapping):
+        return {str(key): as_text(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [as_text(item) for item in value]
+    if value is None:
+        return None
+    text = str(value).strip()
+    number = text.replace("\u2212", "-").lower()
+    if re.fullmatch(r"[+-]?(\.?inf|infinity|∞)", number):
+        return "-inf" if number.startswith("-") else "inf"
+    if re.fullmatch(r"[+-]?(\d+\.?\d*|\.\d+)e[+-]?\d+", number) and abs(parsed := float(number)) < 1e15:
+        return str(int(parsed)) if parsed.is_integer() else number  # 1e4 is a valid count
+    return number if re.fullmatch(r"-[\d.]+", number) else text
+
+
+def merged(base: Mapping[str, Any], override: Mapping[str, Any]) -> dict[str, Any]:
+    """Merge mappings and replace everything else, as Snakemake does."""
+    result = dict(base)
+    for key, value in override.items():
+        both = isinstance(value, Mapping) and isinstance(result.get(key), Mapping)
+        result[key] = merged(result[key], value) if both else value
+    return result
+
+
+def flattened(nested: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Turn {"sdr": {"beta": 3}} into {"sdr.beta": 3}."""
+    flat: dict[str, Any] = {}
+    for key, value in nested.items():
+        flat |= flattened(value, f"{prefix}{key}.") if isinstance(value, Mapping) else {prefix + key: value}
+    return flat
+
+
+def nested(flat: Mapping[str, Any]) -> dict[str, Any]:
+    """The inverse of `flattened`."""
+    result: dict[str, Any] = {}
+    for key, value in flat.items():
+        section, dot, rest = key.partition(".")
+        result = merged(result, {section: {rest: value}} if dot else {key: value})
+    return result

@@ -1,0 +1,67 @@
+"""Which axis of a user's array is which."""
+
+import itertools
+import re
+from typing import Any
+
+from numpy.typing import NDArray
+
+from bdris_wpt.errors import InputError, suggestion
+
+AXES = ("realizations", "tones", "elements")
+_SYNONYMS = {"subcarriers": "tones", "realisations": "realizations"}
+
+Axes = tuple[str, ...]
+
+
+def axis_name(word: str) -> str | None:
+    plural = word.lower().removesuffix("s") + "s"
+    name = _SYNONYMS.get(plural, plural)
+    return name if name in AXES else None
+
+
+def parse_axes(text: str) -> Axes:
+    names = []
+    for word in re.findall(r"[^\s,;()\[\]]+", text):
+        if (name := axis_name(word)) is None:
+            raise InputError(f"axes: unknown axis {word!r}; {suggestion(word, AXES)}")
+        names.append(name)
+    if not names or len(set(names)) < len(names):
+        raise InputError(f"axes: name each axis once, as in elements,tones; not {text!r}")
+    return tuple(names)
+
+
+def long_axes(shape: tuple[int, ...]) -> tuple[int, ...]:
+    return tuple(size for size in shape if size != 1)
+
+
+def arrange(name: str, values: NDArray[Any], axes: Axes, is_matlab: bool) -> NDArray[Any]:
+    """Return the array as (realizations, tones, elements)."""
+    shape = values.shape
+    if len(shape) > len(axes) == len(long_axes(shape)) or values.size == 1:
+        shape = long_axes(shape) or (1,) * len(axes)
+    elif is_matlab:  # MATLAB drops trailing axes of length one
+        shape += (1,) * (len(axes) - len(shape))
+    if len(shape) != len(axes):
+        raise InputError(f"{name} has the shape {values.shape}, which does not fit the axes {','.join(axes)}")
+    order = axes + tuple(axis for axis in AXES if axis not in axes)
+    return values.reshape(shape + (1,) * (3 - len(axes))).transpose([order.index(axis) for axis in AXES])
+
+
+def direct_path_fits(direct_shape: tuple[int, ...], axes: Axes, sizes: dict[str, int]) -> bool:
+    """A direct path has the hops' axes, less the elements."""
+    return long_axes(direct_shape) == long_axes(tuple(sizes[axis] for axis in axes if axis != "elements"))
+
+
+def possible_axes(shape: tuple[int, ...], direct_shape: tuple[int, ...] | None, counts: dict[str, int]) -> list[Axes]:
+    """Return every naming of the long axes that agrees with the direct path and with counts stated in the file."""
+    long = long_axes(shape)
+    if not long:
+        return [("elements",)]
+    possible = []
+    for axes in itertools.permutations(AXES[::-1], len(long)):
+        sizes = dict.fromkeys(AXES, 1) | dict(zip(axes, long, strict=True))
+        agrees = all(sizes[axis] == count for axis, count in counts.items())
+        if agrees and (direct_shape is None or direct_path_fits(direct_shape, axes, sizes)):
+            possible.append(axes)
+    return possible

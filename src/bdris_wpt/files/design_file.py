@@ -1,0 +1,61 @@
+"""The file that `bdris-wpt solve` writes: designs, and the parts that build them."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from bdris_wpt.architectures import Architecture
+from bdris_wpt.channel import Channel
+from bdris_wpt.design import Design
+from bdris_wpt.errors import InputError
+from bdris_wpt.files.atomic import atomic_path, write_npz
+from bdris_wpt.hardware.components import capacitances_and_inductances, component_susceptances, nodal_matrix
+from bdris_wpt.rectifiers import Diode, Rectifier
+from bdris_wpt.units import REFERENCE_IMPEDANCE_OHM
+
+FORMAT_VERSION = 1
+MAX_MATRIX_ENTRIES = 2**26  # realizations × M²
+
+
+def require_output_fits(realizations: int, elements: int) -> None:
+    if realizations * elements**2 > MAX_MATRIX_ENTRIES:
+        raise InputError(
+            f"{realizations} designs of {elements} elements are too many for one file; "
+            f"split the channels into files of at most {MAX_MATRIX_ENTRIES // elements**2} realizations"
+        )
+
+
+def design_fields(
+    channel: Channel, design: Design, architecture: Architecture, rectifier: Rectifier, carrier_hz: float
+) -> dict[str, Any]:
+    """Return what is stored for one design. Θ and s take the common phase that the components build."""
+    components, turn = component_susceptances(design.theta, architecture, not channel.has_direct_path)
+    capacitance, inductance = capacitances_and_inductances(components, carrier_hz)
+    fields = {
+        "theta": design.theta * np.exp(1j * turn),
+        "waveform": design.waveform * np.exp(-1j * turn),
+        "i_dc": design.i_dc,
+        "upper_bound": design.upper_bound,
+        "stop_reason": design.stop_reason.value,
+        "susceptance_matrix_s": nodal_matrix(components),
+        "component_susceptance_s": components,
+        "capacitance_f": capacitance,
+        "inductance_h": inductance,
+    }
+    if isinstance(rectifier, Diode):
+        return fields | {"dc_power_w": design.i_dc**2 * rectifier.load_ohm}
+    return fields | {"full_series_ratio": design.full_series_ratio}
+
+
+def write_designs(path: Path, designs: list[dict[str, Any]], is_batch: bool, settings: dict[str, Any]) -> None:
+    """Write .mat or .npz, by the suffix. In a batch, the realization is the first axis of every field."""
+    arrays = {name: np.array([design[name] for design in designs]) for name in designs[0]} if is_batch else designs[0]
+    arrays = arrays | settings | {"reference_impedance_ohm": REFERENCE_IMPEDANCE_OHM, "format_version": FORMAT_VERSION}
+    if path.suffix.lower() == ".npz":
+        write_npz(path, arrays)
+        return
+    from scipy.io import savemat
+
+    with atomic_path(path) as temporary, temporary.open("wb") as stream:
+        savemat(stream, arrays, oned_as="column", do_compression=True)

@@ -1,0 +1,44 @@
+"""Which runs of realizations are stored together.
+
+A realization's result does not depend on its chunk, so chunks that exist are used as they are. More
+realizations then add chunks, and fewer need none.
+"""
+
+import re
+from pathlib import Path
+
+from bdris_wpt.points import Point
+
+_MAX_CHUNK_BYTES = 2**26
+_MAX_SCS_REALIZATIONS = 10  # each can take a minute
+
+
+def chunk_limit(point: Point, chunk_size: int) -> int:
+    """Return the realizations per job: fewer than configured where they are large or slow."""
+    bytes_each = 16 * point["elements"] * (point["elements"] + 2 * point["subcarriers"])
+    if point["method"] == "sdr" and point["sdr.backend"] == "scs":
+        chunk_size = min(chunk_size, _MAX_SCS_REALIZATIONS)
+    return int(max(1, min(chunk_size, _MAX_CHUNK_BYTES // bytes_each)))
+
+
+def stored_chunks(folder: Path) -> list[range]:
+    matches = (re.fullmatch(r"(\d+)-(\d+)", path.stem) for path in folder.glob("*.npz"))
+    return [range(int(match[1]), int(match[2])) for match in matches if match]
+
+
+def cover(wanted: range, stored: list[range], size: int) -> list[range]:
+    """Cover the wanted realizations with stored chunks, and with new ones that end on multiples of `size`.
+
+    Once the new chunks are stored, the answer is the same.
+    """
+    chunks, position = [], wanted.start
+    while position < wanted.stop:
+        if holding := [chunk for chunk in stored if position in chunk]:
+            # The one that reaches furthest into what is wanted, and then the smallest.
+            chunk = min(holding, key=lambda c: (-min(c.stop, wanted.stop), len(c), c.start))
+        else:
+            later = [chunk.start for chunk in stored if chunk.start > position]
+            chunk = range(position, min((position // size + 1) * size, wanted.stop, *later))
+        chunks.append(chunk)
+        position = chunk.stop
+    return chunks

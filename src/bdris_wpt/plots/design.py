@@ -1,0 +1,40 @@
+"""One design at a glance: its tones, its envelope and its surface."""
+
+from pathlib import Path
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from bdris_wpt.arrays import Complex
+from bdris_wpt.plots.labels import quantity_axis
+from bdris_wpt.plots.style import COLOURS, Style, save
+
+
+def plot_design(path: Path, theta: Complex, waveform: Complex, cascade: Complex) -> None:
+    """Plot Θ, (M, M), with the waveform s, (N,), on the cascade h, (N,)."""
+    style = Style()
+    with style.applied():
+        figure = Figure(figsize=(style.page_width_in, 1.9), layout="constrained")
+        power, gain, envelope, surface = figure.subplots(1, 4)
+        tones = np.arange(len(waveform))
+        power.bar(tones, np.abs(waveform) ** 2 / 2, color=COLOURS[0])
+        power.set(xlabel="Tone $n$", ylabel="Transmit power (W)")
+        label, scale = quantity_axis("tone_gain", float(np.abs(cascade).max() ** 2))
+        gain.bar(tones, np.abs(cascade) ** 2 / scale, color=COLOURS[1])
+        gain.set(xlabel="Tone $n$", ylabel=label)
+
+        samples = 32 * len(tones)
+        millivolts = 1e3 * np.abs(np.fft.fftshift(np.fft.ifft(waveform * cascade, samples) * samples)) * np.sqrt(50)
+        envelope.plot(np.arange(samples) / samples - 0.5, millivolts, color=COLOURS[2], linewidth=1)
+        envelope.set(
+            xlabel=r"Time ($1/\Delta f$)", ylabel="Envelope at 50 Ω (mV)", ylim=(0, 1.1 * millivolts.max() or 1)
+        )
+
+        image = surface.imshow(np.abs(theta), vmin=0, vmax=1, cmap="viridis", aspect="auto")
+        surface.set(xlabel="Element", ylabel="Element")
+        surface.grid(False)
+        figure.colorbar(image, label=r"$|\Theta|$")
+        for axis in (power.xaxis, gain.xaxis, surface.xaxis, surface.yaxis):
+            axis.set_major_locator(MaxNLocator(4, integer=True, min_n_ticks=1))
+        save(figure, [path])

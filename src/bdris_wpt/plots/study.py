@@ -1,0 +1,169 @@
+"""The figure of any study: quantities against one parameter, in curves and panels."""
+
+import itertools
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import seaborn as sns
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+
+from bdris_wpt.plots.labels import axis_label, axis_scale, quantity_axis, tick_label, value_label
+from bdris_wpt.plots.style import Style, curve_look
+from bdris_wpt.points import column_name
+from bdris_wpt.tables.quantities import QUANTITIES
+
+_BOUND_LOOK: dict[str, Any] = {"color": "0.35", "linestyle": (0, (1, 1.5)), "linewidth": 0.9}
+_MAX_COLUMNS = 4
+_MAX_OWN_TICKS = 9
+
+Selection = dict[str, Any]
+
+
+def draw_study(table: pd.DataFrame, layout: dict[str, Any], style: Style) -> Figure:
+    """Draw means with their 95% confidence bands. One panel has a column's width, and several a page's."""
+    if layout["y"] == ["gain"]:
+        table = table[table["architecture"] != "diagonal"]  # the line at 1 stands for it
+    panels = _selections(table, _varying(table, layout["panels"]))
+    cells = list(itertools.product(layout["y"], panels))
+    rows, columns = _grid(table, layout, len(panels))
+    width = style.column_width_in if columns == 1 else style.page_width_in
+    figure = Figure(layout="constrained")
+    axes = figure.subplots(rows, columns, squeeze=False).ravel()
+
+    keys = _varying(table, layout["curves"])
+    curves = _selections(table, keys)
+    per_first = len(_selections(table, keys[1:]))
+    looks = [curve_look(i, i // per_first, i % per_first if per_first > 1 else None) for i in range(len(curves))]
+    for index, (axis, (name, panel)) in enumerate(zip(axes, cells, strict=False)):
+        _draw_panel(axis, table, panel, name, list(zip(curves, looks, strict=True)), layout)
+        axis.set_title(_words(panel))
+        if index % columns and name == cells[index - 1][0]:
+            axis.set_ylabel("")
+        if index + columns < len(cells):
+            axis.set_xlabel("")
+    for axis in axes[len(cells) :]:
+        axis.remove()
+
+    entries = [(Line2D([], [], **look), _words(curve)) for curve, look in zip(curves, looks, strict=True) if curve]
+    if layout["bound"]:
+        entries.append((Line2D([], [], **_BOUND_LOOK), "Upper bound"))
+    legend_height = _add_legend(figure, entries, width, style)
+    figure.set_size_inches(
+        width, rows * min(0.68 * width / columns + 0.3, 0.68 * style.column_width_in) + legend_height
+    )
+    return figure
+
+
+def _varying(table: pd.DataFrame, keys: list[str]) -> list[str]:
+    """Leave out a lone architecture under `y: gain`, and any other parameter with one value, unless it is all."""
+    return [key for key in keys if table[column_name(key)].nunique() > 1] or keys[:1]
+
+
+def _selections(table: pd.DataFrame, keys: list[str]) -> list[Selection]:
+    values = [table[column_name(key)].unique().tolist() for key in keys]
+    return [dict(zip(keys, combination, strict=True)) for combination in itertools.product(*values)]
+
+
+def _selected(table: pd.DataFrame, selection: Selection) -> pd.DataFrame:
+    for key, value in selection.items():
+        table = table[table[column_name(key)] == value]
+    return table
+
+
+def _words(selection: Selection) -> str:
+    return ", ".join(value_label(key, value) for key, value in selection.items())
+
+
+def _grid(table: pd.DataFrame, layout: dict[str, Any], panels: int) -> tuple[int, int]:
+    cells = panels * len(layout["y"])
+    keys = _varying(table, layout["panels"])
+    columns = cells if panels == 1 else len(_selections(table, keys[-1:]))
+    if columns > _MAX_COLUMNS:
+        columns = 3
+    return math.ceil(cells / columns), columns
+
+
+def _add_legend(figure: Figure, entries: list[tuple[Line2D, str]], width_in: float, style: Style) -> float:
+    """Put the legend above the panels, where it hides no data. Return its height in inches."""
+    if not entries:
+        return 0.0
+    handles, labels = zip(*entries, strict=True)
+    figure.set_size_inches(width_in, width_in)
+    for rows in range(1, len(entries) + 1):
+        legend = figure.legend(handles, labels, loc="outside upper center", ncols=math.ceil(len(entries) / rows))
+        if legend.get_window_extent().width <= 0.98 * figure.bbox.width or rows == len(entries):
+            break
+        legend.remove()
+    return (1.5 * rows + 1) * style.font_size_pt / 72
+
+
+def _x_positions(axis: Axes, table: pd.DataFrame, layout: dict[str, Any]) -> tuple[dict[Any, float], bool]:
+    """Set up the x axis. Return each value's position, and whether a line between them has a meaning."""
+    key = layout["x"]
+    values = table[column_name(key)].unique().tolist()
+    is_ordered = not isinstance(values[0], str | bool)
+    values = sorted(values) if is_ordered else values
+    # Names and infinities have no place on a number line, so they are spaced evenly.
+    is_numeric = is_ordered and all(map(math.isfinite, values))
+    positions = {value: value / axis_scale(key) if is_numeric else i for i, value in enumerate(values)}
+    if is_numeric and layout["log_x"]:
+        axis.set_xscale("log")
+        axis.tick_params(axis="x", which="minor", bottom=False, labelbottom=False)
+    steps = np.diff(np.log(list(positions.values())) if is_numeric and layout["log_x"] else list(positions.values()))
+    if not is_numeric or (len(values) <= _MAX_OWN_TICKS and steps.min(initial=math.inf) > 0.04 * steps.sum()):
+        axis.set_xticks(list(positions.values()), [tick_label(key, value) for value in values])
+    elif isinstance(values[0], int) and not layout["log_x"]:
+        axis.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 4, 5, 10]))
+    if not is_ordered:
+        axis.set_xlim(-0.5, len(values) - 0.5)
+    axis.set_xlabel(axis_label(key))
+    return positions, is_ordered
+
+
+def _draw_panel(
+    axis: Axes,
+    table: pd.DataFrame,
+    panel: Selection,
+    name: str,
+    curves: list[tuple[Selection, dict[str, Any]]],
+    layout: dict[str, Any],
+) -> None:
+    quantity, x_column = QUANTITIES[name], column_name(layout["x"])
+    mean = quantity.column("" if layout["x"] == "iteration" else "mean")
+    label, scale = quantity_axis(name, float(table[mean].max()))
+    table = _selected(table, panel)
+    positions, is_ordered = _x_positions(axis, table, layout)
+
+    for index, (selection, look) in enumerate(curves):
+        rows = _selected(table, selection).sort_values(x_column)
+        x = np.array([positions[value] for value in rows[x_column]], float)
+        if not is_ordered:  # side by side, and not joined
+            x += 0.5 * (index - (len(curves) - 1) / 2) / len(curves)
+            look = look | {"linestyle": "none"}
+        sns.lineplot(x=x, y=rows[mean].to_numpy() / scale, ax=axis, estimator=None, legend=False, **look)
+        if quantity.column("ci_low") in rows:
+            low, high = (rows[quantity.column(end)].to_numpy() / scale for end in ("ci_low", "ci_high"))
+            if is_ordered and len(x) > 1:
+                axis.fill_between(x, low, high, color=look["color"], alpha=0.2, linewidth=0)
+            else:
+                axis.vlines(x, low, high, color=look["color"], linewidth=1)
+        if layout["bound"] and name == "current":
+            marker = "" if is_ordered and len(x) > 1 else "_"
+            axis.plot(x, rows["upper_bound_mean_a"] / scale, marker=marker, **_BOUND_LOOK)
+
+    axis.set_ylabel(label)
+    if name == "gain":
+        axis.axhline(1, color="0.3", linewidth=0.7)
+    if layout["log_y"]:
+        axis.set_yscale("log")
+        low_limit, high_limit = axis.get_ylim()
+        axis.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high_limit < 300 * low_limit else (1,)))
+        axis.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+        axis.yaxis.set_minor_formatter(NullFormatter())
+    elif name != "gain":
+        axis.set_ylim(0, 1.04 * axis.get_ylim()[1])

@@ -1,0 +1,81 @@
+"""One look for all figures: IEEE widths, embedded fonts, and curves that differ in more than colour."""
+
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+import seaborn as sns
+from matplotlib.figure import Figure
+
+from bdris_wpt.files.atomic import atomic_path
+
+# Okabe and Ito's colour-blind palette, less its yellow.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#000000", "#CC79A7", "#E69F00", "#56B4E9")
+_MARKERS = "os^Dv<>phXP*"
+_DASHES = ("-", (0, (4, 2)), (0, (5, 1.5, 1, 1.5)), (0, (2, 1)), (0, (7, 2)), (0, (3, 1, 1, 1, 1, 1)))
+
+
+@dataclass(frozen=True)
+class Style:
+    column_width_in: float = 3.5
+    page_width_in: float = 7.16
+    font_size_pt: float = 8.0
+    dpi: int = 300
+
+    @contextmanager
+    def applied(self) -> Iterator[None]:
+        """Draw and save inside this block. A user's matplotlibrc has no effect there."""
+        settings = sns.axes_style("ticks") | {
+            "font.family": ["STIXGeneral", "DejaVu Sans"],  # both ship with Matplotlib
+            "font.size": self.font_size_pt,
+            "mathtext.fontset": "stix",
+            "pdf.fonttype": 42,
+            "savefig.dpi": self.dpi,
+            "axes.titlesize": "medium",
+            "axes.linewidth": 0.6,
+            "axes.grid": True,
+            "axes.formatter.useoffset": False,
+            "grid.color": "0.9",
+            "grid.linewidth": 0.5,
+            "legend.frameon": False,
+            "legend.handlelength": 3.2,
+            "legend.columnspacing": 1.2,
+            "xtick.major.width": 0.6,
+            "ytick.major.width": 0.6,
+        }
+        with mpl.rc_context(), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing")  # a file's name, in a script these fonts lack
+            mpl.rcdefaults()
+            mpl.rcParams.update(settings)
+            yield
+
+
+def curve_look(index: int, first: int, rest: int | None) -> dict[str, Any]:
+    """Return the look of a curve, by its index in all, in its first parameter, and in the others.
+
+    Large hollow markers alternate with small solid ones, so that curves which coincide both show.
+    """
+    colour, is_hollow = COLOURS[index % len(COLOURS)], first % 2 == 0
+    return {
+        "color": colour,
+        "linestyle": _DASHES[first % len(_DASHES)],
+        "linewidth": 1.0,
+        "marker": _MARKERS[(first if rest is None else rest) % len(_MARKERS)],
+        "markersize": 6.0 if is_hollow else 2.8,
+        "markerfacecolor": "none" if is_hollow else colour,
+        "markeredgecolor": colour,
+        "markeredgewidth": 0.8,
+        "zorder": 3 + first,
+    }
+
+
+def save(figure: Figure, paths: Iterable[Path]) -> None:
+    """Save without a date, so that the same table gives the same bytes."""
+    for path in paths:
+        kind = path.suffix[1:].lower()
+        with atomic_path(path) as temporary:
+            figure.savefig(temporary, format=kind, metadata={"CreationDate": None} if kind == "pdf" else None)

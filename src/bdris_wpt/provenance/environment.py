@@ -1,0 +1,45 @@
+"""The software that a job ran on. Nothing here names a user, a host or a path."""
+
+import json
+import platform
+import subprocess
+import sys
+from typing import Any
+
+import numpy as np
+
+import bdris_wpt
+from bdris_wpt.project import CHECKOUT
+
+_PACKAGES = ("numpy", "scipy", "cvxpy", "scs", "pandas", "pyarrow", "matplotlib", "seaborn", "h5py", "rocrate")
+
+
+def source_revision() -> dict[str, Any]:
+    """Return the commit, and whether the tree was dirty. Both are None for a plain wheel, which has no commit."""
+    if CHECKOUT is None:
+        from importlib.metadata import distribution
+
+        origin = json.loads(distribution("bdris-wpt").read_text("direct_url.json") or "{}")
+        commit = origin.get("vcs_info", {}).get("commit_id")
+        return {"commit": commit, "dirty": False if commit else None}
+    if (CHECKOUT / ".git").exists():
+        command = ["git", "--no-optional-locks", "status", "--porcelain=v2", "--branch", "--", ".", ":!results"]
+        try:
+            lines = subprocess.run(command, cwd=CHECKOUT, capture_output=True, check=True).stdout.splitlines()
+            return {"commit": lines[0].split()[-1].decode(), "dirty": any(line[:1] != b"#" for line in lines)}
+        except (OSError, subprocess.CalledProcessError):
+            pass
+    return {"commit": None, "dirty": None}
+
+
+def environment() -> dict[str, Any]:
+    """Describe this process. Only the packages that it has loaded can have computed its result."""
+    blas = np.show_config(mode="dicts")["Build Dependencies"]["blas"]
+    loaded = {name: getattr(sys.modules[name], "__version__", None) for name in _PACKAGES if name in sys.modules}
+    return source_revision() | {
+        "bdris_wpt": bdris_wpt.__version__,
+        "python": platform.python_version(),
+        "platform": f"{sys.platform} {platform.machine()}",
+        "packages": loaded,
+        "blas": f"{blas.get('name')} {blas.get('version')}",
+    }

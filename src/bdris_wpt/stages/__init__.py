@@ -1,0 +1,1 @@
+"""The workflow's stages. Each reads files, calls the core and writes files."""

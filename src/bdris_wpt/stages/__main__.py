@@ -1,0 +1,38 @@
+"""Run one job: `python -m bdris_wpt.stages ORDER`. The record is written last, so it vouches for the outputs."""
+
+import importlib
+import sys
+from pathlib import Path
+
+from bdris_wpt.errors import InputError
+from bdris_wpt.provenance.environment import environment
+from bdris_wpt.provenance.records import RESULTS, read_record, sha256_of, write_record
+from bdris_wpt.stages.task import Task
+
+
+def run(order_file: Path) -> None:
+    order = read_record(order_file)
+    inputs: dict[str, str] = {}
+    for record in order["upstream"]:
+        inputs |= read_record(RESULTS / record)["outputs"]
+    task = Task(
+        spec=order["spec"],
+        results=RESULTS,
+        inputs=[RESULTS / name for name in inputs],
+        outputs=[RESULTS / name for name in order["outputs"]],
+        upstream=order["upstream"],
+        local=order["local"],
+    )
+    importlib.import_module(f"bdris_wpt.stages.{order['stage']}").run(task)
+    if task.outputs:
+        outputs = {name: sha256_of(RESULTS / name) for name in order["outputs"]}
+        described = {key: order[key] for key in ("stage", "digest", "spec", "upstream")}
+        found = {"inputs": inputs, "outputs": outputs, "environment": environment()}
+        write_record(RESULTS / order["record"], described | found)
+
+
+if __name__ == "__main__":
+    try:
+        run(Path(sys.argv[1]))
+    except (InputError, OSError) as error:
+        sys.exit(f"Error: {error}")

@@ -1,0 +1,36 @@
+"""Design a surface and a waveform for each channel of a chunk."""
+
+from dataclasses import astuple
+from typing import Any
+
+import numpy as np
+
+from bdris_wpt.architectures import Architecture
+from bdris_wpt.channel import Channel
+from bdris_wpt.files.chunks import StoredDesign, read_channel_chunks, write_design_chunk
+from bdris_wpt.methods import METHODS, optimise
+from bdris_wpt.propagation.estimation import estimate
+from bdris_wpt.propagation.seeds import solver_seed
+from bdris_wpt.rectifiers import RECTIFIERS
+from bdris_wpt.stages.task import Task
+from bdris_wpt.units import dbm_to_w
+
+
+def design_for(spec: dict[str, Any], channel: Channel, realization: int) -> StoredDesign:
+    rectifier = RECTIFIERS[spec["rectifier"]](**spec["rectifier_values"])
+    solution = optimise(
+        estimate(channel, spec["estimation_error_db"], spec["seed"], realization),
+        Architecture.parse(spec["architecture"], channel.elements),
+        dbm_to_w(spec["power_dbm"]),
+        rectifier,
+        METHODS[spec["method"]](**spec["settings"]),
+        solver_seed(spec["seed"], realization),
+    )
+    history = np.asarray(rectifier.current(solution.iterates))
+    return StoredDesign(solution.theta, solution.waveform, history, solution.stop_reason.value, *astuple(solution.sdps))
+
+
+def run(task: Task) -> None:
+    start, stop = task.spec["start"], task.spec["stop"]
+    channels = enumerate(read_channel_chunks(task.inputs, start, stop), start)
+    write_design_chunk(task.outputs[0], start, [design_for(task.spec, channel, index) for index, channel in channels])

@@ -1,0 +1,67 @@
+"""Solve the first SDPs of Algorithm 2 with both back ends, and time SCS."""
+
+import time
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from bdris_wpt.architectures import Architecture
+from bdris_wpt.arrays import Complex
+from bdris_wpt.files.atomic import write_json
+from bdris_wpt.propagation.generator import Scenario
+from bdris_wpt.propagation.seeds import solver_seed
+from bdris_wpt.rectifiers.taylor import Taylor
+from bdris_wpt.sdr.alternation import alternate
+from bdris_wpt.sdr.scs import order_of, solve_with_scs
+from bdris_wpt.sdr.settings import SdrSettings
+from bdris_wpt.sdr.structured import solve_structured
+from bdris_wpt.stages.task import Task
+from bdris_wpt.units import dbm_to_w
+
+
+def structured_rows(spec: dict[str, Any]) -> Iterator[tuple[dict[str, Any], Complex]]:
+    """Yield the structured solver's half of each row, and the SDP's terms."""
+    scenario, settings = Scenario(**spec["scenario"]), SdrSettings(**spec["settings"])
+    for name in spec["architectures"]:
+        for realization in range(spec["realizations"]):
+            sdps: list[Complex] = []
+            alternate(
+                scenario.draw(realization),
+                Architecture.parse(name, scenario.elements),
+                dbm_to_w(spec["power_dbm"]),
+                Taylor(**spec["taylor"]),
+                settings,
+                solver_seed(spec["seed"], realization),
+                observe=sdps.append,
+            )
+            for index, terms in enumerate(sdps[: spec["sdps"]]):
+                result = solve_structured(terms, settings.sdp_accuracy)
+                row = {
+                    "elements": scenario.elements,
+                    "subcarriers": scenario.subcarriers,
+                    "architecture": name,
+                    "realization": realization,
+                    "sdp": index,
+                    "order": order_of(*terms.shape[1:3]),
+                    "structured_status": result.status.value,
+                    "structured_value_a": result.value,
+                    "structured_bound_a": result.bound,
+                }
+                yield row, terms
+
+
+def run(task: Task) -> None:
+    accuracy = task.spec["settings"]["sdp_accuracy"]
+    solve_with_scs(np.ones((1, 1, 2, 2), complex), accuracy)  # so that no timing includes the imports
+    rows = []
+    for row, terms in structured_rows(task.spec):
+        started = time.process_time()
+        result = solve_with_scs(terms, accuracy)
+        if task.spec["kind"] == "timing":  # only there, so that the agreement table can be reproduced
+            row["scs_cpu_time_s"] = time.process_time() - started
+        difference = (result.value - row["structured_value_a"]) / (row["structured_value_a"] or 1)
+        rows.append(
+            row | {"scs_status": result.status.value, "scs_value_a": result.value, "relative_difference": difference}
+        )
+    write_json(task.outputs[0], rows)

@@ -1,0 +1,36 @@
+"""Compare the current run with the published one."""
+
+import pandas as pd
+
+from bdris_wpt.archive.compare import table_differences
+from bdris_wpt.errors import InputError
+from bdris_wpt.project import PROJECT
+from bdris_wpt.stages.task import Task
+
+# Under another BLAS a solve can end in another local optimum. One such solve in 200 moves a mean by about 1e-3.
+MEAN_TOLERANCE = 5e-3
+_CURRENTS = ["i_dc_mean_a", "i_dc_ci_low_a", "i_dc_ci_high_a", "upper_bound_mean_a"]
+
+
+def run(task: Task) -> None:
+    published = next(
+        (root for root in (task.results / "published", PROJECT / "results/published") if root.is_dir()), None
+    )
+    if published is None:
+        raise InputError("there is no results/published/ to compare with")
+    then, now = (pd.read_parquet(root / "tables/summary.parquet") for root in (published, task.results))
+    settings = list(then.loc[:, :"realizations"].columns)
+    if differences := table_differences("summary", then[settings], now[settings], 0):
+        raise InputError("the config is not the published one:\n  " + "\n  ".join(differences))
+
+    differences = table_differences("summary", then[_CURRENTS], now[_CURRENTS], MEAN_TOLERANCE)
+    verdicts = [
+        pd.read_csv(root / "claims/claims.csv")[["claim", "method", "verdict"]] for root in (published, task.results)
+    ]
+    if differences := differences + table_differences("claims", verdicts[0], verdicts[1], 0):
+        raise InputError("this run differs from the published one:\n  " + "\n  ".join(differences))
+    largest = (now["i_dc_mean_a"] / then["i_dc_mean_a"] - 1).abs().max()
+    print(
+        f"This run matches the published one: {len(now)} points within {largest:.1e} "
+        f"(allowed: {MEAN_TOLERANCE:g}), and all {len(verdicts[0])} verdicts."
+    )
