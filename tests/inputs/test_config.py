@@ -1,0 +1,142 @@
+import math
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+import yaml
+
+from bdris_wpt import InputError
+from bdris_wpt.config.reading import flattened, read_yaml
+from bdris_wpt.config.schema import Config, load_config
+from bdris_wpt.planning.plan import Plan
+from bdris_wpt.project import PROJECT
+
+DEFAULT = PROJECT / "config/config.yaml"
+
+
+@pytest.fixture
+def plan(tmp_path):
+    def make(content, **overrides):
+        file = tmp_path / "my config.yaml"
+        file.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return Plan(load_config([DEFAULT, file], overrides), tmp_path, Path("missing"))
+
+    return make
+
+
+def test_shipped_config_states_every_key_at_its_default():
+    lists = {"grids", "figures", "studies"}
+    defaults = Config().model_dump(exclude=lists)
+    assert load_config([DEFAULT]).model_dump(exclude=lists) == defaults
+    assert set(flattened(defaults)) - set(flattened(read_yaml(DEFAULT))) == {
+        f"channels.{k}" for k in defaults["channels"]
+    }
+
+
+def test_every_key_is_in_the_docs():
+    docs = (PROJECT / "docs/configuration.md").read_text()
+    assert [key for key in flattened(Config().model_dump()) if f"`{key}`" not in docs] == []
+
+
+def test_numbers_as_people_type_them(plan):
+    text = "carrier_hz: 2.4e9\nrealizations: 1e2\nseed: 010\nrician_factor_db: -.INF\npower_dbm: −3\nsdr: {beta: '2'}"
+    config = plan(text, sdr={"tolerance": "1e-6", "phase_draws": "1e3"}, delay_profile="TGn-D").config
+    assert (config.carrier_hz, config.realizations, config.seed, config.power_dbm) == (2.4e9, 100, 10, -3)
+    assert (config.rician_factor_db, config.delay_profile) == (-math.inf, "tgn-d")
+    assert (config.sdr.beta, config.sdr.tolerance, config.sdr.phase_draws) == (2, 1e-6, 1000)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "seed: 3 # 2 µs\r\n".encode("utf-8-sig"),
+        "seed: 3 # 2 µs\r\n".encode("utf-16"),
+        "seed: 3 # 2 µs".encode("cp1252"),
+        "---\nseed:\u00a03\t\n...\n".encode(),
+        b"seed: 3\nstudies:\n",
+    ],
+)
+def test_files_as_editors_save_them(plan, content):
+    assert plan(content).config == load_config([DEFAULT], {"seed": 3})
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("realisations: 8", "realisations: unknown key; did you mean 'realizations'"),
+        ("power: 8", "did you mean 'power_dbm'"),
+        ("tolerance: 1e-3", "did you mean 'sdr.tolerance'"),
+        ("sdr: {tolerence: 1e-3}", "sdr.tolerence: unknown key; did you mean 'tolerance'"),
+        ("realizations: 0", "realizations: should be greater"),
+        ("realizations: 2.5", "realizations: should be a valid integer"),
+        ("realizations: true", "realizations: should be a valid integer"),
+        ("realizations:", "realizations: has no value"),
+        ("power_dbm: 50 dBm", "power_dbm: should be a valid number"),
+        ("power_dbm: nan", "power_dbm: must be a number"),
+        ("bandwidth_hz: 10", "bandwidth_hz: must be a number from 1000"),
+        ("incident_distance_m: -2", "incident_distance_m"),
+        ("susceptance_bits: 2.5", "susceptance_bits: must be a whole number"),
+        ("diode: {load_ohm: 0}", "diode: load_ohm must be"),
+        ("delay_profile: tgn", "delay_profile: unknown value 'tgn'"),
+        ("format_version: 2", "upgrade"),
+        ("seed: 1\nseed: 2", "line 2: seed is given twice"),
+        ("sdr:\n\tbeta: 2", "line 2.*spaces, not tabs"),
+        ("- 1", "must be one mapping"),
+        ("a: &a [*a]", "nested too deeply"),
+        ("elements: 64\nsdr: {backend: scs, reduce: false}", "fig3a.*order 2080"),
+        ("timing: {elements: [4, 64]}", "timing: 64 elements"),
+        ("chunk_size: 1\nrealizations: 5000", "chunk_size"),
+        ("channels: {file: a.npz}", "name a file in a study"),
+        ("studies: {../up: {}}", "file name"),
+        ("studies: {Fig1: {}}", "has this name"),
+        ("studies: {s: {sweeps: {}}}", "studies.s.sweeps: unknown key; did you mean 'sweep'"),
+        ("studies: {s: {sweep: {M: [4]}}}", "studies.s: sweep.M: unknown key; did you mean 'elements'"),
+        ("studies: {s: {sweep: {elements: []}}}", "sweep.elements: has no values"),
+        ("studies: {s: {sweep: {elements: [4, 4.0]}}}", "given twice"),
+        ("studies: {s: {sweep: {elements: $fig2}}}", "no grid"),
+        ("studies: {s: {sweep: {elements: [4, 6]}, set: {architecture: 'group:4'}}}", "G must divide the 6"),
+        ("studies: {s: {sweep: {method: [sdr]}, set: {architecture: tree}}}", "use method 'direct'"),
+        ("studies: {s: {sweep: {elements: [4]}, x: power_dbm}}", "x: power_dbm: is not swept"),
+        ("studies: {s: {sweep: {elements: [4]}, curves: elements}}", "more than one place"),
+        ("studies: {s: {sweep: {elements: [4]}, y: gain}}", "sweep architecture"),
+        ("studies: {s: {sweep: {elements: [4]}, y: efficiency}}", "rectifier: diode"),
+        ("studies: {s: {set: {channels: {file: gone.npz}}}}", "gone.npz: no such file"),
+        ("studies: {s: {set: {channels: {file: a.npz}, elements: 4}}}", "elements has no effect"),
+    ],
+)
+def test_bad_config_is_refused_by_name(plan, text, message):
+    with pytest.raises(InputError, match=message):
+        plan(text)
+
+
+def test_the_examples_resolve_and_have_their_figures_in_the_docs(plan):
+    assert {study.name for study in plan("").studies} == {path.stem for path in PROJECT.glob("docs/figures/*.png")}
+
+
+def test_an_example_that_does_not_fit_stops_the_examples_only(plan):
+    unfit = plan("elements: 7")
+    assert len(unfit.paper()) == 9
+    with pytest.raises(InputError, match="G must divide"):
+        _ = unfit.studies
+
+
+def test_shared_points_are_one_job(plan):
+    full = plan("")
+    full.paper()
+    solves = [job for job in full.jobs.values() if job.stage == "optimize"]
+    assert len(solves) == 14 * 2 * 2 * 2 + 4  # sizes, fadings, architectures and methods; and Fig. 1
+
+
+def test_a_number_is_the_same_job_however_it_is_typed(plan):
+    plans = [plan(text) for text in ("power_dbm: 50", "power_dbm: 5e1", "power_dbm: '50.0'", "power_dbm: 51")]
+    digests = [each.paper_tables().digest for each in plans]
+    assert digests[0] == digests[1] == digests[2] != digests[3]
+
+
+def test_a_study_takes_its_sizes_from_a_file_and_hides_its_folder(plan, tmp_path):
+    np.savez(tmp_path / "mine.npz", h_i=np.full((3, 2, 5), 1e-3), h_r=np.full((3, 2, 5), 1e-3))
+    study = {"set": {"channels": {"file": str(tmp_path / "mine.npz")}}}
+    (point,) = plan(yaml.safe_dump({"studies": {"s": study}})).studies[0].points
+    assert (point["realizations"], point["subcarriers"], point["elements"]) == (3, 2, 5)
+    assert not re.search("/", point["channels.file"])

@@ -1,0 +1,82 @@
+"""Evaluators and fixtures that share no code with the library."""
+
+import itertools
+
+import numpy as np
+
+from bdris_wpt import Channel
+
+K2, K4 = 0.17, 957.25
+
+
+def gaussian(rng, *shape):
+    return (rng.standard_normal(shape) + 1j * rng.standard_normal(shape)) / np.sqrt(2)
+
+
+def rayleigh(seed, elements, tones, gain=5e-3, direct=0.0):
+    rng = np.random.default_rng(seed)
+    hops = gain * gaussian(rng, 2, tones, elements)
+    return Channel(hops[0], hops[1], direct * gaussian(rng, tones))
+
+
+def received(channel, theta, waveform):
+    return waveform * (channel.direct + np.einsum("nm,mk,nk->n", channel.reflected, theta, channel.incident))
+
+
+def passband(tones, carrier=4, oversampling=8):
+    """One period of y(t), with the lowest tone at `carrier`·N spacings."""
+    count = len(tones)
+    samples = oversampling * (carrier + 1) * count
+    cycles = np.outer(np.arange(samples) / samples, carrier * count + np.arange(count))
+    return (np.exp(2j * np.pi * cycles) @ tones).real
+
+
+def time_domain_current(tones):
+    signal = passband(tones)
+    return K2 * np.mean(signal**2) + K4 * np.mean(signal**4)
+
+
+def fourfold_sum_current(x):
+    quads = (q for q in itertools.product(range(len(x)), repeat=4) if q[0] + q[1] == q[2] + q[3])
+    fourth = sum(x[a] * x[b] * np.conj(x[c] * x[d]) for a, b, c, d in quads)
+    return K2 / 2 * np.sum(np.abs(x) ** 2) + 3 * K4 / 8 * fourth.real
+
+
+def central_difference(function, point, step):
+    return np.array([function(point + h) - function(point - h) for h in step * np.eye(len(point))]) / (2 * step)
+
+
+def block_size(architecture, elements):
+    return int(architecture[6:]) if architecture.startswith("group:") else 1 if architecture == "diagonal" else elements
+
+
+def best_one_tone_gain(channel, architecture):
+    size = block_size(architecture, channel.elements)
+    norms = [
+        np.linalg.norm(hop.reshape(channel.tones, -1, size), axis=-1) for hop in (channel.incident, channel.reflected)
+    ]
+    return np.abs(channel.direct) + np.sum(norms[0] * norms[1], axis=-1)
+
+
+def one_tone_current(gain, power_w):
+    power = power_w * gain**2
+    return K2 * power + 1.5 * K4 * power**2
+
+
+def assert_sound(design, channel, architecture, power_w=100.0):
+    """The design is feasible, its current is true and under its bound, and its history rises to it."""
+    theta, identity = design.theta, np.eye(channel.elements)
+    row, column = np.indices(theta.shape)
+    np.testing.assert_allclose(theta, theta.T, atol=1e-8, rtol=0)
+    np.testing.assert_allclose(theta.conj().T @ theta, identity, atol=1e-8, rtol=0)
+    if architecture == "tree":
+        susceptance = np.abs(np.linalg.solve(identity + theta, identity - theta))
+        assert susceptance[abs(row - column) > 1].max(initial=0) <= 1e-6 * susceptance.max() + 1e-12
+    else:
+        size = block_size(architecture, channel.elements)
+        assert not theta[row // size != column // size].any()
+    assert np.sum(np.abs(design.waveform) ** 2) / 2 <= power_w * (1 + 1e-12)
+    np.testing.assert_allclose(design.i_dc, time_domain_current(received(channel, theta, design.waveform)), rtol=1e-9)
+    assert design.i_dc <= design.upper_bound
+    assert design.history[-1] == design.i_dc
+    assert np.all(np.diff(design.history) >= -1e-8 * design.i_dc)

@@ -1,0 +1,81 @@
+"""A project folder in which the real Snakemake runs."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+from collections import Counter
+from pathlib import Path
+
+import pandas as pd
+import yaml
+
+from bdris_wpt.project import PROJECT
+
+# Both methods and a few realizations: the smallest config with every stage in it.
+TINY = {
+    "realizations": 3,
+    "chunk_size": 4,
+    "subcarriers": 2,
+    "grids": {"sizes": [2, 3]},
+    "studies": {"s": {"sweep": {"elements": "$sizes", "method": ["sdr", "direct"]}}},
+}
+
+
+class Project:
+    def __init__(self, folder):
+        self.folder = Path(folder)
+        self.results = self.folder / "results"
+
+    @classmethod
+    def checkout(cls, folder, config=None):
+        """A copy of the source too, so that a test can edit it."""
+        for name in ("src", "workflow", "config", "profiles"):
+            shutil.copytree(PROJECT / name, Path(folder) / name, ignore=shutil.ignore_patterns("__pycache__"))
+        for name in ("Snakefile", "environment.yml", "README.md", "pyproject.toml", "requirements.txt"):
+            shutil.copy(PROJECT / name, folder)
+        if config:
+            (Path(folder) / "config/config.yaml").write_text(yaml.safe_dump(config, sort_keys=False))
+        return cls(folder)
+
+    def copy(self, folder):
+        return Project(shutil.copytree(self.folder, folder))
+
+    def start(self, *arguments, **options):
+        return subprocess.Popen(
+            [sys.executable, "-m", "snakemake", *arguments],
+            cwd=self.folder,
+            env=os.environ | {"PYTHONPATH": str(self.folder / "src")},
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+            **options,
+        )
+
+    def attempt(self, *arguments, **options):
+        process = self.start(*arguments, **options)
+        output = process.communicate()[0]
+        return process.returncode == 0, output
+
+    def records(self):
+        files = [*self.results.glob("provenance/**/*.json"), *self.results.glob("cache/[cd]*/*/*.json")]
+        return {file: file.stat().st_mtime_ns for file in files}
+
+    def run(self, *arguments):
+        """Run Snakemake, and count by stage the jobs that wrote a record."""
+        before = self.records()
+        succeeded, output = self.attempt(*arguments)
+        assert succeeded, output
+        self.written = [
+            json.loads(file.read_text()) for file, time in self.records().items() if before.get(file) != time
+        ]
+        return Counter(record["stage"] for record in self.written)
+
+    def table(self, name):
+        return pd.read_parquet(self.results / "tables" / f"{name}.parquet")
+
+    def edit(self, name, old, new):
+        path = self.folder / name
+        assert old in path.read_text()
+        path.write_text(path.read_text().replace(old, new))

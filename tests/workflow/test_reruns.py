@@ -1,0 +1,195 @@
+"""Never stale, never needless: each kind of change, on the real workflow."""
+
+import os
+import resource
+import shutil
+import signal
+import time
+
+import pandas as pd
+import pytest
+from project import TINY, Project
+
+from bdris_wpt.planning.chunking import cover
+from bdris_wpt.planning.source import modules_of
+
+pytestmark = pytest.mark.xdist_group("reruns")
+PRODUCTS = {"tables": 1, "figure": 1}
+
+
+@pytest.fixture(scope="module")
+def built(tmp_path_factory):
+    project = Project.checkout(tmp_path_factory.mktemp("built"), TINY)
+    assert project.run("studies") == {"channels": 2, "optimize": 4} | PRODUCTS
+    return project
+
+
+@pytest.fixture
+def project(built, tmp_path):
+    return built.copy(tmp_path / "my project")
+
+
+def rows(project):
+    return project.table("s/realizations")
+
+
+def assert_same(first, second):
+    pd.testing.assert_frame_equal(first.reset_index(drop=True), second.reset_index(drop=True), check_exact=True)
+
+
+def test_touching_files_or_editing_docs_runs_nothing(project):
+    assert not project.run("studies")
+    project.edit("README.md", "bdris-wpt", "The project")
+    project.edit("src/bdris_wpt/waveform.py", "Algorithm 1 of the paper", "The first algorithm")
+    project.edit("src/bdris_wpt/waveform.py", "# Dividing by", "# A division by")
+    for path in sorted(project.folder.rglob("*"), reverse=True):  # results first, so that their inputs are newer
+        os.utime(path)
+    assert not project.run("studies")
+
+
+def test_a_plots_style_or_code_redraws_the_figure_alone(project):
+    assert project.run("studies", "--config", "studies={s: {log_y: true}}") == {"figure": 1}
+    project.edit("src/bdris_wpt/plots/style.py", "#0072B2", "#112233")
+    assert project.run("studies", "--config", "studies={s: {log_y: true}}") == {"figure": 1}
+
+
+def test_more_points_and_realizations_add_chunks_and_keep_old_rows(project, built):
+    assert project.run("studies", "--config", "grids={sizes: [2, 3, 4]}") == {"channels": 1, "optimize": 2} | PRODUCTS
+    assert_same(rows(project).query("elements < 4"), rows(built))
+    project.run("studies", "--config", "realizations=5")
+    assert {(r["spec"]["start"], r["spec"]["stop"]) for r in project.written if r["stage"] == "optimize"} == {
+        (3, 4),
+        (4, 5),
+    }
+    assert_same(rows(project).query("realization < 3"), rows(built))
+    assert project.run("studies", "--config", "realizations=2", "grids={sizes: [3]}") == PRODUCTS
+    assert_same(rows(project), rows(built).query("realization < 2 and elements == 3"))
+
+
+def test_power_reruns_the_solves_and_going_back_reruns_none(project, built):
+    assert project.run("studies", "--config", "power_dbm=45") == {"optimize": 4} | PRODUCTS
+    assert (rows(project)["i_dc_a"] < rows(built)["i_dc_a"]).all()
+    assert project.run("studies") == PRODUCTS
+    assert_same(rows(project), rows(built))
+    for name in ("figures/s.png", "figures/s.pdf"):
+        assert (project.results / name).read_bytes() == (built.results / name).read_bytes()
+
+
+def solved_methods(project):
+    return [record["spec"]["method"] for record in project.written if record["stage"] == "optimize"]
+
+
+def test_a_solvers_setting_or_source_reruns_its_own_solves(project):
+    project.edit("src/bdris_wpt/direct/tree.py", "_TURNS = 16", "_TURNS = 8")
+    project.edit("src/bdris_wpt/direct/ascent.py", "_RACE_STEPS = 12", "_RACE_STEPS = 11")
+    assert project.run("studies") == {"optimize": 2} | PRODUCTS
+    assert solved_methods(project) == ["direct"] * 2
+    project.edit("src/bdris_wpt/direct/tree.py", "_TURNS = 8", "_TURNS = 4")
+    assert project.run("studies", "--config", "sdr={max_iterations: 1}") == {"optimize": 2} | PRODUCTS
+    assert solved_methods(project) == ["sdr"] * 2
+    assert set(rows(project).query("method == 'sdr'")["stop_reason"]) == {"iteration_limit"}
+    assert list(project.table("s/summary")["not_converged"]) == [3, 0, 3, 0]
+
+
+def test_an_impairment_of_the_hardware_reruns_no_solve(project, built):
+    assert project.run("studies", "--config", "quality_factor=10") == PRODUCTS
+    assert (rows(project)["i_dc_a"] < rows(built)["i_dc_a"]).all()
+
+
+@pytest.mark.parametrize("change", ["seed=1", "incident_distance_m=3"])
+def test_a_channel_parameter_or_the_seed_reruns_everything(project, built, change):
+    assert project.run("studies", "--config", change) == {"channels": 2, "optimize": 4} | PRODUCTS
+    assert (rows(project)["i_dc_a"] != rows(built)["i_dc_a"]).all()
+
+
+def test_results_are_right_without_snakemakes_own_memory(project, built):
+    def run(*arguments):
+        shutil.rmtree(project.folder / ".snakemake")
+        return project.run(*arguments)
+
+    assert not run("studies")
+    assert run("studies", "--config", "power_dbm=45") == {"optimize": 4} | PRODUCTS
+    assert run("results/figures/s.png", "--config", "grids={sizes: [2]}") == PRODUCTS
+    assert_same(rows(project), rows(built).query("elements == 2"))
+    project.edit("src/bdris_wpt/propagation/generator.py", "math.sqrt(gain)", "math.sqrt(gain / 2)")
+    assert run("studies") == {"channels": 2, "optimize": 4} | PRODUCTS
+
+
+def test_a_dry_run_of_another_config_costs_nothing(project):
+    assert not project.run("studies", "--dry-run", "--config", "seed=9")
+    assert not project.run("studies")
+
+
+def test_a_damaged_result_is_made_again(project, built):
+    (project.results / "tables/s/summary.parquet").write_bytes(b"edited")
+    next(project.results.glob("cache/designs/*/*.npz")).write_bytes(b"PK")
+    assert project.run("studies") == {"optimize": 1} | PRODUCTS
+    assert_same(project.table("s/summary"), built.table("s/summary"))
+
+
+def test_results_depend_on_neither_cores_nor_chunks(project, built):
+    shutil.rmtree(project.results)
+    project.run("studies", "--cores", "1", "--config", "chunk_size=2")
+    assert_same(rows(project), rows(built))
+
+
+def test_resuming_after_kill_9_keeps_finished_chunks(project, built):
+    shutil.rmtree(project.results)
+    process = project.start("studies", "--cores", "1", start_new_session=True)
+    # By the third, Snakemake has signed off the first two.
+    while len(finished := list(project.results.glob("cache/designs/*/*.json"))) < 3:
+        assert process.poll() is None
+        time.sleep(0.01)
+    os.killpg(process.pid, signal.SIGKILL)
+    process.communicate()
+    assert not project.attempt("studies")[0]  # the lock is still there
+    project.run("--unlock")
+    assert project.run("studies")["optimize"] <= 4 - len(finished) + 1
+    assert_same(rows(project), rows(built))
+
+
+def test_a_write_that_fails_leaves_no_partial_result(project):
+    def limit_file_size():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (200_000, 200_000))
+
+    arguments = ("studies", "--config", "grids={sizes: [2, 96]}")
+    succeeded, output = project.attempt(*arguments, preexec_fn=limit_file_size)
+    assert not succeeded
+    assert "File too large" in output
+    assert not list(project.results.rglob("*.partial"))
+    assert project.run(*arguments) == {"optimize": 2} | PRODUCTS
+
+
+def test_prune_removes_what_the_config_does_not_use(project):
+    project.run("prune", "--config", "grids={sizes: [2]}")
+    assert [len(list(project.results.glob(f"cache/{kind}/*/*.npz"))) for kind in ("channels", "designs")] == [1, 2]
+    assert project.run("studies", "--config", "grids={sizes: [2]}") == PRODUCTS
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (("studies", "--config", "realisations=2"), "did you mean 'realizations'"),
+        (("claims",), "the claims are tested on"),
+    ],
+)
+def test_a_bad_request_stops_before_any_job_without_a_traceback(project, arguments, message):
+    succeeded, output = project.attempt(*arguments)
+    assert not succeeded
+    assert message in output
+    assert "Traceback" not in output
+
+
+@pytest.mark.parametrize("stored", [[], [range(3)], [range(1), range(10)], [range(6, 7)], [range(2), range(1, 30)]])
+@pytest.mark.parametrize("count", [1, 5, 12])
+def test_chunks_cover_what_is_wanted_and_are_then_stable(stored, count):
+    chunks = cover(range(count), stored, 4)
+    assert set(range(count)) <= {index for chunk in chunks for index in chunk}
+    assert not {i for chunk in chunks if chunk not in stored for i in chunk} & {i for chunk in stored for i in chunk}
+    assert cover(range(count), stored + chunks, 4) == chunks
+
+
+def test_imports_flow_one_way():
+    for stage, forbidden in {"optimize": ("config", "tables", "plots"), "figure": ("sdr", "direct", "channel")}.items():
+        assert not [module for module in modules_of(stage) if module.split(".")[0] in forbidden]
+    assert {"takagi", "sdr.scs", "direct.tree", "rectifiers.diode"} <= set(modules_of("optimize"))
