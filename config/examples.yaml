@@ -58,7 +58,7 @@ studies:
     caption: The gain over D-RIS when all designs are made from noisy channel estimates.
     sweep:
       estimation_error_db: [-inf, -20, -10, -5, 0, 5, 10]
-      architecture: [fully, "group:4", diagonal]
+      architecture: [fully, "group:4", tree, diagonal]
     y: [gain, current]
 
   susceptance_range:

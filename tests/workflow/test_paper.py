@@ -172,7 +172,7 @@ def scaled(name, content, key):
         np.savez(stream, **arrays | {key: arrays[key] * (1 + 1e-6)})
     elif name.endswith(".parquet"):
         table = pd.read_parquet(io.BytesIO(content))
-        table.loc[1, key] *= 1 + 1e-6
+        table.loc[9, key] *= 1 + 1e-6
         table.to_parquet(stream)
     else:
         return content.replace(*key)
@@ -189,8 +189,8 @@ def scaled(name, content, key):
         ],
         [
             ("results/cache/designs/", "history", "the current is stored as"),
-            ("results/tables/fig2b/realizations.parquet", "i_dc_a", "fig2b/realizations.parquet: i_dc_a in row 1"),
-            ("results/tables/summary.parquet", "i_dc_ci_low_a", "tables/summary.parquet: i_dc_ci_low_a in row 1"),
+            ("results/tables/fig2b/realizations.parquet", "i_dc_a", "fig2b/realizations.parquet: i_dc_a in row 9"),
+            ("results/tables/summary.parquet", "i_dc_ci_low_a", "tables/summary.parquet: i_dc_ci_low_a in row 9"),
             ("results/claims/claims.csv", (b"undecided", b"holds"), "claims.csv: verdict"),
             ("results/claims/claims.md", (b"undecided", b"holds"), "claims.md: line"),
         ],

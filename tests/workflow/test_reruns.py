@@ -115,6 +115,11 @@ def test_results_are_right_without_snakemakes_own_memory(project, built):
     assert run("studies") == {"channels": 2, "optimize": 4} | PRODUCTS
 
 
+def test_a_forced_stage_does_not_hide_a_change_below_it(project):
+    ran = project.run("studies", "--config", "quality_factor=10", "--forcerun", "channels")
+    assert ran == {"channels": 2, "optimize": 4} | PRODUCTS
+
+
 def test_a_dry_run_of_another_config_costs_nothing(project):
     assert not project.run("studies", "--dry-run", "--config", "seed=9")
     assert not project.run("studies")

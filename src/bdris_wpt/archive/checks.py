@@ -91,4 +91,4 @@ def output_differences(name: str, stored: Path, fresh: Path, tolerance: float) -
 def _read_table(path: Path) -> pd.DataFrame:
     if path.suffix == ".parquet":
         return pd.read_parquet(path)
-    return pd.read_csv(path, float_precision="round_trip") if path.stat().st_size > 1 else pd.DataFrame()
+    return pd.read_csv(path) if path.stat().st_size > 1 else pd.DataFrame()

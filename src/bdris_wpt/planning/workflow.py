@@ -1,7 +1,7 @@
 """What the Snakefile calls.
 
-Snakemake runs the jobs; whether one is due is decided here. Each job's order file is its only input
-whose date counts, and that file is renewed only if the job's record does not match the plan.
+Snakemake runs the jobs; whether one is due is decided here. A job that is due gets a new order file, which
+is one of its inputs. For a job that is current, inputs with a later date are marked as ancient.
 """
 
 import re
@@ -33,6 +33,10 @@ def _paths(jobs: Iterable[Job]) -> list[str]:
     return [str(RESULTS / name) for job in jobs for name in (*job.outputs, job.record)]
 
 
+def _date(path: str) -> int:
+    return Path(path).stat().st_mtime_ns
+
+
 class Workflow:
     """The checked config, as the input functions of the rules."""
 
@@ -55,7 +59,13 @@ class Workflow:
 
         def function(wildcards: Any) -> dict[str, Any]:
             job = self._chunk(record.format(**wildcards)) if record else self._job(stage, wildcards.get("name"))
-            return {"order": self._order(job), "upstream": [ancient(path) for path in _paths(job.upstream)]}
+            is_current = self._freshness.is_current(job)
+            order, *upstream = self._order(job, is_current), *_paths(job.upstream)
+            if is_current:
+                # Only the later ones: Snakemake does not pass a rerun on through ancient inputs.
+                made = min(map(_date, _paths([job])))
+                order, *upstream = (ancient(path) if _date(path) >= made else path for path in (order, *upstream))
+            return {"order": order, "upstream": upstream}
 
         return _guarded(function)
 
@@ -138,9 +148,8 @@ class Workflow:
         used = [job for job in self.plan.jobs.values() if job.record.startswith("cache/")]
         return self._action("prune", {"keep": sorted(name for job in used for name in (*job.outputs, job.record))}, [])
 
-    def _order(self, job: Job) -> Any:
+    def _order(self, job: Job, is_current: bool) -> str:
         path = RESULTS / "cache" / "orders" / f"{job.digest}.json"
-        is_current = self._freshness.is_current(job)
         if job not in self._ordered and not (is_current and path.is_file() and not job.local):
             try:
                 # The time makes the content new too, or Snakemake would go by its own checksum.
@@ -148,7 +157,7 @@ class Workflow:
             except OSError as error:
                 raise InputError(f"{path}: {error.strerror}") from None
         self._ordered.add(job)
-        return ancient(str(path)) if is_current else str(path)
+        return str(path)
 
 
 def _guarded(function: InputFunction) -> InputFunction:

@@ -47,7 +47,7 @@ _QUANTITIES: dict[str, tuple[str, str, float | None]] = {
     "dc_power": ("DC power", "W", None),
     "efficiency": ("RF-to-DC efficiency", "%", 0.01),
     "active_tones": ("Tones that carry power", "", 1),
-    "tone_power": ("Share of transmit power", "%", 0.01),
+    "tone_power": ("Power share", "%", 0.01),
     "tone_gain": ("Gain $|h_n|^2$", "", None),
 }
 _PREFIXES = {-15: "f", -12: "p", -9: "n", -6: "µ", -3: "m", 0: "", 3: "k"}
@@ -73,7 +73,7 @@ def tick_label(key: str, value: Any) -> str:
         return named
     if isinstance(value, str):
         # A dollar in a user's text must not start a formula.
-        return f"Groups of {value[6:]}" if key == "architecture" else value.replace("$", r"\$")
+        return f"Groups of {value[6:]}" if value.startswith("group:") else value.replace("$", r"\$")
     return (
         (str(value) if isinstance(value, bool) else f"{value / axis_scale(key):g}")
         .replace("inf", "∞")

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -28,6 +29,8 @@ def draw_study(table: pd.DataFrame, layout: dict[str, Any], style: Style) -> Fig
     """Draw means with their 95% confidence bands. One panel has a column's width, and several a page's."""
     if layout["y"] == ["gain"]:
         table = table[table["architecture"] != "diagonal"]  # the line at 1 stands for it
+    if not set(table["architecture"]) <= {"fully", "diagonal"}:  # the others are BD-RIS too
+        table = table.assign(architecture=table["architecture"].replace("fully", "Fully connected"))
     panels = _selections(table, _varying(table, layout["panels"]))
     cells = list(itertools.product(layout["y"], panels))
     rows, columns = _grid(table, layout, len(panels))
@@ -39,6 +42,8 @@ def draw_study(table: pd.DataFrame, layout: dict[str, Any], style: Style) -> Fig
     curves = _selections(table, keys)
     per_first = len(_selections(table, keys[1:]))
     looks = [curve_look(i, i // per_first, i % per_first if per_first > 1 else None) for i in range(len(curves))]
+    if not _is_ordered(table, layout["x"]) or all(len(_selected(table, panels[0] | curve)) == 1 for curve in curves):
+        looks = [look | {"linestyle": "none"} for look in looks]
     for index, (axis, (name, panel)) in enumerate(zip(axes, cells, strict=False)):
         _draw_panel(axis, table, panel, name, list(zip(curves, looks, strict=True)), layout)
         axis.set_title(_words(panel))
@@ -48,15 +53,28 @@ def draw_study(table: pd.DataFrame, layout: dict[str, Any], style: Style) -> Fig
             axis.set_xlabel("")
     for axis in axes[len(cells) :]:
         axis.remove()
+    for first in range(0, len(cells), columns):
+        if len({name for name, _ in cells[first : first + columns]}) == 1:
+            _share_y_if_alike(axes[first : min(first + columns, len(cells))])
 
     entries = [(Line2D([], [], **look), _words(curve)) for curve, look in zip(curves, looks, strict=True) if curve]
     if layout["bound"]:
         entries.append((Line2D([], [], **_BOUND_LOOK), "Upper bound"))
     legend_height = _add_legend(figure, entries, width, style)
-    figure.set_size_inches(
-        width, rows * min(0.68 * width / columns + 0.3, 0.68 * style.column_width_in) + legend_height
-    )
+    figure.set_size_inches(width, rows * min(0.6 * width / columns + 0.7, 0.68 * style.column_width_in) + legend_height)
     return figure
+
+
+def _share_y_if_alike(axes: Iterable[Axes]) -> None:
+    """Panels side by side get one scale, unless that would flatten one of them."""
+    lows, highs = zip(*(axis.get_ylim() for axis in axes), strict=True)
+    if max(highs) < 4 * min(highs):
+        for axis in axes:
+            axis.set_ylim(min(lows), max(highs))
+
+
+def _is_ordered(table: pd.DataFrame, key: str) -> bool:
+    return table[column_name(key)].dtype.kind in "iuf"
 
 
 def _varying(table: pd.DataFrame, keys: list[str]) -> list[str]:
@@ -106,7 +124,7 @@ def _x_positions(axis: Axes, table: pd.DataFrame, layout: dict[str, Any]) -> tup
     """Set up the x axis. Return each value's position, and whether a line between them has a meaning."""
     key = layout["x"]
     values = table[column_name(key)].unique().tolist()
-    is_ordered = not isinstance(values[0], str | bool)
+    is_ordered = _is_ordered(table, key)
     values = sorted(values) if is_ordered else values
     # Names and infinities have no place on a number line, so they are spaced evenly.
     is_numeric = is_ordered and all(map(math.isfinite, values))
@@ -142,24 +160,28 @@ def _draw_panel(
     for index, (selection, look) in enumerate(curves):
         rows = _selected(table, selection).sort_values(x_column)
         x = np.array([positions[value] for value in rows[x_column]], float)
-        if not is_ordered:  # side by side, and not joined
+        if name == "gain" and selection.get("architecture") == "diagonal":
+            continue
+        if not is_ordered:  # side by side
             x += 0.5 * (index - (len(curves) - 1) / 2) / len(curves)
-            look = look | {"linestyle": "none"}
-        sns.lineplot(x=x, y=rows[mean].to_numpy() / scale, ax=axis, estimator=None, legend=False, **look)
+        sns.lineplot(x=x, y=rows[mean].to_numpy() / scale, ax=axis, estimator=None, legend=False, clip_on=False, **look)
         if quantity.column("ci_low") in rows:
             low, high = (rows[quantity.column(end)].to_numpy() / scale for end in ("ci_low", "ci_high"))
             if is_ordered and len(x) > 1:
                 axis.fill_between(x, low, high, color=look["color"], alpha=0.2, linewidth=0)
             else:
-                axis.vlines(x, low, high, color=look["color"], linewidth=1)
+                bars = {"fmt": "none", "ecolor": look["color"], "elinewidth": 0.6, "capsize": 2, "capthick": 0.6}
+                axis.errorbar(x, (low + high) / 2, (high - low) / 2, **bars)
         if layout["bound"] and name == "current":
             marker = "" if is_ordered and len(x) > 1 else "_"
             axis.plot(x, rows["upper_bound_mean_a"] / scale, marker=marker, **_BOUND_LOOK)
 
+    for line in axis.lines:
+        line.set_in_layout(False)
     axis.set_ylabel(label)
     if name == "gain":
         axis.axhline(1, color="0.3", linewidth=0.7)
-    if layout["log_y"]:
+    if layout["log_y"] and name != "active_tones" and table[mean].min() > 0:
         axis.set_yscale("log")
         low_limit, high_limit = axis.get_ylim()
         axis.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high_limit < 300 * low_limit else (1,)))

@@ -4,6 +4,7 @@ import json
 import platform
 import subprocess
 import sys
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -43,3 +44,13 @@ def environment() -> dict[str, Any]:
         "packages": loaded,
         "blas": f"{blas.get('name')} {blas.get('version')}",
     }
+
+
+def peak_memory_mb() -> float:
+    """Return the largest resident size of this process so far."""
+    status = Path("/proc/self/status")
+    if status.exists():  # on Linux, getrusage also counts the process that started this one
+        return next(int(line.split()[1]) for line in status.read_text().splitlines() if "VmHWM" in line) / 1024
+    import resource
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20

@@ -2,10 +2,11 @@
 
 import importlib
 import sys
+import time
 from pathlib import Path
 
 from bdris_wpt.errors import InputError
-from bdris_wpt.provenance.environment import environment
+from bdris_wpt.provenance.environment import environment, peak_memory_mb
 from bdris_wpt.provenance.records import RESULTS, read_record, sha256_of, write_record
 from bdris_wpt.stages.task import Task
 
@@ -23,11 +24,14 @@ def run(order_file: Path) -> None:
         upstream=order["upstream"],
         local=order["local"],
     )
-    importlib.import_module(f"bdris_wpt.stages.{order['stage']}").run(task)
+    stage = importlib.import_module(f"bdris_wpt.stages.{order['stage']}")
+    started = time.process_time()
+    stage.run(task)
+    cost = {"cpu_time_s": round(time.process_time() - started, 3), "peak_memory_mb": round(peak_memory_mb())}
     if task.outputs:
         outputs = {name: sha256_of(RESULTS / name) for name in order["outputs"]}
         described = {key: order[key] for key in ("stage", "digest", "spec", "upstream")}
-        found = {"inputs": inputs, "outputs": outputs, "environment": environment()}
+        found = {"inputs": inputs, "outputs": outputs, "environment": environment(), "cost": cost}
         write_record(RESULTS / order["record"], described | found)
 
 

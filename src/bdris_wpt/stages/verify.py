@@ -9,6 +9,7 @@ from bdris_wpt.stages.task import Task
 
 # Under another BLAS a solve can end in another local optimum. One such solve in 200 moves a mean by about 1e-3.
 MEAN_TOLERANCE = 5e-3
+_TIMED_CLAIM = "2"  # it depends on the machine
 _CURRENTS = ["i_dc_mean_a", "i_dc_ci_low_a", "i_dc_ci_high_a", "upper_bound_mean_a"]
 
 
@@ -24,13 +25,12 @@ def run(task: Task) -> None:
         raise InputError("the config is not the published one:\n  " + "\n  ".join(differences))
 
     differences = table_differences("summary", then[_CURRENTS], now[_CURRENTS], MEAN_TOLERANCE)
-    verdicts = [
-        pd.read_csv(root / "claims/claims.csv")[["claim", "method", "verdict"]] for root in (published, task.results)
-    ]
+    claims = [pd.read_csv(root / "claims/claims.csv", dtype=str) for root in (published, task.results)]
+    verdicts = [table.loc[table["claim"] != _TIMED_CLAIM, ["claim", "method", "verdict"]] for table in claims]
     if differences := differences + table_differences("claims", verdicts[0], verdicts[1], 0):
         raise InputError("this run differs from the published one:\n  " + "\n  ".join(differences))
     largest = (now["i_dc_mean_a"] / then["i_dc_mean_a"] - 1).abs().max()
     print(
         f"This run matches the published one: {len(now)} points within {largest:.1e} "
-        f"(allowed: {MEAN_TOLERANCE:g}), and all {len(verdicts[0])} verdicts."
+        f"(allowed: {MEAN_TOLERANCE:g}), and the {len(verdicts[0])} verdicts that do not rest on timings."
     )

@@ -1,0 +1,40 @@
+import os
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+# One core, for every process that a benchmark starts.
+for _name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+    os.environ[_name] = "1"
+
+
+def main(
+    solvers: Annotated[bool, typer.Option(help="Compare the four routes.")] = True,
+    workflow: Annotated[bool, typer.Option(help="Time the workflow from nothing.")] = True,
+    quick: Annotated[bool, typer.Option(help="Tiny sizes, to see that it runs.")] = False,
+    out: Path = Path("results/benchmarks"),
+) -> None:
+    """Measure speed and memory. The literal route takes most of the time."""
+    import pandas as pd
+    from tqdm import tqdm
+
+    from bdris_wpt.files.atomic import write_text
+    from benchmarks.report import draw, summarise
+    from benchmarks.solvers import cases, measure
+    from benchmarks.workflow import measure_workflow
+
+    def publish(name: str, table: pd.DataFrame) -> None:
+        write_text(out / f"{name}.csv", table.to_csv(index=False, float_format="%.4g"))
+        print(table.to_string(index=False, float_format="{:.4g}".format))
+
+    if solvers:
+        summary = summarise(pd.DataFrame(row for case in tqdm(cases(quick), disable=None) for row in measure(*case)))
+        publish("solvers", summary)
+        draw(summary, out / "solvers.png")
+    if workflow:
+        publish("workflow", pd.DataFrame(measure_workflow(quick)))
+
+
+if __name__ == "__main__":
+    typer.run(main)

@@ -1,0 +1,55 @@
+"""The workflow from nothing: its time, its overhead, and how both grow with the realizations."""
+
+import json
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from bdris_wpt.cli.init import set_up
+
+_STUDY = "studies={s: {sweep: {method: [sdr, direct], architecture: [fully, diagonal]}}}"
+
+
+def _children_cpu_s() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
+
+
+def _late_import_s() -> float:
+    """Return what importing cvxpy adds to a job. That happens inside the stage, and is overhead all the same."""
+    code = "import bdris_wpt, time; t = time.process_time(); import cvxpy; print(time.process_time() - t)"
+    return float(subprocess.run([sys.executable, "-c", code], capture_output=True, check=True).stdout)
+
+
+def _run(name: str, *arguments: str) -> dict[str, object]:
+    late_import_s = _late_import_s()
+    with tempfile.TemporaryDirectory() as folder:
+        set_up(Path(folder))
+        cpu_before, started = _children_cpu_s(), time.perf_counter()
+        command = [sys.executable, "-m", "snakemake", *arguments, "--cores", "2"]
+        subprocess.run(command, cwd=folder, check=True, capture_output=True)
+        wall_s, cpu_s = time.perf_counter() - started, _children_cpu_s() - cpu_before
+        contents = [json.loads(path.read_text()) for path in Path(folder, "results").rglob("*.json")]
+    records = [content for content in contents if "cost" in content]
+    work_s = sum(r["cost"]["cpu_time_s"] - late_import_s * ("cvxpy" in r["environment"]["packages"]) for r in records)
+    peaks = {
+        f"{stage}_peak_mb": max(r["cost"]["peak_memory_mb"] for r in records if r["stage"] == stage)
+        for stage in ("channels", "optimize", "tables")
+    }
+    return {
+        "run": name,
+        "jobs": len(records),
+        "wall_s": wall_s,
+        "cpu_s": cpu_s,
+        "overhead_share": 1 - work_s / cpu_s,
+    } | peaks
+
+
+def measure_workflow(quick: bool) -> list[dict[str, object]]:
+    small = ("--configfile", "config/quick.yaml") if quick else ()
+    counts = (4, 40) if quick else (200, 2000)
+    studies = [_run(f"one study, {n} realizations", "studies", "--config", _STUDY, f"realizations={n}") for n in counts]
+    return [_run("figures", "figures", *small), *studies]

@@ -1,0 +1,26 @@
+#!/usr/bin/env bash
+# Install the committed project from a built wheel, and then from a git URL. Run it in a folder with a space in its name.
+set -euo pipefail
+checkout=$(cd "$(dirname "$0")/.." && pwd)
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+
+"${PYTHON:-python3}" -m venv "$scratch/my env"
+export PATH="$scratch/my env/bin:$PATH"
+python -m pip wheel --quiet --no-deps --wheel-dir "$scratch/dist" "$checkout"
+python -m pip install --quiet --no-compile --constraint "$checkout/requirements.txt" "$scratch"/dist/*.whl
+
+try() {
+    bdris-wpt init "$scratch/$1"
+    cd "$scratch/$1"
+    snakemake "${@:2}" --configfile config/quick.yaml >run.log 2>&1 || { cat run.log; exit 1; }
+    test -s results/figures/fig3b.pdf
+}
+
+try "from a wheel" figures archive
+bdris-wpt verify results/archive/bdris-wpt.zip
+
+python -m pip install --quiet --no-deps --force-reinstall "git+file://${checkout// /%20}"
+try "from git" results/figures/fig3b.pdf
+bdris-wpt trace fig3b | grep -c "commit $(git -C "$checkout" rev-parse HEAD)" >/dev/null
+echo "Both installations work."
