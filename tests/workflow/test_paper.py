@@ -132,7 +132,7 @@ def test_the_archive_verifies_and_is_an_ro_crate(paper, members, cli):
     archive = paper.results / "archive/bdris-wpt.zip"
     succeeded, output = cli("verify", archive)
     assert succeeded, output
-    assert "library versions" not in output
+    assert "note " not in output
     described = {entity.id for entity in ROCrate(archive).data_entities}
     assert len(described) == len(members) - 2
     assert {"Snakefile", "requirements.txt", "src/bdris_wpt/api.py", "results/claims/claims.md"} <= described
@@ -185,12 +185,12 @@ def scaled(name, content, key):
         [
             ("results/cache/channels/", "reflected", "reflected of realization 0 is not what its"),
             ("results/cache/designs/", "theta", "theta is not unitary"),
+            ("results/tables/summary.parquet", "i_dc_ci_low_a", "tables/summary.parquet: i_dc_ci_low_a in row 9"),
             ("config/config.yaml", (b"seed: 0", b"seed: 1"), "is not the config in the manifest"),
         ],
         [
             ("results/cache/designs/", "history", "the current is stored as"),
             ("results/tables/fig2b/realizations.parquet", "i_dc_a", "fig2b/realizations.parquet: i_dc_a in row 9"),
-            ("results/tables/summary.parquet", "i_dc_ci_low_a", "tables/summary.parquet: i_dc_ci_low_a in row 9"),
             ("results/claims/claims.csv", (b"undecided", b"holds"), "claims.csv: verdict"),
             ("results/claims/claims.md", (b"undecided", b"holds"), "claims.md: line"),
         ],
@@ -211,10 +211,12 @@ def test_a_swapped_figure_a_missing_file_and_code_that_is_not_run(members, cli, 
     forge(members, "results/figures/fig3b.png", members["results/figures/fig3a.png"] + b" ")
     members["src/bdris_wpt/api.py"] = b"open('ran', 'w')"
     del members["results/figures/fig1.pdf"]
+    members["results/tables/extra.csv"] = b"1"
     succeeded, output = verify(cli, members)
     assert not succeeded
     for message in ("fig3b.png: is not the figure", "api.py: does not match its checksum", "fig1.pdf: is missing"):
         assert message in output
+    assert "extra.csv: does not follow from the config" in output
     assert not (tmp_path / "ran").exists()
 
 

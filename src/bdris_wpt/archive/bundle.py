@@ -13,12 +13,10 @@ import yaml
 from rocrate.model import ContextEntity
 from rocrate.rocrate import ROCrate
 
-from bdris_wpt.archive.contents import channel_files, input_name, source_files
+from bdris_wpt.archive.contents import CHECKSUMS, channel_files, input_name, source_files
 from bdris_wpt.files.atomic import atomic_path, write_text
 from bdris_wpt.provenance.manifest import MANIFEST
 from bdris_wpt.provenance.records import Record, sha256_of, write_record
-
-CHECKSUMS = "SHA256SUMS"
 
 
 def write_archive(path: Path, results: Path, manifest: Record, own_files: dict[str, Path]) -> None:

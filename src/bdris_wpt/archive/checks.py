@@ -23,7 +23,8 @@ from bdris_wpt.units import dbm_to_w
 CHANNEL_TOLERANCE = 1e-10  # of a path's largest entry
 TABLE_TOLERANCE = 1e-9  # relative, for numbers recomputed from stored designs
 SOLVE_TOLERANCE = 1e-3  # relative, for a current that is solved again
-SDP_TOLERANCE = 1e-2  # relative: a later SDP starts from a solution that is only accurate to the gap
+TREE_SOLVE_TOLERANCE = 1e-2  # L-BFGS amplifies rounding
+SDP_TOLERANCE = 1e-3  # relative, for an SDP that is solved again
 
 
 def channel_differences(path: Path, spec: dict[str, Any], wanted: range, file: Path | None) -> Iterator[str]:
@@ -57,7 +58,8 @@ def design_differences(spec: dict[str, Any], channel: Channel, design: StoredDes
 
 def solve_differences(spec: dict[str, Any], channel: Channel, design: StoredDesign, realization: int) -> Iterator[str]:
     stored, fresh = design.history[-1], design_for(spec, channel, realization).history[-1]
-    if not np.isclose(stored, fresh, SOLVE_TOLERANCE, 0):
+    tolerance = TREE_SOLVE_TOLERANCE if spec["architecture"] == "tree" else SOLVE_TOLERANCE
+    if not np.isclose(stored, fresh, tolerance, 0):
         yield f"realization {realization}: solved again it gives {fresh:.6e} A, not the stored {stored:.6e} A"
 
 

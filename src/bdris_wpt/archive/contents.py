@@ -8,6 +8,7 @@ from bdris_wpt.config.schema import Config, as_list
 from bdris_wpt.config.studies import Study
 from bdris_wpt.project import PACKAGE, PROJECT
 
+CHECKSUMS = "SHA256SUMS"
 # No config or cluster profile: a user's edits to those can name folders and accounts.
 _PROJECT_FILES = (
     "Snakefile",

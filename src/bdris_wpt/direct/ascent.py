@@ -83,12 +83,21 @@ class _Ascent:
                 break
         return [starts.take(np.array([i])) for i in range(min(finalists, len(starts.value)))]
 
-    def finish(self, start: _Starts, to_beat: float, settings: DirectSettings) -> tuple[list[_Starts], bool]:
-        """Take exact steps from one start, with momentum while that helps. Return them, and whether they converged."""
+    def finish(
+        self, start: _Starts, to_beat: float, finished: list[_Starts], settings: DirectSettings
+    ) -> tuple[list[_Starts], bool]:
+        """Take exact steps from one start, with momentum while that helps. Return them, and whether they converged.
+
+        A start that nears one of the `finished` optima from below is not taken there a second time.
+        """
         path = [self.step(start.weights, start.amplitudes, rough=False)]
         streak = 0
         for _ in range(settings.max_iterations - 1):
             last = path[-1]
+            if any(
+                last.value < end.value and abs(np.vdot(end.weights, last.weights)) > _SAME_START for end in finished
+            ):
+                return path, True
             weights, amplitudes = last.weights, last.amplitudes
             if streak:
                 momentum = streak / (streak + 2)
@@ -128,8 +137,10 @@ def ascend(
     if channel.tones > 1:
         starts = ascent.draw(strongest, settings.random_starts, np.random.default_rng(seed))
         finalists = ascent.race(starts, path[-1].value[0], settings.finalists) + finalists
+    finished: list[_Starts] = []
     for finalist in finalists:
-        steps, settled = ascent.finish(finalist, path[-1].value[0], settings)
+        steps, settled = ascent.finish(finalist, path[-1].value[0], finished, settings)
+        finished.append(steps[-1])
         if steps[-1].value[0] > path[-1].value[0] * (1 + 1e-12):
             path, converged = steps, settled
     winner = path[-1]

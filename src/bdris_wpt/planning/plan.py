@@ -7,6 +7,7 @@ from typing import Any
 from bdris_wpt.config.schema import Config, load_config
 from bdris_wpt.config.studies import OwnChannels, Study, resolve_studies
 from bdris_wpt.errors import InputError
+from bdris_wpt.planning import products
 from bdris_wpt.planning.chunking import chunk_limit, cover, stored_chunks
 from bdris_wpt.planning.probes import probe_specs
 from bdris_wpt.planning.source import source_digest
@@ -16,10 +17,6 @@ from bdris_wpt.project import PROJECT
 from bdris_wpt.provenance.records import RESULTS, Job, digest_of
 
 MAX_JOBS = 20_000
-STUDY_TABLES = ("realizations.parquet", "summary.parquet", "summary.csv", "tones.parquet", "convergence.parquet")
-PAPER_TABLES = ("realizations.parquet", "summary.parquet", "convergence.parquet", "solver_agreement.parquet")
-CLAIM_FILES = ("claims/claims.md", "claims/claims.csv", "claims/baseline.csv", "tables/sdp_timing.parquet")
-CLAIM_STUDIES = ("methods_elements", "methods_subcarriers")
 
 
 class Plan:
@@ -82,9 +79,9 @@ class Plan:
             for stem, chunk in self._chunks("designs", key, range(realization_count(point)), point)
         ]
 
-    def _product(self, stage: str, name: str, spec: dict[str, Any], outputs: list[str], upstream: list[Job]) -> Job:
-        spec = spec | {"source": source_digest(stage)}
-        return self.add(Job(stage, spec, tuple(outputs), f"provenance/{name}.json", tuple(dict.fromkeys(upstream))))
+    def _product(self, product: products.Product, upstream: list[Job]) -> Job:
+        spec = product.spec | {"source": source_digest(product.stage)}
+        return self.add(Job(product.stage, spec, product.outputs, product.record, tuple(dict.fromkeys(upstream))))
 
     def tables(self, study: Study) -> Job:
         if known := self.jobs.get(f"provenance/tables/{study.name}.json"):
@@ -97,16 +94,10 @@ class Plan:
             # The count that is used, so that more realizations leave a line-of-sight table alone.
             entries.append({"point": point | {"realizations": realization_count(point)}} | files)
             upstream += channels + designs
-        outputs = [f"tables/{study.name}/{file}" for file in STUDY_TABLES]
-        return self._product(
-            "tables", f"tables/{study.name}", {"name": study.name, "entries": entries}, outputs, upstream
-        )
+        return self._product(products.tables(study, entries), upstream)
 
     def figure(self, study: Study) -> Job:
-        layout = {key: value for key, value in study.layout.items() if key != "caption"}
-        spec = {"name": study.name, "layout": layout, "style": self.config.style.model_dump()}
-        outputs = [f"figures/{study.name}.{suffix}" for suffix in ("pdf", "png")]
-        return self._product("figure", f"figures/{study.name}", spec, outputs, [self.tables(study)])
+        return self._product(products.figure(study, self.config), [self.tables(study)])
 
     def probes(self, kind: str) -> list[Job]:
         specs = [spec | {"source": source_digest("probe", ("direct",))} for spec in self._probes[kind]]
@@ -119,32 +110,19 @@ class Plan:
     def paper_tables(self) -> Job:
         if not self.figures:
             raise InputError("figures: the config has none")
-        spec = {
-            "figures": [study.name for study in self.figures],
-            "convergence": [study.name for study in self.figures if study.layout["x"] == "iteration"],
-        }
         upstream = [*map(self.tables, self.figures), *self.probes("agreement")]
-        return self._product("paper_tables", "paper_tables", spec, [f"tables/{f}" for f in PAPER_TABLES], upstream)
-
-    @property
-    def can_test_claims(self) -> bool:
-        return set(CLAIM_STUDIES) <= {study.name for study in self.figures}
+        return self._product(products.paper_tables(self.figures), upstream)
 
     def claims(self) -> Job:
-        if not self.can_test_claims:
-            raise InputError(f"figures: the claims are tested on {' and '.join(CLAIM_STUDIES)}; keep both")
-        upstream = [*(self.tables(self.study(name)) for name in CLAIM_STUDIES), *self.probes("timing")]
-        return self._product("claims", "claims", {"studies": list(CLAIM_STUDIES)}, list(CLAIM_FILES), upstream)
+        if not products.can_test_claims(self.figures):
+            raise InputError(f"figures: the claims are tested on {' and '.join(products.CLAIM_STUDIES)}; keep both")
+        tables = [self.tables(self.study(name)) for name in products.CLAIM_STUDIES]
+        return self._product(products.claims(), [*tables, *self.probes("timing")])
 
     def paper(self) -> list[Job]:
         """Return the figures, the joint tables and, where their figures are switched on, the claims."""
-        if not self.figures:
-            return []
-        return [
-            *map(self.figure, self.figures),
-            self.paper_tables(),
-            *([self.claims()] if self.can_test_claims else []),
-        ]
+        claims = [self.claims()] if products.can_test_claims(self.figures) else []
+        return [*map(self.figure, self.figures), self.paper_tables(), *claims] if self.figures else []
 
 
 def _require_distinct_names(studies: list[Study]) -> None:

@@ -7,8 +7,8 @@ from bdris_wpt.errors import InputError
 from bdris_wpt.project import PROJECT
 from bdris_wpt.stages.task import Task
 
-# Under another BLAS a solve can end in another local optimum. One such solve in 200 moves a mean by about 1e-3.
-MEAN_TOLERANCE = 5e-3
+# Room for one solve in 200 to end in another local optimum under another BLAS.
+MEAN_TOLERANCE = 1e-3
 _TIMED_CLAIM = "2"  # it depends on the machine
 _CURRENTS = ["i_dc_mean_a", "i_dc_ci_low_a", "i_dc_ci_high_a", "upper_bound_mean_a"]
 
