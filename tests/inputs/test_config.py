@@ -55,6 +55,7 @@ def test_numbers_as_people_type_them(plan):
         "seed: 3 # 2 µs".encode("cp1252"),
         "---\nseed:\u00a03\t\n...\n".encode(),
         b"seed: 3\nstudies:\n",
+        "seed: 3\ndelay_profile: ｕｎｉｆｏｒｍ".encode(),
     ],
 )
 def test_files_as_editors_save_them(plan, content):
@@ -82,6 +83,8 @@ def test_files_as_editors_save_them(plan, content):
         ("format_version: 2", "upgrade"),
         ("seed: 1\nseed: 2", "line 2: seed is given twice"),
         ("sdr:\n\tbeta: 2", "line 2.*spaces, not tabs"),
+        ("# nothing", "is empty"),
+        ("```yaml\nseed: 1\n```", "remove the ```"),
         ("- 1", "must be one mapping"),
         ("a: &a [*a]", "nested too deeply"),
         ("elements: 64\nsdr: {backend: scs, reduce: false}", "fig3a.*order 2080"),
@@ -111,7 +114,7 @@ def test_bad_config_is_refused_by_name(plan, text, message):
 
 
 def test_the_examples_resolve_and_have_their_figures_in_the_docs(plan):
-    assert {study.name for study in plan("").studies} == {path.stem for path in PROJECT.glob("docs/figures/*.png")}
+    assert {study.name for study in plan("{}").studies} == {path.stem for path in PROJECT.glob("docs/figures/*.png")}
 
 
 def test_an_example_that_does_not_fit_stops_the_examples_only(plan):
@@ -122,7 +125,7 @@ def test_an_example_that_does_not_fit_stops_the_examples_only(plan):
 
 
 def test_shared_points_are_one_job(plan):
-    full = plan("")
+    full = plan("{}")
     full.paper()
     solves = [job for job in full.jobs.values() if job.stage == "optimize"]
     assert len(solves) == 14 * 2 * 2 * 2 + 4  # sizes, fadings, architectures and methods; and Fig. 1

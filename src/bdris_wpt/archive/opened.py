@@ -58,7 +58,7 @@ class OpenedArchive:
 
     def chunks(self, kind: str) -> list[Chunk]:
         """Return the chunks of "channels" or of "designs", each once."""
-        found = {}
+        found: dict[str, Chunk] = {}
         for study in self.studies:
             for point, entry in self.entries(study):
                 file = study.files.get(point["channels.file"])

@@ -25,7 +25,7 @@ from bdris_wpt.provenance.records import sha256_of
 
 # What is checked, and a function that yields its differences.
 Check = tuple[str, Callable[[], Iterable[str]]]
-_MAX_SHOWN = 20
+_MAX_SHOWN = 100
 
 
 def verify_archive(path: Path, sample: int, say: Callable[[str], None]) -> bool:
@@ -106,11 +106,8 @@ def _configuration(archive: OpenedArchive) -> Iterator[Check]:
                 return
 
     def check_coverage() -> Iterator[str]:
-        checked = {
-            MANIFEST,
-            *archive.probes(),
-            *(c.name for kind in ("channels", "designs") for c in archive.chunks(kind)),
-        }
+        chunks = archive.chunks("channels") + archive.chunks("designs")
+        checked = {MANIFEST, *archive.probes(), *(chunk.name for chunk in chunks)}
         for product in (remake.product for remake in remakes(archive)):
             checked |= set(product.outputs) & set(archive.records[product.record]["outputs"])
         for name in sorted(archive.names - {f"results/{name}" for name in checked}):

@@ -1,6 +1,7 @@
 """The parameters of one point. A study can set or sweep each of them; config/config.yaml describes them."""
 
 import math
+import unicodedata
 from collections.abc import Iterable
 from typing import Annotated
 
@@ -20,8 +21,9 @@ from bdris_wpt.tables.waveforms import WAVEFORMS
 
 def one_of(name: str, known: Iterable[str]) -> AfterValidator:
     def check(value: str) -> str:
-        require_choice(name, value.lower(), known)
-        return value.lower()
+        plain = unicodedata.normalize("NFKC", value).lower()
+        require_choice(name, plain, known)
+        return plain
 
     return AfterValidator(check)
 

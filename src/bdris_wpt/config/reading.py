@@ -16,6 +16,7 @@ from bdris_wpt.errors import InputError
 
 MAX_BYTES = 2**20
 _MAX_VALUES = 100_000
+_HINTS = {"'\\t'": " (indent with spaces, not tabs)", "'`'": " (remove the ``` lines around pasted text)"}
 _NULL = ("", "~", "null", "Null", "NULL")
 
 
@@ -27,13 +28,15 @@ def read_yaml(path: Path) -> dict[str, Any]:
         documents = [
             _Builder().build(node) for node in yaml.compose_all(_decode(path.read_bytes()), Loader=yaml.BaseLoader)
         ]
-        documents = [document for document in documents if document is not None] or [{}]
+        documents = [document for document in documents if document is not None]
+        if not documents:
+            raise InputError("is empty")
         if len(documents) > 1 or not isinstance(documents[0], dict):
             raise InputError("must be one mapping of lines such as `seed: 1`")
         return documents[0]
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
-        hint = " (indent with spaces, not tabs)" if "\\t" in str(error.problem) else ""
+        hint = next((hint for character, hint in _HINTS.items() if character in str(error.problem)), "")
         raise InputError(f"{path}{line}: not valid YAML: {error.problem}{hint}") from None
     except RecursionError:
         raise InputError(f"{path}: nested too deeply") from None

@@ -2,6 +2,7 @@
 
 import difflib
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
@@ -29,6 +30,10 @@ def _study_name(name: str) -> str:
     return name
 
 
+def _prose(text: Any) -> Any:
+    return unicodedata.normalize("NFC", text) if isinstance(text, str) else text or ""
+
+
 def _readable_version(version: int) -> int:
     if version != FORMAT_VERSION:
         raise ValueError(f"this release reads format {FORMAT_VERSION}, not {version}; upgrade bdris-wpt")
@@ -40,7 +45,7 @@ _OrEmpty = BeforeValidator(lambda value: {} if value is None else value)
 
 
 class StudyConfig(Strict):
-    caption: Annotated[str, Field(max_length=2000)] = ""
+    caption: Annotated[str, Field(max_length=2000), BeforeValidator(_prose)] = ""
     set: Annotated[dict[str, Any], _OrEmpty] = {}
     sweep: Annotated[dict[str, Any], _OrEmpty] = {}
     x: str = ""
@@ -70,7 +75,9 @@ class Timing(Strict):
     repeats: Annotated[int, Field(ge=1, le=100)] = 4
 
 
-_Studies = Annotated[dict[Annotated[str, AfterValidator(_study_name)], StudyConfig | None], _OrEmpty]
+# An entry with no value is switched off. From --config, that arrives as text.
+_Entry = Annotated[StudyConfig | None, BeforeValidator(lambda value: None if value in ("", "null") else value)]
+_Studies = Annotated[dict[Annotated[str, AfterValidator(_study_name)], _Entry], _OrEmpty]
 
 
 class Config(Parameters):
