@@ -1,6 +1,3 @@
-import sys
-from pathlib import Path
-
 from snakemake.utils import min_version
 
 min_version("9.27")
@@ -14,7 +11,6 @@ PLAN = Workflow(
     workflow.overwrite_configfiles,
     workflow.config_settings.config,
 )
-PYTHON = sys.executable
 ENVIRONMENT = str(PROJECT / "environment.yml")
 
 

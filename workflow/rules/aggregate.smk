@@ -22,12 +22,10 @@ rule tables:
     resources:
         mem_mb=2000,
         runtime=60,
-    params:
-        python=PYTHON,
     message:
         "Tables of {wildcards.name}"
     shell:
-        "{params.python:q} -P -m bdris_wpt.stages {input.order:q} 2>{log:q}"
+        '"$BDRIS_WPT_PYTHON" -P -m bdris_wpt.stages {input.order:q} 2>{log:q}'
 
 
 rule paper_tables:
@@ -48,12 +46,10 @@ rule paper_tables:
     resources:
         mem_mb=1000,
         runtime=10,
-    params:
-        python=PYTHON,
     message:
         "Joint tables"
     shell:
-        "{params.python:q} -P -m bdris_wpt.stages {input.order:q} 2>{log:q}"
+        '"$BDRIS_WPT_PYTHON" -P -m bdris_wpt.stages {input.order:q} 2>{log:q}'
 
 
 rule test_claims:
@@ -84,9 +80,7 @@ rule test_claims:
     resources:
         mem_mb=1000,
         runtime=10,
-    params:
-        python=PYTHON,
     message:
         "Claims: results/claims/claims.md"
     shell:
-        "{params.python:q} -P -m bdris_wpt.stages {input.order:q} 2>{log:q}"
+        '"$BDRIS_WPT_PYTHON" -P -m bdris_wpt.stages {input.order:q} 2>{log:q}'

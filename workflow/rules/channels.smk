@@ -12,9 +12,7 @@ rule channels:
     resources:
         mem_mb=1500,
         runtime=10,
-    params:
-        python=PYTHON,
     message:
         "Channels {wildcards.chunk} ({wildcards.digest})"
     shell:
-        "{params.python:q} -P -m bdris_wpt.stages {input.order:q} 2>{log:q}"
+        '"$BDRIS_WPT_PYTHON" -P -m bdris_wpt.stages {input.order:q} 2>{log:q}'

@@ -21,9 +21,8 @@ rule figure:
         mem_mb=1000,
         runtime=10,
     params:
-        python=PYTHON,
         caption=PLAN.caption,
     message:
         "Figure: results/figures/{wildcards.name}.pdf"
     shell:
-        "{params.python:q} -P -m bdris_wpt.stages {input.order:q} 2>{log:q}"
+        '"$BDRIS_WPT_PYTHON" -P -m bdris_wpt.stages {input.order:q} 2>{log:q}'

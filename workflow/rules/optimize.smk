@@ -12,12 +12,10 @@ rule optimize:
     resources:
         mem_mb=2000,
         runtime=60,
-    params:
-        python=PYTHON,
     message:
         "Designs {wildcards.chunk} ({wildcards.digest})"
     shell:
-        "{params.python:q} -P -m bdris_wpt.stages {input.order:q} 2>{log:q}"
+        '"$BDRIS_WPT_PYTHON" -P -m bdris_wpt.stages {input.order:q} 2>{log:q}'
 
 
 rule probe:
@@ -34,9 +32,7 @@ rule probe:
     resources:
         mem_mb=2000,
         runtime=60,
-    params:
-        python=PYTHON,
     message:
         "SDP sample for {wildcards.kind} ({wildcards.digest})"
     shell:
-        "{params.python:q} -P -m bdris_wpt.stages {input.order:q} 2>{log:q}"
+        '"$BDRIS_WPT_PYTHON" -P -m bdris_wpt.stages {input.order:q} 2>{log:q}'

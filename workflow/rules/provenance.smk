@@ -13,12 +13,10 @@ rule archive:
     resources:
         mem_mb=1000,
         runtime=30,
-    params:
-        python=PYTHON,
     message:
         "Archive"
     shell:
-        "{params.python:q} -P -m bdris_wpt.stages {input.order:q} 2>{log:q}"
+        '"$BDRIS_WPT_PYTHON" -P -m bdris_wpt.stages {input.order:q} 2>{log:q}'
 
 
 rule verify:
@@ -33,12 +31,10 @@ rule verify:
     resources:
         mem_mb=1000,
         runtime=10,
-    params:
-        python=PYTHON,
     message:
         "Comparing with the published run"
     shell:
-        "{params.python:q} -P -m bdris_wpt.stages {input.order:q} 2>{log:q}"
+        '"$BDRIS_WPT_PYTHON" -P -m bdris_wpt.stages {input.order:q} 2>{log:q}'
 
 
 rule publish:
@@ -53,12 +49,10 @@ rule publish:
     resources:
         mem_mb=1000,
         runtime=10,
-    params:
-        python=PYTHON,
     message:
         "Publishing"
     shell:
-        "{params.python:q} -P -m bdris_wpt.stages {input.order:q} 2>{log:q}"
+        '"$BDRIS_WPT_PYTHON" -P -m bdris_wpt.stages {input.order:q} 2>{log:q}'
 
 
 rule prune:
@@ -73,9 +67,7 @@ rule prune:
     resources:
         mem_mb=500,
         runtime=10,
-    params:
-        python=PYTHON,
     message:
         "Pruning"
     shell:
-        "{params.python:q} -P -m bdris_wpt.stages {input.order:q} 2>{log:q}"
+        '"$BDRIS_WPT_PYTHON" -P -m bdris_wpt.stages {input.order:q} 2>{log:q}'

@@ -4,6 +4,7 @@ Snakemake runs the jobs; whether one is due is decided here. A job that is due g
 is one of its inputs. For a job that is current, inputs with a later date are marked as ancient.
 """
 
+import os
 import re
 import sys
 import time
@@ -47,6 +48,8 @@ class Workflow:
             self.plan = Plan(config, Path(), configs / "examples.yaml")
         except InputError as error:
             raise _stop(error) from None
+        # Jobs run in Snakemake's own interpreter, which has the code that the plan took its digests from.
+        os.environ["BDRIS_WPT_PYTHON"] = sys.executable
         self._freshness = Freshness()
         self._ordered: set[Job] = set()
 

@@ -1,0 +1,83 @@
+"""Unusual studies, with the stages called in this process."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import yaml
+
+from bdris_wpt.config.schema import Config, validated
+from bdris_wpt.planning.plan import Plan
+from bdris_wpt.plots.study import draw_study
+from bdris_wpt.plots.style import Style
+from bdris_wpt.provenance.records import write_record
+from bdris_wpt.stages.__main__ import run
+
+
+@pytest.fixture
+def build(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    np.savez("dead.npz", hi=np.zeros((2, 2, 4)), hr=np.zeros((2, 2, 4)))
+
+    def build_study(text):
+        content = {"realizations": 3, "elements": 4, "subcarriers": 3, "studies": {"s": yaml.safe_load(text)}}
+        plan = Plan(validated(Config, content | {"style": {"dpi": 50}}), Path(), Path())
+        plan.figure(plan.studies[0])
+        for job in plan.jobs.values():
+            write_record(Path("order.json"), job.order())
+            run(Path("order.json"))
+        return plan.studies[0].layout
+
+    return build_study
+
+
+@pytest.mark.parametrize(
+    ("text", "panels", "x_label"),
+    [
+        ("{}", 1, "Tunable components"),
+        ("{sweep: {frequency_dependent: [true, false]}, set: {realizations: 1}}", 1, "Frequency dependent"),
+        ("{sweep: {architecture: [diagonal, fully]}, y: gain}", 1, "Architecture"),
+        ("{sweep: {seed: [0], architecture: [diagonal, tree]}, y: [gain, current], panels: architecture}", 4, "Seed"),
+        (
+            "{sweep: {architecture: [tree, fully], elements: [2, 4]}, x: components, bound: true}",
+            1,
+            "Tunable components",
+        ),
+        ("{sweep: {direct_path_loss_db: [inf, 70], method: [sdr, direct]}, bound: true}", 1, "Direct path loss (dB)"),
+        ("{sweep: {diode.load_ohm: [1e3, 1e4]}, set: {rectifier: diode}, y: efficiency, log_x: true}", 1, "Load"),
+        ("{sweep: {elements: [2], power_dbm: [1, 2, 3, 4, 5]}, panels: power_dbm}", 5, "Elements"),
+        (
+            "{sweep: {architecture: [fully, diagonal]}, set: {channels.file: dead.npz}, y: [gain, current], log_y: 1}",
+            2,
+            "Arch",
+        ),
+    ],
+)
+def test_a_study_gets_its_panels_and_axis(build, text, panels, x_label):
+    layout = build(text)
+    figure = draw_study(pd.read_parquet("results/tables/s/summary.parquet"), layout, Style())
+    assert len(figure.axes) == panels
+    assert figure.axes[-1].get_xlabel().startswith(x_label)
+
+
+def test_the_curves_and_bands_are_the_tables(build):
+    layout = build("{sweep: {elements: [4, 2], architecture: [fully, diagonal]}}")
+    summary = pd.read_parquet("results/tables/s/summary.parquet")
+    (axis,) = draw_study(summary, layout, Style()).axes
+    assert axis.get_ylabel().endswith("(nA)")
+    for line, band, name in zip(axis.lines, axis.collections, ("fully", "diagonal"), strict=True):
+        rows = summary[summary["architecture"] == name].sort_values("elements")
+        np.testing.assert_allclose(line.get_xydata(), np.column_stack([rows["elements"], rows["i_dc_mean_a"] * 1e9]))
+        np.testing.assert_allclose(band.get_paths()[0].vertices[:, 1].max(), rows["i_dc_ci_high_a"].max() * 1e9)
+
+
+def test_simple_waveforms_use_full_power_and_do_not_beat_the_design(build):
+    build("{sweep: {waveform: [optimised, uniform, strongest, matched]}, set: {power_dbm: 70}, x: tone}")
+    rows = pd.read_parquet("results/tables/s/realizations.parquet").set_index(["waveform", "realization"])
+    currents = rows["i_dc_a"].unstack(0)
+    assert (currents.max(axis=1) <= currents["optimised"] * (1 + 1e-9)).all()
+    gains = rows["tone_gain"]["matched", 0]
+    expected = {"uniform": np.full(3, 1 / 3), "strongest": gains == gains.max(), "matched": gains / gains.sum()}
+    for name, shares in expected.items():
+        np.testing.assert_allclose(rows["tone_power_share"][name, 0], shares, atol=1e-12)
