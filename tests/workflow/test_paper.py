@@ -32,12 +32,13 @@ def paper(tmp_path_factory):
     np.savez(project.folder / OWN_FILE, H_I=OWN_CHANNELS[0], H_R=OWN_CHANNELS[1])
     study = {
         "caption": "<b>Mine</b> *starred* {{ 1 + 1 }}",
-        "set": {"rectifier": "diode", "susceptance_bits": 6},
+        "set": {"rectifier": "diode", "susceptance_bits": 6, "frequency_dependent": True, "sdr.tolerance": 1e-5},
         "sweep": {"estimation_error_db": ["-inf", -10], "channels.file": [str(project.folder / OWN_FILE)]},
         "y": ["efficiency", "dc_power"],
     }
     (project.folder / "mine.yaml").write_text(yaml.safe_dump({"studies": {"mine": study}}, sort_keys=False))
-    project.run("figures", "archive", *QUICK)
+    project.run("archive", *QUICK)
+    assert not project.run("figures", "claims", "studies", "archive", *QUICK)
     return project
 
 

@@ -38,14 +38,18 @@ class OpenedArchive:
         for name in names:
             if name.startswith("results/"):
                 require_bounded(folder / name)
-        self.figures = resolve_studies(self.config, "figures", self.config.figures, folder)
-        self.studies = self.figures + resolve_studies(self.config, "studies", self.config.studies, folder)
+        self.figures, self.studies = self.resolve(self.config)
+
+    def resolve(self, config: Config) -> tuple[list[Study], list[Study]]:
+        """Return a config's figures, and all its studies with the figures first."""
+        for name in channel_files(config.model_dump()):
+            if not require_inside(name).startswith("inputs/"):
+                raise InputError(f"the channel file {name!r} is not among the archive's inputs")
+        figures = resolve_studies(config, "figures", config.figures, self.folder)
+        return figures, figures + resolve_studies(config, "studies", config.studies, self.folder)
 
     def _require_paths_inside(self) -> None:
         """The manifest names files too, and none of them may be outside."""
-        for name in channel_files(self.config.model_dump()):
-            if not require_inside(name).startswith("inputs/"):
-                raise InputError(f"the channel file {name!r} is not among the archive's inputs")
         for record in self.records.values():
             entries = record["spec"].get("entries", [])
             chunks = [name for entry in entries for name in entry["channels"] + entry["designs"]]

@@ -95,7 +95,11 @@ def _checksums(archive: OpenedArchive) -> Iterator[Check]:
 
 def _configuration(archive: OpenedArchive) -> Iterator[Check]:
     def check_file() -> Iterator[str]:
-        if load_config([archive.folder / "config/config.yaml"]) != archive.config:
+        config = load_config([archive.folder / "config/config.yaml"])
+        # As text, the studies can differ and mean the same.
+        unresolved = {"figures": {}, "studies": {}}
+        same_settings = config.model_copy(update=unresolved) == archive.config.model_copy(update=unresolved)
+        if not same_settings or archive.resolve(config) != (archive.figures, archive.studies):
             yield "is not the config in the manifest"
 
     def check_study(study: Study) -> Iterator[str]:

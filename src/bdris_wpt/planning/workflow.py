@@ -152,7 +152,8 @@ class Workflow:
         return self._action("prune", {"keep": sorted(name for job in used for name in (*job.outputs, job.record))}, [])
 
     def _order(self, job: Job, is_current: bool) -> str:
-        path = RESULTS / "cache" / "orders" / f"{job.digest}.json"
+        # A folder each: Snakemake lists a folder once, and would miss an order that is added to it later.
+        path = RESULTS / "cache" / "orders" / job.digest / "order.json"
         if job not in self._ordered and not (is_current and path.is_file() and not job.local):
             try:
                 # The time makes the content new too, or Snakemake would go by its own checksum.

@@ -9,7 +9,7 @@ def run(task: Task) -> None:
     unused = [path for path in cache.rglob("*") if path.is_file() and path not in keep]
     unused = [*{*unused, *task.results.rglob(".*.partial")}]
     # Orders are small, are written again on demand, and include the one that this job runs on.
-    counted = [path for path in unused if path.parent.name != "orders"]
+    counted = [path for path in unused if not path.is_relative_to(cache / "orders")]
     freed = sum(path.stat().st_size for path in counted)
     for path in unused:
         path.unlink()
