@@ -96,7 +96,6 @@ def test_files_as_editors_save_them(plan, content):
         ("studies: {s: {sweeps: {}}}", "studies.s.sweeps: unknown key; did you mean 'sweep'"),
         ("studies: {s: {sweep: {M: [4]}}}", "studies.s: sweep.M: unknown key; did you mean 'elements'"),
         ("studies: {s: {sweep: {elements: []}}}", "sweep.elements: has no values"),
-        ("studies: {s: {sweep: {elements: [4, 4.0]}}}", "given twice"),
         ("studies: {s: {sweep: {elements: $fig2}}}", "no grid"),
         ("studies: {s: {sweep: {elements: [4, 6]}, set: {architecture: 'group:4'}}}", "G must divide the 6"),
         ("studies: {s: {sweep: {method: [sdr]}, set: {architecture: tree}}}", "use method 'direct'"),
@@ -122,6 +121,12 @@ def test_an_example_that_does_not_fit_stops_the_examples_only(plan):
     assert len(unfit.paper()) == 9
     with pytest.raises(InputError, match="G must divide"):
         _ = unfit.studies
+
+
+def test_a_repeated_value_counts_once(plan):
+    study = plan("rician_factor_db: inf").study("methods_subcarriers")
+    assert study.sweep["rician_factor_db"] == [math.inf]
+    assert len(study.points) == 6 * 2 * 2
 
 
 def test_shared_points_are_one_job(plan):

@@ -97,7 +97,7 @@ def _configuration(archive: OpenedArchive) -> Iterator[Check]:
     def check_file() -> Iterator[str]:
         config = load_config([archive.folder / "config/config.yaml"])
         # As text, the studies can differ and mean the same.
-        unresolved = {"figures": {}, "studies": {}}
+        unresolved: dict[str, Any] = {"figures": {}, "studies": {}}
         same_settings = config.model_copy(update=unresolved) == archive.config.model_copy(update=unresolved)
         if not same_settings or archive.resolve(config) != (archive.figures, archive.studies):
             yield "is not the config in the manifest"

@@ -88,10 +88,9 @@ def _resolve(name: str, entry: StudyConfig, config: Config, root: Path) -> Study
         _check_point(point, file)
         points.append(point)
 
+    # A value can come twice, as in [inf, $rician_factor_db] when that is inf too. It counts once.
+    points = list({tuple(point.values()): point for point in points}.values())
     typed = {key: list(dict.fromkeys(point[key] for point in points)) for key in sweep}
-    for key, distinct in typed.items():
-        if len(distinct) < len(sweep[key]):
-            raise InputError(f"sweep.{key}: a value is given twice")
     typed_fixed = {key: points[0][key] for key in fixed} | (
         {"realizations": max(point["realizations"] for point in points)} if "realizations" in fixed else {}
     )
