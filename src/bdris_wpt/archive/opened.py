@@ -1,6 +1,7 @@
 """An unpacked archive. What it should hold follows from its config, not from what its records say of themselves."""
 
 from collections.abc import Iterator
+from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -73,7 +74,8 @@ class OpenedArchive:
                 found |= {repr((name, spec)): Chunk(name, spec, sources) for name in entry[kind]}
         return list(found.values())
 
+    @cached_property
     def probes(self) -> dict[str, dict[str, Any]]:
-        """Return the spec of each SDP sample, by its file."""
+        """The spec of each SDP sample, by its file."""
         records = (record for record in self.records.values() if record["stage"] == "probe")
         return {name: record["spec"] for record in records for name in record["outputs"] if name.startswith("cache/")}

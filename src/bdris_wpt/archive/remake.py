@@ -1,9 +1,9 @@
 """Make an archive's tables, claims and figures again, and compare them with the stored ones."""
 
 import importlib
-import math
 from collections.abc import Iterator
 from contextlib import redirect_stdout
+from dataclasses import fields
 from importlib import metadata
 from io import StringIO
 from pathlib import Path
@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from bdris_wpt.archive.checks import TABLE_TOLERANCE, output_differences
 from bdris_wpt.archive.opened import OpenedArchive
+from bdris_wpt.hardware.impairments import Impairments
 from bdris_wpt.planning import products
 from bdris_wpt.planning.products import Product
 from bdris_wpt.planning.source import source_digest
@@ -19,7 +20,6 @@ from bdris_wpt.stages.task import Task
 
 # On impaired hardware, rounding passes through an eigendecomposition and an inverse.
 HARDWARE_TOLERANCE = 1e-6
-_HARDWARE = ("max_susceptance_s", "susceptance_bits", "quality_factor")
 
 
 class Remake(NamedTuple):
@@ -32,7 +32,7 @@ def remakes(archive: OpenedArchive) -> Iterator[Remake]:
     for study in archive.studies:
         # Parameters that a later release added take their defaults.
         entries = [entry | {"point": point | entry["point"]} for point, entry in archive.entries(study)]
-        impaired = any(p["frequency_dependent"] or min(p[key] for key in _HARDWARE) < math.inf for p in study.points)
+        impaired = any(point[field.name] != field.default for point in study.points for field in fields(Impairments))
         yield Remake(products.tables(study, entries), HARDWARE_TOLERANCE if impaired else TABLE_TOLERANCE)
         yield Remake(products.figure(study, archive.config))
     if archive.figures:
@@ -45,7 +45,7 @@ def remake_differences(archive: OpenedArchive, remake: Remake, scratch: Path, no
     """Yield what differs. A picture or page from other code may differ in good faith, so that goes to `notes`."""
     product = remake.product
     record = archive.records[product.record]
-    inputs = [archive.results / name for name in record["inputs"] if name in archive.probes()]
+    inputs = [archive.results / name for name in record["inputs"] if name in archive.probes]
     task = Task(product.spec, archive.results, inputs, [scratch / name for name in product.outputs], [], {})
     with redirect_stdout(StringIO()):
         importlib.import_module(f"bdris_wpt.stages.{product.stage}").run(task)

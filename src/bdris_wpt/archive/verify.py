@@ -19,7 +19,7 @@ from bdris_wpt.config.studies import Study
 from bdris_wpt.errors import InputError
 from bdris_wpt.files.chunks import read_channel_chunks, read_design_chunks
 from bdris_wpt.planning.probes import probe_specs
-from bdris_wpt.points import realization_count
+from bdris_wpt.planning.products import as_run
 from bdris_wpt.provenance.manifest import MANIFEST
 from bdris_wpt.provenance.records import sha256_of
 
@@ -104,14 +104,14 @@ def _configuration(archive: OpenedArchive) -> Iterator[Check]:
 
     def check_study(study: Study) -> Iterator[str]:
         for point, entry in archive.entries(study):
-            used = point | {"realizations": realization_count(point)}
+            used = as_run(point)
             if keys := [key for key, value in entry["point"].items() if used[key] != value and key != "channels.file"]:
                 yield f"its tables were made with another {', '.join(keys)} than the config's"
                 return
 
     def check_coverage() -> Iterator[str]:
         chunks = archive.chunks("channels") + archive.chunks("designs")
-        checked = {MANIFEST, *archive.probes(), *(chunk.name for chunk in chunks)}
+        checked = {MANIFEST, *archive.probes, *(chunk.name for chunk in chunks)}
         for product in (remake.product for remake in remakes(archive)):
             checked |= set(product.outputs) & set(archive.records[product.record]["outputs"])
         for name in sorted(archive.names - {f"results/{name}" for name in checked}):
@@ -158,7 +158,7 @@ def _probes(archive: OpenedArchive) -> Iterator[Check]:
         else:
             yield from checks.probe_differences(name, archive.results / name, spec)
 
-    yield from ((name, partial(check, name, spec)) for name, spec in archive.probes().items())
+    yield from ((name, partial(check, name, spec)) for name, spec in archive.probes.items())
 
 
 def _products(archive: OpenedArchive, scratch: Path, notes: list[str]) -> Iterator[Check]:

@@ -91,8 +91,7 @@ class Plan:
             designs = self._designs(point, study.files.get(point["channels.file"]))
             channels = list(dict.fromkeys(channel for design in designs for channel in design.upstream))
             files = {"channels": [job.outputs[0] for job in channels], "designs": [job.outputs[0] for job in designs]}
-            # The count that is used, so that more realizations leave a line-of-sight table alone.
-            entries.append({"point": point | {"realizations": realization_count(point)}} | files)
+            entries.append({"point": products.as_run(point)} | files)
             upstream += channels + designs
         return self._product(products.tables(study, entries), upstream)
 

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 from bdris_wpt.config.schema import Config
 from bdris_wpt.config.studies import Study
+from bdris_wpt.points import Point, realization_count
 
 CLAIM_STUDIES = ("methods_elements", "methods_subcarriers")
 
@@ -13,6 +14,11 @@ class Product(NamedTuple):
     record: str
     spec: dict[str, Any]
     outputs: tuple[str, ...]
+
+
+def as_run(point: Point) -> Point:
+    """Return the point with the count that is solved, so that more realizations leave a line-of-sight table alone."""
+    return point | {"realizations": realization_count(point)}
 
 
 def tables(study: Study, entries: list[dict[str, Any]]) -> Product:
