@@ -145,11 +145,6 @@ def test_the_archive_names_no_user_or_folder(paper, members):
         assert not re.search(rf"[/\\]{getpass.getuser()}[/\\]".encode(), content), name
 
 
-def test_an_archive_of_format_1_still_verifies(cli):
-    succeeded, output = cli("verify", PROJECT / "tests/released/archive-format-1.zip")
-    assert succeeded, output
-
-
 def verify(cli, members, *options):
     with zipfile.ZipFile("changed.zip", "w") as archive:
         for name, content in members.items():

@@ -1,0 +1,77 @@
+"""What users stored with a release opens. The zips were made at commit 55bce67, and are never regenerated.
+
+folder-format-1.zip is a folder from `bdris-wpt init`, after `snakemake figures claims studies publish` and two solves.
+"""
+
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from project import Project
+from scipy.io import loadmat
+
+HERE = Path(__file__).parent
+TIMED = ("sdp_timing.parquet", "claims.csv")
+
+
+def unpacked(folder):
+    with zipfile.ZipFile(HERE / "folder-format-1.zip") as stored:
+        stored.extractall(folder)
+    return Project(folder)
+
+
+def tables_of(project):
+    files = (path for pattern in ("*.parquet", "*.csv") for path in project.results.rglob(pattern))
+    return {
+        path.relative_to(project.results): pd.read_csv(path) if path.suffix == ".csv" else pd.read_parquet(path)
+        for path in files
+    }
+
+
+def test_a_folder_of_format_1_runs_and_keeps_its_files_columns_and_numbers(tmp_path):
+    project = unpacked(tmp_path)
+    then, files = tables_of(project), [path for path in project.results.rglob("*") if path.is_file()]
+    succeeded, output = project.attempt("figures", "claims", "studies", "verify")
+    assert succeeded, output
+    assert "matches the published one" in output
+    assert [path for path in files if not path.is_file()] == []
+    now = tables_of(project)
+    assert len(then) > 30
+    for name, table in then.items():
+        assert [column for column in now[name] if column in table] == list(table), name
+        if name.name not in TIMED:
+            numbers = table.drop(columns=["format_version", "relative_difference"], errors="ignore")
+            pd.testing.assert_frame_equal(now[name][list(numbers)], numbers, rtol=1e-3, atol=1e-12, obj=str(name))
+
+
+@pytest.mark.parametrize(
+    ("target", "origin"),
+    [
+        ("methods_elements", "master seed 0"),
+        ("own", "of the file with sha256"),
+        ("results/published/figures/fig1.png", "master seed 0"),
+        ("results/claims/claims.md", "master seed 0"),
+    ],
+)
+def test_a_folder_of_format_1_is_traced(cli, tmp_path, target, origin):
+    unpacked(tmp_path)
+    succeeded, output = cli("trace", target)
+    assert succeeded, output
+    assert origin in output
+
+
+@pytest.mark.parametrize(("suffix", "options"), [("npz", ()), ("mat", ("--rectifier", "diode"))])
+def test_a_design_file_keeps_its_fields(cli, tmp_path, suffix, options):
+    unpacked(tmp_path)
+    assert cli("solve", "own.npz", "--out", f"new.{suffix}", *options)[0]
+    then, now = ((np.load if suffix == "npz" else loadmat)(f"{name}.{suffix}") for name in ("design", "new"))
+    for field in (name for name in then if not name.startswith("__")):
+        assert (now[field].shape, now[field].dtype) == (then[field].shape, then[field].dtype), field
+    np.testing.assert_allclose(now["i_dc"], then["i_dc"], rtol=1e-6)
+
+
+def test_an_archive_of_format_1_verifies(cli):
+    succeeded, output = cli("verify", HERE / "archive-format-1.zip")
+    assert succeeded, output
