@@ -9,10 +9,11 @@ from bdris_wpt.design import Design, StopReason
 from bdris_wpt.direct.settings import DirectSettings
 from bdris_wpt.errors import InputError
 from bdris_wpt.hardware.netlist import spice_netlist
+from bdris_wpt.project import VERSION
 from bdris_wpt.rectifiers import Diode, Taylor
 from bdris_wpt.sdr.settings import SdrSettings
 
-__version__ = "0.1.0"
+__version__ = VERSION
 
 __all__ = [
     "Channel",

@@ -4,9 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bdris_wpt.architectures import Architecture
-from bdris_wpt.arrays import Complex
 from bdris_wpt.assessment import full_series_ratio, upper_bound
-from bdris_wpt.channel import Channel, checked_array
+from bdris_wpt.channel import Channel, received_tones, require_channel
 from bdris_wpt.design import Design
 from bdris_wpt.errors import InputError, require_choice, require_integer, require_number
 from bdris_wpt.methods import METHODS, Settings, optimise, require_supported
@@ -38,7 +37,7 @@ def solve(
     Raises:
         InputError: a `ValueError` that names the argument and the cause.
     """
-    _require_channel(channel)
+    require_channel(channel)
     require_number("power_w", power_w, 1e-18, 1e12)
     require_integer("seed", seed, 0, 2**63 - 1)
     require_choice("method", method, METHODS)
@@ -72,20 +71,3 @@ def dc_current(channel: Channel, theta: ArrayLike, waveform: ArrayLike, rectifie
         waveform: s, (N,), in √W.
     """
     return float(as_rectifier(rectifier).current(received_tones(channel, theta, waveform)))
-
-
-def received_tones(channel: Channel, theta: ArrayLike, waveform: ArrayLike) -> Complex:
-    """Return x_n = s_n·h_n in √W, (N,), from a caller's arrays."""
-    _require_channel(channel)
-    theta, waveform = checked_array("theta", theta), checked_array("waveform", waveform)
-    square = (channel.elements, channel.elements)
-    if theta.shape not in (square, (channel.tones, *square)):
-        raise InputError(f"theta must have the shape {square} or {(channel.tones, *square)}, not {theta.shape}")
-    if waveform.shape != (channel.tones,):
-        raise InputError(f"waveform must have the shape {(channel.tones,)}, not {waveform.shape}")
-    return waveform * channel.cascade(theta)
-
-
-def _require_channel(channel: object) -> None:
-    if not isinstance(channel, Channel):
-        raise InputError(f"channel must be a bdris_wpt.Channel, not {type(channel).__name__}")

@@ -78,3 +78,20 @@ class Channel:
         """Return h_n = h_D,n + h_R,nᵀ Θ h_I,n, (N,), for Θ of shape (M, M), or (N, M, M) with one per tone."""
         scattered = self.incident @ theta.T if theta.ndim == 2 else (theta @ self.incident[..., None])[..., 0]
         return self.direct + np.sum(self.reflected * scattered, axis=-1)
+
+
+def received_tones(channel: Channel, theta: ArrayLike, waveform: ArrayLike) -> Complex:
+    """Return x_n = s_n·h_n in √W, (N,), from a caller's arrays."""
+    require_channel(channel)
+    theta, waveform = checked_array("theta", theta), checked_array("waveform", waveform)
+    square = (channel.elements, channel.elements)
+    if theta.shape not in (square, (channel.tones, *square)):
+        raise InputError(f"theta must have the shape {square} or {(channel.tones, *square)}, not {theta.shape}")
+    if waveform.shape != (channel.tones,):
+        raise InputError(f"waveform must have the shape {(channel.tones,)}, not {waveform.shape}")
+    return waveform * channel.cascade(theta)
+
+
+def require_channel(channel: object) -> None:
+    if not isinstance(channel, Channel):
+        raise InputError(f"channel must be a bdris_wpt.Channel, not {type(channel).__name__}")

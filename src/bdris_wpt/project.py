@@ -1,6 +1,8 @@
-"""Where the workflow's files are: in the checkout, or in the wheel that carries them."""
+"""The version, and where the workflow's files are: in the checkout, or in the wheel that carries them."""
 
 from pathlib import Path
+
+VERSION = "0.1.0"
 
 PACKAGE = Path(__file__).resolve().parent
 CHECKOUT = None if (PACKAGE / "_project").is_dir() else PACKAGE.parents[1]

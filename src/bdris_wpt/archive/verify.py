@@ -17,11 +17,11 @@ from bdris_wpt.archive.unpack import unpack
 from bdris_wpt.config.schema import load_config
 from bdris_wpt.config.studies import Study
 from bdris_wpt.errors import InputError
+from bdris_wpt.files.checksums import sha256_of
 from bdris_wpt.files.chunks import read_channel_chunks, read_design_chunks
 from bdris_wpt.planning.probes import probe_specs
 from bdris_wpt.planning.products import as_run
 from bdris_wpt.provenance.manifest import MANIFEST
-from bdris_wpt.provenance.records import sha256_of
 
 # What is checked, and a function that yields its differences.
 Check = tuple[str, Callable[[], Iterable[str]]]

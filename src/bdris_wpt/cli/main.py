@@ -6,9 +6,9 @@ from typing import Annotated
 
 import typer
 
-import bdris_wpt
 from bdris_wpt.cli.solve import solve
 from bdris_wpt.errors import InputError
+from bdris_wpt.project import VERSION
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command()(solve)
@@ -16,7 +16,7 @@ app.command()(solve)
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        print(f"bdris-wpt {bdris_wpt.__version__}")
+        print(f"bdris-wpt {VERSION}")
         raise typer.Exit
 
 

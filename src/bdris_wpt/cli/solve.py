@@ -10,13 +10,14 @@ import numpy as np
 from tqdm import tqdm
 from typer import Argument, Option
 
-import bdris_wpt
+from bdris_wpt import api
 from bdris_wpt.architectures import Architecture
 from bdris_wpt.design import StopReason
 from bdris_wpt.errors import InputError, require_number
 from bdris_wpt.files.atomic import write_text
 from bdris_wpt.files.channel_file import read_channels
 from bdris_wpt.files.design_file import design_fields, require_output_fits, write_designs
+from bdris_wpt.hardware.netlist import spice_netlist
 from bdris_wpt.rectifiers import Diode, as_rectifier
 from bdris_wpt.units import dbm_to_w
 
@@ -68,7 +69,7 @@ def solve(
     rows, stored = [], []
     for index in tqdm(range(len(channels)), unit="design", delay=1, leave=False):
         channel = channels.channel(index)
-        design = bdris_wpt.solve(channel, dbm_to_w(power_dbm), architecture, method, seed, rectifier=model)
+        design = api.solve(channel, dbm_to_w(power_dbm), architecture, method, seed, rectifier=model)
         rows.append((design.i_dc, design.upper_bound, design.full_series_ratio or 1, design.stop_reason))
         if out:
             stored.append(design_fields(channel, design, wiring, model, carrier_hz))
@@ -87,7 +88,7 @@ def solve(
 
         plot_design(plot, design.theta, design.waveform, channel.cascade(design.theta))
     if netlist:
-        write_text(netlist, bdris_wpt.spice_netlist(channel, design.theta, design.waveform, diode))
+        write_text(netlist, spice_netlist(channel, design.theta, design.waveform, diode))
     written = [str(path) for path in (out, plot, netlist) if path]
     print(f"Wrote {', '.join(written)}" if written else "Nothing was written; give --out to keep the design.")
 

@@ -5,8 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bdris_wpt.api import received_tones
-from bdris_wpt.channel import Channel
+from bdris_wpt.channel import Channel, received_tones
 from bdris_wpt.rectifiers import Diode
 
 _SPACING_HZ = 1e3

@@ -18,10 +18,11 @@ from bdris_wpt.archive.contents import portable_config, source_files
 from bdris_wpt.config.schema import load_config
 from bdris_wpt.config.studies import Study
 from bdris_wpt.errors import InputError
+from bdris_wpt.files.checksums import sha256_of
 from bdris_wpt.planning.freshness import Freshness
 from bdris_wpt.planning.plan import Plan
 from bdris_wpt.provenance.environment import source_revision
-from bdris_wpt.provenance.records import RESULTS, Job, digest_of, sha256_of, write_record
+from bdris_wpt.provenance.records import RESULTS, Job, digest_of, write_record
 
 InputFunction = Callable[[Any], Any]
 

@@ -9,8 +9,7 @@ from typing import Any
 
 import numpy as np
 
-import bdris_wpt
-from bdris_wpt.project import CHECKOUT
+from bdris_wpt.project import CHECKOUT, VERSION
 
 _PACKAGES = ("numpy", "scipy", "cvxpy", "scs", "pandas", "pyarrow", "matplotlib", "seaborn", "h5py", "rocrate")
 
@@ -38,7 +37,7 @@ def environment() -> dict[str, Any]:
     blas = np.show_config(mode="dicts")["Build Dependencies"]["blas"]
     loaded = {name: getattr(sys.modules[name], "__version__", None) for name in _PACKAGES if name in sys.modules}
     return source_revision() | {
-        "bdris_wpt": bdris_wpt.__version__,
+        "bdris_wpt": VERSION,
         "python": platform.python_version(),
         "platform": f"{sys.platform} {platform.machine()}",
         "packages": loaded,

@@ -6,8 +6,9 @@ import time
 from pathlib import Path
 
 from bdris_wpt.errors import InputError
+from bdris_wpt.files.checksums import sha256_of
 from bdris_wpt.provenance.environment import environment, peak_memory_mb
-from bdris_wpt.provenance.records import RESULTS, read_record, sha256_of, write_record
+from bdris_wpt.provenance.records import RESULTS, read_record, write_record
 from bdris_wpt.stages.task import Task
 
 

@@ -7,9 +7,9 @@ from typing import Any
 from bdris_wpt.channel import Channel
 from bdris_wpt.errors import InputError
 from bdris_wpt.files.channel_file import read_channels
+from bdris_wpt.files.checksums import sha256_of
 from bdris_wpt.files.chunks import write_channel_chunk
 from bdris_wpt.propagation.generator import Scenario
-from bdris_wpt.provenance.records import sha256_of
 from bdris_wpt.stages.task import Task
 
 
