@@ -4,10 +4,10 @@ The names below are the public surface. Every submodule is internal.
 """
 
 from bdris_wpt.api import dc_current, solve
+from bdris_wpt.base.errors import InputError
 from bdris_wpt.channel import Channel
 from bdris_wpt.design import Design, StopReason
 from bdris_wpt.direct.settings import DirectSettings
-from bdris_wpt.errors import InputError
 from bdris_wpt.hardware.netlist import spice_netlist
 from bdris_wpt.project import VERSION
 from bdris_wpt.rectifiers import Diode, Taylor

@@ -5,9 +5,9 @@ from numpy.typing import ArrayLike
 
 from bdris_wpt.architectures import Architecture
 from bdris_wpt.assessment import full_series_ratio, upper_bound
+from bdris_wpt.base.errors import InputError, require_choice, require_integer, require_number
 from bdris_wpt.channel import Channel, received_tones, require_channel
 from bdris_wpt.design import Design
-from bdris_wpt.errors import InputError, require_choice, require_integer, require_number
 from bdris_wpt.methods import METHODS, Settings, optimise, require_supported
 from bdris_wpt.rectifiers import Rectifier, as_rectifier
 

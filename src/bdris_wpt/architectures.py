@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from bdris_wpt.arrays import Complex, Real, adjoint
+from bdris_wpt.base.arrays import Complex, Real, adjoint
+from bdris_wpt.base.errors import InputError, suggestion
 from bdris_wpt.channel import Channel
-from bdris_wpt.errors import InputError, suggestion
 
 
 def canonical_name(architecture: object) -> str:

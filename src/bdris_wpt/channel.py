@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bdris_wpt.arrays import Complex
-from bdris_wpt.errors import InputError
+from bdris_wpt.base.arrays import Complex
+from bdris_wpt.base.errors import InputError
 
 MAX_ELEMENTS = 4096
 MAX_TONES = 1024

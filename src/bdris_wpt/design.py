@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from enum import StrEnum
 
-from bdris_wpt.arrays import Complex, Real
+from bdris_wpt.base.arrays import Complex, Real
 
 
 class StopReason(StrEnum):

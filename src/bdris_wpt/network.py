@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bdris_wpt.arrays import Complex, Real
+from bdris_wpt.base.arrays import Complex, Real
 
 # Stands in for the infinite susceptance of a short circuit, at a phase error of 2e-7.
 SHORT_CIRCUIT = 1e7

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bdris_wpt.arrays import Complex, adjoint, block_diagonal, phase_of
+from bdris_wpt.base.arrays import Complex, adjoint, block_diagonal, phase_of
+from bdris_wpt.base.errors import InputError
+from bdris_wpt.base.takagi import nearest_symmetric_unitary
 from bdris_wpt.channel import Channel
-from bdris_wpt.errors import InputError
-from bdris_wpt.takagi import nearest_symmetric_unitary
 
 MAX_COUPLINGS = 2**24  # 256 MiB
 

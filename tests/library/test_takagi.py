@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from reference import gaussian
 
-from bdris_wpt.takagi import takagi
+from bdris_wpt.base.takagi import takagi
 
 
 @pytest.mark.parametrize(

@@ -197,4 +197,4 @@ def test_chunks_cover_what_is_wanted_and_are_then_stable(stored, count):
 def test_imports_flow_one_way():
     for stage, forbidden in {"optimize": ("config", "tables", "plots"), "figure": ("sdr", "direct", "channel")}.items():
         assert not [module for module in modules_of(stage) if module.split(".")[0] in forbidden]
-    assert {"takagi", "sdr.scs", "direct.tree", "rectifiers.diode"} <= set(modules_of("optimize"))
+    assert {"base.takagi", "sdr.scs", "direct.tree", "rectifiers.diode"} <= set(modules_of("optimize"))

@@ -10,6 +10,7 @@ import pandas as pd
 
 from bdris_wpt.architectures import Architecture
 from bdris_wpt.archive.compare import table_differences
+from bdris_wpt.base.units import dbm_to_w
 from bdris_wpt.channel import Channel
 from bdris_wpt.files.chunks import StoredDesign, read_channel_chunks
 from bdris_wpt.propagation.estimation import estimate
@@ -18,7 +19,6 @@ from bdris_wpt.stages.channels import channel_source
 from bdris_wpt.stages.optimize import design_for
 from bdris_wpt.stages.probe import structured_rows
 from bdris_wpt.tables.rows import infeasibility
-from bdris_wpt.units import dbm_to_w
 
 CHANNEL_TOLERANCE = 1e-10  # of a path's largest entry
 TABLE_TOLERANCE = 1e-9  # relative, for numbers recomputed from stored designs

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pyarrow.parquet as pq
 
-from bdris_wpt.errors import InputError
+from bdris_wpt.base.errors import InputError
 from bdris_wpt.files.containers import MAX_ARRAY_ENTRIES, open_container
 
 MAX_MEMBERS = 100_000

@@ -14,9 +14,9 @@ from bdris_wpt.archive.contents import CHECKSUMS
 from bdris_wpt.archive.opened import Chunk, OpenedArchive
 from bdris_wpt.archive.remake import remake_differences, remakes
 from bdris_wpt.archive.unpack import unpack
+from bdris_wpt.base.errors import InputError
 from bdris_wpt.config.schema import load_config
 from bdris_wpt.config.studies import Study
-from bdris_wpt.errors import InputError
 from bdris_wpt.files.checksums import sha256_of
 from bdris_wpt.files.chunks import read_channel_chunks, read_design_chunks
 from bdris_wpt.planning.probes import probe_specs

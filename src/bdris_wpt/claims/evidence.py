@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from bdris_wpt.errors import InputError
+from bdris_wpt.base.errors import InputError
 from bdris_wpt.tables.statistics import Estimate
 
 _KEYS = ["rician_factor_db", "elements", "subcarriers", "architecture", "method"]

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from bdris_wpt.errors import InputError
+from bdris_wpt.base.errors import InputError
 from bdris_wpt.files.atomic import write_bytes
 from bdris_wpt.project import PROJECT
 

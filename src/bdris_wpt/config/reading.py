@@ -12,7 +12,7 @@ from typing import Any
 
 import yaml
 
-from bdris_wpt.errors import InputError
+from bdris_wpt.base.errors import InputError
 
 MAX_BYTES = 2**20
 _MAX_VALUES = 100_000

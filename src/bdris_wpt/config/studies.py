@@ -9,11 +9,11 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from bdris_wpt.architectures import Architecture
+from bdris_wpt.base.errors import InputError, suggestion
 from bdris_wpt.config.layout import resolve_layout
 from bdris_wpt.config.parameters import Parameters
 from bdris_wpt.config.reading import flattened, nested
 from bdris_wpt.config.schema import PARAMETER_NAMES, Config, StudyConfig, as_list, unknown_key, validated
-from bdris_wpt.errors import InputError, suggestion
 from bdris_wpt.files.channel_file import read_channels
 from bdris_wpt.files.checksums import sha256_of
 from bdris_wpt.methods import METHODS, require_supported

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bdris_wpt.architectures import Architecture
-from bdris_wpt.arrays import Complex, Real, complex_normal, phase_of
+from bdris_wpt.base.arrays import Complex, Real, complex_normal, phase_of
 from bdris_wpt.channel import Channel
 from bdris_wpt.design import Solution, StopReason
 from bdris_wpt.direct.response import SurfaceResponse

@@ -6,7 +6,7 @@ A network is a vector of 2M − 1 numbers: the diagonal of X, then its first off
 import numpy as np
 
 from bdris_wpt.architectures import Architecture
-from bdris_wpt.arrays import Complex, Real, complex_normal, phase_of
+from bdris_wpt.base.arrays import Complex, Real, complex_normal, phase_of
 from bdris_wpt.channel import Channel
 from bdris_wpt.design import Solution, StopReason
 from bdris_wpt.direct.settings import DirectSettings

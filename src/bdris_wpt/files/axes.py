@@ -6,7 +6,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from bdris_wpt.errors import InputError, suggestion
+from bdris_wpt.base.errors import InputError, suggestion
 
 AXES = ("realizations", "tones", "elements")
 _SYNONYMS = {"subcarriers": "tones", "realisations": "realizations"}

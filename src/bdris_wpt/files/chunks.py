@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from bdris_wpt.arrays import Complex, Real
+from bdris_wpt.base.arrays import Complex, Real
+from bdris_wpt.base.errors import InputError
 from bdris_wpt.channel import Channel
-from bdris_wpt.errors import InputError
 from bdris_wpt.files.atomic import write_npz
 
 FORMAT_VERSION = 1

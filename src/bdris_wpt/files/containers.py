@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from bdris_wpt.errors import InputError
+from bdris_wpt.base.errors import InputError
 
 MAX_ARRAY_ENTRIES = 2**26  # 1 GiB as complex doubles
 _HDF5 = b"\x89HDF\r\n\x1a\n"

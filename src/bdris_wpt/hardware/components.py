@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bdris_wpt.architectures import Architecture
-from bdris_wpt.arrays import Complex, Real, block_diagonal
+from bdris_wpt.base.arrays import Complex, Real, block_diagonal
+from bdris_wpt.base.units import REFERENCE_IMPEDANCE_OHM
 from bdris_wpt.network import mode_susceptance, modes, widest_gap_turn
-from bdris_wpt.units import REFERENCE_IMPEDANCE_OHM
 
 _TURNS = 64
 _SEARCH_OPERATIONS = 2**33  # a very large block tries fewer common phases

@@ -1,6 +1,6 @@
 """Whether a job's outputs are current. The answer comes from records and checksums, never from dates."""
 
-from bdris_wpt.errors import InputError
+from bdris_wpt.base.errors import InputError
 from bdris_wpt.files.checksums import sha256_of
 from bdris_wpt.provenance.records import RESULTS, Job, Record, read_record
 

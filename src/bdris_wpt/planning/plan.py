@@ -4,9 +4,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from bdris_wpt.base.errors import InputError
 from bdris_wpt.config.schema import Config, load_config
 from bdris_wpt.config.studies import OwnChannels, Study, resolve_studies
-from bdris_wpt.errors import InputError
 from bdris_wpt.planning import products
 from bdris_wpt.planning.chunking import chunk_limit, cover, stored_chunks
 from bdris_wpt.planning.probes import probe_specs

@@ -8,7 +8,7 @@ from bdris_wpt.project import PACKAGE
 from bdris_wpt.provenance.records import digest_of
 
 # These word errors and move bytes. They cannot change a number.
-_NEUTRAL = ("errors", "files.atomic", "files.checksums", "project", "provenance", "stages.task")
+_NEUTRAL = ("base.errors", "files.atomic", "files.checksums", "project", "provenance", "stages.task")
 
 
 def _path_of(module: str) -> Path | None:

@@ -15,9 +15,9 @@ from typing import Any
 from snakemake.io import ancient
 
 from bdris_wpt.archive.contents import portable_config, source_files
+from bdris_wpt.base.errors import InputError
 from bdris_wpt.config.schema import load_config
 from bdris_wpt.config.studies import Study
-from bdris_wpt.errors import InputError
 from bdris_wpt.files.checksums import sha256_of
 from bdris_wpt.planning.freshness import Freshness
 from bdris_wpt.planning.plan import Plan

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from bdris_wpt.arrays import Complex
+from bdris_wpt.base.arrays import Complex
 from bdris_wpt.plots.labels import quantity_axis
 from bdris_wpt.plots.style import COLOURS, Style, save
 

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from bdris_wpt.arrays import Complex, Real
+from bdris_wpt.base.arrays import Complex, Real
 
 # (delay in ns, power in dB) of the TGn models, IEEE 802.11-03/940r4, with the clusters summed.
 # fmt: off

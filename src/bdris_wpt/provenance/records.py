@@ -8,7 +8,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from bdris_wpt.errors import InputError
+from bdris_wpt.base.errors import InputError
 from bdris_wpt.files.atomic import write_json
 
 FORMAT_VERSION = 1

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-from bdris_wpt.errors import InputError, suggestion
+from bdris_wpt.base.errors import InputError, suggestion
 from bdris_wpt.files.checksums import sha256_of
 from bdris_wpt.provenance.manifest import MANIFEST, ancestry
 from bdris_wpt.provenance.records import RESULTS, Record, read_record

@@ -1,6 +1,6 @@
 """Rectifier models: what DC current a received multisine yields."""
 
-from bdris_wpt.errors import require_choice
+from bdris_wpt.base.errors import require_choice
 from bdris_wpt.rectifiers.base import Rectifier
 from bdris_wpt.rectifiers.diode import Diode
 from bdris_wpt.rectifiers.taylor import Taylor

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 
-from bdris_wpt.arrays import Complex, Real
+from bdris_wpt.base.arrays import Complex, Real
 
 
 class Rectifier(ABC):

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bdris_wpt.arrays import Complex, Real
-from bdris_wpt.errors import require_number
+from bdris_wpt.base.arrays import Complex, Real
+from bdris_wpt.base.errors import require_number
 from bdris_wpt.rectifiers.base import Rectifier
 
 _MAX_OVERSAMPLING = 1024  # exact to rounding up to an envelope peak of about +75 dBm

@@ -8,7 +8,7 @@ from collections.abc import Callable
 import numpy as np
 
 from bdris_wpt.architectures import Architecture
-from bdris_wpt.arrays import Complex, Real, random_phases
+from bdris_wpt.base.arrays import Complex, Real, random_phases
 from bdris_wpt.channel import Channel
 from bdris_wpt.design import SdpCounts, Solution, StopReason
 from bdris_wpt.rectifiers.taylor import Taylor

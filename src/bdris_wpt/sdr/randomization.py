@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from bdris_wpt.arrays import Complex, complex_normal
+from bdris_wpt.base.arrays import Complex, complex_normal
+from bdris_wpt.base.takagi import takagi
 from bdris_wpt.rectifiers.taylor import Taylor
 from bdris_wpt.sdr.unknowns import Unknowns
 from bdris_wpt.subspace import ReducedLink
-from bdris_wpt.takagi import takagi
 
 _BATCH_ENTRIES = 2**13  # stays in cache, whatever the number of draws
 

@@ -8,7 +8,7 @@ one for D-RIS.
 from dataclasses import dataclass
 from enum import StrEnum
 
-from bdris_wpt.arrays import Complex
+from bdris_wpt.base.arrays import Complex
 
 
 class SdpStatus(StrEnum):

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from bdris_wpt.errors import InputError, require_choice, require_integer, require_number
+from bdris_wpt.base.errors import InputError, require_choice, require_integer, require_number
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ import sys
 import time
 from pathlib import Path
 
-from bdris_wpt.errors import InputError
+from bdris_wpt.base.errors import InputError
 from bdris_wpt.files.checksums import sha256_of
 from bdris_wpt.provenance.environment import environment, peak_memory_mb
 from bdris_wpt.provenance.records import RESULTS, read_record, write_record

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from bdris_wpt.base.errors import InputError
 from bdris_wpt.channel import Channel
-from bdris_wpt.errors import InputError
 from bdris_wpt.files.channel_file import read_channels
 from bdris_wpt.files.checksums import sha256_of
 from bdris_wpt.files.chunks import write_channel_chunk

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from bdris_wpt.architectures import Architecture
+from bdris_wpt.base.units import dbm_to_w
 from bdris_wpt.channel import Channel
 from bdris_wpt.files.chunks import StoredDesign, read_channel_chunks, write_design_chunk
 from bdris_wpt.methods import METHODS, optimise
@@ -13,7 +14,6 @@ from bdris_wpt.propagation.estimation import estimate
 from bdris_wpt.propagation.seeds import solver_seed
 from bdris_wpt.rectifiers import RECTIFIERS
 from bdris_wpt.stages.task import Task
-from bdris_wpt.units import dbm_to_w
 
 
 def design_for(spec: dict[str, Any], channel: Channel, realization: int) -> StoredDesign:

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from bdris_wpt.architectures import Architecture
-from bdris_wpt.arrays import Complex
+from bdris_wpt.base.arrays import Complex
+from bdris_wpt.base.units import dbm_to_w
 from bdris_wpt.files.atomic import write_json
 from bdris_wpt.propagation.generator import Scenario
 from bdris_wpt.propagation.seeds import solver_seed
@@ -17,7 +18,6 @@ from bdris_wpt.sdr.scs import order_of, solve_with_scs
 from bdris_wpt.sdr.settings import SdrSettings
 from bdris_wpt.sdr.structured import solve_structured
 from bdris_wpt.stages.task import Task
-from bdris_wpt.units import dbm_to_w
 
 
 def structured_rows(spec: dict[str, Any]) -> Iterator[tuple[dict[str, Any], Complex]]:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
-from bdris_wpt.arrays import Real
+from bdris_wpt.base.arrays import Real
 
 
 @dataclass(frozen=True, eq=False)

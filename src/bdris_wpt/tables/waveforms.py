@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from bdris_wpt.arrays import Real
+from bdris_wpt.base.arrays import Real
 
 # |h|, (N,) → the shape of |s|, (N,)
 WAVEFORMS: dict[str, Callable[[Real], Real] | None] = {

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bdris_wpt.arrays import Complex, Real, phase_of
+from bdris_wpt.base.arrays import Complex, Real, phase_of
 
 
 def takagi(symmetric: Complex) -> tuple[Complex, Real]:

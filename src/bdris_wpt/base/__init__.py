@@ -1,0 +1,1 @@
+"""Errors, arrays and units: what every layer uses."""
