@@ -6,7 +6,7 @@ from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 
 from bdris_wpt import Channel, SdrSettings, solve
-from bdris_wpt.propagation.generator import Scenario
+from bdris_wpt.model.propagation.generator import Scenario
 from bdris_wpt.provenance.environment import peak_memory_mb
 from bdris_wpt.subspace import ReducedLink
 

@@ -5,12 +5,12 @@ The names below are the public surface. Every submodule is internal.
 
 from bdris_wpt.api import dc_current, solve
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.channel import Channel
-from bdris_wpt.design import Design, StopReason
 from bdris_wpt.direct.settings import DirectSettings
-from bdris_wpt.hardware.netlist import spice_netlist
+from bdris_wpt.model.channel import Channel
+from bdris_wpt.model.design import Design, StopReason
+from bdris_wpt.model.hardware.netlist import spice_netlist
+from bdris_wpt.model.rectifiers import Diode, Taylor
 from bdris_wpt.project import VERSION
-from bdris_wpt.rectifiers import Diode, Taylor
 from bdris_wpt.sdr.settings import SdrSettings
 
 __version__ = VERSION

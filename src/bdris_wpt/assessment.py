@@ -1,9 +1,9 @@
 """How far a result can be trusted: the room above it, and the error of the fourth-order model."""
 
-from bdris_wpt.architectures import Architecture
 from bdris_wpt.base.arrays import Complex
-from bdris_wpt.channel import Channel
-from bdris_wpt.rectifiers import Diode, Rectifier, Taylor
+from bdris_wpt.model.architectures import Architecture
+from bdris_wpt.model.channel import Channel
+from bdris_wpt.model.rectifiers import Diode, Rectifier, Taylor
 
 
 def upper_bound(channel: Channel, architecture: Architecture, power_w: float, rectifier: Rectifier) -> float:

@@ -1,13 +1,13 @@
 """The optimisation methods, behind one call."""
 
-from bdris_wpt.architectures import Architecture
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.channel import Channel
-from bdris_wpt.design import Solution
 from bdris_wpt.direct.method import search
 from bdris_wpt.direct.settings import DirectSettings
-from bdris_wpt.rectifiers.base import Rectifier
-from bdris_wpt.rectifiers.taylor import Taylor
+from bdris_wpt.model.architectures import Architecture
+from bdris_wpt.model.channel import Channel
+from bdris_wpt.model.design import Solution
+from bdris_wpt.model.rectifiers.base import Rectifier
+from bdris_wpt.model.rectifiers.taylor import Taylor
 from bdris_wpt.sdr.alternation import alternate
 from bdris_wpt.sdr.scs import require_scs_fits
 from bdris_wpt.sdr.settings import SdrSettings

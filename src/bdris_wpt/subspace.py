@@ -10,7 +10,7 @@ import numpy as np
 from bdris_wpt.base.arrays import Complex, adjoint, block_diagonal, phase_of
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.base.takagi import nearest_symmetric_unitary
-from bdris_wpt.channel import Channel
+from bdris_wpt.model.channel import Channel
 
 MAX_COUPLINGS = 2**24  # 256 MiB
 

@@ -3,8 +3,8 @@ import math
 import numpy as np
 import pytest
 
-from bdris_wpt.propagation.estimation import estimate
-from bdris_wpt.propagation.generator import Scenario, steering_vector
+from bdris_wpt.model.propagation.estimation import estimate
+from bdris_wpt.model.propagation.generator import Scenario, steering_vector
 
 HOP_GAIN = 1e-4 / 4
 

@@ -8,10 +8,10 @@ import pytest
 from reference import rayleigh
 
 from bdris_wpt import Diode, Taylor, dc_current, solve, spice_netlist
-from bdris_wpt.architectures import Architecture
-from bdris_wpt.hardware.components import component_susceptances
-from bdris_wpt.hardware.impairments import Impairments
-from bdris_wpt.propagation.generator import Scenario
+from bdris_wpt.model.architectures import Architecture
+from bdris_wpt.model.hardware.components import component_susceptances
+from bdris_wpt.model.hardware.impairments import Impairments
+from bdris_wpt.model.propagation.generator import Scenario
 
 every_architecture = pytest.mark.parametrize("name", ["fully", "diagonal", "group:4", "tree"])
 

@@ -111,7 +111,7 @@ def test_results_are_right_without_snakemakes_own_memory(project, built):
     assert run("studies", "--config", "power_dbm=45") == {"optimize": 4} | PRODUCTS
     assert run("results/figures/s.png", "--config", "grids={sizes: [2]}") == PRODUCTS
     assert_same(rows(project), rows(built).query("elements == 2"))
-    project.edit("src/bdris_wpt/propagation/generator.py", "math.sqrt(gain)", "math.sqrt(gain / 2)")
+    project.edit("src/bdris_wpt/model/propagation/generator.py", "math.sqrt(gain)", "math.sqrt(gain / 2)")
     assert run("studies") == {"channels": 2, "optimize": 4} | PRODUCTS
 
 
@@ -197,4 +197,4 @@ def test_chunks_cover_what_is_wanted_and_are_then_stable(stored, count):
 def test_imports_flow_one_way():
     for stage, forbidden in {"optimize": ("config", "tables", "plots"), "figure": ("sdr", "direct", "channel")}.items():
         assert not [module for module in modules_of(stage) if module.split(".")[0] in forbidden]
-    assert {"base.takagi", "sdr.scs", "direct.tree", "rectifiers.diode"} <= set(modules_of("optimize"))
+    assert {"base.takagi", "sdr.scs", "direct.tree", "model.rectifiers.diode"} <= set(modules_of("optimize"))

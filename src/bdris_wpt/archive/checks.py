@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bdris_wpt.architectures import Architecture
 from bdris_wpt.archive.compare import table_differences
 from bdris_wpt.base.units import dbm_to_w
-from bdris_wpt.channel import Channel
 from bdris_wpt.files.chunks import StoredDesign, read_channel_chunks
-from bdris_wpt.propagation.estimation import estimate
-from bdris_wpt.rectifiers import RECTIFIERS
+from bdris_wpt.model.architectures import Architecture
+from bdris_wpt.model.channel import Channel
+from bdris_wpt.model.propagation.estimation import estimate
+from bdris_wpt.model.rectifiers import RECTIFIERS
 from bdris_wpt.stages.channels import channel_source
 from bdris_wpt.stages.optimize import design_for
 from bdris_wpt.stages.probe import structured_rows

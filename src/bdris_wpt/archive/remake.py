@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from bdris_wpt.archive.checks import TABLE_TOLERANCE, output_differences
 from bdris_wpt.archive.opened import OpenedArchive
-from bdris_wpt.hardware.impairments import Impairments
+from bdris_wpt.model.hardware.impairments import Impairments
 from bdris_wpt.planning import products
 from bdris_wpt.planning.products import Product
 from bdris_wpt.planning.source import source_digest

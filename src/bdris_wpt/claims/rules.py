@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 from bdris_wpt.claims.evidence import Evidence, Setting
-from bdris_wpt.design import StopReason
+from bdris_wpt.model.design import StopReason
 from bdris_wpt.tables.statistics import Estimate
 
 METHODS = ("sdr", "direct")

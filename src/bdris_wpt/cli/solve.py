@@ -11,15 +11,15 @@ from tqdm import tqdm
 from typer import Argument, Option
 
 from bdris_wpt import api
-from bdris_wpt.architectures import Architecture
 from bdris_wpt.base.errors import InputError, require_number
 from bdris_wpt.base.units import dbm_to_w
-from bdris_wpt.design import StopReason
 from bdris_wpt.files.atomic import write_text
 from bdris_wpt.files.channel_file import read_channels
 from bdris_wpt.files.design_file import design_fields, require_output_fits, write_designs
-from bdris_wpt.hardware.netlist import spice_netlist
-from bdris_wpt.rectifiers import Diode, as_rectifier
+from bdris_wpt.model.architectures import Architecture
+from bdris_wpt.model.design import StopReason
+from bdris_wpt.model.hardware.netlist import spice_netlist
+from bdris_wpt.model.rectifiers import Diode, as_rectifier
 
 _LARGE_SERIES_RATIO = 1.1
 

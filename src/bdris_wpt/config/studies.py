@@ -8,7 +8,6 @@ from functools import cache
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from bdris_wpt.architectures import Architecture
 from bdris_wpt.base.errors import InputError, suggestion
 from bdris_wpt.config.layout import resolve_layout
 from bdris_wpt.config.parameters import Parameters
@@ -17,8 +16,9 @@ from bdris_wpt.config.schema import PARAMETER_NAMES, Config, StudyConfig, as_lis
 from bdris_wpt.files.channel_file import read_channels
 from bdris_wpt.files.checksums import sha256_of
 from bdris_wpt.methods import METHODS, require_supported
+from bdris_wpt.model.architectures import Architecture
+from bdris_wpt.model.propagation.generator import Scenario
 from bdris_wpt.points import Point, is_deterministic, section
-from bdris_wpt.propagation.generator import Scenario
 
 MAX_POINTS = 2000
 # With a file, the seed still drives the solvers, and the bandwidth still spaces the tones.

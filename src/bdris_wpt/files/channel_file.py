@@ -8,9 +8,9 @@ import numpy as np
 
 from bdris_wpt.base.arrays import Complex
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.channel import Channel, checked_array
 from bdris_wpt.files.axes import AXES, Axes, arrange, axis_name, direct_path_fits, parse_axes, possible_axes
 from bdris_wpt.files.containers import Container, open_container
+from bdris_wpt.model.channel import Channel, checked_array
 
 # Compared in lower case, without underscores.
 _USUAL_NAMES = {

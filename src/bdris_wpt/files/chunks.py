@@ -8,8 +8,8 @@ import numpy as np
 
 from bdris_wpt.base.arrays import Complex, Real
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.channel import Channel
 from bdris_wpt.files.atomic import write_npz
+from bdris_wpt.model.channel import Channel
 
 FORMAT_VERSION = 1
 _PATHS = ("incident", "reflected", "direct")

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from bdris_wpt.architectures import Architecture
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.base.units import REFERENCE_IMPEDANCE_OHM
-from bdris_wpt.channel import Channel
-from bdris_wpt.design import Design
 from bdris_wpt.files.atomic import atomic_path, write_npz
-from bdris_wpt.hardware.components import capacitances_and_inductances, component_susceptances, nodal_matrix
-from bdris_wpt.rectifiers import Diode, Rectifier
+from bdris_wpt.model.architectures import Architecture
+from bdris_wpt.model.channel import Channel
+from bdris_wpt.model.design import Design
+from bdris_wpt.model.hardware.components import capacitances_and_inductances, component_susceptances, nodal_matrix
+from bdris_wpt.model.rectifiers import Diode, Rectifier
 
 FORMAT_VERSION = 1
 MAX_MATRIX_ENTRIES = 2**26  # realizations × M²

@@ -4,9 +4,9 @@ import math
 from dataclasses import fields
 from typing import Any
 
+from bdris_wpt.model.propagation.generator import Scenario
 from bdris_wpt.planning.source import source_digest
 from bdris_wpt.points import Point, design_rectifier, section
-from bdris_wpt.propagation.generator import Scenario
 
 _FILE_READERS = ("files.channel_file",)
 
@@ -25,7 +25,7 @@ def channel_spec(point: Point, file_sha256: str | None) -> dict[str, Any]:
     if file_sha256 is None:
         return {"scenario": scenario_of(point), "source": source_digest("channels", _FILE_READERS)}
     options = {key: value for key, value in section(point, "channels").items() if key != "file"}
-    return {"file_sha256": file_sha256, "options": options, "source": source_digest("channels", ("propagation",))}
+    return {"file_sha256": file_sha256, "options": options, "source": source_digest("channels", ("model.propagation",))}
 
 
 def design_spec(point: Point) -> dict[str, Any]:
@@ -38,8 +38,8 @@ def design_spec(point: Point) -> dict[str, Any]:
         "sdr": method == "direct",
         "direct.tree": point["architecture"] != "tree",
         "sdr.structured": settings.get("backend") == "scs",
-        "rectifiers.diode": rectifier == "taylor",
-        "propagation.estimation": point["estimation_error_db"] == -math.inf,
+        "model.rectifiers.diode": rectifier == "taylor",
+        "model.propagation.estimation": point["estimation_error_db"] == -math.inf,
     }
     return {key: point[key] for key in ("architecture", "method", "power_dbm", "seed", "estimation_error_db")} | {
         "settings": settings,

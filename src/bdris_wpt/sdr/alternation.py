@@ -7,11 +7,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from bdris_wpt.architectures import Architecture
 from bdris_wpt.base.arrays import Complex, Real, random_phases
-from bdris_wpt.channel import Channel
-from bdris_wpt.design import SdpCounts, Solution, StopReason
-from bdris_wpt.rectifiers.taylor import Taylor
+from bdris_wpt.model.architectures import Architecture
+from bdris_wpt.model.channel import Channel
+from bdris_wpt.model.design import SdpCounts, Solution, StopReason
+from bdris_wpt.model.rectifiers.taylor import Taylor
 from bdris_wpt.sdr.randomization import gaussian_randomization, takagi_phase_search
 from bdris_wpt.sdr.relaxation import SdpResult, SdpStatus
 from bdris_wpt.sdr.scs import MAX_ORDER, order_of, solve_with_scs

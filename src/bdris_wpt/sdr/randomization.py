@@ -6,7 +6,7 @@ import numpy as np
 
 from bdris_wpt.base.arrays import Complex, complex_normal
 from bdris_wpt.base.takagi import takagi
-from bdris_wpt.rectifiers.taylor import Taylor
+from bdris_wpt.model.rectifiers.taylor import Taylor
 from bdris_wpt.sdr.unknowns import Unknowns
 from bdris_wpt.subspace import ReducedLink
 

@@ -5,11 +5,11 @@ from pathlib import Path
 from typing import Any
 
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.channel import Channel
 from bdris_wpt.files.channel_file import read_channels
 from bdris_wpt.files.checksums import sha256_of
 from bdris_wpt.files.chunks import write_channel_chunk
-from bdris_wpt.propagation.generator import Scenario
+from bdris_wpt.model.channel import Channel
+from bdris_wpt.model.propagation.generator import Scenario
 from bdris_wpt.stages.task import Task
 
 

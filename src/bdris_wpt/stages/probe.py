@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from bdris_wpt.architectures import Architecture
 from bdris_wpt.base.arrays import Complex
 from bdris_wpt.base.units import dbm_to_w
 from bdris_wpt.files.atomic import write_json
-from bdris_wpt.propagation.generator import Scenario
-from bdris_wpt.propagation.seeds import solver_seed
-from bdris_wpt.rectifiers.taylor import Taylor
+from bdris_wpt.model.architectures import Architecture
+from bdris_wpt.model.propagation.generator import Scenario
+from bdris_wpt.model.propagation.seeds import solver_seed
+from bdris_wpt.model.rectifiers.taylor import Taylor
 from bdris_wpt.sdr.alternation import alternate
 from bdris_wpt.sdr.scs import order_of, solve_with_scs
 from bdris_wpt.sdr.settings import SdrSettings

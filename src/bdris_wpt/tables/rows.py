@@ -8,17 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from bdris_wpt.architectures import Architecture
 from bdris_wpt.assessment import full_series_ratio, upper_bound
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.base.units import dbm_to_w
-from bdris_wpt.channel import Channel
 from bdris_wpt.files.chunks import StoredDesign, read_channel_chunks, read_design_chunks
-from bdris_wpt.hardware.impairments import Impairments
+from bdris_wpt.model.architectures import Architecture
+from bdris_wpt.model.channel import Channel
+from bdris_wpt.model.hardware.impairments import Impairments
+from bdris_wpt.model.propagation.estimation import estimate
+from bdris_wpt.model.propagation.seeds import solver_seed
+from bdris_wpt.model.rectifiers import RECTIFIERS, Diode
 from bdris_wpt.points import Point, column_name, is_deterministic, realization_count, section
-from bdris_wpt.propagation.estimation import estimate
-from bdris_wpt.propagation.seeds import solver_seed
-from bdris_wpt.rectifiers import RECTIFIERS, Diode
 from bdris_wpt.tables.waveforms import WAVEFORMS
 from bdris_wpt.waveform import at_full_power, in_phase
 

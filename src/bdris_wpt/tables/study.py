@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bdris_wpt.design import StopReason
+from bdris_wpt.model.design import StopReason
 from bdris_wpt.points import Point, is_deterministic
 from bdris_wpt.tables.quantities import QUANTITIES, Quantity
 from bdris_wpt.tables.rows import judged_rows, parameter_columns

@@ -1,9 +1,9 @@
 """Rectifier models: what DC current a received multisine yields."""
 
 from bdris_wpt.base.errors import require_choice
-from bdris_wpt.rectifiers.base import Rectifier
-from bdris_wpt.rectifiers.diode import Diode
-from bdris_wpt.rectifiers.taylor import Taylor
+from bdris_wpt.model.rectifiers.base import Rectifier
+from bdris_wpt.model.rectifiers.diode import Diode
+from bdris_wpt.model.rectifiers.taylor import Taylor
 
 __all__ = ["RECTIFIERS", "Diode", "Rectifier", "Taylor", "as_rectifier"]
 

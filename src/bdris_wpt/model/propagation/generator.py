@@ -7,9 +7,9 @@ import numpy as np
 
 from bdris_wpt.base.arrays import Complex, complex_normal
 from bdris_wpt.base.units import from_db
-from bdris_wpt.channel import Channel
-from bdris_wpt.propagation.delay_profiles import DELAY_PROFILES
-from bdris_wpt.propagation.seeds import Stream, stream
+from bdris_wpt.model.channel import Channel
+from bdris_wpt.model.propagation.delay_profiles import DELAY_PROFILES
+from bdris_wpt.model.propagation.seeds import Stream, stream
 
 
 @dataclass(frozen=True)

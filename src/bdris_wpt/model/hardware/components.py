@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from bdris_wpt.architectures import Architecture
 from bdris_wpt.base.arrays import Complex, Real, block_diagonal
 from bdris_wpt.base.units import REFERENCE_IMPEDANCE_OHM
-from bdris_wpt.network import mode_susceptance, modes, widest_gap_turn
+from bdris_wpt.model.architectures import Architecture
+from bdris_wpt.model.network import mode_susceptance, modes, widest_gap_turn
 
 _TURNS = 64
 _SEARCH_OPERATIONS = 2**33  # a very large block tries fewer common phases

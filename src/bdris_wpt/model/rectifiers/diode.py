@@ -10,7 +10,7 @@ import numpy as np
 
 from bdris_wpt.base.arrays import Complex, Real
 from bdris_wpt.base.errors import require_number
-from bdris_wpt.rectifiers.base import Rectifier
+from bdris_wpt.model.rectifiers.base import Rectifier
 
 _MAX_OVERSAMPLING = 1024  # exact to rounding up to an envelope peak of about +75 dBm
 _MAX_SAMPLES = 2**17

@@ -7,7 +7,7 @@ import numpy as np
 
 from bdris_wpt.base.arrays import Complex, Real
 from bdris_wpt.base.errors import require_number
-from bdris_wpt.rectifiers.base import Rectifier
+from bdris_wpt.model.rectifiers.base import Rectifier
 
 _MATRIX_TRANSFORM_TONES = 32  # up to here a matrix product costs less than the call of an FFT
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from bdris_wpt.base.arrays import Complex, complex_normal
 from bdris_wpt.base.units import from_db
-from bdris_wpt.channel import Channel
-from bdris_wpt.propagation.seeds import Stream, stream
+from bdris_wpt.model.channel import Channel
+from bdris_wpt.model.propagation.seeds import Stream, stream
 
 
 def estimate(channel: Channel, error_db: float, seed: int, realization: int) -> Channel:

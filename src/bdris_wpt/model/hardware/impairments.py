@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bdris_wpt.architectures import Architecture
 from bdris_wpt.base.arrays import Complex, Real
 from bdris_wpt.base.units import REFERENCE_IMPEDANCE_OHM
-from bdris_wpt.channel import Channel
-from bdris_wpt.hardware.components import component_susceptances, nodal_matrix
-from bdris_wpt.network import scattering
+from bdris_wpt.model.architectures import Architecture
+from bdris_wpt.model.channel import Channel
+from bdris_wpt.model.hardware.components import component_susceptances, nodal_matrix
+from bdris_wpt.model.network import scattering
 
 
 @dataclass(frozen=True)

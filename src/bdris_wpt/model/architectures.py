@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from bdris_wpt.base.arrays import Complex, Real, adjoint
 from bdris_wpt.base.errors import InputError, suggestion
-from bdris_wpt.channel import Channel
+from bdris_wpt.model.channel import Channel
 
 
 def canonical_name(architecture: object) -> str:
