@@ -9,7 +9,7 @@ from scipy.optimize import minimize
 from bdris_wpt import Channel, Taylor, dc_current
 from bdris_wpt.base.arrays import Real, phase_of
 from bdris_wpt.model.network import scattering
-from bdris_wpt.waveform import at_full_power, in_phase
+from bdris_wpt.solvers.waveform import at_full_power, in_phase
 
 
 class Search:

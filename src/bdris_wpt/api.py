@@ -3,13 +3,13 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bdris_wpt.assessment import full_series_ratio, upper_bound
 from bdris_wpt.base.errors import InputError, require_choice, require_integer, require_number
-from bdris_wpt.methods import METHODS, Settings, optimise, require_supported
 from bdris_wpt.model.architectures import Architecture
 from bdris_wpt.model.channel import Channel, received_tones, require_channel
 from bdris_wpt.model.design import Design
 from bdris_wpt.model.rectifiers import Rectifier, as_rectifier
+from bdris_wpt.solvers.bounds import full_series_ratio, upper_bound
+from bdris_wpt.solvers.methods import METHODS, Settings, optimise, require_supported
 
 
 def solve(

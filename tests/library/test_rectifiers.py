@@ -9,7 +9,7 @@ from scipy.optimize import brentq
 from scipy.special import logsumexp
 
 from bdris_wpt import Diode, Taylor
-from bdris_wpt.waveform import at_full_power, optimise_amplitudes
+from bdris_wpt.solvers.waveform import at_full_power, optimise_amplitudes
 
 seeds = st.integers(0, 10**6)
 

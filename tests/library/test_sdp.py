@@ -4,12 +4,12 @@ import pytest
 from reference import assert_sound, gaussian, rayleigh
 
 from bdris_wpt import SdrSettings, StopReason, Taylor, solve
-from bdris_wpt.sdr import alternation, structured
-from bdris_wpt.sdr.randomization import takagi_phase_search
-from bdris_wpt.sdr.relaxation import SdpStatus
-from bdris_wpt.sdr.scs import solve_with_scs
-from bdris_wpt.sdr.structured import solve_structured
-from bdris_wpt.subspace import ReducedLink
+from bdris_wpt.solvers.sdr import alternation, structured
+from bdris_wpt.solvers.sdr.randomization import takagi_phase_search
+from bdris_wpt.solvers.sdr.relaxation import SdpStatus
+from bdris_wpt.solvers.sdr.scs import solve_with_scs
+from bdris_wpt.solvers.sdr.structured import solve_structured
+from bdris_wpt.solvers.subspace import ReducedLink
 
 
 def random_terms(seed, count, blocks, size):

@@ -17,8 +17,8 @@ from scipy.optimize import minimize
 from scipy.special import gamma
 
 from bdris_wpt import Channel, Diode, DirectSettings, SdrSettings, StopReason, Taylor, dc_current, solve
-from bdris_wpt.direct.tree import value_and_gradient
 from bdris_wpt.model.propagation.generator import Scenario
+from bdris_wpt.solvers.direct.tree import value_and_gradient
 
 PAIRS = [("sdr", "fully"), ("sdr", "diagonal"), *(("direct", a) for a in ("fully", "diagonal", "group:2", "tree"))]
 every_pair = pytest.mark.parametrize(("method", "architecture"), PAIRS)

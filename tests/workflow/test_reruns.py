@@ -40,8 +40,8 @@ def assert_same(first, second):
 def test_touching_files_or_editing_docs_runs_nothing(project):
     assert not project.run("studies")
     project.edit("README.md", "bdris-wpt", "The project")
-    project.edit("src/bdris_wpt/waveform.py", "Algorithm 1 of the paper", "The first algorithm")
-    project.edit("src/bdris_wpt/waveform.py", "# Dividing by", "# A division by")
+    project.edit("src/bdris_wpt/solvers/waveform.py", "Algorithm 1 of the paper", "The first algorithm")
+    project.edit("src/bdris_wpt/solvers/waveform.py", "# Dividing by", "# A division by")
     for path in sorted(project.folder.rglob("*"), reverse=True):  # results first, so that their inputs are newer
         os.utime(path)
     assert not project.run("studies")
@@ -80,11 +80,11 @@ def solved_methods(project):
 
 
 def test_a_solvers_setting_or_source_reruns_its_own_solves(project):
-    project.edit("src/bdris_wpt/direct/tree.py", "_TURNS = 16", "_TURNS = 8")
-    project.edit("src/bdris_wpt/direct/ascent.py", "_RACE_STEPS = 12", "_RACE_STEPS = 11")
+    project.edit("src/bdris_wpt/solvers/direct/tree.py", "_TURNS = 16", "_TURNS = 8")
+    project.edit("src/bdris_wpt/solvers/direct/ascent.py", "_RACE_STEPS = 12", "_RACE_STEPS = 11")
     assert project.run("studies") == {"optimize": 2} | PRODUCTS
     assert solved_methods(project) == ["direct"] * 2
-    project.edit("src/bdris_wpt/direct/tree.py", "_TURNS = 8", "_TURNS = 4")
+    project.edit("src/bdris_wpt/solvers/direct/tree.py", "_TURNS = 8", "_TURNS = 4")
     assert project.run("studies", "--config", "sdr={max_iterations: 1}") == {"optimize": 2} | PRODUCTS
     assert solved_methods(project) == ["sdr"] * 2
     assert set(rows(project).query("method == 'sdr'")["stop_reason"]) == {"iteration_limit"}
@@ -195,6 +195,8 @@ def test_chunks_cover_what_is_wanted_and_are_then_stable(stored, count):
 
 
 def test_imports_flow_one_way():
-    for stage, forbidden in {"optimize": ("config", "tables", "plots"), "figure": ("sdr", "direct", "channel")}.items():
+    for stage, forbidden in {"optimize": ("config", "tables", "plots"), "figure": ("solvers",)}.items():
         assert not [module for module in modules_of(stage) if module.split(".")[0] in forbidden]
-    assert {"base.takagi", "sdr.scs", "direct.tree", "model.rectifiers.diode"} <= set(modules_of("optimize"))
+    assert {"base.takagi", "solvers.sdr.scs", "solvers.direct.tree", "model.rectifiers.diode"} <= set(
+        modules_of("optimize")
+    )

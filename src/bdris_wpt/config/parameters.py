@@ -8,14 +8,14 @@ from typing import Annotated
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
 from bdris_wpt.base.errors import require_choice
-from bdris_wpt.direct.settings import DirectSettings
-from bdris_wpt.methods import METHODS
 from bdris_wpt.model.architectures import canonical_name
 from bdris_wpt.model.channel import MAX_ELEMENTS, MAX_TONES
 from bdris_wpt.model.propagation.delay_profiles import DELAY_PROFILES
 from bdris_wpt.model.propagation.generator import Scenario
 from bdris_wpt.model.rectifiers import RECTIFIERS, Diode, Taylor
-from bdris_wpt.sdr.settings import SdrSettings
+from bdris_wpt.solvers.direct.settings import DirectSettings
+from bdris_wpt.solvers.methods import METHODS
+from bdris_wpt.solvers.sdr.settings import SdrSettings
 from bdris_wpt.tables.waveforms import WAVEFORMS
 
 

@@ -15,10 +15,10 @@ from bdris_wpt.config.reading import flattened, nested
 from bdris_wpt.config.schema import PARAMETER_NAMES, Config, StudyConfig, as_list, unknown_key, validated
 from bdris_wpt.files.channel_file import read_channels
 from bdris_wpt.files.checksums import sha256_of
-from bdris_wpt.methods import METHODS, require_supported
 from bdris_wpt.model.architectures import Architecture
 from bdris_wpt.model.propagation.generator import Scenario
 from bdris_wpt.points import Point, is_deterministic, section
+from bdris_wpt.solvers.methods import METHODS, require_supported
 
 MAX_POINTS = 2000
 # With a file, the seed still drives the solvers, and the bandwidth still spaces the tones.

@@ -99,7 +99,7 @@ class Plan:
         return self._product(products.figure(study, self.config), [self.tables(study)])
 
     def probes(self, kind: str) -> list[Job]:
-        specs = [spec | {"source": source_digest("probe", ("direct",))} for spec in self._probes[kind]]
+        specs = [spec | {"source": source_digest("probe", ("solvers.direct",))} for spec in self._probes[kind]]
         stems = [f"cache/probes/{kind}/{digest_of(spec)}" for spec in specs]
         return [
             self.add(Job("probe", spec, (f"{stem}.rows.json",), f"{stem}.json"))

@@ -6,7 +6,7 @@ from bdris_wpt.base.errors import InputError
 from bdris_wpt.config.schema import Config
 from bdris_wpt.planning.specs import scenario_of
 from bdris_wpt.points import section
-from bdris_wpt.sdr.scs import require_scs_fits
+from bdris_wpt.solvers.sdr.scs import require_scs_fits
 
 
 def probe_specs(config: Config) -> dict[str, list[dict[str, Any]]]:

@@ -34,10 +34,10 @@ def design_spec(point: Point) -> dict[str, Any]:
     if method == "sdr" and point["architecture"] == "diagonal":
         del settings["reduce"], settings["phase_draws"]
     idle = {
-        "direct": method == "sdr",
-        "sdr": method == "direct",
-        "direct.tree": point["architecture"] != "tree",
-        "sdr.structured": settings.get("backend") == "scs",
+        "solvers.direct": method == "sdr",
+        "solvers.sdr": method == "direct",
+        "solvers.direct.tree": point["architecture"] != "tree",
+        "solvers.sdr.structured": settings.get("backend") == "scs",
         "model.rectifiers.diode": rectifier == "taylor",
         "model.propagation.estimation": point["estimation_error_db"] == -math.inf,
     }

@@ -7,12 +7,12 @@ import numpy as np
 
 from bdris_wpt.base.units import dbm_to_w
 from bdris_wpt.files.chunks import StoredDesign, read_channel_chunks, write_design_chunk
-from bdris_wpt.methods import METHODS, optimise
 from bdris_wpt.model.architectures import Architecture
 from bdris_wpt.model.channel import Channel
 from bdris_wpt.model.propagation.estimation import estimate
 from bdris_wpt.model.propagation.seeds import solver_seed
 from bdris_wpt.model.rectifiers import RECTIFIERS
+from bdris_wpt.solvers.methods import METHODS, optimise
 from bdris_wpt.stages.task import Task
 
 

@@ -6,13 +6,13 @@ A network is a vector of 2M − 1 numbers: the diagonal of X, then its first off
 import numpy as np
 
 from bdris_wpt.base.arrays import Complex, Real, complex_normal, phase_of
-from bdris_wpt.direct.settings import DirectSettings
 from bdris_wpt.model.architectures import Architecture
 from bdris_wpt.model.channel import Channel
 from bdris_wpt.model.design import Solution, StopReason
 from bdris_wpt.model.network import SHORT_CIRCUIT, mode_susceptance, widest_gap_turn
 from bdris_wpt.model.rectifiers.base import Rectifier
-from bdris_wpt.waveform import at_full_power, in_phase, optimise_amplitudes
+from bdris_wpt.solvers.direct.settings import DirectSettings
+from bdris_wpt.solvers.waveform import at_full_power, in_phase, optimise_amplitudes
 
 _MAX_TONE_STARTS = 32
 _TURNS = 16  # common phases tried per tone; each gives another network with the same gain on that tone

@@ -1,13 +1,13 @@
 """Which search of method `direct` serves which architecture."""
 
-from bdris_wpt.direct.ascent import ascend
-from bdris_wpt.direct.settings import DirectSettings
-from bdris_wpt.direct.tree import ascend_tree
 from bdris_wpt.model.architectures import Architecture
 from bdris_wpt.model.channel import Channel
 from bdris_wpt.model.design import Solution
 from bdris_wpt.model.rectifiers.base import Rectifier
 from bdris_wpt.model.rectifiers.taylor import Taylor
+from bdris_wpt.solvers.direct.ascent import ascend
+from bdris_wpt.solvers.direct.settings import DirectSettings
+from bdris_wpt.solvers.direct.tree import ascend_tree
 
 
 def search(

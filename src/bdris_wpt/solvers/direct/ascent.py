@@ -10,14 +10,14 @@ from typing import NamedTuple
 import numpy as np
 
 from bdris_wpt.base.arrays import Complex, Real, complex_normal, phase_of
-from bdris_wpt.direct.response import SurfaceResponse
-from bdris_wpt.direct.settings import DirectSettings
 from bdris_wpt.model.architectures import Architecture
 from bdris_wpt.model.channel import Channel
 from bdris_wpt.model.design import Solution, StopReason
 from bdris_wpt.model.rectifiers.base import Rectifier
-from bdris_wpt.subspace import ReducedLink
-from bdris_wpt.waveform import at_full_power, in_phase, optimise_amplitudes
+from bdris_wpt.solvers.direct.response import SurfaceResponse
+from bdris_wpt.solvers.direct.settings import DirectSettings
+from bdris_wpt.solvers.subspace import ReducedLink
+from bdris_wpt.solvers.waveform import at_full_power, in_phase, optimise_amplitudes
 
 _MAX_TONE_STARTS = 64
 _RACE_STEPS = 12

@@ -9,7 +9,7 @@ import numpy as np
 
 from bdris_wpt.base.arrays import Complex, phase_of
 from bdris_wpt.base.takagi import nearest_symmetric_unitary
-from bdris_wpt.subspace import ReducedLink
+from bdris_wpt.solvers.subspace import ReducedLink
 
 _BATCH_ENTRIES = 2**20
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from bdris_wpt.base.arrays import Complex
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.sdr.relaxation import SdpResult, SdpStatus
+from bdris_wpt.solvers.sdr.relaxation import SdpResult, SdpStatus
 
 MAX_ORDER = 300  # of X: a fully connected block of 24
 

@@ -7,7 +7,7 @@ E⟨Θ, LΘ⟩ = Tr Λ, so Tr Λ·λ_max(G) bounds the optimum from above. A fea
 import numpy as np
 
 from bdris_wpt.base.arrays import Complex, Real, adjoint, phase_of
-from bdris_wpt.sdr.relaxation import SdpResult, SdpStatus
+from bdris_wpt.solvers.sdr.relaxation import SdpResult, SdpStatus
 
 _RANK_ONE_STEPS = 60
 _HIGHER_RANK_STEPS = 3000

@@ -12,14 +12,14 @@ from bdris_wpt.model.architectures import Architecture
 from bdris_wpt.model.channel import Channel
 from bdris_wpt.model.design import SdpCounts, Solution, StopReason
 from bdris_wpt.model.rectifiers.taylor import Taylor
-from bdris_wpt.sdr.randomization import gaussian_randomization, takagi_phase_search
-from bdris_wpt.sdr.relaxation import SdpResult, SdpStatus
-from bdris_wpt.sdr.scs import MAX_ORDER, order_of, solve_with_scs
-from bdris_wpt.sdr.settings import SdrSettings
-from bdris_wpt.sdr.structured import solve_structured
-from bdris_wpt.sdr.unknowns import Unknowns
-from bdris_wpt.subspace import ReducedLink
-from bdris_wpt.waveform import in_phase, matched_filter, optimise_amplitudes
+from bdris_wpt.solvers.sdr.randomization import gaussian_randomization, takagi_phase_search
+from bdris_wpt.solvers.sdr.relaxation import SdpResult, SdpStatus
+from bdris_wpt.solvers.sdr.scs import MAX_ORDER, order_of, solve_with_scs
+from bdris_wpt.solvers.sdr.settings import SdrSettings
+from bdris_wpt.solvers.sdr.structured import solve_structured
+from bdris_wpt.solvers.sdr.unknowns import Unknowns
+from bdris_wpt.solvers.subspace import ReducedLink
+from bdris_wpt.solvers.waveform import in_phase, matched_filter, optimise_amplitudes
 
 
 def alternate(

@@ -1,17 +1,17 @@
 """The optimisation methods, behind one call."""
 
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.direct.method import search
-from bdris_wpt.direct.settings import DirectSettings
 from bdris_wpt.model.architectures import Architecture
 from bdris_wpt.model.channel import Channel
 from bdris_wpt.model.design import Solution
 from bdris_wpt.model.rectifiers.base import Rectifier
 from bdris_wpt.model.rectifiers.taylor import Taylor
-from bdris_wpt.sdr.alternation import alternate
-from bdris_wpt.sdr.scs import require_scs_fits
-from bdris_wpt.sdr.settings import SdrSettings
-from bdris_wpt.subspace import require_couplings_fit
+from bdris_wpt.solvers.direct.method import search
+from bdris_wpt.solvers.direct.settings import DirectSettings
+from bdris_wpt.solvers.sdr.alternation import alternate
+from bdris_wpt.solvers.sdr.scs import require_scs_fits
+from bdris_wpt.solvers.sdr.settings import SdrSettings
+from bdris_wpt.solvers.subspace import require_couplings_fit
 
 Settings = DirectSettings | SdrSettings
 METHODS: dict[str, type[DirectSettings] | type[SdrSettings]] = {"direct": DirectSettings, "sdr": SdrSettings}

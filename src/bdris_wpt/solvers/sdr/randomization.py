@@ -7,8 +7,8 @@ import numpy as np
 from bdris_wpt.base.arrays import Complex, complex_normal
 from bdris_wpt.base.takagi import takagi
 from bdris_wpt.model.rectifiers.taylor import Taylor
-from bdris_wpt.sdr.unknowns import Unknowns
-from bdris_wpt.subspace import ReducedLink
+from bdris_wpt.solvers.sdr.unknowns import Unknowns
+from bdris_wpt.solvers.subspace import ReducedLink
 
 _BATCH_ENTRIES = 2**13  # stays in cache, whatever the number of draws
 

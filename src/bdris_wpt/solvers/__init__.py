@@ -1,0 +1,1 @@
+"""The methods that design a surface and a waveform, and what they share."""
