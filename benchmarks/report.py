@@ -6,8 +6,8 @@ import pandas as pd
 import seaborn as sns
 from matplotlib.figure import Figure
 
-from bdris_wpt.plots.labels import axis_label
-from bdris_wpt.plots.style import Style, curve_look, save
+from bdris_wpt.analysis.plots.labels import axis_label
+from bdris_wpt.analysis.plots.style import Style, curve_look, save
 from benchmarks.solvers import ROUTES
 
 _MEASURES = {

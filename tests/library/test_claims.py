@@ -8,11 +8,11 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from bdris_wpt.claims.baseline import baseline_table
-from bdris_wpt.claims.evidence import Evidence
-from bdris_wpt.claims.page import claims_page
-from bdris_wpt.claims.rules import CLAIMS, claims_table
-from bdris_wpt.tables.statistics import Estimate
+from bdris_wpt.analysis.claims.baseline import baseline_table
+from bdris_wpt.analysis.claims.evidence import Evidence
+from bdris_wpt.analysis.claims.page import claims_page
+from bdris_wpt.analysis.claims.rules import CLAIMS, claims_table
+from bdris_wpt.analysis.tables.statistics import Estimate
 
 TRUE_WORLD = {
     "level": lambda m, n: m**2 * n**0.3,

@@ -7,10 +7,10 @@ import pandas as pd
 import pytest
 import yaml
 
+from bdris_wpt.analysis.plots.study import draw_study
+from bdris_wpt.analysis.plots.style import Style
 from bdris_wpt.config.schema import Config, validated
 from bdris_wpt.planning.plan import Plan
-from bdris_wpt.plots.study import draw_study
-from bdris_wpt.plots.style import Style
 from bdris_wpt.provenance.records import write_record
 from bdris_wpt.stages.__main__ import run
 

@@ -49,7 +49,7 @@ def test_touching_files_or_editing_docs_runs_nothing(project):
 
 def test_a_plots_style_or_code_redraws_the_figure_alone(project):
     assert project.run("studies", "--config", "studies={s: {log_y: true}}") == {"figure": 1}
-    project.edit("src/bdris_wpt/plots/style.py", "#0072B2", "#112233")
+    project.edit("src/bdris_wpt/analysis/plots/style.py", "#0072B2", "#112233")
     assert project.run("studies", "--config", "studies={s: {log_y: true}}") == {"figure": 1}
 
 
@@ -195,7 +195,7 @@ def test_chunks_cover_what_is_wanted_and_are_then_stable(stored, count):
 
 
 def test_imports_flow_one_way():
-    for stage, forbidden in {"optimize": ("config", "tables", "plots"), "figure": ("solvers",)}.items():
+    for stage, forbidden in {"optimize": ("config", "analysis"), "figure": ("solvers",)}.items():
         assert not [module for module in modules_of(stage) if module.split(".")[0] in forbidden]
     assert {"base.takagi", "solvers.sdr.scs", "solvers.direct.tree", "model.rectifiers.diode"} <= set(
         modules_of("optimize")

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bdris_wpt.archive.compare import table_differences
+from bdris_wpt.analysis.tables.compare import table_differences
+from bdris_wpt.analysis.tables.rows import infeasibility
 from bdris_wpt.base.units import dbm_to_w
 from bdris_wpt.files.chunks import StoredDesign, read_channel_chunks
 from bdris_wpt.model.architectures import Architecture
@@ -18,7 +19,6 @@ from bdris_wpt.model.rectifiers import RECTIFIERS
 from bdris_wpt.stages.channels import channel_source
 from bdris_wpt.stages.optimize import design_for
 from bdris_wpt.stages.probe import structured_rows
-from bdris_wpt.tables.rows import infeasibility
 
 CHANNEL_TOLERANCE = 1e-10  # of a path's largest entry
 TABLE_TOLERANCE = 1e-9  # relative, for numbers recomputed from stored designs

@@ -84,7 +84,7 @@ def solve(
         numbers = {"power_w": dbm_to_w(power_dbm), "carrier_hz": carrier_hz} | vars(model)
         write_designs(out, stored, "realizations" in channels.axes, settings | numbers)
     if plot:
-        from bdris_wpt.plots.design import plot_design
+        from bdris_wpt.analysis.plots.design import plot_design
 
         plot_design(plot, design.theta, design.waveform, channel.cascade(design.theta))
     if netlist:

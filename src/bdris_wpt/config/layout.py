@@ -3,9 +3,9 @@
 import math
 from typing import Any
 
+from bdris_wpt.analysis.tables.quantities import QUANTITIES
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.config.schema import StudyConfig, unknown_key
-from bdris_wpt.tables.quantities import QUANTITIES
 
 MAX_CURVES = 12
 MAX_PANELS = 24

@@ -7,6 +7,7 @@ from typing import Annotated
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
+from bdris_wpt.analysis.tables.waveforms import WAVEFORMS
 from bdris_wpt.base.errors import require_choice
 from bdris_wpt.model.architectures import canonical_name
 from bdris_wpt.model.channel import MAX_ELEMENTS, MAX_TONES
@@ -16,7 +17,6 @@ from bdris_wpt.model.rectifiers import RECTIFIERS, Diode, Taylor
 from bdris_wpt.solvers.direct.settings import DirectSettings
 from bdris_wpt.solvers.methods import METHODS
 from bdris_wpt.solvers.sdr.settings import SdrSettings
-from bdris_wpt.tables.waveforms import WAVEFORMS
 
 
 def one_of(name: str, known: Iterable[str]) -> AfterValidator:

@@ -9,10 +9,10 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, Field, ValidationError
 
+from bdris_wpt.analysis.tables.quantities import QUANTITIES
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.config.parameters import Elements, Parameters, Strict, Tones, one_of
 from bdris_wpt.config.reading import as_text, flattened, merged, read_yaml
-from bdris_wpt.tables.quantities import QUANTITIES
 
 FORMAT_VERSION = 1
 PARAMETER_NAMES = tuple(flattened(Parameters().model_dump()))

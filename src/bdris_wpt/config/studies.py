@@ -8,6 +8,7 @@ from functools import cache
 from pathlib import Path, PurePosixPath
 from typing import Any
 
+from bdris_wpt.analysis.points import Point, is_deterministic, section
 from bdris_wpt.base.errors import InputError, suggestion
 from bdris_wpt.config.layout import resolve_layout
 from bdris_wpt.config.parameters import Parameters
@@ -17,7 +18,6 @@ from bdris_wpt.files.channel_file import read_channels
 from bdris_wpt.files.checksums import sha256_of
 from bdris_wpt.model.architectures import Architecture
 from bdris_wpt.model.propagation.generator import Scenario
-from bdris_wpt.points import Point, is_deterministic, section
 from bdris_wpt.solvers.methods import METHODS, require_supported
 
 MAX_POINTS = 2000

@@ -7,7 +7,7 @@ realizations then add chunks, and fewer need none.
 import re
 from pathlib import Path
 
-from bdris_wpt.points import Point
+from bdris_wpt.analysis.points import Point
 
 _MAX_CHUNK_BYTES = 2**26
 _MAX_SCS_REALIZATIONS = 10  # each can take a minute

@@ -4,6 +4,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from bdris_wpt.analysis.points import Point, realization_count
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.config.schema import Config, load_config
 from bdris_wpt.config.studies import OwnChannels, Study, resolve_studies
@@ -12,7 +13,6 @@ from bdris_wpt.planning.chunking import chunk_limit, cover, stored_chunks
 from bdris_wpt.planning.probes import probe_specs
 from bdris_wpt.planning.source import source_digest
 from bdris_wpt.planning.specs import channel_spec, design_spec
-from bdris_wpt.points import Point, realization_count
 from bdris_wpt.project import PROJECT
 from bdris_wpt.provenance.records import RESULTS, Job, digest_of
 

@@ -2,9 +2,9 @@
 
 from typing import Any, NamedTuple
 
+from bdris_wpt.analysis.points import Point, realization_count
 from bdris_wpt.config.schema import Config
 from bdris_wpt.config.studies import Study
-from bdris_wpt.points import Point, realization_count
 
 CLAIM_STUDIES = ("methods_elements", "methods_subcarriers")
 

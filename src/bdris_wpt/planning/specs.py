@@ -4,9 +4,9 @@ import math
 from dataclasses import fields
 from typing import Any
 
+from bdris_wpt.analysis.points import Point, design_rectifier, section
 from bdris_wpt.model.propagation.generator import Scenario
 from bdris_wpt.planning.source import source_digest
-from bdris_wpt.points import Point, design_rectifier, section
 
 _FILE_READERS = ("files.channel_file",)
 

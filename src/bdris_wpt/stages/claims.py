@@ -2,14 +2,14 @@
 
 import pandas as pd
 
-from bdris_wpt.claims.baseline import baseline_table
-from bdris_wpt.claims.evidence import COLUMNS, Evidence
-from bdris_wpt.claims.page import claims_page
-from bdris_wpt.claims.rules import claims_table
+from bdris_wpt.analysis.claims.baseline import baseline_table
+from bdris_wpt.analysis.claims.evidence import COLUMNS, Evidence
+from bdris_wpt.analysis.claims.page import claims_page
+from bdris_wpt.analysis.claims.rules import claims_table
+from bdris_wpt.analysis.tables.writing import write_csv, write_parquet
 from bdris_wpt.files.atomic import write_text
 from bdris_wpt.stages.paper_tables import probe_table
 from bdris_wpt.stages.task import Task
-from bdris_wpt.tables.writing import write_csv, write_parquet
 
 
 def run(task: Task) -> None:

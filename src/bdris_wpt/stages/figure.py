@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from bdris_wpt.plots.study import draw_study
-from bdris_wpt.plots.style import Style, save
+from bdris_wpt.analysis.plots.study import draw_study
+from bdris_wpt.analysis.plots.style import Style, save
 from bdris_wpt.stages.task import Task
 
 

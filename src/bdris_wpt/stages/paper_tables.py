@@ -6,8 +6,8 @@ from pathlib import Path
 import pandas as pd
 import pyarrow.parquet as pq
 
+from bdris_wpt.analysis.tables.writing import ParquetStream, write_parquet
 from bdris_wpt.stages.task import Task
-from bdris_wpt.tables.writing import ParquetStream, write_parquet
 
 
 def probe_table(inputs: list[Path]) -> pd.DataFrame:

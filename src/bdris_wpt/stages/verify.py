@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from bdris_wpt.archive.compare import table_differences
+from bdris_wpt.analysis.tables.compare import table_differences
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.project import PROJECT
 from bdris_wpt.stages.task import Task

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from bdris_wpt.analysis.points import Point, is_deterministic
+from bdris_wpt.analysis.tables.quantities import QUANTITIES, Quantity
+from bdris_wpt.analysis.tables.rows import judged_rows, parameter_columns
+from bdris_wpt.analysis.tables.statistics import Estimate
+from bdris_wpt.analysis.tables.writing import ParquetStream, write_csv, write_parquet
 from bdris_wpt.model.design import StopReason
-from bdris_wpt.points import Point, is_deterministic
-from bdris_wpt.tables.quantities import QUANTITIES, Quantity
-from bdris_wpt.tables.rows import judged_rows, parameter_columns
-from bdris_wpt.tables.statistics import Estimate
-from bdris_wpt.tables.writing import ParquetStream, write_csv, write_parquet
 
 
 def write_study_tables(name: str, entries: Iterable[dict[str, Any]], results: Path, folder: Path) -> pd.DataFrame:

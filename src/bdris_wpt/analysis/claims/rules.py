@@ -14,9 +14,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from bdris_wpt.claims.evidence import Evidence, Setting
+from bdris_wpt.analysis.claims.evidence import Evidence, Setting
+from bdris_wpt.analysis.tables.statistics import Estimate
 from bdris_wpt.model.design import StopReason
-from bdris_wpt.tables.statistics import Estimate
 
 METHODS = ("sdr", "direct")
 Comparisons = Iterator[tuple[str, Estimate]]

@@ -13,10 +13,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
-from bdris_wpt.plots.labels import axis_label, axis_scale, quantity_axis, tick_label, value_label
-from bdris_wpt.plots.style import Style, curve_look
-from bdris_wpt.points import column_name
-from bdris_wpt.tables.quantities import QUANTITIES
+from bdris_wpt.analysis.plots.labels import axis_label, axis_scale, quantity_axis, tick_label, value_label
+from bdris_wpt.analysis.plots.style import Style, curve_look
+from bdris_wpt.analysis.points import column_name
+from bdris_wpt.analysis.tables.quantities import QUANTITIES
 
 _BOUND_LOOK: dict[str, Any] = {"color": "0.35", "linestyle": (0, (1, 1.5)), "linewidth": 0.9}
 _MAX_COLUMNS = 4

@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from bdris_wpt.claims.evidence import Evidence
-from bdris_wpt.claims.rules import METHODS
+from bdris_wpt.analysis.claims.evidence import Evidence
+from bdris_wpt.analysis.claims.rules import METHODS
 
 
 def baseline_table(evidence: Evidence) -> pd.DataFrame:

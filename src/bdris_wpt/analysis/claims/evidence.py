@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from bdris_wpt.analysis.tables.statistics import Estimate
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.tables.statistics import Estimate
 
 _KEYS = ["rician_factor_db", "elements", "subcarriers", "architecture", "method"]
 COLUMNS = [*_KEYS, "realization", "deterministic", "i_dc_a", "iterations", "stop_reason", "active_tones"]

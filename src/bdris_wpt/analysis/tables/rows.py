@@ -8,6 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from bdris_wpt.analysis.points import Point, column_name, is_deterministic, realization_count, section
+from bdris_wpt.analysis.tables.waveforms import WAVEFORMS
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.base.units import dbm_to_w
 from bdris_wpt.files.chunks import StoredDesign, read_channel_chunks, read_design_chunks
@@ -17,10 +19,8 @@ from bdris_wpt.model.hardware.impairments import Impairments
 from bdris_wpt.model.propagation.estimation import estimate
 from bdris_wpt.model.propagation.seeds import solver_seed
 from bdris_wpt.model.rectifiers import RECTIFIERS, Diode
-from bdris_wpt.points import Point, column_name, is_deterministic, realization_count, section
 from bdris_wpt.solvers.bounds import full_series_ratio, upper_bound
 from bdris_wpt.solvers.waveform import at_full_power, in_phase
-from bdris_wpt.tables.waveforms import WAVEFORMS
 
 ACTIVE_SHARE = 0.01  # of the transmit power, from which a tone counts as carrying power
 

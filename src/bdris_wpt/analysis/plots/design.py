@@ -6,9 +6,9 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from bdris_wpt.analysis.plots.labels import quantity_axis
+from bdris_wpt.analysis.plots.style import COLOURS, Style, save
 from bdris_wpt.base.arrays import Complex
-from bdris_wpt.plots.labels import quantity_axis
-from bdris_wpt.plots.style import COLOURS, Style, save
 
 
 def plot_design(path: Path, theta: Complex, waveform: Complex, cascade: Complex) -> None:

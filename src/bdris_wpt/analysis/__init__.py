@@ -1,0 +1,1 @@
+"""From stored designs to tables, figures and verdicts."""
