@@ -2,7 +2,7 @@ from snakemake.utils import min_version
 
 min_version("9.27")
 
-from bdris_wpt.planning.workflow import Workflow
+from bdris_wpt.pipeline.workflow import Workflow
 from bdris_wpt.project import PROJECT
 
 # config/config.yaml, then each --configfile, then --config: checked here, before any job starts.

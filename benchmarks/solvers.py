@@ -7,7 +7,7 @@ from concurrent.futures import ProcessPoolExecutor
 
 from bdris_wpt import Channel, SdrSettings, solve
 from bdris_wpt.model.propagation.generator import Scenario
-from bdris_wpt.provenance.environment import peak_memory_mb
+from bdris_wpt.pipeline.environment import peak_memory_mb
 from bdris_wpt.solvers.subspace import ReducedLink
 
 POWER_W = 100.0

@@ -9,7 +9,7 @@ import yaml
 from bdris_wpt import InputError
 from bdris_wpt.config.reading import flattened, read_yaml
 from bdris_wpt.config.schema import Config, load_config
-from bdris_wpt.planning.plan import Plan
+from bdris_wpt.pipeline.plan import Plan
 from bdris_wpt.project import PROJECT
 
 DEFAULT = PROJECT / "config/config.yaml"

@@ -10,9 +10,9 @@ import yaml
 from bdris_wpt.analysis.plots.study import draw_study
 from bdris_wpt.analysis.plots.style import Style
 from bdris_wpt.config.schema import Config, validated
-from bdris_wpt.planning.plan import Plan
-from bdris_wpt.provenance.records import write_record
-from bdris_wpt.stages.__main__ import run
+from bdris_wpt.pipeline.plan import Plan
+from bdris_wpt.pipeline.records import write_record
+from bdris_wpt.pipeline.stages.__main__ import run
 
 
 @pytest.fixture

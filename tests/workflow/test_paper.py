@@ -217,8 +217,8 @@ def test_a_swapped_figure_a_missing_file_and_code_that_is_not_run(members, cli, 
 
 
 def test_a_weakened_baseline_shows_when_it_is_solved_again(paper):
-    from bdris_wpt.archive.checks import design_differences, solve_differences
     from bdris_wpt.files.chunks import read_channel_chunks, read_design_chunks
+    from bdris_wpt.review.checks import design_differences, solve_differences
 
     entry = json.loads((paper.results / "provenance/tables/fig2b.json").read_text())["spec"]["entries"][-1]
     spec = json.loads((paper.results / entry["designs"][0]).with_suffix(".json").read_text())["spec"]
@@ -247,5 +247,5 @@ def test_a_path_in_the_manifest_that_leaves_the_archive_is_refused(members, cli,
 def test_sizes_past_the_limit_and_other_files_are_refused(members, cli, monkeypatch):
     assert "not an archive of bdris-wpt" in verify(cli, {"a.txt": b""})[1]
     assert "not a zip file" in cli("verify", PROJECT / "README.md")[1]
-    monkeypatch.setattr("bdris_wpt.archive.unpack.MAX_TOTAL_BYTES", 1000)
+    monkeypatch.setattr("bdris_wpt.review.unpack.MAX_TOTAL_BYTES", 1000)
     assert "above the limit of 1,000" in verify(cli, members)[1]

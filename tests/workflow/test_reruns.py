@@ -10,8 +10,8 @@ import pandas as pd
 import pytest
 from project import TINY, Project
 
-from bdris_wpt.planning.chunking import cover
-from bdris_wpt.planning.source import modules_of
+from bdris_wpt.pipeline.chunking import cover
+from bdris_wpt.pipeline.source import modules_of
 
 pytestmark = pytest.mark.xdist_group("reruns")
 PRODUCTS = {"tables": 1, "figure": 1}

@@ -25,7 +25,7 @@ rule tables:
     message:
         "Tables of {wildcards.name}"
     shell:
-        '"$BDRIS_WPT_PYTHON" -P -m bdris_wpt.stages {input.order:q} 2>{log:q}'
+        '"$BDRIS_WPT_PYTHON" -P -m bdris_wpt.pipeline.stages {input.order:q} 2>{log:q}'
 
 
 rule paper_tables:
@@ -49,7 +49,7 @@ rule paper_tables:
     message:
         "Joint tables"
     shell:
-        '"$BDRIS_WPT_PYTHON" -P -m bdris_wpt.stages {input.order:q} 2>{log:q}'
+        '"$BDRIS_WPT_PYTHON" -P -m bdris_wpt.pipeline.stages {input.order:q} 2>{log:q}'
 
 
 rule test_claims:
@@ -83,4 +83,4 @@ rule test_claims:
     message:
         "Claims: results/claims/claims.md"
     shell:
-        '"$BDRIS_WPT_PYTHON" -P -m bdris_wpt.stages {input.order:q} 2>{log:q}'
+        '"$BDRIS_WPT_PYTHON" -P -m bdris_wpt.pipeline.stages {input.order:q} 2>{log:q}'

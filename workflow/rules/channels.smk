@@ -15,4 +15,4 @@ rule channels:
     message:
         "Channels {wildcards.chunk} ({wildcards.digest})"
     shell:
-        '"$BDRIS_WPT_PYTHON" -P -m bdris_wpt.stages {input.order:q} 2>{log:q}'
+        '"$BDRIS_WPT_PYTHON" -P -m bdris_wpt.pipeline.stages {input.order:q} 2>{log:q}'

@@ -25,4 +25,4 @@ rule figure:
     message:
         "Figure: results/figures/{wildcards.name}.pdf"
     shell:
-        '"$BDRIS_WPT_PYTHON" -P -m bdris_wpt.stages {input.order:q} 2>{log:q}'
+        '"$BDRIS_WPT_PYTHON" -P -m bdris_wpt.pipeline.stages {input.order:q} 2>{log:q}'

@@ -15,7 +15,7 @@ rule optimize:
     message:
         "Designs {wildcards.chunk} ({wildcards.digest})"
     shell:
-        '"$BDRIS_WPT_PYTHON" -P -m bdris_wpt.stages {input.order:q} 2>{log:q}'
+        '"$BDRIS_WPT_PYTHON" -P -m bdris_wpt.pipeline.stages {input.order:q} 2>{log:q}'
 
 
 rule probe:
@@ -35,4 +35,4 @@ rule probe:
     message:
         "SDP sample for {wildcards.kind} ({wildcards.digest})"
     shell:
-        '"$BDRIS_WPT_PYTHON" -P -m bdris_wpt.stages {input.order:q} 2>{log:q}'
+        '"$BDRIS_WPT_PYTHON" -P -m bdris_wpt.pipeline.stages {input.order:q} 2>{log:q}'

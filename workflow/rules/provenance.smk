@@ -16,7 +16,7 @@ rule archive:
     message:
         "Archive"
     shell:
-        '"$BDRIS_WPT_PYTHON" -P -m bdris_wpt.stages {input.order:q} 2>{log:q}'
+        '"$BDRIS_WPT_PYTHON" -P -m bdris_wpt.pipeline.stages {input.order:q} 2>{log:q}'
 
 
 rule verify:
@@ -34,7 +34,7 @@ rule verify:
     message:
         "Comparing with the published run"
     shell:
-        '"$BDRIS_WPT_PYTHON" -P -m bdris_wpt.stages {input.order:q} 2>{log:q}'
+        '"$BDRIS_WPT_PYTHON" -P -m bdris_wpt.pipeline.stages {input.order:q} 2>{log:q}'
 
 
 rule publish:
@@ -52,7 +52,7 @@ rule publish:
     message:
         "Publishing"
     shell:
-        '"$BDRIS_WPT_PYTHON" -P -m bdris_wpt.stages {input.order:q} 2>{log:q}'
+        '"$BDRIS_WPT_PYTHON" -P -m bdris_wpt.pipeline.stages {input.order:q} 2>{log:q}'
 
 
 rule prune:
@@ -70,4 +70,4 @@ rule prune:
     message:
         "Pruning"
     shell:
-        '"$BDRIS_WPT_PYTHON" -P -m bdris_wpt.stages {input.order:q} 2>{log:q}'
+        '"$BDRIS_WPT_PYTHON" -P -m bdris_wpt.pipeline.stages {input.order:q} 2>{log:q}'

@@ -41,7 +41,7 @@ def trace(
     figure: Annotated[str, typer.Argument(help="A name such as fig2b, or the path of a figure or table.")],
 ) -> None:
     """Print where a figure or table came from, down to the seeds."""
-    from bdris_wpt.provenance.trace import Trace
+    from bdris_wpt.review.trace import Trace
 
     chain = Trace(figure)
     print("\n".join(chain.lines()))
@@ -55,7 +55,7 @@ def verify(
     sample: Annotated[int, typer.Option(min=0, help="How many designs to solve again.")] = 32,
 ) -> None:
     """Check an archive's numbers, from checksums to seeds. It runs no code from the archive."""
-    from bdris_wpt.archive.verify import verify_archive
+    from bdris_wpt.review.verify import verify_archive
 
     if not verify_archive(archive, sample, print):
         raise InputError(f"{archive} does not verify")

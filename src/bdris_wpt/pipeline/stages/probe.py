@@ -13,11 +13,11 @@ from bdris_wpt.model.architectures import Architecture
 from bdris_wpt.model.propagation.generator import Scenario
 from bdris_wpt.model.propagation.seeds import solver_seed
 from bdris_wpt.model.rectifiers.taylor import Taylor
+from bdris_wpt.pipeline.stages.task import Task
 from bdris_wpt.solvers.sdr.alternation import alternate
 from bdris_wpt.solvers.sdr.scs import order_of, solve_with_scs
 from bdris_wpt.solvers.sdr.settings import SdrSettings
 from bdris_wpt.solvers.sdr.structured import solve_structured
-from bdris_wpt.stages.task import Task
 
 
 def structured_rows(spec: dict[str, Any]) -> Iterator[tuple[dict[str, Any], Complex]]:

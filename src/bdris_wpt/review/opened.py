@@ -5,14 +5,14 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from bdris_wpt.archive.contents import CHECKSUMS, channel_files
-from bdris_wpt.archive.unpack import require_bounded, require_inside
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.config.schema import Config, validated
 from bdris_wpt.config.studies import Study, resolve_studies
-from bdris_wpt.planning.specs import channel_spec, design_spec
-from bdris_wpt.provenance.manifest import MANIFEST
-from bdris_wpt.provenance.records import Record, read_record
+from bdris_wpt.pipeline.contents import CHECKSUMS, channel_files
+from bdris_wpt.pipeline.manifest import MANIFEST
+from bdris_wpt.pipeline.records import Record, read_record
+from bdris_wpt.pipeline.specs import channel_spec, design_spec
+from bdris_wpt.review.unpack import require_bounded, require_inside
 
 
 class Chunk(NamedTuple):

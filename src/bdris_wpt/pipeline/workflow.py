@@ -14,15 +14,15 @@ from typing import Any
 
 from snakemake.io import ancient
 
-from bdris_wpt.archive.contents import portable_config, source_files
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.config.schema import load_config
 from bdris_wpt.config.studies import Study
 from bdris_wpt.files.checksums import sha256_of
-from bdris_wpt.planning.freshness import Freshness
-from bdris_wpt.planning.plan import Plan
-from bdris_wpt.provenance.environment import source_revision
-from bdris_wpt.provenance.records import RESULTS, Job, digest_of, write_record
+from bdris_wpt.pipeline.contents import portable_config, source_files
+from bdris_wpt.pipeline.environment import source_revision
+from bdris_wpt.pipeline.freshness import Freshness
+from bdris_wpt.pipeline.plan import Plan
+from bdris_wpt.pipeline.records import RESULTS, Job, digest_of, write_record
 
 InputFunction = Callable[[Any], Any]
 

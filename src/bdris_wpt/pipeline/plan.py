@@ -8,13 +8,13 @@ from bdris_wpt.analysis.points import Point, realization_count
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.config.schema import Config, load_config
 from bdris_wpt.config.studies import OwnChannels, Study, resolve_studies
-from bdris_wpt.planning import products
-from bdris_wpt.planning.chunking import chunk_limit, cover, stored_chunks
-from bdris_wpt.planning.probes import probe_specs
-from bdris_wpt.planning.source import source_digest
-from bdris_wpt.planning.specs import channel_spec, design_spec
+from bdris_wpt.pipeline import products
+from bdris_wpt.pipeline.chunking import chunk_limit, cover, stored_chunks
+from bdris_wpt.pipeline.probes import probe_specs
+from bdris_wpt.pipeline.records import RESULTS, Job, digest_of
+from bdris_wpt.pipeline.source import source_digest
+from bdris_wpt.pipeline.specs import channel_spec, design_spec
 from bdris_wpt.project import PROJECT
-from bdris_wpt.provenance.records import RESULTS, Job, digest_of
 
 MAX_JOBS = 20_000
 

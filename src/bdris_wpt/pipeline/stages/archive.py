@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from bdris_wpt.archive.bundle import write_archive
-from bdris_wpt.provenance.manifest import build_manifest
-from bdris_wpt.stages.task import Task
+from bdris_wpt.pipeline.bundle import write_archive
+from bdris_wpt.pipeline.manifest import build_manifest
+from bdris_wpt.pipeline.stages.task import Task
 
 
 def run(task: Task) -> None:

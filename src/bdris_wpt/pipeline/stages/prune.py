@@ -1,6 +1,6 @@
 """Remove the stored channels and designs that the current config does not use."""
 
-from bdris_wpt.stages.task import Task
+from bdris_wpt.pipeline.stages.task import Task
 
 
 def run(task: Task) -> None:

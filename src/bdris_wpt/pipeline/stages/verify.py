@@ -4,8 +4,8 @@ import pandas as pd
 
 from bdris_wpt.analysis.tables.compare import table_differences
 from bdris_wpt.base.errors import InputError
+from bdris_wpt.pipeline.stages.task import Task
 from bdris_wpt.project import PROJECT
-from bdris_wpt.stages.task import Task
 
 # Room for one solve in 200 to end in another local optimum under another BLAS.
 MEAN_TOLERANCE = 1e-3

@@ -4,9 +4,9 @@ import pandas as pd
 
 from bdris_wpt.analysis.tables.writing import write_csv
 from bdris_wpt.files.atomic import write_bytes
-from bdris_wpt.provenance.manifest import MANIFEST, build_manifest
-from bdris_wpt.provenance.records import write_record
-from bdris_wpt.stages.task import Task
+from bdris_wpt.pipeline.manifest import MANIFEST, build_manifest
+from bdris_wpt.pipeline.records import write_record
+from bdris_wpt.pipeline.stages.task import Task
 
 _LEFT_OUT = ("realizations.parquet",)  # megabytes, and in the archive
 

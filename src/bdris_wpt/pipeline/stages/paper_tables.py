@@ -7,7 +7,7 @@ import pandas as pd
 import pyarrow.parquet as pq
 
 from bdris_wpt.analysis.tables.writing import ParquetStream, write_parquet
-from bdris_wpt.stages.task import Task
+from bdris_wpt.pipeline.stages.task import Task
 
 
 def probe_table(inputs: list[Path]) -> pd.DataFrame:

@@ -13,11 +13,11 @@ import yaml
 from rocrate.model import ContextEntity
 from rocrate.rocrate import ROCrate
 
-from bdris_wpt.archive.contents import CHECKSUMS, channel_files, input_name, source_files
 from bdris_wpt.files.atomic import atomic_path, write_text
 from bdris_wpt.files.checksums import sha256_of
-from bdris_wpt.provenance.manifest import MANIFEST
-from bdris_wpt.provenance.records import Record, write_record
+from bdris_wpt.pipeline.contents import CHECKSUMS, channel_files, input_name, source_files
+from bdris_wpt.pipeline.manifest import MANIFEST
+from bdris_wpt.pipeline.records import Record, write_record
 
 
 def write_archive(path: Path, results: Path, manifest: Record, own_files: dict[str, Path]) -> None:

@@ -6,8 +6,8 @@ from typing import Any
 
 from bdris_wpt.base.errors import InputError, suggestion
 from bdris_wpt.files.checksums import sha256_of
-from bdris_wpt.provenance.manifest import MANIFEST, ancestry
-from bdris_wpt.provenance.records import RESULTS, Record, read_record
+from bdris_wpt.pipeline.manifest import MANIFEST, ancestry
+from bdris_wpt.pipeline.records import RESULTS, Record, read_record
 
 
 class Trace:

@@ -4,7 +4,7 @@ import pandas as pd
 
 from bdris_wpt.analysis.plots.study import draw_study
 from bdris_wpt.analysis.plots.style import Style, save
-from bdris_wpt.stages.task import Task
+from bdris_wpt.pipeline.stages.task import Task
 
 
 def run(task: Task) -> None:

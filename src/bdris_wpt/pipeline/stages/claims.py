@@ -8,8 +8,8 @@ from bdris_wpt.analysis.claims.page import claims_page
 from bdris_wpt.analysis.claims.rules import claims_table
 from bdris_wpt.analysis.tables.writing import write_csv, write_parquet
 from bdris_wpt.files.atomic import write_text
-from bdris_wpt.stages.paper_tables import probe_table
-from bdris_wpt.stages.task import Task
+from bdris_wpt.pipeline.stages.paper_tables import probe_table
+from bdris_wpt.pipeline.stages.task import Task
 
 
 def run(task: Task) -> None:

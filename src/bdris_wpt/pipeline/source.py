@@ -4,11 +4,20 @@ import ast
 from functools import cache
 from pathlib import Path
 
+from bdris_wpt.pipeline.records import digest_of
 from bdris_wpt.project import PACKAGE
-from bdris_wpt.provenance.records import digest_of
 
 # These word errors and move bytes. They cannot change a number.
-_NEUTRAL = ("base.errors", "files.atomic", "files.checksums", "project", "provenance", "stages.task")
+_NEUTRAL = (
+    "base.errors",
+    "files.atomic",
+    "files.checksums",
+    "project",
+    "pipeline.records",
+    "pipeline.environment",
+    "pipeline.manifest",
+    "pipeline.stages.task",
+)
 
 
 def _path_of(module: str) -> Path | None:
@@ -37,7 +46,7 @@ def _read(module: str) -> tuple[str, tuple[str, ...]]:
 def modules_of(stage: str, unused: tuple[str, ...] = ()) -> list[str]:
     """Return all that a stage imports, at any depth, less the modules and packages that this job never calls."""
     skipped = tuple(f"{name}." for name in (*_NEUTRAL, *unused))
-    found, pending = set(), [f"stages.{stage}"]
+    found, pending = set(), [f"pipeline.stages.{stage}"]
     while pending:
         module = pending.pop()
         if module not in found and not f"{module}.".startswith(skipped):

@@ -10,7 +10,7 @@ from bdris_wpt.files.checksums import sha256_of
 from bdris_wpt.files.chunks import write_channel_chunk
 from bdris_wpt.model.channel import Channel
 from bdris_wpt.model.propagation.generator import Scenario
-from bdris_wpt.stages.task import Task
+from bdris_wpt.pipeline.stages.task import Task
 
 
 def channel_source(spec: dict[str, Any], file: Path | None) -> Callable[[int], Channel]:

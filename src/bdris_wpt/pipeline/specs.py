@@ -6,7 +6,7 @@ from typing import Any
 
 from bdris_wpt.analysis.points import Point, design_rectifier, section
 from bdris_wpt.model.propagation.generator import Scenario
-from bdris_wpt.planning.source import source_digest
+from bdris_wpt.pipeline.source import source_digest
 
 _FILE_READERS = ("files.channel_file",)
 

@@ -16,9 +16,9 @@ from bdris_wpt.model.architectures import Architecture
 from bdris_wpt.model.channel import Channel
 from bdris_wpt.model.propagation.estimation import estimate
 from bdris_wpt.model.rectifiers import RECTIFIERS
-from bdris_wpt.stages.channels import channel_source
-from bdris_wpt.stages.optimize import design_for
-from bdris_wpt.stages.probe import structured_rows
+from bdris_wpt.pipeline.stages.channels import channel_source
+from bdris_wpt.pipeline.stages.optimize import design_for
+from bdris_wpt.pipeline.stages.probe import structured_rows
 
 CHANNEL_TOLERANCE = 1e-10  # of a path's largest entry
 TABLE_TOLERANCE = 1e-9  # relative, for numbers recomputed from stored designs

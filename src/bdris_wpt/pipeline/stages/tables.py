@@ -1,7 +1,7 @@
 """Judge a study's stored designs, and summarise them."""
 
 from bdris_wpt.analysis.tables.study import write_study_tables
-from bdris_wpt.stages.task import Task
+from bdris_wpt.pipeline.stages.task import Task
 
 
 def run(task: Task) -> None:

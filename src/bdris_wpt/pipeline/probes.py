@@ -5,7 +5,7 @@ from typing import Any
 from bdris_wpt.analysis.points import section
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.config.schema import Config
-from bdris_wpt.planning.specs import scenario_of
+from bdris_wpt.pipeline.specs import scenario_of
 from bdris_wpt.solvers.sdr.scs import require_scs_fits
 
 

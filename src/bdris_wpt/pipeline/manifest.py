@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
-from bdris_wpt.provenance.environment import environment
-from bdris_wpt.provenance.records import Record, read_record
+from bdris_wpt.pipeline.environment import environment
+from bdris_wpt.pipeline.records import Record, read_record
 
 MANIFEST = "manifest.json"
 

@@ -2,7 +2,7 @@
 
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.files.checksums import sha256_of
-from bdris_wpt.provenance.records import RESULTS, Job, Record, read_record
+from bdris_wpt.pipeline.records import RESULTS, Job, Record, read_record
 
 
 class Freshness:

@@ -9,14 +9,14 @@ from io import StringIO
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from bdris_wpt.archive.checks import TABLE_TOLERANCE, output_differences
-from bdris_wpt.archive.opened import OpenedArchive
 from bdris_wpt.model.hardware.impairments import Impairments
-from bdris_wpt.planning import products
-from bdris_wpt.planning.products import Product
-from bdris_wpt.planning.source import source_digest
-from bdris_wpt.provenance.records import Record
-from bdris_wpt.stages.task import Task
+from bdris_wpt.pipeline import products
+from bdris_wpt.pipeline.products import Product
+from bdris_wpt.pipeline.records import Record
+from bdris_wpt.pipeline.source import source_digest
+from bdris_wpt.pipeline.stages.task import Task
+from bdris_wpt.review.checks import TABLE_TOLERANCE, output_differences
+from bdris_wpt.review.opened import OpenedArchive
 
 # On impaired hardware, rounding passes through an eigendecomposition and an inverse.
 HARDWARE_TOLERANCE = 1e-6
@@ -48,7 +48,7 @@ def remake_differences(archive: OpenedArchive, remake: Remake, scratch: Path, no
     inputs = [archive.results / name for name in record["inputs"] if name in archive.probes]
     task = Task(product.spec, archive.results, inputs, [scratch / name for name in product.outputs], [], {})
     with redirect_stdout(StringIO()):
-        importlib.import_module(f"bdris_wpt.stages.{product.stage}").run(task)
+        importlib.import_module(f"bdris_wpt.pipeline.stages.{product.stage}").run(task)
     for name, fresh in zip(product.outputs, task.outputs, strict=True):
         if name not in record["outputs"]:  # a later release may write more
             continue

@@ -1,4 +1,4 @@
-"""Run one job: `python -m bdris_wpt.stages ORDER`. The record is written last, so it vouches for the outputs."""
+"""Run one job: `python -m bdris_wpt.pipeline.stages ORDER`. The record is written last, so it vouches for the outputs."""
 
 import importlib
 import sys
@@ -7,9 +7,9 @@ from pathlib import Path
 
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.files.checksums import sha256_of
-from bdris_wpt.provenance.environment import environment, peak_memory_mb
-from bdris_wpt.provenance.records import RESULTS, read_record, write_record
-from bdris_wpt.stages.task import Task
+from bdris_wpt.pipeline.environment import environment, peak_memory_mb
+from bdris_wpt.pipeline.records import RESULTS, read_record, write_record
+from bdris_wpt.pipeline.stages.task import Task
 
 
 def run(order_file: Path) -> None:
@@ -25,7 +25,7 @@ def run(order_file: Path) -> None:
         upstream=order["upstream"],
         local=order["local"],
     )
-    stage = importlib.import_module(f"bdris_wpt.stages.{order['stage']}")
+    stage = importlib.import_module(f"bdris_wpt.pipeline.stages.{order['stage']}")
     started = time.process_time()
     stage.run(task)
     cost = {"cpu_time_s": round(time.process_time() - started, 3), "peak_memory_mb": round(peak_memory_mb())}

@@ -12,8 +12,8 @@ from bdris_wpt.model.channel import Channel
 from bdris_wpt.model.propagation.estimation import estimate
 from bdris_wpt.model.propagation.seeds import solver_seed
 from bdris_wpt.model.rectifiers import RECTIFIERS
+from bdris_wpt.pipeline.stages.task import Task
 from bdris_wpt.solvers.methods import METHODS, optimise
-from bdris_wpt.stages.task import Task
 
 
 def design_for(spec: dict[str, Any], channel: Channel, realization: int) -> StoredDesign:

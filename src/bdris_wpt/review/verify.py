@@ -9,19 +9,19 @@ from typing import Any
 
 from tqdm import tqdm
 
-from bdris_wpt.archive import checks
-from bdris_wpt.archive.contents import CHECKSUMS
-from bdris_wpt.archive.opened import Chunk, OpenedArchive
-from bdris_wpt.archive.remake import remake_differences, remakes
-from bdris_wpt.archive.unpack import unpack
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.config.schema import load_config
 from bdris_wpt.config.studies import Study
 from bdris_wpt.files.checksums import sha256_of
 from bdris_wpt.files.chunks import read_channel_chunks, read_design_chunks
-from bdris_wpt.planning.probes import probe_specs
-from bdris_wpt.planning.products import as_run
-from bdris_wpt.provenance.manifest import MANIFEST
+from bdris_wpt.pipeline.contents import CHECKSUMS
+from bdris_wpt.pipeline.manifest import MANIFEST
+from bdris_wpt.pipeline.probes import probe_specs
+from bdris_wpt.pipeline.products import as_run
+from bdris_wpt.review import checks
+from bdris_wpt.review.opened import Chunk, OpenedArchive
+from bdris_wpt.review.remake import remake_differences, remakes
+from bdris_wpt.review.unpack import unpack
 
 # What is checked, and a function that yields its differences.
 Check = tuple[str, Callable[[], Iterable[str]]]

@@ -1,1 +1,0 @@
-"""Where each result came from."""

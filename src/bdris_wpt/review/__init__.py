@@ -1,0 +1,1 @@
+"""Reading a run without trusting it."""
