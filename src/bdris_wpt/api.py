@@ -4,10 +4,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bdris_wpt.base.errors import InputError, require_choice, require_integer, require_number
-from bdris_wpt.model.architectures import Architecture
 from bdris_wpt.model.channel import Channel, received_tones, require_channel
 from bdris_wpt.model.design import Design
 from bdris_wpt.model.rectifiers import Rectifier, as_rectifier
+from bdris_wpt.registry import make_architecture
 from bdris_wpt.solvers.bounds import full_series_ratio, upper_bound
 from bdris_wpt.solvers.methods import METHODS, Settings, optimise, require_supported
 
@@ -44,7 +44,7 @@ def solve(
     settings = METHODS[method]() if settings is None else settings
     if not isinstance(settings, METHODS[method]):
         raise InputError(f"settings: method {method!r} takes {METHODS[method].__name__}, not {type(settings).__name__}")
-    wiring, model, power_w = Architecture.parse(architecture, channel.elements), as_rectifier(rectifier), float(power_w)
+    wiring, model, power_w = make_architecture(architecture, channel.elements), as_rectifier(rectifier), float(power_w)
     # The channels' true rank is found during the reduction, which then checks the size again.
     require_supported(wiring, settings, channel.tones, 1, channel.has_direct_path)
 

@@ -8,10 +8,10 @@ import pytest
 from reference import rayleigh
 
 from bdris_wpt import Diode, Taylor, dc_current, solve, spice_netlist
-from bdris_wpt.model.architectures import Architecture
 from bdris_wpt.model.hardware.components import component_susceptances
 from bdris_wpt.model.hardware.impairments import Impairments
 from bdris_wpt.model.propagation.generator import Scenario
+from bdris_wpt.registry import make_architecture
 
 every_architecture = pytest.mark.parametrize("name", ["fully", "diagonal", "group:4", "tree"])
 
@@ -34,7 +34,7 @@ def test_each_impairment_tends_to_the_ideal(name, direct, near_ideal):
     errors = []
     for smallness in (0.2, 1e-9):
         impairments, spacing = near_ideal(smallness)
-        cascade = impairments.cascade(channel, design.theta, Architecture.parse(name, 8), spacing)
+        cascade = impairments.cascade(channel, design.theta, make_architecture(name, 8), spacing)
         errors.append(np.abs(np.abs(cascade) / np.abs(channel.cascade(design.theta)) - 1).max())
     assert errors[0] > 1e-3
     assert errors[1] < 1e-4
@@ -44,7 +44,7 @@ def test_each_impairment_tends_to_the_ideal(name, direct, near_ideal):
 @every_architecture
 @pytest.mark.parametrize("quality", [0.5, 30, math.inf])
 def test_a_lossy_surface_is_passive_and_reciprocal(name, quality):
-    wanted, _ = component_susceptances(solve(rayleigh(2, 8, 4), 1e4, name).theta, Architecture.parse(name, 8), True)
+    wanted, _ = component_susceptances(solve(rayleigh(2, 8, 4), 1e4, name).theta, make_architecture(name, 8), True)
     theta = Impairments(quality_factor=quality, frequency_dependent=True).theta(wanted, 1.2)
     gains = np.linalg.svd(theta, compute_uv=False)
     np.testing.assert_allclose(theta, theta.T, atol=1e-12)
@@ -70,7 +70,7 @@ def test_levels_are_in_range_and_evenly_spaced_in_phase():
 
 @pytest.mark.parametrize("name", ["fully", "diagonal", "group:4"])
 def test_the_common_phase_keeps_susceptances_small(name):
-    theta, architecture = solve(rayleigh(3, 8, 2), 100, name).theta, Architecture.parse(name, 8)
+    theta, architecture = solve(rayleigh(3, 8, 2), 100, name).theta, make_architecture(name, 8)
     eigenvalue = np.linalg.eigvals(theta)[0]
     shorted = -theta / eigenvalue
     assert np.abs(component_susceptances(shorted, architecture, False)[0]).max() > 1e3

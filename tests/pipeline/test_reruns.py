@@ -80,11 +80,11 @@ def solved_methods(project):
 
 
 def test_a_solvers_setting_or_source_reruns_its_own_solves(project):
-    project.edit("src/bdris_wpt/solvers/direct/tree.py", "_TURNS = 16", "_TURNS = 8")
+    project.edit("src/bdris_wpt/solvers/direct/networks.py", "_TURNS = 16", "_TURNS = 8")
     project.edit("src/bdris_wpt/solvers/direct/ascent.py", "_RACE_STEPS = 12", "_RACE_STEPS = 11")
     assert project.run("studies") == {"optimize": 2} | PRODUCTS
     assert solved_methods(project) == ["direct"] * 2
-    project.edit("src/bdris_wpt/solvers/direct/tree.py", "_TURNS = 8", "_TURNS = 4")
+    project.edit("src/bdris_wpt/solvers/direct/networks.py", "_TURNS = 8", "_TURNS = 4")
     assert project.run("studies", "--config", "sdr={max_iterations: 1}") == {"optimize": 2} | PRODUCTS
     assert solved_methods(project) == ["sdr"] * 2
     assert set(rows(project).query("method == 'sdr'")["stop_reason"]) == {"iteration_limit"}
@@ -197,6 +197,6 @@ def test_chunks_cover_what_is_wanted_and_are_then_stable(stored, count):
 def test_imports_flow_one_way():
     for stage, forbidden in {"optimize": ("config", "analysis"), "figure": ("solvers",)}.items():
         assert not [module for module in modules_of(stage) if module.split(".")[0] in forbidden]
-    assert {"base.takagi", "solvers.sdr.scs", "solvers.direct.tree", "model.rectifiers.diode"} <= set(
+    assert {"base.takagi", "solvers.sdr.scs", "solvers.direct.networks", "model.rectifiers.diode"} <= set(
         modules_of("optimize")
     )

@@ -16,10 +16,10 @@ from bdris_wpt.base.units import dbm_to_w
 from bdris_wpt.files.atomic import write_text
 from bdris_wpt.files.channel_file import read_channels
 from bdris_wpt.files.design_file import design_fields, require_output_fits, write_designs
-from bdris_wpt.model.architectures import Architecture
 from bdris_wpt.model.design import StopReason
 from bdris_wpt.model.hardware.netlist import spice_netlist
 from bdris_wpt.model.rectifiers import Diode, as_rectifier
+from bdris_wpt.registry import make_architecture
 
 _LARGE_SERIES_RATIO = 1.1
 
@@ -61,7 +61,7 @@ def solve(
     channels = read_channels(file, axes, incident, reflected, direct)
     print(f"{file}: {channels.description()}")
     _warn(channels.gain_warning())
-    wiring = Architecture.parse(architecture, channels.incident.shape[-1])
+    wiring = make_architecture(architecture, channels.incident.shape[-1])
     require_number("--realization", realization, 0, len(channels) - 1)
     if out:
         require_output_fits(len(channels), wiring.elements)

@@ -9,11 +9,11 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
 from bdris_wpt.analysis.tables.waveforms import WAVEFORMS
 from bdris_wpt.base.errors import require_choice
-from bdris_wpt.model.architectures import canonical_name
 from bdris_wpt.model.channel import MAX_ELEMENTS, MAX_TONES
 from bdris_wpt.model.propagation.delay_profiles import DELAY_PROFILES
 from bdris_wpt.model.propagation.generator import Scenario
 from bdris_wpt.model.rectifiers import RECTIFIERS, Diode, Taylor
+from bdris_wpt.registry import architecture_name
 from bdris_wpt.solvers.direct.settings import DirectSettings
 from bdris_wpt.solvers.methods import METHODS
 from bdris_wpt.solvers.sdr.settings import SdrSettings
@@ -84,7 +84,7 @@ class Parameters(Strict):
     direct_path_loss_db: Annotated[float, _within(0, 400, math.inf)] = Scenario.direct_path_loss_db
     channels: ChannelSource = ChannelSource()
 
-    architecture: Annotated[str, AfterValidator(canonical_name)] = "fully"
+    architecture: Annotated[str, AfterValidator(architecture_name)] = "fully"
     method: Annotated[str, one_of("method", METHODS)] = "direct"
     waveform: Annotated[str, one_of("waveform", WAVEFORMS)] = "optimised"
     sdr: SdrSettings = SdrSettings()

@@ -16,8 +16,8 @@ from bdris_wpt.config.reading import flattened, nested
 from bdris_wpt.config.schema import PARAMETER_NAMES, Config, StudyConfig, as_list, unknown_key, validated
 from bdris_wpt.files.channel_file import read_channels
 from bdris_wpt.files.checksums import sha256_of
-from bdris_wpt.model.architectures import Architecture
 from bdris_wpt.model.propagation.generator import Scenario
+from bdris_wpt.registry import make_architecture
 from bdris_wpt.solvers.methods import METHODS, require_supported
 
 MAX_POINTS = 2000
@@ -155,7 +155,7 @@ def _check_point(point: Point, file: OwnChannels | None) -> None:
             if point["reference_loss_db"] + 10 * point["path_loss_exponent"] * math.log10(point[key]) < 0:
                 raise InputError(f"{key}: at {point[key]:g} m this path loss would be a gain")
     require_supported(
-        Architecture.parse(point["architecture"], point["elements"]),
+        make_architecture(point["architecture"], point["elements"]),
         METHODS[point["method"]](**section(point, point["method"])),
         point["subcarriers"],
         2 if is_deterministic(point) else 2 * point["subcarriers"],

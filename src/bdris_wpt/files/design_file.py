@@ -8,7 +8,7 @@ import numpy as np
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.base.units import REFERENCE_IMPEDANCE_OHM
 from bdris_wpt.files.atomic import atomic_path, write_npz
-from bdris_wpt.model.architectures import Architecture
+from bdris_wpt.model.architectures.interface import Architecture
 from bdris_wpt.model.channel import Channel
 from bdris_wpt.model.design import Design
 from bdris_wpt.model.hardware.components import capacitances_and_inductances, component_susceptances, nodal_matrix

@@ -77,7 +77,11 @@ class Channel:
     def cascade(self, theta: Complex) -> Complex:
         """Return h_n = h_D,n + h_R,nᵀ Θ h_I,n, (N,), for Θ of shape (M, M), or (N, M, M) with one per tone."""
         scattered = self.incident @ theta.T if theta.ndim == 2 else (theta @ self.incident[..., None])[..., 0]
-        return self.direct + np.sum(self.reflected * scattered, axis=-1)
+        return self.collect(scattered)
+
+    def collect(self, scattered: Complex) -> Complex:
+        """Return h, (N,), for the waves Θ·h_I,n that leave the surface, (N, M)."""
+        return self.direct + (self.reflected * scattered).sum(axis=-1)
 
 
 def received_tones(channel: Channel, theta: ArrayLike, waveform: ArrayLike) -> Complex:

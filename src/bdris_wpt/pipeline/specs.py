@@ -36,7 +36,7 @@ def design_spec(point: Point) -> dict[str, Any]:
     idle = {
         "solvers.direct": method == "sdr",
         "solvers.sdr": method == "direct",
-        "solvers.direct.tree": point["architecture"] != "tree",
+        "solvers.direct.networks": point["architecture"] != "tree",
         "solvers.sdr.structured": settings.get("backend") == "scs",
         "model.rectifiers.diode": rectifier == "taylor",
         "model.propagation.estimation": point["estimation_error_db"] == -math.inf,

@@ -12,13 +12,13 @@ from bdris_wpt.analysis.tables.compare import table_differences
 from bdris_wpt.analysis.tables.rows import infeasibility
 from bdris_wpt.base.units import dbm_to_w
 from bdris_wpt.files.chunks import StoredDesign, read_channel_chunks
-from bdris_wpt.model.architectures import Architecture
 from bdris_wpt.model.channel import Channel
 from bdris_wpt.model.propagation.estimation import estimate
 from bdris_wpt.model.rectifiers import RECTIFIERS
 from bdris_wpt.pipeline.stages.channels import channel_source
 from bdris_wpt.pipeline.stages.optimize import design_for
 from bdris_wpt.pipeline.stages.probe import structured_rows
+from bdris_wpt.registry import make_architecture
 
 CHANNEL_TOLERANCE = 1e-10  # of a path's largest entry
 TABLE_TOLERANCE = 1e-9  # relative, for numbers recomputed from stored designs
@@ -45,7 +45,7 @@ def _current(spec: dict[str, Any], channel: Channel, design: StoredDesign, reali
 
 
 def design_differences(spec: dict[str, Any], channel: Channel, design: StoredDesign, realization: int) -> Iterator[str]:
-    architecture = Architecture.parse(spec["architecture"], channel.elements)
+    architecture = make_architecture(spec["architecture"], channel.elements)
     if fault := infeasibility(design, architecture, dbm_to_w(spec["power_dbm"])):
         yield f"realization {realization}: {fault}"
     elif not np.isclose(

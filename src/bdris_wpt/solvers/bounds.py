@@ -1,7 +1,7 @@
 """How far a result can be trusted: the room above it, and the error of the fourth-order model."""
 
 from bdris_wpt.base.arrays import Complex
-from bdris_wpt.model.architectures import Architecture
+from bdris_wpt.model.architectures.interface import Architecture
 from bdris_wpt.model.channel import Channel
 from bdris_wpt.model.rectifiers import Diode, Rectifier, Taylor
 

@@ -1,7 +1,8 @@
 """The optimisation methods, behind one call."""
 
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.model.architectures import Architecture
+from bdris_wpt.model.architectures.blocks import Blocks
+from bdris_wpt.model.architectures.interface import Architecture
 from bdris_wpt.model.channel import Channel
 from bdris_wpt.model.design import Solution
 from bdris_wpt.model.rectifiers.base import Rectifier
@@ -28,7 +29,7 @@ def require_supported(
         size = size if settings.reduce else architecture.block_size
         if settings.backend == "scs":
             require_scs_fits(*((blocks + has_direct_path, 1) if size == 1 else (1, size + has_direct_path)))
-    if not architecture.is_tree:
+    if isinstance(architecture, Blocks):
         require_couplings_fit(tones, blocks, size)
 
 

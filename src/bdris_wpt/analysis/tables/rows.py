@@ -13,12 +13,13 @@ from bdris_wpt.analysis.tables.waveforms import WAVEFORMS
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.base.units import dbm_to_w
 from bdris_wpt.files.chunks import StoredDesign, read_channel_chunks, read_design_chunks
-from bdris_wpt.model.architectures import Architecture
+from bdris_wpt.model.architectures.interface import Architecture
 from bdris_wpt.model.channel import Channel
 from bdris_wpt.model.hardware.impairments import Impairments
 from bdris_wpt.model.propagation.estimation import estimate
 from bdris_wpt.model.propagation.seeds import solver_seed
 from bdris_wpt.model.rectifiers import RECTIFIERS, Diode
+from bdris_wpt.registry import make_architecture
 from bdris_wpt.solvers.bounds import full_series_ratio, upper_bound
 from bdris_wpt.solvers.waveform import at_full_power, in_phase
 
@@ -29,7 +30,7 @@ def parameter_columns(point: Point) -> dict[str, Any]:
     columns = {column_name(key): value for key, value in point.items() if key != "realizations"}
     if point["channels.file"]:
         columns["rician_factor_db"] = math.nan
-    components = Architecture.parse(point["architecture"], point["elements"]).components
+    components = make_architecture(point["architecture"], point["elements"]).components
     return columns | {"components": components, "deterministic": is_deterministic(point)}
 
 
@@ -51,7 +52,7 @@ def infeasibility(design: StoredDesign, architecture: Architecture, power_w: flo
 
 def _judge(point: Point, realization: int, channel: Channel, design: StoredDesign) -> dict[str, Any]:
     power_w = dbm_to_w(point["power_dbm"])
-    architecture = Architecture.parse(point["architecture"], channel.elements)
+    architecture = make_architecture(point["architecture"], channel.elements)
     if fault := infeasibility(design, architecture, power_w):
         raise InputError(f"the design of realization {realization} is not feasible: {fault}")
 

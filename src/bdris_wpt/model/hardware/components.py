@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 
 from bdris_wpt.base.arrays import Complex, Real, block_diagonal
 from bdris_wpt.base.units import REFERENCE_IMPEDANCE_OHM
-from bdris_wpt.model.architectures import Architecture
+from bdris_wpt.model.architectures.blocks import Blocks
+from bdris_wpt.model.architectures.interface import Architecture
 from bdris_wpt.model.network import mode_susceptance, modes, widest_gap_turn
 
 _TURNS = 64
@@ -32,14 +33,14 @@ def component_susceptances(
     """Return the components in siemens, (M, M), that build exp(jα)·Θ, and α in radians.
 
     Without a direct path, α changes no current. It is chosen to overshoot ±limit_s the least, and then
-    to make the largest susceptance small. Turning a tree would need other wires, so its solver makes
+    to make the largest susceptance small. Turning any other wiring than blocks would need other wires, so its solver makes
     that choice, among networks that serve the tone equally well.
     """
     size = architecture.block_size
     index = np.arange(architecture.elements // size)
     vectors, phases = modes(theta.reshape(len(index), size, len(index), size)[index, :, index, :])
     turns = np.zeros(1)
-    if phase_is_free and not architecture.is_tree:
+    if phase_is_free and isinstance(architecture, Blocks):
         count = int(np.clip(_SEARCH_OPERATIONS // (len(index) * size**3), 1, _TURNS))
         turns = widest_gap_turn(np.sort(phases, axis=None)) + 2 * np.pi * np.arange(count) / count
 

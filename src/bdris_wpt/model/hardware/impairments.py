@@ -7,7 +7,7 @@ import numpy as np
 
 from bdris_wpt.base.arrays import Complex, Real
 from bdris_wpt.base.units import REFERENCE_IMPEDANCE_OHM
-from bdris_wpt.model.architectures import Architecture
+from bdris_wpt.model.architectures.interface import Architecture
 from bdris_wpt.model.channel import Channel
 from bdris_wpt.model.hardware.components import component_susceptances, nodal_matrix
 from bdris_wpt.model.network import scattering
@@ -51,8 +51,5 @@ class Impairments:
         built = np.where(architecture.wiring(), self.available(wanted), 0.0)
         if not self.frequency_dependent:
             return channel.cascade(self.theta(built, 1))
-        surface = [
-            channel.reflected[n] @ self.theta(built, 1 + n * relative_spacing) @ channel.incident[n]
-            for n in range(channel.tones)
-        ]
-        return channel.direct + np.array(surface)
+        thetas = (self.theta(built, 1 + n * relative_spacing) for n in range(channel.tones))
+        return channel.collect(np.array([each @ wave for each, wave in zip(thetas, channel.incident, strict=True)]))

@@ -7,12 +7,12 @@ import numpy as np
 
 from bdris_wpt.base.units import dbm_to_w
 from bdris_wpt.files.chunks import StoredDesign, read_channel_chunks, write_design_chunk
-from bdris_wpt.model.architectures import Architecture
 from bdris_wpt.model.channel import Channel
 from bdris_wpt.model.propagation.estimation import estimate
 from bdris_wpt.model.propagation.seeds import solver_seed
 from bdris_wpt.model.rectifiers import RECTIFIERS
 from bdris_wpt.pipeline.stages.task import Task
+from bdris_wpt.registry import make_architecture
 from bdris_wpt.solvers.methods import METHODS, optimise
 
 
@@ -20,7 +20,7 @@ def design_for(spec: dict[str, Any], channel: Channel, realization: int) -> Stor
     rectifier = RECTIFIERS[spec["rectifier"]](**spec["rectifier_values"])
     solution = optimise(
         estimate(channel, spec["estimation_error_db"], spec["seed"], realization),
-        Architecture.parse(spec["architecture"], channel.elements),
+        make_architecture(spec["architecture"], channel.elements),
         dbm_to_w(spec["power_dbm"]),
         rectifier,
         METHODS[spec["method"]](**spec["settings"]),

@@ -9,11 +9,11 @@ import numpy as np
 from bdris_wpt.base.arrays import Complex
 from bdris_wpt.base.units import dbm_to_w
 from bdris_wpt.files.atomic import write_json
-from bdris_wpt.model.architectures import Architecture
 from bdris_wpt.model.propagation.generator import Scenario
 from bdris_wpt.model.propagation.seeds import solver_seed
 from bdris_wpt.model.rectifiers.taylor import Taylor
 from bdris_wpt.pipeline.stages.task import Task
+from bdris_wpt.registry import make_architecture
 from bdris_wpt.solvers.sdr.alternation import alternate
 from bdris_wpt.solvers.sdr.scs import order_of, solve_with_scs
 from bdris_wpt.solvers.sdr.settings import SdrSettings
@@ -28,7 +28,7 @@ def structured_rows(spec: dict[str, Any]) -> Iterator[tuple[dict[str, Any], Comp
             sdps: list[Complex] = []
             alternate(
                 scenario.draw(realization),
-                Architecture.parse(name, scenario.elements),
+                make_architecture(name, scenario.elements),
                 dbm_to_w(spec["power_dbm"]),
                 Taylor(**spec["taylor"]),
                 settings,

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bdris_wpt.base.arrays import Complex, Real, complex_normal, phase_of
-from bdris_wpt.model.architectures import Architecture
+from bdris_wpt.model.architectures.interface import Architecture
 from bdris_wpt.model.channel import Channel
 from bdris_wpt.model.design import Solution, StopReason
 from bdris_wpt.model.rectifiers.base import Rectifier

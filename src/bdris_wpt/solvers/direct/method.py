@@ -1,13 +1,14 @@
 """Which search of method `direct` serves which architecture."""
 
-from bdris_wpt.model.architectures import Architecture
+from bdris_wpt.model.architectures.blocks import Blocks, Diagonal
+from bdris_wpt.model.architectures.interface import Architecture
 from bdris_wpt.model.channel import Channel
 from bdris_wpt.model.design import Solution
 from bdris_wpt.model.rectifiers.base import Rectifier
 from bdris_wpt.model.rectifiers.taylor import Taylor
 from bdris_wpt.solvers.direct.ascent import ascend
+from bdris_wpt.solvers.direct.networks import ascend_networks
 from bdris_wpt.solvers.direct.settings import DirectSettings
-from bdris_wpt.solvers.direct.tree import ascend_tree
 
 
 def search(
@@ -23,12 +24,12 @@ def search(
     if not isinstance(rectifier, Taylor):
         incumbents.append(search(channel, architecture, power_w, Taylor(), settings, seed))
     if architecture.name not in ("fully", "diagonal"):
-        diagonal = Architecture.parse("diagonal", channel.elements)
+        diagonal = Diagonal("diagonal", channel.elements)
         incumbents.append(search(channel, diagonal, power_w, rectifier, settings, seed))
 
-    if architecture.is_tree:
+    if not isinstance(architecture, Blocks):
         # The diagonal design is one of its starts. As it stands, it may have no finite susceptances.
-        found = ascend_tree(channel, power_w, rectifier, settings, seed, incumbents.pop())
+        found = ascend_networks(channel, architecture, power_w, rectifier, settings, seed, incumbents.pop())
     else:
         found = ascend(channel, architecture, power_w, rectifier, settings, seed, incumbents)
     if not incumbents:

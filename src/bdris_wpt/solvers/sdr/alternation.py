@@ -8,7 +8,7 @@ from collections.abc import Callable
 import numpy as np
 
 from bdris_wpt.base.arrays import Complex, Real, random_phases
-from bdris_wpt.model.architectures import Architecture
+from bdris_wpt.model.architectures.interface import Architecture
 from bdris_wpt.model.channel import Channel
 from bdris_wpt.model.design import SdpCounts, Solution, StopReason
 from bdris_wpt.model.rectifiers.taylor import Taylor

@@ -1,12 +1,9 @@
-"""Method `direct` for the tree-connected surface, whose X = Z0·B is tridiagonal.
-
-A network is a vector of 2M − 1 numbers: the diagonal of X, then its first off-diagonal.
-"""
+"""Method `direct` for any wiring that is not made of blocks, such as `tree`: a search over the susceptances."""
 
 import numpy as np
 
 from bdris_wpt.base.arrays import Complex, Real, complex_normal, phase_of
-from bdris_wpt.model.architectures import Architecture
+from bdris_wpt.model.architectures.interface import Architecture
 from bdris_wpt.model.channel import Channel
 from bdris_wpt.model.design import Solution, StopReason
 from bdris_wpt.model.network import SHORT_CIRCUIT, mode_susceptance, widest_gap_turn
@@ -20,8 +17,9 @@ _MAX_SUSCEPTANCE = 1e6  # of a coupled network; beyond it Θ is no longer unitar
 _SCREENING_STEPS = 15
 
 
-def ascend_tree(
+def ascend_networks(
     channel: Channel,
+    architecture: Architecture,
     power_w: float,
     rectifier: Rectifier,
     settings: DirectSettings,
@@ -30,12 +28,15 @@ def ascend_tree(
 ) -> Solution:
     """Start from each tone's optimum and from the best diagonal design, and refine the best few by L-BFGS."""
     rng = np.random.default_rng(seed)
-    bound = Architecture.parse("tree", channel.elements).gain_bound(channel)
+    bound = architecture.gain_bound(channel)
     tones = np.argsort(-bound, kind="stable")[:_MAX_TONE_STARTS]
     networks = np.concatenate(
-        [_diagonal_network(channel, diagonal.theta)[None], *(_one_tone_networks(channel, n, rng) for n in tones)]
+        [
+            _diagonal_network(channel, architecture, diagonal.theta)[None],
+            *(_one_tone_networks(channel, architecture, n, rng) for n in tones),
+        ]
     )
-    gains = np.abs([_cascade(channel, network) for network in networks])
+    gains = np.abs([_cascade(channel, architecture, network) for network in networks])
 
     spread = at_full_power(gains, power_w)
     spread[0] = np.abs(diagonal.waveform)
@@ -52,7 +53,7 @@ def ascend_tree(
     starts += [(networks[i], spread[i]) for i in np.argsort(-spread_value, kind="stable")[: settings.finalists]]
     best = None
     for network, amplitudes in starts:
-        refined = _refine(channel, network, amplitudes, power_w, rectifier, settings)
+        refined = _refine(channel, architecture, network, amplitudes, power_w, rectifier, settings)
         value = float(rectifier.objective(refined[2][-1])[0])
         if best is None or value > best[0] * (1 + 1e-11):
             best = (value, *refined)
@@ -60,41 +61,28 @@ def ascend_tree(
     _, network, amplitudes, iterates, stop_reason = best
 
     identity = np.eye(channel.elements, dtype=complex)
-    theta = 2 * _solve(network, identity) - identity
+    theta = 2 * architecture.voltages(network, identity) - identity
     return Solution(theta, in_phase(amplitudes, channel.cascade(theta)), np.array(iterates), stop_reason)
 
 
-def _solve(network: Real, columns: Complex) -> Complex:
-    """Return (I + jX)⁻¹·columns, (M, K), in O(MK)."""
-    from scipy.linalg.lapack import zgtsv
-
-    elements = len(columns)
-    if elements == 1:
-        return columns / (1 + 1j * network)
-    coupling = 1j * network[elements:]
-    return zgtsv(coupling, 1 + 1j * network[:elements], coupling, columns)[3]
+def _cascade(channel: Channel, architecture: Architecture, network: Real) -> Complex:
+    return channel.collect(2 * architecture.voltages(network, channel.incident.T).T - channel.incident)
 
 
-def _cascade(channel: Channel, network: Real) -> Complex:
-    scattered = 2 * _solve(network, channel.incident.T).T - channel.incident
-    return channel.direct + np.sum(channel.reflected * scattered, axis=-1)
-
-
-def _diagonal_network(channel: Channel, theta: Complex) -> Real:
+def _diagonal_network(channel: Channel, architecture: Architecture, theta: Complex) -> Real:
     phases = np.angle(theta.diagonal())
     turn = 0.0 if channel.has_direct_path else widest_gap_turn(np.sort(phases))
-    return np.concatenate([mode_susceptance(phases + turn), np.zeros(channel.elements - 1)])
+    return np.concatenate([mode_susceptance(phases + turn), np.zeros(architecture.components - channel.elements)])
 
 
-def _one_tone_networks(channel: Channel, tone: int, rng: np.random.Generator) -> Real:
-    """Return networks, (count, 2M − 1), that send all of h_I,n into conj(h_R,n) (Nerini, Shen and Clerckx).
+def _one_tone_networks(channel: Channel, architecture: Architecture, tone: int, rng: np.random.Generator) -> Real:
+    """Return networks, (count, components), that send all of h_I,n into conj(h_R,n) (Nerini, Shen and Clerckx).
 
-    Θv = u reads X·(u + v) = j·(u − v). The imaginary part of each row, times the conjugate of its
-    entry of u + v, gives the couplings as a running sum. The real part then gives the diagonal.
+    Θv = u reads X·(u + v) = j·(u − v).
     """
     incident, reflected = channel.incident[tone], channel.reflected[tone].conj()
     if not (np.linalg.norm(incident) and np.linalg.norm(reflected)):
-        return np.zeros((0, 2 * channel.elements - 1))
+        return np.zeros((0, architecture.components))
     turns = np.exp(2j * np.pi * (np.arange(_TURNS) + 0.37) / _TURNS)  # off the axes, where real channels are singular
     if channel.direct[tone]:
         turns = np.full(_TURNS, phase_of(channel.direct[tone, None])[0])
@@ -108,38 +96,39 @@ def _one_tone_networks(channel: Channel, tone: int, rng: np.random.Generator) ->
         return moved / np.linalg.norm(moved, axis=-1, keepdims=True)
 
     arriving, leaving = nudged(incident), turns * nudged(reflected)
-    voltage = leaving + arriving
-    power = voltage.conj() * 1j * (leaving - arriving)
-    neighbours = voltage[:, :-1].conj() * voltage[:, 1:]
-    with np.errstate(all="ignore"):
-        coupling = np.cumsum(power.imag, axis=-1)[:, :-1] / neighbours.imag
-        shared = np.pad(coupling * neighbours.real, ((0, 0), (1, 1)))
-        networks = np.hstack([(power.real - shared[:, :-1] - shared[:, 1:]) / np.abs(voltage) ** 2, coupling])
+    networks = architecture.fit_networks(leaving + arriving, 1j * (leaving - arriving))
     return networks[np.abs(networks).max(axis=-1) < _MAX_SUSCEPTANCE]
 
 
 def value_and_gradient(
-    channel: Channel, network: Real, amplitudes: Real, rectifier: Rectifier
+    channel: Channel, architecture: Architecture, network: Real, amplitudes: Real, rectifier: Rectifier
 ) -> tuple[float, Real, Real]:
-    """Return the rectifier's objective, and its gradients in the network, (2M − 1,), and in |s|, (N,)."""
-    solved = _solve(network, np.concatenate([channel.incident, channel.reflected]).T).T
+    """Return the rectifier's objective, and its gradients in the network, (components,), and in |s|, (N,)."""
+    solved = architecture.voltages(network, np.concatenate([channel.incident, channel.reflected]).T).T
     forward, backward = solved[: channel.tones], solved[channel.tones :]
-    cascade = channel.direct + np.sum(channel.reflected * (2 * forward - channel.incident), axis=-1)
+    cascade = channel.collect(2 * forward - channel.incident)
     gains = np.abs(cascade)
     value, gradient = rectifier.objective(gains * amplitudes)
     # dh_n = −2j·backward_nᵀ·dX·forward_n
     weights = -2j * gradient * amplitudes * phase_of(cascade).conj()
-    along = backward[:, :-1] * forward[:, 1:] + backward[:, 1:] * forward[:, :-1]
+    row, column = architecture.entries[:, channel.elements :]
+    along = backward[:, row] * forward[:, column] + backward[:, column] * forward[:, row]
     return float(value), (weights @ np.hstack([backward * forward, along])).real, gradient * gains
 
 
 def _refine(
-    channel: Channel, network: Real, amplitudes: Real, power_w: float, rectifier: Rectifier, settings: DirectSettings
+    channel: Channel,
+    architecture: Architecture,
+    network: Real,
+    amplitudes: Real,
+    power_w: float,
+    rectifier: Rectifier,
+    settings: DirectSettings,
 ) -> tuple[Real, Real, list[Real], StopReason]:
     """Ascend in the network and the amplitudes together. Returns both, and |x| before and after."""
     from scipy.optimize import minimize
 
-    iterates = [np.abs(_cascade(channel, network)) * amplitudes]
+    iterates = [np.abs(_cascade(channel, architecture, network)) * amplitudes]
     scale = float(rectifier.objective(iterates[0])[0])
     count = len(network)
 
@@ -147,7 +136,9 @@ def _refine(
     def loss(variables: Real) -> tuple[float, Real]:
         stretched, shape = variables[:count], variables[count:]
         trial = at_full_power(shape, power_w)
-        value, by_network, by_amplitude = value_and_gradient(channel, np.sinh(stretched), trial, rectifier)
+        value, by_network, by_amplitude = value_and_gradient(
+            channel, architecture, np.sinh(stretched), trial, rectifier
+        )
         by_shape = (by_amplitude - trial * (trial @ by_amplitude) / (2 * power_w)) * np.sign(shape)
         by_shape *= np.sqrt(2 * power_w) / np.linalg.norm(shape)
         return -value / scale, np.concatenate([by_network * np.cosh(stretched), by_shape]) / -scale
@@ -167,7 +158,7 @@ def _refine(
             network, amplitudes = np.sinh(result.x[:count]), at_full_power(result.x[count:], power_w)
         if result.status == 1:
             stop_reason = StopReason.ITERATION_LIMIT
-    gains = np.abs(_cascade(channel, network))
+    gains = np.abs(_cascade(channel, architecture, network))
     amplitudes, _ = optimise_amplitudes(
         gains, amplitudes, power_w, rectifier, settings.tolerance, settings.max_iterations
     )

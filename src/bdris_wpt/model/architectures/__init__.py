@@ -1,0 +1,1 @@
+"""How the elements of a surface are wired, and what that allows Θ to be."""

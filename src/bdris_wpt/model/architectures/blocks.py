@@ -1,0 +1,44 @@
+"""Surfaces of fully connected blocks, each of which can be any symmetric unitary matrix."""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bdris_wpt.base.arrays import Complex
+from bdris_wpt.base.errors import InputError
+from bdris_wpt.model.architectures.interface import Architecture
+
+
+class Blocks(Architecture):
+    def wiring(self) -> NDArray[np.bool_]:
+        block = np.arange(self.elements) // self.block_size
+        return block[:, None] == block
+
+    def _wiring_violation(self, theta: Complex, tolerance: float) -> str | None:
+        outside = np.abs(theta[~self.wiring()]).max(initial=0) > tolerance
+        return "theta has entries outside its blocks" if outside else None
+
+
+class Fully(Blocks):
+    """The paper's BD-RIS: one block."""
+
+
+class Diagonal(Blocks):
+    """The conventional D-RIS: every element by itself."""
+
+    block_size = 1
+
+
+class Groups(Blocks):
+    """`group:G`: blocks of G consecutive elements."""
+
+    def __init__(self, name: str, elements: int) -> None:
+        super().__init__(name, elements)
+        if elements % self.block_size:
+            sizes = ", ".join(str(size) for size in range(1, elements + 1) if elements % size == 0)
+            raise InputError(f"architecture {name}: G must divide the {elements} elements; choose from {sizes}")
+
+    @cached_property
+    def block_size(self) -> int:
+        return int(self.name.partition(":")[2])

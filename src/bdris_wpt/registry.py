@@ -1,0 +1,51 @@
+"""Every method, channel model, rectifier and architecture: its name, its class, and its words on a figure.
+
+Jobs are handed objects and never import this file. So a new line here reruns nothing, and a job's source digest
+starts from the modules of the classes that it uses.
+"""
+
+import pkgutil
+import re
+from typing import TypeVar
+
+from bdris_wpt.base.errors import InputError, suggestion
+from bdris_wpt.model.architectures.interface import Architecture
+
+_Kind = TypeVar("_Kind")
+
+
+class Registry(dict[str, type[_Kind]]):
+    def __init__(self, *lines: tuple[str, str, str]) -> None:
+        super().__init__({name: pkgutil.resolve_name(f"bdris_wpt.{where}") for name, where, _ in lines})
+        self.titles = {name: title for name, _, title in lines}
+
+
+# A capital after a colon stands for a whole number, which takes the place of {} in the title.
+ARCHITECTURES = Registry[Architecture](
+    ("fully", "model.architectures.blocks:Fully", "BD-RIS"),
+    ("diagonal", "model.architectures.blocks:Diagonal", "D-RIS"),
+    ("group:G", "model.architectures.blocks:Groups", "Groups of {}"),
+    ("tree", "model.architectures.tree:Tree", "Tree"),
+)
+
+
+def _architecture_entry(name: str) -> str | None:
+    return next((key for key in ARCHITECTURES if re.fullmatch(re.sub(":.", ":[1-9][0-9]{0,5}", key), name)), None)
+
+
+def architecture_name(typed: object) -> str:
+    """Return the name of an architecture without spaces or capitals, or refuse it."""
+    name = re.sub(r"\s", "", str(typed)).lower()
+    if _architecture_entry(name) is None:
+        hint = suggestion(name, ARCHITECTURES)
+        raise InputError(f"architecture: unknown value {typed!r}; {hint} (G is a block size, as in group:4)")
+    return name
+
+
+def architecture_title(name: str) -> str:
+    return ARCHITECTURES.titles[str(_architecture_entry(name))].format(name.partition(":")[2])
+
+
+def make_architecture(typed: object, elements: int) -> Architecture:
+    name = architecture_name(typed)
+    return ARCHITECTURES[str(_architecture_entry(name))](name, elements)
