@@ -3,9 +3,11 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bdris_wpt.base.errors import InputError, require_choice, require_integer, require_number
+from bdris_wpt.base.errors import InputError, require_choice
+from bdris_wpt.base.parameters import Range, parameters_of
 from bdris_wpt.model.channel import Channel, received_tones, require_channel
 from bdris_wpt.model.design import Design
+from bdris_wpt.model.propagation.generator import Scenario
 from bdris_wpt.model.rectifiers import Rectifier, as_rectifier
 from bdris_wpt.registry import make_architecture
 from bdris_wpt.solvers.bounds import full_series_ratio, upper_bound
@@ -38,8 +40,8 @@ def solve(
         InputError: a `ValueError` that names the argument and the cause.
     """
     require_channel(channel)
-    require_number("power_w", power_w, 1e-18, 1e12)
-    require_integer("seed", seed, 0, 2**63 - 1)
+    Range(1e-18, 1e12).require("power_w", power_w)
+    parameters_of(Scenario)["seed"].check("seed", seed)
     require_choice("method", method, METHODS)
     settings = METHODS[method]() if settings is None else settings
     if not isinstance(settings, METHODS[method]):

@@ -9,7 +9,7 @@ from reference import rayleigh
 
 from bdris_wpt import Diode, Taylor, dc_current, solve, spice_netlist
 from bdris_wpt.model.hardware.components import component_susceptances
-from bdris_wpt.model.hardware.impairments import Impairments
+from bdris_wpt.model.hardware.parts import Hardware
 from bdris_wpt.model.propagation.generator import Scenario
 from bdris_wpt.registry import make_architecture
 
@@ -21,10 +21,10 @@ every_architecture = pytest.mark.parametrize("name", ["fully", "diagonal", "grou
 @pytest.mark.parametrize(
     "near_ideal",
     [
-        lambda e: (Impairments(max_susceptance_s=1e-3 / e), 0),
-        lambda e: (Impairments(susceptance_bits=round(-math.log2(e))), 0),
-        lambda e: (Impairments(quality_factor=1 / e), 0),
-        lambda e: (Impairments(frequency_dependent=True), e),
+        lambda e: Hardware(max_susceptance_s=1e-3 / e),
+        lambda e: Hardware(susceptance_bits=round(-math.log2(e))),
+        lambda e: Hardware(quality_factor=1 / e),
+        lambda e: Hardware(frequency_dependent=True, carrier_hz=1e12, bandwidth_hz=4e12 * e),
     ],
     ids=["range", "bits", "quality", "frequency"],
 )
@@ -33,8 +33,7 @@ def test_each_impairment_tends_to_the_ideal(name, direct, near_ideal):
     design = solve(channel, 1e4, name)
     errors = []
     for smallness in (0.2, 1e-9):
-        impairments, spacing = near_ideal(smallness)
-        cascade = impairments.cascade(channel, design.theta, make_architecture(name, 8), spacing)
+        cascade = near_ideal(smallness).cascade(channel, design.theta, make_architecture(name, 8))
         errors.append(np.abs(np.abs(cascade) / np.abs(channel.cascade(design.theta)) - 1).max())
     assert errors[0] > 1e-3
     assert errors[1] < 1e-4
@@ -45,7 +44,7 @@ def test_each_impairment_tends_to_the_ideal(name, direct, near_ideal):
 @pytest.mark.parametrize("quality", [0.5, 30, math.inf])
 def test_a_lossy_surface_is_passive_and_reciprocal(name, quality):
     wanted, _ = component_susceptances(solve(rayleigh(2, 8, 4), 1e4, name).theta, make_architecture(name, 8), True)
-    theta = Impairments(quality_factor=quality, frequency_dependent=True).theta(wanted, 1.2)
+    theta = Hardware(quality_factor=quality, frequency_dependent=True).theta(wanted, 1.2)
     gains = np.linalg.svd(theta, compute_uv=False)
     np.testing.assert_allclose(theta, theta.T, atol=1e-12)
     assert gains.max() <= 1 + 1e-12
@@ -55,15 +54,15 @@ def test_a_lossy_surface_is_passive_and_reciprocal(name, quality):
 @pytest.mark.parametrize(("susceptance", "at_twice_the_frequency"), [(0.01, 0.02), (-0.01, -0.005)])
 def test_one_lossy_component_meets_its_reflection_coefficient(susceptance, at_twice_the_frequency):
     impedance = 1 / (abs(at_twice_the_frequency) / 20 + 1j * at_twice_the_frequency)
-    theta = Impairments(quality_factor=20, frequency_dependent=True).theta(np.array([[susceptance]]), 2)
+    theta = Hardware(quality_factor=20, frequency_dependent=True).theta(np.array([[susceptance]]), 2)
     np.testing.assert_allclose(theta, (impedance - 50) / (impedance + 50))
 
 
 def test_levels_are_in_range_and_evenly_spaced_in_phase():
     wanted = np.tan(np.linspace(-1.57, 1.57, 999)) / 50
-    phases = 2 * np.arctan(50 * np.unique(Impairments(susceptance_bits=3).available(wanted)))
+    phases = 2 * np.arctan(50 * np.unique(Hardware(susceptance_bits=3).available(wanted)))
     np.testing.assert_allclose(np.diff(phases), np.full(7, 2 * np.pi / 8))
-    limited = np.unique(Impairments(0.01, 2).available(wanted))
+    limited = np.unique(Hardware(0.01, 2).available(wanted))
     assert len(limited) == 4
     assert np.abs(limited).max() < 0.01
 

@@ -11,7 +11,8 @@ from tqdm import tqdm
 from typer import Argument, Option
 
 from bdris_wpt import api
-from bdris_wpt.base.errors import InputError, require_number
+from bdris_wpt.base.errors import InputError
+from bdris_wpt.base.parameters import Range, counts
 from bdris_wpt.base.units import dbm_to_w
 from bdris_wpt.files.atomic import write_text
 from bdris_wpt.files.channel_file import read_channels
@@ -49,8 +50,8 @@ def solve(
     realization: Annotated[int, Option(help="The design for --plot and --netlist, counted from 0.")] = 0,
 ) -> None:
     """Design the surface and the waveform for the channels in a file."""
-    require_number("--power-dbm", power_dbm, -100, 120)
-    require_number("--carrier-hz", carrier_hz, 1e6, 1e13)
+    Range(-100, 120).require("--power-dbm", power_dbm)
+    Range(1e6, 1e13).require("--carrier-hz", carrier_hz)
     diode = Diode(saturation_current_a, ideality, thermal_voltage_v, antenna_ohm, load_ohm)
     method, rectifier = method.lower(), rectifier.lower()
     model = diode if rectifier == "diode" else as_rectifier(rectifier)
@@ -62,7 +63,7 @@ def solve(
     print(f"{file}: {channels.description()}")
     _warn(channels.gain_warning())
     wiring = make_architecture(architecture, channels.incident.shape[-1])
-    require_number("--realization", realization, 0, len(channels) - 1)
+    counts(0, len(channels) - 1).require("--realization", realization)
     if out:
         require_output_fits(len(channels), wiring.elements)
 

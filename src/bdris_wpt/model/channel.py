@@ -1,16 +1,19 @@
 """One realization of the link."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from bdris_wpt.base.arrays import Complex
 from bdris_wpt.base.errors import InputError
+from bdris_wpt.base.parameters import Label, Parameter, Range
 
 MAX_ELEMENTS = 4096
 MAX_TONES = 1024
 MAX_MAGNITUDE = 1e12  # keeps the fourth power of any received signal finite
+BANDWIDTH = Parameter(10e6, Range(1e3, 1e12), "N·Δf", "authors' code", "Hz", Label("Bandwidth", "", "MHz", 1e6))
 
 
 def checked_array(name: str, values: ArrayLike) -> Complex:
@@ -29,6 +32,15 @@ def checked_array(name: str, values: ArrayLike) -> Complex:
         raise InputError(f"{name} holds a magnitude above the limit of {MAX_MAGNITUDE:g}")
     array.flags.writeable = False
     return array
+
+
+class LinkSize(NamedTuple):
+    """What a method must know to refuse a problem before any channel is drawn. `rank` bounds the hops' span."""
+
+    tones: int
+    elements: int
+    rank: int
+    has_direct_path: bool
 
 
 @dataclass(frozen=True, init=False, eq=False)

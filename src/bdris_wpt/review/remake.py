@@ -9,7 +9,7 @@ from io import StringIO
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from bdris_wpt.model.hardware.impairments import Impairments
+from bdris_wpt.model.hardware.parts import Hardware
 from bdris_wpt.pipeline import products
 from bdris_wpt.pipeline.products import Product
 from bdris_wpt.pipeline.records import Record
@@ -32,7 +32,9 @@ def remakes(archive: OpenedArchive) -> Iterator[Remake]:
     for study in archive.studies:
         # Parameters that a later release added take their defaults.
         entries = [entry | {"point": point | entry["point"]} for point, entry in archive.entries(study)]
-        impaired = any(point[field.name] != field.default for point in study.points for field in fields(Impairments))
+        impaired = any(
+            not Hardware(**{f.name: point[f.name] for f in fields(Hardware)}).is_ideal for point in study.points
+        )
         yield Remake(products.tables(study, entries), HARDWARE_TOLERANCE if impaired else TABLE_TOLERANCE)
         yield Remake(products.figure(study, archive.config))
     if archive.figures:

@@ -5,7 +5,7 @@ from bdris_wpt.model.architectures.blocks import Blocks
 from bdris_wpt.model.architectures.interface import Architecture
 from bdris_wpt.model.channel import Channel
 from bdris_wpt.model.design import Solution
-from bdris_wpt.model.rectifiers.base import Rectifier
+from bdris_wpt.model.rectifiers.interface import Rectifier
 from bdris_wpt.model.rectifiers.taylor import Taylor
 from bdris_wpt.solvers.direct.method import search
 from bdris_wpt.solvers.direct.settings import DirectSettings

@@ -3,7 +3,7 @@
 import numpy as np
 
 from bdris_wpt.base.arrays import Complex, Real, phase_of
-from bdris_wpt.model.rectifiers.base import Rectifier
+from bdris_wpt.model.rectifiers.interface import Rectifier
 
 
 def at_full_power(shape: Real, power_w: float) -> Real:

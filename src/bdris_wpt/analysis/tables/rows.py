@@ -15,7 +15,7 @@ from bdris_wpt.base.units import dbm_to_w
 from bdris_wpt.files.chunks import StoredDesign, read_channel_chunks, read_design_chunks
 from bdris_wpt.model.architectures.interface import Architecture
 from bdris_wpt.model.channel import Channel
-from bdris_wpt.model.hardware.impairments import Impairments
+from bdris_wpt.model.hardware.parts import Hardware
 from bdris_wpt.model.propagation.estimation import estimate
 from bdris_wpt.model.propagation.seeds import solver_seed
 from bdris_wpt.model.rectifiers import RECTIFIERS, Diode
@@ -60,9 +60,8 @@ def _judge(point: Point, realization: int, channel: Channel, design: StoredDesig
     if rule := WAVEFORMS[point["waveform"]]:
         known = estimate(channel, point["estimation_error_db"], point["seed"], realization).cascade(design.theta)
         waveform = in_phase(at_full_power(rule(np.abs(known)), power_w), known)
-    impairments = Impairments(**{field.name: point[field.name] for field in fields(Impairments)})
-    relative_spacing = point["bandwidth_hz"] / channel.tones / point["carrier_hz"]
-    cascade = impairments.cascade(channel, design.theta, architecture, relative_spacing)
+    impairments = Hardware(**{field.name: point[field.name] for field in fields(Hardware)})
+    cascade = impairments.cascade(channel, design.theta, architecture)
 
     received = waveform * cascade
     rectifier = RECTIFIERS[point["rectifier"]](**section(point, point["rectifier"]))

@@ -45,9 +45,10 @@ def _tabulated(
     return _tap_response(offsets_hz, delays_ns * 1e-9, 10 ** (powers_db / 10))
 
 
-DELAY_PROFILES: dict[str, DelayProfile] = {
-    "uniform": _uniform,
-    "independent": _independent,
-    "tgn-d": partial(_tabulated, _TGN_D),
-    "tgn-e": partial(_tabulated, _TGN_E),
+# name → the profile, and its words on a figure
+DELAY_PROFILES: dict[str, tuple[DelayProfile, str]] = {
+    "uniform": (_uniform, "Uniform"),
+    "independent": (_independent, "Independent"),
+    "tgn-d": (partial(_tabulated, _TGN_D), "TGn D"),
+    "tgn-e": (partial(_tabulated, _TGN_E), "TGn E"),
 }

@@ -6,36 +6,72 @@ from dataclasses import dataclass
 import numpy as np
 
 from bdris_wpt.base.arrays import Complex, complex_normal
+from bdris_wpt.base.errors import InputError
+from bdris_wpt.base.parameters import Label, Range, Value, counts, parameter, values_of
 from bdris_wpt.base.units import from_db
-from bdris_wpt.model.channel import Channel
+from bdris_wpt.model.channel import BANDWIDTH, MAX_ELEMENTS, MAX_TONES, Channel, LinkSize
 from bdris_wpt.model.propagation.delay_profiles import DELAY_PROFILES
+from bdris_wpt.model.propagation.interface import ChannelModel
 from bdris_wpt.model.propagation.seeds import Stream, stream
+
+_CODE = "authors' code"
+_PROFILES = {name: title for name, (_, title) in DELAY_PROFILES.items()}
+_DISTANCE, _ELEVATION = Range(0.01, 1e6), Range(-90, 90)
 
 
 @dataclass(frozen=True)
-class Scenario:
-    """Everything that a generated channel depends on. config/config.yaml describes each field."""
+class Scenario(ChannelModel):
+    """The paper's model, equation (20). A subclass with its own `draw` is another, and keeps these parameters."""
 
-    elements: int = 16
-    subcarriers: int = 8
-    rician_factor_db: float = 0.0
-    bandwidth_hz: float = 10e6
-    delay_profile: str = "uniform"
-    taps: int = 18
-    max_delay_s: float = 2e-6
-    reference_loss_db: float = 40.0
-    path_loss_exponent: float = 2.0
-    incident_distance_m: float = 2.0
-    reflected_distance_m: float = 2.0
-    azimuth_deg: float = 22.5
-    incident_elevation_deg: float = 22.5
-    reflected_elevation_deg: float = 67.5
-    direct_path_loss_db: float = math.inf
-    seed: int = 0
+    # fmt: off
+    elements: int = parameter(16, counts(1, MAX_ELEMENTS), "M", "paper", label=Label("Elements", "$M$"))
+    subcarriers: int = parameter(8, counts(1, MAX_TONES), "N", label=Label("Tones", "$N$"))
+    rician_factor_db: float = parameter(
+        0.0, Range(-200, 200, (math.inf, -math.inf)), "κ; inf is LoS, and -inf is Rayleigh", "paper", "dB",
+        Label("Rician factor", r"$\kappa$", names={math.inf: "LoS", -math.inf: "Rayleigh"}))
+    bandwidth_hz: float = parameter(**vars(BANDWIDTH))
+    delay_profile: str = parameter("uniform", _PROFILES, "How the scattered part varies from tone to tone", _CODE)
+    taps: int = parameter(18, counts(1, 1024), "Of the uniform profile", "paper")
+    max_delay_s: float = parameter(
+        2e-6, Range(0, 1e-2), "Of the uniform profile", _CODE, "s", Label("Longest delay", "", "µs", 1e-6))
+    reference_loss_db: float = parameter(40.0, Range(0, 200), "Of each hop, at 1 m", "paper", "dB")
+    path_loss_exponent: float = parameter(2.0, Range(0, 8), "Of each hop", "paper")
+    incident_distance_m: float = parameter(
+        2.0, _DISTANCE, "Transmitter to surface", "paper", "m",
+        Label("Distance from the transmitter", r"$d_\mathrm{I}$"))
+    reflected_distance_m: float = parameter(
+        2.0, _DISTANCE, "Surface to rectenna", "paper", "m", Label("Distance to the rectenna", r"$d_\mathrm{R}$"))
+    azimuth_deg: float = parameter(22.5, Range(-360, 360), "φ of both hops", _CODE, "degrees")
+    incident_elevation_deg: float = parameter(22.5, _ELEVATION, "θ of the first hop", _CODE, "degrees")
+    reflected_elevation_deg: float = parameter(67.5, _ELEVATION, "θ of the second hop", _CODE, "degrees")
+    direct_path_loss_db: float = parameter(
+        math.inf, Range(0, 400, (math.inf,)), "Of a path past the surface; inf is none", "paper", "dB")
+    seed: int = parameter(0, counts(0, 2**63 - 1), "Fixes all random draws")
+    # fmt: on
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for key in ("incident_distance_m", "reflected_distance_m"):
+            if self.reference_loss_db + 10 * self.path_loss_exponent * math.log10(distance := getattr(self, key)) < 0:
+                raise InputError(f"{key}: at {distance:g} m this path loss would be a gain")
+
+    @property
+    def varies(self) -> bool:
+        # Only of its own `draw` does this class know that line of sight has no random part.
+        return self.rician_factor_db < math.inf or type(self) is not Scenario
+
+    @property
+    def size(self) -> LinkSize:
+        rank = 2 * self.subcarriers if self.varies else 2
+        return LinkSize(self.subcarriers, self.elements, rank, self.direct_path_loss_db < math.inf)
+
+    def identity(self) -> dict[str, Value]:
+        if not self.varies:
+            return values_of(self, ("seed", "bandwidth_hz", "delay_profile", "taps", "max_delay_s"))
+        has_own_taps = self.delay_profile != "uniform" and type(self) is Scenario
+        return values_of(self, ("taps", "max_delay_s") if has_own_taps else ())
 
     def draw(self, realization: int) -> Channel:
-        """Return one realization. It depends on the scenario and this index alone."""
-
         def hop(purpose: Stream, distance_m: float, elevation_deg: float) -> Complex:
             gain = from_db(-self.reference_loss_db) * distance_m**-self.path_loss_exponent
             line_of_sight = steering_vector(self.elements, elevation_deg, self.azimuth_deg)
@@ -56,9 +92,8 @@ class Scenario:
         if self.rician_factor_db == math.inf:
             return np.tile(line_of_sight, (self.subcarriers, 1))
         offsets_hz = np.linspace(0, self.bandwidth_hz, self.subcarriers, endpoint=False, dtype=float)
-        response = DELAY_PROFILES[self.delay_profile](
-            stream(self.seed, realization, purpose), offsets_hz, self.taps, self.max_delay_s
-        )
+        profile, _ = DELAY_PROFILES[self.delay_profile]
+        response = profile(stream(self.seed, realization, purpose), offsets_hz, self.taps, self.max_delay_s)
         # A stream per element, so that it keeps its taps when M or N changes.
         taps = [
             complex_normal(stream(self.seed, realization, purpose, element), response.shape[1])

@@ -1,8 +1,8 @@
 """Rectifier models: what DC current a received multisine yields."""
 
 from bdris_wpt.base.errors import require_choice
-from bdris_wpt.model.rectifiers.base import Rectifier
 from bdris_wpt.model.rectifiers.diode import Diode
+from bdris_wpt.model.rectifiers.interface import Rectifier
 from bdris_wpt.model.rectifiers.taylor import Taylor
 
 __all__ = ["RECTIFIERS", "Diode", "Rectifier", "Taylor", "as_rectifier"]

@@ -9,12 +9,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from bdris_wpt.base.arrays import Complex, Real
-from bdris_wpt.base.errors import require_number
-from bdris_wpt.model.rectifiers.base import Rectifier
+from bdris_wpt.base.parameters import Label, Range, parameter
+from bdris_wpt.model.rectifiers.interface import Rectifier
 
 _MAX_OVERSAMPLING = 1024  # exact to rounding up to an envelope peak of about +75 dBm
 _MAX_SAMPLES = 2**17
 _SERIES_BELOW = 0.1
+_SOURCE = "Clerckx and Bayguzina"
 
 
 @dataclass(frozen=True)
@@ -24,18 +25,16 @@ class Diode(Rectifier):
     The defaults are the diode of Clerckx and Bayguzina (IEEE TSP 2016), behind the paper's K2 and K4.
     """
 
-    saturation_current_a: float = 5e-6
-    ideality: float = 1.05
-    thermal_voltage_v: float = 25.86e-3
-    antenna_ohm: float = 50.0
-    load_ohm: float = 10e3
+    saturation_current_a: float = parameter(5e-6, Range(1e-18, 1), "The diode's i_s", _SOURCE, "A")
+    ideality: float = parameter(1.05, Range(0.5, 10), "The diode's ideality factor n", _SOURCE)
+    thermal_voltage_v: float = parameter(25.86e-3, Range(1e-4, 1), "The diode's v_t", _SOURCE, "V")
+    antenna_ohm: float = parameter(50.0, Range(1e-3, 1e6), "The antenna's resistance R_ant", _SOURCE, "Ω")
+    load_ohm: float = parameter(
+        10e3, Range(1e-3, 1e9), "The diode's load R_L", "ours", "Ω", Label("Load", r"$R_\mathrm{L}$", "kΩ", 1e3)
+    )
 
-    def __post_init__(self) -> None:
-        require_number("saturation_current_a", self.saturation_current_a, 1e-18, 1)
-        require_number("ideality", self.ideality, 0.5, 10)
-        require_number("thermal_voltage_v", self.thermal_voltage_v, 1e-4, 1)
-        require_number("antenna_ohm", self.antenna_ohm, 1e-3, 1e6)
-        require_number("load_ohm", self.load_ohm, 1e-3, 1e9)
+    def dc_power_w(self, current_a: float) -> float:
+        return current_a**2 * self.load_ohm
 
     @property
     def _drive_per_root_w(self) -> float:

@@ -6,8 +6,8 @@ from functools import cache
 import numpy as np
 
 from bdris_wpt.base.arrays import Complex, Real
-from bdris_wpt.base.errors import require_number
-from bdris_wpt.model.rectifiers.base import Rectifier
+from bdris_wpt.base.parameters import Range, parameter
+from bdris_wpt.model.rectifiers.interface import Rectifier
 
 _MATRIX_TRANSFORM_TONES = 32  # up to here a matrix product costs less than the call of an FFT
 
@@ -22,14 +22,10 @@ def _transform_matrices(tones: int) -> tuple[Real, Real]:
 
 @dataclass(frozen=True)
 class Taylor(Rectifier):
-    """i_dc = K2·E[y²] + K4·E[y⁴], with K2 in A/W and K4 in A/W²."""
+    """i_dc = K2·E[y²] + K4·E[y⁴], equation (2)."""
 
-    k2_a_per_w: float = 0.17
-    k4_a_per_w2: float = 957.25
-
-    def __post_init__(self) -> None:
-        require_number("k2_a_per_w", self.k2_a_per_w, 1e-9, 1e9)
-        require_number("k4_a_per_w2", self.k4_a_per_w2, 0, 1e12)
+    k2_a_per_w: float = parameter(0.17, Range(1e-9, 1e9), "K2; it does not follow the diode's values", "paper", "A/W")
+    k4_a_per_w2: float = parameter(957.25, Range(0, 1e12), "K4, likewise", "paper", "A/W²")
 
     def current(self, received: Complex | Real) -> Real:
         # 2N samples of the envelope give the mean of |e|⁴ exactly.

@@ -13,7 +13,7 @@ from bdris_wpt.base.arrays import Complex, Real, complex_normal, phase_of
 from bdris_wpt.model.architectures.interface import Architecture
 from bdris_wpt.model.channel import Channel
 from bdris_wpt.model.design import Solution, StopReason
-from bdris_wpt.model.rectifiers.base import Rectifier
+from bdris_wpt.model.rectifiers.interface import Rectifier
 from bdris_wpt.solvers.direct.response import SurfaceResponse
 from bdris_wpt.solvers.direct.settings import DirectSettings
 from bdris_wpt.solvers.subspace import ReducedLink

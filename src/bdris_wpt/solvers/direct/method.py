@@ -4,7 +4,7 @@ from bdris_wpt.model.architectures.blocks import Blocks, Diagonal
 from bdris_wpt.model.architectures.interface import Architecture
 from bdris_wpt.model.channel import Channel
 from bdris_wpt.model.design import Solution
-from bdris_wpt.model.rectifiers.base import Rectifier
+from bdris_wpt.model.rectifiers.interface import Rectifier
 from bdris_wpt.model.rectifiers.taylor import Taylor
 from bdris_wpt.solvers.direct.ascent import ascend
 from bdris_wpt.solvers.direct.networks import ascend_networks

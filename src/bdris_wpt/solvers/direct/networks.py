@@ -7,7 +7,7 @@ from bdris_wpt.model.architectures.interface import Architecture
 from bdris_wpt.model.channel import Channel
 from bdris_wpt.model.design import Solution, StopReason
 from bdris_wpt.model.network import SHORT_CIRCUIT, mode_susceptance, widest_gap_turn
-from bdris_wpt.model.rectifiers.base import Rectifier
+from bdris_wpt.model.rectifiers.interface import Rectifier
 from bdris_wpt.solvers.direct.settings import DirectSettings
 from bdris_wpt.solvers.waveform import at_full_power, in_phase, optimise_amplitudes
 

@@ -6,21 +6,40 @@ from dataclasses import dataclass
 import numpy as np
 
 from bdris_wpt.base.arrays import Complex, Real
+from bdris_wpt.base.parameters import Checked, Label, Range, parameter
 from bdris_wpt.base.units import REFERENCE_IMPEDANCE_OHM
 from bdris_wpt.model.architectures.interface import Architecture
-from bdris_wpt.model.channel import Channel
+from bdris_wpt.model.channel import BANDWIDTH, Channel
 from bdris_wpt.model.hardware.components import component_susceptances, nodal_matrix
 from bdris_wpt.model.network import scattering
 
 
 @dataclass(frozen=True)
-class Impairments:
+class Hardware(Checked):
     """Limits of every component, the same for all architectures. The defaults are ideal."""
 
-    max_susceptance_s: float = math.inf
-    susceptance_bits: float = math.inf
-    quality_factor: float = math.inf
-    frequency_dependent: bool = False
+    # fmt: off
+    max_susceptance_s: float = parameter(
+        math.inf, Range(1e-6, 1e9, (math.inf,)), "Every component stays within plus or minus this", "paper", "S",
+        Label("Largest susceptance", "", "mS", 1e-3))
+    susceptance_bits: float = parameter(
+        math.inf, Range(1, 32, (math.inf,), whole=True), "Bits per component", "paper", "",
+        Label("Bits per component", "$b$"))
+    quality_factor: float = parameter(
+        math.inf, Range(0.1, 1e15, (math.inf,)), "Q of every component", "paper", "", Label("Quality factor", "$Q$"))
+    frequency_dependent: bool = parameter(
+        False, None, "Susceptances follow frequency, as real C and L do", "paper", "",
+        Label(names={True: "Real C and L", False: "Flat susceptances"}))
+    carrier_hz: float = parameter(
+        2.4e9, Range(1e6, 1e13), "f_c, the lowest tone, at which components have their values", "paper", "Hz",
+        Label("Carrier", r"$f_\mathrm{c}$", "GHz", 1e9))
+    bandwidth_hz: float = parameter(**vars(BANDWIDTH))
+    # fmt: on
+
+    @property
+    def is_ideal(self) -> bool:
+        limits = (self.max_susceptance_s, self.susceptance_bits, self.quality_factor)
+        return min(limits) == math.inf and not self.frequency_dependent
 
     def available(self, susceptances_s: Real) -> Real:
         """Return the nearest settings in range: the centres of 2^b equal cells of arctan(Z0·B).
@@ -43,13 +62,14 @@ class Impairments:
         admittances = np.abs(susceptances_s) / self.quality_factor + 1j * susceptances_s
         return scattering(REFERENCE_IMPEDANCE_OHM * nodal_matrix(admittances))
 
-    def cascade(self, channel: Channel, theta: Complex, architecture: Architecture, relative_spacing: float) -> Complex:
-        """Return h, (N,), once the ideal Θ is built. `relative_spacing` is Δf/f_c."""
-        if self == Impairments():
+    def cascade(self, channel: Channel, theta: Complex, architecture: Architecture) -> Complex:
+        """Return h, (N,), once the ideal Θ is built."""
+        if self.is_ideal:
             return channel.cascade(theta)
         wanted, _ = component_susceptances(theta, architecture, not channel.has_direct_path, self.max_susceptance_s)
         built = np.where(architecture.wiring(), self.available(wanted), 0.0)
         if not self.frequency_dependent:
             return channel.cascade(self.theta(built, 1))
+        relative_spacing = self.bandwidth_hz / channel.tones / self.carrier_hz
         thetas = (self.theta(built, 1 + n * relative_spacing) for n in range(channel.tones))
         return channel.collect(np.array([each @ wave for each, wave in zip(thetas, channel.incident, strict=True)]))

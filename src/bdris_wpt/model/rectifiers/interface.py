@@ -1,11 +1,13 @@
 """What the solvers ask of a rectifier."""
 
+import math
 from abc import ABC, abstractmethod
 
 from bdris_wpt.base.arrays import Complex, Real
+from bdris_wpt.base.parameters import Checked
 
 
-class Rectifier(ABC):
+class Rectifier(Checked, ABC):
     """A model whose current rises with a convex function of x, and is highest for in-phase tones."""
 
     @abstractmethod
@@ -19,3 +21,7 @@ class Rectifier(ABC):
     @abstractmethod
     def upper_bound(self, gains: Real, power_w: float) -> float:
         """Return a current in A that no waveform within the budget exceeds while |h_n| ≤ gains, (N,)."""
+
+    def dc_power_w(self, current_a: float) -> float:
+        """Return the power in the load, or NaN for a model that has none."""
+        return math.nan

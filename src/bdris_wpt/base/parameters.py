@@ -1,0 +1,93 @@
+"""A parameter is defined once, as a field. Its check, option, axis label and row in the docs come from there."""
+
+import numbers
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+from bdris_wpt.base.errors import InputError, require_choice
+
+Value = bool | int | float | str
+
+
+@dataclass(frozen=True)
+class Label:
+    """A parameter on a figure. `scale` is the size of `unit` in the parameter's own; `names` replace some values."""
+
+    words: str = ""
+    symbol: str = ""
+    unit: str = ""
+    scale: float = 1
+    names: Mapping[Value, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Range:
+    """The numbers from `low` to `high`, and the infinities in `also`."""
+
+    low: float
+    high: float
+    also: tuple[float, ...] = ()
+    whole: bool = False
+
+    def __str__(self) -> str:
+        low, high = (f"{end:,}" if self.whole else f"{end:g}" for end in (self.low, self.high))
+        return f"{low} to {high}" + "".join(f", or {value}" for value in self.also)
+
+    def require(self, name: str, value: Any) -> None:
+        is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
+        is_inside = is_number and self.low <= value <= self.high and not (self.whole and value % 1)
+        if not (is_inside or (is_number and value in self.also)):
+            raise InputError(f"{name} must be a {'whole ' * self.whole}number from {self}, not {value!r}")
+
+
+def counts(low: int, high: int) -> Range:
+    return Range(low, high, whole=True)
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """The default also gives the type. `source` says who chose it: the paper, the authors' code, or we.
+
+    `allowed` is a range; the choices, with their words on a figure; or a function that returns a text's plain form.
+    """
+
+    default: Value
+    allowed: Range | Mapping[str, str] | Callable[[str], str] | None
+    meaning: str
+    source: str = "ours"
+    unit: str = ""
+    label: Label = field(default_factory=Label)
+
+    def check(self, name: str, value: Any) -> None:
+        if isinstance(self.default, bool):
+            if not isinstance(value, bool):
+                raise InputError(f"{name} must be true or false, not {value!r}")
+        elif isinstance(self.default, int) and not isinstance(value, numbers.Integral):
+            raise InputError(f"{name} must be a whole number from {self.allowed}, not {value!r}")
+        elif isinstance(self.allowed, Range):
+            self.allowed.require(name, value)
+        elif isinstance(self.allowed, Mapping):
+            require_choice(name, value, self.allowed)
+
+
+def parameter(default: Value, *definition: Any, **more: Any) -> Any:
+    """Declare a dataclass field with the arguments of `Parameter`. Only the default enters a source digest."""
+    return field(default=default, metadata={"parameter": Parameter(default, *definition, **more)})
+
+
+def parameters_of(kind: Any) -> dict[str, Parameter]:
+    return {each.name: each.metadata["parameter"] for each in fields(kind) if "parameter" in each.metadata}
+
+
+def values_of(part: Any, idle: Collection[str] = ()) -> dict[str, Value]:
+    return {name: getattr(part, name) for name in parameters_of(part) if name not in idle}
+
+
+@dataclass(frozen=True)
+class Checked:
+    """A dataclass that refuses values outside its parameters' ranges."""
+
+    def __post_init__(self) -> None:
+        for name, definition in parameters_of(self).items():
+            definition.check(name, getattr(self, name))

@@ -1,0 +1,27 @@
+"""What every channel model offers."""
+
+from abc import ABC, abstractmethod
+
+from bdris_wpt.base.parameters import Checked, Value, values_of
+from bdris_wpt.model.channel import Channel, LinkSize
+
+
+class ChannelModel(Checked, ABC):
+    """A source of realizations. A generated one is most easily a subclass of `Scenario` with its own `draw`."""
+
+    @abstractmethod
+    def draw(self, realization: int) -> Channel:
+        """Return one realization. It depends on the model and this index alone."""
+
+    @property
+    @abstractmethod
+    def size(self) -> LinkSize: ...
+
+    @property
+    def varies(self) -> bool:
+        """Whether the realizations differ. If they do not, one is solved."""
+        return True
+
+    def identity(self) -> dict[str, Value]:
+        """Return all that the realizations depend on. Points that agree on it share their channels."""
+        return values_of(self)
