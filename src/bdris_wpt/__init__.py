@@ -8,7 +8,8 @@ from bdris_wpt.base.errors import InputError
 from bdris_wpt.model.channel import Channel
 from bdris_wpt.model.design import Design, StopReason
 from bdris_wpt.model.hardware.netlist import spice_netlist
-from bdris_wpt.model.rectifiers import Diode, Taylor
+from bdris_wpt.model.rectifiers.diode import Diode
+from bdris_wpt.model.rectifiers.taylor import Taylor
 from bdris_wpt.project import VERSION
 from bdris_wpt.solvers.direct.settings import DirectSettings
 from bdris_wpt.solvers.sdr.settings import SdrSettings

@@ -10,6 +10,9 @@ from typing import TypeVar
 
 from bdris_wpt.base.errors import InputError, suggestion
 from bdris_wpt.model.architectures.interface import Architecture
+from bdris_wpt.model.propagation.interface import ChannelModel
+from bdris_wpt.model.rectifiers.interface import Rectifier
+from bdris_wpt.solvers.interface import Method
 
 _Kind = TypeVar("_Kind")
 
@@ -20,6 +23,17 @@ class Registry(dict[str, type[_Kind]]):
         self.titles = {name: title for name, _, title in lines}
 
 
+METHODS = Registry[Method](
+    ("sdr", "solvers.sdr.method:Sdr", "SDR (paper)"),
+    ("direct", "solvers.direct.method:Direct", "Direct"),
+)
+CHANNEL_MODELS = Registry[ChannelModel](
+    ("rician", "model.propagation.generator:Scenario", "Rician"),
+)
+RECTIFIERS = Registry[Rectifier](
+    ("taylor", "model.rectifiers.taylor:Taylor", "Fourth order"),
+    ("diode", "model.rectifiers.diode:Diode", "Exact diode"),
+)
 # A capital after a colon stands for a whole number, which takes the place of {} in the title.
 ARCHITECTURES = Registry[Architecture](
     ("fully", "model.architectures.blocks:Fully", "BD-RIS"),

@@ -9,6 +9,7 @@ from scipy.optimize import brentq
 from scipy.special import logsumexp
 
 from bdris_wpt import Diode, Taylor
+from bdris_wpt.model.problem import Problem
 from bdris_wpt.solvers.waveform import at_full_power, optimise_amplitudes
 
 seeds = st.integers(0, 10**6)
@@ -51,7 +52,7 @@ def test_step_of_algorithm_1_meets_cvxpy():
     gradient = central_difference(lambda s: time_domain_current(gains * s), start, 1e-4)
     amplitudes = cp.Variable(6)
     cp.Problem(cp.Maximize(gradient / gradient.max() @ amplitudes), [cp.sum_squares(amplitudes) <= 200]).solve()
-    stepped, converged = optimise_amplitudes(gains, start, 100, Taylor(), 1e-5, max_steps=1)
+    stepped, converged = optimise_amplitudes(Problem(None, None, 100, Taylor()), gains, start, 1e-5, max_steps=1)
     np.testing.assert_allclose(stepped, amplitudes.value, rtol=1e-3)
     assert not converged
 
@@ -62,7 +63,9 @@ def test_no_waveform_beats_the_bound(rectifier, seed, tones, exponent, flat):
     rng = np.random.default_rng(seed)
     gains = 10**exponent * (np.ones(tones) if flat else rng.random(tones))
     starts = at_full_power(np.vstack([np.eye(tones), rng.random((8, tones))]), 100)
-    best, _ = optimise_amplitudes(np.tile(gains, (len(starts), 1)), starts, 100, rectifier, 1e-9, 200)
+    best, _ = optimise_amplitudes(
+        Problem(None, None, 100, rectifier), np.tile(gains, (len(starts), 1)), starts, 1e-9, 200
+    )
     reached, bound = rectifier.current(gains * best).max(), rectifier.upper_bound(gains, 100)
     assert reached <= bound * (1 + 1e-10)
     assert tones > 1 or bound <= reached * (1 + 1e-10)

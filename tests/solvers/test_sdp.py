@@ -4,7 +4,7 @@ import pytest
 from reference import assert_sound, gaussian, rayleigh
 
 from bdris_wpt import SdrSettings, StopReason, Taylor, solve
-from bdris_wpt.solvers.sdr import alternation, structured
+from bdris_wpt.solvers.sdr import method, structured
 from bdris_wpt.solvers.sdr.randomization import takagi_phase_search
 from bdris_wpt.solvers.sdr.relaxation import SdpStatus
 from bdris_wpt.solvers.sdr.scs import solve_with_scs
@@ -96,7 +96,7 @@ def test_an_uncertified_sdp_goes_to_scs_and_is_counted(impatient):
 
 
 def test_an_uncertified_sdp_too_large_for_scs_is_reported(impatient, monkeypatch):
-    monkeypatch.setattr(alternation, "MAX_ORDER", 1)
+    monkeypatch.setattr(method, "MAX_ORDER", 1)
     design = solve(rayleigh(4, 4, 4), method="sdr")
     assert design.stop_reason is StopReason.SDP_INACCURATE
     assert design.sdps.inaccurate > 0

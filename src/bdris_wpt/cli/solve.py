@@ -11,7 +11,7 @@ from tqdm import tqdm
 from typer import Argument, Option
 
 from bdris_wpt import api
-from bdris_wpt.base.errors import InputError
+from bdris_wpt.base.errors import InputError, require_choice
 from bdris_wpt.base.parameters import Range, counts
 from bdris_wpt.base.units import dbm_to_w
 from bdris_wpt.files.atomic import write_text
@@ -19,8 +19,8 @@ from bdris_wpt.files.channel_file import read_channels
 from bdris_wpt.files.design_file import design_fields, require_output_fits, write_designs
 from bdris_wpt.model.design import StopReason
 from bdris_wpt.model.hardware.netlist import spice_netlist
-from bdris_wpt.model.rectifiers import Diode, as_rectifier
-from bdris_wpt.registry import make_architecture
+from bdris_wpt.model.rectifiers.diode import Diode
+from bdris_wpt.registry import RECTIFIERS, make_architecture
 
 _LARGE_SERIES_RATIO = 1.1
 
@@ -54,7 +54,8 @@ def solve(
     Range(1e6, 1e13).require("--carrier-hz", carrier_hz)
     diode = Diode(saturation_current_a, ideality, thermal_voltage_v, antenna_ohm, load_ohm)
     method, rectifier = method.lower(), rectifier.lower()
-    model = diode if rectifier == "diode" else as_rectifier(rectifier)
+    require_choice("rectifier", rectifier, RECTIFIERS)
+    model = diode if rectifier == "diode" else RECTIFIERS[rectifier]()
     if diode != Diode() and model is not diode and not netlist:
         raise InputError("the diode's options have no effect without --rectifier diode")
     _require_writable(file, {"--out": out, "--plot": plot, "--netlist": netlist})

@@ -12,10 +12,10 @@ from bdris_wpt.base.errors import require_choice
 from bdris_wpt.model.channel import MAX_ELEMENTS, MAX_TONES
 from bdris_wpt.model.propagation.delay_profiles import DELAY_PROFILES
 from bdris_wpt.model.propagation.generator import Scenario
-from bdris_wpt.model.rectifiers import RECTIFIERS, Diode, Taylor
-from bdris_wpt.registry import architecture_name
+from bdris_wpt.model.rectifiers.diode import Diode
+from bdris_wpt.model.rectifiers.taylor import Taylor
+from bdris_wpt.registry import METHODS, RECTIFIERS, architecture_name
 from bdris_wpt.solvers.direct.settings import DirectSettings
-from bdris_wpt.solvers.methods import METHODS
 from bdris_wpt.solvers.sdr.settings import SdrSettings
 
 

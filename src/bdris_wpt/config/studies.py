@@ -16,9 +16,9 @@ from bdris_wpt.config.reading import flattened, nested
 from bdris_wpt.config.schema import PARAMETER_NAMES, Config, StudyConfig, as_list, unknown_key, validated
 from bdris_wpt.files.channel_file import read_channels
 from bdris_wpt.files.checksums import sha256_of
+from bdris_wpt.model.channel import LinkSize
 from bdris_wpt.model.propagation.generator import Scenario
-from bdris_wpt.registry import make_architecture
-from bdris_wpt.solvers.methods import METHODS, require_supported
+from bdris_wpt.registry import METHODS, make_architecture
 
 MAX_POINTS = 2000
 # With a file, the seed still drives the solvers, and the bandwidth still spaces the tones.
@@ -154,10 +154,11 @@ def _check_point(point: Point, file: OwnChannels | None) -> None:
         for key in ("incident_distance_m", "reflected_distance_m"):
             if point["reference_loss_db"] + 10 * point["path_loss_exponent"] * math.log10(point[key]) < 0:
                 raise InputError(f"{key}: at {point[key]:g} m this path loss would be a gain")
-    require_supported(
-        make_architecture(point["architecture"], point["elements"]),
-        METHODS[point["method"]](**section(point, point["method"])),
+    size = LinkSize(
         point["subcarriers"],
+        point["elements"],
         2 if is_deterministic(point) else 2 * point["subcarriers"],
         file.has_direct_path if file else point["direct_path_loss_db"] < math.inf,
     )
+    method = METHODS[point["method"]](**section(point, point["method"]))
+    method.check(make_architecture(point["architecture"], point["elements"]), size)

@@ -12,7 +12,8 @@ from bdris_wpt.model.architectures.interface import Architecture
 from bdris_wpt.model.channel import Channel
 from bdris_wpt.model.design import Design
 from bdris_wpt.model.hardware.components import capacitances_and_inductances, component_susceptances, nodal_matrix
-from bdris_wpt.model.rectifiers import Diode, Rectifier
+from bdris_wpt.model.rectifiers.diode import Diode
+from bdris_wpt.model.rectifiers.interface import Rectifier
 
 FORMAT_VERSION = 1
 MAX_MATRIX_ENTRIES = 2**26  # realizations × M²

@@ -1,4 +1,4 @@
-"""What a solver returns."""
+"""What `solve` returns."""
 
 from dataclasses import dataclass, field
 from enum import StrEnum
@@ -22,17 +22,6 @@ class SdpCounts:
     solved: int = 0
     handed_to_scs: int = 0
     inaccurate: int = 0
-
-
-@dataclass(frozen=True, eq=False)
-class Solution:
-    """A method's raw result: Θ, (M, M); s in √W, (N,); and the received tones x of each iterate, (iterates, N)."""
-
-    theta: Complex
-    waveform: Complex
-    iterates: Complex
-    stop_reason: StopReason
-    sdps: SdpCounts = field(default_factory=SdpCounts)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,7 @@
 """A digest of the source that a stage runs, since Snakemake does not notice edits to imported modules."""
 
 import ast
+import re
 from functools import cache
 from pathlib import Path
 
@@ -39,6 +40,8 @@ def _read(module: str) -> tuple[str, tuple[str, ...]]:
             imported += [alias.name for alias in node.names]
         elif isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef) and ast.get_docstring(node) is not None:
             del node.body[0]
+    if module == "registry":
+        imported += [f"bdris_wpt.{name}" for name in re.findall(r'"([\w.]+):[A-Z]\w+"', path.read_text())]
     own = (name.removeprefix("bdris_wpt.") for name in imported if name.startswith("bdris_wpt."))
     return ast.unparse(tree), tuple(name for name in own if _path_of(name))
 

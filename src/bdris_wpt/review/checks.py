@@ -9,16 +9,17 @@ import numpy as np
 import pandas as pd
 
 from bdris_wpt.analysis.tables.compare import table_differences
-from bdris_wpt.analysis.tables.rows import infeasibility
+from bdris_wpt.base.errors import InputError
 from bdris_wpt.base.units import dbm_to_w
 from bdris_wpt.files.chunks import StoredDesign, read_channel_chunks
 from bdris_wpt.model.channel import Channel
+from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.propagation.estimation import estimate
-from bdris_wpt.model.rectifiers import RECTIFIERS
 from bdris_wpt.pipeline.stages.channels import channel_source
 from bdris_wpt.pipeline.stages.optimize import design_for
 from bdris_wpt.pipeline.stages.probe import structured_rows
-from bdris_wpt.registry import make_architecture
+from bdris_wpt.registry import RECTIFIERS, make_architecture
+from bdris_wpt.solvers.evaluation import evaluate
 
 CHANNEL_TOLERANCE = 1e-10  # of a path's largest entry
 TABLE_TOLERANCE = 1e-9  # relative, for numbers recomputed from stored designs
@@ -38,19 +39,16 @@ def channel_differences(path: Path, spec: dict[str, Any], wanted: range, file: P
                 return
 
 
-def _current(spec: dict[str, Any], channel: Channel, design: StoredDesign, realization: int) -> float:
+def design_differences(spec: dict[str, Any], channel: Channel, design: StoredDesign, realization: int) -> Iterator[str]:
     known = estimate(channel, spec["estimation_error_db"], spec["seed"], realization)
     rectifier = RECTIFIERS[spec["rectifier"]](**spec["rectifier_values"])
-    return float(rectifier.current(design.waveform * known.cascade(design.theta)))
-
-
-def design_differences(spec: dict[str, Any], channel: Channel, design: StoredDesign, realization: int) -> Iterator[str]:
     architecture = make_architecture(spec["architecture"], channel.elements)
-    if fault := infeasibility(design, architecture, dbm_to_w(spec["power_dbm"])):
+    try:
+        true = evaluate(Problem(known, architecture, dbm_to_w(spec["power_dbm"]), rectifier), design).i_dc
+    except InputError as fault:
         yield f"realization {realization}: {fault}"
-    elif not np.isclose(
-        stored := design.history[-1], true := _current(spec, channel, design, realization), TABLE_TOLERANCE, 0
-    ):
+        return
+    if not np.isclose(stored := design.history[-1], true, TABLE_TOLERANCE, 0):
         yield f"realization {realization}: the current is stored as {stored:.9e} A, but is {true:.9e} A"
     elif (np.diff(design.history) < -1e-6 * true).any():
         yield f"realization {realization}: the history falls, which the solvers' never does"

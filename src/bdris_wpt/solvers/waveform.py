@@ -1,31 +1,13 @@
-"""Algorithm 1 of the paper: the best multisine for a given cascade h."""
+"""Algorithm 1 of the paper: the best multisine for a given cascade h, problem (5)."""
 
 import numpy as np
 
 from bdris_wpt.base.arrays import Complex, Real, phase_of
-from bdris_wpt.model.rectifiers.interface import Rectifier
-
-
-def at_full_power(shape: Real, power_w: float) -> Real:
-    """Scale amplitudes (..., N) to ½·Σ|s|² = P_T. All zeros, as on a dead link, become equal amplitudes."""
-    # Dividing by the largest first keeps the squares in range. The offset only matters where all are zero.
-    offset = np.abs(shape) + 1e-305
-    unit = offset / offset.max(axis=-1, keepdims=True)
-    return unit * np.sqrt(2 * power_w / np.vecdot(unit, unit))[..., None]
-
-
-def matched_filter(gains: Real, power_w: float, beta: float) -> Real:
-    """Return the scaled matched filter |s_n| ∝ |h_n|^β, (..., N), in √W."""
-    return at_full_power(at_full_power(gains, 0.5) ** beta, power_w)
-
-
-def in_phase(amplitudes: Real, cascade: Complex) -> Complex:
-    """Return s, (N,): the amplitudes with the phases −arg h_n, so that all tones arrive in phase."""
-    return amplitudes * phase_of(cascade).conj()
+from bdris_wpt.model.problem import Problem
 
 
 def optimise_amplitudes(
-    gains: Real, amplitudes: Real, power_w: float, rectifier: Rectifier, tolerance: float, max_steps: int
+    problem: Problem, gains: Real, amplitudes: Real, tolerance: float, max_steps: int
 ) -> tuple[Real, bool]:
     """Algorithm 1: maximise the linearised current on the power ball, again and again.
 
@@ -39,10 +21,28 @@ def optimise_amplitudes(
     """
     previous = np.full(gains.shape[:-1], -1.0)
     for _ in range(max_steps):
-        gradient = gains * rectifier.objective(gains * amplitudes)[1]
-        amplitudes = at_full_power(gradient, power_w)
-        value = np.vecdot(gradient, amplitudes)
+        gradient = gains * problem.rectifier.objective(gains * amplitudes)[1]  # g, (7)
+        amplitudes = at_full_power(gradient, problem.power_w)  # (8), in closed form
+        value = np.vecdot(gradient, amplitudes)  # (6), less its constant
         if (np.abs(value - previous) <= tolerance * value).all():
             return amplitudes, True
         previous = value
     return amplitudes, False
+
+
+def matched_filter(gains: Real, power_w: float, beta: float) -> Real:
+    """Return the scaled matched filter (9), |s_n| ∝ |h_n|^β, (..., N), in √W."""
+    return at_full_power(at_full_power(gains, 0.5) ** beta, power_w)
+
+
+def in_phase(amplitudes: Real, cascade: Complex) -> Complex:
+    """Return s, (N,): the amplitudes with the phases −arg h_n, so that all tones arrive in phase."""
+    return amplitudes * phase_of(cascade).conj()
+
+
+def at_full_power(shape: Real, power_w: float) -> Real:
+    """Scale amplitudes (..., N) to ½·Σ|s|² = P_T. All zeros, as on a dead link, become equal amplitudes."""
+    # Dividing by the largest first keeps the squares in range. The offset only matters where all are zero.
+    offset = np.abs(shape) + 1e-305
+    unit = offset / offset.max(axis=-1, keepdims=True)
+    return unit * np.sqrt(2 * power_w / np.vecdot(unit, unit))[..., None]

@@ -13,14 +13,13 @@ from bdris_wpt.analysis.tables.waveforms import WAVEFORMS
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.base.units import dbm_to_w
 from bdris_wpt.files.chunks import StoredDesign, read_channel_chunks, read_design_chunks
-from bdris_wpt.model.architectures.interface import Architecture
 from bdris_wpt.model.channel import Channel
 from bdris_wpt.model.hardware.parts import Hardware
+from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.propagation.estimation import estimate
 from bdris_wpt.model.propagation.seeds import solver_seed
-from bdris_wpt.model.rectifiers import RECTIFIERS, Diode
-from bdris_wpt.registry import make_architecture
-from bdris_wpt.solvers.bounds import full_series_ratio, upper_bound
+from bdris_wpt.registry import RECTIFIERS, make_architecture
+from bdris_wpt.solvers.evaluation import evaluate
 from bdris_wpt.solvers.waveform import at_full_power, in_phase
 
 ACTIVE_SHARE = 0.01  # of the transmit power, from which a tone counts as carrying power
@@ -44,40 +43,32 @@ def judged_rows(
         yield _judge(point, realization, channel, design), design
 
 
-def infeasibility(design: StoredDesign, architecture: Architecture, power_w: float) -> str | None:
-    if not np.sum(np.abs(design.waveform) ** 2) / 2 <= power_w * (1 + 1e-9):
-        return "the waveform exceeds the power budget"
-    return architecture.violation(design.theta)
-
-
 def _judge(point: Point, realization: int, channel: Channel, design: StoredDesign) -> dict[str, Any]:
     power_w = dbm_to_w(point["power_dbm"])
-    architecture = make_architecture(point["architecture"], channel.elements)
-    if fault := infeasibility(design, architecture, power_w):
-        raise InputError(f"the design of realization {realization} is not feasible: {fault}")
-
+    rectifier = RECTIFIERS[point["rectifier"]](**section(point, point["rectifier"]))
+    hardware = Hardware(**{field.name: point[field.name] for field in fields(Hardware)})
     waveform = design.waveform
     if rule := WAVEFORMS[point["waveform"]]:
         known = estimate(channel, point["estimation_error_db"], point["seed"], realization).cascade(design.theta)
         waveform = in_phase(at_full_power(rule(np.abs(known)), power_w), known)
-    impairments = Hardware(**{field.name: point[field.name] for field in fields(Hardware)})
-    cascade = impairments.cascade(channel, design.theta, architecture)
-
-    received = waveform * cascade
-    rectifier = RECTIFIERS[point["rectifier"]](**section(point, point["rectifier"]))
-    i_dc = float(rectifier.current(received))
-    received_power_w = float(np.vdot(received, received).real) / 2
-    dc_power_w = i_dc**2 * rectifier.load_ohm if isinstance(rectifier, Diode) else math.nan
+    problem = Problem(channel, make_architecture(point["architecture"], channel.elements), power_w, rectifier, hardware)
+    try:
+        judged = evaluate(problem, design._replace(waveform=waveform))
+    except InputError as fault:
+        raise InputError(f"the design of realization {realization} is not feasible: {fault}") from None
+    i_dc, cascade = judged.i_dc, judged.cascade
+    received_power_w = float(np.vdot(judged.received, judged.received).real) / 2
+    dc_power_w = rectifier.dc_power_w(i_dc)
     shares = np.abs(waveform) ** 2 / (2 * power_w)
     return {
         "realization": realization,
         "solver_seed": solver_seed(point["seed"], realization),
         "i_dc_a": i_dc,
-        "upper_bound_a": upper_bound(channel, architecture, power_w, rectifier),
+        "upper_bound_a": judged.upper_bound,
         "received_power_w": received_power_w,
         "dc_power_w": dc_power_w,
         "efficiency": dc_power_w / (received_power_w or 1),
-        "full_series_ratio": full_series_ratio(received, rectifier) or math.nan,
+        "full_series_ratio": judged.full_series_ratio or math.nan,
         "active_tones": int(np.sum(shares >= ACTIVE_SHARE)),
         "iterations": len(design.history) - 1,
         "stop_reason": design.stop_reason,

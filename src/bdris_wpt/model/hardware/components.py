@@ -33,8 +33,8 @@ def component_susceptances(
     """Return the components in siemens, (M, M), that build exp(jα)·Θ, and α in radians.
 
     Without a direct path, α changes no current. It is chosen to overshoot ±limit_s the least, and then
-    to make the largest susceptance small. Turning any other wiring than blocks would need other wires, so its solver makes
-    that choice, among networks that serve the tone equally well.
+    to make the largest susceptance small. Turning any other wiring than blocks would need other wires, so its solver
+    makes that choice, among networks that serve the tone equally well.
     """
     size = architecture.block_size
     index = np.arange(architecture.elements // size)

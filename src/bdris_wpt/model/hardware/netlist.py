@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bdris_wpt.model.channel import Channel, received_tones
-from bdris_wpt.model.rectifiers import Diode
+from bdris_wpt.model.rectifiers.diode import Diode
 
 _SPACING_HZ = 1e3
 _SMOOTHING_PERIODS = 50  # R_L·C, in periods of the envelope

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bdris_wpt.base.arrays import Complex, Real
-from bdris_wpt.base.parameters import Checked, Label, Range, parameter
+from bdris_wpt.base.parameters import Checked, Label, Range, Value, parameter, values_of
 from bdris_wpt.base.units import REFERENCE_IMPEDANCE_OHM
 from bdris_wpt.model.architectures.interface import Architecture
 from bdris_wpt.model.channel import BANDWIDTH, Channel
@@ -40,6 +40,12 @@ class Hardware(Checked):
     def is_ideal(self) -> bool:
         limits = (self.max_susceptance_s, self.susceptance_bits, self.quality_factor)
         return min(limits) == math.inf and not self.frequency_dependent
+
+    def identity(self) -> dict[str, Value]:
+        """Return the values that have an effect."""
+        return (
+            {} if self.is_ideal else values_of(self, () if self.frequency_dependent else ("carrier_hz", "bandwidth_hz"))
+        )
 
     def available(self, susceptances_s: Real) -> Real:
         """Return the nearest settings in range: the centres of 2^b equal cells of arctan(Z0·B).

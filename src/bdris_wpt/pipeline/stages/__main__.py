@@ -1,4 +1,4 @@
-"""Run one job: `python -m bdris_wpt.pipeline.stages ORDER`. The record is written last, so it vouches for the outputs."""
+"""Run one job: the record is written last, so it vouches for the outputs."""
 
 import importlib
 import sys

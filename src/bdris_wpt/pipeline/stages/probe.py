@@ -9,15 +9,29 @@ import numpy as np
 from bdris_wpt.base.arrays import Complex
 from bdris_wpt.base.units import dbm_to_w
 from bdris_wpt.files.atomic import write_json
+from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.propagation.generator import Scenario
 from bdris_wpt.model.propagation.seeds import solver_seed
 from bdris_wpt.model.rectifiers.taylor import Taylor
 from bdris_wpt.pipeline.stages.task import Task
 from bdris_wpt.registry import make_architecture
 from bdris_wpt.solvers.sdr.alternation import alternate
+from bdris_wpt.solvers.sdr.method import SdpSolver
+from bdris_wpt.solvers.sdr.relaxation import SdpResult
 from bdris_wpt.solvers.sdr.scs import order_of, solve_with_scs
 from bdris_wpt.solvers.sdr.settings import SdrSettings
 from bdris_wpt.solvers.sdr.structured import solve_structured
+
+
+def _sdps_of(problem: Problem, settings: SdrSettings, seed: int) -> list[Complex]:
+    solver, seen = SdpSolver(settings), []
+
+    def solve_and_keep(terms: Complex) -> SdpResult:
+        seen.append(terms)
+        return solver(terms)
+
+    alternate(problem, settings, solve_and_keep, np.random.default_rng(seed))
+    return seen
 
 
 def structured_rows(spec: dict[str, Any]) -> Iterator[tuple[dict[str, Any], Complex]]:
@@ -25,16 +39,9 @@ def structured_rows(spec: dict[str, Any]) -> Iterator[tuple[dict[str, Any], Comp
     scenario, settings = Scenario(**spec["scenario"]), SdrSettings(**spec["settings"])
     for name in spec["architectures"]:
         for realization in range(spec["realizations"]):
-            sdps: list[Complex] = []
-            alternate(
-                scenario.draw(realization),
-                make_architecture(name, scenario.elements),
-                dbm_to_w(spec["power_dbm"]),
-                Taylor(**spec["taylor"]),
-                settings,
-                solver_seed(spec["seed"], realization),
-                observe=sdps.append,
-            )
+            architecture, power_w = make_architecture(name, scenario.elements), dbm_to_w(spec["power_dbm"])
+            problem = Problem(scenario.draw(realization), architecture, power_w, Taylor(**spec["taylor"]))
+            sdps = _sdps_of(problem, settings, solver_seed(spec["seed"], realization))
             for index, terms in enumerate(sdps[: spec["sdps"]]):
                 result = solve_structured(terms, settings.sdp_accuracy)
                 row = {

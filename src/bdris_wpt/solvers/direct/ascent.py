@@ -10,12 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from bdris_wpt.base.arrays import Complex, Real, complex_normal, phase_of
-from bdris_wpt.model.architectures.interface import Architecture
-from bdris_wpt.model.channel import Channel
-from bdris_wpt.model.design import Solution, StopReason
-from bdris_wpt.model.rectifiers.interface import Rectifier
+from bdris_wpt.model.design import StopReason
+from bdris_wpt.model.problem import Problem
 from bdris_wpt.solvers.direct.response import SurfaceResponse
 from bdris_wpt.solvers.direct.settings import DirectSettings
+from bdris_wpt.solvers.interface import Solution
 from bdris_wpt.solvers.subspace import ReducedLink
 from bdris_wpt.solvers.waveform import at_full_power, in_phase, optimise_amplitudes
 
@@ -41,8 +40,8 @@ class _Starts(NamedTuple):
 
 
 class _Ascent:
-    def __init__(self, response: SurfaceResponse, power_w: float, rectifier: Rectifier) -> None:
-        self.response, self.power_w, self.rectifier = response, power_w, rectifier
+    def __init__(self, response: SurfaceResponse, problem: Problem) -> None:
+        self.response, self.power_w, self.rectifier = response, problem.power_w, problem.rectifier
 
     def at(self, cascade: Complex, amplitudes: Real) -> _Starts:
         """Linearise at these iterates: w_n = s_n·∂i_dc/∂x_n, up to a scale."""
@@ -114,23 +113,16 @@ class _Ascent:
         return path, False
 
 
-def ascend(
-    channel: Channel,
-    architecture: Architecture,
-    power_w: float,
-    rectifier: Rectifier,
-    settings: DirectSettings,
-    seed: int,
-    incumbents: list[Solution],
-) -> Solution:
+def ascend(problem: Problem, settings: DirectSettings, seed: int, incumbents: list[Solution]) -> Solution:
     """Return the best design found. The `incumbents`, feasible for this architecture, join the finalists."""
+    channel, architecture = problem.channel, problem.architecture
     response = SurfaceResponse(ReducedLink.of(channel, architecture.block_size), channel.elements)
-    ascent = _Ascent(response, power_w, rectifier)
+    ascent = _Ascent(response, problem)
 
     # All power on the strongest tone is a local optimum in closed form, and often the best one.
     bound = architecture.gain_bound(channel)
     strongest = np.argsort(-bound, kind="stable")[:_MAX_TONE_STARTS]
-    one_tone = at_full_power((np.arange(channel.tones) == strongest[0])[None].astype(float), power_w)
+    one_tone = at_full_power((np.arange(channel.tones) == strongest[0])[None].astype(float), problem.power_w)
     path, converged = [ascent.at(bound[None].astype(complex), one_tone)], True
 
     finalists = [ascent.at(channel.cascade(each.theta)[None], np.abs(each.waveform)[None]) for each in incumbents]
@@ -148,7 +140,7 @@ def ascend(
     theta = response.theta(winner.weights[0])
     cascade = channel.cascade(theta)
     amplitudes, _ = optimise_amplitudes(
-        np.abs(cascade), winner.amplitudes[0], power_w, rectifier, settings.tolerance, settings.max_iterations
+        problem, np.abs(cascade), winner.amplitudes[0], settings.tolerance, settings.max_iterations
     )
     iterates = np.array([*(step.received[0] for step in path), amplitudes * np.abs(cascade)])
     stop_reason = StopReason.CONVERGED if converged else StopReason.ITERATION_LIMIT

@@ -3,12 +3,11 @@
 import numpy as np
 
 from bdris_wpt.base.arrays import Complex, Real, complex_normal, phase_of
-from bdris_wpt.model.architectures.interface import Architecture
-from bdris_wpt.model.channel import Channel
-from bdris_wpt.model.design import Solution, StopReason
+from bdris_wpt.model.design import StopReason
 from bdris_wpt.model.network import SHORT_CIRCUIT, mode_susceptance, widest_gap_turn
-from bdris_wpt.model.rectifiers.interface import Rectifier
+from bdris_wpt.model.problem import Problem
 from bdris_wpt.solvers.direct.settings import DirectSettings
+from bdris_wpt.solvers.interface import Solution
 from bdris_wpt.solvers.waveform import at_full_power, in_phase, optimise_amplitudes
 
 _MAX_TONE_STARTS = 32
@@ -17,30 +16,22 @@ _MAX_SUSCEPTANCE = 1e6  # of a coupled network; beyond it Θ is no longer unitar
 _SCREENING_STEPS = 15
 
 
-def ascend_networks(
-    channel: Channel,
-    architecture: Architecture,
-    power_w: float,
-    rectifier: Rectifier,
-    settings: DirectSettings,
-    seed: int,
-    diagonal: Solution,
-) -> Solution:
+def ascend_networks(problem: Problem, settings: DirectSettings, seed: int, diagonal: Solution) -> Solution:
     """Start from each tone's optimum and from the best diagonal design, and refine the best few by L-BFGS."""
+    channel, power_w, rectifier = problem.channel, problem.power_w, problem.rectifier
     rng = np.random.default_rng(seed)
-    bound = architecture.gain_bound(channel)
-    tones = np.argsort(-bound, kind="stable")[:_MAX_TONE_STARTS]
+    tones = np.argsort(-problem.architecture.gain_bound(channel), kind="stable")[:_MAX_TONE_STARTS]
     networks = np.concatenate(
         [
-            _diagonal_network(channel, architecture, diagonal.theta)[None],
-            *(_one_tone_networks(channel, architecture, n, rng) for n in tones),
+            _diagonal_network(problem, diagonal.theta)[None],
+            *(_one_tone_networks(problem, n, rng) for n in tones),
         ]
     )
-    gains = np.abs([_cascade(channel, architecture, network) for network in networks])
+    gains = np.abs([_cascade(problem, network) for network in networks])
 
     spread = at_full_power(gains, power_w)
     spread[0] = np.abs(diagonal.waveform)
-    spread, _ = optimise_amplitudes(gains, spread, power_w, rectifier, settings.tolerance, _SCREENING_STEPS)
+    spread, _ = optimise_amplitudes(problem, gains, spread, settings.tolerance, _SCREENING_STEPS)
     spread_value = rectifier.objective(gains * spread)[0]
 
     # The best single tone, from the network that needs the smallest susceptances for it.
@@ -53,7 +44,7 @@ def ascend_networks(
     starts += [(networks[i], spread[i]) for i in np.argsort(-spread_value, kind="stable")[: settings.finalists]]
     best = None
     for network, amplitudes in starts:
-        refined = _refine(channel, architecture, network, amplitudes, power_w, rectifier, settings)
+        refined = _refine(problem, network, amplitudes, settings)
         value = float(rectifier.objective(refined[2][-1])[0])
         if best is None or value > best[0] * (1 + 1e-11):
             best = (value, *refined)
@@ -61,25 +52,27 @@ def ascend_networks(
     _, network, amplitudes, iterates, stop_reason = best
 
     identity = np.eye(channel.elements, dtype=complex)
-    theta = 2 * architecture.voltages(network, identity) - identity
+    theta = 2 * problem.architecture.voltages(network, identity) - identity
     return Solution(theta, in_phase(amplitudes, channel.cascade(theta)), np.array(iterates), stop_reason)
 
 
-def _cascade(channel: Channel, architecture: Architecture, network: Real) -> Complex:
-    return channel.collect(2 * architecture.voltages(network, channel.incident.T).T - channel.incident)
+def _cascade(problem: Problem, network: Real) -> Complex:
+    incident = problem.channel.incident
+    return problem.channel.collect(2 * problem.architecture.voltages(network, incident.T).T - incident)
 
 
-def _diagonal_network(channel: Channel, architecture: Architecture, theta: Complex) -> Real:
+def _diagonal_network(problem: Problem, theta: Complex) -> Real:
     phases = np.angle(theta.diagonal())
-    turn = 0.0 if channel.has_direct_path else widest_gap_turn(np.sort(phases))
-    return np.concatenate([mode_susceptance(phases + turn), np.zeros(architecture.components - channel.elements)])
+    turn = 0.0 if problem.channel.has_direct_path else widest_gap_turn(np.sort(phases))
+    return np.concatenate([mode_susceptance(phases + turn), np.zeros(problem.architecture.components - len(phases))])
 
 
-def _one_tone_networks(channel: Channel, architecture: Architecture, tone: int, rng: np.random.Generator) -> Real:
+def _one_tone_networks(problem: Problem, tone: int, rng: np.random.Generator) -> Real:
     """Return networks, (count, components), that send all of h_I,n into conj(h_R,n) (Nerini, Shen and Clerckx).
 
     Θv = u reads X·(u + v) = j·(u − v).
     """
+    channel, architecture = problem.channel, problem.architecture
     incident, reflected = channel.incident[tone], channel.reflected[tone].conj()
     if not (np.linalg.norm(incident) and np.linalg.norm(reflected)):
         return np.zeros((0, architecture.components))
@@ -100,15 +93,14 @@ def _one_tone_networks(channel: Channel, architecture: Architecture, tone: int, 
     return networks[np.abs(networks).max(axis=-1) < _MAX_SUSCEPTANCE]
 
 
-def value_and_gradient(
-    channel: Channel, architecture: Architecture, network: Real, amplitudes: Real, rectifier: Rectifier
-) -> tuple[float, Real, Real]:
+def value_and_gradient(problem: Problem, network: Real, amplitudes: Real) -> tuple[float, Real, Real]:
     """Return the rectifier's objective, and its gradients in the network, (components,), and in |s|, (N,)."""
+    channel, architecture = problem.channel, problem.architecture
     solved = architecture.voltages(network, np.concatenate([channel.incident, channel.reflected]).T).T
     forward, backward = solved[: channel.tones], solved[channel.tones :]
     cascade = channel.collect(2 * forward - channel.incident)
     gains = np.abs(cascade)
-    value, gradient = rectifier.objective(gains * amplitudes)
+    value, gradient = problem.rectifier.objective(gains * amplitudes)
     # dh_n = −2j·backward_nᵀ·dX·forward_n
     weights = -2j * gradient * amplitudes * phase_of(cascade).conj()
     row, column = architecture.entries[:, channel.elements :]
@@ -117,28 +109,21 @@ def value_and_gradient(
 
 
 def _refine(
-    channel: Channel,
-    architecture: Architecture,
-    network: Real,
-    amplitudes: Real,
-    power_w: float,
-    rectifier: Rectifier,
-    settings: DirectSettings,
+    problem: Problem, network: Real, amplitudes: Real, settings: DirectSettings
 ) -> tuple[Real, Real, list[Real], StopReason]:
     """Ascend in the network and the amplitudes together. Returns both, and |x| before and after."""
     from scipy.optimize import minimize
 
-    iterates = [np.abs(_cascade(channel, architecture, network)) * amplitudes]
-    scale = float(rectifier.objective(iterates[0])[0])
+    channel, power_w = problem.channel, problem.power_w
+    iterates = [np.abs(_cascade(problem, network)) * amplitudes]
+    scale = float(problem.rectifier.objective(iterates[0])[0])
     count = len(network)
 
     # X = sinh(z) evens out the curvature between small and large susceptances.
     def loss(variables: Real) -> tuple[float, Real]:
         stretched, shape = variables[:count], variables[count:]
         trial = at_full_power(shape, power_w)
-        value, by_network, by_amplitude = value_and_gradient(
-            channel, architecture, np.sinh(stretched), trial, rectifier
-        )
+        value, by_network, by_amplitude = value_and_gradient(problem, np.sinh(stretched), trial)
         by_shape = (by_amplitude - trial * (trial @ by_amplitude) / (2 * power_w)) * np.sign(shape)
         by_shape *= np.sqrt(2 * power_w) / np.linalg.norm(shape)
         return -value / scale, np.concatenate([by_network * np.cosh(stretched), by_shape]) / -scale
@@ -158,8 +143,6 @@ def _refine(
             network, amplitudes = np.sinh(result.x[:count]), at_full_power(result.x[count:], power_w)
         if result.status == 1:
             stop_reason = StopReason.ITERATION_LIMIT
-    gains = np.abs(_cascade(channel, architecture, network))
-    amplitudes, _ = optimise_amplitudes(
-        gains, amplitudes, power_w, rectifier, settings.tolerance, settings.max_iterations
-    )
+    gains = np.abs(_cascade(problem, network))
+    amplitudes, _ = optimise_amplitudes(problem, gains, amplitudes, settings.tolerance, settings.max_iterations)
     return network, amplitudes, [*iterates, gains * amplitudes], stop_reason

@@ -1,127 +1,80 @@
 """Algorithm 2 of the paper: alternate between the surface, by semidefinite relaxation, and the waveform.
 
 With blocks of one element it is the D-RIS baseline of Feng, Clerckx and Zhao (IEEE TWC 2022).
+docs/departures.md lists where it differs from the printed text.
 """
 
 from collections.abc import Callable
 
 import numpy as np
 
-from bdris_wpt.base.arrays import Complex, Real, random_phases
-from bdris_wpt.model.architectures.interface import Architecture
-from bdris_wpt.model.channel import Channel
-from bdris_wpt.model.design import SdpCounts, Solution, StopReason
+from bdris_wpt.base.arrays import Complex, random_phases
+from bdris_wpt.model.design import StopReason
+from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.rectifiers.taylor import Taylor
+from bdris_wpt.solvers.interface import Solution
 from bdris_wpt.solvers.sdr.randomization import gaussian_randomization, takagi_phase_search
 from bdris_wpt.solvers.sdr.relaxation import SdpResult, SdpStatus
-from bdris_wpt.solvers.sdr.scs import MAX_ORDER, order_of, solve_with_scs
 from bdris_wpt.solvers.sdr.settings import SdrSettings
-from bdris_wpt.solvers.sdr.structured import solve_structured
 from bdris_wpt.solvers.sdr.unknowns import Unknowns
 from bdris_wpt.solvers.subspace import ReducedLink
 from bdris_wpt.solvers.waveform import in_phase, matched_filter, optimise_amplitudes
 
 
 def alternate(
-    channel: Channel,
-    architecture: Architecture,
-    power_w: float,
-    rectifier: Taylor,
-    settings: SdrSettings,
-    seed: int,
-    observe: Callable[[Complex], None] | None = None,
+    problem: Problem, settings: SdrSettings, solve_sdp: Callable[[Complex], SdpResult], rng: np.random.Generator
 ) -> Solution:
-    """Run Algorithm 2 from one random start, then Algorithm 3. `observe` sees the terms of each SDP first."""
-    rng = np.random.default_rng(seed)
-    link = ReducedLink.of(channel, architecture.block_size, settings.reduce)
-    unknowns = Unknowns(link)
-    counts = SdpCounts()
+    """Solve problem (4) from one random start."""
+    rectifier, tolerance, cap = problem.rectifier, settings.tolerance, settings.max_iterations
+    assert isinstance(rectifier, Taylor)
+    link = ReducedLink.of(problem.channel, problem.architecture.block_size, settings.reduce)
+    unknowns = Unknowns(link)  # θ and the a_n of (11) and (12)
 
-    last_solution: Complex | None = None
-
-    def solve_sdp(terms: Complex) -> SdpResult:
-        nonlocal last_solution
-        if observe:
-            observe(terms)
-        result = _solve_sdp(terms, settings, counts, last_solution)
-        last_solution = next(iter(result.factors), None)
-        return result
-
-    def algorithm_1(cascade: Complex, amplitudes: Real) -> tuple[Real, bool]:
-        return optimise_amplitudes(
-            np.abs(cascade), amplitudes, power_w, rectifier, settings.tolerance, settings.max_iterations
-        )
-
-    # Random phases are feasible for both architectures, so both start from the same surface.
-    start = random_phases(rng, channel.elements)
-    surface = None
+    # Start from random phases, which both architectures allow, and the scaled matched filter (9).
+    start, surface = random_phases(rng, problem.channel.elements), None
     cascade = unknowns.cascade(unknowns.from_surface(link.compress_diagonal(start)))
-    amplitudes = matched_filter(np.abs(cascade), power_w, settings.beta)
+    amplitudes = matched_filter(np.abs(cascade), problem.power_w, settings.beta)
     iterates = [amplitudes * np.abs(cascade)]
     current = float(rectifier.current(iterates[-1]))
 
     stop_reason = StopReason.ITERATION_LIMIT
-    for _ in range(settings.max_iterations):
+    for _ in range(cap):
+        # The surface for this waveform, (10), lifted to X = θθᴴ in (14) to (16). `received` holds the factors of ZXZᴴ.
         waveform = in_phase(amplitudes, cascade)
-        relaxed, settled = _relax(unknowns, cascade, waveform, rectifier, settings, solve_sdp)
+        received, value = (waveform * cascade)[None], -1.0
+        for _ in range(cap):
+            weight = rectifier.linearisation(received.T @ received.conj())  # (17)
+            relaxed = solve_sdp(unknowns.objective_terms(weight, waveform))  # (18), with J of (19)
+            settled = abs(relaxed.value - value) <= max(tolerance, settings.sdp_accuracy) * relaxed.value
+            if settled or relaxed.status is SdpStatus.FAILED:
+                break
+            received, value = waveform * unknowns.cascade(relaxed.factors), relaxed.value
         if relaxed.status is SdpStatus.FAILED:
             stop_reason = StopReason.SDP_FAILED
             break
+
+        # A feasible θ from X, kept if it beats the last.
         candidate, candidate_current = gaussian_randomization(
             unknowns, relaxed.factors, waveform, rectifier, settings.gaussian_draws, rng
         )
         if candidate_current > current:
             surface, cascade = candidate, unknowns.cascade(unknowns.from_surface(candidate))
-        amplitudes, waveform_settled = algorithm_1(cascade, amplitudes)
+
+        # The waveform for this surface, (5): Algorithm 1.
+        amplitudes, waveform_settled = optimise_amplitudes(problem, np.abs(cascade), amplitudes, tolerance, cap)
         iterates.append(amplitudes * np.abs(cascade))
         previous, current = current, float(rectifier.current(iterates[-1]))
-        if current - previous <= settings.tolerance * current:
+        if current - previous <= tolerance * current:
             if settled and waveform_settled:
-                stop_reason = StopReason.SDP_INACCURATE if counts.inaccurate else StopReason.CONVERGED
+                stop_reason = StopReason.CONVERGED
             break
 
-    if surface is not None and architecture.block_size > 1:
+    # Algorithm 3, and Algorithm 1 once more. Both count as part of the last iteration.
+    if surface is not None and problem.architecture.block_size > 1:
         waveform = in_phase(amplitudes, cascade)
         surface = takagi_phase_search(link, surface, waveform, rectifier, settings.phase_draws, rng)
     theta = np.diag(start) if surface is None else link.lift(surface)
-    cascade = channel.cascade(theta)
-    amplitudes, _ = algorithm_1(cascade, amplitudes)
-    iterates[-1] = amplitudes * np.abs(cascade)  # this finish belongs to the last iteration
-    return Solution(theta, in_phase(amplitudes, cascade), np.array(iterates), stop_reason, counts)
-
-
-def _relax(
-    unknowns: Unknowns,
-    cascade: Complex,
-    waveform: Complex,
-    rectifier: Taylor,
-    settings: SdrSettings,
-    solve_sdp: Callable[[Complex], SdpResult],
-) -> tuple[SdpResult, bool]:
-    """The inner loop: linearise i_dc at X and solve the SDP, until its value settles. Says whether it did."""
-    received = (waveform * cascade)[None]
-    tolerance = max(settings.tolerance, settings.sdp_accuracy)
-    previous = -1.0
-    for _ in range(settings.max_iterations):
-        weight = rectifier.linearisation(received.T @ received.conj())
-        # W = Σ_r λ_r·v_r·v_rᴴ turns ZᴴWZ into N terms of rank one.
-        values, vectors = np.linalg.eigh(weight)
-        mixing = (vectors * np.sqrt(np.maximum(values, 0))).conj().T * waveform
-        result = solve_sdp((mixing @ unknowns.rows).conj().reshape(unknowns.couplings.shape))
-        if result.status is SdpStatus.FAILED or abs(result.value - previous) <= tolerance * result.value:
-            return result, True
-        previous, received = result.value, waveform * unknowns.cascade(result.factors)
-    return result, False
-
-
-def _solve_sdp(terms: Complex, settings: SdrSettings, counts: SdpCounts, start: Complex | None) -> SdpResult:
-    counts.solved += 1
-    if settings.backend == "scs":
-        result = solve_with_scs(terms, settings.sdp_accuracy)
-    else:
-        result = solve_structured(terms, settings.sdp_accuracy, start)
-        if result.status is not SdpStatus.OPTIMAL and order_of(*terms.shape[1:3]) <= MAX_ORDER:
-            counts.handed_to_scs += 1
-            result = solve_with_scs(terms, settings.sdp_accuracy)
-    counts.inaccurate += result.status is not SdpStatus.OPTIMAL
-    return result
+    cascade = problem.channel.cascade(theta)
+    amplitudes, _ = optimise_amplitudes(problem, np.abs(cascade), amplitudes, tolerance, cap)
+    iterates[-1] = amplitudes * np.abs(cascade)
+    return Solution(theta, in_phase(amplitudes, cascade), np.array(iterates), stop_reason)

@@ -42,11 +42,13 @@ def gaussian_randomization(
 def takagi_phase_search(
     link: ReducedLink, surface: Complex, waveform: Complex, rectifier: Taylor, draws: int, rng: np.random.Generator
 ) -> Complex:
-    """Algorithm 3: factor Θ = QΣQᵀ, (1, r, r), and return the best of Σ = I and random unit-modulus diagonals."""
+    """Algorithm 3: a feasible Θ, (1, r, r), for problem (10)."""
+    # Factor Θ = QΣQᵀ. By (11), x is linear in the diagonal that replaces Σ, so no candidate Θ has to be formed.
     unitary = takagi(surface[0])[0]
-    # h is linear in the diagonal, so no candidate Θ has to be formed.
     per_entry = np.sum(unitary * (link.couplings[:, 0] @ unitary), axis=1).T * waveform
     direct = link.direct * waveform
+
+    # Try Σ = I and K random unit-modulus diagonals, and keep the one with the best current (2).
     best = np.ones(len(unitary), complex)
     best_current = rectifier.current(direct + best @ per_entry)
     for count in _batch_sizes(draws, max(per_entry.shape)):

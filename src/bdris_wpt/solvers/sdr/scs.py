@@ -1,4 +1,4 @@
-"""The SDP as the paper writes it, solved by cvxpy and SCS."""
+"""The SDP (18) as the paper writes it, solved by cvxpy and SCS."""
 
 import warnings
 
@@ -33,7 +33,7 @@ def solve_with_scs(terms: Complex, accuracy: float) -> SdpResult:
     require_scs_fits(blocks, size)
     order = order_of(blocks, size)
 
-    # The duplication matrix P as an index: Θ = θ[place].
+    # The duplication matrix P of (12) as an index: Θ = θ[place].
     row, column = np.triu_indices(size)
     place = np.empty((blocks, size, size), int)
     place[:, row, column] = place[:, column, row] = np.arange(order).reshape(blocks, -1)
@@ -42,7 +42,7 @@ def solve_with_scs(terms: Complex, accuracy: float) -> SdpResult:
     # SCS's tolerances are absolute too: on a tiny objective it calls any feasible point optimal.
     scale = float(np.linalg.norm(objective)) or 1.0
 
-    # (ΘΘᴴ)_ij = Σ_k X[place_ik, place_jk], for i ≤ j.
+    # (ΘΘᴴ)_ij = Σ_k X[place_ik, place_jk], for i ≤ j: the traces of (15).
     entries = (place[:, row, :] * order + place[:, column, :]).ravel()
     gram = sparse.csr_array((np.ones(len(entries)), (np.repeat(np.arange(order), size), entries)), (order, order**2))
     relaxed = cp.Variable((order, order), hermitian=order > 1)

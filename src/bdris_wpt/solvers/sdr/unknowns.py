@@ -1,4 +1,4 @@
-"""The unknown θ of the paper's method, with h = a·θ."""
+"""The unknown θ of the paper's method, with h_n = a_nᵀθ, equation (11)."""
 
 import numpy as np
 
@@ -41,3 +41,9 @@ class Unknowns:
     def cascade(self, unknowns: Complex) -> Complex:
         """Return h, (..., N), for θ of shape (..., blocks, g, g)."""
         return unknowns.reshape(*unknowns.shape[:-3], -1) @ self.rows.T
+
+    def objective_terms(self, weight: Complex, waveform: Complex) -> Complex:
+        """Return J = ZᴴWZ as N terms B_r of rank one, (N, blocks, g, g), from the eigenvectors of W, (N, N)."""
+        values, vectors = np.linalg.eigh(weight)
+        mixing = (vectors * np.sqrt(np.maximum(values, 0))).conj().T * waveform
+        return (mixing @ self.rows).conj().reshape(self.couplings.shape)

@@ -1,0 +1,49 @@
+"""The task, equation (4): the most DC current, over the surface and the waveform."""
+
+import math
+from dataclasses import dataclass, field
+
+from bdris_wpt.base.parameters import values_of
+from bdris_wpt.base.units import dbm_to_w
+from bdris_wpt.model.architectures.interface import Architecture
+from bdris_wpt.model.channel import Channel
+from bdris_wpt.model.hardware.parts import Hardware
+from bdris_wpt.model.propagation.estimation import estimate
+from bdris_wpt.model.rectifiers.interface import Rectifier
+
+
+@dataclass(frozen=True)
+class Problem:
+    """`power_w` is P_T, the limit on ½·Σ|s|²."""
+
+    channel: Channel
+    architecture: Architecture
+    power_w: float
+    rectifier: Rectifier
+    hardware: Hardware = field(default_factory=Hardware)
+
+
+@dataclass(frozen=True)
+class ProblemSpec:
+    """A problem for every realization: all but the channel, and how well that is known."""
+
+    architecture: Architecture
+    power_dbm: float
+    rectifier: Rectifier
+    seed: int
+    hardware: Hardware = field(default_factory=Hardware)
+    estimation_error_db: float = -math.inf
+
+    def on(self, channel: Channel, realization: int) -> Problem:
+        known = estimate(channel, self.estimation_error_db, self.seed, realization)
+        return Problem(known, self.architecture, dbm_to_w(self.power_dbm), self.rectifier, self.hardware)
+
+    def identity(self) -> dict[str, object]:
+        values: dict[str, object] = {
+            "architecture": self.architecture.name,
+            "power_dbm": self.power_dbm,
+            "seed": self.seed,
+            "estimation_error_db": self.estimation_error_db,
+            type(self.rectifier).__name__: values_of(self.rectifier),
+        }
+        return values | self.hardware.identity()

@@ -1,0 +1,73 @@
+"""Method `sdr`: what surrounds Algorithm 2. It picks the back end, starts it warm, and counts."""
+
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+
+from bdris_wpt.base.arrays import Complex
+from bdris_wpt.base.errors import InputError
+from bdris_wpt.base.parameters import Value, values_of
+from bdris_wpt.model.architectures.interface import Architecture
+from bdris_wpt.model.channel import LinkSize
+from bdris_wpt.model.design import StopReason
+from bdris_wpt.model.problem import Problem
+from bdris_wpt.model.rectifiers.taylor import Taylor
+from bdris_wpt.solvers.interface import Method, Solution
+from bdris_wpt.solvers.sdr.alternation import alternate
+from bdris_wpt.solvers.sdr.relaxation import SdpResult, SdpStatus
+from bdris_wpt.solvers.sdr.scs import MAX_ORDER, order_of, require_scs_fits, solve_with_scs
+from bdris_wpt.solvers.sdr.settings import SdrSettings
+from bdris_wpt.solvers.sdr.structured import solve_structured
+from bdris_wpt.solvers.subspace import require_couplings_fit
+
+
+class Sdr(SdrSettings, Method):
+    designs_for = Taylor  # the relaxation exists for the fourth-order model only
+    counted = ("sdps", "sdps_handed_to_scs", "sdps_inaccurate")
+
+    def check(self, architecture: Architecture, size: LinkSize) -> None:
+        if architecture.name not in ("fully", "diagonal"):
+            raise InputError(f"method 'sdr' supports fully and diagonal; use method 'direct' for {architecture.name}")
+        blocks, corner = size.elements // architecture.block_size, size.has_direct_path
+        rank = min(architecture.block_size, size.rank) if self.reduce else architecture.block_size
+        if self.backend == "scs":
+            require_scs_fits(*((blocks + corner, 1) if rank == 1 else (1, rank + corner)))
+        require_couplings_fit(size.tones, blocks, rank)
+
+    def solve(self, problem: Problem, seed: int) -> Solution:
+        solver = SdpSolver(self)
+        solution = replace(alternate(problem, self, solver, np.random.default_rng(seed)), counts=solver.counts)
+        if solution.stop_reason is StopReason.CONVERGED and solver.counts["sdps_inaccurate"]:
+            return replace(solution, stop_reason=StopReason.SDP_INACCURATE)
+        return solution
+
+    def identity(self, architecture: Architecture) -> dict[str, Value]:
+        return values_of(self, ("reduce", "phase_draws") if architecture.name == "diagonal" else ())
+
+    @property
+    def is_slow(self) -> bool:
+        return self.backend == "scs"
+
+
+class SdpSolver:
+    """Solves the SDPs of one run of Algorithm 2, each from the solution of the last."""
+
+    def __init__(self, settings: SdrSettings) -> None:
+        self.counts = Counter[str]()
+        self._settings = settings
+        self._start: Complex | None = None
+
+    def __call__(self, terms: Complex) -> SdpResult:
+        accuracy = self._settings.sdp_accuracy
+        if self._settings.backend == "scs":
+            result = solve_with_scs(terms, accuracy)
+        else:
+            result = solve_structured(terms, accuracy, self._start)
+            if result.status is not SdpStatus.OPTIMAL and order_of(*terms.shape[1:3]) <= MAX_ORDER:
+                self.counts["sdps_handed_to_scs"] += 1
+                result = solve_with_scs(terms, accuracy)
+        self.counts["sdps"] += 1
+        self.counts["sdps_inaccurate"] += result.status is not SdpStatus.OPTIMAL
+        self._start = next(iter(result.factors), None)
+        return result
