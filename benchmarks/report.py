@@ -7,7 +7,9 @@ import seaborn as sns
 from matplotlib.figure import Figure
 
 from bdris_wpt.analysis.plots.labels import axis_label
-from bdris_wpt.analysis.plots.style import Style, curve_look, save
+from bdris_wpt.analysis.plots.layout import Style
+from bdris_wpt.analysis.plots.style import applied, curve_look, save
+from bdris_wpt.config.parameters import label_of
 from benchmarks.solvers import ROUTES
 
 _MEASURES = {
@@ -36,7 +38,7 @@ def summarise(rows: pd.DataFrame) -> pd.DataFrame:
 
 def draw(summary: pd.DataFrame, path: Path) -> None:
     style = Style()
-    with style.applied():
+    with applied(style):
         figure = Figure(figsize=(style.page_width_in, 4.4), layout="constrained")
         sweeps = (("elements", "subcarriers == 8", "$N$ = 8"), ("subcarriers", "elements == 16", "$M$ = 16"))
         for axes, (x, selection, title) in zip(figure.subplots(2, 3), sweeps, strict=True):
@@ -50,7 +52,10 @@ def draw(summary: pd.DataFrame, path: Path) -> None:
                 axis.set_xscale("log", base=2)
                 axis.xaxis.set_major_formatter("{x:g}")
                 axis.set(
-                    xlabel=axis_label(x), ylabel=label, title=title, yscale="log" if column == "time_s" else "linear"
+                    xlabel=axis_label(label_of(x, [])),
+                    ylabel=label,
+                    title=title,
+                    yscale="log" if column == "time_s" else "linear",
                 )
                 if column == "peak_memory_mb":
                     axis.set_ylim(bottom=0)

@@ -2,73 +2,67 @@
 # A study can set or sweep any key above `chunk_size`. docs/configuration.md has the allowed ranges.
 format_version: 1
 
-seed: 0                          # master seed of all channels and solvers [ours]
-realizations: 200                # per Rician point [authors' code]
-
-# Link
-power_dbm: 50                    # dBm, P_T [paper]
-carrier_hz: 2.4e9                # Hz, f_c; it matters only to frequency-dependent components [paper]
-bandwidth_hz: 10e6               # Hz; tones are bandwidth / N apart [authors' code]
-elements: 16                     # M, where a figure does not sweep it, as in Fig. 3 [paper]
-subcarriers: 8                   # N, where a study does not sweep it [ours]
-
-# Channel
-rician_factor_db: 0              # dB, kappa of the Rician figures; inf is LoS and -inf is Rayleigh [paper]
-delay_profile: uniform           # uniform [authors' code], independent [authors' code], tgn-d or tgn-e [IEEE 802.11]
-taps: 18                         # of the uniform profile [paper]
-max_delay_s: 2e-6                # s, of the uniform profile [authors' code]
-reference_loss_db: 40            # dB at 1 m, each hop [paper]
-path_loss_exponent: 2            # each hop [paper]
-incident_distance_m: 2           # m, transmitter to surface [paper]
-reflected_distance_m: 2          # m, surface to rectenna [paper]
-azimuth_deg: 22.5                # degrees, both hops [authors' code]
-incident_elevation_deg: 22.5     # degrees [authors' code]
-reflected_elevation_deg: 67.5    # degrees [authors' code]
-direct_path_loss_db: inf         # dB, of a path past the surface; inf is none [paper]
-
-# Design
-architecture: fully              # fully, diagonal, group:G or tree, where a study does not sweep it [paper]
-method: direct                   # direct or sdr, where a study does not set it; Figs. 1-3 set sdr [ours]
-waveform: optimised              # or uniform, strongest or matched, sent through the same surface [paper]
+# generated: parameters, by `make generated`. In your own copy, edit them freely.
+seed: 0                          # Fixes all random draws [ours]
+realizations: 200                # Per point; set, not swept. A point with no random part is solved once [authors' code]
+power_dbm: 50                    # The transmit power P_T (dBm) [paper]
+carrier_hz: 2.4e9                # f_c, the lowest tone, at which components have their values (Hz) [paper]
+bandwidth_hz: 1e7                # N·Δf (Hz) [authors' code]
+elements: 16                     # M [paper]
+subcarriers: 8                   # N [ours]
+rician_factor_db: 0              # κ; inf is LoS, and -inf is Rayleigh (dB) [paper]
+delay_profile: uniform           # How the scattered part varies from tone to tone: uniform, independent, tgn-d, tgn-e [authors' code]
+taps: 18                         # Of the uniform profile [paper]
+max_delay_s: 2e-6                # Of the uniform profile (s) [authors' code]
+reference_loss_db: 40            # Of each hop, at 1 m (dB) [paper]
+path_loss_exponent: 2            # Of each hop [paper]
+incident_distance_m: 2           # Transmitter to surface (m) [paper]
+reflected_distance_m: 2          # Surface to rectenna (m) [paper]
+azimuth_deg: 22.5                # φ of both hops (degrees) [authors' code]
+incident_elevation_deg: 22.5     # θ of the first hop (degrees) [authors' code]
+reflected_elevation_deg: 67.5    # θ of the second hop (degrees) [authors' code]
+direct_path_loss_db: inf         # Of a path past the surface; inf is none (dB) [paper]
+channel_model: rician            # What draws the channels: rician [paper]
+architecture: fully              # The wiring: fully, diagonal, group:G, tree [paper]
+method: direct                   # What finds the design: sdr, direct [ours]
+waveform: optimised              # The design's own, or a simple one through the same surface: optimised, uniform, strongest, matched [paper]
 sdr:
-  backend: structured            # structured or scs [ours]
-  reduce: true                   # solve in the span of the channels, which is exact [ours]
-  tolerance: 1e-5                # relative, upsilon [authors' code]
-  sdp_accuracy: 1e-4             # relative duality gap; SCS gets a tenth of it [ours]
-  max_iterations: 100            # of each loop [ours]
-  beta: 3                        # exponent of the scaled matched filter [authors' code]
-  gaussian_draws: 1000           # per outer iteration [ours]
+  backend: structured            # The solver of the SDPs: structured, scs [ours]
+  reduce: true                   # Solve in the span of the channels, which is exact [ours]
+  tolerance: 1e-5                # υ, the relative change that ends a loop [authors' code]
+  sdp_accuracy: 0.0001           # The certified gap; SCS's tolerance is a tenth of it [ours]
+  max_iterations: 100            # The cap on each loop [ours]
+  beta: 3                        # β of the scaled matched filter [authors' code]
+  gaussian_draws: 1000           # Candidates from an SDP solution of higher rank [ours]
   phase_draws: 10000             # K of Algorithm 3 [ours]
 direct:
-  random_starts: 16              # beside one start per tone [ours]
-  finalists: 3                   # starts taken to convergence [ours]
-  tolerance: 1e-7                # relative gain of a step [ours]
-  max_iterations: 1000           # steps of a finalist [ours]
-
-# Rectifier
-rectifier: taylor                # taylor or diode: the model that gives the current [paper]
-design_rectifier: same           # same, taylor or diode: the model that the design is made for [paper]
+  random_starts: 16              # Starts beside the one on each tone [ours]
+  finalists: 3                   # Starts that are taken to convergence [ours]
+  tolerance: 1e-7                # The relative gain of a step at which a finalist stops [ours]
+  max_iterations: 1000           # The cap on a finalist's steps [ours]
+rectifier: taylor                # The model that gives the current: taylor, diode [paper]
+design_rectifier: same           # The model that the design is made for: same, taylor, diode [paper]
 taylor:
-  k2_a_per_w: 0.17               # A/W [paper]
-  k4_a_per_w2: 957.25            # A/W^2 [paper]
+  k2_a_per_w: 0.17               # K2; it does not follow the diode's values (A/W) [paper]
+  k4_a_per_w2: 957.25            # K4, likewise (A/W²) [paper]
 diode:
-  saturation_current_a: 5e-6     # A [Clerckx and Bayguzina, IEEE TSP 2016]
-  ideality: 1.05                 # [Clerckx and Bayguzina]
-  thermal_voltage_v: 25.86e-3    # V [Clerckx and Bayguzina]
-  antenna_ohm: 50                # ohm [Clerckx and Bayguzina]
-  load_ohm: 10e3                 # ohm [ours]
-
-# Impairments. The defaults are ideal [paper].
-estimation_error_db: -inf        # dB, error power over channel power
-max_susceptance_s: inf           # S, the range of every component is plus or minus this
-susceptance_bits: inf            # bits per component
-quality_factor: inf              # Q of every component
-frequency_dependent: false       # susceptances follow frequency, as real C and L do
+  saturation_current_a: 5e-6     # The diode's i_s (A) [Clerckx and Bayguzina]
+  ideality: 1.05                 # The diode's ideality factor n [Clerckx and Bayguzina]
+  thermal_voltage_v: 0.02586     # The diode's v_t (V) [Clerckx and Bayguzina]
+  antenna_ohm: 50                # The antenna's resistance R_ant (Ω) [Clerckx and Bayguzina]
+  load_ohm: 10000                # The diode's load R_L (Ω) [ours]
+estimation_error_db: -inf        # Error power over channel power, in what the designer knows (dB) [paper]
+max_susceptance_s: inf           # Every component stays within plus or minus this (S) [paper]
+susceptance_bits: inf            # Bits per component [paper]
+quality_factor: inf              # Q of every component [paper]
+frequency_dependent: false       # Susceptances follow frequency, as real C and L do [paper]
+# end of generated
 
 # Workflow [ours]
 chunk_size: 200                  # realizations per job; results do not depend on it
 agreement:                       # the SDPs that both back ends solve
-  sizes: [[8, 4], [16, 4], [16, 8]]  # [M, N]
+  sizes: [[8, 4]]                # [M, N], for `figures`
+  claims_sizes: [[16, 4], [16, 8]]  # more of them, for `claims`
   sdps: 2                        # the first ones of realization 0, per architecture
 timing:                          # claim 2: one unreduced SDP in cvxpy and SCS
   elements: [4, 6, 8, 10, 12]

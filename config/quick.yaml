@@ -8,5 +8,5 @@ grids:
   fig2_elements: [4, 8]
   fig2_subcarriers: [1, 4]
   fig3_subcarriers: [1, 4]
-agreement: {sizes: [[4, 4]]}
+agreement: {sizes: [[4, 4]], claims_sizes: [[6, 2]]}
 timing: {elements: [3, 6], repeats: 2}

@@ -1,5 +1,6 @@
 """A project folder in which the real Snakemake runs."""
 
+import importlib
 import json
 import os
 import shutil
@@ -11,6 +12,7 @@ from pathlib import Path
 import pandas as pd
 import yaml
 
+from bdris_wpt.pipeline.jobs import RESULTS, with_upstream
 from bdris_wpt.project import PROJECT
 
 # Both methods and a few realizations: the smallest config with every stage in it.
@@ -23,6 +25,14 @@ TINY = {
 }
 
 
+def run_here(*jobs):
+    """Run these jobs and all that they need in this process, without Snakemake and without records."""
+    for job in with_upstream(jobs):
+        inputs = {key: [RESULTS / name for name in names] for key, names in job.inputs.items()}
+        outputs = {key: RESULTS / name for key, name in job.outputs.items()}
+        importlib.import_module(f"bdris_wpt.pipeline.stages.{job.stage}").run(**inputs, **outputs, **job.params)
+
+
 class Project:
     def __init__(self, folder):
         self.folder = Path(folder)
@@ -32,7 +42,10 @@ class Project:
     def checkout(cls, folder, config=None):
         """A copy of the source too, so that a test can edit it."""
         for name in ("src", "workflow", "config", "profiles"):
-            shutil.copytree(PROJECT / name, Path(folder) / name, ignore=shutil.ignore_patterns("__pycache__"))
+            shutil.copytree(
+                PROJECT / name,
+                Path(folder) / name,
+            )
         for name in ("Snakefile", "environment.yml", "README.md", "pyproject.toml", "requirements.txt"):
             shutil.copy(PROJECT / name, folder)
         if config:

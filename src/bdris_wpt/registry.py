@@ -1,6 +1,6 @@
 """Every method, channel model, rectifier and architecture: its name, its class, and its words on a figure.
 
-Jobs are handed objects and never import this file. So a new line here reruns nothing, and a job's source digest
+Jobs are handed objects and look nothing up here. So a new line here reruns nothing, and a job's source digest
 starts from the modules of the classes that it uses.
 """
 

@@ -1,18 +1,15 @@
 """Unusual studies, with the stages called in this process."""
 
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 import pytest
 import yaml
+from project import run_here
 
+from bdris_wpt.analysis.plots.layout import Style
 from bdris_wpt.analysis.plots.study import draw_study
-from bdris_wpt.analysis.plots.style import Style
-from bdris_wpt.config.schema import Config, validated
+from bdris_wpt.config.schema import checked_config
 from bdris_wpt.pipeline.plan import Plan
-from bdris_wpt.pipeline.records import write_record
-from bdris_wpt.pipeline.stages.__main__ import run
 
 
 @pytest.fixture
@@ -22,11 +19,8 @@ def build(tmp_path, monkeypatch):
 
     def build_study(text):
         content = {"realizations": 3, "elements": 4, "subcarriers": 3, "studies": {"s": yaml.safe_load(text)}}
-        plan = Plan(validated(Config, content | {"style": {"dpi": 50}}), Path(), Path())
-        plan.figure(plan.studies[0])
-        for job in plan.jobs.values():
-            write_record(Path("order.json"), job.order())
-            run(Path("order.json"))
+        plan = Plan(checked_config(content | {"style": {"dpi": 50}}))
+        run_here(plan.figure(plan.studies[0]))
         return plan.studies[0].layout
 
     return build_study

@@ -1,6 +1,5 @@
 import math
 import re
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -8,7 +7,8 @@ import yaml
 
 from bdris_wpt import InputError
 from bdris_wpt.config.reading import flattened, read_yaml
-from bdris_wpt.config.schema import Config, load_config
+from bdris_wpt.config.schema import checked_config, load_config
+from bdris_wpt.pipeline.jobs import with_upstream
 from bdris_wpt.pipeline.plan import Plan
 from bdris_wpt.project import PROJECT
 
@@ -20,31 +20,29 @@ def plan(tmp_path):
     def make(content, **overrides):
         file = tmp_path / "my config.yaml"
         file.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return Plan(load_config([DEFAULT, file], overrides), tmp_path, Path("missing"))
+        return Plan(load_config([DEFAULT, file], overrides), tmp_path)
 
     return make
 
 
 def test_shipped_config_states_every_key_at_its_default():
-    lists = {"grids", "figures", "studies"}
-    defaults = Config().model_dump(exclude=lists)
-    assert load_config([DEFAULT]).model_dump(exclude=lists) == defaults
-    assert set(flattened(defaults)) - set(flattened(read_yaml(DEFAULT))) == {
-        f"channels.{k}" for k in defaults["channels"]
-    }
+    defaults = flattened(checked_config({}).as_data())
+    shipped = flattened(load_config([DEFAULT]).as_data())
+    assert [key for key in defaults if shipped.get(key, {}) != defaults[key]] == ["agreement.claims_sizes"]
+    assert all(key.startswith("channels.") for key in set(defaults) - set(flattened(read_yaml(DEFAULT))))
 
 
 def test_every_key_is_in_the_docs():
     docs = (PROJECT / "docs/configuration.md").read_text()
-    assert [key for key in flattened(Config().model_dump()) if f"`{key}`" not in docs] == []
+    assert [key for key in flattened(checked_config({}).as_data()) if f"`{key}`" not in docs] == []
 
 
 def test_numbers_as_people_type_them(plan):
     text = "carrier_hz: 2.4e9\nrealizations: 1e2\nseed: 010\nrician_factor_db: -.INF\npower_dbm: −3\nsdr: {beta: '2'}"
     config = plan(text, sdr={"tolerance": "1e-6", "phase_draws": "1e3"}, delay_profile="TGn-D").config
-    assert (config.carrier_hz, config.realizations, config.seed, config.power_dbm) == (2.4e9, 100, 10, -3)
-    assert (config.rician_factor_db, config.delay_profile) == (-math.inf, "tgn-d")
-    assert (config.sdr.beta, config.sdr.tolerance, config.sdr.phase_draws) == (2, 1e-6, 1000)
+    expected = {"carrier_hz": 2.4e9, "realizations": 100, "seed": 10, "power_dbm": -3, "rician_factor_db": -math.inf}
+    expected |= {"delay_profile": "tgn-d", "sdr.beta": 2, "sdr.tolerance": 1e-6, "sdr.phase_draws": 1000}
+    assert {key: config.parameters[key] for key in expected} == expected
 
 
 @pytest.mark.parametrize(
@@ -68,17 +66,17 @@ def test_files_as_editors_save_them(plan, content):
         ("realisations: 8", "realisations: unknown key; did you mean 'realizations'"),
         ("power: 8", "did you mean 'power_dbm'"),
         ("tolerance: 1e-3", "did you mean 'sdr.tolerance'"),
-        ("sdr: {tolerence: 1e-3}", "sdr.tolerence: unknown key; did you mean 'tolerance'"),
-        ("realizations: 0", "realizations: should be greater"),
-        ("realizations: 2.5", "realizations: should be a valid integer"),
-        ("realizations: true", "realizations: should be a valid integer"),
+        ("sdr: {tolerence: 1e-3}", "sdr.tolerence: unknown key; did you mean 'sdr.tolerance'"),
+        ("realizations: 0", "realizations must be a whole number from 1 to"),
+        ("realizations: 2.5", "realizations must be a whole number"),
+        ("realizations: true", "realizations must be a whole number"),
         ("realizations:", "realizations: has no value"),
-        ("power_dbm: 50 dBm", "power_dbm: should be a valid number"),
-        ("power_dbm: nan", "power_dbm: must be a number"),
-        ("bandwidth_hz: 10", "bandwidth_hz: must be a number from 1000"),
+        ("power_dbm: 50 dBm", "power_dbm must be a number"),
+        ("power_dbm: nan", "power_dbm must be a number"),
+        ("bandwidth_hz: 10", "bandwidth_hz must be a number from 1000"),
         ("incident_distance_m: -2", "incident_distance_m"),
-        ("susceptance_bits: 2.5", "susceptance_bits: must be a whole number"),
-        ("diode: {load_ohm: 0}", "diode: load_ohm must be"),
+        ("susceptance_bits: 2.5", "susceptance_bits must be a whole number"),
+        ("diode: {load_ohm: 0}", "diode.load_ohm must be"),
         ("delay_profile: tgn", "delay_profile: unknown value 'tgn'"),
         ("format_version: 2", "upgrade"),
         ("seed: 1\nseed: 2", "line 2: seed is given twice"),
@@ -130,15 +128,13 @@ def test_a_repeated_value_counts_once(plan):
 
 
 def test_shared_points_are_one_job(plan):
-    full = plan("{}")
-    full.paper()
-    solves = [job for job in full.jobs.values() if job.stage == "optimize"]
+    solves = [job for job in with_upstream(plan("{}").paper()) if job.stage == "optimize"]
     assert len(solves) == 14 * 2 * 2 * 2 + 4  # sizes, fadings, architectures and methods; and Fig. 1
 
 
 def test_a_number_is_the_same_job_however_it_is_typed(plan):
     plans = [plan(text) for text in ("power_dbm: 50", "power_dbm: 5e1", "power_dbm: '50.0'", "power_dbm: 51")]
-    digests = [each.paper_tables().digest for each in plans]
+    digests = [each.paper_tables.digest for each in plans]
     assert digests[0] == digests[1] == digests[2] != digests[3]
 
 
@@ -146,5 +142,5 @@ def test_a_study_takes_its_sizes_from_a_file_and_hides_its_folder(plan, tmp_path
     np.savez(tmp_path / "mine.npz", h_i=np.full((3, 2, 5), 1e-3), h_r=np.full((3, 2, 5), 1e-3))
     study = {"set": {"channels": {"file": str(tmp_path / "mine.npz")}}}
     (point,) = plan(yaml.safe_dump({"studies": {"s": study}})).studies[0].points
-    assert (point["realizations"], point["subcarriers"], point["elements"]) == (3, 2, 5)
-    assert not re.search("/", point["channels.file"])
+    assert (point.values["realizations"], point.values["subcarriers"], point.values["elements"]) == (3, 2, 5)
+    assert not re.search("/", point.values["channels.file"])

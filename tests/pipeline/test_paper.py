@@ -18,6 +18,8 @@ from reference import gaussian, time_domain_current
 from rocrate.rocrate import ROCrate
 
 from bdris_wpt import Channel, solve
+from bdris_wpt.config.schema import load_config
+from bdris_wpt.pipeline.plan import Plan
 from bdris_wpt.project import PROJECT
 
 pytestmark = pytest.mark.xdist_group("paper")
@@ -221,14 +223,13 @@ def test_a_weakened_baseline_shows_when_it_is_solved_again(paper):
     from bdris_wpt.review.checks import design_differences, solve_differences
 
     entry = json.loads((paper.results / "provenance/tables/fig2b.json").read_text())["spec"]["entries"][-1]
-    spec = json.loads((paper.results / entry["designs"][0]).with_suffix(".json").read_text())["spec"]
-    spec["estimation_error_db"] = -np.inf
-    (channel,) = read_channel_chunks([paper.results / entry["channels"][0]], 0, 1)
-    (design,) = read_design_chunks([paper.results / entry["designs"][0]], 0, 1)
+    point = Plan(load_config([PROJECT / "config/config.yaml", PROJECT / QUICK[1]])).study("fig2b").points[-1]
+    (channel,) = read_channel_chunks([paper.results / entry["channels"][0]], range(1))
+    (design,) = read_design_chunks([paper.results / entry["designs"][0]], range(1))
     waveform = 0.99 * design.waveform
     weaker = design._replace(waveform=waveform, history=[time_domain_current(waveform * channel.cascade(design.theta))])
-    assert not list(design_differences(spec, channel, weaker, 0))
-    assert "solved again" in next(solve_differences(spec, channel, weaker, 0))
+    assert not list(design_differences(point, channel, weaker, 0))
+    assert "solved again" in next(solve_differences(point, channel, weaker, 0))
 
 
 @pytest.mark.parametrize("name", ["../escaped", "/escaped", "a/../../escaped", "C:escaped", "..\\escaped"])

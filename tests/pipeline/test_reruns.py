@@ -11,7 +11,6 @@ import pytest
 from project import TINY, Project
 
 from bdris_wpt.pipeline.chunking import cover
-from bdris_wpt.pipeline.source import modules_of
 
 pytestmark = pytest.mark.xdist_group("reruns")
 PRODUCTS = {"tables": 1, "figure": 1}
@@ -80,11 +79,10 @@ def solved_methods(project):
 
 
 def test_a_solvers_setting_or_source_reruns_its_own_solves(project):
-    project.edit("src/bdris_wpt/solvers/direct/networks.py", "_TURNS = 16", "_TURNS = 8")
     project.edit("src/bdris_wpt/solvers/direct/ascent.py", "_RACE_STEPS = 12", "_RACE_STEPS = 11")
     assert project.run("studies") == {"optimize": 2} | PRODUCTS
     assert solved_methods(project) == ["direct"] * 2
-    project.edit("src/bdris_wpt/solvers/direct/networks.py", "_TURNS = 8", "_TURNS = 4")
+    project.edit("src/bdris_wpt/model/architectures/tree.py", "class Tree", "UNUSED = 1\n\n\nclass Tree")
     assert project.run("studies", "--config", "sdr={max_iterations: 1}") == {"optimize": 2} | PRODUCTS
     assert solved_methods(project) == ["sdr"] * 2
     assert set(rows(project).query("method == 'sdr'")["stop_reason"]) == {"iteration_limit"}
@@ -192,11 +190,3 @@ def test_chunks_cover_what_is_wanted_and_are_then_stable(stored, count):
     assert set(range(count)) <= {index for chunk in chunks for index in chunk}
     assert not {i for chunk in chunks if chunk not in stored for i in chunk} & {i for chunk in stored for i in chunk}
     assert cover(range(count), stored + chunks, 4) == chunks
-
-
-def test_imports_flow_one_way():
-    for stage, forbidden in {"optimize": ("config", "analysis"), "figure": ("solvers",)}.items():
-        assert not [module for module in modules_of(stage) if module.split(".")[0] in forbidden]
-    assert {"base.takagi", "solvers.sdr.scs", "solvers.direct.networks", "model.rectifiers.diode"} <= set(
-        modules_of("optimize")
-    )

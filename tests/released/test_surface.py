@@ -41,7 +41,7 @@ def commands():
 
 
 def config_keys():
-    config = load_config([PROJECT / "config/config.yaml"]).model_dump(exclude={"figures", "studies", "agreement"})
+    config = load_config([PROJECT / "config/config.yaml"]).as_data()
     study = {f"study.{key}": value for key, value in StudyConfig().model_dump().items()}
     return {key: repr(value) for key, value in (flattened(config) | study).items()}
 

@@ -1,7 +1,14 @@
+TABLES = PLAN.stage("tables")
+PAPER_TABLES = PLAN.stage("paper_tables")
+CLAIMS = PLAN.stage("claims")
+
+
 rule tables:
     """A study's tables, with every current recomputed from its stored design."""
     input:
-        unpack(PLAN.inputs("tables")),
+        channels=TABLES.input("channels"),
+        designs=TABLES.input("designs"),
+        due=TABLES.due,
     output:
         realizations="results/tables/{name}/realizations.parquet",
         summary="results/tables/{name}/summary.parquet",
@@ -18,20 +25,29 @@ rule tables:
     log:
         "results/logs/tables/{name}.log",
     conda:
-        ENVIRONMENT
+        "../envs/jobs.yaml"
     resources:
         mem_mb=2000,
         runtime=60,
+    params:
+        name=TABLES.param("name"),
+        entries=TABLES.param("entries"),
+        counted=TABLES.param("counted"),
+        stamp=TABLES.stamp,
     message:
         "Tables of {wildcards.name}"
-    shell:
-        '"$BDRIS_WPT_PYTHON" -P -m bdris_wpt.pipeline.stages {input.order:q} 2>{log:q}'
+    script:
+        TABLES.script
 
 
 rule paper_tables:
     """The tables of all the paper's figures, joined."""
     input:
-        unpack(PLAN.inputs("paper_tables")),
+        each_realizations=PAPER_TABLES.input("each_realizations"),
+        each_summary=PAPER_TABLES.input("each_summary"),
+        each_convergence=PAPER_TABLES.input("each_convergence"),
+        samples=PAPER_TABLES.input("samples"),
+        due=PAPER_TABLES.due,
     output:
         realizations="results/tables/realizations.parquet",
         summary="results/tables/summary.parquet",
@@ -42,20 +58,27 @@ rule paper_tables:
         "results/logs/paper_tables.log",
     localrule: True
     conda:
-        ENVIRONMENT
+        "../envs/jobs.yaml"
     resources:
         mem_mb=1000,
         runtime=10,
+    params:
+        figures=PAPER_TABLES.param("figures"),
+        with_history=PAPER_TABLES.param("with_history"),
+        stamp=PAPER_TABLES.stamp,
     message:
         "Joint tables"
-    shell:
-        '"$BDRIS_WPT_PYTHON" -P -m bdris_wpt.pipeline.stages {input.order:q} 2>{log:q}'
+    script:
+        PAPER_TABLES.script
 
 
 rule test_claims:
     """A verdict on each claim, under both methods."""
     input:
-        unpack(PLAN.inputs("claims")),
+        studies=CLAIMS.input("studies"),
+        timings=CLAIMS.input("timings"),
+        samples=CLAIMS.input("samples"),
+        due=CLAIMS.due,
     output:
         page=report(
             "results/claims/claims.md",
@@ -71,16 +94,19 @@ rule test_claims:
         ),
         baseline="results/claims/baseline.csv",
         timing="results/tables/sdp_timing.parquet",
+        agreement="results/claims/agreement.csv",
         record="results/provenance/claims.json",
     log:
         "results/logs/claims.log",
     localrule: True
     conda:
-        ENVIRONMENT
+        "../envs/jobs.yaml"
     resources:
         mem_mb=1000,
         runtime=10,
+    params:
+        stamp=CLAIMS.stamp,
     message:
-        "Claims: results/claims/claims.md"
-    shell:
-        '"$BDRIS_WPT_PYTHON" -P -m bdris_wpt.pipeline.stages {input.order:q} 2>{log:q}'
+        "Claims"
+    script:
+        CLAIMS.script

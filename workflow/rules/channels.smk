@@ -1,18 +1,25 @@
+CHANNELS = PLAN.stage("channels")
+
+
 rule channels:
     """A chunk of channel realizations."""
     input:
-        unpack(PLAN.inputs("channels", "cache/channels/{digest}/{chunk}.json")),
+        due=CHANNELS.due,
     output:
-        channels="results/cache/channels/{digest}/{chunk}.npz",
-        record="results/cache/channels/{digest}/{chunk}.json",
+        channels="results/cache/channels/{point}/{chunk}.npz",
+        record="results/cache/channels/{point}/{chunk}.json",
     log:
-        "results/logs/channels/{digest}/{chunk}.log",
+        "results/logs/channels/{point}/{chunk}.log",
     conda:
-        ENVIRONMENT
+        "../envs/jobs.yaml"
     resources:
         mem_mb=1500,
         runtime=10,
+    params:
+        model=CHANNELS.param("model"),
+        realizations=CHANNELS.param("realizations"),
+        stamp=CHANNELS.stamp,
     message:
-        "Channels {wildcards.chunk} ({wildcards.digest})"
-    shell:
-        '"$BDRIS_WPT_PYTHON" -P -m bdris_wpt.pipeline.stages {input.order:q} 2>{log:q}'
+        "Channels {wildcards.point}, {wildcards.chunk}"
+    script:
+        CHANNELS.script

@@ -1,7 +1,11 @@
+FIGURE = PLAN.stage("figure")
+
+
 rule figure:
     """A study's figure, drawn from its table alone."""
     input:
-        unpack(PLAN.inputs("figure")),
+        table=FIGURE.input("table"),
+        due=FIGURE.due,
     output:
         pdf="results/figures/{name}.pdf",
         png=report(
@@ -16,13 +20,16 @@ rule figure:
         "results/logs/figures/{name}.log",
     localrule: True
     conda:
-        ENVIRONMENT
+        "../envs/jobs.yaml"
     resources:
         mem_mb=1000,
         runtime=10,
     params:
+        layout=FIGURE.param("layout"),
+        style=FIGURE.param("style"),
         caption=PLAN.caption,
+        stamp=FIGURE.stamp,
     message:
-        "Figure: results/figures/{wildcards.name}.pdf"
-    shell:
-        '"$BDRIS_WPT_PYTHON" -P -m bdris_wpt.pipeline.stages {input.order:q} 2>{log:q}'
+        "Figure {wildcards.name}"
+    script:
+        FIGURE.script

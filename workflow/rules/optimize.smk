@@ -1,38 +1,51 @@
+OPTIMIZE = PLAN.stage("optimize")
+PROBE = PLAN.stage("probe")
+
+
 rule optimize:
-    """A surface and a waveform for each channel of a chunk."""
+    """A surface and a waveform for each channel of a chunk. A point is like sdr-fully-M16-N8-b7b0e77b."""
     input:
-        unpack(PLAN.inputs("optimize", "cache/designs/{digest}/{chunk}.json")),
+        channels=OPTIMIZE.input("channels"),
+        due=OPTIMIZE.due,
     output:
-        designs="results/cache/designs/{digest}/{chunk}.npz",
-        record="results/cache/designs/{digest}/{chunk}.json",
+        designs="results/cache/designs/{point}/{chunk}.npz",
+        record="results/cache/designs/{point}/{chunk}.json",
     log:
-        "results/logs/optimize/{digest}/{chunk}.log",
+        "results/logs/optimize/{point}/{chunk}.log",
     conda:
-        ENVIRONMENT
+        "../envs/jobs.yaml"
     resources:
         mem_mb=2000,
         runtime=60,
+    params:
+        problem=OPTIMIZE.param("problem"),
+        method=OPTIMIZE.param("method"),
+        realizations=OPTIMIZE.param("realizations"),
+        stamp=OPTIMIZE.stamp,
     message:
-        "Designs {wildcards.chunk} ({wildcards.digest})"
-    shell:
-        '"$BDRIS_WPT_PYTHON" -P -m bdris_wpt.pipeline.stages {input.order:q} 2>{log:q}'
+        "Designs {wildcards.point}, {wildcards.chunk}"
+    script:
+        OPTIMIZE.script
 
 
 rule probe:
     """A few SDPs, solved by both back ends."""
     input:
-        unpack(PLAN.inputs("probe", "cache/probes/{kind}/{digest}.json")),
+        due=PROBE.due,
     output:
-        rows="results/cache/probes/{kind}/{digest}.rows.json",
-        record="results/cache/probes/{kind}/{digest}.json",
+        rows="results/cache/probes/{sample}.rows.json",
+        record="results/cache/probes/{sample}.json",
     log:
-        "results/logs/probe/{kind}/{digest}.log",
+        "results/logs/probe/{sample}.log",
     conda:
-        ENVIRONMENT
+        "../envs/jobs.yaml"
     resources:
         mem_mb=2000,
         runtime=60,
+    params:
+        probe=PROBE.param("probe"),
+        stamp=PROBE.stamp,
     message:
-        "SDP sample for {wildcards.kind} ({wildcards.digest})"
-    shell:
-        '"$BDRIS_WPT_PYTHON" -P -m bdris_wpt.pipeline.stages {input.order:q} 2>{log:q}'
+        "SDP sample {wildcards.sample}"
+    script:
+        PROBE.script

@@ -1,7 +1,14 @@
+ARCHIVE = PLAN.stage("archive")
+VERIFY = PLAN.stage("verify")
+PUBLISH = PLAN.stage("publish")
+PRUNE = PLAN.stage("prune")
+
+
 rule archive:
     """One zip of the whole run, which `bdris-wpt verify` checks."""
     input:
-        unpack(PLAN.inputs("archive")),
+        results=ARCHIVE.input("results"),
+        due=ARCHIVE.due,
     output:
         bundle="results/archive/bdris-wpt.zip",
         record="results/provenance/archive.json",
@@ -9,65 +16,74 @@ rule archive:
         "results/logs/archive.log",
     localrule: True
     conda:
-        ENVIRONMENT
+        "../envs/jobs.yaml"
     resources:
         mem_mb=1000,
         runtime=30,
+    params:
+        config=ARCHIVE.param("config"),
+        records=ARCHIVE.param("records"),
+        channel_files=ARCHIVE.param("channel_files"),
+        stamp=ARCHIVE.stamp,
     message:
         "Archive"
-    shell:
-        '"$BDRIS_WPT_PYTHON" -P -m bdris_wpt.pipeline.stages {input.order:q} 2>{log:q}'
+    script:
+        ARCHIVE.script
 
 
 rule verify:
     """Compare this run with results/published/."""
     input:
-        unpack(PLAN.inputs("verify")),
+        summary=VERIFY.input("summary"),
+        claims=VERIFY.input("claims"),
     log:
         "results/logs/verify.log",
     localrule: True
     conda:
-        ENVIRONMENT
+        "../envs/jobs.yaml"
     resources:
         mem_mb=1000,
         runtime=10,
     message:
         "Comparing with the published run"
-    shell:
-        '"$BDRIS_WPT_PYTHON" -P -m bdris_wpt.pipeline.stages {input.order:q} 2>{log:q}'
+    script:
+        VERIFY.script
 
 
 rule publish:
     """Make this run the one in results/published/."""
     input:
-        unpack(PLAN.inputs("publish")),
+        results=PUBLISH.input("results"),
     log:
         "results/logs/publish.log",
     localrule: True
     conda:
-        ENVIRONMENT
+        "../envs/jobs.yaml"
     resources:
         mem_mb=1000,
         runtime=10,
+    params:
+        config=PUBLISH.param("config"),
+        records=PUBLISH.param("records"),
     message:
         "Publishing"
-    shell:
-        '"$BDRIS_WPT_PYTHON" -P -m bdris_wpt.pipeline.stages {input.order:q} 2>{log:q}'
+    script:
+        PUBLISH.script
 
 
 rule prune:
     """Remove the stored channels and designs that this config does not use."""
-    input:
-        unpack(PLAN.inputs("prune")),
     log:
         "results/logs/prune.log",
     localrule: True
     conda:
-        ENVIRONMENT
+        "../envs/jobs.yaml"
     resources:
         mem_mb=500,
         runtime=10,
+    params:
+        keep=PRUNE.param("keep"),
     message:
         "Pruning"
-    shell:
-        '"$BDRIS_WPT_PYTHON" -P -m bdris_wpt.pipeline.stages {input.order:q} 2>{log:q}'
+    script:
+        PRUNE.script

@@ -1,32 +1,54 @@
-"""A point: every parameter of one simulated setting, in a flat mapping with keys such as `sdr.beta`."""
+"""A point: one simulated setting, with what the designer assumes and what is true."""
 
 import math
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
 
-Point = dict[str, Any]
-
-
-def section(point: Point, name: str) -> dict[str, Any]:
-    """Return the keys under `name.`, without that prefix."""
-    return {key.partition(".")[2]: value for key, value in point.items() if key.startswith(f"{name}.")}
-
-
-def column_name(key: str) -> str:
-    return key.replace(".", "_")
+from bdris_wpt.base.parameters import Value
+from bdris_wpt.model.problem import ProblemSpec
+from bdris_wpt.model.propagation.interface import ChannelModel
+from bdris_wpt.solvers.interface import Method
 
 
-def is_deterministic(point: Point) -> bool:
-    """With line of sight alone and perfect knowledge, every realization is the same, so one is solved."""
-    is_line_of_sight = point["rician_factor_db"] == math.inf and not point["channels.file"]
-    return bool(is_line_of_sight and point["estimation_error_db"] == -math.inf)
+@dataclass(frozen=True, eq=False, repr=False)
+class Point:
+    """The method designs for `assumed`, and its design is judged on `true`.
+
+    Attributes:
+        values: every parameter, by keys such as `sdr.beta`. They are a table's first columns.
+        assumed_rectifier: the name of `assumed.rectifier`.
+    """
+
+    values: Mapping[str, Value]
+    channels: ChannelModel
+    method: Method
+    assumed: ProblemSpec
+    true: ProblemSpec
+    assumed_rectifier: str
+
+    def __repr__(self) -> str:
+        """Name the point in paths and messages, as in `sdr-fully-M16-N8`."""
+        architecture, size = self.true.architecture.name.replace(":", ""), self.channels.size
+        return f"{self.values['method']}-{architecture}-M{size.elements}-N{size.tones}"
+
+    @property
+    def is_deterministic(self) -> bool:
+        return not self.channels.varies and self.assumed.estimation_error_db == -math.inf
+
+    @property
+    def realizations(self) -> range:
+        """Those that are solved: one, where all are the same."""
+        return range(1 if self.is_deterministic else int(self.values["realizations"]))
+
+    def as_run(self) -> dict[str, Value]:
+        """Return the values with the count that is solved, so that more realizations leave line of sight alone."""
+        return {**self.values, "realizations": len(self.realizations)}
 
 
-def realization_count(point: Point) -> int:
-    return 1 if is_deterministic(point) else int(point["realizations"])
+class Entry(NamedTuple):
+    """A point of a study, and the names of the chunks that hold its channels and its designs."""
 
-
-def design_rectifier(point: Point) -> str:
-    """Return the model that the design is made for, which may differ from the one that judges it."""
-    if point["method"] == "sdr":
-        return "taylor"
-    return str(point["rectifier"] if point["design_rectifier"] == "same" else point["design_rectifier"])
+    point: Point
+    channels: list[str]
+    designs: list[str]

@@ -3,17 +3,19 @@
 import os
 import sys
 from collections import Counter
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any
 
 import numpy as np
 from tqdm import tqdm
-from typer import Argument, Option
+from typer import Argument, CallbackParam, Option
 
 from bdris_wpt import api
-from bdris_wpt.base.errors import InputError, require_choice
-from bdris_wpt.base.parameters import Range, counts
+from bdris_wpt.base.errors import InputError
+from bdris_wpt.base.parameters import Value, counts
 from bdris_wpt.base.units import dbm_to_w
+from bdris_wpt.config.parameters import PARAMETERS, parsed
 from bdris_wpt.files.atomic import write_text
 from bdris_wpt.files.channel_file import read_channels
 from bdris_wpt.files.design_file import design_fields, require_output_fits, write_designs
@@ -25,24 +27,38 @@ from bdris_wpt.registry import RECTIFIERS, make_architecture
 _LARGE_SERIES_RATIO = 1.1
 
 
+def _option(key: str) -> Any:
+    """Return the option for a parameter, with the help and the check of its definition."""
+
+    def check(option: CallbackParam, value: object) -> Value:
+        try:
+            return parsed(key, str(value))
+        except InputError as error:
+            raise InputError(str(error).replace(key, option.opts[0], 1)) from None
+
+    definition = PARAMETERS[key]
+    choices = f": {', '.join(definition.allowed)}" if isinstance(definition.allowed, Mapping) else ""
+    return Option(definition.default, help=f"{definition.meaning}{choices}.", callback=check)
+
+
 def solve(
     file: Annotated[Path, Argument(help="Channels in a .npz or MATLAB .mat file.")],
     out: Annotated[Path | None, Option(help="Write the designs and their component values: .npz or .mat.")] = None,
-    power_dbm: Annotated[float, Option(help="Transmit power.")] = 50.0,
-    architecture: Annotated[str, Option(help="fully, diagonal, group:G or tree.")] = "fully",
-    method: Annotated[str, Option(help="direct, or the paper's sdr.")] = "direct",
-    rectifier: Annotated[str, Option(help="taylor (the paper's fourth order) or diode (exact).")] = "taylor",
-    seed: Annotated[int, Option(help="Fixes the random starts.")] = 0,
-    axes: Annotated[str, Option(help="The arrays' axes in order, such as elements,tones.")] = "",
-    incident: Annotated[str, Option(help="The array from the transmitter to the surface.")] = "",
-    reflected: Annotated[str, Option(help="The array from the surface to the rectenna.")] = "",
-    direct: Annotated[str, Option(help="The array of the direct path, or 'none' to ignore it.")] = "",
-    carrier_hz: Annotated[float, Option(help="The frequency at which capacitances and inductances are given.")] = 2.4e9,
-    load_ohm: Annotated[float, Option(help="The diode's load.")] = Diode.load_ohm,
-    saturation_current_a: Annotated[float, Option(help="The diode's i_s.")] = Diode.saturation_current_a,
-    ideality: Annotated[float, Option(help="The diode's ideality factor.")] = Diode.ideality,
-    thermal_voltage_v: Annotated[float, Option(help="The diode's v_t.")] = Diode.thermal_voltage_v,
-    antenna_ohm: Annotated[float, Option(help="The antenna's resistance.")] = Diode.antenna_ohm,
+    power_dbm: float = _option("power_dbm"),
+    architecture: str = _option("architecture"),
+    method: str = _option("method"),
+    rectifier: str = _option("rectifier"),
+    seed: int = _option("seed"),
+    axes: str = _option("channels.axes"),
+    incident: str = _option("channels.incident"),
+    reflected: str = _option("channels.reflected"),
+    direct: str = _option("channels.direct"),
+    carrier_hz: float = _option("carrier_hz"),
+    load_ohm: float = _option("diode.load_ohm"),
+    saturation_current_a: float = _option("diode.saturation_current_a"),
+    ideality: float = _option("diode.ideality"),
+    thermal_voltage_v: float = _option("diode.thermal_voltage_v"),
+    antenna_ohm: float = _option("diode.antenna_ohm"),
     plot: Annotated[
         Path | None, Option(help="Plot one design's tones, envelope and |theta|: .png, .pdf or .svg.")
     ] = None,
@@ -50,11 +66,7 @@ def solve(
     realization: Annotated[int, Option(help="The design for --plot and --netlist, counted from 0.")] = 0,
 ) -> None:
     """Design the surface and the waveform for the channels in a file."""
-    Range(-100, 120).require("--power-dbm", power_dbm)
-    Range(1e6, 1e13).require("--carrier-hz", carrier_hz)
     diode = Diode(saturation_current_a, ideality, thermal_voltage_v, antenna_ohm, load_ohm)
-    method, rectifier = method.lower(), rectifier.lower()
-    require_choice("rectifier", rectifier, RECTIFIERS)
     model = diode if rectifier == "diode" else RECTIFIERS[rectifier]()
     if diode != Diode() and model is not diode and not netlist:
         raise InputError("the diode's options have no effect without --rectifier diode")

@@ -1,18 +1,25 @@
 """What a study puts on the x axis, in curves and in panels."""
 
 import math
-from typing import Any
 
+from bdris_wpt.analysis.plots.layout import Layout
+from bdris_wpt.analysis.points import Point
 from bdris_wpt.analysis.tables.quantities import QUANTITIES
 from bdris_wpt.base.errors import InputError
+from bdris_wpt.base.parameters import Label, Value
+from bdris_wpt.config.parameters import PARAMETERS, label_of
 from bdris_wpt.config.schema import StudyConfig, unknown_key
 
 MAX_CURVES = 12
 MAX_PANELS = 24
-_DERIVED_AXES = ("components", "iteration", "tone")
+_DERIVED_AXES = {
+    "components": Label("Tunable components"),
+    "iteration": Label("Iteration"),
+    "tone": Label("Tone", "$n$"),
+}
 
 
-def resolve_layout(study: StudyConfig, sweep: dict[str, list[Any]], points: list[dict[str, Any]]) -> dict[str, Any]:
+def resolve_layout(study: StudyConfig, sweep: dict[str, list[Value]], points: list[Point]) -> Layout:
     """Give each swept parameter one place. By default the first is on x, and the unplaced ones are curves."""
     x = study.x or next(iter(sweep), "components")
     y = study.y or ["tone_power" if x == "tone" else "current"]
@@ -21,7 +28,7 @@ def resolve_layout(study: StudyConfig, sweep: dict[str, list[Any]], points: list
         for key in keys:
             known = [*sweep, *(_DERIVED_AXES if role == "x" else ())]
             if key not in known:
-                problem = "is not swept" if key in points[0] else unknown_key(key, known)
+                problem = "is not swept" if key in PARAMETERS else unknown_key(key, known)
                 raise InputError(f"{role}: {key}: {problem}")
             if placed.count(key) > 1:
                 raise InputError(f"{key} has more than one place among x, curves and panels")
@@ -41,15 +48,16 @@ def resolve_layout(study: StudyConfig, sweep: dict[str, list[Any]], points: list
     ):
         if count > limit:
             raise InputError(f"{role}: {count} are more than the {limit} that stay legible; split the study")
-    return study.model_dump(exclude={"set", "sweep"}) | {"x": x, "y": y, "curves": curves}
+    labels = {key: label_of(key, values) for key, values in sweep.items()} | _DERIVED_AXES
+    return Layout(x, y, curves, study.panels, study.log_x, study.log_y, study.bound, labels)
 
 
-def _require_available(name: str, x: str, sweep: dict[str, list[Any]], points: list[dict[str, Any]]) -> None:
+def _require_available(name: str, x: str, sweep: dict[str, list[Value]], points: list[Point]) -> None:
     if QUANTITIES[name].per_tone != (x == "tone"):
         raise InputError("y: tone_power and tone_gain go with `x: tone`, and nothing else does")
     if x == "iteration" and name != "current":
         raise InputError("y: `x: iteration` shows the current only")
     if name == "gain" and not ("diagonal" in (swept := sweep.get("architecture", [])) and len(swept) > 1):
         raise InputError("y: gain compares with diagonal, so sweep architecture over diagonal and another")
-    if name in ("dc_power", "efficiency") and any(point["rectifier"] != "diode" for point in points):
+    if name in ("dc_power", "efficiency") and any(math.isnan(p.true.rectifier.dc_power_w(0)) for p in points):
         raise InputError(f"y: {name} needs a load, so set `rectifier: diode`")

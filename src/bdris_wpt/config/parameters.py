@@ -1,102 +1,106 @@
-"""The parameters of one point. A study can set or sweep each of them; config/config.yaml describes them."""
+"""Every parameter of a point, gathered from the classes that define them. A study can set or sweep each."""
 
 import math
 import unicodedata
-from collections.abc import Iterable
-from typing import Annotated
-
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
 
 from bdris_wpt.analysis.tables.waveforms import WAVEFORMS
-from bdris_wpt.base.errors import require_choice
-from bdris_wpt.model.channel import MAX_ELEMENTS, MAX_TONES
-from bdris_wpt.model.propagation.delay_profiles import DELAY_PROFILES
+from bdris_wpt.base.errors import InputError
+from bdris_wpt.base.parameters import Label, Parameter, Range, Value, counts, parameters_of
+from bdris_wpt.files.own_channels import FileOptions
+from bdris_wpt.model.hardware.parts import Hardware
 from bdris_wpt.model.propagation.generator import Scenario
-from bdris_wpt.model.rectifiers.diode import Diode
-from bdris_wpt.model.rectifiers.taylor import Taylor
-from bdris_wpt.registry import METHODS, RECTIFIERS, architecture_name
-from bdris_wpt.solvers.direct.settings import DirectSettings
-from bdris_wpt.solvers.sdr.settings import SdrSettings
+from bdris_wpt.registry import ARCHITECTURES, CHANNEL_MODELS, METHODS, RECTIFIERS, architecture_name, architecture_title
+
+SCENARIO, HARDWARE = parameters_of(Scenario), parameters_of(Hardware)
+_TRUTHS = dict.fromkeys(("true", "yes", "on", "t", "y", "1"), True) | dict.fromkeys(
+    ("false", "no", "off", "f", "n", "0"), False
+)
 
 
-def one_of(name: str, known: Iterable[str]) -> AfterValidator:
-    def check(value: str) -> str:
-        plain = unicodedata.normalize("NFKC", value).lower()
-        require_choice(name, plain, known)
-        return plain
-
-    return AfterValidator(check)
-
-
-def _within(low: float, high: float, *limits: float, whole: bool = False) -> AfterValidator:
-    """Accept low…high, or one of the infinite `limits`."""
-
-    def check(value: float) -> float:
-        if value not in limits and not (low <= value <= high and (value.is_integer() or not whole)):
-            others = "".join(f", or {limit}" for limit in limits)
-            raise ValueError(f"must be a {'whole ' * whole}number from {low:g} to {high:g}{others}, not {value:g}")
-        return value + 0.0  # −0 and 0 are one value
-
-    return AfterValidator(check)
+def _sections(kinds: Mapping[str, type], shared: Mapping[str, Parameter] = {}) -> dict[str, Parameter]:
+    return {
+        f"{name}.{key}": definition
+        for name, kind in kinds.items()
+        for key, definition in parameters_of(kind).items()
+        if key not in shared
+    }
 
 
-Elements = Annotated[int, Field(ge=1, le=MAX_ELEMENTS)]
-Tones = Annotated[int, Field(ge=1, le=MAX_TONES)]
-_Distance = Annotated[float, _within(0.01, 1e6)]
-_Elevation = Annotated[float, _within(-90, 90)]
+# In the order of the tables' columns.
+# fmt: off
+PARAMETERS: dict[str, Parameter] = {
+    "seed": SCENARIO["seed"],
+    "realizations": Parameter(
+        200, counts(1, 100_000), "Per point; set, not swept. A point with no random part is solved once",
+        "authors' code"),
+    "power_dbm": Parameter(
+        50.0, Range(-100, 120), "The transmit power P_T", "paper", "dBm", Label("Transmit power", r"$P_\mathrm{T}$")),
+    "carrier_hz": HARDWARE["carrier_hz"],
+    "bandwidth_hz": SCENARIO["bandwidth_hz"],
+    **SCENARIO,
+    "channel_model": Parameter("rician", CHANNEL_MODELS.titles, "What draws the channels", "paper"),
+    **_sections(CHANNEL_MODELS, SCENARIO),
+    "channels.file": Parameter("", None, "A file of your own channels, which replaces the model"),
+    **_sections({"channels": FileOptions}),
+    "architecture": Parameter("fully", architecture_name, f"The wiring: {', '.join(ARCHITECTURES)}", "paper"),
+    "method": Parameter("direct", METHODS.titles, "What finds the design"),
+    "waveform": Parameter(
+        "optimised", {name: title for name, (_, title) in WAVEFORMS.items()},
+        "The design's own, or a simple one through the same surface", "paper"),
+    **_sections(METHODS),
+    "rectifier": Parameter("taylor", RECTIFIERS.titles, "The model that gives the current", "paper"),
+    "design_rectifier": Parameter(
+        "same", {"same": "same"} | {name: f"{name.capitalize()} design" for name in RECTIFIERS},
+        "The model that the design is made for", "paper"),
+    **_sections(RECTIFIERS),
+    "estimation_error_db": Parameter(
+        -math.inf, Range(-300, 40, (-math.inf,)), "Error power over channel power, in what the designer knows", "paper",
+        "dB", Label("Normalised estimation error", names={-math.inf: "Perfect"})),
+    **HARDWARE,
+}
+# fmt: on
 
 
-class Strict(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True)
+def parsed(key: str, text: object) -> Value:
+    """Return a parameter's value from its text, or refuse it by name."""
+    definition = PARAMETERS[key]
+    if text is None:
+        raise InputError(f"{key}: has no value")
+    if not isinstance(text, str):
+        raise InputError(f"{key}: takes one value, not {text!r:.80}")
+    value: Value = text
+    if isinstance(definition.default, bool):
+        value = _TRUTHS.get(text.lower(), text)
+    elif isinstance(definition.allowed, Range):
+        with suppress(ValueError):  # the check below words the refusal
+            value = float(text) + 0.0  # −0 and 0 are one value
+            if isinstance(definition.default, int):
+                value = int(text.rstrip("0").rstrip(".") if "." in text else text)
+    elif isinstance(definition.allowed, Mapping):
+        value = unicodedata.normalize("NFKC", text).lower()
+    elif definition.allowed:
+        value = definition.allowed(text)
+    definition.check(key, value)
+    return value
 
 
-class ChannelSource(Strict):
-    """A file of one's own channels. Empty text means: find it from the file."""
-
-    file: str = ""
-    axes: str = ""
-    incident: str = ""
-    reflected: str = ""
-    direct: str = ""
+def section(values: Mapping[str, Value], name: str) -> dict[str, Value]:
+    """Return the values under `name.`, without that prefix."""
+    return {key.partition(".")[2]: value for key, value in values.items() if key.startswith(f"{name}.")}
 
 
-class Parameters(Strict):
-    seed: Annotated[int, Field(ge=0, le=2**63 - 1)] = Scenario.seed
-    realizations: Annotated[int, Field(ge=1, le=100_000)] = 200
-
-    power_dbm: Annotated[float, _within(-100, 120)] = 50.0
-    carrier_hz: Annotated[float, _within(1e6, 1e13)] = 2.4e9
-    bandwidth_hz: Annotated[float, _within(1e3, 1e12)] = Scenario.bandwidth_hz
-    elements: Elements = Scenario.elements
-    subcarriers: Tones = Scenario.subcarriers
-
-    rician_factor_db: Annotated[float, _within(-200, 200, math.inf, -math.inf)] = Scenario.rician_factor_db
-    delay_profile: Annotated[str, one_of("delay_profile", DELAY_PROFILES)] = Scenario.delay_profile
-    taps: Annotated[int, Field(ge=1, le=1024)] = Scenario.taps
-    max_delay_s: Annotated[float, _within(0, 1e-2)] = Scenario.max_delay_s
-    reference_loss_db: Annotated[float, _within(0, 200)] = Scenario.reference_loss_db
-    path_loss_exponent: Annotated[float, _within(0, 8)] = Scenario.path_loss_exponent
-    incident_distance_m: _Distance = Scenario.incident_distance_m
-    reflected_distance_m: _Distance = Scenario.reflected_distance_m
-    azimuth_deg: Annotated[float, _within(-360, 360)] = Scenario.azimuth_deg
-    incident_elevation_deg: _Elevation = Scenario.incident_elevation_deg
-    reflected_elevation_deg: _Elevation = Scenario.reflected_elevation_deg
-    direct_path_loss_db: Annotated[float, _within(0, 400, math.inf)] = Scenario.direct_path_loss_db
-    channels: ChannelSource = ChannelSource()
-
-    architecture: Annotated[str, AfterValidator(architecture_name)] = "fully"
-    method: Annotated[str, one_of("method", METHODS)] = "direct"
-    waveform: Annotated[str, one_of("waveform", WAVEFORMS)] = "optimised"
-    sdr: SdrSettings = SdrSettings()
-    direct: DirectSettings = DirectSettings()
-
-    rectifier: Annotated[str, one_of("rectifier", RECTIFIERS)] = "taylor"
-    design_rectifier: Annotated[str, one_of("design_rectifier", ["same", *RECTIFIERS])] = "same"
-    taylor: Taylor = Taylor()
-    diode: Diode = Diode()
-
-    estimation_error_db: Annotated[float, _within(-300, 40, -math.inf)] = -math.inf
-    max_susceptance_s: Annotated[float, _within(1e-6, 1e9, math.inf)] = math.inf
-    susceptance_bits: Annotated[float, _within(1, 32, math.inf, whole=True)] = math.inf
-    quality_factor: Annotated[float, _within(0.1, 1e15, math.inf)] = math.inf
-    frequency_dependent: bool = False
+def label_of(key: str, values: list[Value]) -> Label:
+    """Return how a figure words a parameter and these values. What its definition leaves open comes from its key."""
+    definition = PARAMETERS[key]
+    words = key.replace(".", "_").split("_")
+    plain = " ".join(words[:-1] if definition.unit else words).capitalize()
+    names = {**definition.label.names}
+    if key == "architecture":
+        names = {name: architecture_title(str(name)) for name in values}
+    elif isinstance(definition.allowed, Mapping):
+        names = {name: definition.allowed[str(name)] for name in values}
+    label = definition.label
+    return replace(label, words=label.words or plain, unit=label.unit or definition.unit, names=names)

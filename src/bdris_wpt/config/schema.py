@@ -1,22 +1,29 @@
 """The whole configuration, and errors that name the key."""
 
 import difflib
+import functools
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, Field, ValidationError
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
+from bdris_wpt.analysis.plots.layout import Style
 from bdris_wpt.analysis.tables.quantities import QUANTITIES
-from bdris_wpt.base.errors import InputError
-from bdris_wpt.config.parameters import Elements, Parameters, Strict, Tones, one_of
-from bdris_wpt.config.reading import as_text, flattened, merged, read_yaml
+from bdris_wpt.base.errors import InputError, require_choice
+from bdris_wpt.base.parameters import Value
+from bdris_wpt.config.parameters import PARAMETERS, parsed
+from bdris_wpt.config.reading import as_text, flattened, merged, nested, read_yaml
+from bdris_wpt.model.channel import MAX_ELEMENTS, MAX_TONES
 
 FORMAT_VERSION = 1
-PARAMETER_NAMES = tuple(flattened(Parameters().model_dump()))
-_Model = TypeVar("_Model", bound=BaseModel)
+_SECTIONS = {key.partition(".")[0] for key in PARAMETERS if "." in key}
+
+
+class Strict(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
 
 
 def as_list(value: Any) -> list[Any]:
@@ -34,12 +41,20 @@ def _prose(text: Any) -> Any:
     return unicodedata.normalize("NFC", text) if isinstance(text, str) else text or ""
 
 
+def _quantity(name: str) -> str:
+    plain = unicodedata.normalize("NFKC", name).lower()
+    require_choice("y", plain, QUANTITIES)
+    return plain
+
+
 def _readable_version(version: int) -> int:
     if version != FORMAT_VERSION:
         raise ValueError(f"this release reads format {FORMAT_VERSION}, not {version}; upgrade bdris-wpt")
     return version
 
 
+_Elements = Annotated[int, Field(ge=1, le=MAX_ELEMENTS)]
+_Tones = Annotated[int, Field(ge=1, le=MAX_TONES)]
 _Listed = BeforeValidator(as_list)
 _OrEmpty = BeforeValidator(lambda value: {} if value is None else value)
 
@@ -49,7 +64,7 @@ class StudyConfig(Strict):
     set: Annotated[dict[str, Any], _OrEmpty] = {}
     sweep: Annotated[dict[str, Any], _OrEmpty] = {}
     x: str = ""
-    y: Annotated[list[Annotated[str, one_of("y", QUANTITIES)]], _Listed] = []
+    y: Annotated[list[Annotated[str, AfterValidator(_quantity)]], _Listed] = []
     curves: Annotated[list[str], _Listed] = []
     panels: Annotated[list[str], _Listed] = []
     log_x: bool = False
@@ -57,21 +72,15 @@ class StudyConfig(Strict):
     bound: bool = False
 
 
-class Style(Strict):
-    column_width_in: Annotated[float, Field(ge=2, le=10)] = 3.5
-    page_width_in: Annotated[float, Field(ge=2, le=20)] = 7.16
-    font_size_pt: Annotated[float, Field(ge=4, le=20)] = 8.0
-    dpi: Annotated[int, Field(ge=50, le=1200)] = 300
-
-
 class Agreement(Strict):
-    sizes: Annotated[list[tuple[Elements, Tones]], Field(min_length=1, max_length=50)] = [(8, 4), (16, 4), (16, 8)]
+    sizes: Annotated[list[tuple[_Elements, _Tones]], Field(min_length=1, max_length=50)] = [(8, 4)]
+    claims_sizes: Annotated[list[tuple[_Elements, _Tones]], Field(max_length=50)] = []
     sdps: Annotated[int, Field(ge=1, le=100)] = 2
 
 
 class Timing(Strict):
-    elements: Annotated[list[Elements], Field(min_length=2, max_length=50)] = [4, 6, 8, 10, 12]
-    subcarriers: Tones = 4
+    elements: Annotated[list[_Elements], Field(min_length=2, max_length=50)] = [4, 6, 8, 10, 12]
+    subcarriers: _Tones = 4
     repeats: Annotated[int, Field(ge=1, le=100)] = 4
 
 
@@ -80,7 +89,10 @@ _Entry = Annotated[StudyConfig | None, BeforeValidator(lambda value: None if val
 _Studies = Annotated[dict[Annotated[str, AfterValidator(_study_name)], _Entry], _OrEmpty]
 
 
-class Config(Parameters):
+class Config(Strict):
+    """The workflow's own keys. `parameters` holds the others, flat: the top-level value of each."""
+
+    parameters: dict[str, Any]
     format_version: Annotated[int, AfterValidator(_readable_version)] = FORMAT_VERSION
     chunk_size: Annotated[int, Field(ge=1, le=10_000)] = 200
     grids: Annotated[dict[str, Annotated[list[Any], _Listed]], _OrEmpty] = {}
@@ -90,27 +102,50 @@ class Config(Parameters):
     timing: Timing = Timing()
     style: Style = Style()
 
-    def parameters(self) -> dict[str, Any]:
-        """Return the top-level parameters, flat."""
-        return flattened(self.model_dump(include=set(Parameters.model_fields)))
+    def as_data(self) -> dict[str, Any]:
+        """Return the config as a file holds it."""
+        return nested(self.parameters) | self.model_dump(exclude={"parameters"})
+
+
+_DEFAULTS = Config(parameters={}).model_dump(exclude={"parameters"})
+WORKFLOW_KEYS = list(_DEFAULTS)
+TOP_LEVEL_KEYS = [*WORKFLOW_KEYS, *dict.fromkeys(key.partition(".")[0] for key in PARAMETERS)]
 
 
 def load_config(files: Iterable[Path], overrides: Mapping[str, Any] | None = None) -> Config:
     """Merge the files in order, then the overrides, and check the result."""
-    content: dict[str, Any] = {}
-    for layer in [*map(read_yaml, files), overrides or {}]:
-        content = merged(content, layer)
-    config = validated(Config, content)
-    if config.channels.file:
-        raise InputError("channels: name a file in a study, under `set` or `sweep`, not at the top level")
+    return checked_config(functools.reduce(merged, [*map(read_yaml, files), overrides or {}]))
+
+
+def checked_config(content: Mapping[str, Any]) -> Config:
+    """Type and check everything, and name every fault at once."""
+    text, faults = as_text(content), []
+    own = {key: text.pop(key) for key in WORKFLOW_KEYS if key in text}
+    parameters: dict[str, Value] = {key: definition.default for key, definition in PARAMETERS.items()}
+    for key, value in flattened(text).items():
+        try:
+            parameters[key] = _top_level_value(key, value, is_dotted=key in text and "." in key)
+        except InputError as fault:
+            faults.append(str(fault))
+    try:
+        config = Config.model_validate(own | {"parameters": parameters})
+    except ValidationError as error:
+        faults += map(_explain, error.errors())
+    if faults:
+        raise InputError("\n".join(dict.fromkeys(faults[:20])))
     return config
 
 
-def validated(model: type[_Model], content: Mapping[str, Any]) -> _Model:
-    try:
-        return model.model_validate(as_text(content))
-    except ValidationError as error:
-        raise InputError("\n".join(dict.fromkeys(map(_explain, error.errors()[:20])))) from None
+def _top_level_value(key: str, text: object, is_dotted: bool) -> Value:
+    if key in _SECTIONS:
+        raise InputError(f"{key}: must hold `key: value` lines" + (f", not {text!r:.80}" if text else ""))
+    if key not in PARAMETERS:
+        raise InputError(f"{key}: {unknown_key(key, [*PARAMETERS, *WORKFLOW_KEYS])}")
+    if is_dotted:
+        raise InputError(f"{key}: write a section as nested keys here")
+    if key == "channels.file" and text:
+        raise InputError("channels: name a file in a study, under `set` or `sweep`, not at the top level")
+    return parsed(key, text)
 
 
 def unknown_key(key: str, known: Iterable[str]) -> str:
@@ -128,9 +163,8 @@ def _explain(error: Any) -> str:
     path = [str(part) for part in error["loc"] if part != "[key]"]
     key = ".".join(path)
     if error["type"] in ("extra_forbidden", "unexpected_keyword_argument"):
-        return f"{key}: {unknown_key(path[-1], _siblings(path))}" + (
-            " (write a section as nested keys here)" if "." in path[-1] else ""
-        )
+        siblings = StudyConfig().model_dump() if path[0] in ("figures", "studies") else _DEFAULTS[path[0]]
+        return f"{key}: {unknown_key(path[-1], siblings)}"
     if error["type"] == "value_error":
         return f"{key}: " + str(error["ctx"]["error"]).removeprefix(f"{path[-1]}: ")
     if error["input"] is None:
@@ -139,9 +173,3 @@ def _explain(error: Any) -> str:
         return f"{key}: must hold `key: value` lines, not {error['input']!r:.80}"
     expected = error["msg"].removeprefix("Input ").split(", unable")[0]
     return f"{key}: {expected}, not {error['input']!r:.80}"
-
-
-def _siblings(path: list[str]) -> list[str]:
-    if len(path) == 1:
-        return [*Config.model_fields, *(name for name in PARAMETER_NAMES if "." in name)]
-    return list(StudyConfig.model_fields if path[0] in ("figures", "studies") else Config().model_dump()[path[0]])

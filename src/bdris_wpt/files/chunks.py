@@ -1,6 +1,6 @@
 """The workflow's stored channels and designs: one .npz for each run of realizations."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,18 +13,20 @@ from bdris_wpt.model.channel import Channel
 
 FORMAT_VERSION = 1
 _PATHS = ("incident", "reflected", "direct")
+_DESIGN = ("theta", "waveform", "history", "stop_reason")
 
 
 class StoredDesign(NamedTuple):
-    """Θ, (M, M); s, (N,); and the currents in A that the solver saw, under its own model and channel."""
+    """Θ, (M, M); s, (N,); and the currents in A that the solver saw, under its own model and channel.
+
+    `counts` are the method's own. Each is stored as one more array.
+    """
 
     theta: Complex
     waveform: Complex
     history: Real
     stop_reason: str
-    sdps: int
-    sdps_handed_to_scs: int
-    sdps_inaccurate: int
+    counts: Mapping[str, int]
 
 
 def _write(path: Path, start: int, columns: dict[str, Any]) -> None:
@@ -32,19 +34,19 @@ def _write(path: Path, start: int, columns: dict[str, Any]) -> None:
     write_npz(path, columns | {"realization": start + np.arange(count), "format_version": FORMAT_VERSION})
 
 
-def _read(paths: Iterable[Path], names: Iterable[str], start: int, stop: int) -> Iterator[list[Any]]:
-    """Yield realizations start…stop − 1, with one file in memory at a time."""
-    expected = start
+def _read(paths: Iterable[Path], wanted: range) -> Iterator[dict[str, Any]]:
+    """Yield each wanted realization's entries by name, with one file in memory at a time."""
+    expected = wanted.start
     for path in paths:
         with np.load(path, allow_pickle=False) as chunk:
-            if chunk["format_version"] != FORMAT_VERSION:
-                raise InputError(f"{path.name}: format {chunk['format_version']} needs a newer bdris-wpt")
-            realizations, columns = chunk["realization"], [chunk[name] for name in names]
-        for index, realization in enumerate(realizations):
-            if realization == expected < stop:
-                yield [column[index] for column in columns]
+            columns = dict(chunk)
+        if (version := columns.pop("format_version")) != FORMAT_VERSION:
+            raise InputError(f"{path.name}: format {version} needs a newer bdris-wpt")
+        for index, realization in enumerate(columns.pop("realization")):
+            if realization == expected < wanted.stop:
+                yield {name: column[index] for name, column in columns.items()}
                 expected += 1
-    if expected < stop:
+    if expected < wanted.stop:
         raise InputError(f"realization {expected} is missing from the stored chunks")
 
 
@@ -52,16 +54,18 @@ def write_channel_chunk(path: Path, start: int, channels: list[Channel]) -> None
     _write(path, start, {name: np.array([getattr(channel, name) for channel in channels]) for name in _PATHS})
 
 
-def read_channel_chunks(paths: Iterable[Path], start: int, stop: int) -> Iterator[Channel]:
-    return (Channel(*row) for row in _read(paths, _PATHS, start, stop))
+def read_channel_chunks(paths: Iterable[Path], wanted: range) -> Iterator[Channel]:
+    return (Channel(**row) for row in _read(paths, wanted))
 
 
 def write_design_chunk(path: Path, start: int, designs: list[StoredDesign]) -> None:
     longest = max(len(design.history) for design in designs)
     padded = [d._replace(history=np.append(d.history, np.full(longest - len(d.history), np.nan))) for d in designs]
-    _write(path, start, {name: np.array([getattr(d, name) for d in padded]) for name in StoredDesign._fields})
+    counts = {name: [design.counts[name] for design in designs] for name in designs[0].counts}
+    _write(path, start, {name: np.array([getattr(d, name) for d in padded]) for name in _DESIGN} | counts)
 
 
-def read_design_chunks(paths: Iterable[Path], start: int, stop: int) -> Iterator[StoredDesign]:
-    for theta, waveform, history, reason, *counts in _read(paths, StoredDesign._fields, start, stop):
-        yield StoredDesign(theta, waveform, history[~np.isnan(history)], str(reason), *map(int, counts))
+def read_design_chunks(paths: Iterable[Path], wanted: range) -> Iterator[StoredDesign]:
+    for row in _read(paths, wanted):
+        theta, waveform, history, reason = map(row.pop, _DESIGN)
+        yield StoredDesign(theta, waveform, history[~np.isnan(history)], str(reason), {k: int(row[k]) for k in row})

@@ -3,7 +3,6 @@
 import math
 from dataclasses import dataclass, field
 
-from bdris_wpt.base.parameters import values_of
 from bdris_wpt.base.units import dbm_to_w
 from bdris_wpt.model.architectures.interface import Architecture
 from bdris_wpt.model.channel import Channel
@@ -37,13 +36,3 @@ class ProblemSpec:
     def on(self, channel: Channel, realization: int) -> Problem:
         known = estimate(channel, self.estimation_error_db, self.seed, realization)
         return Problem(known, self.architecture, dbm_to_w(self.power_dbm), self.rectifier, self.hardware)
-
-    def identity(self) -> dict[str, object]:
-        values: dict[str, object] = {
-            "architecture": self.architecture.name,
-            "power_dbm": self.power_dbm,
-            "seed": self.seed,
-            "estimation_error_db": self.estimation_error_db,
-            type(self.rectifier).__name__: values_of(self.rectifier),
-        }
-        return values | self.hardware.identity()

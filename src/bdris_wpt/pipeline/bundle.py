@@ -15,27 +15,19 @@ from rocrate.rocrate import ROCrate
 
 from bdris_wpt.files.atomic import atomic_path, write_text
 from bdris_wpt.files.checksums import sha256_of
-from bdris_wpt.pipeline.contents import CHECKSUMS, channel_files, input_name, source_files
-from bdris_wpt.pipeline.manifest import MANIFEST
-from bdris_wpt.pipeline.records import Record, write_record
+from bdris_wpt.pipeline.contents import CHECKSUMS
+from bdris_wpt.pipeline.manifest import MANIFEST, Manifest
 
 
-def write_archive(path: Path, results: Path, manifest: Record, own_files: dict[str, Path]) -> None:
-    """Bundle the source, the manifest and every file that it records. `own_files` are keyed by checksum."""
-    files = source_files()
-    files |= {
-        f"results/{name}": results / name for record in manifest["records"].values() for name in record["outputs"]
-    }
-    for name in channel_files(manifest["config"]):
-        files[name] = next(file for sha256, file in own_files.items() if input_name(name, sha256) == name)
-
+def write_archive(path: Path, files: dict[str, Path], manifest: Manifest) -> None:
+    """Bundle the files, by their names in the archive, with the config, the manifest and the checksums."""
     with tempfile.TemporaryDirectory() as folder:
         made = {name: Path(folder) / name for name in ("config/config.yaml", "installed.txt", f"results/{MANIFEST}")}
-        config = yaml.safe_dump(manifest["config"], sort_keys=False, allow_unicode=True)
+        config = yaml.safe_dump(manifest.config, sort_keys=False, allow_unicode=True)
         write_text(made["config/config.yaml"], config)
         write_text(made["installed.txt"], _installed_versions())
-        write_record(made[f"results/{MANIFEST}"], manifest)
-        files |= made
+        manifest.write(made[f"results/{MANIFEST}"])
+        files = files | made
 
         checksums = {name: sha256_of(file) for name, file in files.items()}
         crate, sums = Path(folder) / "ro-crate-metadata.json", Path(folder) / CHECKSUMS
@@ -71,7 +63,7 @@ def _installed_versions() -> str:
     return "".join(f"{name}=={versions[name]}\n" for name in sorted(versions, key=str.lower) if name != "bdris-wpt")
 
 
-def _crate(files: dict[str, Path], checksums: dict[str, str], manifest: Record) -> str:
+def _crate(files: dict[str, Path], checksums: dict[str, str], manifest: Manifest) -> str:
     crate = ROCrate()
     crate.name = "A run of bdris-wpt"
     crate.description = (
@@ -91,7 +83,7 @@ def _crate(files: dict[str, Path], checksums: dict[str, str], manifest: Record) 
     workflow = entities["Snakefile"]
     workflow.properties()["@type"] = ["File", "SoftwareSourceCode", "ComputationalWorkflow"]
     workflow["programmingLanguage"] = crate.add(language)
-    workflow["version"] = manifest["environment"]["commit"] or manifest["environment"]["bdris_wpt"]
+    workflow["version"] = manifest.environment["commit"] or manifest.environment["bdris_wpt"]
     crate.mainEntity = workflow
     run = crate.add(ContextEntity(crate, "#run", {"@type": "CreateAction", "name": "snakemake archive"}))
     run["instrument"] = workflow

@@ -10,14 +10,15 @@ from pathlib import Path
 from bdris_wpt.analysis.points import Point
 
 _MAX_CHUNK_BYTES = 2**26
-_MAX_SCS_REALIZATIONS = 10  # each can take a minute
+_MAX_SLOW_REALIZATIONS = 10
 
 
-def chunk_limit(point: Point, chunk_size: int) -> int:
+def chunk_limit(point: Point, chunk_size: int, is_solving: bool = True) -> int:
     """Return the realizations per job: fewer than configured where they are large or slow."""
-    bytes_each = 16 * point["elements"] * (point["elements"] + 2 * point["subcarriers"])
-    if point["method"] == "sdr" and point["sdr.backend"] == "scs":
-        chunk_size = min(chunk_size, _MAX_SCS_REALIZATIONS)
+    size = point.channels.size
+    bytes_each = 16 * size.elements * (size.elements + 2 * size.tones)
+    if is_solving and point.method.is_slow:
+        chunk_size = min(chunk_size, _MAX_SLOW_REALIZATIONS)
     return int(max(1, min(chunk_size, _MAX_CHUNK_BYTES // bytes_each)))
 
 

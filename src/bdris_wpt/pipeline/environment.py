@@ -4,8 +4,9 @@ import json
 import platform
 import subprocess
 import sys
+from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 
@@ -14,7 +15,21 @@ from bdris_wpt.project import CHECKOUT, VERSION
 _PACKAGES = ("numpy", "scipy", "cvxpy", "scs", "pandas", "pyarrow", "matplotlib", "seaborn", "h5py", "rocrate")
 
 
-def source_revision() -> dict[str, Any]:
+class Revision(TypedDict):
+    commit: str | None
+    dirty: bool | None
+
+
+class Environment(Revision):
+    bdris_wpt: str
+    python: str
+    platform: str
+    packages: dict[str, str | None]
+    blas: str
+
+
+@cache
+def source_revision() -> Revision:
     """Return the commit, and whether the tree was dirty. Both are None for a plain wheel, which has no commit."""
     if CHECKOUT is None:
         from importlib.metadata import distribution
@@ -32,11 +47,12 @@ def source_revision() -> dict[str, Any]:
     return {"commit": None, "dirty": None}
 
 
-def environment() -> dict[str, Any]:
+def environment(revision: Revision) -> Environment:
     """Describe this process. Only the packages that it has loaded can have computed its result."""
     blas = np.show_config(mode="dicts")["Build Dependencies"]["blas"]
     loaded = {name: getattr(sys.modules[name], "__version__", None) for name in _PACKAGES if name in sys.modules}
-    return source_revision() | {
+    return {
+        **revision,
         "bdris_wpt": VERSION,
         "python": platform.python_version(),
         "platform": f"{sys.platform} {platform.machine()}",

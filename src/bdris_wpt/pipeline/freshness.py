@@ -2,35 +2,40 @@
 
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.files.checksums import sha256_of
-from bdris_wpt.pipeline.records import RESULTS, Job, Record, read_record
+from bdris_wpt.pipeline.jobs import RESULTS, Job
+from bdris_wpt.pipeline.records import Record, read_record
 
 
 class Freshness:
-    """Remembers its answers, so it describes the moment at which the workflow starts."""
+    """Remembers its answers, so it describes the moment at which the workflow starts.
+
+    Attributes:
+        last_records: what each job that was asked about left when it last ran, if anything.
+        altered: the outputs found missing, damaged or edited.
+    """
 
     def __init__(self) -> None:
-        self._current: dict[Job, Record | None] = {}
+        self.last_records: dict[Job, Record] = {}
+        self.altered: list[str] = []
+        self._answers: dict[Job, bool] = {}
 
     def is_current(self, job: Job) -> bool:
-        return self._record_if_current(job) is not None
+        if job not in self._answers:
+            self._answers[job] = self._check(job)
+        return self._answers[job]
 
-    def _record_if_current(self, job: Job) -> Record | None:
-        if job not in self._current:
-            self._current[job] = self._check(job)
-        return self._current[job]
-
-    def _check(self, job: Job) -> Record | None:
+    def _check(self, job: Job) -> bool:
         try:
-            record = read_record(RESULTS / job.record)
+            record = self.last_records[job] = read_record(RESULTS / job.record)
         except InputError:
-            return None
-        if record.get("digest") != job.digest:
-            return None
-        inputs: dict[str, str] = {}
-        for upstream in job.upstream:
-            if (source := self._record_if_current(upstream)) is None:
-                return None
-            inputs |= source["outputs"]
-        paths = {RESULTS / name: checksum for name, checksum in record["outputs"].items()}
-        intact = all(path.is_file() and sha256_of(path) == checksum for path, checksum in paths.items())
-        return record if intact and inputs == record["inputs"] else None
+            return False
+        if record.digest != job.digest or not all(map(self.is_current, job.upstream)):
+            return False
+        altered = [
+            name
+            for name in job.outputs.values()
+            if not (RESULTS / name).is_file() or sha256_of(RESULTS / name) != record.outputs.get(name)
+        ]
+        self.altered += altered
+        written = {name: sha256 for each in job.upstream for name, sha256 in self.last_records[each].outputs.items()}
+        return not altered and all(written.get(name) == sha256 for name, sha256 in record.inputs.items())

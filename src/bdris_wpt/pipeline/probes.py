@@ -1,42 +1,50 @@
-"""The two small experiments on the SDP itself: the back ends' agreement, and SCS's time against M."""
+"""The small experiments on the SDP itself: the back ends' agreement, and SCS's time against M."""
 
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
-from bdris_wpt.analysis.points import section
 from bdris_wpt.base.errors import InputError
+from bdris_wpt.config.parameters import SCENARIO, section
 from bdris_wpt.config.schema import Config
-from bdris_wpt.pipeline.specs import scenario_of
+from bdris_wpt.model.problem import ProblemSpec
+from bdris_wpt.model.propagation.generator import Scenario
+from bdris_wpt.registry import RECTIFIERS, make_architecture
+from bdris_wpt.solvers.sdr.probe import Probe
 from bdris_wpt.solvers.sdr.scs import require_scs_fits
+from bdris_wpt.solvers.sdr.settings import SdrSettings
 
 
-def probe_specs(config: Config) -> dict[str, list[dict[str, Any]]]:
-    """Return the specs of each kind. They do not depend on the figures' grids, so a new point reruns none."""
-    top = config.parameters()
+class Probes(NamedTuple):
+    """The figures need the first group only."""
 
-    def spec(kind: str, elements: int, subcarriers: int, reduce: bool, **more: Any) -> dict[str, Any]:
+    agreement: list[Probe]
+    claims_agreement: list[Probe]
+    timing: list[Probe]
+
+
+def probes_of(config: Config) -> Probes:
+    """They do not depend on the figures' grids, so a new point reruns none."""
+    top, agreement, timing = config.parameters, config.agreement, config.timing
+
+    def probe(kind: str, elements: int, tones: int) -> Probe:
+        is_timed = kind == "timing"
         try:
-            rank = min(elements, 2 * subcarriers) if reduce else elements
-            require_scs_fits(1, rank + 1)
+            require_scs_fits(1, (elements if is_timed else min(elements, 2 * tones)) + 1)
             require_scs_fits(elements + 1, 1)
         except InputError:
-            raise InputError(f"{kind}: {elements} elements and {subcarriers} tones are too many for SCS") from None
-        return more | {
-            "kind": kind,
-            "scenario": scenario_of(top | {"elements": elements, "subcarriers": subcarriers}),
-            "settings": section(top, "sdr") | {"backend": "structured", "reduce": reduce},
-            "taylor": section(top, "taylor"),
-            "power_dbm": top["power_dbm"],
-            "seed": top["seed"],
-        }
+            raise InputError(f"{kind}: {elements} elements and {tones} tones are too many for SCS") from None
+        channels = replace(Scenario(**{key: top[key] for key in SCENARIO}), elements=elements, subcarriers=tones)
+        taylor = RECTIFIERS["taylor"](**section(top, "taylor"))
+        problems = [
+            ProblemSpec(make_architecture(name, elements), top["power_dbm"], taylor, top["seed"])
+            for name in (["fully"] if is_timed else ["fully", "diagonal"])
+        ]
+        settings: dict[str, Any] = section(top, "sdr") | {"backend": "structured", "reduce": not is_timed}
+        realizations, sdps = (timing.repeats, 1) if is_timed else (1, agreement.sdps)
+        return Probe(kind, channels, problems, SdrSettings(**settings), realizations, sdps)
 
-    agreement, timing = config.agreement, config.timing
-    return {
-        "agreement": [
-            spec("agreement", m, n, True, architectures=["fully", "diagonal"], realizations=1, sdps=agreement.sdps)
-            for m, n in dict.fromkeys(agreement.sizes)
-        ],
-        "timing": [
-            spec("timing", m, timing.subcarriers, False, architectures=["fully"], realizations=timing.repeats, sdps=1)
-            for m in dict.fromkeys(timing.elements)
-        ],
-    }
+    return Probes(
+        [probe("agreement", *size) for size in dict.fromkeys(agreement.sizes)],
+        [probe("agreement", *size) for size in dict.fromkeys(agreement.sizes + agreement.claims_sizes)],
+        [probe("timing", elements, timing.subcarriers) for elements in dict.fromkeys(timing.elements)],
+    )

@@ -1,52 +1,92 @@
-"""The results with fixed names: which stage makes each, from what settings, into which files."""
+"""The jobs whose outputs have fixed names: what each reads, is told, and writes."""
 
-from typing import Any, NamedTuple
+from dataclasses import asdict
 
-from bdris_wpt.analysis.points import Point, realization_count
-from bdris_wpt.config.schema import Config
+from bdris_wpt.analysis.plots.layout import Style
+from bdris_wpt.analysis.points import Entry
 from bdris_wpt.config.studies import Study
+from bdris_wpt.pipeline.jobs import Job, Spec
+from bdris_wpt.pipeline.source import source_digest
+from bdris_wpt.registry import METHODS
 
 CLAIM_STUDIES = ("methods_elements", "methods_subcarriers")
 
 
-class Product(NamedTuple):
-    stage: str
-    record: str
-    spec: dict[str, Any]
-    outputs: tuple[str, ...]
+def _files(jobs: list[Job], output: str) -> list[str]:
+    return [job.outputs[output] for job in jobs]
 
 
-def as_run(point: Point) -> Point:
-    """Return the point with the count that is solved, so that more realizations leave a line-of-sight table alone."""
-    return point | {"realizations": realization_count(point)}
-
-
-def tables(study: Study, entries: list[dict[str, Any]]) -> Product:
-    files = ("realizations.parquet", "summary.parquet", "summary.csv", "tones.parquet", "convergence.parquet")
-    outputs = tuple(f"tables/{study.name}/{file}" for file in files)
-    return Product("tables", f"provenance/tables/{study.name}.json", {"name": study.name, "entries": entries}, outputs)
-
-
-def figure(study: Study, config: Config) -> Product:
-    layout = {key: value for key, value in study.layout.items() if key != "caption"}
-    spec = {"name": study.name, "layout": layout, "style": config.style.model_dump()}
-    outputs = (f"figures/{study.name}.pdf", f"figures/{study.name}.png")
-    return Product("figure", f"provenance/figures/{study.name}.json", spec, outputs)
-
-
-def paper_tables(figures: list[Study]) -> Product:
-    spec = {
-        "figures": [study.name for study in figures],
-        "convergence": [study.name for study in figures if study.layout["x"] == "iteration"],
+def tables(study: Study, designs: list[list[Job]]) -> Job:
+    """`designs` holds the jobs of each of the study's points."""
+    channels = [list(dict.fromkeys(each for job in jobs for each in job.upstream)) for jobs in designs]
+    entries = [
+        Entry(point, _files(drawn, "channels"), _files(solved, "designs"))
+        for point, drawn, solved in zip(study.points, channels, designs, strict=True)
+    ]
+    # Every table has every method's counts, so that all have the same columns.
+    counted = list(dict.fromkeys(name for method in METHODS.values() for name in method.counted))
+    judges = [part for point in study.points for part in (point.true.rectifier, point.true.architecture)]
+    spec: Spec = {
+        "name": study.name,
+        "entries": [entry._asdict() | {"point": entry.point.as_run()} for entry in entries],
+        "counted": counted,
+        "source": source_digest("tables", *judges),
     }
-    outputs = tuple(f"tables/{name}.parquet" for name in ("realizations", "summary", "convergence", "solver_agreement"))
-    return Product("paper_tables", "provenance/paper_tables.json", spec, outputs)
+    folder = f"tables/{study.name}"
+    outputs = {name: f"{folder}/{name}.parquet" for name in ("realizations", "summary", "tones", "convergence")}
+    drawn, solved = (list(dict.fromkeys(job for jobs in kind for job in jobs)) for kind in (channels, designs))
+    return Job(
+        "tables",
+        f"provenance/{folder}.json",
+        spec,
+        outputs | {"csv": f"{folder}/summary.csv"},
+        {"name": study.name, "entries": entries, "counted": counted},
+        {"channels": _files(drawn, "channels"), "designs": _files(solved, "designs")},
+        (*drawn, *solved),
+    )
 
 
-def can_test_claims(figures: list[Study]) -> bool:
-    return set(CLAIM_STUDIES) <= {study.name for study in figures}
+def figure(study: Study, style: Style, tables: Job) -> Job:
+    layout = vars(study.layout) | {"labels": {key: repr(label) for key, label in study.layout.labels.items()}}
+    return Job(
+        "figure",
+        f"provenance/figures/{study.name}.json",
+        {"name": study.name, "layout": layout, "style": asdict(style), "source": source_digest("figure")},
+        {kind: f"figures/{study.name}.{kind}" for kind in ("pdf", "png")},
+        {"layout": study.layout, "style": style},
+        {"table": _files([tables], study.layout.table)},
+        (tables,),
+    )
 
 
-def claims() -> Product:
-    outputs = ("claims/claims.md", "claims/claims.csv", "claims/baseline.csv", "tables/sdp_timing.parquet")
-    return Product("claims", "provenance/claims.json", {"studies": list(CLAIM_STUDIES)}, outputs)
+def paper_tables(figures: list[Study], tables: list[Job], samples: list[Job]) -> Job:
+    names = [study.name for study in figures]
+    with_history = [study.name for study in figures if study.layout.x == "iteration"]
+    joined = ("realizations", "summary", "convergence")
+    return Job(
+        "paper_tables",
+        "provenance/paper_tables.json",
+        {"figures": names, "convergence": with_history, "source": source_digest("paper_tables")},
+        {name: f"tables/{name}.parquet" for name in (*joined, "solver_agreement")},
+        {"figures": names, "with_history": with_history},
+        {f"each_{name}": _files(tables, name) for name in joined} | {"samples": _files(samples, "rows")},
+        (*tables, *samples),
+    )
+
+
+def claims(tables: list[Job], timings: list[Job], samples: list[Job]) -> Job:
+    """`tables` are those of `CLAIM_STUDIES`."""
+    outputs = {
+        "page": "claims/claims.md",
+        "table": "claims/claims.csv",
+        "baseline": "claims/baseline.csv",
+        "timing": "tables/sdp_timing.parquet",
+        "agreement": "claims/agreement.csv",
+    }
+    inputs = {
+        "studies": _files(tables, "realizations"),
+        "timings": _files(timings, "rows"),
+        "samples": _files(samples, "rows"),
+    }
+    spec: Spec = {"studies": list(CLAIM_STUDIES), "source": source_digest("claims")}
+    return Job("claims", "provenance/claims.json", spec, outputs, {}, inputs, (*tables, *timings, *samples))

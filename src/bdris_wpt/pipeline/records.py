@@ -1,74 +1,67 @@
-"""A job, and the record that it leaves beside its outputs. All paths are relative to results/."""
+"""The record that a job leaves beside its outputs. Its paths are relative to results/."""
 
-import hashlib
 import json
 import math
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, get_origin, get_type_hints
 
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.files.atomic import write_json
+from bdris_wpt.pipeline.environment import Environment
 
 FORMAT_VERSION = 1
-RESULTS = Path("results")
-
-Record = dict[str, Any]
 
 
-def digest_of(content: object) -> str:
-    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:16]
-
-
-@dataclass(frozen=True, eq=False)
-class Job:
-    """One run of a stage.
-
-    Attributes:
-        spec: everything that the outputs depend on, with the digest of the stage's source.
-        upstream: the jobs whose outputs it reads.
-        local: paths on this machine that it needs. They are never recorded.
-    """
+@dataclass(frozen=True)
+class Stamp:
+    """What is known before the job runs. `upstream` names records."""
 
     stage: str
-    spec: dict[str, Any]
-    outputs: tuple[str, ...]
-    record: str
-    upstream: tuple["Job", ...] = ()
-    local: dict[str, str] | None = None
-
-    @cached_property
-    def digest(self) -> str:
-        return digest_of([self.stage, self.spec, self.outputs, [job.digest for job in self.upstream]])
-
-    def order(self) -> dict[str, Any]:
-        """Return what the job's process is told."""
-        return {
-            "stage": self.stage,
-            "digest": self.digest,
-            "spec": self.spec,
-            "outputs": self.outputs,
-            "record": self.record,
-            "upstream": [job.record for job in self.upstream],
-            "local": self.local or {},
-        }
+    digest: str
+    spec: dict[str, Any] = field(repr=False)
+    upstream: list[str] = field(repr=False)
 
 
-def write_record(path: Path, content: Record) -> None:
-    """JSON has no infinity, so it is written as text that any parser reads."""
-    write_json(path, _converted(content | {"format_version": FORMAT_VERSION}, encode=True))
+@dataclass(frozen=True)
+class Record(Stamp):
+    """`inputs` and `outputs` give the checksum of each file that the job read and wrote."""
+
+    inputs: dict[str, str]
+    outputs: dict[str, str]
+    environment: Environment
+    cost: dict[str, float]
+
+
+_KINDS = {name: get_origin(kind) or (str if kind is str else dict) for name, kind in get_type_hints(Record).items()}
+
+
+def as_record(name: object, data: object) -> Record:
+    for key, kind in _KINDS.items():
+        if not isinstance(data, dict) or not isinstance(data.get(key), kind):
+            raise InputError(f"{name}: is damaged: it has no `{key}`")
+    assert isinstance(data, dict)
+    return Record(**{key: data[key] for key in _KINDS})
 
 
 def read_record(path: Path) -> Record:
+    return as_record(path, read_versioned(path))
+
+
+def write_versioned(path: Path, content: dict[str, Any]) -> None:
+    """JSON has no infinity, so it is written as text that any parser reads."""
+    write_json(path, _converted({"format_version": FORMAT_VERSION} | content, encode=True))
+
+
+def read_versioned(path: Path) -> dict[str, Any]:
     try:
-        record: Record = _converted(json.loads(path.read_bytes()), encode=False)
-        version = record["format_version"]
+        content: dict[str, Any] = _converted(json.loads(path.read_bytes()), encode=False)
+        version = content["format_version"]
     except (OSError, ValueError, KeyError, TypeError, RecursionError):
         raise InputError(f"{path}: is missing or damaged") from None
     if version != FORMAT_VERSION:
         raise InputError(f"{path}: format {version} needs a newer bdris-wpt")
-    return record
+    return content
 
 
 def _converted(value: Any, encode: bool) -> Any:

@@ -3,23 +3,18 @@
 import json
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from bdris_wpt.analysis.points import Point
 from bdris_wpt.analysis.tables.compare import table_differences
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.base.units import dbm_to_w
 from bdris_wpt.files.chunks import StoredDesign, read_channel_chunks
 from bdris_wpt.model.channel import Channel
-from bdris_wpt.model.problem import Problem
-from bdris_wpt.model.propagation.estimation import estimate
-from bdris_wpt.pipeline.stages.channels import channel_source
 from bdris_wpt.pipeline.stages.optimize import design_for
-from bdris_wpt.pipeline.stages.probe import structured_rows
-from bdris_wpt.registry import RECTIFIERS, make_architecture
 from bdris_wpt.solvers.evaluation import evaluate
+from bdris_wpt.solvers.sdr.probe import Probe
 
 CHANNEL_TOLERANCE = 1e-10  # of a path's largest entry
 TABLE_TOLERANCE = 1e-9  # relative, for numbers recomputed from stored designs
@@ -28,23 +23,20 @@ TREE_SOLVE_TOLERANCE = 1e-2  # L-BFGS amplifies rounding
 SDP_TOLERANCE = 1e-3  # relative, for an SDP that is solved again
 
 
-def channel_differences(path: Path, spec: dict[str, Any], wanted: range, file: Path | None) -> Iterator[str]:
-    source = channel_source(spec, file)
-    for realization, stored in zip(wanted, read_channel_chunks([path], wanted.start, wanted.stop), strict=True):
-        fresh = source(realization)
+def channel_differences(path: Path, point: Point, wanted: range) -> Iterator[str]:
+    origin = "file" if point.values["channels.file"] else "seed"
+    for realization, stored in zip(wanted, read_channel_chunks([path], wanted), strict=True):
+        fresh = point.channels.draw(realization)
         for name in ("incident", "reflected", "direct"):
             was, should = getattr(stored, name), getattr(fresh, name)
             if was.shape != should.shape or np.abs(was - should).max() > CHANNEL_TOLERANCE * np.abs(should).max():
-                yield f"{name} of realization {realization} is not what its {'file' if file else 'seed'} gives"
+                yield f"{name} of realization {realization} is not what its {origin} gives"
                 return
 
 
-def design_differences(spec: dict[str, Any], channel: Channel, design: StoredDesign, realization: int) -> Iterator[str]:
-    known = estimate(channel, spec["estimation_error_db"], spec["seed"], realization)
-    rectifier = RECTIFIERS[spec["rectifier"]](**spec["rectifier_values"])
-    architecture = make_architecture(spec["architecture"], channel.elements)
+def design_differences(point: Point, channel: Channel, design: StoredDesign, realization: int) -> Iterator[str]:
     try:
-        true = evaluate(Problem(known, architecture, dbm_to_w(spec["power_dbm"]), rectifier), design).i_dc
+        true = evaluate(point.assumed.on(channel, realization), design).i_dc
     except InputError as fault:
         yield f"realization {realization}: {fault}"
         return
@@ -54,17 +46,17 @@ def design_differences(spec: dict[str, Any], channel: Channel, design: StoredDes
         yield f"realization {realization}: the history falls, which the solvers' never does"
 
 
-def solve_differences(spec: dict[str, Any], channel: Channel, design: StoredDesign, realization: int) -> Iterator[str]:
-    stored, fresh = design.history[-1], design_for(spec, channel, realization).history[-1]
-    tolerance = TREE_SOLVE_TOLERANCE if spec["architecture"] == "tree" else SOLVE_TOLERANCE
+def solve_differences(point: Point, channel: Channel, design: StoredDesign, realization: int) -> Iterator[str]:
+    stored, fresh = design.history[-1], design_for(point.assumed, point.method, channel, realization).history[-1]
+    tolerance = TREE_SOLVE_TOLERANCE if point.values["architecture"] == "tree" else SOLVE_TOLERANCE
     if not np.isclose(stored, fresh, tolerance, 0):
         yield f"realization {realization}: solved again it gives {fresh:.6e} A, not the stored {stored:.6e} A"
 
 
-def probe_differences(name: str, path: Path, spec: dict[str, Any]) -> Iterator[str]:
+def probe_differences(name: str, path: Path, probe: Probe) -> Iterator[str]:
     """The structured solver's half is solved again. SCS's values must fit it; SCS's times cannot be checked."""
     stored = pd.DataFrame(json.loads(path.read_bytes()))
-    fresh = pd.DataFrame(row for row, _ in structured_rows(spec))
+    fresh = pd.DataFrame(row for row, _, _ in probe.structured_rows())
     yield from table_differences(name, stored[list(fresh)], fresh, SDP_TOLERANCE)
     scale = stored["structured_value_a"].replace(0, 1)
     implied = stored.assign(relative_difference=(stored["scs_value_a"] - stored["structured_value_a"]) / scale)

@@ -3,18 +3,12 @@
 import importlib
 from collections.abc import Iterator
 from contextlib import redirect_stdout
-from dataclasses import fields
 from importlib import metadata
 from io import StringIO
 from pathlib import Path
-from typing import Any, NamedTuple
 
-from bdris_wpt.model.hardware.parts import Hardware
-from bdris_wpt.pipeline import products
-from bdris_wpt.pipeline.products import Product
+from bdris_wpt.pipeline.jobs import Job
 from bdris_wpt.pipeline.records import Record
-from bdris_wpt.pipeline.source import source_digest
-from bdris_wpt.pipeline.stages.task import Task
 from bdris_wpt.review.checks import TABLE_TOLERANCE, output_differences
 from bdris_wpt.review.opened import OpenedArchive
 
@@ -22,50 +16,29 @@ from bdris_wpt.review.opened import OpenedArchive
 HARDWARE_TOLERANCE = 1e-6
 
 
-class Remake(NamedTuple):
-    product: Product
-    tolerance: float = TABLE_TOLERANCE
-
-
-def remakes(archive: OpenedArchive) -> Iterator[Remake]:
-    """Yield every product that the config implies."""
-    for study in archive.studies:
-        # Parameters that a later release added take their defaults.
-        entries = [entry | {"point": point | entry["point"]} for point, entry in archive.entries(study)]
-        impaired = any(
-            not Hardware(**{f.name: point[f.name] for f in fields(Hardware)}).is_ideal for point in study.points
-        )
-        yield Remake(products.tables(study, entries), HARDWARE_TOLERANCE if impaired else TABLE_TOLERANCE)
-        yield Remake(products.figure(study, archive.config))
-    if archive.figures:
-        yield Remake(products.paper_tables(archive.figures))
-    if products.can_test_claims(archive.figures):
-        yield Remake(products.claims())
-
-
-def remake_differences(archive: OpenedArchive, remake: Remake, scratch: Path, notes: list[str]) -> Iterator[str]:
+def remake_differences(archive: OpenedArchive, job: Job, scratch: Path, notes: list[str]) -> Iterator[str]:
     """Yield what differs. A picture or page from other code may differ in good faith, so that goes to `notes`."""
-    product = remake.product
-    record = archive.records[product.record]
-    inputs = [archive.results / name for name in record["inputs"] if name in archive.probes]
-    task = Task(product.spec, archive.results, inputs, [scratch / name for name in product.outputs], [], {})
+    record = archive.records[job.record]
+    inputs = {key: [archive.results / name for name in names] for key, names in job.inputs.items()}
+    outputs = {key: scratch / name for key, name in job.outputs.items()}
     with redirect_stdout(StringIO()):
-        importlib.import_module(f"bdris_wpt.pipeline.stages.{product.stage}").run(task)
-    for name, fresh in zip(product.outputs, task.outputs, strict=True):
-        if name not in record["outputs"]:  # a later release may write more
+        importlib.import_module(f"bdris_wpt.pipeline.stages.{job.stage}").run(**inputs, **outputs, **job.params)
+    points = archive.plan.study(str(job.spec["name"])).points if job.stage == "tables" else []
+    tolerance = TABLE_TOLERANCE if all(point.true.hardware.is_ideal for point in points) else HARDWARE_TOLERANCE
+    for name in job.outputs.values():
+        if name not in record.outputs:  # a later release may write more
             continue
-        stored = archive.results / name
+        stored, fresh = archive.results / name, scratch / name
         if fresh.suffix == ".pdf" and stored.read_bytes() != fresh.read_bytes():
             notes.append(f"{name} is not byte for byte what this machine draws; go by its PNG")
-        for line in output_differences(name, stored, fresh, remake.tolerance):
-            if fresh.suffix in (".png", ".md") and not _same_software(record, product.stage):
+        for line in output_differences(name, stored, fresh, tolerance):
+            if fresh.suffix in (".png", ".md") and not _same_software(record, job):
                 notes.append(f"{line}, but other code or library versions made it; go by its table")
             else:
                 yield line
 
 
-def _same_software(record: Record, stage: str) -> bool:
-    packages: dict[str, Any] = record["environment"]["packages"]
-    libraries = ("matplotlib", "seaborn") if stage == "figure" else ()
-    same_libraries = all(packages.get(name) == metadata.version(name) for name in libraries)
-    return same_libraries and record["spec"]["source"] == source_digest(stage)
+def _same_software(record: Record, job: Job) -> bool:
+    libraries = ("matplotlib", "seaborn") if job.stage == "figure" else ()
+    same_libraries = all(record.environment["packages"].get(name) == metadata.version(name) for name in libraries)
+    return same_libraries and record.spec["source"] == job.spec["source"]

@@ -14,13 +14,11 @@ from bdris_wpt.config.schema import load_config
 from bdris_wpt.config.studies import Study
 from bdris_wpt.files.checksums import sha256_of
 from bdris_wpt.files.chunks import read_channel_chunks, read_design_chunks
-from bdris_wpt.pipeline.contents import CHECKSUMS
+from bdris_wpt.pipeline.contents import CHECKSUMS, portable_config
 from bdris_wpt.pipeline.manifest import MANIFEST
-from bdris_wpt.pipeline.probes import probe_specs
-from bdris_wpt.pipeline.products import as_run
 from bdris_wpt.review import checks
 from bdris_wpt.review.opened import Chunk, OpenedArchive
-from bdris_wpt.review.remake import remake_differences, remakes
+from bdris_wpt.review.remake import remake_differences
 from bdris_wpt.review.unpack import unpack
 
 # What is checked, and a function that yields its differences.
@@ -81,7 +79,7 @@ def _checksums(archive: OpenedArchive) -> Iterator[Check]:
     present = archive.names - {CHECKSUMS}
     unlisted = present - set(listed)
     for record in archive.records.values():
-        for name, checksum in (record["inputs"] | record["outputs"]).items():
+        for name, checksum in (record.inputs | record.outputs).items():
             listed.setdefault(f"results/{name}", set()).add(checksum)
 
     def check(name: str) -> Iterator[str]:
@@ -95,25 +93,24 @@ def _checksums(archive: OpenedArchive) -> Iterator[Check]:
 
 def _configuration(archive: OpenedArchive) -> Iterator[Check]:
     def check_file() -> Iterator[str]:
-        config = load_config([archive.folder / "config/config.yaml"])
-        # As text, the studies can differ and mean the same.
-        unresolved: dict[str, Any] = {"figures": {}, "studies": {}}
-        same_settings = config.model_copy(update=unresolved) == archive.config.model_copy(update=unresolved)
-        if not same_settings or archive.resolve(config) != (archive.figures, archive.studies):
+        plans = archive.plan, archive.plan_of(load_config([archive.folder / "config/config.yaml"]))
+        # As text, two configs can differ and mean the same.
+        recorded, stated = (portable_config(plan.config, plan.figures, plan.own_studies) for plan in plans)
+        if recorded != stated:
             yield "is not the config in the manifest"
 
     def check_study(study: Study) -> Iterator[str]:
-        for point, entry in archive.entries(study):
-            used = as_run(point)
-            if keys := [key for key, value in entry["point"].items() if used[key] != value and key != "channels.file"]:
+        for entry, recorded in archive.entries(study.name):
+            used = entry.point.as_run()
+            if keys := [key for key, value in recorded.items() if used[key] != value]:
                 yield f"its tables were made with another {', '.join(keys)} than the config's"
                 return
 
     def check_coverage() -> Iterator[str]:
         chunks = archive.chunks("channels") + archive.chunks("designs")
-        checked = {MANIFEST, *archive.probes, *(chunk.name for chunk in chunks)}
-        for product in (remake.product for remake in remakes(archive)):
-            checked |= set(product.outputs) & set(archive.records[product.record]["outputs"])
+        checked = {MANIFEST, *archive.samples, *(chunk.name for chunk in chunks)}
+        for job in archive.products():
+            checked |= set(job.outputs.values()) & set(archive.records[job.record].outputs)
         for name in sorted(archive.names - {f"results/{name}" for name in checked}):
             if name.startswith("results/"):
                 yield f"{name}: does not follow from the config, so it cannot be checked"
@@ -125,15 +122,15 @@ def _configuration(archive: OpenedArchive) -> Iterator[Check]:
 
 def _channels(archive: OpenedArchive) -> Iterator[Check]:
     for chunk in archive.chunks("channels"):
-        path, file = archive.results / chunk.name, next(iter(chunk.sources), None)
-        yield chunk.name, partial(checks.channel_differences, path, chunk.spec, chunk.realizations, file)
+        path = archive.results / chunk.name
+        yield chunk.name, partial(checks.channel_differences, path, chunk.point, chunk.realizations)
 
 
 def _each_design(archive: OpenedArchive, check: Any, chunk: Chunk, wanted: range) -> Iterator[str]:
-    channels = read_channel_chunks(chunk.sources, wanted.start, wanted.stop)
-    designs = read_design_chunks([archive.results / chunk.name], wanted.start, wanted.stop)
+    channels = read_channel_chunks(chunk.channels, wanted)
+    designs = read_design_chunks([archive.results / chunk.name], wanted)
     for realization, channel, design in zip(wanted, channels, designs, strict=True):
-        yield from check(chunk.spec, channel, design, realization)
+        yield from check(chunk.point, channel, design, realization)
 
 
 def _designs(archive: OpenedArchive) -> Iterator[Check]:
@@ -150,18 +147,10 @@ def _solves(archive: OpenedArchive, sample: int) -> Iterator[Check]:
 
 
 def _probes(archive: OpenedArchive) -> Iterator[Check]:
-    expected = [spec for specs in probe_specs(archive.config).values() for spec in specs]
-
-    def check(name: str, spec: dict[str, Any]) -> Iterator[str]:
-        if {key: value for key, value in spec.items() if key != "source"} not in expected:
-            yield "was made with other settings than the config's"
-        else:
-            yield from checks.probe_differences(name, archive.results / name, spec)
-
-    yield from ((name, partial(check, name, spec)) for name, spec in archive.probes.items())
+    for name, probe in archive.samples.items():
+        yield name, partial(checks.probe_differences, name, archive.results / name, probe)
 
 
 def _products(archive: OpenedArchive, scratch: Path, notes: list[str]) -> Iterator[Check]:
-    for remake in remakes(archive):
-        folder = Path(remake.product.outputs[0]).parent.as_posix()
-        yield folder, partial(remake_differences, archive, remake, scratch, notes)
+    for job in archive.products():
+        yield Path(job.files[0]).parent.as_posix(), partial(remake_differences, archive, job, scratch, notes)

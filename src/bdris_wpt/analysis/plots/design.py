@@ -7,14 +7,15 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from bdris_wpt.analysis.plots.labels import quantity_axis
-from bdris_wpt.analysis.plots.style import COLOURS, Style, save
+from bdris_wpt.analysis.plots.layout import Style
+from bdris_wpt.analysis.plots.style import COLOURS, applied, save
 from bdris_wpt.base.arrays import Complex
 
 
 def plot_design(path: Path, theta: Complex, waveform: Complex, cascade: Complex) -> None:
     """Plot Θ, (M, M), with the waveform s, (N,), on the cascade h, (N,)."""
     style = Style()
-    with style.applied():
+    with applied(style):
         figure = Figure(figsize=(style.page_width_in, 1.9), layout="constrained")
         power, gain, envelope, surface = figure.subplots(1, 4)
         tones = np.arange(len(waveform))

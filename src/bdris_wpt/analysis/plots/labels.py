@@ -1,45 +1,9 @@
 """How parameters and quantities are worded on a figure."""
 
 import math
-from typing import Any
 
-# key → (words, symbol, unit, how many base units that is)
-_PARAMETERS = {
-    "elements": ("Elements", "$M$", "", 1),
-    "subcarriers": ("Tones", "$N$", "", 1),
-    "components": ("Tunable components", "", "", 1),
-    "iteration": ("Iteration", "", "", 1),
-    "tone": ("Tone", "$n$", "", 1),
-    "power_dbm": ("Transmit power", r"$P_\mathrm{T}$", "dBm", 1),
-    "rician_factor_db": ("Rician factor", r"$\kappa$", "dB", 1),
-    "bandwidth_hz": ("Bandwidth", "", "MHz", 1e6),
-    "carrier_hz": ("Carrier", r"$f_\mathrm{c}$", "GHz", 1e9),
-    "max_delay_s": ("Longest delay", "", "µs", 1e-6),
-    "incident_distance_m": ("Distance from the transmitter", r"$d_\mathrm{I}$", "m", 1),
-    "reflected_distance_m": ("Distance to the rectenna", r"$d_\mathrm{R}$", "m", 1),
-    "estimation_error_db": ("Normalised estimation error", "", "dB", 1),
-    "max_susceptance_s": ("Largest susceptance", "", "mS", 1e-3),
-    "susceptance_bits": ("Bits per component", "$b$", "", 1),
-    "quality_factor": ("Quality factor", "$Q$", "", 1),
-    "diode.load_ohm": ("Load", r"$R_\mathrm{L}$", "kΩ", 1e3),
-}
-_UNITS = {"db": "dB", "deg": "degrees", "ohm": "Ω", "a": "A", "v": "V"}
-_NAMED_VALUES: dict[str, dict[Any, str]] = {
-    "architecture": {"fully": "BD-RIS", "diagonal": "D-RIS", "tree": "Tree"},
-    "method": {"sdr": "SDR (paper)", "direct": "Direct"},
-    "rician_factor_db": {math.inf: "LoS", -math.inf: "Rayleigh"},
-    "rectifier": {"taylor": "Fourth order", "diode": "Exact diode"},
-    "design_rectifier": {"taylor": "Taylor design", "diode": "Diode design"},
-    "delay_profile": {"uniform": "Uniform", "independent": "Independent", "tgn-d": "TGn D", "tgn-e": "TGn E"},
-    "waveform": {
-        "optimised": "Optimised",
-        "uniform": "Uniform",
-        "strongest": "Strongest tone",
-        "matched": "Matched filter",
-    },
-    "estimation_error_db": {-math.inf: "Perfect"},
-    "frequency_dependent": {True: "Real C and L", False: "Flat susceptances"},
-}
+from bdris_wpt.base.parameters import Label, Value
+
 # quantity → (label, unit, how many base units that is). None takes the SI prefix that suits the values.
 _QUANTITIES: dict[str, tuple[str, str, float | None]] = {
     "current": (r"DC current $i_\mathrm{dc}$", "A", None),
@@ -53,40 +17,22 @@ _QUANTITIES: dict[str, tuple[str, str, float | None]] = {
 _PREFIXES = {-15: "f", -12: "p", -9: "n", -6: "µ", -3: "m", 0: "", 3: "k"}
 
 
-def _parameter(key: str) -> tuple[str, str, str, float]:
-    *words, last = key.replace(".", "_").split("_")
-    unit = _UNITS.get(last, "")
-    return _PARAMETERS.get(key) or (" ".join(words if unit else [*words, last]).capitalize(), "", unit, 1)
+def axis_label(label: Label) -> str:
+    return " ".join(filter(None, (label.words, label.symbol, label.unit and f"({label.unit})")))
 
 
-def axis_label(key: str) -> str:
-    words, symbol, unit, _ = _parameter(key)
-    return " ".join(filter(None, (words, symbol, unit and f"({unit})")))
+def tick_label(label: Label, value: Value) -> str:
+    if isinstance(value, str) or value in label.names:
+        return label.names.get(value, str(value)).replace("$", r"\$")  # a user's dollar must not start a formula
+    text = str(value) if isinstance(value, bool) else f"{value / label.scale:g}"
+    return text.replace("inf", "∞").replace("-", "\u2212")
 
 
-def axis_scale(key: str) -> float:
-    return _parameter(key)[3]
-
-
-def tick_label(key: str, value: Any) -> str:
-    if named := _NAMED_VALUES.get(key, {}).get(value):
-        return named
-    if isinstance(value, str):
-        # A dollar in a user's text must not start a formula.
-        return f"Groups of {value[6:]}" if value.startswith("group:") else value.replace("$", r"\$")
-    return (
-        (str(value) if isinstance(value, bool) else f"{value / axis_scale(key):g}")
-        .replace("inf", "∞")
-        .replace("-", "\u2212")
-    )
-
-
-def value_label(key: str, value: Any) -> str:
+def value_label(label: Label, value: Value) -> str:
     """Return a legend's or a title's words for one value, such as `M = 16` or `D-RIS`."""
-    if isinstance(value, str) or value in _NAMED_VALUES.get(key, {}):
-        return tick_label(key, value)
-    words, symbol, unit, _ = _parameter(key)
-    return f"{symbol or words} = {tick_label(key, value)} {unit}".strip()
+    if isinstance(value, str) or value in label.names:
+        return tick_label(label, value)
+    return f"{label.symbol or label.words} = {tick_label(label, value)} {label.unit}".strip()
 
 
 def quantity_axis(name: str, largest: float) -> tuple[str, float]:

@@ -13,40 +13,41 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
-from bdris_wpt.analysis.plots.labels import axis_label, axis_scale, quantity_axis, tick_label, value_label
-from bdris_wpt.analysis.plots.style import Style, curve_look
-from bdris_wpt.analysis.points import column_name
-from bdris_wpt.analysis.tables.quantities import QUANTITIES
+from bdris_wpt.analysis.plots.labels import axis_label, quantity_axis, tick_label, value_label
+from bdris_wpt.analysis.plots.layout import Layout, Style
+from bdris_wpt.analysis.plots.style import curve_look
+from bdris_wpt.analysis.tables.quantities import QUANTITIES, column_name
+from bdris_wpt.base.parameters import Value
 
 _BOUND_LOOK: dict[str, Any] = {"color": "0.35", "linestyle": (0, (1, 1.5)), "linewidth": 0.9}
 _MAX_COLUMNS = 4
 _MAX_OWN_TICKS = 9
 
-Selection = dict[str, Any]
+Selection = dict[str, Value]
 
 
-def draw_study(table: pd.DataFrame, layout: dict[str, Any], style: Style) -> Figure:
+def draw_study(table: pd.DataFrame, layout: Layout, style: Style) -> Figure:
     """Draw means with their 95% confidence bands. One panel has a column's width, and several a page's."""
-    if layout["y"] == ["gain"]:
+    if layout.y == ["gain"]:
         table = table[table["architecture"] != "diagonal"]  # the line at 1 stands for it
     if not set(table["architecture"]) <= {"fully", "diagonal"}:  # the others are BD-RIS too
         table = table.assign(architecture=table["architecture"].replace("fully", "Fully connected"))
-    panels = _selections(table, _varying(table, layout["panels"]))
-    cells = list(itertools.product(layout["y"], panels))
+    panels = _selections(table, _varying(table, layout.panels))
+    cells = list(itertools.product(layout.y, panels))
     rows, columns = _grid(table, layout, len(panels))
     width = style.column_width_in if columns == 1 else style.page_width_in
     figure = Figure(layout="constrained")
     axes = figure.subplots(rows, columns, squeeze=False).ravel()
 
-    keys = _varying(table, layout["curves"])
+    keys = _varying(table, layout.curves)
     curves = _selections(table, keys)
     per_first = len(_selections(table, keys[1:]))
     looks = [curve_look(i, i // per_first, i % per_first if per_first > 1 else None) for i in range(len(curves))]
-    if not _is_ordered(table, layout["x"]) or all(len(_selected(table, panels[0] | curve)) == 1 for curve in curves):
+    if not _is_ordered(table, layout.x) or all(len(_selected(table, panels[0] | curve)) == 1 for curve in curves):
         looks = [look | {"linestyle": "none"} for look in looks]
     for index, (axis, (name, panel)) in enumerate(zip(axes, cells, strict=False)):
         _draw_panel(axis, table, panel, name, list(zip(curves, looks, strict=True)), layout)
-        axis.set_title(_words(panel))
+        axis.set_title(_words(panel, layout))
         if index % columns and name == cells[index - 1][0]:
             axis.set_ylabel("")
         if index + columns < len(cells):
@@ -57,8 +58,10 @@ def draw_study(table: pd.DataFrame, layout: dict[str, Any], style: Style) -> Fig
         if len({name for name, _ in cells[first : first + columns]}) == 1:
             _share_y_if_alike(axes[first : min(first + columns, len(cells))])
 
-    entries = [(Line2D([], [], **look), _words(curve)) for curve, look in zip(curves, looks, strict=True) if curve]
-    if layout["bound"]:
+    entries = [
+        (Line2D([], [], **look), _words(curve, layout)) for curve, look in zip(curves, looks, strict=True) if curve
+    ]
+    if layout.bound:
         entries.append((Line2D([], [], **_BOUND_LOOK), "Upper bound"))
     legend_height = _add_legend(figure, entries, width, style)
     figure.set_size_inches(width, rows * min(0.6 * width / columns + 0.7, 0.68 * style.column_width_in) + legend_height)
@@ -93,13 +96,13 @@ def _selected(table: pd.DataFrame, selection: Selection) -> pd.DataFrame:
     return table
 
 
-def _words(selection: Selection) -> str:
-    return ", ".join(value_label(key, value) for key, value in selection.items())
+def _words(selection: Selection, layout: Layout) -> str:
+    return ", ".join(value_label(layout.labels[key], value) for key, value in selection.items())
 
 
-def _grid(table: pd.DataFrame, layout: dict[str, Any], panels: int) -> tuple[int, int]:
-    cells = panels * len(layout["y"])
-    keys = _varying(table, layout["panels"])
+def _grid(table: pd.DataFrame, layout: Layout, panels: int) -> tuple[int, int]:
+    cells = panels * len(layout.y)
+    keys = _varying(table, layout.panels)
     columns = cells if panels == 1 else len(_selections(table, keys[-1:]))
     if columns > _MAX_COLUMNS:
         columns = 3
@@ -120,26 +123,26 @@ def _add_legend(figure: Figure, entries: list[tuple[Line2D, str]], width_in: flo
     return (1.5 * rows + 1) * style.font_size_pt / 72
 
 
-def _x_positions(axis: Axes, table: pd.DataFrame, layout: dict[str, Any]) -> tuple[dict[Any, float], bool]:
+def _x_positions(axis: Axes, table: pd.DataFrame, layout: Layout) -> tuple[dict[Any, float], bool]:
     """Set up the x axis. Return each value's position, and whether a line between them has a meaning."""
-    key = layout["x"]
+    key, label = layout.x, layout.labels[layout.x]
     values = table[column_name(key)].unique().tolist()
     is_ordered = _is_ordered(table, key)
     values = sorted(values) if is_ordered else values
     # Names and infinities have no place on a number line, so they are spaced evenly.
     is_numeric = is_ordered and all(map(math.isfinite, values))
-    positions = {value: value / axis_scale(key) if is_numeric else i for i, value in enumerate(values)}
-    if is_numeric and layout["log_x"]:
+    positions = {value: value / label.scale if is_numeric else i for i, value in enumerate(values)}
+    if is_numeric and layout.log_x:
         axis.set_xscale("log")
         axis.tick_params(axis="x", which="minor", bottom=False, labelbottom=False)
-    steps = np.diff(np.log(list(positions.values())) if is_numeric and layout["log_x"] else list(positions.values()))
+    steps = np.diff(np.log(list(positions.values())) if is_numeric and layout.log_x else list(positions.values()))
     if not is_numeric or (len(values) <= _MAX_OWN_TICKS and steps.min(initial=math.inf) > 0.04 * steps.sum()):
-        axis.set_xticks(list(positions.values()), [tick_label(key, value) for value in values])
-    elif isinstance(values[0], int) and not layout["log_x"]:
+        axis.set_xticks(list(positions.values()), [tick_label(label, value) for value in values])
+    elif isinstance(values[0], int) and not layout.log_x:
         axis.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 4, 5, 10]))
     if not is_ordered:
         axis.set_xlim(-0.5, len(values) - 0.5)
-    axis.set_xlabel(axis_label(key))
+    axis.set_xlabel(axis_label(label))
     return positions, is_ordered
 
 
@@ -149,10 +152,10 @@ def _draw_panel(
     panel: Selection,
     name: str,
     curves: list[tuple[Selection, dict[str, Any]]],
-    layout: dict[str, Any],
+    layout: Layout,
 ) -> None:
-    quantity, x_column = QUANTITIES[name], column_name(layout["x"])
-    mean = quantity.column("" if layout["x"] == "iteration" else "mean")
+    quantity, x_column = QUANTITIES[name], column_name(layout.x)
+    mean = quantity.column("" if layout.x == "iteration" else "mean")
     label, scale = quantity_axis(name, float(table[mean].max()))
     table = _selected(table, panel)
     positions, is_ordered = _x_positions(axis, table, layout)
@@ -172,7 +175,7 @@ def _draw_panel(
             else:
                 bars = {"fmt": "none", "ecolor": look["color"], "elinewidth": 0.6, "capsize": 2, "capthick": 0.6}
                 axis.errorbar(x, (low + high) / 2, (high - low) / 2, **bars)
-        if layout["bound"] and name == "current":
+        if layout.bound and name == "current":
             marker = "" if is_ordered and len(x) > 1 else "_"
             axis.plot(x, rows["upper_bound_mean_a"] / scale, marker=marker, **_BOUND_LOOK)
 
@@ -181,7 +184,7 @@ def _draw_panel(
     axis.set_ylabel(label)
     if name == "gain":
         axis.axhline(1, color="0.3", linewidth=0.7)
-    if layout["log_y"] and name != "active_tones" and table[mean].min() > 0:
+    if layout.log_y and name != "active_tones" and table[mean].min() > 0:
         axis.set_yscale("log")
         low_limit, high_limit = axis.get_ylim()
         axis.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high_limit < 300 * low_limit else (1,)))

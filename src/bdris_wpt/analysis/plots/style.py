@@ -3,7 +3,6 @@
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +10,7 @@ import matplotlib as mpl
 import seaborn as sns
 from matplotlib.figure import Figure
 
+from bdris_wpt.analysis.plots.layout import Style
 from bdris_wpt.files.atomic import atomic_path
 
 # Okabe and Ito's colour-blind palette, less its yellow.
@@ -19,39 +19,32 @@ _MARKERS = "os^Dv<>phXP*"
 _DASHES = ("-", (0, (4, 2)), (0, (5, 1.5, 1, 1.5)), (0, (2, 1)), (0, (7, 2)), (0, (3, 1, 1, 1, 1, 1)))
 
 
-@dataclass(frozen=True)
-class Style:
-    column_width_in: float = 3.5
-    page_width_in: float = 7.16
-    font_size_pt: float = 8.0
-    dpi: int = 300
-
-    @contextmanager
-    def applied(self) -> Iterator[None]:
-        """Draw and save inside this block. A user's matplotlibrc has no effect there."""
-        settings = sns.axes_style("ticks") | {
-            "font.family": ["STIXGeneral", "DejaVu Sans"],  # both ship with Matplotlib
-            "font.size": self.font_size_pt,
-            "mathtext.fontset": "stix",
-            "pdf.fonttype": 42,
-            "savefig.dpi": self.dpi,
-            "axes.titlesize": "medium",
-            "axes.linewidth": 0.6,
-            "axes.grid": True,
-            "axes.formatter.useoffset": False,
-            "grid.color": "0.9",
-            "grid.linewidth": 0.5,
-            "legend.frameon": False,
-            "legend.handlelength": 3.2,
-            "legend.columnspacing": 1.2,
-            "xtick.major.width": 0.6,
-            "ytick.major.width": 0.6,
-        }
-        with mpl.rc_context(), warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph .* missing")  # a file's name, in a script these fonts lack
-            mpl.rcdefaults()
-            mpl.rcParams.update(settings)
-            yield
+@contextmanager
+def applied(style: Style) -> Iterator[None]:
+    """Draw and save inside this block. A user's matplotlibrc has no effect there."""
+    settings = sns.axes_style("ticks") | {
+        "font.family": ["STIXGeneral", "DejaVu Sans"],  # both ship with Matplotlib
+        "font.size": style.font_size_pt,
+        "mathtext.fontset": "stix",
+        "pdf.fonttype": 42,
+        "savefig.dpi": style.dpi,
+        "axes.titlesize": "medium",
+        "axes.linewidth": 0.6,
+        "axes.grid": True,
+        "axes.formatter.useoffset": False,
+        "grid.color": "0.9",
+        "grid.linewidth": 0.5,
+        "legend.frameon": False,
+        "legend.handlelength": 3.2,
+        "legend.columnspacing": 1.2,
+        "xtick.major.width": 0.6,
+        "ytick.major.width": 0.6,
+    }
+    with mpl.rc_context(), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # a file's name, in a script these fonts lack
+        mpl.rcdefaults()
+        mpl.rcParams.update(settings)
+        yield
 
 
 def curve_look(index: int, first: int, rest: int | None) -> dict[str, Any]:

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+ACTIVE_SHARE = 0.01  # of the transmit power, from which a tone counts as carrying power
+
 
 class Quantity(NamedTuple):
     stem: str
@@ -22,3 +24,8 @@ QUANTITIES = {
     "tone_power": Quantity("tone_power_share", per_tone=True),
     "tone_gain": Quantity("tone_gain", per_tone=True),
 }
+
+
+def column_name(key: str) -> str:
+    """Return the column of a parameter, such as `sdr_beta` for `sdr.beta`."""
+    return key.replace(".", "_")

@@ -1,68 +1,59 @@
 """One row of a table: a stored design, judged afresh on its channel."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import fields
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from bdris_wpt.analysis.points import Point, column_name, is_deterministic, realization_count, section
+from bdris_wpt.analysis.points import Point
+from bdris_wpt.analysis.tables.quantities import ACTIVE_SHARE, column_name
 from bdris_wpt.analysis.tables.waveforms import WAVEFORMS
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.base.units import dbm_to_w
+from bdris_wpt.base.parameters import Value
 from bdris_wpt.files.chunks import StoredDesign, read_channel_chunks, read_design_chunks
 from bdris_wpt.model.channel import Channel
-from bdris_wpt.model.hardware.parts import Hardware
-from bdris_wpt.model.problem import Problem
-from bdris_wpt.model.propagation.estimation import estimate
 from bdris_wpt.model.propagation.seeds import solver_seed
-from bdris_wpt.registry import RECTIFIERS, make_architecture
 from bdris_wpt.solvers.evaluation import evaluate
 from bdris_wpt.solvers.waveform import at_full_power, in_phase
 
-ACTIVE_SHARE = 0.01  # of the transmit power, from which a tone counts as carrying power
+Row = dict[str, Any]
 
 
-def parameter_columns(point: Point) -> dict[str, Any]:
-    columns = {column_name(key): value for key, value in point.items() if key != "realizations"}
-    if point["channels.file"]:
-        columns["rician_factor_db"] = math.nan
-    components = make_architecture(point["architecture"], point["elements"]).components
-    return columns | {"components": components, "deterministic": is_deterministic(point)}
+def parameter_columns(point: Point) -> dict[str, Value]:
+    columns = {column_name(key): value for key, value in point.values.items() if key != "realizations"}
+    if point.values["channels.file"]:
+        columns |= {"rician_factor_db": math.nan, "channel_model": ""}
+    return columns | {"components": point.true.architecture.components, "deterministic": point.is_deterministic}
 
 
 def judged_rows(
-    point: Point, channel_files: list[Path], design_files: list[Path]
-) -> Iterator[tuple[dict[str, Any], StoredDesign]]:
-    """Yield each realization's results, and its design."""
-    count = realization_count(point)
-    pairs = zip(read_channel_chunks(channel_files, 0, count), read_design_chunks(design_files, 0, count), strict=True)
-    for realization, (channel, design) in enumerate(pairs):
-        yield _judge(point, realization, channel, design), design
+    point: Point, channel_files: Iterable[Path], design_files: Iterable[Path], counted: list[str]
+) -> Iterator[tuple[Row, StoredDesign]]:
+    """Yield each realization's results, and its design. Of the `counted` columns, other methods' are zero."""
+    wanted = point.realizations
+    stored = read_channel_chunks(channel_files, wanted), read_design_chunks(design_files, wanted)
+    for realization, channel, design in zip(wanted, *stored, strict=True):
+        yield _judge(point, realization, channel, design, counted), design
 
 
-def _judge(point: Point, realization: int, channel: Channel, design: StoredDesign) -> dict[str, Any]:
-    power_w = dbm_to_w(point["power_dbm"])
-    rectifier = RECTIFIERS[point["rectifier"]](**section(point, point["rectifier"]))
-    hardware = Hardware(**{field.name: point[field.name] for field in fields(Hardware)})
-    waveform = design.waveform
-    if rule := WAVEFORMS[point["waveform"]]:
-        known = estimate(channel, point["estimation_error_db"], point["seed"], realization).cascade(design.theta)
-        waveform = in_phase(at_full_power(rule(np.abs(known)), power_w), known)
-    problem = Problem(channel, make_architecture(point["architecture"], channel.elements), power_w, rectifier, hardware)
+def _judge(point: Point, realization: int, channel: Channel, design: StoredDesign, counted: list[str]) -> Row:
+    problem, waveform = point.true.on(channel, realization), design.waveform
+    if rule := WAVEFORMS[str(point.values["waveform"])][0]:
+        known = point.assumed.on(channel, realization).channel.cascade(design.theta)
+        waveform = in_phase(at_full_power(rule(np.abs(known)), problem.power_w), known)
     try:
         judged = evaluate(problem, design._replace(waveform=waveform))
     except InputError as fault:
-        raise InputError(f"the design of realization {realization} is not feasible: {fault}") from None
+        raise InputError(f"{point}: the design of realization {realization} is not feasible: {fault}") from None
     i_dc, cascade = judged.i_dc, judged.cascade
     received_power_w = float(np.vdot(judged.received, judged.received).real) / 2
-    dc_power_w = rectifier.dc_power_w(i_dc)
-    shares = np.abs(waveform) ** 2 / (2 * power_w)
+    dc_power_w = problem.rectifier.dc_power_w(i_dc)
+    shares = np.abs(waveform) ** 2 / (2 * problem.power_w)
     return {
         "realization": realization,
-        "solver_seed": solver_seed(point["seed"], realization),
+        "solver_seed": solver_seed(point.true.seed, realization),
         "i_dc_a": i_dc,
         "upper_bound_a": judged.upper_bound,
         "received_power_w": received_power_w,
@@ -72,9 +63,7 @@ def _judge(point: Point, realization: int, channel: Channel, design: StoredDesig
         "active_tones": int(np.sum(shares >= ACTIVE_SHARE)),
         "iterations": len(design.history) - 1,
         "stop_reason": design.stop_reason,
-        "sdps": design.sdps,
-        "sdps_handed_to_scs": design.sdps_handed_to_scs,
-        "sdps_inaccurate": design.sdps_inaccurate,
+        **{name: design.counts.get(name, 0) for name in counted},
         "tone_power_share": shares,
         "tone_gain": np.abs(cascade) ** 2,
     }

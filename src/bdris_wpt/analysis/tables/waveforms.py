@@ -6,10 +6,10 @@ import numpy as np
 
 from bdris_wpt.base.arrays import Real
 
-# |h|, (N,) → the shape of |s|, (N,)
-WAVEFORMS: dict[str, Callable[[Real], Real] | None] = {
-    "optimised": None,
-    "uniform": np.ones_like,
-    "strongest": lambda gains: (np.arange(len(gains)) == gains.argmax()).astype(float),
-    "matched": lambda gains: gains,
+# name → the rule from |h|, (N,), to the shape of |s|, (N,); and its words on a figure
+WAVEFORMS: dict[str, tuple[Callable[[Real], Real] | None, str]] = {
+    "optimised": (None, "Optimised"),
+    "uniform": (np.ones_like, "Uniform"),
+    "strongest": (lambda gains: (np.arange(len(gains)) == gains.argmax()).astype(float), "Strongest tone"),
+    "matched": (lambda gains: gains, "Matched filter"),
 }

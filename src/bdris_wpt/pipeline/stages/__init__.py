@@ -1,1 +1,1 @@
-"""The workflow's stages. Each reads files, calls the core and writes files."""
+"""The rules' scripts. Each `run` takes its rule's inputs, outputs and params by name."""

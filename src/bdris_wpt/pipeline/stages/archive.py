@@ -1,13 +1,23 @@
 """Bundle the run."""
 
 from pathlib import Path
+from typing import Any
 
+from bdris_wpt.files.own_channels import OwnChannels
 from bdris_wpt.pipeline.bundle import write_archive
-from bdris_wpt.pipeline.manifest import build_manifest
-from bdris_wpt.pipeline.stages.task import Task
+from bdris_wpt.pipeline.contents import source_files
+from bdris_wpt.pipeline.manifest import Manifest
+from bdris_wpt.pipeline.running import run_script
 
 
-def run(task: Task) -> None:
-    manifest = build_manifest(task.results, task.upstream, task.spec["config"])
-    write_archive(task.outputs[0], task.results, manifest, {sha: Path(path) for sha, path in task.local.items()})
-    print(f"Wrote {task.outputs[0]}. Anyone can check it with: bdris-wpt verify {task.outputs[0].name}")
+def run(
+    results: list[Path], config: dict[str, Any], records: list[str], channel_files: dict[str, OwnChannels], bundle: Path
+) -> None:
+    files = source_files() | {path.as_posix(): path for path in results}
+    files |= {name: file.path for name, file in channel_files.items()}
+    write_archive(bundle, files, Manifest.of_run(config, records))
+    print(f"Wrote {bundle}. Anyone can check it with: bdris-wpt verify {bundle.name}")
+
+
+if __name__ == "__main__":
+    run_script(run, globals()["snakemake"])

@@ -1,11 +1,36 @@
 """Judge a study's stored designs, and summarise them."""
 
-from bdris_wpt.analysis.tables.study import write_study_tables
-from bdris_wpt.pipeline.stages.task import Task
+from pathlib import Path
+
+from bdris_wpt.analysis.points import Entry
+from bdris_wpt.analysis.tables.study import summarise_study
+from bdris_wpt.analysis.tables.writing import ParquetStream, write_csv, write_parquet
+from bdris_wpt.pipeline.running import run_script
 
 
-def run(task: Task) -> None:
-    name = task.spec["name"]
-    summary = write_study_tables(name, task.spec["entries"], task.results, task.outputs[0].parent)
-    if stopped := summary["not_converged"].sum():
-        print(f"Warning: {name}: {stopped} of {summary['realizations'].sum()} solves stopped early; see stop_reason")
+def run(
+    channels: list[Path],
+    designs: list[Path],
+    name: str,
+    entries: list[Entry],
+    counted: list[str],
+    realizations: Path,
+    summary: Path,
+    csv: Path,
+    tones: Path,
+    convergence: Path,
+) -> None:
+    files = {"/".join(path.parts[-4:]): path for path in channels + designs}  # by cache/KIND/POINT/CHUNK
+    located = ((e.point, [files[n] for n in e.channels], [files[n] for n in e.designs]) for e in entries)
+    with ParquetStream(realizations) as stream:
+        per_point, per_tone, per_iteration = summarise_study(name, located, counted, stream)
+    write_parquet(summary, per_point)
+    write_csv(csv, per_point)
+    write_parquet(tones, per_tone)
+    write_parquet(convergence, per_iteration)
+    if stopped := per_point["not_converged"].sum():
+        print(f"Warning: {name}: {stopped} of {per_point['realizations'].sum()} solves stopped early; see stop_reason")
+
+
+if __name__ == "__main__":
+    run_script(run, globals()["snakemake"])

@@ -1,10 +1,13 @@
 """Compare the current run with the published one."""
 
+from pathlib import Path
+
 import pandas as pd
 
 from bdris_wpt.analysis.tables.compare import table_differences
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.pipeline.stages.task import Task
+from bdris_wpt.pipeline.jobs import RESULTS
+from bdris_wpt.pipeline.running import run_script
 from bdris_wpt.project import PROJECT
 
 # Room for one solve in 200 to end in another local optimum under another BLAS.
@@ -13,20 +16,18 @@ _TIMED_CLAIM = "2"  # it depends on the machine
 _CURRENTS = ["i_dc_mean_a", "i_dc_ci_low_a", "i_dc_ci_high_a", "upper_bound_mean_a"]
 
 
-def run(task: Task) -> None:
-    published = next(
-        (root for root in (task.results / "published", PROJECT / "results/published") if root.is_dir()), None
-    )
+def run(summary: list[Path], claims: list[Path]) -> None:
+    published = next((root for root in (RESULTS / "published", PROJECT / "results/published") if root.is_dir()), None)
     if published is None:
         raise InputError("there is no results/published/ to compare with")
-    then, now = (pd.read_parquet(root / "tables/summary.parquet") for root in (published, task.results))
+    then, now = map(pd.read_parquet, (published / "tables/summary.parquet", *summary))
     settings = list(then.loc[:, :"realizations"].columns)
     if differences := table_differences("summary", then[settings], now[settings], 0):
         raise InputError("the config is not the published one:\n  " + "\n  ".join(differences))
 
     differences = table_differences("summary", then[_CURRENTS], now[_CURRENTS], MEAN_TOLERANCE)
-    claims = [pd.read_csv(root / "claims/claims.csv", dtype=str) for root in (published, task.results)]
-    verdicts = [table.loc[table["claim"] != _TIMED_CLAIM, ["claim", "method", "verdict"]] for table in claims]
+    tables = [pd.read_csv(path, dtype=str) for path in (published / "claims/claims.csv", *claims)]
+    verdicts = [table.loc[table["claim"] != _TIMED_CLAIM, ["claim", "method", "verdict"]] for table in tables]
     if differences := differences + table_differences("claims", verdicts[0], verdicts[1], 0):
         raise InputError("this run differs from the published one:\n  " + "\n  ".join(differences))
     largest = (now["i_dc_mean_a"] / then["i_dc_mean_a"] - 1).abs().max()
@@ -34,3 +35,7 @@ def run(task: Task) -> None:
         f"This run matches the published one: {len(now)} points within {largest:.1e} "
         f"(allowed: {MEAN_TOLERANCE:g}), and the {len(verdicts[0])} verdicts that do not rest on timings."
     )
+
+
+if __name__ == "__main__":
+    run_script(run, globals()["snakemake"])

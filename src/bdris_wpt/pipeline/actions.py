@@ -1,0 +1,42 @@
+"""The jobs that act on a whole run. Those without outputs run whenever they are asked for."""
+
+from bdris_wpt.files.checksums import sha256_of
+from bdris_wpt.pipeline.contents import channel_inputs, portable_config, source_files
+from bdris_wpt.pipeline.environment import source_revision
+from bdris_wpt.pipeline.freshness import Freshness
+from bdris_wpt.pipeline.jobs import Job, Spec, digest_of, with_upstream
+from bdris_wpt.pipeline.plan import Plan
+
+
+def _outputs(jobs: list[Job]) -> list[str]:
+    return [name for job in jobs for name in job.outputs.values()]
+
+
+def archive(plan: Plan, freshness: Freshness) -> Job:
+    # The examples go in only if they have been run.
+    studies = plan.own_studies or [each for each in plan.usable_studies if freshness.is_current(plan.figure(each))]
+    config, products = portable_config(plan.config, plan.figures, studies), [*plan.paper(), *map(plan.figure, studies)]
+    source = digest_of({name: sha256_of(path) for name, path in source_files().items() if name != "README.md"})
+    spec: Spec = {"config": config, "revision": source_revision(), "source": source}
+    params = {
+        "config": config,
+        "records": [job.record for job in products],
+        "channel_files": channel_inputs(plan.figures + studies),
+    }
+    outputs, inputs = {"bundle": "archive/bdris-wpt.zip"}, {"results": _outputs(with_upstream(products))}
+    return Job("archive", "provenance/archive.json", spec, outputs, params, inputs, tuple(with_upstream(products)))
+
+
+def publish(plan: Plan) -> Job:
+    params = {"config": portable_config(plan.config, plan.figures, []), "records": [j.record for j in plan.paper()]}
+    return Job("publish", "publish", {}, {}, params, {"results": _outputs(plan.paper())}, tuple(plan.paper()))
+
+
+def verify(plan: Plan) -> Job:
+    inputs = {"summary": [plan.paper_tables.outputs["summary"]], "claims": [plan.claims.outputs["table"]]}
+    return Job("verify", "verify", {}, {}, {}, inputs, (plan.paper_tables, plan.claims))
+
+
+def prune(plan: Plan) -> Job:
+    used = with_upstream([*plan.paper(), *map(plan.tables, plan.usable_studies)])
+    return Job("prune", "prune", {}, params={"keep": [name for job in used for name in job.files]})

@@ -1,0 +1,85 @@
+"""The jobs whose outputs lie in results/cache/, in folders that are named for all that they depend on."""
+
+from functools import cache
+
+from bdris_wpt.analysis.points import Point
+from bdris_wpt.base.errors import InputError
+from bdris_wpt.pipeline.chunking import chunk_limit, cover, stored_chunks
+from bdris_wpt.pipeline.jobs import RESULTS, Job, Spec, digest_of
+from bdris_wpt.pipeline.source import source_digest
+from bdris_wpt.pipeline.specs import channel_spec, design_spec, probe_spec
+from bdris_wpt.solvers.sdr.probe import Probe
+
+
+class Cache:
+    """A job is the same object however often it is asked for."""
+
+    def __init__(self, chunk_size: int) -> None:
+        self._chunk_size = chunk_size
+        self._jobs: dict[str, Job] = {}
+        self._chunks: dict[str, list[range]] = {}
+        self._digests: dict[str, str] = {}
+        self.place = cache(self._place)
+
+    def designs_of(self, point: Point) -> list[Job]:
+        """Return the jobs that solve all of a point's realizations."""
+        self._cover("channels", point, point.realizations)  # first, so that small chunks of designs share large ones
+        return [self.designs(point, chunk) for chunk in self._cover("optimize", point, point.realizations)]
+
+    def channels(self, point: Point, chunk: range) -> Job:
+        return self._chunk_job("channels", point, chunk, "channels", {"model": point.channels}, [])
+
+    def designs(self, point: Point, chunk: range) -> Job:
+        channels = [self.channels(point, each) for each in self._cover("channels", point, chunk)]
+        params = {"problem": point.assumed, "method": point.method}
+        return self._chunk_job("optimize", point, chunk, "designs", params, channels)
+
+    def probe(self, probe: Probe) -> Job:
+        spec = probe_spec(probe) | {"source": source_digest("probe", probe.channels, probe.problems[0].architecture)}
+        size = probe.channels.size
+        stem = self._named(f"cache/probes/{probe.kind}-M{size.elements}-N{size.tones}", spec)
+        job = Job("probe", f"{stem}.json", spec, {"rows": f"{stem}.rows.json"}, {"probe": probe})
+        return self._jobs.setdefault(job.record, job)
+
+    def _place(self, stage: str, point: Point) -> tuple[str, Spec]:
+        """Return the folder of a point's chunks from "channels" or "optimize", and their spec."""
+        if stage == "channels":
+            spec, size = channel_spec(point) | {"source": source_digest(stage, point.channels)}, point.channels.size
+            model = "file" if point.values["channels.file"] else point.values["channel_model"]
+            return self._named(f"cache/channels/{model}-M{size.elements}-N{size.tones}", spec), spec
+        parts = point.method, point.assumed.rectifier, point.assumed.architecture
+        spec = design_spec(point) | {"source": source_digest(stage, *parts)}
+        return self._named(f"cache/designs/{point}", [spec, self.place("channels", point)[1]]), spec
+
+    def _named(self, label: str, content: object) -> str:
+        digest = digest_of(content)
+        name = f"{label}-{digest[:8]}"
+        if self._digests.setdefault(name, digest) != digest:
+            raise InputError(f"by a rare chance, two points would share {name}; change the seed, or leave one out")
+        return name
+
+    def _cover(self, stage: str, point: Point, wanted: range) -> list[range]:
+        folder, _ = self.place(stage, point)
+        if folder not in self._chunks:
+            self._chunks[folder] = stored_chunks(RESULTS / folder)
+        known = self._chunks[folder]
+        chunks = cover(wanted, known, chunk_limit(point, self._chunk_size, stage == "optimize"))
+        # Planned chunks count as stored, so none overlap, and a cluster job that plans again finds the same ones.
+        known += [chunk for chunk in chunks if chunk not in known]
+        return chunks
+
+    def _chunk_job(
+        self, stage: str, point: Point, chunk: range, output: str, params: dict[str, object], upstream: list[Job]
+    ) -> Job:
+        folder, spec = self.place(stage, point)
+        stem = f"{folder}/{chunk.start}-{chunk.stop}"
+        job = Job(
+            stage,
+            f"{stem}.json",
+            spec | {"start": chunk.start, "stop": chunk.stop},
+            {output: f"{stem}.npz"},
+            params | {"realizations": chunk},
+            {"channels": [each.outputs["channels"] for each in upstream]} if upstream else {},
+            tuple(upstream),
+        )
+        return self._jobs.setdefault(job.record, job)

@@ -1,0 +1,53 @@
+"""A job: one run of a stage. Its paths are relative to results/."""
+
+import hashlib
+import json
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+
+RESULTS = Path("results")
+
+Spec = dict[str, object]
+
+
+def digest_of(content: object) -> str:
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:16]
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """The names of `inputs`, `outputs` and `params` are those of the rule, and of the arguments of the stage's `run`.
+
+    Attributes:
+        record: the file that will vouch for the outputs.
+        spec: all that the outputs depend on, beside the inputs, as plain data. It includes a digest of the source.
+        upstream: the jobs that write the inputs.
+    """
+
+    stage: str
+    record: str
+    spec: Spec
+    outputs: Mapping[str, str] = field(default_factory=dict)
+    params: Mapping[str, object] = field(default_factory=dict)
+    inputs: Mapping[str, list[str]] = field(default_factory=dict)
+    upstream: tuple["Job", ...] = ()
+
+    @cached_property
+    def digest(self) -> str:
+        return digest_of([self.stage, self.spec, self.outputs, [job.digest for job in self.upstream]])
+
+    @property
+    def files(self) -> list[str]:
+        """All that it writes."""
+        return [*self.outputs.values(), self.record] if self.outputs else []
+
+
+def with_upstream(jobs: Iterable[Job]) -> list[Job]:
+    """Return these jobs and all that they depend on, each once, and each after its upstream."""
+    found: dict[Job, None] = {}
+    for job in jobs:
+        if job not in found:
+            found |= dict.fromkeys([*with_upstream(job.upstream), job])
+    return list(found)

@@ -1,0 +1,123 @@
+"""What a run is about to do, in words: what is reused, what changed, and what deserves a warning."""
+
+from collections.abc import Collection, Iterator, Mapping
+from pathlib import PurePosixPath
+from typing import Any
+
+from bdris_wpt.config.parameters import PARAMETERS
+from bdris_wpt.config.points import keys_in_use
+from bdris_wpt.config.reading import flattened
+from bdris_wpt.pipeline.freshness import Freshness
+from bdris_wpt.pipeline.jobs import RESULTS, Job
+from bdris_wpt.pipeline.plan import Plan
+from bdris_wpt.pipeline.settings import Settings
+
+_MAX_LISTED = 8
+_PLACES = {
+    "figure": "The figures are in results/figures/.",
+    "tables": "The tables are in results/tables/.",
+    "claims": "The verdicts are in results/claims/claims.md.",
+    "archive": "The archive is results/archive/bdris-wpt.zip.",
+}
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def _listed(items: Collection[object]) -> str:
+    more = f" and {len(items) - _MAX_LISTED} more" if len(items) > _MAX_LISTED else ""
+    return ", ".join(f"{item:g}" if isinstance(item, float) else str(item) for item in [*items][:_MAX_LISTED]) + more
+
+
+class Outline:
+    """Of the `jobs` that the targets need."""
+
+    def __init__(self, plan: Plan, settings: Settings, freshness: Freshness, jobs: Mapping[str, Job]) -> None:
+        self._plan, self._settings, self._freshness, self._jobs = plan, settings, freshness, list(jobs.values())
+        self._studies = [plan.study(str(job.spec["name"])) for job in self._of("tables")]
+        self.files = {str(RESULTS / name) for job in self._jobs for name in job.files}
+
+    def _of(self, stage: str) -> list[Job]:
+        return [job for job in self._jobs if job.stage == stage]
+
+    def plan(self, due_files: Collection[str], in_full: bool) -> Iterator[str]:
+        """`due_files` are the outputs of the jobs that Snakemake will run."""
+        for study in self._studies:
+            yield from (f"{study.name}: {name} holds {file.notes[0]}" for name, file in study.files.items())
+        points: dict[str, int] = {}
+        due: dict[str, list[range]] = {}
+        for point in (point for study in self._studies for point in study.points):
+            folder = self._plan.cache.place("optimize", point)[0]
+            points[folder] = max(points.get(folder, 0), len(point.realizations))
+        for job in self._of("optimize"):
+            if str(RESULTS / job.record) in due_files and isinstance(chunk := job.params["realizations"], range):
+                due.setdefault(str(PurePosixPath(job.record).parent), []).append(chunk)
+        new = sum(len(chunk) for chunks in due.values() for chunk in chunks)
+        reused = sum(max(0, count - sum(map(len, due.get(folder, [])))) for folder, count in points.items())
+        if points or due:
+            figures = _counted(len(self._of("figure")), "figure")
+            yield f"Plan: {figures} from {_counted(len(points), 'point')}. Solves: {new:,} to run, {reused:,} reused."
+        yield from (f"  changed: {change}" for change in dict.fromkeys(self._changes()))
+        if self._freshness.altered:
+            yield f"  missing, damaged or edited: {_listed(self._freshness.altered)}"
+        for folder, chunks in sorted(due.items()) if in_full or len(due) <= _MAX_LISTED else ():
+            yield f"  to solve: {PurePosixPath(folder).name}, {_counted(sum(map(len, chunks)), 'realization')}"
+
+    def _changes(self) -> Iterator[str]:
+        """Compare each study with the record of its last run."""
+        for job in self._of("tables") + self._of("figure"):
+            if (last := self._freshness.last_records.get(job)) is None or last.digest == job.digest:
+                continue
+            then, now = _settings_in(last.spec), _settings_in(job.spec)
+            keys = [key for key in now if key in then and then[key] != now[key]]
+            yield from (f"{key} from {_listed(then[key])} to {_listed(now[key])}" for key in keys)
+            if last.spec.get("source") != job.spec["source"]:
+                yield f"the code that makes the {job.stage.removesuffix('s')}s"
+            if not keys and last.spec.get("entries") != job.spec.get("entries"):
+                yield "a channel file, or the code behind the channels or designs"
+
+    def warnings(self) -> Iterator[str]:
+        for study in self._studies:
+            used = max(len(point.realizations) for point in study.points)
+            for name, file in study.files.items():
+                yield from (f"{name}: {warning}" for warning in file.notes[1:])
+                if used < file.shape[0]:
+                    yield f"{name}: only the first {used} are used; raise `realizations` for all"
+        if foreign := self._settings.foreign:
+            yield f"these config keys mean nothing to bdris-wpt, and are left to your rules: {_listed(foreign)}"
+        for key in self._settings.overrides if self._studies else ():
+            if cause := self._why_idle(key):
+                yield f"{key} changes nothing here: {cause}"
+
+    def _why_idle(self, key: str) -> str | None:
+        group, name, *_ = *key.split("."), ""
+        if any((name if group == "grids" else key) in study.references for study in self._studies):
+            return None
+        if key in PARAMETERS:
+            free = [study for study in self._studies if key not in study.fixed and key not in study.sweep]
+            if not free:
+                return "every figure or study of this target sets or sweeps it"
+            is_used = any(key in keys_in_use(point) for study in free for point in study.points)
+            return None if is_used else "no point of this target depends on it"
+        is_used = {
+            "grids": False,
+            "style": bool(self._of("figure")),
+            "timing": bool(self._of("claims")),
+            "agreement": bool(self._of("claims" if name == "claims_sizes" else "probe")),
+        }.get(group, True)
+        if group in ("figures", "studies") and getattr(self._plan.config, group).get(name):  # not if switched off
+            is_used = name in (study.name for study in self._studies)
+        return None if is_used else "this target does not use it"
+
+    def places(self) -> str:
+        return " ".join(text for stage, text in _PLACES.items() if self._of(stage))
+
+
+def _settings_in(spec: Mapping[str, Any]) -> dict[str, list[object]]:
+    """Return the values that each key takes in the spec of a study's tables or figure."""
+    if "entries" in spec:
+        points = [entry["point"] for entry in spec["entries"]]
+        return {key: list(dict.fromkeys(point[key] for point in points)) for key in points[0]}
+    shown = {f"{spec['name']}.{key}": value for key, value in spec["layout"].items() if key != "labels"}
+    return {key: [value] for key, value in (shown | flattened({"style": spec["style"]})).items()}

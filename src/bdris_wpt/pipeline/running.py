@@ -1,0 +1,50 @@
+"""Run a stage as a rule's script. The record is written last, so it vouches for the outputs."""
+
+import os
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from bdris_wpt.base.errors import InputError
+from bdris_wpt.files.checksums import sha256_of
+from bdris_wpt.pipeline.environment import Revision, environment, peak_memory_mb
+from bdris_wpt.pipeline.jobs import RESULTS
+from bdris_wpt.pipeline.records import Record, Stamp, write_versioned
+
+
+def run_script(stage: Callable[..., None], snakemake: Any) -> None:
+    """Call the stage with the rule's inputs, outputs and params, each by its name."""
+    with Path(snakemake.log[0]).open("w") as log:
+        os.dup2(log.fileno(), sys.stderr.fileno())
+    inputs = {name: list(map(Path, files)) for name, files in snakemake.input.items() if name != "due"}
+    outputs = {name: Path(file) for name, file in snakemake.output.items()}
+    params = {name: value for name, value in snakemake.params.items() if name != "caption"}
+    try:
+        run_recorded(stage, inputs, outputs, **params)
+    except (InputError, OSError) as error:
+        sys.exit(f"Error: {error}")
+
+
+def run_recorded(
+    stage: Callable[..., None],
+    inputs: dict[str, list[Path]],
+    outputs: dict[str, Path],
+    stamp: tuple[Stamp, Revision] | None = None,
+    **params: object,
+) -> None:
+    """A job with a `stamp` has its `record` among the outputs."""
+    results = {name: path for name, path in outputs.items() if name != "record"}
+    read = _checksums([path for paths in inputs.values() for path in paths] if stamp else [])
+    started = time.process_time()
+    stage(**inputs, **results, **params)
+    if stamp:
+        cost = {"cpu_time_s": round(time.process_time() - started, 3), "peak_memory_mb": round(peak_memory_mb())}
+        written = _checksums(list(results.values()))
+        record = Record(**vars(stamp[0]), inputs=read, outputs=written, environment=environment(stamp[1]), cost=cost)
+        write_versioned(outputs["record"], vars(record))
+
+
+def _checksums(paths: list[Path]) -> dict[str, str]:
+    return {path.relative_to(RESULTS).as_posix(): sha256_of(path) for path in paths}

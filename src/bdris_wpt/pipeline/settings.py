@@ -1,0 +1,90 @@
+"""The run's config: config/config.yaml, with Snakemake's own `config` laid over it."""
+
+import difflib
+import functools
+import sys
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from snakemake.common.configfile import load_configfile
+
+from bdris_wpt.base.errors import InputError
+from bdris_wpt.config.parameters import PARAMETERS
+from bdris_wpt.config.reading import as_text, flattened, merged, read_yaml
+from bdris_wpt.config.schema import TOP_LEVEL_KEYS, Config, checked_config
+from bdris_wpt.project import PROJECT
+
+# Of a repeated flag, Snakemake keeps the last and drops the others in silence.
+_ONCE_ONLY = {
+    "--config": (("--config", "-C"), "--config seed=1 power_dbm=45"),
+    "--configfile": (("--configfile", "--configfiles"), "--configfile a.yaml b.yaml"),
+}
+
+
+@dataclass(frozen=True)
+class Settings:
+    """`overrides` are the flat keys of `--config`, and the parameters that a file changes.
+
+    `foreign` are top-level keys that seem meant for a user's own rules.
+    """
+
+    config: Config
+    examples: Path
+    overrides: list[str]
+    foreign: list[str]
+
+
+def read_settings(workflow: Any, config: Mapping[str, Any], is_module: bool) -> Settings:
+    _require_single_flags(sys.argv[1:])
+    on_command_line = list(map(Path, workflow.overwrite_configfiles))
+    in_snakefile = [path for path in map(Path, workflow.configfiles) if path not in on_command_line]
+    files = in_snakefile + on_command_line
+    typed_in = workflow.config_settings.config or {}
+    ours, theirs = (
+        functools.reduce(merged, [*map(read, files), typed_in], dict[str, Any]())
+        for read in (read_yaml, load_configfile)
+    )
+    laid_over = _as_written(config, theirs, ours)
+
+    base_file, examples = (Path(workflow.basedir, "config", name) for name in ("config.yaml", "examples.yaml"))
+    # The file of a workflow that imports this one is its own business.
+    is_ours = base_file.is_file() and not (is_module and base_file.resolve() in map(Path.resolve, in_snakefile))
+    base = read_yaml(base_file if is_ours else PROJECT / "config/config.yaml")
+
+    # A Snakefile's own config may also feed its own rules. A near miss of one of our keys is still a mistake.
+    strict = {*typed_in, *(key for path in on_command_line for key in read_yaml(path))}
+    unknown = [key for key in laid_over if key not in TOP_LEVEL_KEYS and key not in strict]
+    foreign = [key for key in unknown if not difflib.get_close_matches(key.lower(), TOP_LEVEL_KEYS, 1, 0.8)]
+    content = {key: value for key, value in merged(base, laid_over).items() if key not in foreign}
+
+    before, typed_keys = flattened(as_text(base)), flattened(typed_in)
+    overrides = [
+        key
+        for key, value in flattened(as_text(laid_over)).items()
+        if key in typed_keys or (key in PARAMETERS and before.get(key) != value)
+    ]
+    examples = examples if examples.is_file() else PROJECT / "config/examples.yaml"
+    return Settings(checked_config(content), examples, overrides, foreign)
+
+
+def _as_written(config: Mapping[Any, Any], theirs: Any, ours: Any) -> dict[str, Any]:
+    """Return `config` with each value from a file as our reader has it: to Snakemake, `010` is 8 and `no` is false."""
+    theirs, ours = (each if isinstance(each, Mapping) else {} for each in (theirs, ours))
+    if config == theirs:
+        return dict(ours)
+    result = {}
+    for key, value in config.items():
+        if isinstance(value, Mapping):
+            result[str(key)] = _as_written(value, theirs.get(key), ours.get(str(key)))
+        else:
+            result[str(key)] = ours.get(str(key), value) if key in theirs and theirs[key] == value else value
+    return result
+
+
+def _require_single_flags(arguments: list[str]) -> None:
+    flags = [word[:2] if word.startswith("-C") else word.partition("=")[0] for word in arguments]
+    for flag, (spellings, example) in _ONCE_ONLY.items():
+        if sum(word in spellings for word in flags) > 1:
+            raise InputError(f"{flag} is given twice, and Snakemake would drop the first. Give it once: {example}")

@@ -1,0 +1,22 @@
+# For `snakemake --sdm conda`. Snakemake hands each script its own copy of bdris-wpt.
+channels:
+  - conda-forge
+  - nodefaults
+dependencies:
+  - python=3.11
+  - pip
+  - pip:
+      # generated: pins, by `make generated`
+      - cvxpy==1.9.4
+      - h5py==3.16.0
+      - matplotlib==3.11.2
+      - numpy==2.4.6
+      - pandas==3.1.2
+      - pyarrow==27.0.0
+      - pydantic==2.14.4
+      - pyyaml==6.0.5
+      - rocrate==0.16.0
+      - scipy==1.17.1
+      - scs==3.4.0
+      - seaborn==0.13.2
+      # end of generated
