@@ -64,18 +64,17 @@ for daemon in slurmctld slurmd; do
 done
 await node_is_idle
 
-# A file and an override, since each must reach the jobs on the node.
+# A file and an override, since each must reach the jobs on the node. Fig. 1 and the study need chunks that overlap.
 cat >"$scratch/small.yaml" <<'YAML'
-chunk_size: 2
 elements: 4
-figures: {fig1: , fig2a: , fig2b: , fig3a: , methods_elements: , methods_subcarriers: }
-grids: {fig3_subcarriers: [2]}
+grids: {fig1_elements: [4], fig1_subcarriers: [2], fig2_elements: [4], fig2_subcarriers: [2], fig3_subcarriers: [2]}
 agreement: {sizes: [[4, 2]]}
 YAML
-small=(--configfile "$scratch/small.yaml" --config realizations=4 "sdr={tolerance: 1e-4}")
+study='studies={s: {set: {realizations: 2}, sweep: {subcarriers: $fig3_subcarriers}}}'
+small=(figures studies --configfile "$scratch/small.yaml" --config realizations=4 "sdr={tolerance: 1e-4}" "$study")
 for place in local cluster; do bdris-wpt init "$scratch/$place"; done
-(cd "$scratch/local" && snakemake figures "${small[@]}" --quiet all)
-(cd "$scratch/cluster" && snakemake figures "${small[@]}" --workflow-profile profiles/slurm \
+(cd "$scratch/local" && snakemake "${small[@]}" --quiet all)
+(cd "$scratch/cluster" && snakemake "${small[@]}" --workflow-profile profiles/slurm \
     --slurm-status-command squeue --slurm-init-seconds-before-status-checks 2 --seconds-between-status-checks 2)
 
 completed=$(squeue --noheader --states COMPLETED | wc -l)

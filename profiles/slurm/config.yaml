@@ -2,12 +2,15 @@
 # Needs the `slurm` extra. Each rule declares its memory and runtime.
 executor: slurm
 jobs: 100
+# Otherwise a shell would expand the $name of a grid in --config.
+slurm-pass-command-as-script: true
 local-cores: 2
 latency-wait: 60
 rerun-triggers: [mtime]
 rerun-incomplete: true
 show-failed-logs: true
 scheduler: greedy
+quiet: [host, reason]
 # For your cluster, or for larger problems than the paper's:
 # default-resources:
 #   slurm_account: my-account
