@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 TARGETS := figures claims studies archive verify publish prune
 
-.PHONY: $(TARGETS) resume test lint benchmarks docs-figures pins
+.PHONY: $(TARGETS) resume test lint benchmarks docs-figures generated pins
 
 $(TARGETS): .venv/installed
 	$(BIN)/snakemake $@ $(ARGS)
@@ -31,6 +31,9 @@ docs-figures: studies
 		cp results/figures/$$name.png docs/figures/ && cp results/tables/$$name/summary.csv docs/figures/$$name.csv; \
 	done
 
+generated: .venv/installed
+	$(BIN)/python scripts/generate.py
+
 # Needs uv. It keeps the current pins where pyproject.toml allows; ARGS=--upgrade moves them.
 COMPILE := uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
 pins:
@@ -42,6 +45,7 @@ pins:
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet -r requirements.txt
 	$(BIN)/python -m pip install --quiet --no-deps -e .
+	$(BIN)/python -m compileall -q src
 	touch $@
 
 .venv/installed-dev: requirements-dev.txt .venv/installed

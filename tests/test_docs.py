@@ -11,6 +11,7 @@ import pytest
 
 from bdris_wpt.cli.init import set_up
 from bdris_wpt.project import PROJECT
+from scripts.generate import outdated
 
 PAGES = [PROJECT / "README.md", *sorted(PROJECT.glob("docs/*.md"))]
 
@@ -50,3 +51,7 @@ def test_the_readme_has_the_published_verdicts():
     rows = dict(re.findall(r"^\| (\d[ab]?)\. [^|]*\|(.*)\|$", (PROJECT / "README.md").read_text(), re.MULTILINE))
     for claim in published.itertuples():
         assert claim.verdict in rows[claim.claim].split("|")[("sdr", "direct").index(claim.method)]
+
+
+def test_generated_parts_are_in_step():
+    assert not list(outdated()), "run `make generated`"

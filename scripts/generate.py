@@ -1,0 +1,82 @@
+"""Rewrite the parts of the docs and settings that follow from the code. A test holds them in step.
+
+A part lies between a comment line that says `generated: NAME` and one that says `end of generated`.
+"""
+
+import itertools
+import re
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
+
+from bdris_wpt.base.parameters import Parameter, Range, Value
+from bdris_wpt.config.parameters import PARAMETERS
+from bdris_wpt.files.atomic import write_text
+from bdris_wpt.project import PROJECT
+
+_FILES = ("config/config.yaml", "workflow/envs/jobs.yaml", "README.md", "docs/*.md")
+_PART = re.compile(r"(generated: ([\w-]+)[^\n]*\n).*?(^[^\n]*end of generated)", re.DOTALL | re.MULTILINE)
+# What the rules' scripts import. pip finds the rest.
+_JOB_PACKAGES = r"cvxpy|h5py|matplotlib|numpy|pandas|pyarrow|pydantic|pyyaml|rocrate|scipy|scs|seaborn"
+
+
+def _short(text: str) -> str:
+    return re.sub(r"(?<=\de)\+?(-?)0*(?=\d)", r"\1", text)
+
+
+def _typed(value: Value) -> str:
+    return _short(f"{value:g}") if isinstance(value, float) else str(value).lower()
+
+
+def _allowed(definition: Parameter) -> str:
+    if isinstance(definition.allowed, Range):
+        return _short(str(definition.allowed)).replace(f"to {2**63 - 1:,}", "or more")
+    if isinstance(definition.allowed, Mapping):
+        return ", ".join(f"`{name}`" for name in definition.allowed)
+    return "`true`, `false`" if isinstance(definition.default, bool) else ""
+
+
+def _parameter_table() -> Iterator[str]:
+    yield "| Key | Default | Unit | Allowed | Meaning | Default from |"
+    yield "|---|---|---|---|---|---|"
+    for key, each in PARAMETERS.items():
+        default = f"`{_typed(each.default)}`" if each.default != "" else ""
+        yield f"| `{key}` | {default} | {each.unit} | {_allowed(each)} | {each.meaning} | {each.source} |"
+
+
+def _parameter_lines() -> Iterator[str]:
+    top_level = [key for key in PARAMETERS if not key.startswith("channels.")]
+    for section, keys in itertools.groupby(top_level, lambda key: key.rpartition(".")[0]):
+        yield from [f"{section}:"] * bool(section)
+        for key in keys:
+            each = PARAMETERS[key]
+            setting = f"{'  ' * bool(section)}{key.rpartition('.')[2]}: {_typed(each.default)}"
+            choices = f": {', '.join(each.allowed)}" if isinstance(each.allowed, Mapping) else ""
+            yield f"{setting:32} # {each.meaning}{choices}{f' ({each.unit})' * bool(each.unit)} [{each.source}]"
+
+
+def _job_pins() -> Iterator[str]:
+    lines = (PROJECT / "requirements.txt").read_text().splitlines()
+    return (f"      - {line}" for line in lines if re.match(rf"({_JOB_PACKAGES})==", line))
+
+
+_PARTS: dict[str, Callable[[], Iterator[str]]] = {
+    "parameter-table": _parameter_table,
+    "parameters": _parameter_lines,
+    "pins": _job_pins,
+}
+
+
+def outdated() -> dict[Path, str]:
+    """Return the new text of each file that is out of step."""
+    old = {path: path.read_text(encoding="utf-8") for pattern in _FILES for path in PROJECT.glob(pattern)}
+    new = {
+        path: _PART.sub(lambda part: part[1] + "".join(f"{line}\n" for line in _PARTS[part[2]]()) + part[3], text)
+        for path, text in old.items()
+    }
+    return {path: text for path, text in new.items() if text != old[path]}
+
+
+if __name__ == "__main__":
+    for path, text in outdated().items():
+        write_text(path, text)
+        print(f"Rewrote {path.relative_to(PROJECT)}")
