@@ -21,9 +21,11 @@ def takagi(symmetric: Complex) -> tuple[Complex, Real]:
     embedded[..., size:, size:] = -symmetric.real
     values, vectors = np.linalg.eigh(embedded, UPLO="L")
     upper = vectors[..., : size - 1 : -1]
+    unitary = upper[..., :size, :] + 1j * upper[..., size:, :]
     # Where σ = 0, q and j·q can both be among the upper half. QR completes the basis there.
-    unitary, triangle = np.linalg.qr(upper[..., :size, :] + 1j * upper[..., size:, :])
-    unitary *= phase_of(triangle.diagonal(axis1=-2, axis2=-1))[..., None, :]
+    if (values[..., size] <= 0.1 * values[..., -1]).any():
+        unitary, triangle = np.linalg.qr(unitary)
+        unitary *= phase_of(triangle.diagonal(axis1=-2, axis2=-1))[..., None, :]
     return unitary, np.maximum(values[..., : size - 1 : -1], 0)
 
 

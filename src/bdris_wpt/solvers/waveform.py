@@ -21,7 +21,7 @@ def optimise_amplitudes(
     """
     previous = np.full(gains.shape[:-1], -1.0)
     for _ in range(max_steps):
-        gradient = gains * problem.rectifier.objective(gains * amplitudes)[1]  # g, (7)
+        gradient = gains * problem.rectifier.gradient(gains * amplitudes)  # g, (7)
         amplitudes = at_full_power(gradient, problem.power_w)  # (8), in closed form
         value = np.vecdot(gradient, amplitudes)  # (6), less its constant
         if (np.abs(value - previous) <= tolerance * value).all():
@@ -42,7 +42,6 @@ def in_phase(amplitudes: Real, cascade: Complex) -> Complex:
 
 def at_full_power(shape: Real, power_w: float) -> Real:
     """Scale amplitudes (..., N) to ½·Σ|s|² = P_T. All zeros, as on a dead link, become equal amplitudes."""
-    # Dividing by the largest first keeps the squares in range. The offset only matters where all are zero.
+    # `hypot` keeps the squares in range. The offset only matters where all are zero.
     offset = np.abs(shape) + 1e-305
-    unit = offset / offset.max(axis=-1, keepdims=True)
-    return unit * np.sqrt(2 * power_w / np.vecdot(unit, unit))[..., None]
+    return offset / np.hypot.reduce(offset, axis=-1, keepdims=True) * (2 * power_w) ** 0.5

@@ -18,6 +18,10 @@ class Rectifier(Checked, ABC):
     def objective(self, magnitudes: Real) -> tuple[Real, Real]:
         """Return that convex function, (...), and its gradient, (..., N), for in-phase tones |x|, (..., N)."""
 
+    def gradient(self, magnitudes: Real) -> Real:
+        """Return the gradient alone. A model may have a cheaper way."""
+        return self.objective(magnitudes)[1]
+
     @abstractmethod
     def upper_bound(self, gains: Real, power_w: float) -> float:
         """Return a current in A that no waveform within the budget exceeds while |h_n| ≤ gains, (N,)."""

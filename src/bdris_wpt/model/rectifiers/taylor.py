@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bdris_wpt.base.arrays import Complex, Real
 from bdris_wpt.base.parameters import Range, parameter
@@ -20,6 +21,12 @@ def _transform_matrices(tones: int) -> tuple[Real, Real]:
     return forward, inverse
 
 
+@cache
+def _lags(tones: int) -> NDArray[np.intp]:
+    """Return n − m + N − 1 for each entry of a flattened (N, N) matrix."""
+    return (np.subtract.outer(np.arange(tones), np.arange(tones)) + tones - 1).ravel()
+
+
 @dataclass(frozen=True)
 class Taylor(Rectifier):
     """i_dc = K2·E[y²] + K4·E[y⁴], equation (2)."""
@@ -33,7 +40,17 @@ class Taylor(Rectifier):
         power = envelope.real**2 + envelope.imag**2
         return np.vecdot(power, self.k2_a_per_w / 2 + 3 * self.k4_a_per_w2 / 8 * power) / power.shape[-1]
 
+    def ceiling(self, magnitudes: Real) -> Real:
+        """Return a current in A, (...), that tones of these sizes, (..., N), exceed at no phases: |e| ≤ Σ|x|."""
+        ones = np.ones(magnitudes.shape[-1])
+        return magnitudes**2 @ ones * (self.k2_a_per_w / 2 + 3 * self.k4_a_per_w2 / 8 * (magnitudes @ ones) ** 2)
+
     def objective(self, magnitudes: Real) -> tuple[Real, Real]:
+        gradient = self.gradient(magnitudes)
+        # Euler's theorem gives each homogeneous term from its gradient.
+        return np.vecdot(magnitudes, gradient + self.k2_a_per_w * magnitudes) / 4, gradient
+
+    def gradient(self, magnitudes: Real) -> Real:
         tones = magnitudes.shape[-1]
         if tones <= _MATRIX_TRANSFORM_TONES:
             forward, inverse = _transform_matrices(tones)
@@ -42,18 +59,15 @@ class Taylor(Rectifier):
         else:
             envelope = np.fft.rfft(magnitudes, 2 * tones)
             cubic = np.fft.irfft(envelope * envelope * envelope.conj())[..., :tones]
-        cubic *= 1.5 * self.k4_a_per_w2
-        linear = self.k2_a_per_w * magnitudes
-        # Euler's theorem gives each homogeneous term from its gradient.
-        return np.vecdot(magnitudes, linear / 2 + cubic / 4), linear + cubic
+        return self.k2_a_per_w * magnitudes + 1.5 * self.k4_a_per_w2 * cubic
 
     def linearisation(self, covariance: Complex) -> Complex:
         """Return the Hermitian Toeplitz W, (N, N), with d(i_dc) = Tr(W·dS)/2 at S = E[xxᴴ], (N, N)."""
-        tones = len(covariance)
-        lag = np.subtract.outer(np.arange(tones), np.arange(tones)) + tones - 1
-        correlation = np.zeros(2 * tones - 1, complex)
-        np.add.at(correlation, lag, covariance)
-        return self.k2_a_per_w * np.eye(tones) + 1.5 * self.k4_a_per_w2 * correlation[lag]
+        lag, flat = _lags(len(covariance)), covariance.ravel()
+        correlation = np.bincount(lag, flat.real) + 1j * np.bincount(lag, flat.imag)
+        correlation *= 1.5 * self.k4_a_per_w2
+        correlation[len(covariance) - 1] += self.k2_a_per_w
+        return correlation[lag].reshape(covariance.shape)
 
     def upper_bound(self, gains: Real, power_w: float) -> float:
         """Bound i_dc as a quadratic form in the products of two amplitudes; docs/methods.md has the proof.

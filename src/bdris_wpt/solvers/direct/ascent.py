@@ -55,7 +55,7 @@ class _Ascent:
         cascade = self.response.cascade(weights, rough)
         gains = np.abs(cascade)
         for _ in range(2):
-            amplitudes = at_full_power(gains * self.rectifier.objective(gains * amplitudes)[1], self.power_w)
+            amplitudes = at_full_power(gains * self.rectifier.gradient(gains * amplitudes), self.power_w)
         return self.at(cascade, amplitudes)
 
     def draw(self, tones: np.ndarray, count: int, rng: np.random.Generator) -> _Starts:

@@ -4,13 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from bdris_wpt.base.arrays import Complex, complex_normal
+from bdris_wpt.base.arrays import Complex, Real, complex_normal
 from bdris_wpt.base.takagi import takagi
 from bdris_wpt.model.rectifiers.taylor import Taylor
 from bdris_wpt.solvers.sdr.unknowns import Unknowns
 from bdris_wpt.solvers.subspace import ReducedLink
 
 _BATCH_ENTRIES = 2**13  # stays in cache, whatever the number of draws
+_LEAST_GAIN = 1e-6  # relative; above the rounding of single precision
 
 
 def _batch_sizes(draws: int, entries_each: int) -> Iterator[int]:
@@ -51,12 +52,25 @@ def takagi_phase_search(
     # Try Σ = I and K random unit-modulus diagonals, and keep the one with the best current (2).
     best = np.ones(len(unitary), complex)
     best_current = rectifier.current(direct + best @ per_entry)
-    for count in _batch_sizes(draws, max(per_entry.shape)):
-        angles = 2 * np.pi * rng.random((count, len(unitary)), np.float32)
-        # Sines in single precision are far cheaper, and only rank the draws.
-        diagonals = np.empty(angles.shape, complex)
-        diagonals.real, diagonals.imag = np.cos(angles), np.sin(angles)
-        winner = np.exp(1j * angles[rectifier.current(direct + diagonals @ per_entry).argmax()].astype(float))
-        if (current := rectifier.current(direct + winner @ per_entry)) > best_current:
-            best, best_current = winner, current
+    for diagonals in _hopeful_diagonals(per_entry, direct, rectifier, best_current, draws, rng):
+        currents = rectifier.current(direct + diagonals @ per_entry)
+        if currents.max() > best_current:
+            best, best_current = diagonals[currents.argmax()], currents.max()
     return ((unitary * best) @ unitary.T)[None]
+
+
+def _hopeful_diagonals(
+    per_entry: Complex, direct: Complex, rectifier: Taylor, to_beat: Real, draws: int, rng: np.random.Generator
+) -> Iterator[Complex]:
+    """Yield batches of random diagonals, (count, r), less those that a cheap bound shows cannot gain."""
+    to_beat = to_beat * (1 + _LEAST_GAIN)
+    if rectifier.ceiling(np.abs(direct) + np.abs(per_entry).sum(axis=0)) <= to_beat:
+        return
+    rough_entries, rough_direct = per_entry.T.astype(np.complex64), direct.astype(np.complex64)[:, None]
+    for count in _batch_sizes(draws, max(per_entry.shape) // 4 + 1):
+        angles = 2 * np.pi * rng.random((count, len(per_entry)), np.float32)
+        rough = np.empty(angles.shape, np.complex64)
+        rough.real, rough.imag = np.cos(angles), np.sin(angles)
+        hopeful = rectifier.ceiling(np.abs(rough_entries @ rough.T + rough_direct).astype(float).T) > to_beat
+        if hopeful.any():
+            yield np.exp(1j * angles[hopeful].astype(float))
