@@ -26,6 +26,7 @@ from bdris_wpt.pipeline.outline import Outline
 from bdris_wpt.pipeline.plan import Plan
 from bdris_wpt.pipeline.records import Stamp
 from bdris_wpt.pipeline.settings import Settings, read_settings
+from bdris_wpt.pipeline.warm import start_scripts_warm
 from bdris_wpt.project import PACKAGE
 
 _MARKERS = Path(".snakemake/due")
@@ -54,6 +55,7 @@ class Workflow:
         self._marked: set[Job] = set()
         if workflow.is_main_process:
             Console.attach(workflow, self._outline)
+            start_scripts_warm()
 
     @cached_property
     def _settings(self) -> Settings:
