@@ -10,7 +10,7 @@ for _name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
 
 
 def main(
-    solvers: Annotated[bool, typer.Option(help="Compare the four routes.")] = True,
+    solvers: Annotated[bool, typer.Option(help="Compare the routes to a design.")] = True,
     workflow: Annotated[bool, typer.Option(help="Time the workflow from nothing.")] = True,
     quick: Annotated[bool, typer.Option(help="Tiny sizes, to see that it runs.")] = False,
     out: Path = Path("results/benchmarks"),

@@ -59,5 +59,5 @@ def draw(summary: pd.DataFrame, path: Path) -> None:
                 )
                 if column == "peak_memory_mb":
                     axis.set_ylim(bottom=0)
-        figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=4)
+        figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=len(ROUTES))
         save(figure, [path])

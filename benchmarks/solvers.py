@@ -1,4 +1,4 @@
-"""Time, peak memory and current of four routes to a fully connected design, on the same Rician channels."""
+"""Time, peak memory and current of five routes to a fully connected design, on the same Rician channels."""
 
 import multiprocessing
 import time
@@ -11,7 +11,11 @@ from bdris_wpt.pipeline.environment import peak_memory_mb
 from bdris_wpt.solvers.subspace import ReducedLink
 
 POWER_W = 100.0
-_LITERAL = SdrSettings(backend="scs", reduce=False)
+
+
+def _literal(scs_tolerance: float) -> Callable[[Channel, int], float]:
+    settings = SdrSettings(backend="scs", reduce=False, sdp_accuracy=10 * scs_tolerance)
+    return lambda channel, seed: solve(channel, POWER_W, method="sdr", seed=seed, settings=settings).i_dc
 
 
 def _quasi_newton(channel: Channel, seed: int) -> float:
@@ -21,7 +25,8 @@ def _quasi_newton(channel: Channel, seed: int) -> float:
 
 
 ROUTES: dict[str, Callable[[Channel, int], float]] = {
-    "literal": lambda channel, seed: solve(channel, POWER_W, method="sdr", seed=seed, settings=_LITERAL).i_dc,
+    "literal 1e-5": _literal(1e-5),
+    "literal 1e-4": _literal(1e-4),
     "quasi-Newton": _quasi_newton,
     "sdr": lambda channel, seed: solve(channel, POWER_W, method="sdr", seed=seed).i_dc,
     "direct": lambda channel, seed: solve(channel, POWER_W, seed=seed).i_dc,
@@ -64,13 +69,13 @@ def cases(quick: bool) -> list[tuple[str, int, int, int]]:
             (route, m, n, 2)
             for m, n in ((4, 8), (6, 8), (16, 1), (16, 2))
             for route in ROUTES
-            if route != "literal" or m < 16
+            if not route.startswith("literal") or m < 16
         ]
     sizes = [(m, 8) for m in (4, 8, 12, 16, 32, 64, 256, 1024)] + [(16, n) for n in (1, 2, 4, 16, 32, 64)]
     found = []
     for m, n in sizes:
         if m <= 16 and n in (1, 4, 8):
-            found.append(("literal", m, n, 4 if (m, n) == (16, 8) else 2))
+            found += [(route, m, n, 4 if (m, n) == (16, 8) else 2) for route in ("literal 1e-5", "literal 1e-4")]
         count = 200 if (m, n) == (16, 8) else 40 if m <= 64 else 8
         found += [
             (route, m, n, count) for route in ("quasi-Newton", "sdr", "direct") if m <= 64 or route != "quasi-Newton"
