@@ -42,10 +42,7 @@ class Project:
     def checkout(cls, folder, config=None):
         """A copy of the source too, so that a test can edit it."""
         for name in ("src", "workflow", "config", "profiles"):
-            shutil.copytree(
-                PROJECT / name,
-                Path(folder) / name,
-            )
+            shutil.copytree(PROJECT / name, Path(folder) / name)
         for name in ("Snakefile", "environment.yml", "README.md", "pyproject.toml", "requirements.txt"):
             shutil.copy(PROJECT / name, folder)
         if config:
@@ -78,8 +75,8 @@ class Project:
     def run(self, *arguments):
         """Run Snakemake, and count by stage the jobs that wrote a record."""
         before = self.records()
-        succeeded, output = self.attempt(*arguments)
-        assert succeeded, output
+        succeeded, self.output = self.attempt(*arguments)
+        assert succeeded, self.output
         self.written = [
             json.loads(file.read_text()) for file, time in self.records().items() if before.get(file) != time
         ]
