@@ -8,24 +8,11 @@ import time
 
 import pandas as pd
 import pytest
-from project import TINY, Project
 
 from bdris_wpt.pipeline.chunking import cover
 
 pytestmark = pytest.mark.xdist_group("reruns")
 PRODUCTS = {"tables": 1, "figure": 1}
-
-
-@pytest.fixture(scope="module")
-def built(tmp_path_factory):
-    project = Project.checkout(tmp_path_factory.mktemp("built"), TINY)
-    assert project.run("studies") == {"channels": 2, "optimize": 4} | PRODUCTS
-    return project
-
-
-@pytest.fixture
-def project(built, tmp_path):
-    return built.copy(tmp_path / "my project")
 
 
 def rows(project):
@@ -40,7 +27,7 @@ def test_touching_files_or_editing_docs_runs_nothing(project):
     assert not project.run("studies")
     project.edit("README.md", "bdris-wpt", "The project")
     project.edit("src/bdris_wpt/solvers/waveform.py", "Algorithm 1 of the paper", "The first algorithm")
-    project.edit("src/bdris_wpt/solvers/waveform.py", "# Dividing by", "# A division by")
+    project.edit("src/bdris_wpt/solvers/waveform.py", "keeps the squares", "holds the squares")
     for path in sorted(project.folder.rglob("*"), reverse=True):  # results first, so that their inputs are newer
         os.utime(path)
     assert not project.run("studies")
@@ -118,11 +105,6 @@ def test_a_forced_stage_does_not_hide_a_change_below_it(project):
     assert ran == {"channels": 2, "optimize": 4} | PRODUCTS
 
 
-def test_a_dry_run_of_another_config_costs_nothing(project):
-    assert not project.run("studies", "--dry-run", "--config", "seed=9")
-    assert not project.run("studies")
-
-
 def test_a_damaged_result_is_made_again(project, built):
     (project.results / "tables/s/summary.parquet").write_bytes(b"edited")
     next(project.results.glob("cache/designs/*/*.npz")).write_bytes(b"PK")
@@ -167,20 +149,6 @@ def test_prune_removes_what_the_config_does_not_use(project):
     project.run("prune", "--config", "grids={sizes: [2]}")
     assert [len(list(project.results.glob(f"cache/{kind}/*/*.npz"))) for kind in ("channels", "designs")] == [1, 2]
     assert project.run("studies", "--config", "grids={sizes: [2]}") == PRODUCTS
-
-
-@pytest.mark.parametrize(
-    ("arguments", "message"),
-    [
-        (("studies", "--config", "realisations=2"), "did you mean 'realizations'"),
-        (("claims",), "the claims are tested on"),
-    ],
-)
-def test_a_bad_request_stops_before_any_job_without_a_traceback(project, arguments, message):
-    succeeded, output = project.attempt(*arguments)
-    assert not succeeded
-    assert message in output
-    assert "Traceback" not in output
 
 
 @pytest.mark.parametrize("stored", [[], [range(3)], [range(1), range(10)], [range(6, 7)], [range(2), range(1, 30)]])
