@@ -93,7 +93,9 @@ def test_too_little_evidence_decides_nothing(changes):
     world = evidence(**changes)
     claims = claims_table(world)
     assert set(claims.query("claim == '6'")["verdict"]) == {"undecided"}
-    assert "undecided" in claims_page(claims, baseline_table(world), world.realizations)
+    page = claims_page(claims, baseline_table(world), world.realizations)
+    (row,) = (line for line in page.splitlines() if line.startswith("| **6.**"))
+    assert [cell.partition(":")[0] for cell in row.split(" | ")[2:]] == ["***undecided***"] * 2
 
 
 def test_share_of_the_gap_that_the_baseline_causes():

@@ -205,9 +205,9 @@ def test_altered_numbers_are_named_though_their_checksums_were_mended(members, c
         assert message in output
 
 
-def test_a_swapped_figure_a_missing_file_and_code_that_is_not_run(members, cli, tmp_path):
+def test_a_swapped_figure_an_edited_file_and_a_missing_one(members, cli):
     forge(members, "results/figures/fig3b.png", members["results/figures/fig3a.png"] + b" ")
-    members["src/bdris_wpt/api.py"] = b"open('ran', 'w')"
+    members["src/bdris_wpt/api.py"] += b" "
     del members["results/figures/fig1.pdf"]
     members["results/tables/extra.csv"] = b"1"
     succeeded, output = verify(cli, members)
@@ -215,6 +215,14 @@ def test_a_swapped_figure_a_missing_file_and_code_that_is_not_run(members, cli, 
     for message in ("fig3b.png: is not the figure", "api.py: does not match its checksum", "fig1.pdf: is missing"):
         assert message in output
     assert "extra.csv: does not follow from the config" in output
+
+
+def test_no_code_of_the_archive_runs(members, cli, tmp_path):
+    """The checksums are mended, so that every later check does its work."""
+    for name in ("Snakefile", "src/bdris_wpt/__init__.py", "src/bdris_wpt/pipeline/stages/tables.py"):
+        forge(members, name, f"open({str(tmp_path / 'ran')!r}, 'w')  # {name}".encode())
+    output = verify(cli, members, "--sample", 1)[1]
+    assert re.search(r"ok +\d+ checksums.*ok +\d+ sets of tables.*ok +1 designs", output, re.DOTALL)
     assert not (tmp_path / "ran").exists()
 
 

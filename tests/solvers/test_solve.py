@@ -181,8 +181,11 @@ def test_an_early_stop_is_reported(method, kind):
 
 @every_pair
 def test_a_seed_fixes_the_result(method, architecture):
-    first, second = (solve(rayleigh(8, 4, 4), 1e4, architecture, method, seed=3) for _ in range(2))
-    np.testing.assert_array_equal(first.theta, second.theta)
+    """On most channels a start of `direct` that is not random wins. On these two, a random one does."""
+    channel = Channel(np.full((1, 4), 5e-3), [[5e-3, 0, 0, 5e-3]]) if architecture == "tree" else rayleigh(8, 8, 8)
+    first, again, other = (solve(channel, 1e4, architecture, method, seed).theta for seed in (3, 3, 4))
+    np.testing.assert_array_equal(first, again)
+    assert not np.array_equal(first, other)
 
 
 @pytest.mark.parametrize("architecture", ["fully", "group:100"])
