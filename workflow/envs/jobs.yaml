@@ -1,7 +1,6 @@
 # For `snakemake --sdm conda`. Snakemake hands each script its own copy of bdris-wpt.
 channels:
   - conda-forge
-  - nodefaults
 dependencies:
   - python=3.11
   - pip

@@ -18,6 +18,7 @@ _ROUTINE_LINES = (
     "Using shell",
     "Select jobs",
     "Conda environments: ignored",
+    "Activating conda",
     "Job rate limit",
     "Reasons:",
 )
