@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import cvxpy as cp
 import numpy as np
 import pytest
@@ -106,7 +109,7 @@ def test_a_failing_solver_is_reported_with_a_feasible_design(monkeypatch):
     def fail(*arguments, **options):
         raise cp.SolverError
 
-    monkeypatch.setattr(cp.Problem, "solve", fail)
+    monkeypatch.setattr(cp.Problem, "unpack_results", fail)
     channel = rayleigh(5, 6, 2)
     design = solve(channel, method="sdr", settings=SdrSettings(backend="scs"))
     assert design.stop_reason is StopReason.SDP_FAILED
@@ -128,3 +131,26 @@ def test_algorithm_3_improves_a_poor_surface_and_keeps_an_optimal_one():
     assert gain(searched[0]) < gain(searched[1]) <= gain(optimal)
     np.testing.assert_allclose(gain(searched[2]), gain(optimal), rtol=1e-9)
     np.testing.assert_allclose(searched[1][0] @ searched[1][0].conj(), np.eye(2), atol=1e-12)
+
+
+INTERRUPTED_SOLVE = """
+import os, signal, threading, scs
+from bdris_wpt import SdrSettings, solve
+from bdris_wpt.model.propagation.generator import Scenario
+
+def interrupted(solver, *arguments, real=scs.SCS.solve, **options):
+    threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGINT)).start()
+    return real(solver, *arguments, **options)
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+scs.SCS.solve = interrupted
+try:
+    solve(Scenario(12, 8).draw(0), method="sdr", settings=SdrSettings(backend="scs", reduce=False))
+except KeyboardInterrupt:
+    print("stopped with no design")
+"""
+
+
+def test_ctrl_c_inside_scs_stops_the_solve():
+    finished = subprocess.run([sys.executable, "-c", INTERRUPTED_SOLVE], capture_output=True, text=True, timeout=60)
+    assert "stopped with no design" in finished.stdout, finished.stderr

@@ -9,6 +9,7 @@ from bdris_wpt.base.errors import InputError
 from bdris_wpt.solvers.sdr.relaxation import SdpResult, SdpStatus
 
 MAX_ORDER = 300  # of X: a fully connected block of 24
+_INTERRUPTED = -5  # SCS catches Ctrl-C itself, and cvxpy would call that a failure
 
 
 def order_of(blocks: int, size: int) -> int:
@@ -55,7 +56,11 @@ def solve_with_scs(terms: Complex, accuracy: float) -> SdpResult:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Solution may be inaccurate")  # the status reports it
             # SCS bounds its residuals, and the error of its value is some ten times larger.
-            problem.solve(solver=cp.SCS, eps_abs=accuracy / 10, eps_rel=accuracy / 10)
+            data, chain, inverse = problem.get_problem_data(cp.SCS)
+            raw = chain.solve_via_data(problem, data, solver_opts={"eps_abs": accuracy / 10, "eps_rel": accuracy / 10})
+            if raw["info"]["status_val"] == _INTERRUPTED:
+                raise KeyboardInterrupt
+            problem.unpack_results(raw, chain, inverse)
     except cp.SolverError:
         pass
     if relaxed.value is None:
