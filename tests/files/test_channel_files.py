@@ -164,6 +164,28 @@ def test_bad_options(cli, options, message):
     assert message in output
 
 
+@pytest.mark.parametrize("kind", SAVERS)
+@pytest.mark.parametrize("names", [("hi", "hr"), ("G", "f"), ("theta", "waveform", "format_version", "hi", "hr")])
+@pytest.mark.parametrize("option", ["--out", "--netlist"])
+def test_no_output_replaces_channels_whatever_their_names(cli, tmp_path, kind, names, option):
+    np.savez("c.npz", hi=INCIDENT, hr=REFLECTED)
+    other = tmp_path / ("other.npz" if kind == "npz" else "other.mat")
+    SAVERS[kind](other, dict.fromkeys(names, INCIDENT))
+    before = other.read_bytes()
+    succeeded, output = cli("solve", "c.npz", option, other)
+    assert not succeeded
+    assert "may hold channels" in output
+    assert other.read_bytes() == before
+
+
+@pytest.mark.parametrize("out", ["d.npz", "d.mat"])
+def test_an_output_replaces_earlier_designs(cli, out):
+    np.savez("c.npz", hi=INCIDENT[0], hr=REFLECTED[0])
+    assert cli("solve", "c.npz", "--out", out, "--rectifier", "diode", "--netlist", "d.cir")[0]
+    assert cli("solve", "c.npz", "--out", out, "--netlist", "d.cir")[0]
+    assert cli("solve", "c.npz", "--out", out)[0]
+
+
 @pytest.mark.parametrize("architecture", ["fully", "diagonal", "group:4", "tree"])
 @pytest.mark.parametrize(("out", "direct"), [("d.npz", "none"), ("d.mat", "hd")])
 def test_theta_is_rebuilt_from_the_capacitors_and_inductors(cli, architecture, out, direct):

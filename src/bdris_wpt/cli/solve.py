@@ -1,6 +1,7 @@
 """`bdris-wpt solve`: designs for one's own channels."""
 
 import os
+import re
 import sys
 from collections import Counter
 from collections.abc import Mapping
@@ -18,7 +19,8 @@ from bdris_wpt.base.units import dbm_to_w
 from bdris_wpt.config.parameters import PARAMETERS, parsed
 from bdris_wpt.files.atomic import write_text
 from bdris_wpt.files.channel_file import read_channels
-from bdris_wpt.files.design_file import design_fields, require_output_fits, write_designs
+from bdris_wpt.files.containers import open_container
+from bdris_wpt.files.design_file import design_fields, holds_only_designs, require_output_fits, write_designs
 from bdris_wpt.model.design import StopReason
 from bdris_wpt.model.hardware.netlist import spice_netlist
 from bdris_wpt.model.rectifiers.diode import Diode
@@ -122,6 +124,19 @@ def _require_writable(source: Path, outputs: dict[str, Path | None]) -> None:
         folder = next(parent for parent in path.absolute().parents if parent.exists())
         if path.is_dir() or not folder.is_dir() or not os.access(folder, os.W_OK):
             raise InputError(f"{option} {path}: cannot be written")
+        if _may_hold_channels(path):
+            raise InputError(f"{option} {path}: exists and may hold channels; choose another name, or delete it first")
+
+
+def _may_hold_channels(path: Path) -> bool:
+    """Channels can have any name and format, so of all files of arrays only our own designs are safe to replace."""
+    if not path.is_file() or not path.stat().st_size:
+        return False
+    try:
+        with open_container(path) as container:
+            return not holds_only_designs(container.shapes)
+    except InputError:
+        return bool(re.fullmatch(r"\.(npz|npy|mat|h5|hdf5|s\d+p)", path.suffix.lower()))
 
 
 def _warn(message: str | None) -> None:

@@ -1,11 +1,13 @@
 """The file that `bdris-wpt solve` writes: designs, and the parts that build them."""
 
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from bdris_wpt.base.errors import InputError
+from bdris_wpt.base.parameters import parameters_of
 from bdris_wpt.base.units import REFERENCE_IMPEDANCE_OHM
 from bdris_wpt.files.atomic import atomic_path, write_npz
 from bdris_wpt.model.architectures.interface import Architecture
@@ -14,9 +16,21 @@ from bdris_wpt.model.design import Design
 from bdris_wpt.model.hardware.components import capacitances_and_inductances, component_susceptances, nodal_matrix
 from bdris_wpt.model.rectifiers.diode import Diode
 from bdris_wpt.model.rectifiers.interface import Rectifier
+from bdris_wpt.registry import RECTIFIERS
 
 FORMAT_VERSION = 1
 MAX_MATRIX_ENTRIES = 2**26  # realizations × M²
+_FIELDS = {
+    *("theta", "waveform", "i_dc", "upper_bound", "stop_reason", "dc_power_w", "full_series_ratio"),
+    *("susceptance_matrix_s", "component_susceptance_s", "capacitance_f", "inductance_h"),
+    *("architecture", "method", "rectifier", "seed", "power_w", "carrier_hz", "reference_impedance_ohm"),
+    *("format_version", *(name for kind in RECTIFIERS.values() for name in parameters_of(kind))),
+}
+
+
+def holds_only_designs(names: Collection[str]) -> bool:
+    """Whether these are the arrays of a file from `write_designs`, with nothing added that could be a channel."""
+    return {"theta", "waveform", "format_version"} <= set(names) <= _FIELDS
 
 
 def require_output_fits(realizations: int, elements: int) -> None:
