@@ -102,6 +102,9 @@ def test_files_as_editors_save_them(plan, content):
         ("studies: {s: {sweep: {elements: [4]}, y: gain}}", "sweep architecture"),
         ("studies: {s: {sweep: {elements: [4]}, y: efficiency}}", "rectifier: diode"),
         ("studies: {s: {set: {channels: {file: gone.npz}}}}", "gone.npz: no such file"),
+        ("studies: {s: {set: {channels: {file: ~no-such-user/a.npz}}}}", "~no-such-user/a.npz: no such file"),
+        (f"studies: {{s: {{set: {{channels: {{file: {'a' * 300}.npz}}}}}}}}", "too long"),
+        (f"studies: {{{'a' * 300}: {{}}}}", "file name"),
         ("studies: {s: {set: {channels: {file: a.npz}, elements: 4}}}", "elements has no effect"),
     ],
 )

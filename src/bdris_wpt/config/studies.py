@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
@@ -111,7 +112,9 @@ def _check_keys(fixed: dict[str, object], sweep: dict[str, list[object]]) -> Non
 def _use_file(values: dict[str, Value], root: Path, files: dict[str, OwnChannels]) -> OwnChannels:
     """Take the point's sizes from its file, and name the file without the folders of this machine."""
     options = {key: str(value) for key, value in section(values, "channels").items()}
-    typed = Path(options.pop("file").replace("\\", "/")).expanduser()
+    typed = Path(options.pop("file").replace("\\", "/"))
+    with suppress(RuntimeError):  # no such user: the name then stands as it is, as in a shell
+        typed = typed.expanduser()
     file = own_channels(root / typed, FileOptions(**options))
     name = typed.name if typed.is_absolute() or ".." in typed.parts else str(PurePosixPath(typed))
     if files.setdefault(name, file).sha256 != file.sha256:

@@ -46,7 +46,10 @@ class OwnChannels(ChannelModel):
 
 
 def own_channels(path: Path, options: FileOptions) -> OwnChannels:
-    return _inspect(path, options, path.stat().st_mtime_ns if path.exists() else 0)
+    try:
+        return _inspect(path, options, path.stat().st_mtime_ns if path.exists() else 0)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
 
 
 @lru_cache
