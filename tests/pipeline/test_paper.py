@@ -116,6 +116,9 @@ def test_verify_compares_with_the_published_run(paper, tmp_path, cli):
     assert not project.run("publish", *QUICK)
     assert "matches the published one" in project.attempt("verify", *QUICK)[1]
     assert "master seed 0" in cli("trace", project.results / "published/figures/fig3b.png")[1]
+    succeeded, output = project.attempt("publish", *QUICK, "--config", "figures={fig2a: null}")
+    assert not succeeded
+    assert "holds figures/fig2a.pdf" in output
     published = project.results / "published/tables/summary.parquet"
     table = pd.read_parquet(published)
     table.loc[5, "i_dc_mean_a"] *= 1.01

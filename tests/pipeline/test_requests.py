@@ -63,6 +63,8 @@ def test_an_override_that_changes_nothing_is_named(tmp_path):
     ("arguments", "message"),
     [
         (("studies", "--config", "realisations=2"), "did you mean 'realizations'"),
+        (("studies", "--report", "r.html", "--config", "seed=1"), "First run: snakemake studies --config seed=1"),
+        (("publish",), "the config has no figures"),
         (("claims",), "the claims are tested on"),
         (("studies", "--config", "seed=1", "-Cpower_dbm=2"), "--config is given twice"),
         (("studies", "--configfile=config/quick.yaml", "--configfile", "config/quick.yaml"), "--configfile is given"),

@@ -151,6 +151,26 @@ def test_prune_removes_what_the_config_does_not_use(project):
     assert project.run("studies", "--config", "grids={sizes: [2]}") == PRODUCTS
 
 
+def test_prune_leaves_the_chunks_of_a_run_in_progress(project):
+    hold = 'rule hold:\n    input: "results/tables/s/summary.csv"\n    shell: "touch started; read line < gate"\n'
+    with (project.folder / "Snakefile").open("a") as snakefile:
+        snakefile.write(hold)
+    os.mkfifo(project.folder / "gate")
+    running = project.start("hold")
+    try:
+        while not (project.folder / "started").exists():
+            assert running.poll() is None, running.stdout.read()
+            time.sleep(0.1)
+        succeeded, output = project.attempt("prune", "--config", "grids={sizes: [2]}")
+    finally:
+        if running.poll() is None:
+            (project.folder / "gate").write_text("\n")
+        running.communicate()
+    assert not succeeded
+    assert "another run is in progress" in output
+    assert len(list(project.results.glob("cache/designs/*/*.npz"))) == 4
+
+
 @pytest.mark.parametrize("stored", [[], [range(3)], [range(1), range(10)], [range(6, 7)], [range(2), range(1, 30)]])
 @pytest.mark.parametrize("count", [1, 5, 12])
 def test_chunks_cover_what_is_wanted_and_are_then_stable(stored, count):

@@ -83,6 +83,7 @@ rule prune:
         runtime=10,
     params:
         keep=PRUNE.param("keep"),
+        started_s=PRUNE.param("started_s"),
     message:
         "Pruning"
     script:

@@ -1,10 +1,14 @@
 """The jobs that act on a whole run. Those without outputs run whenever they are asked for."""
 
+import time
+
+from bdris_wpt.base.errors import InputError
 from bdris_wpt.files.checksums import sha256_of
 from bdris_wpt.pipeline.contents import channel_inputs, portable_config, source_files
 from bdris_wpt.pipeline.environment import source_revision
 from bdris_wpt.pipeline.freshness import Freshness
-from bdris_wpt.pipeline.jobs import Job, Spec, digest_of, with_upstream
+from bdris_wpt.pipeline.jobs import RESULTS, Job, Spec, digest_of, with_upstream
+from bdris_wpt.pipeline.manifest import MANIFEST, Manifest
 from bdris_wpt.pipeline.plan import Plan
 
 
@@ -28,6 +32,17 @@ def archive(plan: Plan, freshness: Freshness) -> Job:
 
 
 def publish(plan: Plan) -> Job:
+    published = RESULTS / "published"
+    if not plan.figures:
+        raise InputError(f"publish: the config has no figures, so {published} stays as it is")
+    if (published / MANIFEST).is_file():
+        records = Manifest.read(published / MANIFEST).records.values()
+        held = {name for record in records for name in record.outputs if (published / name).is_file()}
+        if lost := sorted(held - set(_outputs(plan.paper()))):
+            raise InputError(
+                f"publish: {published} holds {lost[0]} and {len(lost) - 1} more that this config does not make. "
+                "Switch those figures on, or delete the folder to publish less."
+            )
     params = {"config": portable_config(plan.config, plan.figures, []), "records": [j.record for j in plan.paper()]}
     return Job("publish", "publish", {}, {}, params, {"results": _outputs(plan.paper())}, tuple(plan.paper()))
 
@@ -39,4 +54,5 @@ def verify(plan: Plan) -> Job:
 
 def prune(plan: Plan) -> Job:
     used = with_upstream([*plan.paper(), *map(plan.tables, plan.usable_studies)])
-    return Job("prune", "prune", {}, params={"keep": [name for job in used for name in job.files]})
+    keep = [name for job in used for name in job.files]
+    return Job("prune", "prune", {}, params={"keep": keep, "started_s": time.time()})

@@ -2,6 +2,7 @@
 
 import difflib
 import functools
+import shlex
 import sys
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -81,6 +82,19 @@ def _as_written(config: Mapping[Any, Any], theirs: Any, ours: Any) -> dict[str, 
         else:
             result[str(key)] = ours.get(str(key), value) if key in theirs and theirs[key] == value else value
     return result
+
+
+def run_before_report(arguments: list[str]) -> str | None:
+    """If this call only writes a report, return the command that makes its results."""
+    flags = [word.partition("=")[0] for word in arguments]
+    if "--report-after-run" in flags or not {"--report", "--reporter"} & set(flags):
+        return None
+    kept, is_value = [], False
+    for word in arguments:
+        if not (word.startswith("--report") or (is_value and not word.startswith("-"))):
+            kept.append(word)
+        is_value = word.startswith("--report") and "=" not in word
+    return shlex.join(["snakemake", *kept])
 
 
 def _require_single_flags(arguments: list[str]) -> None:

@@ -22,10 +22,11 @@ from bdris_wpt.pipeline.console import Console
 from bdris_wpt.pipeline.environment import source_revision
 from bdris_wpt.pipeline.freshness import Freshness
 from bdris_wpt.pipeline.jobs import RESULTS, Job
+from bdris_wpt.pipeline.lock import CacheLock
 from bdris_wpt.pipeline.outline import Outline
 from bdris_wpt.pipeline.plan import Plan
 from bdris_wpt.pipeline.records import Stamp
-from bdris_wpt.pipeline.settings import Settings, read_settings
+from bdris_wpt.pipeline.settings import Settings, read_settings, run_before_report
 from bdris_wpt.pipeline.warm import start_scripts_warm
 from bdris_wpt.project import PACKAGE
 
@@ -50,7 +51,7 @@ class Workflow:
             raise SystemExit("Error: bdris-wpt writes to results/ in the working folder; import it without `prefix:`")
         if shlex.quote(sys.executable) != sys.executable:
             sys.executable = _QuotedInCommands(sys.executable)
-        self._freshness = Freshness()
+        self._freshness, self._lock = Freshness(), CacheLock()
         self._planned: dict[str, Job] = {}
         self._marked: set[Job] = set()
         if workflow.is_main_process:
@@ -63,7 +64,19 @@ class Workflow:
 
     @cached_property
     def _plan(self) -> Plan:
+        if self._is_running:
+            self._lock.share()
         return Plan(self._settings.config, Path(), self._settings.examples)
+
+    @property
+    def _is_running(self) -> bool:
+        return self._workflow.is_main_process and not self._workflow.dryrun
+
+    def _prune(self) -> Job:
+        job = actions.prune(self._plan)
+        if self._is_running:
+            self._lock.own()
+        return job
 
     def _outline(self) -> Outline | None:
         return Outline(self._plan, self._settings, self._freshness, self._planned) if self._planned else None
@@ -101,7 +114,7 @@ class Workflow:
             "archive": lambda _: actions.archive(self._plan, self._freshness),
             "publish": lambda _: actions.publish(self._plan),
             "verify": lambda _: actions.verify(self._plan),
-            "prune": lambda _: actions.prune(self._plan),
+            "prune": lambda _: self._prune(),
         }
 
         @cache
@@ -131,6 +144,10 @@ class Workflow:
             return []
         # A folder each: Snakemake lists a folder once, and would miss a marker that is added to it later.
         path, is_due = _MARKERS / job.record / "marker", not self._freshness.is_current(job)
+        if is_due and (command := run_before_report(sys.argv[1:])):
+            raise InputError(
+                f"results/{job.files[0]} is not what this config gives, and --report runs no job. First run: {command}"
+            )
         if job not in self._marked and (is_due or not path.is_file()):
             for output in (RESULTS / name for name in job.files if is_due and not self._workflow.dryrun):
                 if _date(output) > time.time_ns():  # from a clock that was ahead

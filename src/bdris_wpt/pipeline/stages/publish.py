@@ -21,8 +21,6 @@ def run(results: list[Path], config: dict[str, Any], records: list[str]) -> None
         write_bytes(target, source.read_bytes())
     write_csv(folder / "tables" / "summary.csv", pd.read_parquet(folder / "tables" / "summary.parquet"))
     Manifest.of_run(config, records).write(folder / MANIFEST)
-    for old in [path for path in folder.glob("figures/*") if path not in sources]:
-        old.unlink()
     print(f"Published the current run in {folder}.")
 
 

@@ -1,0 +1,32 @@
+"""Keeps `prune` away from a run in progress. Snakemake's own lock covers only the files that a rule declares."""
+
+import fcntl
+from contextlib import suppress
+from functools import cached_property
+from pathlib import Path
+from typing import TextIO
+
+from bdris_wpt.base.errors import InputError
+
+
+class CacheLock:
+    """It is held until the process ends, however that ends. A file system without locks goes unguarded."""
+
+    @cached_property
+    def _file(self) -> TextIO:
+        path = Path(".snakemake/cache.lock")
+        path.parent.mkdir(exist_ok=True)
+        return path.open("a+")
+
+    def share(self) -> None:
+        """Wait for a `prune` in progress, before the stored chunks are listed."""
+        with suppress(OSError):
+            fcntl.flock(self._file, fcntl.LOCK_SH)
+
+    def own(self) -> None:
+        try:
+            fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise InputError("prune: another run is in progress in this folder; try again when it has ended") from None
+        except OSError:
+            pass
