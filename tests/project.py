@@ -12,6 +12,7 @@ from pathlib import Path
 import pandas as pd
 import yaml
 
+from bdris_wpt.pipeline.contents import source_files
 from bdris_wpt.pipeline.jobs import RESULTS, with_upstream
 from bdris_wpt.project import PROJECT
 
@@ -43,7 +44,7 @@ class Project:
         """A copy of the source too, so that a test can edit it."""
         for name in ("src", "workflow", "config", "profiles"):
             shutil.copytree(PROJECT / name, Path(folder) / name)
-        for name in ("Snakefile", "environment.yml", "README.md", "pyproject.toml", "requirements.txt"):
+        for name in ("Snakefile", "README.md", *(name for name in source_files() if "/" not in name)):
             shutil.copy(PROJECT / name, folder)
         if config:
             (Path(folder) / "config/config.yaml").write_text(yaml.safe_dump(config, sort_keys=False))

@@ -3,6 +3,8 @@
 from pathlib import Path
 
 VERSION = "0.1.0"
+PAPER = "Beyond Diagonal Reconfigurable Intelligent Surfaces for Multi-Carrier RF Wireless Power Transfer"
+PAPER_URL = "https://arxiv.org/abs/2501.01787"
 
 PACKAGE = Path(__file__).resolve().parent
 CHECKOUT = None if (PACKAGE / "_project").is_dir() else PACKAGE.parents[1]

@@ -1,11 +1,8 @@
 """The quick workflow from end to end, with a study on a user's file, and then its archive."""
 
 import getpass
-import hashlib
-import io
 import json
 import re
-import shutil
 import zipfile
 
 import numpy as np
@@ -15,12 +12,8 @@ import yaml
 from PIL import Image
 from project import Project
 from reference import gaussian, time_domain_current
-from rocrate.rocrate import ROCrate
 
 from bdris_wpt import Channel, solve
-from bdris_wpt.config.schema import load_config
-from bdris_wpt.pipeline.plan import Plan
-from bdris_wpt.project import PROJECT
 
 pytestmark = pytest.mark.xdist_group("paper")
 QUICK = ("--configfile", "config/quick.yaml", "mine.yaml")
@@ -91,19 +84,6 @@ def test_a_study_on_a_users_file(paper):
     assert set(pd.read_csv(paper.results / "tables/mine/summary.csv")["channels_file"]) == {"'" + OWN_FILE}
 
 
-def test_trace_reaches_the_seeds_and_sees_a_change(paper, cli, tmp_path):
-    shutil.copytree(paper.results, tmp_path / "results")
-    succeeded, output = cli("trace", "fig2b")
-    assert succeeded
-    for expected in ("drawn from master seed 0 and realizations", "power_dbm=50.0", "BLAS", f"numpy {np.__version__}"):
-        assert expected in output
-    (tmp_path / "results/tables/fig2b/summary.parquet").write_bytes(b"")
-    succeeded, output = cli("trace", "results/figures/fig2b.png")
-    assert not succeeded
-    assert re.search("summary.parquet .* CHANGED", output)
-    assert "did you mean 'fig2b'" in cli("trace", "fig2bb")[1]
-
-
 def test_the_report_has_captions_as_plain_text(paper):
     paper.run("figures", "studies", "--report", "report.html", *QUICK)
     page = (paper.folder / "report.html").read_text()
@@ -128,136 +108,13 @@ def test_verify_compares_with_the_published_run(paper, tmp_path, cli):
     assert "i_dc_mean_a in row 5" in output
 
 
-@pytest.fixture
-def members(paper):
-    with zipfile.ZipFile(paper.results / "archive/bdris-wpt.zip") as archive:
-        return {name: archive.read(name) for name in archive.namelist()}
-
-
-def test_the_archive_verifies_and_is_an_ro_crate(paper, members, cli):
-    archive = paper.results / "archive/bdris-wpt.zip"
-    succeeded, output = cli("verify", archive)
+def test_the_archive_passes_strictly_and_names_no_user_or_folder(paper, cli):
+    path = paper.results / "archive/bdris-wpt.zip"
+    succeeded, output = cli("verify", path, "--strict")
     assert succeeded, output
-    assert "note " not in output
-    described = {entity.id for entity in ROCrate(archive).data_entities}
-    assert len(described) == len(members) - 2
-    assert {"Snakefile", "requirements.txt", "src/bdris_wpt/api.py", "results/claims/claims.md"} <= described
-
-
-def test_the_archive_names_no_user_or_folder(paper, members):
-    for name, content in members.items():
-        assert str(paper.folder.parent).encode() not in content, name
-        assert not re.search(rf"[/\\]{getpass.getuser()}[/\\]".encode(), content), name
-
-
-def verify(cli, members, *options):
-    with zipfile.ZipFile("changed.zip", "w") as archive:
-        for name, content in members.items():
-            archive.writestr(name, content)
-    return cli("verify", "changed.zip", *(options or ("--sample", 0)))
-
-
-def forge(members, name, content):
-    """Replace a file, and mend its checksum wherever that stands."""
-    old, new = (hashlib.sha256(version).hexdigest().encode() for version in (members[name], content))
-    members[name] = content
-    for holder in ("results/manifest.json", "ro-crate-metadata.json", "SHA256SUMS"):
-        if holder != name and old in members[holder]:
-            forge(members, holder, members[holder].replace(old, new))
-
-
-def scaled(name, content, key):
-    stream = io.BytesIO()
-    if name.endswith(".npz"):
-        arrays = dict(np.load(io.BytesIO(content)))
-        np.savez(stream, **arrays | {key: arrays[key] * (1 + 1e-6)})
-    elif name.endswith(".parquet"):
-        table = pd.read_parquet(io.BytesIO(content))
-        table.loc[9, key] *= 1 + 1e-6
-        table.to_parquet(stream)
-    else:
-        return content.replace(*key)
-    return stream.getvalue()
-
-
-@pytest.mark.parametrize(
-    "forgeries",
-    [
-        [
-            ("results/cache/channels/", "reflected", "reflected of realization 0 is not what its"),
-            ("results/cache/designs/", "theta", "theta is not unitary"),
-            ("results/tables/summary.parquet", "i_dc_ci_low_a", "tables/summary.parquet: i_dc_ci_low_a in row 9"),
-            ("config/config.yaml", (b"seed: 0", b"seed: 1"), "is not the config in the manifest"),
-        ],
-        [
-            ("results/cache/designs/", "history", "the current is stored as"),
-            ("results/tables/fig2b/realizations.parquet", "i_dc_a", "fig2b/realizations.parquet: i_dc_a in row 9"),
-            ("results/claims/claims.csv", (b"undecided", b"holds"), "claims.csv: verdict"),
-            ("results/claims/claims.md", (b"undecided", b"holds"), "claims.md: line"),
-        ],
-    ],
-)
-def test_altered_numbers_are_named_though_their_checksums_were_mended(members, cli, forgeries):
-    for prefix, key, _ in forgeries:
-        name = next(name for name in members if name.startswith(prefix))
-        forge(members, name, scaled(name, members[name], key))
-    succeeded, output = verify(cli, members)
-    assert not succeeded
-    assert re.search(r"ok +\d+ checksums", output)
-    for _, _, message in forgeries:
-        assert message in output
-
-
-def test_a_swapped_figure_an_edited_file_and_a_missing_one(members, cli):
-    forge(members, "results/figures/fig3b.png", members["results/figures/fig3a.png"] + b" ")
-    members["src/bdris_wpt/api.py"] += b" "
-    del members["results/figures/fig1.pdf"]
-    members["results/tables/extra.csv"] = b"1"
-    succeeded, output = verify(cli, members)
-    assert not succeeded
-    for message in ("fig3b.png: is not the figure", "api.py: does not match its checksum", "fig1.pdf: is missing"):
-        assert message in output
-    assert "extra.csv: does not follow from the config" in output
-
-
-def test_no_code_of_the_archive_runs(members, cli, tmp_path):
-    """The checksums are mended, so that every later check does its work."""
-    for name in ("Snakefile", "src/bdris_wpt/__init__.py", "src/bdris_wpt/pipeline/stages/tables.py"):
-        forge(members, name, f"open({str(tmp_path / 'ran')!r}, 'w')  # {name}".encode())
-    output = verify(cli, members, "--sample", 1)[1]
-    assert re.search(r"ok +\d+ checksums.*ok +\d+ sets of tables.*ok +1 designs", output, re.DOTALL)
-    assert not (tmp_path / "ran").exists()
-
-
-def test_a_weakened_baseline_shows_when_it_is_solved_again(paper):
-    from bdris_wpt.files.chunks import read_channel_chunks, read_design_chunks
-    from bdris_wpt.review.checks import design_differences, solve_differences
-
-    entry = json.loads((paper.results / "provenance/tables/fig2b.json").read_text())["spec"]["entries"][-1]
-    point = Plan(load_config([PROJECT / "config/config.yaml", PROJECT / QUICK[1]])).study("fig2b").points[-1]
-    (channel,) = read_channel_chunks([paper.results / entry["channels"][0]], range(1))
-    (design,) = read_design_chunks([paper.results / entry["designs"][0]], range(1))
-    waveform = 0.99 * design.waveform
-    weaker = design._replace(waveform=waveform, history=[time_domain_current(waveform * channel.cascade(design.theta))])
-    assert not list(design_differences(point, channel, weaker, 0))
-    assert "solved again" in next(solve_differences(point, channel, weaker, 0))
-
-
-@pytest.mark.parametrize("name", ["../escaped", "/escaped", "a/../../escaped", "C:escaped", "..\\escaped"])
-def test_a_member_that_leaves_the_archive_is_refused(cli, name):
-    succeeded, output = verify(cli, {name: b""})
-    assert not succeeded
-    assert "leaves the archive" in output
-
-
-@pytest.mark.parametrize("prefix", [b'"cache/designs/', b'"inputs/'])
-def test_a_path_in_the_manifest_that_leaves_the_archive_is_refused(members, cli, prefix):
-    members["results/manifest.json"] = members["results/manifest.json"].replace(prefix, b'"../../')
-    assert "leaves the archive" in verify(cli, members)[1]
-
-
-def test_sizes_past_the_limit_and_other_files_are_refused(members, cli, monkeypatch):
-    assert "not an archive of bdris-wpt" in verify(cli, {"a.txt": b""})[1]
-    assert "not a zip file" in cli("verify", PROJECT / "README.md")[1]
-    monkeypatch.setattr("bdris_wpt.review.unpack.MAX_TOTAL_BYTES", 1000)
-    assert "above the limit of 1,000" in verify(cli, members)[1]
+    assert "32 of 122 designs were solved again, so a weakened one could hide" in " ".join(output.split())
+    with zipfile.ZipFile(path) as archive:
+        assert r"\<b\>Mine\</b\> \*starred\*" in archive.read("README.md").decode()
+        for name in archive.namelist():
+            assert str(paper.folder.parent).encode() not in archive.read(name), name
+            assert not re.search(rf"[/\\]{getpass.getuser()}[/\\]".encode(), archive.read(name)), name

@@ -75,3 +75,4 @@ def test_a_design_file_keeps_its_fields(cli, tmp_path, suffix, options):
 def test_an_archive_of_format_1_verifies(cli):
     succeeded, output = cli("verify", HERE / "archive-format-1.zip")
     assert succeeded, output
+    assert "ok       36 tables, pages and figures" in output

@@ -21,8 +21,7 @@ rule archive:
         mem_mb=1000,
         runtime=30,
     params:
-        config=ARCHIVE.param("config"),
-        records=ARCHIVE.param("records"),
+        contents=ARCHIVE.param("contents"),
         channel_files=ARCHIVE.param("channel_files"),
         stamp=ARCHIVE.stamp,
     message:
@@ -63,8 +62,7 @@ rule publish:
         mem_mb=1000,
         runtime=10,
     params:
-        config=PUBLISH.param("config"),
-        records=PUBLISH.param("records"),
+        contents=PUBLISH.param("contents"),
     message:
         "Publishing"
     script:

@@ -1,6 +1,8 @@
 """The commands. Each imports what it needs when it runs, so that `--help` is quick."""
 
+import re
 import sys
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -39,27 +41,38 @@ def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder 
 @app.command()
 def trace(
     figure: Annotated[str, typer.Argument(help="A name such as fig2b, or the path of a figure or table.")],
+    point: Annotated[str, typer.Option(metavar="KEY=VALUE,...", help="Show the files behind these points.")] = "",
+    realization: Annotated[int | None, typer.Option(min=0, help="With --point: only this realization's.")] = None,
+    everything: Annotated[bool, typer.Option("--all", help="Show every file behind every point.")] = False,
 ) -> None:
-    """Print where a figure or table came from, down to the seeds."""
-    from bdris_wpt.review.trace import Trace
+    """Print where a figure or table came from, down to the seeds. A file is known by its content."""
+    from bdris_wpt.review.chain import find_chain
+    from bdris_wpt.review.trace import details, summary
 
-    chain = Trace(figure)
-    print("\n".join(chain.lines()))
+    chain = find_chain(figure)
+    try:
+        lines = [
+            *(details(chain, point, realization) if point or everything or realization is not None else summary(chain))
+        ]
+    except (KeyError, TypeError, IndexError, AttributeError) as error:
+        raise InputError(f"{figure}: the records behind it are damaged ({error!r})") from None
+    print("\n".join(lines))
     if chain.changed:
-        raise InputError(f"changed since the records were written: {', '.join(dict.fromkeys(chain.changed))}")
+        raise InputError(f"changed since the records were written: {', '.join(chain.changed)}")
 
 
 @app.command()
 def verify(
     archive: Annotated[Path, typer.Argument(help="A zip from `snakemake archive`.")],
-    sample: Annotated[int, typer.Option(min=0, help="How many designs to solve again.")] = 32,
+    sample: Annotated[str, typer.Option(metavar="N|all", help="How many designs to solve again.")] = "32",
+    strict: Annotated[bool, typer.Option("--strict", help="Fail on any file that could not be checked.")] = False,
 ) -> None:
     """Check an archive's numbers, from checksums to seeds. It runs no code from the archive."""
     from bdris_wpt.review.verify import verify_archive
 
-    if not verify_archive(archive, sample, print):
-        raise InputError(f"{archive} does not verify")
-    print(f"{archive} verifies.")
+    if not re.fullmatch(r"all|\+?\d{1,18}", sample := sample.strip().lower()):
+        raise InputError(f"--sample must be a whole number or `all`, not {sample!r}")
+    verify_archive(archive, None if sample == "all" else int(sample), strict, partial(print, flush=True))
 
 
 def main() -> None:

@@ -50,6 +50,14 @@ def _read(paths: Iterable[Path], wanted: range) -> Iterator[dict[str, Any]]:
         raise InputError(f"realization {expected} is missing from the stored chunks")
 
 
+def require_holds(path: Path, realizations: range) -> None:
+    """A row that its name does not promise would be read, but never checked."""
+    with np.load(path, allow_pickle=False) as chunk:
+        lengths = {len(chunk[name]) for name in chunk.files if name != "format_version"}
+        if lengths != {len(realizations)} or not np.array_equal(chunk["realization"], realizations):
+            raise InputError(f"does not hold just the realizations {realizations[0]} to {realizations[-1]} of its name")
+
+
 def write_channel_chunk(path: Path, start: int, channels: list[Channel]) -> None:
     _write(path, start, {name: np.array([getattr(channel, name) for channel in channels]) for name in _PATHS})
 

@@ -3,30 +3,38 @@
 import time
 
 from bdris_wpt.base.errors import InputError
+from bdris_wpt.config.studies import Study
 from bdris_wpt.files.checksums import sha256_of
 from bdris_wpt.pipeline.contents import channel_inputs, portable_config, source_files
 from bdris_wpt.pipeline.environment import source_revision
 from bdris_wpt.pipeline.freshness import Freshness
 from bdris_wpt.pipeline.jobs import RESULTS, Job, Spec, digest_of, with_upstream
-from bdris_wpt.pipeline.manifest import MANIFEST, Manifest
+from bdris_wpt.pipeline.manifest import MANIFEST, Contents, Manifest
 from bdris_wpt.pipeline.plan import Plan
+from bdris_wpt.pipeline.source import DIGESTED
 
 
 def _outputs(jobs: list[Job]) -> list[str]:
     return [name for job in jobs for name in job.outputs.values()]
 
 
-def archive(plan: Plan, freshness: Freshness) -> Job:
+def _contents(plan: Plan, studies: list[Study], jobs: list[Job], left_out: list[str]) -> Contents:
+    sources = {(digest := str(job.spec["source"])): DIGESTED[digest] for job in with_upstream(jobs)}
+    return Contents(portable_config(plan.config, plan.figures, studies), [j.record for j in jobs], sources, left_out)
+
+
+def archive(plan: Plan, freshness: Freshness, own_rules: list[str]) -> Job:
+    """`own_rules` are those that a user added to the workflow."""
     # The examples go in only if they have been run.
     studies = plan.own_studies or [each for each in plan.usable_studies if freshness.is_current(plan.figure(each))]
-    config, products = portable_config(plan.config, plan.figures, studies), [*plan.paper(), *map(plan.figure, studies)]
-    source = digest_of({name: sha256_of(path) for name, path in source_files().items() if name != "README.md"})
-    spec: Spec = {"config": config, "revision": source_revision(), "source": source}
-    params = {
-        "config": config,
-        "records": [job.record for job in products],
-        "channel_files": channel_inputs(plan.figures + studies),
-    }
+    products = [*plan.paper(), *map(plan.figure, studies)]
+    others = {path.stem for path in RESULTS.glob("provenance/tables/*.json")} - {s.name for s in plan.figures + studies}
+    left_out = [f"the study `{name}`, which was run with another config" for name in sorted(others)]
+    left_out += [f"all that the added rule `{name}` makes" for name in own_rules]
+    contents = _contents(plan, studies, products, left_out)
+    source = digest_of({name: sha256_of(path) for name, path in source_files().items()})
+    spec: Spec = {"config": contents.config, "left_out": left_out, "revision": source_revision(), "source": source}
+    params = {"contents": contents, "channel_files": channel_inputs(plan.figures + studies)}
     outputs, inputs = {"bundle": "archive/bdris-wpt.zip"}, {"results": _outputs(with_upstream(products))}
     return Job("archive", "provenance/archive.json", spec, outputs, params, inputs, tuple(with_upstream(products)))
 
@@ -43,7 +51,7 @@ def publish(plan: Plan) -> Job:
                 f"publish: {published} holds {lost[0]} and {len(lost) - 1} more that this config does not make. "
                 "Switch those figures on, or delete the folder to publish less."
             )
-    params = {"config": portable_config(plan.config, plan.figures, []), "records": [j.record for j in plan.paper()]}
+    params = {"contents": _contents(plan, [], plan.paper(), [])}
     return Job("publish", "publish", {}, {}, params, {"results": _outputs(plan.paper())}, tuple(plan.paper()))
 
 

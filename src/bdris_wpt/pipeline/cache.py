@@ -1,6 +1,7 @@
 """The jobs whose outputs lie in results/cache/, in folders that are named for all that they depend on."""
 
 from functools import cache
+from pathlib import Path
 
 from bdris_wpt.analysis.points import Point
 from bdris_wpt.base.errors import InputError
@@ -14,8 +15,8 @@ from bdris_wpt.solvers.sdr.probe import Probe
 class Cache:
     """A job is the same object however often it is asked for."""
 
-    def __init__(self, chunk_size: int) -> None:
-        self._chunk_size = chunk_size
+    def __init__(self, chunk_size: int, results: Path = RESULTS) -> None:
+        self._chunk_size, self._results = chunk_size, results
         self._jobs: dict[str, Job] = {}
         self._chunks: dict[str, list[range]] = {}
         self._digests: dict[str, str] = {}
@@ -35,33 +36,39 @@ class Cache:
         return self._chunk_job("optimize", point, chunk, "designs", params, channels)
 
     def probe(self, probe: Probe) -> Job:
-        spec = probe_spec(probe) | {"source": source_digest("probe", probe.channels, probe.problems[0].architecture)}
-        size = probe.channels.size
-        stem = self._named(f"cache/probes/{probe.kind}-M{size.elements}-N{size.tones}", spec)
+        source, size = source_digest("probe", probe.channels, probe.problems[0].architecture), probe.channels.size
+        stem, spec = self._named(f"cache/probes/{probe.kind}-M{size.elements}-N{size.tones}", probe_spec(probe), source)
         job = Job("probe", f"{stem}.json", spec, {"rows": f"{stem}.rows.json"}, {"probe": probe})
         return self._jobs.setdefault(job.record, job)
 
     def _place(self, stage: str, point: Point) -> tuple[str, Spec]:
         """Return the folder of a point's chunks from "channels" or "optimize", and their spec."""
         if stage == "channels":
-            spec, size = channel_spec(point) | {"source": source_digest(stage, point.channels)}, point.channels.size
-            model = "file" if point.values["channels.file"] else point.values["channel_model"]
-            return self._named(f"cache/channels/{model}-M{size.elements}-N{size.tones}", spec), spec
-        parts = point.method, point.assumed.rectifier, point.assumed.architecture
-        spec = design_spec(point) | {"source": source_digest(stage, *parts)}
-        return self._named(f"cache/designs/{point}", [spec, self.place("channels", point)[1]]), spec
+            model, size = (
+                "file" if point.values["channels.file"] else point.values["channel_model"],
+                point.channels.size,
+            )
+            label = f"cache/channels/{model}-M{size.elements}-N{size.tones}"
+            return self._named(label, channel_spec(point), source_digest(stage, point.channels))
+        source = source_digest(stage, point.method, point.assumed.rectifier, point.assumed.architecture)
+        return self._named(f"cache/designs/{point}", design_spec(point), source, self.place("channels", point)[1])
 
-    def _named(self, label: str, content: object) -> str:
-        digest = digest_of(content)
-        name = f"{label}-{digest[:8]}"
+    def _named(self, label: str, spec: Spec, source: str, channels: Spec | None = None) -> tuple[str, Spec]:
+        """Return a name that stands for the spec, the source and the channels' spec; and the spec with its source."""
+        spec = spec | {"source": source}
+        digest = digest_of([spec, channels] if channels else spec)
+        name = self._spelled(label, digest)
         if self._digests.setdefault(name, digest) != digest:
             raise InputError(f"by a rare chance, two points would share {name}; change the seed, or leave one out")
-        return name
+        return name, spec
+
+    def _spelled(self, label: str, digest: str) -> str:
+        return f"{label}-{digest[:8]}"
 
     def _cover(self, stage: str, point: Point, wanted: range) -> list[range]:
         folder, _ = self.place(stage, point)
         if folder not in self._chunks:
-            self._chunks[folder] = stored_chunks(RESULTS / folder)
+            self._chunks[folder] = stored_chunks(self._results / folder)
         known = self._chunks[folder]
         chunks = cover(wanted, known, chunk_limit(point, self._chunk_size, stage == "optimize"))
         # Planned chunks count as stored, so none overlap, and a cluster job that plans again finds the same ones.

@@ -23,8 +23,8 @@ def chunk_limit(point: Point, chunk_size: int, is_solving: bool = True) -> int:
 
 
 def stored_chunks(folder: Path) -> list[range]:
-    matches = (re.fullmatch(r"(\d+)-(\d+)", path.stem) for path in folder.glob("*.npz"))
-    return [range(int(match[1]), int(match[2])) for match in matches if match]
+    matches = (re.fullmatch(r"(0|[1-9]\d{0,4})-([1-9]\d{0,5})", path.stem, re.ASCII) for path in folder.glob("*.npz"))
+    return [chunk for match in matches if match and (chunk := range(int(match[1]), int(match[2])))]
 
 
 def cover(wanted: range, stored: list[range], size: int) -> list[range]:

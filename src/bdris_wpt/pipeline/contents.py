@@ -10,6 +10,10 @@ from bdris_wpt.files.own_channels import OwnChannels
 from bdris_wpt.project import PACKAGE, PROJECT
 
 CHECKSUMS = "SHA256SUMS"
+CONFIG = "config/config.yaml"
+CRATE = "ro-crate-metadata.json"
+FIRST_PAGE = "README.md"
+INSTALLED = "installed.txt"
 # No config or cluster profile: a user's edits to those can name folders and accounts.
 _PROJECT_FILES = (
     "Snakefile",
@@ -21,7 +25,6 @@ _PROJECT_FILES = (
     "requirements.txt",
     "environment.yml",
     "Makefile",
-    "README.md",
     "LICENSE",
     "CITATION.cff",
 )

@@ -2,6 +2,7 @@
 
 import json
 import platform
+import re
 import subprocess
 import sys
 from functools import cache
@@ -51,6 +52,8 @@ def environment(revision: Revision) -> Environment:
     """Describe this process. Only the packages that it has loaded can have computed its result."""
     blas = np.show_config(mode="dicts")["Build Dependencies"]["blas"]
     loaded = {name: getattr(sys.modules[name], "__version__", None) for name in _PACKAGES if name in sys.modules}
+    if fonts := sys.modules.get("matplotlib.ft2font"):  # not every build of Matplotlib has the same
+        loaded["freetype"] = fonts.__freetype_version__
     return {
         **revision,
         "bdris_wpt": VERSION,
@@ -59,6 +62,39 @@ def environment(revision: Revision) -> Environment:
         "packages": loaded,
         "blas": f"{blas.get('name')} {blas.get('version')}",
     }
+
+
+def describe(environments: list[Environment]) -> list[str]:
+    """Return a line for each installation. Jobs load different packages of the same one."""
+    installations: dict[str, dict[tuple[str, str | None], None]] = {}
+    for each in environments:
+        state = {True: "dirty", False: "clean", None: "no git checkout"}[each["dirty"]]
+        words = (
+            f"bdris-wpt {each['bdris_wpt']}, commit {each['commit'] or 'unknown'} ({state}), "
+            f"Python {each['python']} on {each['platform']}, BLAS {each['blas']}"
+        )
+        installations.setdefault(words, {}).update(dict.fromkeys(each["packages"].items()))
+    return [
+        ", ".join([words, *sorted(f"{name} {version}" for name, version in packages)])
+        for words, packages in installations.items()
+    ]
+
+
+def installed_versions() -> dict[str, str]:
+    """Return this package's dependencies as they are installed, which may differ from requirements.txt."""
+    from importlib import metadata
+
+    versions: dict[str, str] = {}
+    pending = ["bdris-wpt"]
+    for name in pending:
+        try:
+            found = metadata.distribution(name)
+        except metadata.PackageNotFoundError:  # needed on another platform only
+            continue
+        if found.name not in versions:
+            versions[found.name] = found.version
+            pending += [re.split(r"[^\w.-]", line)[0] for line in found.requires or [] if "extra" not in line]
+    return {name: versions[name] for name in sorted(versions, key=str.lower) if name != "bdris-wpt"}
 
 
 def peak_memory_mb() -> float:

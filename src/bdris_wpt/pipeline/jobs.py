@@ -16,6 +16,10 @@ def digest_of(content: object) -> str:
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:16]
 
 
+def job_digest(stage: str, spec: Spec, outputs: Iterable[str], upstream_digests: list[str]) -> str:
+    return digest_of([stage, spec, list(outputs), upstream_digests])
+
+
 @dataclass(frozen=True, eq=False)
 class Job:
     """The names of `inputs`, `outputs` and `params` are those of the rule, and of the arguments of the stage's `run`.
@@ -36,7 +40,7 @@ class Job:
 
     @cached_property
     def digest(self) -> str:
-        return digest_of([self.stage, self.spec, self.outputs, [job.digest for job in self.upstream]])
+        return job_digest(self.stage, self.spec, sorted(self.outputs.values()), [job.digest for job in self.upstream])
 
     @property
     def files(self) -> list[str]:

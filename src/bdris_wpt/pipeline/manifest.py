@@ -1,35 +1,73 @@
 """A run's resolved config and all its records, in one file."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.pipeline.environment import Environment, environment, source_revision
+from bdris_wpt.pipeline.environment import Environment, environment, installed_versions, source_revision
 from bdris_wpt.pipeline.jobs import RESULTS
-from bdris_wpt.pipeline.records import Record, as_record, read_record, read_versioned, write_versioned
+from bdris_wpt.pipeline.records import (
+    Record,
+    as_record,
+    read_record,
+    read_versioned,
+    require_environment,
+    write_versioned,
+)
 
 MANIFEST = "manifest.json"
+FORMAT_VERSION = 2
+
+
+@dataclass(frozen=True)
+class Contents:
+    """What the plan knows of a manifest. `records` name the last jobs, from which all others follow."""
+
+    config: dict[str, Any]
+    records: list[str]
+    sources: dict[str, dict[str, str]]
+    left_out: list[str]
 
 
 @dataclass(frozen=True)
 class Manifest:
+    """Format 1 has the first three fields only.
+
+    Attributes:
+        sources: for each source digest in the records, the digest of each module that it covers.
+        installed: the version of each dependency, on the `date` at which the manifest was written.
+        left_out: what else the author's folder held, in words.
+    """
+
     config: dict[str, Any]
     environment: Environment
     records: dict[str, Record]
+    sources: dict[str, dict[str, str]] = field(default_factory=dict)
+    installed: dict[str, str] = field(default_factory=dict)
+    left_out: list[str] = field(default_factory=list)
+    date: str = ""
+    format_version: int = FORMAT_VERSION
 
     @classmethod
-    def of_run(cls, config: dict[str, Any], records: Iterable[str]) -> "Manifest":
-        return cls(config, environment(source_revision()), ancestry(records, lambda name: read_record(RESULTS / name)))
+    def of_run(cls, contents: Contents) -> "Manifest":
+        records = ancestry(contents.records, lambda name: read_record(RESULTS / name))
+        software, today = environment(source_revision()), datetime.now(UTC).date().isoformat()
+        return cls(contents.config, software, records, contents.sources, installed_versions(), contents.left_out, today)
 
     @classmethod
     def read(cls, path: Path) -> "Manifest":
-        data = read_versioned(path)
-        if missing := [key for key in ("config", "environment", "records") if not isinstance(data.get(key), dict)]:
+        data = read_versioned(path, FORMAT_VERSION)
+        kinds: dict[str, type] = {"format_version": int, "config": dict, "environment": dict, "records": dict}
+        if data["format_version"] > 1:
+            kinds |= {"sources": dict, "installed": dict, "left_out": list, "date": str}
+        if missing := [key for key, kind in kinds.items() if not isinstance(data.get(key), kind)]:
             raise InputError(f"{path}: is damaged: it has no `{missing[0]}`")
-        records = {name: as_record(f"{path}: {name}", record) for name, record in data["records"].items()}
-        return cls(data["config"], data["environment"], records)
+        require_environment(path, data["environment"])
+        data["records"] = {name: as_record(f"{path}: {name}", record) for name, record in data["records"].items()}
+        return cls(**{key: data[key] for key in kinds})
 
     def write(self, path: Path) -> None:
         write_versioned(path, vars(self) | {"records": {name: vars(each) for name, each in self.records.items()}})

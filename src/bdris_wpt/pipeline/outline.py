@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator, Mapping
 from pathlib import PurePosixPath
-from typing import Any
+from typing import Any, cast
 
 from bdris_wpt.config.parameters import PARAMETERS
 from bdris_wpt.config.points import keys_in_use
@@ -84,6 +84,8 @@ class Outline:
                 yield from (f"{name}: {warning}" for warning in file.notes[1:])
                 if used < file.shape[0]:
                     yield f"{name}: only the first {used} are used; raise `realizations` for all"
+        for job in self._of("archive"):
+            yield from (f"the archive leaves out {words}" for words in cast(list[str], job.spec["left_out"]))
         if foreign := self._settings.foreign:
             yield f"these config keys mean nothing to bdris-wpt, and are left to your rules: {_listed(foreign)}"
         for key in self._settings.overrides if self._studies else ():

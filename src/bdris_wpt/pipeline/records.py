@@ -41,7 +41,18 @@ def as_record(name: object, data: object) -> Record:
         if not isinstance(data, dict) or not isinstance(data.get(key), kind):
             raise InputError(f"{name}: is damaged: it has no `{key}`")
     assert isinstance(data, dict)
+    require_environment(name, data["environment"])
+    if not all(
+        isinstance(text, str) for text in [*data["upstream"], *data["outputs"].values(), data["spec"].get("source")]
+    ):
+        raise InputError(f"{name}: is damaged: its `upstream`, `outputs` or `source` is not text")
     return Record(**{key: data[key] for key in _KINDS})
+
+
+def require_environment(name: object, data: dict[str, Any]) -> None:
+    missing = [key for key in Environment.__annotations__ if key not in data]
+    if missing or not isinstance(data["packages"], dict):
+        raise InputError(f"{name}: is damaged: its environment has no `{[*missing, 'packages'][0]}`")
 
 
 def read_record(path: Path) -> Record:
@@ -53,13 +64,13 @@ def write_versioned(path: Path, content: dict[str, Any]) -> None:
     write_json(path, _converted({"format_version": FORMAT_VERSION} | content, encode=True))
 
 
-def read_versioned(path: Path) -> dict[str, Any]:
+def read_versioned(path: Path, newest: int = FORMAT_VERSION) -> dict[str, Any]:
     try:
         content: dict[str, Any] = _converted(json.loads(path.read_bytes()), encode=False)
         version = content["format_version"]
     except (OSError, ValueError, KeyError, TypeError, RecursionError):
         raise InputError(f"{path}: is missing or damaged") from None
-    if version != FORMAT_VERSION:
+    if version not in range(1, newest + 1):
         raise InputError(f"{path}: format {version} needs a newer bdris-wpt")
     return content
 

@@ -41,7 +41,7 @@ def run_recorded(
     stage(**inputs, **results, **params)
     if stamp:
         cost = {"cpu_time_s": round(time.process_time() - started, 3), "peak_memory_mb": round(peak_memory_mb())}
-        written = _checksums(list(results.values()))
+        written = _checksums(sorted(results.values(), key=str))  # the order of the job's digest
         record = Record(**vars(stamp[0]), inputs=read, outputs=written, environment=environment(stamp[1]), cost=cost)
         write_versioned(outputs["record"], vars(record))
 

@@ -13,6 +13,8 @@ _NEUTRAL = {
     f"bdris_wpt{name}"
     for name in ("", ".base.errors", ".files.atomic", ".files.checksums", ".project", ".pipeline.running")
 }
+# What each digest that has been handed out is made of: the digest of each module.
+DIGESTED: dict[str, dict[str, str]] = {}
 
 
 def source_digest(stage: str, *parts: object) -> str:
@@ -22,7 +24,14 @@ def source_digest(stage: str, *parts: object) -> str:
 
 @cache
 def _digest(*starts: str) -> str:
-    return digest_of({module: _read(path, module)[0] for module, path in modules_from(*starts).items()})
+    modules = {module: module_digest(path.read_bytes()) for module, path in modules_from(*starts).items()}
+    DIGESTED[digest_of(modules)] = modules
+    return digest_of(modules)
+
+
+@cache
+def module_digest(code: bytes) -> str:
+    return digest_of(meaning(ast.parse(code)))
 
 
 def modules_from(*starts: str) -> dict[str, Path]:
@@ -32,7 +41,7 @@ def modules_from(*starts: str) -> dict[str, Path]:
     for module in pending:
         if module not in found and module not in _NEUTRAL and (path := _path_of(module)):
             found[module] = path
-            pending += [module.rpartition(".")[0], *_read(path, module)[1]]
+            pending += [module.rpartition(".")[0], *_imports(path, module)]
     return found
 
 
@@ -45,8 +54,7 @@ def _path_of(module: str) -> Path | None:
 
 
 @cache
-def _read(path: Path, module: str) -> tuple[str, list[str]]:
-    """Return the digest of a module's code, and the names that it imports."""
+def _imports(path: Path, module: str) -> list[str]:
     tree = ast.parse(path.read_bytes(), path.name)
     package = module if path.name == "__init__.py" else module.rpartition(".")[0]
     imported = []
@@ -56,7 +64,7 @@ def _read(path: Path, module: str) -> tuple[str, list[str]]:
         elif isinstance(node, ast.ImportFrom):
             origin = resolve_name("." * node.level + (node.module or ""), package)
             imported += [origin, *(f"{origin}.{alias.name}" for alias in node.names)]
-    return digest_of(meaning(tree)), imported
+    return imported
 
 
 def meaning(node: object) -> object:

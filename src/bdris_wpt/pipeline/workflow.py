@@ -78,6 +78,14 @@ class Workflow:
             self._lock.own()
         return job
 
+    def _added_rules(self) -> list[str]:
+        """Ours all take an input or a param from a function of this module."""
+        return [
+            rule.name
+            for rule in self._workflow.rules
+            if not any(_is_ours(value) for value in [*rule.input, *rule.params])
+        ]
+
     def _outline(self) -> Outline | None:
         return Outline(self._plan, self._settings, self._freshness, self._planned) if self._planned else None
 
@@ -111,7 +119,7 @@ class Workflow:
             "figure": lambda wildcards: self._plan.figure(self._plan.study(wildcards["name"])),
             "paper_tables": lambda _: self._plan.paper_tables,
             "claims": lambda _: self._plan.claims,
-            "archive": lambda _: actions.archive(self._plan, self._freshness),
+            "archive": lambda _: actions.archive(self._plan, self._freshness, self._added_rules()),
             "publish": lambda _: actions.publish(self._plan),
             "verify": lambda _: actions.verify(self._plan),
             "prune": lambda _: self._prune(),
@@ -177,6 +185,11 @@ class Stage:
 
     def _of_job(self, function: Callable[[Job], object]) -> OfWildcards:
         return _guarded(lambda wildcards: function(self._job_of(wildcards)))
+
+
+def _is_ours(value: Any) -> bool:
+    function = getattr(value, "_file", value)  # Snakemake wraps an input function
+    return getattr(function, "__module__", None) == __name__
 
 
 def _date(path: Path) -> int:

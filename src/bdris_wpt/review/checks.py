@@ -1,8 +1,11 @@
-"""The checks on an archive's numbers. Each yields what differs, and runs this release's code only."""
+"""The checks on an archive's channels, designs and SDP samples. They run this release's code only."""
 
+import itertools
 import json
-from collections.abc import Iterator
-from pathlib import Path
+import random
+from collections.abc import Collection, Iterator
+from functools import partial
+from pathlib import Path, PurePosixPath
 
 import numpy as np
 import pandas as pd
@@ -10,9 +13,11 @@ import pandas as pd
 from bdris_wpt.analysis.points import Point
 from bdris_wpt.analysis.tables.compare import table_differences
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.files.chunks import StoredDesign, read_channel_chunks
+from bdris_wpt.files.chunks import StoredDesign, read_channel_chunks, read_design_chunks, require_holds
 from bdris_wpt.model.channel import Channel
 from bdris_wpt.pipeline.stages.optimize import design_for
+from bdris_wpt.review.findings import Check
+from bdris_wpt.review.opened import Chunk, OpenedArchive
 from bdris_wpt.solvers.evaluation import evaluate
 from bdris_wpt.solvers.sdr.probe import Probe
 
@@ -21,17 +26,59 @@ TABLE_TOLERANCE = 1e-9  # relative, for numbers recomputed from stored designs
 SOLVE_TOLERANCE = 1e-3  # relative, for a current that is solved again
 TREE_SOLVE_TOLERANCE = 1e-2  # L-BFGS amplifies rounding
 SDP_TOLERANCE = 1e-3  # relative, for an SDP that is solved again
+_SOLVES_PER_STEP = 20  # of the progress bar
 
 
-def channel_differences(path: Path, point: Point, wanted: range) -> Iterator[str]:
-    origin = "file" if point.values["channels.file"] else "seed"
+def channels(archive: OpenedArchive) -> Iterator[Check]:
+    for chunk in archive.chunks("channels"):
+        yield Check(chunk.name, partial(_channel_differences, archive, chunk), len(chunk.realizations))
+
+
+def _channel_differences(archive: OpenedArchive, chunk: Chunk) -> Iterator[str]:
+    path, wanted = archive.folder / chunk.name, chunk.realizations
+    require_holds(path, wanted)
     for realization, stored in zip(wanted, read_channel_chunks([path], wanted), strict=True):
-        fresh = point.channels.draw(realization)
+        fresh = chunk.point.channels.draw(realization)
         for name in ("incident", "reflected", "direct"):
             was, should = getattr(stored, name), getattr(fresh, name)
             if was.shape != should.shape or np.abs(was - should).max() > CHANNEL_TOLERANCE * np.abs(should).max():
-                yield f"{name} of realization {realization} is not what its {origin} gives"
+                origin = (
+                    "file gives" if chunk.point.values["channels.file"] else f"seed gives{_streams(archive, chunk)}"
+                )
+                yield f"{name} of realization {realization} is not what its {origin}"
                 return
+
+
+def _streams(archive: OpenedArchive, chunk: Chunk) -> str:
+    """This explains a failure, and does not excuse it: the version is only the author's word."""
+    record = archive.records.get(chunk.job.record)
+    if record is None or (stated := record.environment["packages"].get("numpy")) == np.__version__:
+        return ""
+    return (
+        f". The cause may be NumPy, whose random streams can change: install its {stated} in place of {np.__version__}"
+    )
+
+
+def _stored(archive: OpenedArchive, chunk: Chunk) -> Iterator[tuple[int, Channel, StoredDesign]]:
+    drawn = read_channel_chunks([archive.results / name for name in chunk.job.inputs["channels"]], chunk.realizations)
+    solved = read_design_chunks([archive.folder / chunk.name], chunk.realizations)
+    return zip(chunk.realizations, drawn, solved, strict=True)
+
+
+def designs(archive: OpenedArchive) -> Iterator[Check]:
+    seen: dict[tuple[PurePosixPath, int], tuple[str, float]] = {}
+
+    def check(chunk: Chunk) -> Iterator[str]:
+        require_holds(archive.folder / chunk.name, chunk.realizations)
+        for realization, channel, design in _stored(archive, chunk):
+            yield from design_differences(chunk.point, channel, design, realization)
+            key, current = (PurePosixPath(chunk.name).parent, realization), design.history[-1]
+            other, theirs = seen.setdefault(key, (chunk.name, current))
+            if not np.isclose(current, theirs, _solve_tolerance(chunk.point), 0):
+                yield f"realization {realization}: {other} holds another design for it"
+
+    for chunk in archive.chunks("optimize"):
+        yield Check(chunk.name, partial(check, chunk), len(chunk.realizations))
 
 
 def design_differences(point: Point, channel: Channel, design: StoredDesign, realization: int) -> Iterator[str]:
@@ -46,41 +93,57 @@ def design_differences(point: Point, channel: Channel, design: StoredDesign, rea
         yield f"realization {realization}: the history falls, which the solvers' never does"
 
 
+def solves(archive: OpenedArchive, sample: int | None) -> Iterator[Check]:
+    """Solve all again, or a sample: spread over the chunks, and new on every run, so that nobody can prepare for it."""
+
+    def check(chunk: Chunk, chosen: Collection[int]) -> Iterator[str]:
+        for realization, channel, design in _stored(archive, chunk):
+            if realization in chosen:
+                for line in solve_differences(chunk.point, channel, design, realization):
+                    yield line + _streams(archive, chunk)
+
+    chunks = archive.chunks("optimize")
+    picked = [list(chunk.realizations) for chunk in chunks] if sample is None else _sampled(chunks, sample)
+    for chunk, realizations in zip(chunks, picked, strict=True):
+        for start in range(0, len(realizations), _SOLVES_PER_STEP):
+            chosen = realizations[start : start + _SOLVES_PER_STEP]
+            yield Check(chunk.name, partial(check, chunk, chosen), len(chosen))
+
+
+def _sampled(chunks: list[Chunk], count: int) -> list[list[int]]:
+    """Take from the chunks in turn, and only realizations that a table uses."""
+    queues = []
+    for index, chunk in enumerate(chunks):
+        used = [(index, each) for each in chunk.realizations if each in chunk.point.realizations]
+        queues.append(random.sample(used, len(used)))
+    turns = itertools.zip_longest(*random.sample(queues, len(queues)))
+    picked: list[list[int]] = [[] for _ in chunks]
+    for index, realization in itertools.islice(filter(None, itertools.chain.from_iterable(turns)), count):
+        picked[index].append(realization)
+    return picked
+
+
+def _solve_tolerance(point: Point) -> float:
+    return TREE_SOLVE_TOLERANCE if point.values["architecture"] == "tree" else SOLVE_TOLERANCE
+
+
 def solve_differences(point: Point, channel: Channel, design: StoredDesign, realization: int) -> Iterator[str]:
     stored, fresh = design.history[-1], design_for(point.assumed, point.method, channel, realization).history[-1]
-    tolerance = TREE_SOLVE_TOLERANCE if point.values["architecture"] == "tree" else SOLVE_TOLERANCE
-    if not np.isclose(stored, fresh, tolerance, 0):
+    if not np.isclose(stored, fresh, _solve_tolerance(point), 0):
         yield f"realization {realization}: solved again it gives {fresh:.6e} A, not the stored {stored:.6e} A"
 
 
-def probe_differences(name: str, path: Path, probe: Probe) -> Iterator[str]:
+def probes(archive: OpenedArchive) -> Iterator[Check]:
+    for job in archive.jobs:
+        if isinstance(probe := job.params.get("probe"), Probe):
+            yield Check(f"results/{job.files[0]}", partial(_probe_differences, archive.results / job.files[0], probe))
+
+
+def _probe_differences(path: Path, probe: Probe) -> Iterator[str]:
     """The structured solver's half is solved again. SCS's values must fit it; SCS's times cannot be checked."""
     stored = pd.DataFrame(json.loads(path.read_bytes()))
     fresh = pd.DataFrame(row for row, _, _ in probe.structured_rows())
-    yield from table_differences(name, stored[list(fresh)], fresh, SDP_TOLERANCE)
+    yield from table_differences(stored[list(fresh)], fresh, SDP_TOLERANCE)
     scale = stored["structured_value_a"].replace(0, 1)
     implied = stored.assign(relative_difference=(stored["scs_value_a"] - stored["structured_value_a"]) / scale)
-    yield from table_differences(name, stored, implied, TABLE_TOLERANCE)
-
-
-def output_differences(name: str, stored: Path, fresh: Path, tolerance: float) -> Iterator[str]:
-    """Compare a table, page or PNG with its recomputation."""
-    if stored.suffix in (".parquet", ".csv"):
-        tables = [_read_table(path) for path in (stored, fresh)]
-        yield from table_differences(name, tables[0], tables[1], tolerance)
-    elif stored.suffix == ".png":
-        from matplotlib.image import imread
-
-        was, should = imread(stored), imread(fresh)
-        if was.shape != should.shape or np.mean(np.abs(was - should) > 0.25) > 1e-5:
-            yield f"{name}: is not the figure that its table gives"
-    elif stored.suffix == ".md":
-        lines = zip(*([*path.read_bytes().splitlines(), b"end"] for path in (stored, fresh)), strict=False)
-        if changed := [number for number, (was_line, line) in enumerate(lines, 1) if was_line != line]:
-            yield f"{name}: line {changed[0]} is not what the tables give"
-
-
-def _read_table(path: Path) -> pd.DataFrame:
-    if path.suffix == ".parquet":
-        return pd.read_parquet(path)
-    return pd.read_csv(path) if path.stat().st_size > 1 else pd.DataFrame()
+    yield from table_differences(stored, implied, TABLE_TOLERANCE)

@@ -1,34 +1,57 @@
 """An unpacked archive. What it should hold follows from its config, not from what its records say of themselves."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from bdris_wpt.analysis.points import Entry, Point
+from bdris_wpt.analysis.points import Point
+from bdris_wpt.analysis.tables.quantities import column_name
 from bdris_wpt.base.errors import InputError
+from bdris_wpt.config.parameters import PARAMETERS
+from bdris_wpt.config.reading import flattened
 from bdris_wpt.config.schema import Config, checked_config
-from bdris_wpt.pipeline import products
+from bdris_wpt.config.studies import Study
+from bdris_wpt.pipeline.cache import Cache
+from bdris_wpt.pipeline.chunking import stored_chunks
 from bdris_wpt.pipeline.contents import CHECKSUMS, channel_files
-from bdris_wpt.pipeline.jobs import Job
+from bdris_wpt.pipeline.jobs import Job, Spec, with_upstream
 from bdris_wpt.pipeline.manifest import MANIFEST, Manifest
 from bdris_wpt.pipeline.plan import Plan
-from bdris_wpt.pipeline.specs import channel_spec, design_spec, probe_spec
+from bdris_wpt.registry import METHODS
+from bdris_wpt.review import format_1
 from bdris_wpt.review.unpack import require_bounded, require_inside
-from bdris_wpt.solvers.sdr.probe import Probe
 
 
 class Chunk(NamedTuple):
-    """A stored chunk, a point that uses it, and that point's chunks of channels."""
+    """A stored chunk, and the point that uses most of its folder."""
 
-    name: str
+    job: Job
     point: Point
-    channels: list[Path]
+    realizations: range
 
     @property
-    def realizations(self) -> range:
-        return range(*map(int, Path(self.name).stem.split("-")))
+    def name(self) -> str:
+        return f"results/{self.job.files[0]}"
+
+
+class _StoredCache(Cache):
+    """The config decides each name in results/cache/, but for the digest of the author's source that is mixed in."""
+
+    def __init__(self, chunk_size: int, results: Path, manifest: Manifest) -> None:
+        super().__init__(chunk_size, results)
+        self._is_format_1 = manifest.format_version == 1
+        self._sources = sorted({record.spec["source"] for record in manifest.records.values()})
+
+    def _named(self, label: str, spec: Spec, source: str, channels: Spec | None = None) -> tuple[str, Spec]:
+        for stated in self._sources:
+            name, named = super()._named(label, spec, stated, channels)
+            if (self._results / name).is_dir() or (self._results / f"{name}.rows.json").is_file():
+                return name, named
+        return super()._named(label, spec, source, channels)
+
+    def _spelled(self, label: str, digest: str) -> str:
+        return format_1.spelled(label, digest) if self._is_format_1 else super()._spelled(label, digest)
 
 
 class OpenedArchive:
@@ -37,12 +60,19 @@ class OpenedArchive:
             raise InputError(f"not an archive of bdris-wpt: it has no {CHECKSUMS} or results/{MANIFEST}")
         self.folder, self.results, self.names = folder, folder / "results", set(names)
         self.manifest = Manifest.read(self.results / MANIFEST)
-        self.records = self.manifest.records
-        self._require_paths_inside()
+        self.records, self.is_format_1 = self.manifest.records, self.manifest.format_version == 1
+        for record in self.records.values():
+            for name in (*record.inputs, *record.outputs):
+                require_inside(name)
         for name in names:
             if name.startswith("results/"):
                 require_bounded(folder / name)
-        self.plan = self.plan_of(checked_config(self.manifest.config))
+        try:
+            config = checked_config(self.manifest.config)
+        except InputError as error:
+            raise InputError(f"results/{MANIFEST}: {error}") from None
+        self.plan = self.plan_of(config)
+        self.plan.cache = _StoredCache(config.chunk_size, self.results, self.manifest)
         self.studies = self.plan.figures + self.plan.own_studies
 
     def plan_of(self, config: Config) -> Plan:
@@ -51,69 +81,41 @@ class OpenedArchive:
                 raise InputError(f"the channel file {name!r} is not among the archive's inputs")
         return Plan(config, self.folder)
 
-    def _require_paths_inside(self) -> None:
-        """The manifest names files too, and none of them may be outside."""
-        for record in self.records.values():
-            chunks = [name for entry in record.spec.get("entries", []) for name in entry["channels"] + entry["designs"]]
-            for name in (*record.inputs, *record.outputs, *chunks):
-                require_inside(name)
+    @cached_property
+    def jobs(self) -> list[Job]:
+        """Every job that the config implies, and those of any other chunks in the same folders."""
+        for study in self.studies:
+            self._name_files_as_called(study)
+        jobs = [*self.plan.paper(), *map(self.plan.figure, self.plan.own_studies)]
+        return with_upstream(jobs + [chunk.job for stage in ("channels", "optimize") for chunk in self.chunks(stage)])
 
-    def entries(self, study: str) -> Iterator[tuple[Entry, dict[str, Any]]]:
-        """Yield each point of the config with its chunks, and the values that the tables' record gives for it."""
-        recorded = self.records[f"provenance/tables/{study}.json"].spec["entries"]
-        for point, entry in zip(self.plan.study(study).points, recorded, strict=True):
-            # The tables name a channel file as its owner did, and the archive keeps it in another folder.
-            called = entry["point"]["channels.file"]
-            if Path(called).name == Path(str(point.values["channels.file"])).name:
-                point = replace(point, values={**point.values, "channels.file": called})
-            yield Entry(point, entry["channels"], entry["designs"]), entry["point"]
+    def _name_files_as_called(self, study: Study) -> None:
+        """The tables name a channel file as its owner did, and the archive keeps it in another folder."""
+        record = self.records.get(f"provenance/tables/{study.name}.json")
+        for index, (point, entry) in enumerate(
+            zip(study.points, record.spec["entries"] if record else [], strict=False)
+        ):
+            if Path(called := entry["point"]["channels.file"]).name == Path(str(point.values["channels.file"])).name:
+                study.points[index] = replace(point, values={**point.values, "channels.file": called})
 
-    def chunks(self, kind: str) -> list[Chunk]:
-        """Return the chunks of "channels" or of "designs", each once."""
-        found: dict[str, Chunk] = {}
-        for entry in (entry for study in self.studies for entry, _ in self.entries(study.name)):
-            spec = channel_spec(entry.point), design_spec(entry.point) if kind == "designs" else None
-            channels = [self.results / name for name in entry.channels]
-            found |= {repr((name, spec)): Chunk(name, entry.point, channels) for name in getattr(entry, kind)}
-        return list(found.values())
+    def chunks(self, stage: str) -> list[Chunk]:
+        """Return the stored chunks from "channels" or "optimize" in the folders that the config leads to."""
+        cache, points = self.plan.cache, [point for study in self.studies for point in study.points]
+        folders = {cache.place(stage, point)[0]: point for point in sorted(points, key=lambda p: len(p.realizations))}
+        job_of = cache.channels if stage == "channels" else cache.designs
+        return [
+            Chunk(job_of(point, chunk), point, chunk)
+            for folder, point in folders.items()
+            for chunk in sorted(stored_chunks(self.results / folder), key=lambda chunk: (chunk.start, chunk.stop))
+        ]
+
+    def outputs(self, job: Job) -> list[str]:
+        """Return the job's outputs that an archive of this format holds."""
+        return [name for name in job.outputs.values() if not (self.is_format_1 and name in format_1.LATER_FILES)]
 
     @cached_property
-    def samples(self) -> dict[str, Probe]:
-        """The SDP samples that the config implies, by their files."""
-        records = [record for record in self.records.values() if record.stage == "probe"]
-        return {
-            name: probe
-            for group in self.plan.probes
-            for probe in group
-            for record in records
-            if record.spec == probe_spec(probe) | {"source": record.spec.get("source")}
-            for name in record.outputs
-        }
-
-    def products(self) -> Iterator[Job]:
-        """Yield the job of every table, figure and page that the config implies, reading the archive's chunks."""
-
-        def stored(output: str, name: str, upstream: tuple[Job, ...] = ()) -> Job:
-            return Job(output, name, {}, {output: name}, upstream=upstream)
-
-        def solved(entry: Entry) -> list[Job]:
-            channels = tuple(stored("channels", name) for name in entry.channels)
-            return [stored("designs", name, channels) for name in entry.designs]
-
-        def sampled(probes: list[Probe]) -> list[Job]:
-            names = {repr(probe_spec(probe)): name for name, probe in self.samples.items()}
-            return [stored("rows", names[repr(probe_spec(probe))]) for probe in probes]
-
-        plan, tables = self.plan, {}
-        for study in self.studies:
-            entries = [entry for entry, _ in self.entries(study.name)]
-            as_called = replace(study, points=[entry.point for entry in entries])
-            tables[study.name] = products.tables(as_called, list(map(solved, entries)))
-            yield tables[study.name]
-            yield products.figure(study, plan.config.style, tables[study.name])
-        if plan.figures:
-            joined = [tables[study.name] for study in plan.figures]
-            yield products.paper_tables(plan.figures, joined, sampled(plan.probes.agreement))
-        if plan.can_test_claims:
-            tested = [tables[name] for name in products.CLAIM_STUDIES]
-            yield products.claims(tested, sampled(plan.probes.timing), sampled(plan.probes.claims_agreement))
+    def later_columns(self) -> set[str]:
+        """Those of parameters and methods that the archive's release did not have."""
+        config = self.manifest.config
+        columns = {column_name(key) for key in PARAMETERS.keys() - flattened(config).keys()}
+        return columns | {count for name, method in METHODS.items() if name not in config for count in method.counted}

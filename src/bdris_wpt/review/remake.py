@@ -1,44 +1,119 @@
-"""Make an archive's tables, claims and figures again, and compare them with the stored ones."""
+"""Make an archive's tables, claims and figures again, each from its stored inputs, and compare."""
 
 import importlib
+import itertools
+import json
+import re
 from collections.abc import Iterator
 from contextlib import redirect_stdout
-from importlib import metadata
+from functools import partial
 from io import StringIO
 from pathlib import Path
 
+import pandas as pd
+
+from bdris_wpt.analysis.tables.compare import table_differences
+from bdris_wpt.analysis.tables.quantities import QUANTITIES
+from bdris_wpt.pipeline.contents import INSTALLED
 from bdris_wpt.pipeline.jobs import Job
-from bdris_wpt.pipeline.records import Record
-from bdris_wpt.review.checks import TABLE_TOLERANCE, output_differences
+from bdris_wpt.review import format_1
+from bdris_wpt.review.checks import TABLE_TOLERANCE
+from bdris_wpt.review.findings import Check, Finding, Unchecked
 from bdris_wpt.review.opened import OpenedArchive
+from bdris_wpt.review.pictures import is_same_picture, other_libraries
+from bdris_wpt.review.source import OTHER_RELEASE, holds_our_code
 
 # On impaired hardware, rounding passes through an eigendecomposition and an inverse.
 HARDWARE_TOLERANCE = 1e-6
+_FACTS = re.compile(r"[-−]?\d+(?:[.,]\d+)?%?|\b(?:holds?|fails?|undecided)\b", re.IGNORECASE)
+_SHARES = {name: quantity for name, quantity in QUANTITIES.items() if quantity.is_share}
 
 
-def remake_differences(archive: OpenedArchive, job: Job, scratch: Path, notes: list[str]) -> Iterator[str]:
-    """Yield what differs. A picture or page from other code may differ in good faith, so that goes to `notes`."""
-    record = archive.records[job.record]
-    inputs = {key: [archive.results / name for name in names] for key, names in job.inputs.items()}
+def remade_products(archive: OpenedArchive, scratch: Path) -> Iterator[Check]:
+    for job in archive.jobs:
+        if not job.record.startswith("cache/"):
+            for name in archive.outputs(job):
+                yield Check(f"results/{name}", partial(_differences, archive, job, name, scratch))
+
+
+def remake(job: Job, results: Path, scratch: Path) -> None:
+    inputs = {key: [results / name for name in names] for key, names in job.inputs.items()}
     outputs = {key: scratch / name for key, name in job.outputs.items()}
     with redirect_stdout(StringIO()):
         importlib.import_module(f"bdris_wpt.pipeline.stages.{job.stage}").run(**inputs, **outputs, **job.params)
+
+
+def _differences(archive: OpenedArchive, job: Job, name: str, scratch: Path) -> Iterator[Finding]:
+    stored, fresh = archive.results / name, scratch / name
+    if not fresh.is_file():
+        remake(job, archive.results, scratch)
+    if job.stage == "figure":
+        if not is_same_picture(stored, fresh):
+            cause = _why_drawn_otherwise(archive, job, stored)
+            yield Unchecked(f"results/{name}", cause) if cause else "is not the figure that its table gives"
+    elif stored.suffix == ".md":
+        yield from _page_differences(archive, job, stored, fresh)
+    else:
+        yield from _table_differences(archive, job, stored, fresh)
+
+
+def _is_same_code(archive: OpenedArchive, job: Job) -> bool:
+    """The stated digest is checked against the source in another step."""
+    stated = archive.records[job.record].spec["source"]
+    if stated != format_1.FIGURE_SOURCE:
+        return stated == job.spec["source"] or holds_our_code(archive, job)
+    layout = archive.plan.study(str(job.spec["name"])).layout
+    return not (_SHARES.keys() & layout.y or (layout.log_x and layout.x in ("tone", "iteration")))
+
+
+def _why_drawn_otherwise(archive: OpenedArchive, job: Job, stored: Path) -> str | None:
+    if not _is_same_code(archive, job):
+        return OTHER_RELEASE
+    installed = dict(re.findall(r"(.+)==(.+)", (archive.folder / INSTALLED).read_text(encoding="utf-8")))
+    libraries = other_libraries(stored, archive.records[job.record], installed)
+    return f"drawn with {' and '.join(libraries)}, so go by the tables" if libraries else None
+
+
+def _page_differences(archive: OpenedArchive, job: Job, stored: Path, fresh: Path) -> Iterator[Finding]:
+    """Another release may word the page otherwise. It may not come to another number or verdict."""
+    texts = [path.read_text(encoding="utf-8") for path in (stored, fresh)]
+    if texts[0] == texts[1]:
+        return
+    if _FACTS.findall(texts[0]) == _FACTS.findall(texts[1]) and not _is_same_code(archive, job):
+        yield Unchecked(f"the wording of results/claims/{stored.name}", OTHER_RELEASE)
+    else:
+        pairs = itertools.zip_longest(*(text.split("\n") for text in texts))
+        yield f"line {next(n for n, (was, should) in enumerate(pairs, 1) if was != should)} is not what the tables give"
+
+
+def _table_differences(archive: OpenedArchive, job: Job, stored: Path, fresh: Path) -> Iterator[str]:
+    was, should = _read_table(stored), _read_table(fresh)
+    should = should.drop(columns=list(archive.later_columns - set(was)), errors="ignore")
+    for quantity in _SHARES.values() if archive.is_format_1 else ():  # which did not cut these intervals off
+        for column in {quantity.column("ci_low"), quantity.column("ci_high")} & set(was):
+            was[column] = quantity.within_range(was[column], should[quantity.column("mean")])
     points = archive.plan.study(str(job.spec["name"])).points if job.stage == "tables" else []
     tolerance = TABLE_TOLERANCE if all(point.true.hardware.is_ideal for point in points) else HARDWARE_TOLERANCE
-    for name in job.outputs.values():
-        if name not in record.outputs:  # a later release may write more
-            continue
-        stored, fresh = archive.results / name, scratch / name
-        if fresh.suffix == ".pdf" and stored.read_bytes() != fresh.read_bytes():
-            notes.append(f"{name} is not byte for byte what this machine draws; go by its PNG")
-        for line in output_differences(name, stored, fresh, tolerance):
-            if fresh.suffix in (".png", ".md") and not _same_software(record, job):
-                notes.append(f"{line}, but other code or library versions made it; go by its table")
-            else:
-                yield line
+    yield from table_differences(was, should, tolerance, partial(_origin, archive, job, fresh.stem, should))
 
 
-def _same_software(record: Record, job: Job) -> bool:
-    libraries = ("matplotlib", "seaborn") if job.stage == "figure" else ()
-    same_libraries = all(record.environment["packages"].get(name) == metadata.version(name) for name in libraries)
-    return same_libraries and record.spec["source"] == job.spec["source"]
+def _origin(archive: OpenedArchive, job: Job, table: str, rows: pd.DataFrame, row: int) -> str | None:
+    """Return the stored file that a row comes from, since either may be the one that was altered."""
+    if samples := job.inputs.get(
+        {"sdp_timing": "timings", "solver_agreement": "samples", "agreement": "samples"}.get(table, "")
+    ):
+        return [f"results/{name}" for name in samples for _ in json.loads((archive.results / name).read_bytes())][row]
+    if job.stage != "tables" or table not in ("realizations", "convergence"):
+        return None
+    is_first_of_point = rows["realization" if table == "realizations" else "iteration"].iloc[: row + 1] == 0
+    point = archive.plan.study(str(job.spec["name"])).points[is_first_of_point.sum() - 1]
+    jobs = archive.plan.cache.designs_of(point)
+    return next(f"results/{each.files[0]}" for each in jobs if rows["realization"].iloc[row] < each.spec["stop"])
+
+
+def _read_table(path: Path) -> pd.DataFrame:
+    if path.suffix == ".parquet":
+        table = pd.read_parquet(path)
+    else:
+        table = pd.read_csv(path) if path.stat().st_size > 1 else pd.DataFrame()
+    return table if isinstance(table.index, pd.RangeIndex) else table.reset_index()  # an index would hide a column

@@ -1,110 +1,156 @@
-"""The chain from a figure or table down to its seeds, as text."""
+"""The chain from a figure or table down to its seeds, as text: a summary, or file by file."""
 
-from collections.abc import Callable, Iterator
-from pathlib import Path
+import os
+import re
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from bdris_wpt.base.errors import InputError, suggestion
-from bdris_wpt.files.checksums import sha256_of
-from bdris_wpt.pipeline.environment import Environment
-from bdris_wpt.pipeline.jobs import RESULTS
-from bdris_wpt.pipeline.manifest import MANIFEST, Manifest, ancestry
-from bdris_wpt.pipeline.records import Record, read_record
+from bdris_wpt.config.parameters import PARAMETERS, parsed
+from bdris_wpt.model.propagation.seeds import solver_seed
+from bdris_wpt.pipeline.environment import describe
+from bdris_wpt.pipeline.records import Record
+from bdris_wpt.review.chain import Chain
+
+_MAX_LISTED = 8
+_WIDTH = 120
+Entry = dict[str, Any]
 
 
-class Trace:
-    """Follows the records of a results folder, or the manifest of a published run or an unpacked archive."""
+def summary(chain: Chain) -> Iterator[str]:
+    yield from _heading(chain)
+    for stage in dict.fromkeys(record.stage for record in chain.records.values()):
+        records = [record for record in chain.records.values() if record.stage == stage]
+        files = sum(len(record.outputs) for record in records)
+        facts = [f"{files} file{'s' * (files > 1)}", f"source {_listed(record.spec['source'] for record in records)}"]
+        yield from _wrapped(f"{stage}: {'; '.join([*facts, *_origins(records)])}")
+    entries = _entries(chain)
+    values = _values(entries)
+    swept = {key: each for key, each in values.items() if len(each) > 1}
+    yield from _wrapped(f"config: {_pairs({key: each[0] for key, each in values.items() if key not in swept})}")
+    yield from _wrapped(f"{len(entries)} points: " + "; ".join(f"{k}={_listed(each)}" for k, each in swept.items()))
+    yield from (f"{name}  CHANGED since it was used" for name in chain.changed[:_MAX_LISTED])
+    yield from _software(chain.records.values())
+    example = ",".join(f"{key}={entries[-1]['point'][key]}" for key in swept if key != "realizations")
+    yield f"For more, add --all, or: --point {example or 'method=' + entries[0]['point']['method']} --realization 0"
 
-    def __init__(self, target: str) -> None:
-        path = Path(target).absolute()
-        holders = [
-            folder for folder in path.parents if (folder / "provenance").is_dir() or (folder / MANIFEST).is_file()
-        ]
-        self._root = holders[0] if path.is_file() and holders else RESULTS.absolute()
-        self.changed: list[str] = []
-        self._environments: list[Environment] = []
 
-        load: Callable[[str], Record]
-        if (self._root / "provenance").is_dir():
-            names = [file.relative_to(self._root).as_posix() for file in self._root.glob("provenance/**/*.json")]
-            load = lambda name: read_record(self._root / name)  # noqa: E731
-        elif (self._root / MANIFEST).is_file():
-            stored = Manifest.read(self._root / MANIFEST).records
-            names, load = [name for name in stored if name.startswith("provenance/")], stored.__getitem__
-        else:
-            raise InputError(f"{target}: no results with records are here; run `snakemake figures` first")
+def details(chain: Chain, point: str, realization: int | None) -> Iterator[str]:
+    """`point` selects by values, as in `elements=8,method=sdr`. Empty text selects all."""
+    entries = _selected(_entries(chain), point, realization)
+    shown: list[Record] = []
 
-        makers = {output: name for name in sorted(names) for output in load(name).outputs}
-        inside = path.is_relative_to(self._root)
-        candidates = [path.relative_to(self._root).as_posix()] if inside else [f"figures/{Path(target).stem}.pdf"]
-        if candidates[0] not in makers:
-            known = {Path(output).stem for output in makers if output.startswith("figures/")}
-            raise InputError(f"{target}: no record describes it; {suggestion(Path(target).stem, known)}")
-        self._name = makers[candidates[0]]
-        self._records = ancestry([self._name], load)
-
-    def lines(self) -> Iterator[str]:
-        yield from self._describe(self._name, "", {})
-        for number, environment in enumerate(self._environments, 1):
-            packages = ", ".join(f"{name} {version}" for name, version in environment["packages"].items())
-            state = {True: "dirty", False: "clean", None: "no git checkout"}[environment["dirty"]]
-            commit = environment["commit"] or "unknown"
-            yield (
-                f"environment {number}: bdris-wpt {environment['bdris_wpt']}, commit {commit} "
-                f"({state}), Python {environment['python']} on {environment['platform']}, {packages}, "
-                f"BLAS {environment['blas']}"
-            )
-
-    def _describe(self, name: str, indent: str, expected: dict[str, str]) -> Iterator[str]:
-        record = self._records[name]
-        spec = record.spec
-        if record.environment not in self._environments:
-            self._environments.append(record.environment)
-        number = self._environments.index(record.environment) + 1
-        yield f"{indent}{record.stage}: source {spec['source']}, environment {number}"
-        indent += "  "
-        for output, checksum in record.outputs.items():
-            yield f"{indent}{output}  sha256 {checksum[:16]}{self._state(output, checksum, expected)}"
-
-        if record.stage == "tables":
-            yield from self._describe_points(record, indent)
+    def step(name: str, indent: str) -> Iterator[str]:
+        record = chain.records[name]
+        own = [entry for entry in record.spec.get("entries", []) if entry in entries]
+        is_left_out = {"tables": not own, "probe": bool(point)}.get(record.stage)
+        if is_left_out or not _holds(record, realization):
             return
-        if record.stage in ("channels", "probe"):
-            yield indent + _origin(spec)
-        elif record.stage == "optimize":
-            yield f"{indent}solver seeds from master seed {spec['seed']} and {_realizations(spec)}"
-        for upstream in record.upstream:
-            yield from self._describe(upstream, indent, record.inputs)
-
-    def _describe_points(self, record: Record, indent: str) -> Iterator[str]:
-        entries = record.spec["entries"]
-        first = entries[0]["point"]
-        shared = {key: value for key, value in first.items() if all(e["point"][key] == value for e in entries)}
-        yield f"{indent}config: {_pairs(shared)}"
-        for entry in entries:
+        shown.append(record)
+        commit = record.environment["commit"] or "unknown"
+        yield f"{indent}{record.stage}: source {record.spec['source']}, commit {commit:.12}"
+        indent += "  "
+        yield from (f"{indent}{_file(chain, output, checksum)}" for output, checksum in record.outputs.items())
+        yield from (indent + origin for origin in _origins([record], realization))
+        if not own:
+            for upstream in record.upstream:
+                yield from step(upstream, indent)
+            return
+        shared = {key: each[0] for key, each in _values(record.spec["entries"]).items() if len(each) == 1}
+        yield from _wrapped(f"config: {_pairs(shared)}", indent)
+        for entry in own:
             yield f"{indent}point: {_pairs({k: v for k, v in entry['point'].items() if k not in shared})}"
             for design in entry["designs"]:
-                yield from self._describe(design.removesuffix(".npz") + ".json", indent + "  ", record.inputs)
+                yield from step(design.removesuffix(".npz") + ".json", indent + "  ")
 
-    def _state(self, output: str, checksum: str, expected: dict[str, str]) -> str:
-        path = self._root / output
-        if expected.get(output, checksum) != checksum or (path.is_file() and sha256_of(path) != checksum):
-            self.changed.append(output)
-            return "  CHANGED since it was used"
-        return "" if path.is_file() else "  (not in this folder)"
+    yield from _heading(chain)
+    yield from step(next(iter(chain.records)), "")
+    yield from _software(shown)
+
+
+def _selected(entries: list[Entry], point: str, realization: int | None) -> list[Entry]:
+    for pair in filter(None, map(str.strip, point.split(","))):
+        key, _, text = map(str.strip, pair.partition("="))
+        values = _values(entries)
+        if key not in values or key not in PARAMETERS:
+            raise InputError(f"--point: unknown key {key!r}; {suggestion(key, values)}")
+        entries = [entry for entry in entries if entry["point"][key] == parsed(key, text)]
+        if not entries:
+            raise InputError(f"--point: no point has {pair}; {key} takes {_listed(values[key])}")
+    most = max(entry["point"]["realizations"] for entry in entries)
+    if (realization or 0) >= most:
+        raise InputError(f"--realization: these points have realizations 0 to {most - 1}")
+    return [entry for entry in entries if (realization or 0) < entry["point"]["realizations"]]
+
+
+def _holds(record: Record, realization: int | None) -> bool:
+    return realization is None or record.spec.get("start", 0) <= realization < record.spec.get("stop", realization + 1)
+
+
+def _entries(chain: Chain) -> list[Entry]:
+    found = (entry for record in chain.records.values() for entry in record.spec.get("entries", []))
+    return list({repr(entry): entry for entry in found}.values())
+
+
+def _values(entries: list[Entry]) -> dict[str, list[Any]]:
+    return {key: list(dict.fromkeys(entry["point"][key] for entry in entries)) for key in entries[0]["point"]}
+
+
+def _heading(chain: Chain) -> Iterator[str]:
+    if chain.copy:
+        yield f"{chain.copy} is, by its content, a copy of:"
+    checksum = next(iter(chain.records.values())).outputs[chain.output]
+    yield f"{os.path.relpath(chain.root)}/{_file(chain, chain.output, checksum)}"
+
+
+def _file(chain: Chain, name: str, checksum: str) -> str:
+    absence = "" if (chain.root / name).is_file() else "  (not in this folder)"
+    return f"{name}  sha256 {checksum[:16]}{'  CHANGED since it was used' if name in chain.changed else absence}"
+
+
+def _origins(records: list[Record], realization: int | None = None) -> list[str]:
+    """Say where the random parts of these jobs of one stage come from."""
+    specs = [record.spec for record in records]
+    if realization is not None and "start" in specs[0]:
+        which = f"realization {realization} (row {realization - specs[0]['start']} of the file)"
+    elif "start" in specs[0]:
+        which = f"realizations {min(spec['start'] for spec in specs)} to {max(spec['stop'] for spec in specs) - 1}"
+    else:
+        which = "the first realizations"
+
+    def origin(spec: dict[str, Any]) -> str:
+        if records[0].stage == "optimize":
+            seeds = "seeds" if realization is None else f"seed {solver_seed(spec['seed'], realization)}"
+            return f"solver {seeds} from master seed {spec['seed']} and {which}"
+        if "file_sha256" in spec:
+            return f"{which} of the file with sha256 {spec['file_sha256'][:16]}"
+        if "seed" not in spec["scenario"]:
+            return "line of sight: no random part, so no seed"
+        return f"drawn from master seed {spec['scenario']['seed']} and {which}"
+
+    origins = list(dict.fromkeys(map(origin, specs))) if records[0].stage in ("optimize", "channels", "probe") else []
+    return origins if len(origins) <= 3 else [*origins[:3], f"and {len(origins) - 3} more"]
+
+
+def _software(records: Iterable[Record]) -> Iterator[str]:
+    for line in describe([record.environment for record in records]):
+        yield from _wrapped(f"software: {line}")
 
 
 def _pairs(values: dict[str, Any]) -> str:
     return ", ".join(f"{key}={value}" for key, value in values.items() if value != "")
 
 
-def _realizations(spec: dict[str, Any]) -> str:
-    return f"realizations {spec['start']} to {spec['stop'] - 1}" if "start" in spec else "the first realizations"
+def _listed(items: Iterable[object]) -> str:
+    words = list(dict.fromkeys(map(str, items)))
+    return ", ".join(words if len(words) <= _MAX_LISTED else [*words[: _MAX_LISTED - 1], "…", words[-1]])
 
 
-def _origin(spec: dict[str, Any]) -> str:
-    if "file_sha256" in spec:
-        return f"{_realizations(spec)} of the file with sha256 {spec['file_sha256'][:16]}"
-    if "seed" not in spec["scenario"]:
-        return "line of sight: no random part, so no seed"
-    return f"drawn from master seed {spec['scenario']['seed']} and {_realizations(spec)}"
+def _wrapped(text: str, indent: str = "") -> list[str]:
+    """Break lines after commas and semicolons only, so that a name stays with its value."""
+    lines = [indent]
+    for piece in re.split(r"(?<=[,;] )", text):
+        if len(lines[-1]) + len(piece) > _WIDTH and lines[-1].strip():
+            lines.append(indent + "  ")
+        lines[-1] += piece
+    return [line.rstrip() for line in lines]

@@ -18,7 +18,8 @@ MAX_MEMBER_BYTES = 2 * 2**30
 MAX_TEXT_BYTES = 256 * 2**20
 MAX_TOTAL_BYTES = 16 * 2**30
 MAX_TABLE_ROWS = 5_000_000
-_TEXT = (".json", ".csv", ".md", "SUMS")
+MAX_SOURCE_BYTES = 4 * 2**20  # parsing takes a hundred times as much memory
+_LIMITS = dict.fromkeys((".json", ".csv", ".md", ".txt", ".yaml"), MAX_TEXT_BYTES) | {".py": MAX_SOURCE_BYTES}
 
 
 def require_inside(name: str) -> str:
@@ -57,7 +58,7 @@ def _require_safe(members: list[zipfile.ZipInfo], free_bytes: int) -> None:
         require_inside(member.filename.removesuffix("/"))
         if stat.S_ISLNK(member.external_attr >> 16):
             raise InputError(f"{member.filename} is a link, which could leave the archive")
-        if member.file_size > (limit := MAX_TEXT_BYTES if member.filename.endswith(_TEXT) else MAX_MEMBER_BYTES):
+        if member.file_size > (limit := _LIMITS.get(Path(member.filename).suffix or ".txt", MAX_MEMBER_BYTES)):
             raise InputError(f"{member.filename} unpacks to {member.file_size:,} bytes, above the limit of {limit:,}")
     total = sum(member.file_size for member in members)
     if total > MAX_TOTAL_BYTES:
@@ -74,7 +75,10 @@ def require_bounded(path: Path) -> None:
             if entries > MAX_ARRAY_ENTRIES or sum(member.file_size for member in inner.infolist()) > MAX_MEMBER_BYTES:
                 raise InputError(f"its arrays are above the limit of {MAX_ARRAY_ENTRIES:,} entries")
     elif path.suffix == ".parquet":
-        table = pq.read_metadata(path)
+        try:
+            table = pq.read_metadata(path)
+        except (ValueError, OSError):
+            raise InputError(f"{path}: is damaged, or not a Parquet file") from None
         size = sum(table.row_group(index).total_byte_size for index in range(table.num_row_groups))
         if table.num_rows > MAX_TABLE_ROWS or size > MAX_MEMBER_BYTES:
-            raise InputError(f"{path.name} is above the limit of {MAX_TABLE_ROWS:,} rows or {MAX_MEMBER_BYTES:,} bytes")
+            raise InputError(f"{path}: is above the limit of {MAX_TABLE_ROWS:,} rows or {MAX_MEMBER_BYTES:,} bytes")

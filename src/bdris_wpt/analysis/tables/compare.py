@@ -1,5 +1,7 @@
 """Name the differences between a stored table and its recomputation."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
@@ -8,18 +10,21 @@ from numpy.typing import NDArray
 _ABSOLUTE = ("estimate", "ci_", "share_from_baseline", "fully_shortfall", "diagonal_shortfall", "relative_difference")
 
 
-def table_differences(name: str, stored: pd.DataFrame, fresh: pd.DataFrame, tolerance: float) -> list[str]:
-    """Return a line for each stored column that differs. Columns that a later release adds are ignored."""
+def table_differences(
+    stored: pd.DataFrame, fresh: pd.DataFrame, tolerance: float, origin: Callable[[int], str | None] = lambda _: None
+) -> list[str]:
+    """Return a line for each column that differs. `origin` may name where a fresh row comes from."""
     if len(stored) != len(fresh):
-        return [f"{name}: has {len(stored)} rows, but {len(fresh)} are expected"]
-    differences = []
+        return [f"has {len(stored)} rows, but {len(fresh)} are expected"]
+    differences = [f"lacks the column {column}" for column in fresh if column not in stored]
     for column in stored:
         if column not in fresh:
-            differences.append(f"{name}: has an unexpected column {column}")
+            differences.append(f"has an unexpected column {column}")
         elif len(rows := np.flatnonzero(~_agree(stored[column], fresh[column], tolerance))):
             was, should = stored[column].iloc[rows[0]], fresh[column].iloc[rows[0]]
+            source = f" from {name}" if (name := origin(rows[0])) else ""
             more = f" (and {len(rows) - 1} more rows)" if len(rows) > 1 else ""
-            differences.append(f"{name}: {column} in row {rows[0]} is {was}, but comes out as {should}{more}")
+            differences.append(f"{column} in row {rows[0]} is {was}, but comes out{source} as {should}{more}")
     return differences
 
 

@@ -55,7 +55,8 @@ def _apart_from_architecture(point: Point) -> tuple[object, ...]:
 
 def _statistics(quantity: Quantity, estimate: Estimate) -> dict[str, float]:
     names = map(quantity.column, ("mean", "ci_low", "ci_high"))
-    return dict(zip(names, (estimate.value, *estimate.interval()), strict=True))
+    interval = quantity.within_range(estimate.interval(), estimate.value).tolist()
+    return dict(zip(names, (estimate.value, *interval), strict=True))
 
 
 def _summarise(columns: dict[str, list[Any]], exact: bool) -> Row:

@@ -22,13 +22,13 @@ def run(summary: list[Path], claims: list[Path]) -> None:
         raise InputError("there is no results/published/ to compare with")
     then, now = map(pd.read_parquet, (published / "tables/summary.parquet", *summary))
     settings = list(then.loc[:, :"realizations"].columns)
-    if differences := table_differences("summary", then[settings], now[settings], 0):
+    if differences := table_differences(then[settings], now[settings], 0):
         raise InputError("the config is not the published one:\n  " + "\n  ".join(differences))
 
-    differences = table_differences("summary", then[_CURRENTS], now[_CURRENTS], MEAN_TOLERANCE)
+    differences = table_differences(then[_CURRENTS], now[_CURRENTS], MEAN_TOLERANCE)
     tables = [pd.read_csv(path, dtype=str) for path in (published / "claims/claims.csv", *claims)]
     verdicts = [table.loc[table["claim"] != _TIMED_CLAIM, ["claim", "method", "verdict"]] for table in tables]
-    if differences := differences + table_differences("claims", verdicts[0], verdicts[1], 0):
+    if differences := differences + table_differences(verdicts[0], verdicts[1], 0):
         raise InputError("this run differs from the published one:\n  " + "\n  ".join(differences))
     largest = (now["i_dc_mean_a"] / then["i_dc_mean_a"] - 1).abs().max()
     print(

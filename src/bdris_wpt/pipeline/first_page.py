@@ -1,0 +1,62 @@
+"""The archive's README. All of it follows from the manifest, so `verify` can write it again."""
+
+import re
+from typing import Any
+
+from bdris_wpt.pipeline.environment import describe
+from bdris_wpt.pipeline.manifest import Manifest
+from bdris_wpt.project import PAPER, PAPER_URL
+
+
+def first_page(manifest: Manifest) -> str:
+    records = manifest.records.values()
+    studies = manifest.config["figures"] | manifest.config["studies"]
+    claims = "[The claims page](results/claims/claims.md) has a verdict on each of the paper's claims.\n"
+    left_out = "\n".join(f"- {words[0].upper()}{words[1:]}." for words in manifest.left_out)
+    software = "".join(f"- {line}\n" for line in describe([record.environment for record in records]))
+    return f"""# A run of bdris-wpt
+
+This archive holds one run of bdris-wpt, an independent reproduction of [*{PAPER}*]({PAPER_URL}).
+It has the figures, and the tables, designs, channels, [config](config/config.yaml) and source behind them.
+It was packed on {manifest.date}.
+
+## How to check it
+
+With your own installation of bdris-wpt, which runs no code from the archive:
+
+```sh
+bdris-wpt verify bdris-wpt.zip --strict
+```
+
+That draws every channel again from its seed, recomputes every current from its design, makes every table and figure
+again, and solves some designs again; `--sample all` solves them all. Its last lines say what could not be checked.
+`--strict` then fails, so it needs the same release, and the versions in [installed.txt](installed.txt).
+
+In the unpacked folder, `bdris-wpt trace` with a figure's path shows where that figure came from. If you trust the
+source in `src/`, `make {"figures" if manifest.config["figures"] else "studies"}` runs it from the seeds.
+
+## Results
+
+{claims if any(record.stage == "claims" for record in records) else ""}\
+{"".join(_figure(name, study) for name, study in studies.items())}
+## Left out
+
+{left_out or "No other study or rule was found in the author's folder."}
+
+## Software
+
+By the author's records, the {len(records)} jobs took {sum(record.cost["cpu_time_s"] for record in records):.1f} CPU \
+seconds, with:
+
+{software}"""
+
+
+def _figure(name: str, study: dict[str, Any]) -> str:
+    caption = re.sub(r"([\\`*_<>\[\]&$|#!~])", r"\\\1", " ".join(study["caption"].split()))  # a user's text stays text
+    return f"""
+### `{name}`
+
+![The figure {name}](results/figures/{name}.png)
+
+[PDF](results/figures/{name}.pdf), [table](results/tables/{name}/summary.csv). {caption}
+"""

@@ -1,0 +1,97 @@
+"""Find the records behind a figure or table: in a results folder, a published run or an unpacked archive."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from bdris_wpt.base.errors import InputError, suggestion
+from bdris_wpt.files.checksums import sha256_of
+from bdris_wpt.pipeline.jobs import RESULTS
+from bdris_wpt.pipeline.manifest import MANIFEST, Manifest, ancestry
+from bdris_wpt.pipeline.records import Record, read_record
+from bdris_wpt.review.unpack import require_inside
+
+
+@dataclass(frozen=True)
+class Chain:
+    """`records` start with that of `output`, which lies under `root`. `copy` is another file with its content."""
+
+    root: Path
+    output: str
+    records: dict[str, Record]
+    copy: str | None = None
+
+    @cached_property
+    def changed(self) -> list[str]:
+        """The files that are not as they were written, or not as they were used."""
+        stated: dict[str, set[str]] = {}
+        for record in self.records.values():
+            for name, checksum in (record.outputs | record.inputs).items():
+                stated.setdefault(require_inside(name), set()).add(checksum)
+        held = {name: {sha256_of(self.root / name)} for name in stated if (self.root / name).is_file()}
+        return [name for name, checksums in stated.items() if len(checksums | held.get(name, set())) > 1]
+
+
+class _Folder:
+    def __init__(self, root: Path) -> None:
+        self.root = root
+        self._stored = {} if (root / "provenance").is_dir() else Manifest.read(root / MANIFEST).records
+        names = self._stored or [file.relative_to(root).as_posix() for file in root.glob("provenance/**/*.json")]
+        self.makers: dict[str, str] = {}
+        self.checksums: dict[str, str] = {}
+        self.damage: list[str] = []
+        for name in sorted(name for name in names if name.startswith("provenance/")):
+            try:
+                outputs = self._load(name).outputs
+            except InputError as error:  # it may have no bearing on what is asked for
+                self.damage.append(str(error))
+            else:
+                self.makers |= dict.fromkeys(outputs, name)
+                self.checksums |= outputs
+
+    def _load(self, name: str) -> Record:
+        if self._stored and name not in self._stored:
+            raise InputError(f"{self.root / MANIFEST}: is damaged: it has no record {name}")
+        return self._stored[name] if self._stored else read_record(self.root / require_inside(name))
+
+    def chain(self, output: str, copy: str | None = None) -> Chain:
+        return Chain(self.root, output, ancestry([self.makers[output]], self._load), copy)
+
+
+def find_chain(target: str) -> Chain:
+    """`target` is a file, which is known by its content, or the name of a figure in results/."""
+    path = Path(target).resolve()
+    roots = [*(path.parents if path.is_file() else ()), RESULTS.resolve(), RESULTS.resolve() / "published"]
+    folders = [_Folder(root) for root in dict.fromkeys(roots) if _has_records(root)]
+    if not folders:
+        raise InputError(f"{target}: no results with records are here; run `snakemake figures` first")
+    damage = "".join(f". {line}" for line in folders[0].damage[:1])
+    if path.is_file():
+        return _by_content(target, path, folders, damage)
+    if len(Path(target).parts) > 1:
+        raise InputError(f"{target}: no such file")
+    folder, output = folders[0], f"figures/{Path(target).stem}.pdf"
+    if folder.root != RESULTS.resolve():
+        raise InputError(f"{target}: run `snakemake figures` first, or name a file in {RESULTS / 'published'}")
+    if output not in folder.makers:
+        known = {Path(name).stem for name in folder.makers if name.startswith("figures/")}
+        raise InputError(f"{target}: no record describes it{damage or '; ' + suggestion(Path(target).stem, known)}")
+    return folder.chain(output)
+
+
+def _has_records(root: Path) -> bool:
+    return (root / "provenance/tables").is_dir() or ((root / MANIFEST).is_file() and (root / "figures").is_dir())
+
+
+def _by_content(target: str, path: Path, folders: list[_Folder], damage: str) -> Chain:
+    checksum = sha256_of(path)
+    for folder in folders:
+        for output in folder.makers:
+            if folder.root / output == path:
+                if folder.checksums[output] != checksum:
+                    raise InputError(f"{target}: has CHANGED since its record was written, so nothing vouches for it")
+                return folder.chain(output)
+    for folder in folders:
+        if outputs := [output for output, stated in folder.checksums.items() if stated == checksum]:
+            return folder.chain(max(outputs, key=lambda output: Path(output).name == path.name), target)
+    raise InputError(f"{target}: no record describes a file with this content{damage}")

@@ -1,0 +1,81 @@
+"""What a check is, and how its findings are told."""
+
+import textwrap
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+from tqdm import tqdm
+
+from bdris_wpt.base.errors import InputError
+
+_MAX_SHOWN = 100
+
+
+class Unchecked(NamedTuple):
+    """A file that this installation can neither confirm nor refute."""
+
+    name: str
+    cause: str
+
+
+# Text is a difference, which fails the archive.
+Finding = str | Unchecked
+
+
+class Check(NamedTuple):
+    """`run` checks `size` things in the file or folder `name`."""
+
+    name: str
+    run: Callable[[], Iterable[Finding]]
+    size: int = 1
+
+
+class Report:
+    def __init__(self, say: Callable[[str], None]) -> None:
+        self._say = say
+        self.differences = 0
+        self.unchecked: dict[str, list[str]] = {}
+
+    def step(self, title: str, checks: Iterable[Check], is_long: bool = False) -> int:
+        """Run the checks, say how they went, and return how many things they cover."""
+        # Whatever a damaged file does to a parser is a finding, and the other checks go on.
+        findings: list[Finding] = []
+        try:
+            listed = list(checks)
+        except Exception as error:
+            listed, findings = [], [f"results/manifest.json or SHA256SUMS is damaged ({error!r})"]
+        total = sum(check.size for check in listed)
+        hidden = False if is_long else None  # None: unless on a terminal
+        with tqdm(total=total, desc=title, leave=False, disable=hidden, mininterval=2 if is_long else 0.1) as progress:
+            for check in listed:
+                findings += _findings_of(check)
+                progress.update(check.size)
+
+        differences = list(dict.fromkeys(each for each in findings if isinstance(each, str)))
+        unchecked = [each for each in findings if isinstance(each, Unchecked)]
+        self._say(f"{'DIFFERS' if differences else 'in part' if unchecked else 'ok':8} {total} {title}")
+        for line in differences[:_MAX_SHOWN]:
+            self._say(f"  {line}")
+        if len(differences) > _MAX_SHOWN:
+            self._say(f"  and {len(differences) - _MAX_SHOWN} more")
+        self.differences += len(differences)
+        for name, cause in unchecked:
+            self.unchecked.setdefault(cause, []).append(name)
+        return total
+
+    def paragraph(self, text: str) -> None:
+        for line in textwrap.wrap(text, 120, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False):
+            self._say(line)
+
+
+def _findings_of(check: Check) -> list[Finding]:
+    found: list[Finding] = []
+    try:
+        found.extend(check.run())
+    except InputError as error:
+        found.append(str(error))
+    except FileNotFoundError as error:
+        found.append(f"needs {error.filename}, which is missing")
+    except Exception as error:
+        found.append(f"is damaged, or rests on something that is ({type(error).__name__}: {error})")
+    return [f"{check.name}: {each}" if isinstance(each, str) else each for each in found]

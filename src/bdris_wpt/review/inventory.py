@@ -1,0 +1,130 @@
+"""The checks on an archive's files and records: all are there, none is foreign, and they agree with the config."""
+
+import json
+from collections.abc import Callable, Iterator
+from functools import partial
+from importlib import metadata
+from pathlib import PurePosixPath
+from typing import Any
+
+from bdris_wpt.config.schema import load_config
+from bdris_wpt.files.checksums import sha256_of
+from bdris_wpt.pipeline.bundle import installed_text
+from bdris_wpt.pipeline.contents import (
+    CHECKSUMS,
+    CONFIG,
+    CRATE,
+    FIRST_PAGE,
+    INSTALLED,
+    channel_inputs,
+    portable_config,
+)
+from bdris_wpt.pipeline.crate import crate_text
+from bdris_wpt.pipeline.first_page import first_page
+from bdris_wpt.pipeline.jobs import Job, job_digest
+from bdris_wpt.pipeline.manifest import MANIFEST
+from bdris_wpt.review.findings import Check, Finding, Unchecked
+from bdris_wpt.review.opened import OpenedArchive
+from bdris_wpt.review.source import OTHER_RELEASE, is_this_release
+
+
+def checksums(archive: OpenedArchive) -> Iterator[Check]:
+    lines = (archive.folder / CHECKSUMS).read_text(encoding="utf-8").splitlines()
+    listed: dict[str, set[str]] = {}
+    for checksum, name in (line.split("  ", 1) for line in lines):
+        listed.setdefault(name, set()).add(checksum)
+    present = archive.names - {CHECKSUMS}
+    unlisted = present - set(listed)
+    for record in archive.records.values():
+        for name, checksum in (record.inputs | record.outputs).items():
+            listed.setdefault(f"results/{name}", set()).add(checksum)
+
+    def check(name: str) -> Iterator[str]:
+        if name not in present or name in unlisted:
+            yield f"is not listed in {CHECKSUMS}" if name in unlisted else "is missing"
+        elif listed[name] != {sha256_of(archive.folder / name)}:
+            yield f"does not match its checksum in {CHECKSUMS} or results/{MANIFEST}"
+
+    yield from (Check(name, partial(check, name)) for name in sorted(present | set(listed)))
+
+
+def expected_files(archive: OpenedArchive) -> Iterator[Check]:
+    expected = {f"results/{name}" for job in archive.jobs for name in archive.outputs(job)} | {f"results/{MANIFEST}"}
+    # An input's folder is named for its content, so an altered one is both missing and foreign.
+    expected |= set(channel_inputs(archive.studies))
+
+    def check(name: str) -> Iterator[str]:
+        if name not in expected:
+            yield "does not follow from the config, so nothing vouches for it"
+        elif name not in archive.names:
+            yield "is missing, though the config leads to it"
+
+    held = {name for name in archive.names if name.startswith(("results/", "inputs/"))}
+    yield from (Check(name, partial(check, name)) for name in sorted(held | expected))
+
+
+def records(archive: OpenedArchive) -> Iterator[Check]:
+    """No number rests on the records, but `trace` reports them."""
+    jobs = {job.record: job for job in archive.jobs}
+    for name in sorted(jobs.keys() | archive.records.keys()):
+        yield Check(
+            f"results/{MANIFEST}: the record {name}", partial(_record_differences, archive, name, jobs.get(name))
+        )
+
+
+def _record_differences(archive: OpenedArchive, name: str, job: Job | None) -> Iterator[str]:
+    if job is None or (record := archive.records.get(name)) is None:
+        yield "is missing" if job else "does not follow from the config"
+        return
+    expected = json.loads(json.dumps(job.spec | {"source": record.spec["source"]}))
+    upstream = [archive.records[each].digest for each in record.upstream if each in archive.records]
+    if record.stage != job.stage or set(record.outputs) != set(archive.outputs(job)):
+        yield "does not list the stage and the outputs that the config leads to"
+    elif key := next(_contradictions(record.spec, expected), None):
+        yield f"states another {key} than the config"
+    elif record.digest != job_digest(record.stage, record.spec, record.outputs, upstream):
+        yield "does not match its own digest"
+
+
+def _contradictions(stated: Any, expected: Any, key: str = "spec") -> Iterator[str]:
+    """Yield the keys that differ. A later release may expect more keys, and word a label or cut a chunk otherwise."""
+    if isinstance(stated, dict) and isinstance(expected, dict):
+        for name in stated.keys() - {"labels", "counted"}:
+            yield from _contradictions(stated[name], expected.get(name), name)
+    elif key in ("channels", "designs"):
+        if {PurePosixPath(name).parent for name in stated} != {PurePosixPath(name).parent for name in expected}:
+            yield f"folder of {key}"
+    elif key == "entries" and len(stated) == len(expected):
+        for pair in zip(stated, expected, strict=True):
+            yield from _contradictions(*pair)
+    elif stated != expected:
+        yield key
+
+
+def descriptions(archive: OpenedArchive) -> Iterator[Check]:
+    """The files that are written from the manifest."""
+    manifest = archive.manifest
+
+    def config() -> Iterator[str]:
+        plans = archive.plan, archive.plan_of(load_config([archive.folder / CONFIG]))
+        # As text, two configs can differ and mean the same.
+        recorded, stated = (portable_config(plan.config, plan.figures, plan.own_studies) for plan in plans)
+        if recorded != stated:
+            yield f"is not the config in results/{MANIFEST}"
+
+    def written(name: str, write: Callable[[], str], *modules: str) -> Iterator[Finding]:
+        if archive.is_format_1:
+            yield Unchecked(name, "format 1 holds nothing to compare with")
+        elif (archive.folder / name).read_bytes() != write().encode():
+            if not all(is_this_release(archive, f"src/bdris_wpt/pipeline/{module}.py") for module in modules):
+                yield Unchecked(name, OTHER_RELEASE)
+            elif name == CRATE and manifest.installed.get("rocrate") != metadata.version("rocrate"):
+                yield Unchecked(name, "another version of rocrate wrote it")
+            else:
+                yield f"is not what results/{MANIFEST} and the other files give"
+
+    described = {name: archive.folder / name for name in archive.names - {CRATE, CHECKSUMS}}
+    yield Check(CONFIG, config)
+    yield Check(INSTALLED, partial(written, INSTALLED, partial(installed_text, manifest)))
+    yield Check(FIRST_PAGE, partial(written, FIRST_PAGE, partial(first_page, manifest), "first_page", "environment"))
+    yield Check(CRATE, partial(written, CRATE, partial(crate_text, described, manifest), "crate"))

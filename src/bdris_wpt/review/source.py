@@ -1,0 +1,87 @@
+"""The checks on an archive's source. It is parsed, and never run."""
+
+import platform
+from collections.abc import Iterator
+from functools import cache, partial
+from pathlib import Path
+
+from bdris_wpt.pipeline.contents import CHECKSUMS, CONFIG, CRATE, FIRST_PAGE, INSTALLED, source_files
+from bdris_wpt.pipeline.jobs import Job, digest_of
+from bdris_wpt.pipeline.manifest import MANIFEST
+from bdris_wpt.pipeline.source import DIGESTED, module_digest
+from bdris_wpt.review import format_1
+from bdris_wpt.review.findings import Check, Finding, Unchecked
+from bdris_wpt.review.opened import OpenedArchive
+
+OTHER_RELEASE = "this installation's source is not the archive's"
+_ours = cache(source_files)
+
+
+def is_this_release(archive: OpenedArchive, name: str) -> bool:
+    return name in archive.names and name in _ours() and _lines(archive.folder / name) == _lines(_ours()[name])
+
+
+def holds_our_code(archive: OpenedArchive, job: Job) -> bool:
+    """Whether the archive's source has all that this job would run here."""
+    modules = DIGESTED.get(str(job.spec["source"]), {})
+    return bool(modules) and all(is_this_release(archive, _file_of(archive, module)) for module in modules)
+
+
+def _file_of(archive: OpenedArchive, module: str) -> str:
+    stem = f"src/{module.replace('.', '/')}"
+    return f"{stem}/__init__.py" if f"{stem}/__init__.py" in archive.names else f"{stem}.py"
+
+
+def _lines(path: Path) -> bytes:
+    return path.read_bytes().replace(b"\r\n", b"\n")
+
+
+def source_checks(archive: OpenedArchive) -> Iterator[Check]:
+    """The digests cover what the jobs ran. All else, and what a digest ignores, can only be compared with ours."""
+    held = {name for name in archive.names if not name.startswith(("results/", "inputs/"))}
+    held -= {CHECKSUMS, CONFIG, CRATE, FIRST_PAGE, INSTALLED}
+    digests: dict[str, set[str]] = {}
+    for modules in archive.manifest.sources.values():
+        for module, digest in modules.items():
+            digests.setdefault(_file_of(archive, module), set()).add(digest)
+
+    def check(name: str) -> Iterator[Finding]:
+        if name in digests and (
+            name not in held or digests[name] != {module_digest((archive.folder / name).read_bytes())}
+        ):
+            yield "is not the code that the records say was run" if name in held else "is missing"
+        elif not is_this_release(archive, name):
+            yield Unchecked(name, OTHER_RELEASE)
+
+    names = held | digests.keys() | (set() if archive.is_format_1 else _ours().keys())
+    yield from (Check(name, partial(check, name)) for name in sorted(names))
+    yield Check(f"results/{MANIFEST}", partial(_format_1_digests if archive.is_format_1 else _digests, archive), 0)
+
+
+def _digests(archive: OpenedArchive) -> Iterator[str]:
+    products = [job for job in archive.jobs if not job.record.startswith("cache/")]  # the others carry what is stated
+    ours = {job.record: job.spec["source"] for job in products if holds_our_code(archive, job)}
+    for name, record in archive.records.items():
+        stated = record.spec["source"]
+        modules = archive.manifest.sources.get(stated, {})
+        is_whole = digest_of(modules) == stated and f"bdris_wpt.pipeline.stages.{record.stage}" in modules
+        if not is_whole or ours.get(name, stated) != stated:
+            yield f"the record {name} states a source digest that the source does not give"
+
+
+def _format_1_digests(archive: OpenedArchive) -> Iterator[Finding]:
+    """Format 1 has one digest for many files, so the culprit is among those that no matching digest covers."""
+    doubted: dict[str, set[Path]] = {}
+    cleared: set[Path] = set()
+    here = platform.python_version_tuple()[:2]
+    for record in archive.records.values():
+        digest, files = format_1.source_of(archive.folder / "src/bdris_wpt", record)
+        if digest == record.spec["source"]:
+            cleared.update(files)
+        elif tuple(str(record.environment["python"]).split(".")[:2]) != here:
+            yield Unchecked("the source digests", "in format 1 they depend on the version of Python")
+        else:
+            doubted.setdefault(record.stage, set()).update(files)
+    for stage, covered in doubted.items():
+        names = ", ".join(sorted(path.relative_to(archive.folder).as_posix() for path in covered - cleared))
+        yield f"the digest of the stage {stage} is not what its source gives; it was changed, or one of: {names}"

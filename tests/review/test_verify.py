@@ -1,0 +1,234 @@
+"""Archives that were altered by someone who knows what is checked."""
+
+import json
+import re
+import zlib
+
+import numpy as np
+import pytest
+from forgery import MANIFEST
+from reference import time_domain_current
+
+from bdris_wpt.pipeline.jobs import digest_of, job_digest
+from bdris_wpt.pipeline.source import module_digest
+from bdris_wpt.project import PROJECT
+
+pytestmark = pytest.mark.xdist_group("review")
+PNG, PDF = "results/figures/own.png", "results/figures/own.pdf"
+
+
+def assert_refused(outcome, *messages):
+    succeeded, output = outcome
+    assert not succeeded, output
+    assert re.search(r"ok +\d+ checksums", output), output
+    for message in messages:
+        assert re.search(message, output), output
+
+
+def restate(forgery, stage, edit):
+    """Edit a stage's records, and mend the digests of all."""
+
+    def mend(manifest):
+        records = manifest["records"]
+        for record in (record for record in records.values() if record["stage"] == stage):
+            edit(record, manifest)
+        for record in [*records.values()] * 5:
+            spec = json.loads(re.sub(r'"(-?Infinity)"', r"\1", json.dumps(record["spec"])))
+            upstream = [records[name]["digest"] for name in record["upstream"]]
+            record["digest"] = job_digest(record["stage"], spec, record["outputs"], upstream)
+
+    forgery.edit_json(MANIFEST, mend)
+
+
+def chunk_of(forgery, study, kind="designs"):
+    entries = json.loads(forgery[MANIFEST])["records"][f"provenance/tables/{study}.json"]["spec"]["entries"]
+    return "results/" + entries[-1][kind][0]
+
+
+def test_an_honest_archive_passes_strictly_with_every_design_solved_again(forgery, verify):
+    succeeded, output = verify(forgery, "--strict", "--sample", "all")
+    assert succeeded, output
+    assert "20 of 20 designs were solved again." in " ".join(output.split())
+    assert "designs, solved again:   0%" in output
+    assert "Could not be checked: no file." in output
+    assert "whole number or `all`" in verify(forgery, "--sample", "-1")[1]
+
+
+def test_a_chunk_under_a_name_that_hides_its_rows(either, verify):
+    name = chunk_of(either, "methods_elements")
+    short, content = name.replace("0-2.npz", "0-1.npz"), either[name]
+    either.put(name, None)
+    either.put(short, content)
+    assert_refused(verify(either), f"{short}: does not hold just the realizations 0 to 0")
+
+
+def test_a_folder_that_the_config_does_not_lead_to(either, verify):
+    folder = chunk_of(either, "methods_elements").rpartition("/")[0]
+    other = folder[:-4] + "0000"
+    for name in [name for name in either if name.startswith(folder)]:
+        either[name.replace(folder, other)] = either.pop(name)
+    either.replace(MANIFEST, folder.removeprefix("results/"), other.removeprefix("results/"), -1)
+    restate(either, "", None)
+    assert_refused(verify(either), f"{other}/0-2.npz: does not follow from the config")
+
+
+def test_two_chunks_that_disagree_on_a_realization(forgery, verify):
+    name = chunk_of(forgery, "methods_elements")
+    extra = name.replace("0-2.npz", "1-2.npz")
+    forgery.put(extra, forgery[name])
+    forgery.edit_arrays(extra, lambda arrays: {key: rows[1:] for key, rows in arrays.items() if rows.ndim})
+    forgery.edit_arrays(extra, lambda arrays: {"history": arrays["history"] / 2})
+    assert_refused(verify(forgery), f"{extra}: realization 1: {name} holds another design")
+
+
+def test_a_weakened_design_shows_when_it_is_solved_again(forgery, verify, tmp_path):
+    name = chunk_of(forgery, "methods_elements")
+    (tmp_path / "c.npz").write_bytes(forgery[chunk_of(forgery, "methods_elements", "channels")])
+    channels = np.load(tmp_path / "c.npz")
+
+    def weaken(designs):
+        waveform = 0.99 * designs["waveform"]
+        cascades = np.einsum("rnm,rmk,rnk->rn", channels["reflected"], designs["theta"], channels["incident"])
+        return {"waveform": waveform, "history": [[time_domain_current(each)] for each in waveform * cascades]}
+
+    forgery.edit_arrays(name, weaken)
+    assert_refused(verify(forgery, "--sample", "all"), r"ok +20 designs, for", f"{name}: realization 1: solved again")
+
+
+@pytest.mark.parametrize(
+    ("kind", "key", "message"),
+    [
+        ("channels", "reflected", "reflected of realization 0 is not what its seed gives\n"),
+        ("designs", "theta", "theta is not unitary"),
+        ("designs", "history", "the current is stored as"),
+    ],
+)
+def test_a_chunk_that_is_off_by_a_millionth(forgery, verify, kind, key, message):
+    forgery.edit_arrays(chunk_of(forgery, "methods_elements", kind), lambda arrays: {key: arrays[key] * (1 + 1e-6)})
+    assert_refused(verify(forgery), message)
+
+
+def test_other_channels_under_another_numpy_fail_with_that_cause(forgery, verify):
+    forgery.edit_arrays(chunk_of(forgery, "methods_elements", "channels"), lambda a: {"incident": -a["incident"]})
+    restate(forgery, "channels", lambda record, _: record["environment"]["packages"].update(numpy="1.0"))
+    assert_refused(verify(forgery), "The cause may be NumPy.*install its 1.0")
+
+
+def test_an_edited_source_file(either, verify):
+    name = either.first("src/", "/taylor.py")
+    either.replace(name, "957.25", "1957.25")
+    assert_refused(verify(either), f"DIFFERS .* source files.*\n(  .*\n)*.*{name}")
+
+
+def test_dropped_columns_and_files_that_are_left_out_or_added(either, verify):
+    for name, column in (("summary.parquet", "i_dc_ci_low_a"), ("own/summary.csv", "seed")):
+        either.put_table(f"results/tables/{name}", either.table(f"results/tables/{name}").drop(columns=column))
+    either.put("results/claims/baseline.csv", None)
+    either.put(PDF, None)
+    either.put("results/tables/extra.csv", b"1")
+    restate(either, "", None)
+    assert_refused(
+        verify(either),
+        "tables/summary.parquet: lacks the column i_dc_ci_low_a",
+        "own/summary.csv: lacks the column seed",
+        "baseline.csv: is missing, though",
+        "own.pdf: is missing, though",
+        "extra.csv: does not follow from the config",
+    )
+
+
+def test_a_swapped_pdf_and_a_changed_png_under_another_stated_version(either, verify):
+    either.put(PDF, either["results/figures/methods_elements.pdf"])
+    either.paint(PNG)
+    restate(either, "figure", lambda record, _: record["environment"]["packages"].update(matplotlib="3", seaborn="0"))
+    assert_refused(verify(either), "own.pdf: is not the figure", "own.png: is not the figure")
+
+
+def test_a_changed_png_under_another_stated_digest(either, verify):
+    def other_digest(record, manifest):
+        stage = "bdris_wpt.pipeline.stages.figure"
+        modules = {stage: module_digest((PROJECT / f"src/{stage.replace('.', '/')}.py").read_bytes())}
+        record["spec"]["source"] = digest_of(modules)
+        manifest.get("sources", {})[digest_of(modules)] = modules
+
+    either.paint(PNG)
+    restate(either, "figure", other_digest)
+    assert_refused(verify(either), "(figures/own.json states a source digest|digest of the stage figure is not)")
+
+
+def test_a_figure_from_another_matplotlib_cannot_be_checked_and_fails_strictly(forgery, verify):
+    forgery.paint(PNG, tag="Matplotlib version3.10.0")
+    restate(forgery, "figure", lambda record, _: record["environment"]["packages"].update(matplotlib="3.10.0"))
+    forgery.put("README.md", re.sub(rb"matplotlib [\d.]+", b"matplotlib 3.10.0", forgery["README.md"]))
+    succeeded, output = verify(forgery)
+    assert succeeded, output
+    assert f"Could not be checked (drawn with matplotlib 3.10.0, so go by the tables): {PNG}." in output
+    assert "verifies, apart from" in output.splitlines()[-1]
+    assert_refused(verify(forgery, "--strict"), "does not verify under --strict")
+
+
+def test_a_pdf_from_another_compressor_is_the_same_figure(forgery, verify):
+    streams = re.compile(rb"(?<=\nstream\n).*?(?=\nendstream\n)", re.DOTALL)
+    packed = streams.sub(lambda stream: zlib.compress(zlib.decompress(stream[0]), 1), forgery[PDF])
+    assert packed != forgery[PDF]
+    forgery.put(PDF, packed)
+    assert verify(forgery, "--strict")[0]
+
+
+@pytest.mark.parametrize(
+    ("old", "new"), [("***undecided***", "***holds***"), (" realizations per", "00 realizations per")]
+)
+def test_a_verdict_or_number_on_the_claims_page_whatever_made_it(either, verify, old, new):
+    either.replace("results/claims/claims.md", old, new)
+    restate(either, "claims", lambda record, _: record["spec"].update(source="0" * 16))
+    restate(either, "claims", lambda record, _: record["environment"].update(python="3.99.0"))
+    assert_refused(verify(either), r"claims.md: line \d+ is not what the tables give")
+
+
+def test_a_record_that_states_other_parameters(either, verify):
+    restate(either, "optimize", lambda record, _: record["spec"].update(power_dbm=30.0))
+    assert_refused(verify(either), r"0-2.json: states another power_dbm")
+
+
+def test_damage_is_named_without_a_traceback(forgery, verify):
+    name = "results/tables/own/tones.parquet"
+    whole = forgery[name]
+    forgery.put(name, whole[:4] + bytes(200) + whole[204:])
+    assert_refused(verify(forgery), f"{name}: is damaged")
+    forgery.put(name, whole[:-9])
+    assert f"{name}: is damaged" in verify(forgery)[1]
+    forgery.edit_json(MANIFEST, lambda manifest: manifest["records"]["provenance/claims.json"].pop("outputs"))
+    assert "provenance/claims.json: is damaged: it has no `outputs`" in verify(forgery)[1]
+
+
+def test_a_checksum_that_was_not_mended(forgery, cli):
+    forgery["LICENSE"] += b" "
+    assert "LICENSE: does not match its checksum" in cli("verify", forgery.save_as_is("a.zip"), "--sample", 0)[1]
+
+
+def test_no_code_of_the_archive_runs(forgery, verify, tmp_path):
+    """The checksums are mended, so that every later check does its work."""
+    for name in ("Snakefile", "src/bdris_wpt/__init__.py", "src/bdris_wpt/pipeline/stages/optimize.py"):
+        forgery.put(name, f"open({str(tmp_path / 'ran')!r}, 'w')".encode())
+    assert_refused(verify(forgery, "--sample", 1), r"ok +\d+ tables, pages", r"ok +1 designs, solved")
+    assert not (tmp_path / "ran").exists()
+
+
+@pytest.mark.parametrize("name", ["../escaped", "/escaped", "a/../../escaped", "C:escaped", "..\\escaped"])
+def test_a_member_that_leaves_the_archive_is_refused(forgery, verify, name):
+    forgery[name] = b""
+    assert "leaves the archive" in verify(forgery)[1]
+
+
+@pytest.mark.parametrize("prefix", ['"cache/designs/', '"inputs/'])
+def test_a_path_in_the_manifest_that_leaves_the_archive_is_refused(forgery, verify, prefix):
+    forgery.replace(MANIFEST, prefix, '"../../', -1)
+    assert "leaves the archive" in verify(forgery)[1]
+
+
+def test_sizes_past_the_limit_and_other_files_are_refused(forgery, verify, cli, monkeypatch):
+    assert "not a zip file" in cli("verify", PROJECT / "README.md")[1]
+    forgery.put(MANIFEST, None)
+    assert "not an archive of bdris-wpt" in verify(forgery)[1]
+    monkeypatch.setattr("bdris_wpt.review.unpack.MAX_TOTAL_BYTES", 1000)
+    assert "above the limit of 1,000" in verify(forgery)[1]
