@@ -103,3 +103,12 @@ def test_diode_is_finite_at_the_extremes():
     assert Diode().current(np.zeros(4)) == 0
     assert np.isfinite(Diode().current(np.full(64, 100.0)))
     assert np.isfinite(Diode().objective(np.full(64, 100.0))[1]).all()
+
+
+def test_the_diode_gives_the_same_in_batches(monkeypatch):
+    tones, diode = 1e-2 * np.random.default_rng(0).random((3, 5, 8)), Diode()
+    whole = diode.current(tones), *diode.objective(tones)
+    monkeypatch.setattr("bdris_wpt.model.rectifiers.diode._BATCH_SAMPLES", 512)
+    assert len(list(diode._drives(tones))) > 2
+    for batched, expected in zip((diode.current(tones), *diode.objective(tones)), whole, strict=True):
+        np.testing.assert_allclose(batched, expected, rtol=1e-12)

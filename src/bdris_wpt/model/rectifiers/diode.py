@@ -4,6 +4,7 @@ SciPy is imported where it is used, so that jobs under the Taylor model start wi
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,6 +15,7 @@ from bdris_wpt.model.rectifiers.interface import Rectifier
 
 _MAX_OVERSAMPLING = 1024  # exact to rounding up to an envelope peak of about +75 dBm
 _MAX_SAMPLES = 2**17
+_BATCH_SAMPLES = 2**20
 _SERIES_BELOW = 0.1
 _SOURCE = "Clerckx and Bayguzina"
 
@@ -40,29 +42,38 @@ class Diode(Rectifier):
     def _drive_per_root_w(self) -> float:
         return math.sqrt(self.antenna_ohm) / (self.ideality * self.thermal_voltage_v)
 
-    def _drive(self, received: Complex | Real) -> Complex:
-        """Return √R_ant·e(t)/a, sampled finely enough for the harmonics of its I₀ to die out."""
-        scaled = self._drive_per_root_w * received
+    def _drives(self, received: Complex | Real) -> Iterator[Complex]:
+        """Yield √R_ant·e(t)/a in batches of rows, sampled finely enough for the harmonics of its I₀ to die out."""
+        scaled = self._drive_per_root_w * received.reshape(-1, received.shape[-1])
         oversampling = min(4 + 4 * math.sqrt(np.abs(scaled).sum(axis=-1).max()), _MAX_OVERSAMPLING)
-        needed = min((received.shape[-1] - 1) * oversampling + 1, _MAX_SAMPLES)
-        return np.fft.fft(scaled, 2 ** math.ceil(math.log2(needed)))
+        samples = 2 ** math.ceil(math.log2(min((received.shape[-1] - 1) * oversampling + 1, _MAX_SAMPLES)))
+        rows = _BATCH_SAMPLES // samples
+        return (np.fft.fft(scaled[first : first + rows], samples) for first in range(0, len(scaled), rows))
+
+    def _log_psi(self, received: Complex | Real) -> Real:
+        batches = [_log_mean_i0(np.abs(drive)) for drive in self._drives(received)]
+        return np.concatenate(batches).reshape(received.shape[:-1])
 
     def current(self, received: Complex | Real) -> Real:
-        return self._load_current(_log_mean_i0(np.abs(self._drive(received))))
+        return self._load_current(self._log_psi(received))
 
     def full_series(self, received: Complex) -> Real:
         """Return i_s·(ψ − 1) in A, (...): the paper's metric to all orders. Infinite past the range of a float."""
         with np.errstate(over="ignore"):
-            return self.saturation_current_a * np.expm1(_log_mean_i0(np.abs(self._drive(received))))
+            return self.saturation_current_a * np.expm1(self._log_psi(received))
 
     def objective(self, magnitudes: Real) -> tuple[Real, Real]:
         from scipy.special import i1e
 
-        drive = self._drive(magnitudes)
-        size = np.maximum(np.abs(drive), 1e-300)
-        log_psi = _log_mean_i0(size)
-        slope = i1e(size) / size * np.exp(size - log_psi[..., None])
-        return log_psi, self._drive_per_root_w * np.fft.ifft(slope * drive).real[..., : magnitudes.shape[-1]]
+        values, gradients = [], []
+        for drive in self._drives(magnitudes):
+            size = np.maximum(np.abs(drive), 1e-300)
+            values.append(log_psi := _log_mean_i0(size))
+            slope = i1e(size) / size * np.exp(size - log_psi[:, None])
+            gradients.append(self._drive_per_root_w * np.fft.ifft(slope * drive).real[:, : magnitudes.shape[-1]])
+        return np.concatenate(values).reshape(magnitudes.shape[:-1]), np.concatenate(gradients).reshape(
+            magnitudes.shape
+        )
 
     def upper_bound(self, gains: Real, power_w: float) -> float:
         """I₀(√u) is convex in u = |e|², so it lies under its chord from 0 to the highest possible peak."""
