@@ -17,14 +17,18 @@ from bdris_wpt.model.design import StopReason
 
 
 def summarise_study(
-    name: str, entries: Iterable[tuple[Point, list[Path], list[Path]]], counted: list[str], realizations: ParquetStream
-) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
-    """Stream a row per solve, from each point's chunks of channels and of designs.
+    name: str,
+    entries: Iterable[tuple[Point, list[Path], list[Path]]],
+    counted: list[str],
+    realizations: ParquetStream,
+    tones: ParquetStream,
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Stream a row per solve and a row per point and tone, from each point's chunks of channels and of designs.
 
     Returns:
-        A row per point, a row per point and tone, and a row per iteration of each point's first realization.
+        A row per point, and a row per iteration of each point's first realization.
     """
-    summary, tones, convergence = [], [], []
+    summary, convergence = [], []
     currents: list[tuple[Point, Estimate]] = []
     for point, channels, designs in entries:
         parameters, exact = parameter_columns(point), point.is_deterministic
@@ -39,14 +43,14 @@ def summarise_study(
         realizations.append(parameters, columns)
         labels["realizations"] = len(point.realizations)
         summary.append(labels | _summarise(columns, exact) | {count: sum(columns[count]) for count in counted})
-        tones += [labels | {"tone": n} | _summarise_tone(columns, n, exact) for n in range(point.channels.size.tones)]
+        tones.append(labels, {"tone": range(point.channels.size.tones)} | _summarise_tones(columns, exact))
         currents.append((point, Estimate.mean(columns["i_dc_a"], exact)))
 
     baselines = {_apart_from_architecture(p): mean for p, mean in currents if p.values["architecture"] == "diagonal"}
     for row, (point, mean) in zip(summary, currents, strict=True):
         baseline = baselines.get(_apart_from_architecture(point), mean * math.nan)
         row |= _statistics(QUANTITIES["gain"], mean / baseline)
-    return pd.DataFrame(summary), pd.DataFrame(tones), pd.DataFrame(convergence)
+    return pd.DataFrame(summary), pd.DataFrame(convergence)
 
 
 def _apart_from_architecture(point: Point) -> tuple[object, ...]:
@@ -72,9 +76,10 @@ def _summarise(columns: dict[str, list[Any]], exact: bool) -> Row:
     }
 
 
-def _summarise_tone(columns: dict[str, list[Any]], tone: int, exact: bool) -> dict[str, float]:
-    row: dict[str, float] = {}
+def _summarise_tones(columns: dict[str, list[Any]], exact: bool) -> dict[str, list[float]]:
+    found: dict[str, list[float]] = {}
     for quantity in QUANTITIES.values():
-        if quantity.per_tone:
-            row |= _statistics(quantity, Estimate.mean([each[tone] for each in columns[quantity.column()]], exact))
-    return row
+        for samples in np.transpose(columns[quantity.column()]) if quantity.per_tone else ():
+            for column, value in _statistics(quantity, Estimate.mean(samples, exact)).items():
+                found.setdefault(column, []).append(value)
+    return found

@@ -22,11 +22,10 @@ def run(
 ) -> None:
     files = {"/".join(path.parts[-4:]): path for path in channels + designs}  # by cache/KIND/POINT/CHUNK
     located = ((e.point, [files[n] for n in e.channels], [files[n] for n in e.designs]) for e in entries)
-    with ParquetStream(realizations) as stream:
-        per_point, per_tone, per_iteration = summarise_study(name, located, counted, stream)
+    with ParquetStream(realizations) as per_solve, ParquetStream(tones) as per_tone:
+        per_point, per_iteration = summarise_study(name, located, counted, per_solve, per_tone)
     write_parquet(summary, per_point)
     write_csv(csv, per_point)
-    write_parquet(tones, per_tone)
     write_parquet(convergence, per_iteration)
     if stopped := per_point["not_converged"].sum():
         print(f"Warning: {name}: {stopped} of {per_point['realizations'].sum()} solves stopped early; see stop_reason")
