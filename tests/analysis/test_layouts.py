@@ -1,5 +1,7 @@
 """Unusual studies, with the stages called in this process."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -75,3 +77,27 @@ def test_simple_waveforms_use_full_power_and_do_not_beat_the_design(build):
     expected = {"uniform": np.full(3, 1 / 3), "strongest": gains == gains.max(), "matched": gains / gains.sum()}
     for name, shares in expected.items():
         np.testing.assert_allclose(rows["tone_power_share"][name, 0], shares, atol=1e-12)
+
+
+@pytest.mark.parametrize("x", ["tone", "iteration"])
+@pytest.mark.parametrize("tones", [1, 40])
+def test_an_index_on_a_log_axis_stays_inside_from_zero_on(build, x, tones):
+    layout = build(f"{{x: {x}, log_x: true, set: {{subcarriers: {tones}, method: sdr, realizations: 2}}}}")
+    (axis,) = draw_study(pd.read_parquet(f"results/tables/s/{layout.table}.parquet"), layout, Style()).axes
+    places = axis.transAxes.inverted().transform(axis.transData.transform(axis.lines[0].get_xydata()))
+    assert axis.lines[0].get_xdata()[0] == 0
+    assert ((places >= 0) & (places <= 1)).all()
+
+
+def test_an_interval_on_a_share_stays_between_none_and_all(build):
+    build("{x: tone, set: {realizations: 2, rectifier: diode, delay_profile: independent, seed: 1}}")
+    tones, summary = (pd.read_parquet(f"results/tables/s/{name}.parquet") for name in ("tones", "summary"))
+    assert (tones["tone_power_share_ci_low"].min(), tones["tone_power_share_ci_high"].max()) == (0, 1)
+    assert 0 <= summary["efficiency_ci_low"][0] < summary["efficiency_mean"][0] < summary["efficiency_ci_high"][0] <= 1
+
+
+@pytest.mark.parametrize(("name", "missing"), [("测量 1.npz", ["测量"]), ("mesure é, замер µ.npz", [])])
+def test_characters_that_the_fonts_lack_are_named(build, capsys, name, missing):
+    np.savez(name, hi=np.full((2, 4), 1e-3), hr=np.full((2, 4), 1e-3))
+    build(f"{{sweep: {{channels.file: [dead.npz, '{name}']}}}}")
+    assert re.findall("the fonts lack (.*), which", capsys.readouterr().out) == missing

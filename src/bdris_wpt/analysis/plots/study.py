@@ -134,8 +134,11 @@ def _x_positions(axis: Axes, table: pd.DataFrame, layout: Layout) -> tuple[dict[
     positions = {value: value / label.scale if is_numeric else i for i, value in enumerate(values)}
     if is_numeric and layout.log_x:
         axis.set_xscale("log")
+        if values[0] == 0:  # tones and iterations count from 0, so their axis is linear up to 1
+            axis.set_xscale("symlog", linthresh=1, linscale=0.3)
+            axis.xaxis.set_major_formatter("{x:g}")
         axis.tick_params(axis="x", which="minor", bottom=False, labelbottom=False)
-    steps = np.diff(np.log(list(positions.values())) if is_numeric and layout.log_x else list(positions.values()))
+    steps = np.diff(axis.xaxis.get_transform().transform(np.array(list(positions.values()), float)))
     if not is_numeric or (len(values) <= _MAX_OWN_TICKS and steps.min(initial=math.inf) > 0.04 * steps.sum()):
         axis.set_xticks(list(positions.values()), [tick_label(label, value) for value in values])
     elif isinstance(values[0], int) and not layout.log_x:

@@ -9,12 +9,15 @@ from typing import Any
 import matplotlib as mpl
 import seaborn as sns
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties, findfont, get_font
+from matplotlib.text import Text
 
 from bdris_wpt.analysis.plots.layout import Style
 from bdris_wpt.files.atomic import atomic_path
 
 # Okabe and Ito's colour-blind palette, less its yellow.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#000000", "#CC79A7", "#E69F00", "#56B4E9")
+_FONTS = ["STIXGeneral", "DejaVu Sans"]  # both ship with Matplotlib
 _MARKERS = "os^Dv<>phXP*"
 _DASHES = ("-", (0, (4, 2)), (0, (5, 1.5, 1, 1.5)), (0, (2, 1)), (0, (7, 2)), (0, (3, 1, 1, 1, 1, 1)))
 
@@ -23,7 +26,7 @@ _DASHES = ("-", (0, (4, 2)), (0, (5, 1.5, 1, 1.5)), (0, (2, 1)), (0, (7, 2)), (0
 def applied(style: Style) -> Iterator[None]:
     """Draw and save inside this block. A user's matplotlibrc has no effect there."""
     settings = sns.axes_style("ticks") | {
-        "font.family": ["STIXGeneral", "DejaVu Sans"],  # both ship with Matplotlib
+        "font.family": _FONTS,
         "font.size": style.font_size_pt,
         "mathtext.fontset": "stix",
         "pdf.fonttype": 42,
@@ -41,7 +44,7 @@ def applied(style: Style) -> Iterator[None]:
         "ytick.major.width": 0.6,
     }
     with mpl.rc_context(), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # a file's name, in a script these fonts lack
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # once for each; see `missing_characters`
         mpl.rcdefaults()
         mpl.rcParams.update(settings)
         yield
@@ -64,6 +67,13 @@ def curve_look(index: int, first: int, rest: int | None) -> dict[str, Any]:
         "markeredgewidth": 0.8,
         "zorder": 3 + first,
     }
+
+
+def missing_characters(figure: Figure) -> str:
+    """Return those that are drawn as boxes, as from a file's name in a script that the fonts lack."""
+    known = {code for family in _FONTS for code in get_font(findfont(FontProperties(family=family))).get_charmap()}
+    written = "".join(text.get_text() for text in figure.findobj(Text))
+    return "".join(dict.fromkeys(each for each in written if ord(each) not in known and not each.isspace()))
 
 
 def save(figure: Figure, paths: Iterable[Path]) -> None:
