@@ -5,6 +5,7 @@ import pytest
 
 from bdris_wpt.model.propagation.estimation import estimate
 from bdris_wpt.model.propagation.generator import Scenario, steering_vector
+from bdris_wpt.model.propagation.seeds import Stream, solver_seed, stream
 
 HOP_GAIN = 1e-4 / 4
 
@@ -72,3 +73,11 @@ def test_estimate_has_its_normalised_error():
     assert np.sum(np.abs(error) ** 2) / np.sum(np.abs(channel.reflected) ** 2) == pytest.approx(0.1, rel=0.05)
     np.testing.assert_allclose(estimate(channel, -200, 0, 0).incident, channel.incident, rtol=1e-6)
     assert not estimate(channel, 0, 0, 0).has_direct_path
+
+
+def test_numpy_keeps_the_random_streams_behind_every_stored_result():
+    """NumPy does not promise it. These are the last of many draws, so they pass through the sampler's rare paths."""
+    assert solver_seed(0, 0) == 1646875568
+    assert stream(0, 0, Stream.INCIDENT, 1).standard_normal(100_000)[-1] == -0.8441889957446314
+    assert stream(0, 0, Stream.INCIDENT, 1).random(1000)[-1] == 0.5622916263887915
+    assert np.random.default_rng(0).random(1000, np.float32)[-1] == 0.843014657497406
