@@ -1,16 +1,25 @@
 """How a run is asked for, and what it says back."""
 
 import os
+import re
+import resource
 import shutil
 import sys
+from functools import partial
 from pathlib import Path
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
 import yaml
-from project import TINY, Project
+from project import TINY, Project, run_here
 
+from bdris_wpt import InputError
 from bdris_wpt.cli.init import set_up
+from bdris_wpt.config.schema import checked_config
+from bdris_wpt.pipeline.jobs import with_upstream
+from bdris_wpt.pipeline.needs import Needs
+from bdris_wpt.pipeline.plan import Plan
 
 pytestmark = pytest.mark.xdist_group("reruns")
 INCLUDE = "from bdris_wpt.project import SNAKEFILE\ninclude: SNAKEFILE\n"
@@ -109,3 +118,33 @@ def test_cluster_jobs_find_their_chunks_where_studies_overlap(tmp_path, monkeypa
     currents = {name: list(project.table(f"{name}/realizations")["i_dc_a"]) for name in counts}
     assert currents == {name: currents["a"][:count] for name, count in counts.items()}
     assert len(set(currents["a"])) == 5
+
+
+def test_a_large_run_gets_a_warning_and_one_beyond_the_memory_is_refused(tmp_path):
+    project = Project.checkout(tmp_path, {"realizations": 8, "elements": 4096, "studies": {"s": {}}})
+    succeeded, output = project.attempt("studies", "-n")
+    assert succeeded, output
+    assert "Warning: this run writes about 2.2 GB" in output  # 8 × 4096² × 16 bytes
+    capped = partial(resource.setrlimit, resource.RLIMIT_AS, (15 * 10**8, 15 * 10**8))
+    succeeded, output = project.attempt("studies", preexec_fn=capped)
+    assert not succeeded
+    assert re.search("direct-fully-M4096-N8 needs about .* GB of memory, and there are 1.5 GB", output)
+    assert not list(project.results.rglob("*.npz"))
+
+
+def test_the_estimate_of_disk_is_near_the_truth_and_more_than_is_free_is_refused(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    sweep = {"architecture": ["fully", "group:16"]}
+    plan = Plan(
+        checked_config({"realizations": 10, "elements": 128, "subcarriers": 2, "studies": {"s": {"sweep": sweep}}})
+    )
+    needs = Needs(cores=1)
+    for point in plan.study("s").points:
+        needs.add(point, with_upstream(plan.cache.designs_of(point)))
+    run_here(plan.tables(plan.study("s")))
+    written = sum(path.stat().st_size for path in tmp_path.rglob("*.*"))
+    monkeypatch.setattr(shutil, "disk_usage", lambda _: SimpleNamespace(free=1.2 * written))
+    needs.require_room()
+    monkeypatch.setattr(shutil, "disk_usage", lambda _: SimpleNamespace(free=0.8 * written))
+    with pytest.raises(InputError, match="would write at least 3 MB, and 2 MB are free"):
+        needs.require_room()

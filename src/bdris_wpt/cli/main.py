@@ -80,5 +80,7 @@ def main() -> None:
         app(prog_name="bdris-wpt")
     except InputError as error:
         sys.exit(f"Error: {error}")
+    except MemoryError:
+        sys.exit("Error: out of memory; use fewer realizations, elements or tones")
     except OSError as error:
         sys.exit(f"Error: {error.filename or 'output'}: {error.strerror}")

@@ -9,6 +9,7 @@ from bdris_wpt.config.points import keys_in_use
 from bdris_wpt.config.reading import flattened
 from bdris_wpt.pipeline.freshness import Freshness
 from bdris_wpt.pipeline.jobs import RESULTS, Job
+from bdris_wpt.pipeline.needs import Needs
 from bdris_wpt.pipeline.plan import Plan
 from bdris_wpt.pipeline.settings import Settings
 
@@ -33,8 +34,11 @@ def _listed(items: Collection[object]) -> str:
 class Outline:
     """Of the `jobs` that the targets need."""
 
-    def __init__(self, plan: Plan, settings: Settings, freshness: Freshness, jobs: Mapping[str, Job]) -> None:
+    def __init__(
+        self, plan: Plan, settings: Settings, freshness: Freshness, needs: Needs, jobs: Mapping[str, Job]
+    ) -> None:
         self._plan, self._settings, self._freshness, self._jobs = plan, settings, freshness, list(jobs.values())
+        self._needs = needs
         self._studies = [plan.study(str(job.spec["name"])) for job in self._of("tables")]
         self.files = {str(RESULTS / name) for job in self._jobs for name in job.files}
 
@@ -58,6 +62,7 @@ class Outline:
         if points or due:
             figures = _counted(len(self._of("figure")), "figure")
             yield f"Plan: {figures} from {_counted(len(points), 'point')}. Solves: {new:,} to run, {reused:,} reused."
+        yield from self._needs.summary()
         yield from (f"  changed: {change}" for change in dict.fromkeys(self._changes()))
         if self._freshness.altered:
             yield f"  missing, damaged or edited: {_listed(self._freshness.altered)}"
@@ -78,6 +83,7 @@ class Outline:
                 yield "a channel file, or the code behind the channels or designs"
 
     def warnings(self) -> Iterator[str]:
+        yield from self._needs.warnings()
         for study in self._studies:
             used = max(len(point.realizations) for point in study.points)
             for name, file in study.files.items():

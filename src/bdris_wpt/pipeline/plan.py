@@ -30,7 +30,8 @@ class Plan:
         self.probes = probes_of(config)
         points = [point for study in self.figures + self.own_studies for point in study.points]
         if (count := sum(-(-len(p.realizations) // chunk_limit(p, config.chunk_size)) for p in points)) > MAX_JOBS:
-            raise InputError(f"chunk_size: {count:,} jobs are above the limit of {MAX_JOBS:,}; use larger chunks")
+            advice = "use fewer realizations or points, or for small surfaces a larger chunk_size"
+            raise InputError(f"{count:,} jobs are above the limit of {MAX_JOBS:,}; {advice}")
         self.cache = Cache(config.chunk_size)
         self._places: dict[str, Point] = {}
         self.tables, self.figure = cache(self._tables), cache(self._figure)

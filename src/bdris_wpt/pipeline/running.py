@@ -25,6 +25,8 @@ def run_script(stage: Callable[..., None], snakemake: Any) -> None:
         run_recorded(stage, inputs, outputs, **params)
     except (InputError, OSError) as error:
         sys.exit(f"Error: {error}")
+    except MemoryError:
+        sys.exit("Error: out of memory; use fewer --cores, or fewer elements or tones")
 
 
 def run_recorded(

@@ -21,8 +21,9 @@ from bdris_wpt.pipeline import actions
 from bdris_wpt.pipeline.console import Console
 from bdris_wpt.pipeline.environment import source_revision
 from bdris_wpt.pipeline.freshness import Freshness
-from bdris_wpt.pipeline.jobs import RESULTS, Job
+from bdris_wpt.pipeline.jobs import RESULTS, Job, with_upstream
 from bdris_wpt.pipeline.lock import CacheLock
+from bdris_wpt.pipeline.needs import Needs
 from bdris_wpt.pipeline.outline import Outline
 from bdris_wpt.pipeline.plan import Plan
 from bdris_wpt.pipeline.records import Stamp
@@ -72,6 +73,18 @@ class Workflow:
     def _is_running(self) -> bool:
         return self._workflow.is_main_process and not self._workflow.dryrun
 
+    @cached_property
+    def _needs(self) -> Needs:
+        return Needs(0 if self._workflow.non_local_exec else self._workflow.cores)
+
+    def _count(self, job: Job) -> None:
+        """Refuse a study that cannot fit beside those before it."""
+        if job.stage == "tables":
+            for point in self._plan.study(str(job.spec["name"])).points:
+                upstream = with_upstream(self._plan.cache.designs_of(point))
+                self._needs.add(point, [each for each in upstream if not self._freshness.is_current(each)])
+            self._needs.require_room()
+
     def _prune(self) -> Job:
         job = actions.prune(self._plan)
         if self._is_running:
@@ -87,7 +100,9 @@ class Workflow:
         ]
 
     def _outline(self) -> Outline | None:
-        return Outline(self._plan, self._settings, self._freshness, self._planned) if self._planned else None
+        return (
+            Outline(self._plan, self._settings, self._freshness, self._needs, self._planned) if self._planned else None
+        )
 
     def target(self, name: str) -> OfWildcards:
         """Return the input function of `figures`, `studies` or `claims`."""
@@ -156,6 +171,8 @@ class Workflow:
             raise InputError(
                 f"results/{job.files[0]} is not what this config gives, and --report runs no job. First run: {command}"
             )
+        if is_due and job not in self._marked:
+            self._count(job)
         if job not in self._marked and (is_due or not path.is_file()):
             for output in (RESULTS / name for name in job.files if is_due and not self._workflow.dryrun):
                 if _date(output) > time.time_ns():  # from a clock that was ahead

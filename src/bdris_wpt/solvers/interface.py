@@ -39,6 +39,10 @@ class Method(Checked, ABC):
     def check(self, architecture: Architecture, size: LinkSize) -> None:
         """Raise an `InputError` for what it cannot solve. The workflow asks before any job starts."""
 
+    def memory_bytes(self, architecture: Architecture, size: LinkSize) -> float:
+        """Estimate what one solve holds beside its channel and a few copies of Θ, so that a run can be planned."""
+        return 0
+
     @abstractmethod
     def solve(self, problem: Problem, seed: int) -> Solution: ...
 

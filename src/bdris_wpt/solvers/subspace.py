@@ -10,9 +10,16 @@ import numpy as np
 from bdris_wpt.base.arrays import Complex, adjoint, block_diagonal, phase_of
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.base.takagi import nearest_symmetric_unitary
-from bdris_wpt.model.channel import Channel
+from bdris_wpt.model.architectures.interface import Architecture
+from bdris_wpt.model.channel import Channel, LinkSize
 
 MAX_COUPLINGS = 2**24  # 256 MiB
+
+
+def reduced_shape(architecture: Architecture, size: LinkSize, reduce: bool = True) -> tuple[int, int]:
+    """Return the number of blocks, and the most that their size r can be."""
+    block = architecture.block_size
+    return size.elements // block, min(block, size.rank) if reduce else block
 
 
 def require_couplings_fit(tones: int, blocks: int, rank: int) -> None:

@@ -11,14 +11,17 @@ from bdris_wpt.solvers.direct.ascent import ascend
 from bdris_wpt.solvers.direct.networks import ascend_networks
 from bdris_wpt.solvers.direct.settings import DirectSettings
 from bdris_wpt.solvers.interface import Method, Solution
-from bdris_wpt.solvers.subspace import require_couplings_fit
+from bdris_wpt.solvers.subspace import reduced_shape, require_couplings_fit
 
 
 class Direct(DirectSettings, Method):
     def check(self, architecture: Architecture, size: LinkSize) -> None:
         if isinstance(architecture, Blocks):
-            block = architecture.block_size
-            require_couplings_fit(size.tones, size.elements // block, min(block, size.rank))
+            require_couplings_fit(size.tones, *reduced_shape(architecture, size))
+
+    def memory_bytes(self, architecture: Architecture, size: LinkSize) -> float:
+        blocks, rank = reduced_shape(architecture, size) if isinstance(architecture, Blocks) else (size.elements, 1)
+        return 3 * 16 * size.tones * blocks * rank**2
 
     def solve(self, problem: Problem, seed: int) -> Solution:
         """Return a design that is never worse than the simpler problem's: the Taylor design, or the diagonal one."""

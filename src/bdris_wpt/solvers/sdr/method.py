@@ -19,7 +19,7 @@ from bdris_wpt.solvers.sdr.relaxation import SdpResult, SdpStatus
 from bdris_wpt.solvers.sdr.scs import MAX_ORDER, order_of, require_scs_fits, solve_with_scs
 from bdris_wpt.solvers.sdr.settings import SdrSettings
 from bdris_wpt.solvers.sdr.structured import solve_structured
-from bdris_wpt.solvers.subspace import require_couplings_fit
+from bdris_wpt.solvers.subspace import reduced_shape, require_couplings_fit
 
 
 class Sdr(SdrSettings, Method):
@@ -29,11 +29,15 @@ class Sdr(SdrSettings, Method):
     def check(self, architecture: Architecture, size: LinkSize) -> None:
         if architecture.name not in ("fully", "diagonal"):
             raise InputError(f"method 'sdr' supports fully and diagonal; use method 'direct' for {architecture.name}")
-        blocks, corner = size.elements // architecture.block_size, size.has_direct_path
-        rank = min(architecture.block_size, size.rank) if self.reduce else architecture.block_size
+        (blocks, rank), corner = reduced_shape(architecture, size, self.reduce), size.has_direct_path
         if self.backend == "scs":
             require_scs_fits(*((blocks + corner, 1) if rank == 1 else (1, rank + corner)))
         require_couplings_fit(size.tones, blocks, rank)
+
+    def memory_bytes(self, architecture: Architecture, size: LinkSize) -> float:
+        blocks, rank = reduced_shape(architecture, size, self.reduce)
+        scs_bytes = 10_000 * order_of(blocks, rank) ** 2 if self.backend == "scs" else 0
+        return 9 * 16 * size.tones * blocks * rank**2 + scs_bytes
 
     def solve(self, problem: Problem, seed: int) -> Solution:
         solver = SdpSolver(self)

@@ -1,0 +1,76 @@
+"""Every corner of the limits on size, from channels to tables, under a cap on memory."""
+
+import importlib
+import multiprocessing
+import os
+import resource
+import tempfile
+import time
+from concurrent.futures import ProcessPoolExecutor
+
+from bdris_wpt import InputError
+from bdris_wpt.config.schema import load_config
+from bdris_wpt.pipeline.environment import peak_memory_mb
+from bdris_wpt.pipeline.jobs import RESULTS, with_upstream
+from bdris_wpt.pipeline.plan import Plan
+from bdris_wpt.solvers.direct import ascent, networks
+from bdris_wpt.solvers.sdr import structured
+
+CAP_BYTES = 4 * 10**9
+_REAL = {"frequency_dependent": True, "quality_factor": 50, "susceptance_bits": 6}
+_SCS = {"method": "sdr", "sdr.backend": "scs", "sdr.sdp_accuracy": 0.1}
+_LOUD = {"rectifier": "diode", "power_dbm": 120}
+# M, N, architecture, and what else is set.
+CORNERS: list[tuple[int, int, str, dict[str, object]]] = [
+    (16, 1024, "fully", {"method": "sdr", "sdr.gaussian_draws": 10**6, "sdr.phase_draws": 10**6}),
+    (1, 1024, "diagonal", {"method": "sdr", "direct_path_loss_db": 90}),
+    (16, 1024, "fully", _LOUD | {"direct.random_starts": 2000}),
+    (16, 1024, "tree", _LOUD),
+    (256, 1024, "diagonal", _REAL),
+    (24, 12, "fully", _SCS),
+    (24, 1024, "fully", _SCS),
+    (300, 1024, "diagonal", _SCS),
+    *(
+        (m, n, "fully", {"method": method})
+        for m, n in ((128, 1024), (256, 256), (4096, 128))
+        for method in ("sdr", "direct")
+    ),
+    (4096, 1024, "diagonal", {"method": "sdr", "delay_profile": "uniform", "taps": 1024}),
+    (4096, 1024, "diagonal", {"direct.random_starts": 2000}),
+    (4096, 1024, "group:4", {"rectifier": "diode", "estimation_error_db": -10}),
+    (4096, 1024, "tree", {}),
+    (4096, 2, "fully", _REAL),
+    (4096, 2, "tree", _REAL),
+    (4096, 1, "fully", {"method": "sdr", "sdr.reduce": False, "direct_path_loss_db": 90}),
+    (1, 256, "diagonal", {"realizations": 100_000, "method": "sdr", "waveform": "uniform"}),
+]
+
+
+def _run(elements: int, tones: int, architecture: str, values: dict[str, object]) -> dict[str, object]:
+    resource.setrlimit(resource.RLIMIT_AS, (CAP_BYTES, CAP_BYTES))
+    # Every step of a loop takes the same memory, so two of each show the peak.
+    structured._RANK_ONE_STEPS = structured._HIGHER_RANK_STEPS = ascent._RACE_STEPS = networks._SCREENING_STEPS = 2
+    fixed = {"elements": elements, "subcarriers": tones, "architecture": architecture} | values
+    fixed = {"delay_profile": "independent"} | fixed  # so that the channels have full rank
+    fixed = {"realizations": 1, "sdr.max_iterations": 1, "direct.max_iterations": 2} | fixed
+    started, outcome = time.process_time(), "ran"
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        try:
+            plan = Plan(load_config([], {"studies": {"corner": {"set": fixed}}}))
+            for job in with_upstream([plan.tables(plan.study("corner"))]):
+                inputs = {key: [RESULTS / name for name in names] for key, names in job.inputs.items()}
+                outputs = {key: RESULTS / name for key, name in job.outputs.items()}
+                stage = importlib.import_module(f"bdris_wpt.pipeline.stages.{job.stage}")
+                stage.run(**inputs, **outputs, **job.params)
+        except (InputError, MemoryError) as error:
+            outcome = f"{type(error).__name__}: {error}"
+    point = {"elements": elements, "subcarriers": tones, "architecture": architecture}
+    settings = " ".join(f"{key}={value}" for key, value in values.items())
+    cost = {"time_s": time.process_time() - started, "peak_memory_mb": peak_memory_mb()}
+    return point | {"settings": settings, "outcome": outcome} | cost
+
+
+def measure_corner(corner: tuple[int, int, str, dict[str, object]]) -> dict[str, object]:
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(_run, *corner).result()
