@@ -12,14 +12,16 @@ for _name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
 def main(
     solvers: Annotated[bool, typer.Option(help="Compare the routes to a design.")] = True,
     workflow: Annotated[bool, typer.Option(help="Time the workflow from nothing.")] = True,
+    limits: Annotated[bool, typer.Option(help="Try the corners of the limits on size, in 4 GB.")] = True,
     quick: Annotated[bool, typer.Option(help="Tiny sizes, to see that it runs.")] = False,
     out: Path = Path("results/benchmarks"),
 ) -> None:
-    """Measure speed and memory. The literal route takes most of the time."""
+    """Measure speed and memory. The literal route and the corners take most of the time."""
     import pandas as pd
     from tqdm import tqdm
 
     from bdris_wpt.files.atomic import write_text
+    from benchmarks.limits import CORNERS, measure_corner
     from benchmarks.report import draw, summarise
     from benchmarks.solvers import cases, measure
     from benchmarks.workflow import measure_workflow
@@ -34,6 +36,8 @@ def main(
         draw(summary, out / "solvers.png")
     if workflow:
         publish("workflow", pd.DataFrame(measure_workflow(quick)))
+    if limits:
+        publish("limits", pd.DataFrame(map(measure_corner, tqdm(CORNERS[1:2] if quick else CORNERS, disable=None))))
 
 
 if __name__ == "__main__":

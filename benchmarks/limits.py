@@ -4,6 +4,7 @@ import importlib
 import multiprocessing
 import os
 import resource
+import signal
 import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
@@ -12,11 +13,13 @@ from bdris_wpt import InputError
 from bdris_wpt.config.schema import load_config
 from bdris_wpt.pipeline.environment import peak_memory_mb
 from bdris_wpt.pipeline.jobs import RESULTS, with_upstream
+from bdris_wpt.pipeline.needs import memory_bytes
 from bdris_wpt.pipeline.plan import Plan
 from bdris_wpt.solvers.direct import ascent, networks
 from bdris_wpt.solvers.sdr import structured
 
 CAP_BYTES = 4 * 10**9
+_MAX_S = 400
 _REAL = {"frequency_dependent": True, "quality_factor": 50, "susceptance_bits": 6}
 _SCS = {"method": "sdr", "sdr.backend": "scs", "sdr.sdp_accuracy": 0.1}
 _LOUD = {"rectifier": "diode", "power_dbm": 120}
@@ -46,6 +49,10 @@ CORNERS: list[tuple[int, int, str, dict[str, object]]] = [
 ]
 
 
+def _stop(*_: object) -> None:
+    raise TimeoutError(f"still running after {_MAX_S} s")
+
+
 def _run(elements: int, tones: int, architecture: str, values: dict[str, object]) -> dict[str, object]:
     resource.setrlimit(resource.RLIMIT_AS, (CAP_BYTES, CAP_BYTES))
     # Every step of a loop takes the same memory, so two of each show the peak.
@@ -53,21 +60,24 @@ def _run(elements: int, tones: int, architecture: str, values: dict[str, object]
     fixed = {"elements": elements, "subcarriers": tones, "architecture": architecture} | values
     fixed = {"delay_profile": "independent"} | fixed  # so that the channels have full rank
     fixed = {"realizations": 1, "sdr.max_iterations": 1, "direct.max_iterations": 2} | fixed
-    started, outcome = time.process_time(), "ran"
+    started, outcome, estimate_mb = time.process_time(), "ran", None
+    signal.signal(signal.SIGALRM, _stop)
+    signal.alarm(_MAX_S)
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         try:
             plan = Plan(load_config([], {"studies": {"corner": {"set": fixed}}}))
+            estimate_mb = memory_bytes(plan.study("corner").points[0]) / 2**20
             for job in with_upstream([plan.tables(plan.study("corner"))]):
                 inputs = {key: [RESULTS / name for name in names] for key, names in job.inputs.items()}
                 outputs = {key: RESULTS / name for key, name in job.outputs.items()}
                 stage = importlib.import_module(f"bdris_wpt.pipeline.stages.{job.stage}")
                 stage.run(**inputs, **outputs, **job.params)
-        except (InputError, MemoryError) as error:
+        except (InputError, MemoryError, TimeoutError) as error:
             outcome = f"{type(error).__name__}: {error}"
     point = {"elements": elements, "subcarriers": tones, "architecture": architecture}
     settings = " ".join(f"{key}={value}" for key, value in values.items())
-    cost = {"time_s": time.process_time() - started, "peak_memory_mb": peak_memory_mb()}
+    cost = {"time_s": time.process_time() - started, "peak_memory_mb": peak_memory_mb(), "estimate_mb": estimate_mb}
     return point | {"settings": settings, "outcome": outcome} | cost
 
 
