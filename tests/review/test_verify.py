@@ -157,12 +157,12 @@ def test_a_changed_png_under_another_stated_digest(either, verify):
 
 
 def test_a_figure_from_another_matplotlib_cannot_be_checked_and_fails_strictly(forgery, verify):
-    forgery.paint(PNG, tag="Matplotlib version3.10.0")
-    restate(forgery, "figure", lambda record, _: record["environment"]["packages"].update(matplotlib="3.10.0"))
-    forgery.put("README.md", re.sub(rb"matplotlib [\d.]+", b"matplotlib 3.10.0", forgery["README.md"]))
+    forgery.paint(PNG, tag="Matplotlib version3.9.0")
+    restate(forgery, "figure", lambda record, _: record["environment"]["packages"].update(matplotlib="3.9.0"))
+    forgery.put("README.md", re.sub(rb"matplotlib [\d.]+", b"matplotlib 3.9.0", forgery["README.md"]))
     succeeded, output = verify(forgery)
     assert succeeded, output
-    assert f"Could not be checked (drawn with matplotlib 3.10.0, so go by the tables): {PNG}." in output
+    assert f"Could not be checked (drawn with matplotlib 3.9.0, so go by the tables): {PNG}." in output
     assert "verifies, apart from" in output.splitlines()[-1]
     assert_refused(verify(forgery, "--strict"), "does not verify under --strict")
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from reference import assert_sound, gaussian, rayleigh
 
-from bdris_wpt import SdrSettings, StopReason, Taylor, solve
+from bdris_wpt import InputError, SdrSettings, StopReason, Taylor, solve
 from bdris_wpt.solvers.sdr import method, structured
 from bdris_wpt.solvers.sdr.randomization import takagi_phase_search
 from bdris_wpt.solvers.sdr.relaxation import SdpStatus
@@ -154,3 +154,13 @@ except KeyboardInterrupt:
 def test_ctrl_c_inside_scs_stops_the_solve():
     finished = subprocess.run([sys.executable, "-c", INTERRUPTED_SOLVE], capture_output=True, text=True, timeout=60)
     assert "stopped with no design" in finished.stdout, finished.stderr
+
+
+def test_a_broken_installation_of_scs_is_not_taken_for_a_failed_sdp(monkeypatch):
+    def fail(*arguments, **options):
+        raise cp.SolverError("not installed")
+
+    monkeypatch.setattr(cp, "installed_solvers", list)
+    monkeypatch.setattr(cp.Problem, "get_problem_data", fail)
+    with pytest.raises(InputError, match="SCS cannot be imported"):
+        solve(rayleigh(5, 2, 2), method="sdr", settings=SdrSettings(backend="scs"))

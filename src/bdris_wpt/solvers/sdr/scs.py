@@ -62,7 +62,8 @@ def solve_with_scs(terms: Complex, accuracy: float) -> SdpResult:
                 raise KeyboardInterrupt
             problem.unpack_results(raw, chain, inverse)
     except cp.SolverError:
-        pass
+        if cp.SCS not in cp.installed_solvers():
+            raise InputError("SCS cannot be imported; install it again, in a version that fits this NumPy") from None
     if relaxed.value is None:
         return SdpResult(terms[:0], 0.0, SdpStatus.FAILED)
 
