@@ -13,7 +13,7 @@ from bdris_wpt import InputError
 from bdris_wpt.config.schema import load_config
 from bdris_wpt.pipeline.environment import peak_memory_mb
 from bdris_wpt.pipeline.jobs import RESULTS, with_upstream
-from bdris_wpt.pipeline.needs import memory_bytes
+from bdris_wpt.pipeline.needs import Needs, memory_bytes
 from bdris_wpt.pipeline.plan import Plan
 from bdris_wpt.solvers.direct import ascent, networks
 from bdris_wpt.solvers.sdr import structured
@@ -45,7 +45,9 @@ CORNERS: list[tuple[int, int, str, dict[str, object]]] = [
     (4096, 2, "fully", _REAL),
     (4096, 2, "tree", _REAL),
     (4096, 1, "fully", {"method": "sdr", "sdr.reduce": False, "direct_path_loss_db": 90}),
-    (1, 256, "diagonal", {"realizations": 100_000, "method": "sdr", "waveform": "uniform"}),
+    (2048, 4, "fully", {"method": "sdr", "sdr.reduce": False, "direct_path_loss_db": 90}),
+    (1, 1, "diagonal", {"realizations": 100_000}),
+    (1, 1024, "diagonal", {"realizations": 100_000}),
 ]
 
 
@@ -67,7 +69,10 @@ def _run(elements: int, tones: int, architecture: str, values: dict[str, object]
         os.chdir(folder)
         try:
             plan = Plan(load_config([], {"studies": {"corner": {"set": fixed}}}))
-            estimate_mb = memory_bytes(plan.study("corner").points[0]) / 2**20
+            (point,), needs = plan.study("corner").points, Needs(cores=1)
+            estimate_mb = memory_bytes(point) / 2**20
+            needs.add(point, [])
+            needs.require_room()
             for job in with_upstream([plan.tables(plan.study("corner"))]):
                 inputs = {key: [RESULTS / name for name in names] for key, names in job.inputs.items()}
                 outputs = {key: RESULTS / name for key, name in job.outputs.items()}
@@ -75,10 +80,10 @@ def _run(elements: int, tones: int, architecture: str, values: dict[str, object]
                 stage.run(**inputs, **outputs, **job.params)
         except (InputError, MemoryError, TimeoutError) as error:
             outcome = f"{type(error).__name__}: {error}"
-    point = {"elements": elements, "subcarriers": tones, "architecture": architecture}
+    size = {"elements": elements, "subcarriers": tones, "architecture": architecture}
     settings = " ".join(f"{key}={value}" for key, value in values.items())
     cost = {"time_s": time.process_time() - started, "peak_memory_mb": peak_memory_mb(), "estimate_mb": estimate_mb}
-    return point | {"settings": settings, "outcome": outcome} | cost
+    return size | {"settings": settings, "outcome": outcome} | cost
 
 
 def measure_corner(corner: tuple[int, int, str, dict[str, object]]) -> dict[str, object]:

@@ -86,6 +86,7 @@ def test_files_as_editors_save_them(plan, content):
         ("- 1", "must be one mapping"),
         ("a: &a [*a]", "nested too deeply"),
         ("elements: 64\nsdr: {backend: scs, reduce: false}", "fig3a.*order 2080"),
+        ("studies: {s: {set: {elements: 4096, subcarriers: 1, method: sdr, sdr.reduce: false}}}", "off up to 2048"),
         ("timing: {elements: [4, 64]}", "timing: 64 elements"),
         ("chunk_size: 1\nrealizations: 5000", "chunk_size"),
         ("channels: {file: a.npz}", "name a file in a study"),

@@ -21,6 +21,8 @@ from bdris_wpt.solvers.sdr.settings import SdrSettings
 from bdris_wpt.solvers.sdr.structured import solve_structured
 from bdris_wpt.solvers.subspace import reduced_shape, require_couplings_fit
 
+_MAX_UNREDUCED = 2048
+
 
 class Sdr(SdrSettings, Method):
     designs_for = Taylor  # the relaxation exists for the fourth-order model only
@@ -32,6 +34,8 @@ class Sdr(SdrSettings, Method):
         (blocks, rank), corner = reduced_shape(architecture, size, self.reduce), size.has_direct_path
         if self.backend == "scs":
             require_scs_fits(*((blocks + corner, 1) if rank == 1 else (1, rank + corner)))
+        if rank > _MAX_UNREDUCED:
+            raise InputError(f"sdr.reduce: can be off up to {_MAX_UNREDUCED} elements, or memory would run out")
         require_couplings_fit(size.tones, blocks, rank)
 
     def memory_bytes(self, architecture: Architecture, size: LinkSize) -> float:
