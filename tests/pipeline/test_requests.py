@@ -125,10 +125,10 @@ def test_a_large_run_gets_a_warning_and_one_beyond_the_memory_is_refused(tmp_pat
     succeeded, output = project.attempt("studies", "-n")
     assert succeeded, output
     assert "Warning: this run writes about 2.2 GB" in output  # 8 × 4096² × 16 bytes
-    capped = partial(resource.setrlimit, resource.RLIMIT_AS, (15 * 10**8, 15 * 10**8))
+    capped = partial(resource.setrlimit, resource.RLIMIT_AS, (12 * 10**8, 12 * 10**8))
     succeeded, output = project.attempt("studies", preexec_fn=capped)
     assert not succeeded
-    assert re.search("direct-fully-M4096-N8 needs about .* GB of memory, and there are 1.5 GB", output)
+    assert re.search("direct-fully-M4096-N8 needs about .* GB of memory, and there are 1.2 GB", output)
     assert not list(project.results.rglob("*.npz"))
 
 

@@ -13,7 +13,7 @@ from bdris_wpt.pipeline.jobs import RESULTS, Job
 _ENTRY_BYTES = 16
 _IMPORTS_BYTES = 2e8
 # How many arrays of each size a job holds at its peak; benchmarks/limits.py compares this with what it measures.
-_THETAS, _THETAS_WITH_HARDWARE, _CHANNELS, _TONE_ROWS = 4, 11, 10, 3
+_THETAS, _THETAS_WITH_HARDWARE, _CHANNELS, _TONE_ROWS = 5, 11, 10, 3
 _LARGE_DISK_BYTES = 2e9
 _LARGE_MEMORY_BYTES = 1e9
 _ADVICE = "use fewer realizations, elements or tones"
