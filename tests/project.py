@@ -11,6 +11,7 @@ from pathlib import Path
 
 import pandas as pd
 import yaml
+from forked import run_snakemake
 
 from bdris_wpt.pipeline.contents import source_files
 from bdris_wpt.pipeline.jobs import RESULTS, with_upstream
@@ -53,11 +54,14 @@ class Project:
     def copy(self, folder):
         return Project(shutil.copytree(self.folder, folder))
 
+    def _environment(self):
+        return os.environ | {"PYTHONPATH": str(self.folder / "src")}
+
     def start(self, *arguments, **options):
         return subprocess.Popen(
             [sys.executable, "-m", "snakemake", *arguments],
             cwd=self.folder,
-            env=os.environ | {"PYTHONPATH": str(self.folder / "src")},
+            env=self._environment(),
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             text=True,
@@ -65,6 +69,8 @@ class Project:
         )
 
     def attempt(self, *arguments, **options):
+        if not options:
+            return run_snakemake(self.folder, arguments, self._environment())
         process = self.start(*arguments, **options)
         output = process.communicate()[0]
         return process.returncode == 0, output
