@@ -1,12 +1,9 @@
 """The digest of the source that a job runs."""
 
-import ast
-
 import pytest
 
 from bdris_wpt.pipeline import source
-from bdris_wpt.pipeline.jobs import digest_of
-from bdris_wpt.pipeline.source import meaning, modules_from
+from bdris_wpt.pipeline.source import module_digest, modules_from
 
 # Quotes in an f-string, a class and a function: what `ast.unparse` and `ast.dump` render differently by version.
 SAMPLE = """
@@ -17,7 +14,7 @@ class A:
 
 
 def digest(code):
-    return digest_of(meaning(ast.parse(code)))
+    return module_digest(code.encode())
 
 
 def test_the_digest_is_the_same_under_every_python():

@@ -9,7 +9,8 @@ import pytest
 from forgery import MANIFEST
 from reference import time_domain_current
 
-from bdris_wpt.pipeline.jobs import digest_of, job_digest
+from bdris_wpt.base.code import digest_of
+from bdris_wpt.pipeline.jobs import job_digest
 from bdris_wpt.pipeline.source import module_digest
 from bdris_wpt.project import PROJECT
 

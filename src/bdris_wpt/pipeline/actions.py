@@ -2,13 +2,14 @@
 
 import time
 
+from bdris_wpt.base.code import digest_of
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.config.studies import Study
 from bdris_wpt.files.checksums import sha256_of
 from bdris_wpt.pipeline.contents import channel_inputs, portable_config, source_files
 from bdris_wpt.pipeline.environment import source_revision
 from bdris_wpt.pipeline.freshness import Freshness
-from bdris_wpt.pipeline.jobs import RESULTS, Job, Spec, digest_of, with_upstream
+from bdris_wpt.pipeline.jobs import RESULTS, Job, Spec, with_upstream
 from bdris_wpt.pipeline.manifest import MANIFEST, Contents, Manifest
 from bdris_wpt.pipeline.plan import Plan
 from bdris_wpt.pipeline.source import DIGESTED

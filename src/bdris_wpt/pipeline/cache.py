@@ -4,9 +4,10 @@ from functools import cache
 from pathlib import Path
 
 from bdris_wpt.analysis.points import Point
+from bdris_wpt.base.code import digest_of
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.pipeline.chunking import chunk_limit, cover, stored_chunks
-from bdris_wpt.pipeline.jobs import RESULTS, Job, Spec, digest_of
+from bdris_wpt.pipeline.jobs import RESULTS, Job, Spec
 from bdris_wpt.pipeline.source import source_digest
 from bdris_wpt.pipeline.specs import channel_spec, design_spec, probe_spec
 from bdris_wpt.solvers.sdr.probe import Probe

@@ -1,19 +1,15 @@
 """A job: one run of a stage. Its paths are relative to results/."""
 
-import hashlib
-import json
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
+from bdris_wpt.base.code import digest_of
+
 RESULTS = Path("results")
 
 Spec = dict[str, object]
-
-
-def digest_of(content: object) -> str:
-    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:16]
 
 
 def job_digest(stage: str, spec: Spec, outputs: Iterable[str], upstream_digests: list[str]) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 
-from bdris_wpt.pipeline.jobs import digest_of
+from bdris_wpt.base.code import digest_of
 from bdris_wpt.pipeline.records import Record
 
 LATER_FILES = ("claims/agreement.csv",)

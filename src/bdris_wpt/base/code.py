@@ -1,0 +1,68 @@
+"""What Python source means and imports, found without running it."""
+
+import ast
+import hashlib
+import json
+from collections.abc import Callable, Collection, Iterable
+from functools import cache
+from importlib.util import resolve_name
+from pathlib import Path
+
+
+def digest_of(content: object) -> str:
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:16]
+
+
+def module_file(folder: Path, module: str) -> Path | None:
+    base = folder.joinpath(*module.split("."))
+    return next((path for path in (base / "__init__.py", base.with_name(f"{base.name}.py")) if path.is_file()), None)
+
+
+def imported_files(starts: Iterable[str], find: Callable[[str], Path | None]) -> dict[str, Path]:
+    """Return the files that `find` gives for these modules, their packages, and all that they import, at any depth."""
+    found: dict[str, Path] = {}
+    pending = list(starts)
+    for module in pending:
+        if module and module not in found and (path := find(module)):
+            found[module], parent = path, module.rpartition(".")[0]
+            pending += [parent, *imports(path.read_bytes(), module if path.name == "__init__.py" else parent)]
+    return found
+
+
+@cache
+def imports(code: bytes, package: str) -> list[str]:
+    imported = []
+    for node in ast.walk(ast.parse(code)):
+        if isinstance(node, ast.Import):
+            imported += [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            # Below a stand-in package, so that a lone file can import from `.` too.
+            origin = resolve_name("." * node.level + (node.module or ""), f"_.{package}".strip("."))
+            names = [origin, *(f"{origin}.{alias.name}" for alias in node.names)]
+            imported += [name[2:] if node.level else name for name in names]
+    return imported
+
+
+def meaning(node: object, declarations: Collection[str] = ()) -> object:
+    """Return a tree as plain data, without docstrings. Of a call to one of `declarations`, the first argument.
+
+    `ast.unparse` and `ast.dump` differ between versions of Python. This leaves out what they differ in: the empty
+    fields that later versions add, and how the literal text of an f-string is split.
+    """
+    if isinstance(node, list):
+        return [meaning(item, declarations) for item in node if not _is_bare_text(item)]
+    if not isinstance(node, ast.AST):
+        return ascii(node)
+    if isinstance(node, ast.Call) and getattr(node.func, "id", "") in declarations and node.args:
+        return meaning(node.args[0], declarations)
+    if isinstance(node, ast.JoinedStr):
+        pieces = (each.value if isinstance(each, ast.Constant) else f"\0{meaning(each)}\0" for each in node.values)
+        return ["JoinedStr", ascii("".join(map(str, pieces)))]
+    fields = {
+        name: meaning(value, declarations) for name, value in sorted(ast.iter_fields(node)) if value not in (None, [])
+    }
+    return [type(node).__name__, {name: value for name, value in fields.items() if value}]
+
+
+def _is_bare_text(node: object) -> bool:
+    return isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant) and isinstance(node.value.value, str)

@@ -1,0 +1,1 @@
+"""A researcher's own methods, channel models and rectifiers, behind our interfaces. Nothing is taken on their word."""
