@@ -27,9 +27,7 @@ benchmarks: .venv/installed
 	$(BIN)/python -m benchmarks $(ARGS)
 
 docs-figures: studies
-	for name in $$(basename -s .png docs/figures/*.png); do \
-		cp results/figures/$$name.png docs/figures/ && cp results/tables/$$name/summary.csv docs/figures/$$name.csv; \
-	done
+	$(MAKE) publish generated
 
 generated: .venv/installed
 	$(BIN)/python scripts/generate.py

@@ -85,7 +85,10 @@ grids:
 # The figures are studies like any other: see docs/studies.md.
 figures:
   fig1:
-    caption: Fig. 1. DC current against the iteration of Algorithm 2, for one Rician realization, solved by SCS.
+    caption: >-
+      Fig. 1. DC current against the iteration of Algorithm 2, solved by SCS. As in the paper, each curve is one Rician
+      realization from one random start, because a mean would hide the steps. So the order of the curves is that of this
+      draw, not of the means in Figs. 2 and 3, and two curves coincide where both put all power on the same tone.
     set: {architecture: fully, method: sdr, sdr.backend: scs, realizations: 1}
     sweep: {elements: $fig1_elements, subcarriers: $fig1_subcarriers}
     x: iteration

@@ -43,7 +43,7 @@ class Project:
     @classmethod
     def checkout(cls, folder, config=None):
         """A copy of the source too, so that a test can edit it."""
-        for name in ("src", "workflow", "config", "profiles"):
+        for name in ("src", "workflow", "config", "profiles", "examples"):
             shutil.copytree(PROJECT / name, Path(folder) / name)
         for name in ("Snakefile", "README.md", *(name for name in source_files() if "/" not in name)):
             shutil.copy(PROJECT / name, folder)

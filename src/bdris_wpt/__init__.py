@@ -3,16 +3,24 @@
 The names below are the public surface. Every submodule is internal.
 """
 
-from bdris_wpt.api import dc_current, solve
+from typing import TYPE_CHECKING, Any
+
+from bdris_wpt.api import best_waveform, check_gradient, dc_current, solve
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.model.channel import Channel
 from bdris_wpt.model.design import Design, StopReason
 from bdris_wpt.model.hardware.netlist import spice_netlist
+from bdris_wpt.model.problem import Problem
+from bdris_wpt.model.propagation.generator import Scenario
 from bdris_wpt.model.rectifiers.diode import Diode
+from bdris_wpt.model.rectifiers.interface import Rectifier
 from bdris_wpt.model.rectifiers.taylor import Taylor
 from bdris_wpt.project import VERSION
 from bdris_wpt.solvers.direct.settings import DirectSettings
 from bdris_wpt.solvers.sdr.settings import SdrSettings
+
+if TYPE_CHECKING:
+    from bdris_wpt.review.results import load_results
 
 __version__ = VERSION
 
@@ -22,10 +30,25 @@ __all__ = [
     "Diode",
     "DirectSettings",
     "InputError",
+    "Problem",
+    "Rectifier",
+    "Scenario",
     "SdrSettings",
     "StopReason",
     "Taylor",
+    "best_waveform",
+    "check_gradient",
     "dc_current",
+    "load_results",
     "solve",
     "spice_netlist",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    """`load_results` brings in pandas, which no solve needs."""
+    if name != "load_results":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from bdris_wpt.review.results import load_results
+
+    return load_results

@@ -1,10 +1,13 @@
-"""The library's two functions."""
+"""The library's functions."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bdris_wpt.base.arrays import Complex
 from bdris_wpt.base.errors import InputError, require_choice
 from bdris_wpt.base.parameters import Checked, Range, parameters_of, values_of
 from bdris_wpt.model.channel import Channel, LinkSize, received_tones, require_channel
@@ -12,16 +15,20 @@ from bdris_wpt.model.design import Design, SdpCounts
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.propagation.generator import Scenario
 from bdris_wpt.model.rectifiers.interface import Rectifier
+from bdris_wpt.plugins.calling import UserCode
+from bdris_wpt.plugins.method import UserMethod
+from bdris_wpt.plugins.rectifier import UserRectifier
 from bdris_wpt.registry import METHODS, RECTIFIERS, make_architecture
 from bdris_wpt.solvers.evaluation import evaluate
 from bdris_wpt.solvers.interface import Method
+from bdris_wpt.solvers.waveform import at_full_power, in_phase, matched_filter, optimise_amplitudes
 
 
 def solve(
     channel: Channel,
     power_w: float = 100.0,
     architecture: str = "fully",
-    method: str = "direct",
+    method: str | Callable[..., Any] = "direct",
     seed: int = 0,
     *,
     rectifier: str | Rectifier = "taylor",
@@ -33,10 +40,11 @@ def solve(
         channel: the link.
         power_w: P_T in W, the limit on ½·Σ|s|².
         architecture: "fully", "diagonal", "group:G" or "tree".
-        method: "direct", or the paper's "sdr" (for "fully" and "diagonal").
+        method: "direct", or the paper's "sdr" (for "fully" and "diagonal"); or your own
+            `design(problem, rng)` that returns Θ and s, which are then checked.
         seed: fixes the random starts.
-        rectifier: "taylor", "diode", or a `Taylor` or `Diode` with other values. Under a diode,
-            "sdr" still designs for the Taylor model, and reports the diode's current.
+        rectifier: "taylor", "diode", or a `Taylor` or `Diode` with other values; or your own `Rectifier`.
+            "sdr" always designs for the Taylor model, and reports this one's current.
         settings: `DirectSettings` or `SdrSettings`, to match the method.
 
     Raises:
@@ -77,7 +85,50 @@ def dc_current(channel: Channel, theta: ArrayLike, waveform: ArrayLike, rectifie
     return float(_as_rectifier(rectifier).current(received_tones(channel, theta, waveform)))
 
 
-def _as_method(name: str, settings: Checked | None) -> Method:
+def best_waveform(problem: Problem, theta: ArrayLike) -> Complex:
+    """Return s in √W, (N,), for the surface Θ, (M, M): the best of Algorithm 1 from several starts."""
+    cascade = received_tones(problem.channel, theta, np.ones(problem.channel.tones))
+    gains = np.abs(cascade)
+    strongest = at_full_power((np.arange(len(gains)) == gains.argmax()).astype(float), problem.power_w)
+    starts = np.array([strongest, *(matched_filter(gains, problem.power_w, beta) for beta in (0, 1, 3))])
+    found = np.concatenate([optimise_amplitudes(problem, gains, starts, 1e-6, 100)[0], starts])
+    return in_phase(found[problem.rectifier.current(gains * found).argmax()], cascade)
+
+
+def check_gradient(rectifier: Rectifier, power_w: float = 1e-5, tones: int = 4, tolerance: float = 1e-4) -> float:
+    """Compare your rectifier's `gradient` with central differences of its `current`, at random in-phase tones.
+
+    Args:
+        power_w: a typical received power. The tones have from a tenth of it to ten times as much.
+
+    Returns:
+        The largest error, relative to the gradient's norm.
+
+    Raises:
+        InputError: if that is above `tolerance`, or the rectifier has no gradient of its own.
+    """
+    Range(1e-30, 1e12).require("power_w", power_w)
+    parameters_of(Scenario)["subcarriers"].check("tones", tones)
+    model = UserRectifier(UserCode(rectifier))
+    if not model.has_gradient:
+        raise InputError(f"{model.user_code.name} has no `gradient` beside its `current`")
+    magnitudes = at_full_power(np.random.default_rng(0).uniform(0.1, 1, (9, tones)), power_w)
+    magnitudes *= np.logspace(-0.5, 0.5, len(magnitudes))[:, None]
+    expected = Rectifier.gradient(model, magnitudes)
+    errors = np.linalg.norm(model.gradient(magnitudes) - expected, axis=-1) / (
+        np.linalg.norm(expected, axis=-1) + 1e-300
+    )
+    if errors.max() > tolerance:
+        place = np.array2string(magnitudes[errors.argmax()], precision=3, threshold=8)
+        raise InputError(f"the gradient of {model.user_code.name} is off by {errors.max():.2%} at |x| = {place}")
+    return float(errors.max())
+
+
+def _as_method(name: str | Callable[..., Any], settings: Checked | None) -> Method:
+    if not isinstance(name, str) and (callable(name) or hasattr(name, "design")):
+        if settings is not None:
+            raise InputError("settings: are for our methods; give yours its options with functools.partial")
+        return UserMethod(UserCode(name))
     require_choice("method", name, METHODS)
     kind = next(base for base in METHODS[name].__mro__ if "__dataclass_fields__" in vars(base))
     if not isinstance(settings, kind | None):
@@ -85,8 +136,10 @@ def _as_method(name: str, settings: Checked | None) -> Method:
     return METHODS[name](**values_of(settings) if settings else {})
 
 
-def _as_rectifier(rectifier: str | Rectifier) -> Rectifier:
-    if isinstance(rectifier, Rectifier):
-        return rectifier
-    require_choice("rectifier", rectifier, RECTIFIERS)
-    return RECTIFIERS[rectifier]()
+def _as_rectifier(rectifier: Any) -> Rectifier:
+    if not (callable(rectifier) or hasattr(rectifier, "current")):
+        require_choice("rectifier", rectifier, RECTIFIERS)
+        return RECTIFIERS[rectifier]()
+    # A subclass with a current of its own has neither our gradient nor our bound.
+    known = [UserRectifier.current, *(kind.current for kind in RECTIFIERS.values())]
+    return rectifier if getattr(type(rectifier), "current", None) in known else UserRectifier(UserCode(rectifier))

@@ -12,6 +12,11 @@ from bdris_wpt.analysis.plots.layout import Style
 from bdris_wpt.analysis.plots.study import draw_study
 from bdris_wpt.config.schema import checked_config
 from bdris_wpt.pipeline.plan import Plan
+from bdris_wpt.pipeline.stages.figure import read_rows
+
+
+def drawn(layout):
+    return draw_study(read_rows([f"results/tables/s/{layout.table}.parquet"], layout), layout, Style())
 
 
 @pytest.fixture
@@ -52,7 +57,7 @@ def build(tmp_path, monkeypatch):
 )
 def test_a_study_gets_its_panels_and_axis(build, text, panels, x_label):
     layout = build(text)
-    figure = draw_study(pd.read_parquet("results/tables/s/summary.parquet"), layout, Style())
+    figure = drawn(layout)
     assert len(figure.axes) == panels
     assert figure.axes[-1].get_xlabel().startswith(x_label)
 
@@ -83,7 +88,7 @@ def test_simple_waveforms_use_full_power_and_do_not_beat_the_design(build):
 @pytest.mark.parametrize("tones", [1, 40])
 def test_an_index_on_a_log_axis_stays_inside_from_zero_on(build, x, tones):
     layout = build(f"{{x: {x}, log_x: true, set: {{subcarriers: {tones}, method: sdr, realizations: 2}}}}")
-    (axis,) = draw_study(pd.read_parquet(f"results/tables/s/{layout.table}.parquet"), layout, Style()).axes
+    (axis,) = drawn(layout).axes
     places = axis.transAxes.inverted().transform(axis.transData.transform(axis.lines[0].get_xydata()))
     assert axis.lines[0].get_xdata()[0] == 0
     assert ((places >= 0) & (places <= 1)).all()

@@ -40,7 +40,7 @@ def test_a_point_and_a_realization_lead_to_their_files(small, results, cli):
     [
         (("--point", "elements=4"), "elements takes 3"),
         (("--point", "element=3"), "did you mean 'elements'"),
-        (("--point", "elements"), "elements must be"),
+        (("--point", "elements"), "elements takes 3"),
         (("--realization", 3), "realizations 0 to 2"),
     ],
 )

@@ -32,6 +32,7 @@ rule tables:
     params:
         name=TABLES.param("name"),
         entries=TABLES.param("entries"),
+        baselines=TABLES.param("baselines"),
         counted=TABLES.param("counted"),
         stamp=TABLES.stamp,
     message:

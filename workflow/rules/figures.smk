@@ -15,6 +15,7 @@ rule figure:
             subcategory="Figures",
             labels={"figure": "{name}"},
         ),
+        csv="results/figures/{name}.csv",
         record="results/provenance/figures/{name}.json",
     log:
         "results/logs/figures/{name}.log",

@@ -1,4 +1,5 @@
 OPTIMIZE = PLAN.stage("optimize")
+TIMING = PLAN.stage("timing")
 PROBE = PLAN.stage("probe")
 
 
@@ -26,6 +27,30 @@ rule optimize:
         "Designs {wildcards.point}, {wildcards.chunk}"
     script:
         OPTIMIZE.script
+
+
+rule timing:
+    """How long a study's solves take. It runs only for a study that plots that."""
+    input:
+        channels=TIMING.input("channels"),
+        due=TIMING.due,
+    output:
+        times="results/timing/{name}.parquet",
+        record="results/provenance/timing/{name}.json",
+    log:
+        "results/logs/timing/{name}.log",
+    conda:
+        "../envs/jobs.yaml"
+    resources:
+        mem_mb=2000,
+        runtime=60,
+    params:
+        entries=TIMING.param("entries"),
+        stamp=TIMING.stamp,
+    message:
+        "Timing {wildcards.name}"
+    script:
+        TIMING.script
 
 
 rule probe:

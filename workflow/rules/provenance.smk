@@ -22,7 +22,7 @@ rule archive:
         runtime=30,
     params:
         contents=ARCHIVE.param("contents"),
-        channel_files=ARCHIVE.param("channel_files"),
+        own_files=ARCHIVE.param("own_files"),
         stamp=ARCHIVE.stamp,
     message:
         "Archive"
@@ -62,7 +62,7 @@ rule publish:
         mem_mb=1000,
         runtime=10,
     params:
-        contents=PUBLISH.param("contents"),
+        parts=PUBLISH.param("parts"),
     message:
         "Publishing"
     script:

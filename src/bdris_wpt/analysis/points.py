@@ -8,6 +8,7 @@ from typing import NamedTuple
 from bdris_wpt.base.parameters import Value
 from bdris_wpt.model.problem import ProblemSpec
 from bdris_wpt.model.propagation.interface import ChannelModel
+from bdris_wpt.plugins.calling import UserCode, user_code_in
 from bdris_wpt.solvers.interface import Method
 
 
@@ -40,6 +41,10 @@ class Point:
     def realizations(self) -> range:
         """Those that are solved: one, where all are the same."""
         return range(1 if self.is_deterministic else int(self.values["realizations"]))
+
+    @property
+    def user_code(self) -> list[UserCode]:
+        return user_code_in(self.channels, self.method, self.assumed.rectifier, self.true.rectifier)
 
     def as_run(self) -> dict[str, Value]:
         """Return the values with the count that is solved, so that more realizations leave line of sight alone."""

@@ -1,7 +1,8 @@
 """The one error that bad input raises, and helpers that word it."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 
 class InputError(ValueError):
@@ -19,3 +20,12 @@ def require_choice(name: str, value: object, known: Iterable[str]) -> None:
     names = list(known)
     if not isinstance(value, str) or value not in names:
         raise InputError(f"{name}: unknown value {value!r}; {suggestion(value, names)}")
+
+
+@contextmanager
+def located(place: object) -> Iterator[None]:
+    """Put the place before the message of an `InputError`."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from error.__cause__

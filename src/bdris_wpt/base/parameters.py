@@ -53,7 +53,7 @@ class Parameter:
     """
 
     default: Value
-    allowed: Range | Mapping[str, str] | Callable[[str], str] | None
+    allowed: Range | Mapping[str, str] | Callable[[str], Value] | None
     meaning: str
     source: str = "ours"
     unit: str = ""

@@ -1,26 +1,21 @@
 """`bdris-wpt solve`: designs for one's own channels."""
 
-import os
-import re
-import sys
 from collections import Counter
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any
 
 import numpy as np
 from tqdm import tqdm
-from typer import Argument, CallbackParam, Option
+from typer import Argument, Option
 
 from bdris_wpt import api
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.base.parameters import Value, counts
+from bdris_wpt.base.parameters import counts
 from bdris_wpt.base.units import dbm_to_w
-from bdris_wpt.config.parameters import PARAMETERS, parsed
+from bdris_wpt.cli.options import ARRAYS, option, require_writable, warn
 from bdris_wpt.files.atomic import write_text
 from bdris_wpt.files.channel_file import read_channels
-from bdris_wpt.files.containers import open_container
-from bdris_wpt.files.design_file import design_fields, holds_only_designs, require_output_fits, write_designs
+from bdris_wpt.files.design_file import design_fields, require_output_fits, write_designs
 from bdris_wpt.model.design import StopReason
 from bdris_wpt.model.hardware.netlist import spice_netlist
 from bdris_wpt.model.rectifiers.diode import Diode
@@ -29,38 +24,24 @@ from bdris_wpt.registry import RECTIFIERS, make_architecture
 _LARGE_SERIES_RATIO = 1.1
 
 
-def _option(key: str) -> Any:
-    """Return the option for a parameter, with the help and the check of its definition."""
-
-    def check(option: CallbackParam, value: object) -> Value:
-        try:
-            return parsed(key, str(value))
-        except InputError as error:
-            raise InputError(str(error).replace(key, option.opts[0], 1)) from None
-
-    definition = PARAMETERS[key]
-    choices = f": {', '.join(definition.allowed)}" if isinstance(definition.allowed, Mapping) else ""
-    return Option(definition.default, help=f"{definition.meaning}{choices}.", callback=check)
-
-
 def solve(
     file: Annotated[Path, Argument(help="Channels in a .npz or MATLAB .mat file.")],
     out: Annotated[Path | None, Option(help="Write the designs and their component values: .npz or .mat.")] = None,
-    power_dbm: float = _option("power_dbm"),
-    architecture: str = _option("architecture"),
-    method: str = _option("method"),
-    rectifier: str = _option("rectifier"),
-    seed: int = _option("seed"),
-    axes: str = _option("channels.axes"),
-    incident: str = _option("channels.incident"),
-    reflected: str = _option("channels.reflected"),
-    direct: str = _option("channels.direct"),
-    carrier_hz: float = _option("carrier_hz"),
-    load_ohm: float = _option("diode.load_ohm"),
-    saturation_current_a: float = _option("diode.saturation_current_a"),
-    ideality: float = _option("diode.ideality"),
-    thermal_voltage_v: float = _option("diode.thermal_voltage_v"),
-    antenna_ohm: float = _option("diode.antenna_ohm"),
+    power_dbm: float = option("power_dbm"),
+    architecture: str = option("architecture"),
+    method: str = option("method"),
+    rectifier: str = option("rectifier"),
+    seed: int = option("seed"),
+    axes: str = option("channels.axes"),
+    incident: str = option("channels.incident"),
+    reflected: str = option("channels.reflected"),
+    direct: str = option("channels.direct"),
+    carrier_hz: float = option("carrier_hz"),
+    load_ohm: float = option("diode.load_ohm"),
+    saturation_current_a: float = option("diode.saturation_current_a"),
+    ideality: float = option("diode.ideality"),
+    thermal_voltage_v: float = option("diode.thermal_voltage_v"),
+    antenna_ohm: float = option("diode.antenna_ohm"),
     plot: Annotated[
         Path | None, Option(help="Plot one design's tones, envelope and |theta|: .png, .pdf or .svg.")
     ] = None,
@@ -72,11 +53,13 @@ def solve(
     model = diode if rectifier == "diode" else RECTIFIERS[rectifier]()
     if diode != Diode() and model is not diode and not netlist:
         raise InputError("the diode's options have no effect without --rectifier diode")
-    _require_writable(file, {"--out": out, "--plot": plot, "--netlist": netlist})
+    require_writable(
+        [file], {"--out": (out, ARRAYS), "--plot": (plot, (".png", ".pdf", ".svg")), "--netlist": (netlist, ())}
+    )
 
     channels = read_channels(file, axes, incident, reflected, direct)
     print(f"{file}: {channels.description()}")
-    _warn(channels.gain_warning())
+    warn(channels.gain_warning())
     wiring = make_architecture(architecture, channels.incident.shape[-1])
     counts(0, len(channels) - 1).require("--realization", realization)
     if out:
@@ -109,41 +92,6 @@ def solve(
     print(f"Wrote {', '.join(written)}" if written else "Nothing was written; give --out to keep the design.")
 
 
-def _require_writable(source: Path, outputs: dict[str, Path | None]) -> None:
-    """Refuse before solving, which may take long."""
-    taken = {source.resolve()}
-    for option, path in outputs.items():
-        if path is None:
-            continue
-        suffixes = {"--out": (".npz", ".mat"), "--plot": (".png", ".pdf", ".svg")}.get(option)
-        if suffixes and path.suffix.lower() not in suffixes:
-            raise InputError(f"{option} {path}: the name must end in {' or '.join(suffixes)}")
-        if path.resolve() in taken:
-            raise InputError(f"{option} {path}: would overwrite the channels or another output")
-        taken.add(path.resolve())
-        folder = next(parent for parent in path.absolute().parents if parent.exists())
-        if path.is_dir() or not folder.is_dir() or not os.access(folder, os.W_OK):
-            raise InputError(f"{option} {path}: cannot be written")
-        if _may_hold_channels(path):
-            raise InputError(f"{option} {path}: exists and may hold channels; choose another name, or delete it first")
-
-
-def _may_hold_channels(path: Path) -> bool:
-    """Channels can have any name and format, so of all files of arrays only our own designs are safe to replace."""
-    if not path.is_file() or not path.stat().st_size:
-        return False
-    try:
-        with open_container(path) as container:
-            return not holds_only_designs(container.shapes)
-    except InputError:
-        return bool(re.fullmatch(r"\.(npz|npy|mat|h5|hdf5|s\d+p)", path.suffix.lower()))
-
-
-def _warn(message: str | None) -> None:
-    if message:
-        print(f"Warning: {message}", file=sys.stderr)
-
-
 def _summarise(rows: list[tuple[Any, ...]], load_ohm: float | None) -> None:
     currents, bounds, ratios, reasons = map(np.array, zip(*rows, strict=True))
     spread = f" on average, from {currents.min():.4g} to {currents.max():.4g}" if len(rows) > 1 else ""
@@ -151,10 +99,10 @@ def _summarise(rows: list[tuple[Any, ...]], load_ohm: float | None) -> None:
     if load_ohm:
         print(f"DC power = {np.mean(currents**2) * load_ohm:.6g} W in {load_ohm:g} ohm")
     if ratios.max() > _LARGE_SERIES_RATIO:
-        _warn(
+        warn(
             f"the diode's full series gives up to {ratios.max():.3g} times this fourth-order figure. "
             "For the current in a load, use --rectifier diode."
         )
     for reason, count in Counter(reasons).items():
         if reason != StopReason.CONVERGED:
-            _warn(f"{count} of {len(rows)} solves stopped early: {reason}")
+            warn(f"{count} of {len(rows)} solves stopped early: {reason}")

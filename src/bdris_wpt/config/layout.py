@@ -1,29 +1,40 @@
-"""What a study puts on the x axis, in curves and in panels."""
+"""What a study puts on the x axis, in curves and in panels, and what its gain is measured against."""
 
 import math
+from collections.abc import Mapping
+from dataclasses import replace
 
 from bdris_wpt.analysis.plots.layout import Layout
 from bdris_wpt.analysis.points import Point
 from bdris_wpt.analysis.tables.quantities import QUANTITIES
-from bdris_wpt.base.errors import InputError
+from bdris_wpt.base.errors import InputError, suggestion
 from bdris_wpt.base.parameters import Label, Value
 from bdris_wpt.config.parameters import PARAMETERS, label_of
 from bdris_wpt.config.schema import StudyConfig, unknown_key
 
 MAX_CURVES = 12
 MAX_PANELS = 24
+DEFAULT_BASELINE: dict[str, Value] = {"architecture": "diagonal"}
 _DERIVED_AXES = {
     "components": Label("Tunable components"),
     "iteration": Label("Iteration"),
     "tone": Label("Tone", "$n$"),
+    "time": Label("Time", r"$t\,\Delta f$"),
+    "distribution": Label("Share of realizations"),
 }
+_OF_FILES = ("elements", "subcarriers")
+Sweep = dict[str, list[Value]]
 
 
-def resolve_layout(study: StudyConfig, sweep: dict[str, list[Value]], points: list[Point]) -> Layout:
+def resolve_layout(
+    study: StudyConfig, sweep: Sweep, points: list[Point], baseline: dict[str, Value], names: dict[str, str]
+) -> Layout:
     """Give each swept parameter one place. By default the first is on x, and the unplaced ones are curves."""
     x = study.x or next(iter(sweep), "components")
-    y = study.y or ["tone_power" if x == "tone" else "current"]
+    y = study.y or [{"tone": "tone_power", "time": "transmit_power"}.get(x, "current")]
     placed = [x, *study.curves, *study.panels]
+    sizes = [key for key in _OF_FILES if key in placed and key not in sweep and points[0].values["channels.file"]]
+    sweep = sweep | {key: list(dict.fromkeys(point.values[key] for point in points)) for key in sizes}
     for role, keys in (("x", [x]), ("curves", study.curves), ("panels", study.panels)):
         for key in keys:
             known = [*sweep, *(_DERIVED_AXES if role == "x" else ())]
@@ -34,13 +45,18 @@ def resolve_layout(study: StudyConfig, sweep: dict[str, list[Value]], points: li
                 raise InputError(f"{key} has more than one place among x, curves and panels")
     if x == "components":
         placed.append("elements")  # the count follows from it
+    if sizes and "channels.file" not in placed:
+        _require_sizes_tell_files_apart(points, sizes)
+        placed.append("channels.file")
     curves = study.curves + [key for key in sweep if key not in placed]
 
     for name in y:
-        _require_available(name, x, sweep, points)
-    if study.bound and ("current" not in y or x == "iteration"):
+        _require_available(name, x, points)
+    if "gain" in y or baseline != DEFAULT_BASELINE:
+        _require_baseline(baseline, sweep)
+    if study.bound and ("current" not in y or x in ("iteration", "distribution")):
         raise InputError("bound: needs `y: current` against a parameter")
-    if study.log_x and x in sweep and not all(isinstance(v, int | float) and 0 < v < math.inf for v in sweep[x]):
+    if study.log_x and not all(isinstance(v, int | float) and 0 < v < math.inf for v in sweep.get(x, [x != "time"])):
         raise InputError(f"log_x: needs positive, finite values of {x}")
     for role, count, limit in (
         ("curves", math.prod(len(sweep[key]) for key in curves), MAX_CURVES),
@@ -48,16 +64,58 @@ def resolve_layout(study: StudyConfig, sweep: dict[str, list[Value]], points: li
     ):
         if count > limit:
             raise InputError(f"{role}: {count} are more than the {limit} that stay legible; split the study")
-    labels = {key: label_of(key, values) for key, values in sweep.items()} | _DERIVED_AXES
-    return Layout(x, y, curves, study.panels, study.log_x, study.log_y, study.bound, labels)
+    texts = [value for values in sweep.values() for value in values if isinstance(value, str)]
+    for value in names.keys() - set(texts):
+        raise InputError(f"labels: {value} is no swept name or file" + f"; {suggestion(value, texts)}" * bool(texts))
+    return Layout(
+        x, y, curves, study.panels, study.log_x, study.log_y, study.bound, baseline, names, labels_of(sweep, names)
+    )
 
 
-def _require_available(name: str, x: str, sweep: dict[str, list[Value]], points: list[Point]) -> None:
-    if QUANTITIES[name].per_tone != (x == "tone"):
-        raise InputError("y: tone_power and tone_gain go with `x: tone`, and nothing else does")
-    if x == "iteration" and name != "current":
-        raise InputError("y: `x: iteration` shows the current only")
-    if name == "gain" and not ("diagonal" in (swept := sweep.get("architecture", [])) and len(swept) > 1):
-        raise InputError("y: gain compares with diagonal, so sweep architecture over diagonal and another")
-    if name in ("dc_power", "efficiency") and any(math.isnan(p.true.rectifier.dc_power_w(0)) for p in points):
+def labels_of(sweep: Sweep, names: Mapping[str, str]) -> dict[str, Label]:
+    """Return the words for each parameter, with a study's own `names` for some values."""
+    labels = {}
+    for key, values in sweep.items():
+        label = label_of(key, values)
+        labels[key] = replace(label, names={**label.names, **{v: names[v] for v in map(str, values) if v in names}})
+    return labels | _DERIVED_AXES
+
+
+def _require_sizes_tell_files_apart(points: list[Point], sizes: list[str]) -> None:
+    files: dict[tuple[Value, ...], Value] = {}
+    for point in points:
+        name = point.values["channels.file"]
+        if (other := files.setdefault(tuple(point.values[key] for key in sizes), name)) != name:
+            raise InputError(f"{other} and {name} have the same {' and '.join(sizes)}; add `curves: channels.file`")
+
+
+def _require_available(name: str, x: str, points: list[Point]) -> None:
+    def is_shown(quantity: str) -> bool:
+        return (x if x in _DERIVED_AXES.keys() - {"components"} else "parameter") in QUANTITIES[quantity].axes
+
+    if not is_shown(name):
+        raise InputError(f"y: {name} does not go with `x: {x}`; choose from {', '.join(filter(is_shown, QUANTITIES))}")
+    if name in ("dc_power", "efficiency") and not all(point.true.rectifier.has_load for point in points):
         raise InputError(f"y: {name} needs a load, so set `rectifier: diode`")
+
+
+def _require_baseline(baseline: dict[str, Value], sweep: Sweep) -> None:
+    for key, value in baseline.items():
+        if value not in sweep.get(key, []) or len(sweep[key]) < 2:
+            raise InputError(f"y: gain compares with the baseline, so sweep {key} over {value} and another")
+
+
+def baseline_indices(points: list[Point], sweep: Sweep, baseline: dict[str, Value]) -> list[int | None]:
+    """Return, for each point, the index of the one that its gain is measured against."""
+    indices = {tuple(point.values[key] for key in sweep): index for index, point in enumerate(points)}
+    found: list[int | None] = []
+    for point in points:
+        index = indices.get(tuple(baseline.get(key, point.values[key]) for key in sweep))
+        if index is None or not baseline.items() <= points[index].values.items():
+            index = None
+        elif len({len(each.realizations) for each in (point, points[index]) if not each.is_deterministic}) > 1:
+            raise InputError(
+                "baseline: pairs need as many realizations on both sides; set `realizations` to the fewest"
+            )
+        found.append(index)
+    return found

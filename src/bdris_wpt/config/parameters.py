@@ -38,7 +38,7 @@ PARAMETERS: dict[str, Parameter] = {
         "authors' code"),
     "power_dbm": Parameter(
         50.0, Range(-100, 120), "The transmit power P_T", "paper", "dBm", Label("Transmit power", r"$P_\mathrm{T}$")),
-    "carrier_hz": HARDWARE["carrier_hz"],
+    "carrier_hz": SCENARIO["carrier_hz"],
     "bandwidth_hz": SCENARIO["bandwidth_hz"],
     **SCENARIO,
     "channel_model": Parameter("rician", CHANNEL_MODELS.titles, "What draws the channels", "paper"),
@@ -64,9 +64,9 @@ PARAMETERS: dict[str, Parameter] = {
 # fmt: on
 
 
-def parsed(key: str, text: object) -> Value:
+def parsed(key: str, text: object, definitions: Mapping[str, Parameter] = PARAMETERS) -> Value:
     """Return a parameter's value from its text, or refuse it by name."""
-    definition = PARAMETERS[key]
+    definition = definitions[key]
     if text is None:
         raise InputError(f"{key}: has no value")
     if not isinstance(text, str):
@@ -94,13 +94,13 @@ def section(values: Mapping[str, Value], name: str) -> dict[str, Value]:
 
 def label_of(key: str, values: list[Value]) -> Label:
     """Return how a figure words a parameter and these values. What its definition leaves open comes from its key."""
-    definition = PARAMETERS[key]
+    definition = PARAMETERS.get(key, Parameter("", None, ""))  # a plug-in's option
     words = key.replace(".", "_").split("_")
     plain = " ".join(words[:-1] if definition.unit else words).capitalize()
     names = {**definition.label.names}
     if key == "architecture":
         names = {name: architecture_title(str(name)) for name in values}
     elif isinstance(definition.allowed, Mapping):
-        names = {name: definition.allowed[str(name)] for name in values}
+        names = {name: definition.allowed.get(str(name), str(name)) for name in values}
     label = definition.label
     return replace(label, words=label.words or plain, unit=label.unit or definition.unit, names=names)

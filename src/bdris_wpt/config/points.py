@@ -1,8 +1,8 @@
 """From a point's values to the objects that they name."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 from bdris_wpt.analysis.points import Point
 from bdris_wpt.base.errors import InputError
@@ -10,27 +10,58 @@ from bdris_wpt.config.parameters import HARDWARE, SCENARIO, section
 from bdris_wpt.files.own_channels import OwnChannels
 from bdris_wpt.model.hardware.parts import Hardware
 from bdris_wpt.model.problem import ProblemSpec
+from bdris_wpt.model.propagation.generator import Scenario
 from bdris_wpt.model.propagation.interface import ChannelModel
+from bdris_wpt.plugins.calling import UserCode
+from bdris_wpt.plugins.channels import UserChannels
+from bdris_wpt.plugins.method import UserMethod
+from bdris_wpt.plugins.rectifier import UserRectifier
+from bdris_wpt.plugins.source import Source
 from bdris_wpt.registry import CHANNEL_MODELS, METHODS, RECTIFIERS, make_architecture
+from bdris_wpt.solvers.interface import Method
+
+_Part = TypeVar("_Part")
 
 
-def make_point(values: Mapping[str, Any], file: ChannelModel | None = None) -> Point:
+def _part(
+    name: str,
+    values: Mapping[str, Any],
+    plugins: Mapping[str, Source],
+    ours: Mapping[str, Callable[..., _Part]],
+    theirs: Callable[..., _Part],
+) -> _Part:
+    options = section(values, name)
+    return theirs(UserCode(plugins[name], options)) if name in plugins else ours[name](**options)
+
+
+def make_channels(values: Mapping[str, Any], plugins: Mapping[str, Source]) -> ChannelModel:
+    name, scenario = values["channel_model"], {key: values[key] for key in SCENARIO}
+    if name in plugins:
+        return UserChannels(UserCode(plugins[name], section(values, name)), Scenario(**scenario))
+    return CHANNEL_MODELS[name](**scenario, **section(values, name))
+
+
+def make_point(values: Mapping[str, Any], plugins: Mapping[str, Source], file: ChannelModel | None = None) -> Point:
     """Return the point, or refuse a combination that its method does not support or that would exhaust memory."""
-    model = values["channel_model"]
-    channels = file or CHANNEL_MODELS[model](**{key: values[key] for key in SCENARIO}, **section(values, model))
-    method = METHODS[values["method"]](**section(values, values["method"]))
+    channels = file or make_channels(values, plugins)
+    method: Method = _part(values["method"], values, plugins, METHODS, UserMethod)
     architecture = make_architecture(values["architecture"], channels.size.elements)
     method.check(architecture, channels.size)
 
     true, wanted = values["rectifier"], values["design_rectifier"]
-    able = [name for name, kind in RECTIFIERS.items() if issubclass(kind, method.designs_for)]
+    kinds = RECTIFIERS | {name: UserRectifier for name in (true, wanted) if name in plugins}
+    able = [name for name, kind in kinds.items() if issubclass(kind, method.designs_for)]
     if wanted not in ("same", *able):
         raise InputError(f"design_rectifier: method {values['method']!r} can design for {', '.join(able)} only")
     assumed = wanted if wanted != "same" else true if true in able else able[0]
 
     def problem(rectifier: str) -> ProblemSpec:
-        made = RECTIFIERS[rectifier](**section(values, rectifier))
-        return ProblemSpec(architecture, values["power_dbm"], made, values["seed"])
+        return ProblemSpec(
+            architecture,
+            values["power_dbm"],
+            _part(rectifier, values, plugins, RECTIFIERS, UserRectifier),
+            values["seed"],
+        )
 
     return Point(
         values,

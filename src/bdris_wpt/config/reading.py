@@ -7,6 +7,7 @@ eight, `no` as false) never apply.
 import codecs
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -100,6 +101,13 @@ def as_text(value: Any) -> Any:
     if re.fullmatch(r"[+-]?(\d+\.?\d*|\.\d+)e[+-]?\d+", number) and abs(parsed := float(number)) < 1e15:
         return str(int(parsed)) if parsed.is_integer() else number  # 1e4 is a valid count
     return number if re.fullmatch(r"-[\d.]+", number) else text
+
+
+def typed_path(text: str) -> Path:
+    path = Path(text.replace("\\", "/"))
+    with suppress(RuntimeError):  # no such user: the name then stands as it is, as in a shell
+        path = path.expanduser()
+    return path
 
 
 def merged(base: Mapping[str, Any], override: Mapping[str, Any]) -> dict[str, Any]:

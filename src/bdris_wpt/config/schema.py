@@ -13,8 +13,9 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 from bdris_wpt.analysis.plots.layout import Style
 from bdris_wpt.analysis.tables.quantities import QUANTITIES
 from bdris_wpt.base.errors import InputError, require_choice
-from bdris_wpt.base.parameters import Value
+from bdris_wpt.base.parameters import Parameter, Value
 from bdris_wpt.config.parameters import PARAMETERS, parsed
+from bdris_wpt.config.plugins import Declared, declared_plugins, definitions_with
 from bdris_wpt.config.reading import as_text, flattened, merged, nested, read_yaml
 from bdris_wpt.model.channel import MAX_ELEMENTS, MAX_TONES
 
@@ -70,6 +71,8 @@ class StudyConfig(Strict):
     log_x: bool = False
     log_y: bool = False
     bound: bool = False
+    baseline: Annotated[dict[str, Any], _OrEmpty] = {}
+    labels: Annotated[dict[str, Annotated[str, Field(max_length=200), BeforeValidator(_prose)]], _OrEmpty] = {}
 
 
 class Agreement(Strict):
@@ -93,6 +96,7 @@ class Config(Strict):
     """The workflow's own keys. `parameters` holds the others, flat: the top-level value of each."""
 
     parameters: dict[str, Any]
+    plugins: dict[str, Declared] = {}
     format_version: Annotated[int, AfterValidator(_readable_version)] = FORMAT_VERSION
     chunk_size: Annotated[int, Field(ge=1, le=10_000)] = 200
     grids: Annotated[dict[str, Annotated[list[Any], _Listed]], _OrEmpty] = {}
@@ -102,9 +106,15 @@ class Config(Strict):
     timing: Timing = Timing()
     style: Style = Style()
 
+    def with_options(self) -> dict[str, Any]:
+        """Return the parameters, and the plug-ins' options as `NAME.option`."""
+        options = {f"{name}.{key}": value for name, each in self.plugins.items() for key, value in each.options.items()}
+        return self.parameters | options
+
     def as_data(self) -> dict[str, Any]:
         """Return the config as a file holds it."""
-        return nested(self.parameters) | self.model_dump(exclude={"parameters"})
+        plugins = {"plugins": {name: each.as_data() for name, each in self.plugins.items()}} if self.plugins else {}
+        return nested(self.parameters) | plugins | self.model_dump(exclude={"parameters", "plugins"})
 
 
 _DEFAULTS = Config(parameters={}).model_dump(exclude={"parameters"})
@@ -121,10 +131,12 @@ def checked_config(content: Mapping[str, Any]) -> Config:
     """Type and check everything, and name every fault at once."""
     text, faults = as_text(content), []
     own = {key: text.pop(key) for key in WORKFLOW_KEYS if key in text}
+    own["plugins"] = declared_plugins(own.get("plugins"), TOP_LEVEL_KEYS)
+    definitions = definitions_with(own["plugins"])
     parameters: dict[str, Value] = {key: definition.default for key, definition in PARAMETERS.items()}
     for key, value in flattened(text).items():
         try:
-            parameters[key] = _top_level_value(key, value, is_dotted=key in text and "." in key)
+            parameters[key] = _top_level_value(key, value, definitions, is_dotted=key in text and "." in key)
         except InputError as fault:
             faults.append(str(fault))
     try:
@@ -136,16 +148,18 @@ def checked_config(content: Mapping[str, Any]) -> Config:
     return config
 
 
-def _top_level_value(key: str, text: object, is_dotted: bool) -> Value:
+def _top_level_value(key: str, text: object, definitions: Mapping[str, Parameter], is_dotted: bool) -> Value:
     if key in _SECTIONS:
         raise InputError(f"{key}: must hold `key: value` lines" + (f", not {text!r:.80}" if text else ""))
     if key not in PARAMETERS:
+        if key in definitions:
+            raise InputError(f"{key}: give it under `plugins`, or set or sweep it in a study")
         raise InputError(f"{key}: {unknown_key(key, [*PARAMETERS, *WORKFLOW_KEYS])}")
     if is_dotted:
         raise InputError(f"{key}: write a section as nested keys here")
     if key == "channels.file" and text:
         raise InputError("channels: name a file in a study, under `set` or `sweep`, not at the top level")
-    return parsed(key, text)
+    return parsed(key, text, definitions)
 
 
 def unknown_key(key: str, known: Iterable[str]) -> str:

@@ -2,25 +2,26 @@
 
 import itertools
 import math
-from collections.abc import Mapping
-from contextlib import suppress
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 
 from bdris_wpt.analysis.plots.layout import Layout
 from bdris_wpt.analysis.points import Point
-from bdris_wpt.base.errors import InputError, suggestion
+from bdris_wpt.base.errors import InputError, located, suggestion
 from bdris_wpt.base.parameters import Value
-from bdris_wpt.config.layout import resolve_layout
-from bdris_wpt.config.parameters import PARAMETERS, SCENARIO, parsed, section
+from bdris_wpt.config.layout import DEFAULT_BASELINE, baseline_indices, resolve_layout
+from bdris_wpt.config.parameters import SCENARIO, parsed, section
+from bdris_wpt.config.plugins import definitions_with
 from bdris_wpt.config.points import make_point
-from bdris_wpt.config.reading import as_text, flattened
+from bdris_wpt.config.reading import as_text, flattened, typed_path
 from bdris_wpt.config.schema import Config, StudyConfig, as_list, unknown_key
 from bdris_wpt.files.own_channels import FileOptions, OwnChannels, own_channels
+from bdris_wpt.plugins.source import Source
 
 MAX_POINTS = 2000
-# With a file, the seed still drives the solvers, and the bandwidth still spaces the tones.
-_GENERATOR_ONLY = {"channel_model", *SCENARIO} - {"seed", "bandwidth_hz"}
+# With a file, the seed still drives the solvers, and the bandwidth and the carrier still place the tones.
+_GENERATOR_ONLY = {"channel_model", *SCENARIO} - {"seed", "bandwidth_hz", "carrier_hz"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +31,7 @@ class Study:
     Attributes:
         fixed: what it sets; `sweep`: the values of each swept parameter.
         points: the last swept parameter varies fastest.
+        baselines: for each point, the index of the one that its gain is measured against.
         files: the channel files, by the name that the points use.
         references: the grids and top-level parameters that it names with `$`.
     """
@@ -40,24 +42,44 @@ class Study:
     sweep: dict[str, list[Value]]
     layout: Layout
     points: list[Point]
+    baselines: list[int | None]
     files: dict[str, OwnChannels]
     references: set[str]
 
 
-def resolve_studies(config: Config, group: str, entries: Mapping[str, StudyConfig | None], root: Path) -> list[Study]:
-    """Resolve a section of the config. Channel files are found from `root`; an empty entry is switched off."""
+@dataclass(frozen=True)
+class Folder:
+    """Where a config's files are. `file_names` has other names for channel files, by study and by the config's name."""
+
+    root: Path
+    plugins: Mapping[str, Source]
+    file_names: Mapping[tuple[str, str], str]
+
+
+def resolve_studies(
+    config: Config, group: str, entries: Mapping[str, StudyConfig | None], folder: Folder
+) -> list[Study]:
+    """Resolve a section of the config. An empty entry is switched off."""
     studies = []
     for name, entry in entries.items():
-        try:
+        with located(f"{group}.{name}"):
             if entry is not None:
-                studies.append(_resolve(name, entry, config, root))
-        except InputError as error:
-            raise InputError(f"{group}.{name}: {error}") from None
-    return studies
+                studies.append(_resolve(name, entry, config, folder))
+    # The tables of the figures are joined, so they need the same columns.
+    return [_without_idle_plugins(each, config, studies if group == "figures" else [each]) for each in studies]
 
 
-def _resolve(name: str, entry: StudyConfig, config: Config, root: Path) -> Study:
-    known, references = config.parameters | config.grids, set()
+def _without_idle_plugins(study: Study, config: Config, joined: list[Study]) -> Study:
+    """A plug-in's options are columns only where it is used, so that declaring one leaves other tables alone."""
+    idle = config.plugins.keys() - {code.name for each in joined for point in each.points for code in point.user_code}
+    idle -= {key.partition(".")[0] for each in joined for key in (*each.fixed, *each.sweep)}
+    kept = [key for key in study.points[0].values if key.partition(".")[0] not in idle]
+    return replace(study, points=[replace(p, values={key: p.values[key] for key in kept}) for p in study.points])
+
+
+def _resolve(name: str, entry: StudyConfig, config: Config, folder: Folder) -> Study:
+    defaults, definitions = config.with_options(), definitions_with(config.plugins)
+    known, references = defaults | config.grids, set()
 
     def looked_up(value: object) -> object:
         if not (isinstance(value, str) and value.startswith("$")):
@@ -67,37 +89,65 @@ def _resolve(name: str, entry: StudyConfig, config: Config, root: Path) -> Study
         references.add(value[1:])
         return as_text(known[value[1:]])
 
-    set_text = {key: looked_up(value) for key, value in flattened(entry.set).items()}
+    def called(typed: object) -> str:
+        """Name a channel file without the folders of this machine."""
+        path = typed_path(str(typed))
+        plain = path.name if path.is_absolute() or ".." in path.parts else str(PurePosixPath(path))
+        return folder.file_names.get((name, plain), plain)
+
+    set_text, baseline_text = (
+        {k: looked_up(v) for k, v in flattened(each).items()} for each in (entry.set, entry.baseline)
+    )
     sweep_text = {
         key: [value for item in as_list(values) for value in as_list(looked_up(item))]
         for key, values in flattened(entry.sweep).items()
     }
-    _check_keys(set_text, sweep_text)
-    fixed = {key: parsed(key, text) for key, text in set_text.items()}
-    sweep = {key: [parsed(key, text) for text in texts] for key, texts in sweep_text.items()}
+    _check_keys(set_text, sweep_text, baseline_text, definitions)
+    fixed, baseline = (
+        {k: parsed(k, text, definitions) for k, text in each.items()} for each in (set_text, baseline_text)
+    )
+    sweep = {key: [parsed(key, text, definitions) for text in texts] for key, texts in sweep_text.items()}
+    sweep |= {key: _of_one_type(key, sweep[key]) for key in sweep.keys() - config.parameters.keys()}
 
     # A value can come twice, as in [inf, $rician_factor_db] when that is inf too. It counts once.
     unique, files = dict[tuple[Value, ...], Point](), dict[str, OwnChannels]()
     for combination in itertools.product(*sweep.values()):
-        values, file = config.parameters | fixed | dict(zip(sweep, combination, strict=True)), None
+        values, file = defaults | fixed | dict(zip(sweep, combination, strict=True)), None
         if values["channels.file"]:
             if unused := sorted(_GENERATOR_ONLY & {*fixed, *sweep}):
                 raise InputError(f"{unused[0]} has no effect, because the channels come from a file")
-            file = _use_file(values, root, files)
-        unique[tuple(values.values())] = make_point(values, file)
+            file = _use_file(values, called(values["channels.file"]), folder.root, files)
+        unique[tuple(values.values())] = make_point(values, folder.plugins, file)
     points = list(unique.values())
 
     # A file has changed its own name, and may have lowered the count.
     sweep = {key: list(dict.fromkeys(point.values[key] for point in points)) for key in sweep}
     fixed = {key: max(point.values[key] for point in points) for key in fixed}
-    return Study(name, entry.caption, fixed, sweep, resolve_layout(entry, sweep, points), points, files, references)
+    baseline = {
+        key: called(v) if key == "channels.file" and v else v for key, v in baseline.items()
+    } or DEFAULT_BASELINE
+    names = {called(value) if called(value) in files else value: words for value, words in entry.labels.items()}
+    layout, baselines = resolve_layout(entry, sweep, points, baseline, names), baseline_indices(points, sweep, baseline)
+    return Study(name, entry.caption, fixed, sweep, layout, points, baselines, files, references)
 
 
-def _check_keys(fixed: dict[str, object], sweep: dict[str, list[object]]) -> None:
-    for role, keys in (("set", fixed), ("sweep", sweep)):
+def _of_one_type(key: str, values: list[Value]) -> list[Value]:
+    """A plug-in's option becomes a column, which has one type."""
+    kinds = set(map(type, values))
+    if kinds == {int, float}:
+        return list(map(float, values))
+    if len(kinds) > 1:
+        raise InputError(f"sweep.{key}: must be all numbers, all text, or true and false")
+    return values
+
+
+def _check_keys(
+    fixed: dict[str, object], sweep: dict[str, list[object]], baseline: dict[str, object], known: Collection[str]
+) -> None:
+    for role, keys in (("set", fixed), ("sweep", sweep), ("baseline", baseline)):
         for key in keys:
-            if key not in PARAMETERS:
-                raise InputError(f"{role}.{key}: {unknown_key(key, PARAMETERS)}")
+            if key not in known:
+                raise InputError(f"{role}.{key}: {unknown_key(key, known)}")
     for key, values in sweep.items():
         if key in fixed:
             raise InputError(f"{key} is both set and swept")
@@ -109,14 +159,10 @@ def _check_keys(fixed: dict[str, object], sweep: dict[str, list[object]]) -> Non
         raise InputError(f"sweep: {count:,} points are above the limit of {MAX_POINTS:,}")
 
 
-def _use_file(values: dict[str, Value], root: Path, files: dict[str, OwnChannels]) -> OwnChannels:
-    """Take the point's sizes from its file, and name the file without the folders of this machine."""
+def _use_file(values: dict[str, Value], name: str, root: Path, files: dict[str, OwnChannels]) -> OwnChannels:
+    """Take the point's sizes from its file, and give the file its name."""
     options = {key: str(value) for key, value in section(values, "channels").items()}
-    typed = Path(options.pop("file").replace("\\", "/"))
-    with suppress(RuntimeError):  # no such user: the name then stands as it is, as in a shell
-        typed = typed.expanduser()
-    file = own_channels(root / typed, FileOptions(**options))
-    name = typed.name if typed.is_absolute() or ".." in typed.parts else str(PurePosixPath(typed))
+    file = own_channels(root / typed_path(options.pop("file")), FileOptions(**options))
     if files.setdefault(name, file).sha256 != file.sha256:
         raise InputError(f"channels.file: two different files are called {name}")
     realizations, values["subcarriers"], values["elements"] = file.shape

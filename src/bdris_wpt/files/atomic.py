@@ -40,3 +40,14 @@ def write_json(path: Path, content: object) -> None:
 def write_npz(path: Path, arrays: dict[str, Any]) -> None:
     with atomic_path(path) as temporary, temporary.open("wb") as stream:
         np.savez_compressed(stream, allow_pickle=False, **arrays)
+
+
+def write_arrays(path: Path, arrays: dict[str, Any]) -> None:
+    """Write .npz or .mat, by the suffix."""
+    if path.suffix.lower() == ".npz":
+        write_npz(path, arrays)
+        return
+    from scipy.io import savemat
+
+    with atomic_path(path) as temporary, temporary.open("wb") as stream:
+        savemat(stream, arrays, oned_as="column", do_compression=True)

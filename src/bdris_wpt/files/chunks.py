@@ -50,6 +50,11 @@ def _read(paths: Iterable[Path], wanted: range) -> Iterator[dict[str, Any]]:
         raise InputError(f"realization {expected} is missing from the stored chunks")
 
 
+def chunks_by_name(paths: Iterable[Path]) -> dict[str, Path]:
+    """Return the files by their names in results/, which are cache/KIND/POINT/CHUNK."""
+    return {"/".join(path.parts[-4:]): path for path in paths}
+
+
 def require_holds(path: Path, realizations: range) -> None:
     """A row that its name does not promise would be read, but never checked."""
     with np.load(path, allow_pickle=False) as chunk:

@@ -9,7 +9,7 @@ import numpy as np
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.base.parameters import parameters_of
 from bdris_wpt.base.units import REFERENCE_IMPEDANCE_OHM
-from bdris_wpt.files.atomic import atomic_path, write_npz
+from bdris_wpt.files.atomic import write_arrays
 from bdris_wpt.model.architectures.interface import Architecture
 from bdris_wpt.model.channel import Channel
 from bdris_wpt.model.design import Design
@@ -66,11 +66,6 @@ def design_fields(
 def write_designs(path: Path, designs: list[dict[str, Any]], is_batch: bool, settings: dict[str, Any]) -> None:
     """Write .mat or .npz, by the suffix. In a batch, the realization is the first axis of every field."""
     arrays = {name: np.array([design[name] for design in designs]) for name in designs[0]} if is_batch else designs[0]
-    arrays = arrays | settings | {"reference_impedance_ohm": REFERENCE_IMPEDANCE_OHM, "format_version": FORMAT_VERSION}
-    if path.suffix.lower() == ".npz":
-        write_npz(path, arrays)
-        return
-    from scipy.io import savemat
-
-    with atomic_path(path) as temporary, temporary.open("wb") as stream:
-        savemat(stream, arrays, oned_as="column", do_compression=True)
+    write_arrays(
+        path, arrays | settings | {"reference_impedance_ohm": REFERENCE_IMPEDANCE_OHM, "format_version": FORMAT_VERSION}
+    )

@@ -13,6 +13,9 @@ from bdris_wpt.base.parameters import Label, Parameter, Range
 MAX_ELEMENTS = 4096
 MAX_TONES = 1024
 MAX_MAGNITUDE = 1e12  # keeps the fourth power of any received signal finite
+CARRIER = Parameter(
+    2.4e9, Range(1e6, 1e13), "f_c, the lowest tone, at which components have their values", "paper", "Hz",
+    Label("Carrier", r"$f_\mathrm{c}$", "GHz", 1e9))  # fmt: skip
 BANDWIDTH = Parameter(10e6, Range(1e3, 1e12), "N·Δf", "authors' code", "Hz", Label("Bandwidth", "", "MHz", 1e6))
 
 
@@ -43,7 +46,7 @@ class LinkSize(NamedTuple):
     has_direct_path: bool
 
 
-@dataclass(frozen=True, init=False, eq=False)
+@dataclass(frozen=True, init=False, eq=False, repr=False)
 class Channel:
     """Complex amplitude gains, path loss included, at N evenly spaced tones.
 
@@ -73,6 +76,11 @@ class Channel:
             raise InputError(f"direct must have the shape (tones,) = ({tones},), not {direct.shape}")
         for name, values in (("incident", incident), ("reflected", reflected), ("direct", direct)):
             object.__setattr__(self, name, values)
+
+    def __repr__(self) -> str:
+        paths = {name: np.mean(np.abs(path) ** 2) for name, path in vars(self).items()}
+        gains = (f"{name} {10 * np.log10(gain):.1f} dB" if gain else f"no {name} path" for name, gain in paths.items())
+        return f"<Channel: N = {self.tones} tones, M = {self.elements} elements; mean gains: {', '.join(gains)}>"
 
     @property
     def tones(self) -> int:

@@ -6,11 +6,11 @@ from bdris_wpt.base.code import digest_of
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.config.studies import Study
 from bdris_wpt.files.checksums import sha256_of
-from bdris_wpt.pipeline.contents import channel_inputs, portable_config, source_files
+from bdris_wpt.pipeline.contents import OwnFiles, channel_inputs, plugin_inputs, portable_config, source_files
 from bdris_wpt.pipeline.environment import source_revision
 from bdris_wpt.pipeline.freshness import Freshness
 from bdris_wpt.pipeline.jobs import RESULTS, Job, Spec, with_upstream
-from bdris_wpt.pipeline.manifest import MANIFEST, Contents, Manifest
+from bdris_wpt.pipeline.manifest import MANIFEST, Contents, Manifest, Published
 from bdris_wpt.pipeline.plan import Plan
 from bdris_wpt.pipeline.source import DIGESTED
 
@@ -21,7 +21,7 @@ def _outputs(jobs: list[Job]) -> list[str]:
 
 def _contents(plan: Plan, studies: list[Study], jobs: list[Job], left_out: list[str]) -> Contents:
     sources = {(digest := str(job.spec["source"])): DIGESTED[digest] for job in with_upstream(jobs)}
-    return Contents(portable_config(plan.config, plan.figures, studies), [j.record for j in jobs], sources, left_out)
+    return Contents(portable_config(plan, studies), [j.record for j in jobs], sources, left_out)
 
 
 def archive(plan: Plan, freshness: Freshness, own_rules: list[str]) -> Job:
@@ -33,27 +33,44 @@ def archive(plan: Plan, freshness: Freshness, own_rules: list[str]) -> Job:
     left_out = [f"the study `{name}`, which was run with another config" for name in sorted(others)]
     left_out += [f"all that the added rule `{name}` makes" for name in own_rules]
     contents = _contents(plan, studies, products, left_out)
-    source = digest_of({name: sha256_of(path) for name, path in source_files().items()})
+    code = source_files() | plugin_inputs(plan.plugins)
+    source = digest_of({name: sha256_of(path) for name, path in code.items()})
     spec: Spec = {"config": contents.config, "left_out": left_out, "revision": source_revision(), "source": source}
-    params = {"contents": contents, "channel_files": channel_inputs(plan.figures + studies)}
+    params = {
+        "contents": contents,
+        "own_files": OwnFiles(channel_inputs(plan.figures + studies) | plugin_inputs(plan.plugins)),
+    }
     outputs, inputs = {"bundle": "archive/bdris-wpt.zip"}, {"results": _outputs(with_upstream(products))}
     return Job("archive", "provenance/archive.json", spec, outputs, params, inputs, tuple(with_upstream(products)))
 
 
-def publish(plan: Plan) -> Job:
+def _published(plan: Plan, studies: list[Study], jobs: list[Job]) -> Published:
+    """Each study's summary goes with its figure, so that the figure can be drawn again."""
+    summaries = [plan.tables(study).outputs["summary"] for study in studies]
+    own = [study for study in studies if study not in plan.figures]
+    return Published(_contents(plan, own, jobs, []), _outputs(jobs) + summaries)
+
+
+def publish(plan: Plan, freshness: Freshness) -> Job:
     published = RESULTS / "published"
     if not plan.figures:
         raise InputError(f"publish: the config has no figures, so {published} stays as it is")
-    if (published / MANIFEST).is_file():
-        records = Manifest.read(published / MANIFEST).records.values()
-        held = {name for record in records for name in record.outputs if (published / name).is_file()}
-        if lost := sorted(held - set(_outputs(plan.paper()))):
+    jobs, parts = plan.paper(), {"": _published(plan, plan.figures, plan.paper())}
+    # The examples have a folder and a manifest of their own, which stay as they are unless all have been run.
+    examples = [] if plan.config.studies else plan.usable_studies
+    if examples and all(freshness.is_current(plan.figure(study)) for study in examples):
+        parts["examples"] = _published(plan, examples, list(map(plan.figure, examples)))
+        jobs += map(plan.figure, examples)
+    for folder, part in ((published / name, part) for name, part in parts.items()):
+        records = Manifest.read(folder / MANIFEST).records.values() if (folder / MANIFEST).is_file() else []
+        held = {name for record in records for name in record.outputs if (folder / name).is_file()}
+        if lost := sorted(held - set(part.files)):
             raise InputError(
-                f"publish: {published} holds {lost[0]} and {len(lost) - 1} more that this config does not make. "
+                f"publish: {folder} holds {lost[0]} and {len(lost) - 1} more that this config does not make. "
                 "Switch those figures on, or delete the folder to publish less."
             )
-    params = {"contents": _contents(plan, [], plan.paper(), [])}
-    return Job("publish", "publish", {}, {}, params, {"results": _outputs(plan.paper())}, tuple(plan.paper()))
+    inputs = {"results": [name for part in parts.values() for name in part.files]}
+    return Job("publish", "publish", {}, {}, {"parts": parts}, inputs, tuple(jobs))
 
 
 def verify(plan: Plan) -> Job:

@@ -51,8 +51,8 @@ class Console(logging.Filter):
             is_replaced |= is_idle or self._follow(self._outline, event, vars(record))
         return self._workflow.output_settings.verbose or not is_replaced
 
-    def _say(self, line: str) -> None:
-        print(line, file=self._stream, flush=True)
+    def _say(self, *lines: str) -> None:
+        print(*lines, sep="\n", file=self._stream, flush=True)
 
     def _begin(self, is_idle: bool) -> None:
         if (outline := self._make_outline()) is None:  # only a user's own rules are wanted
@@ -63,7 +63,7 @@ class Console(logging.Filter):
         for warning in outline.warnings():
             self._say(f"Warning: {warning}")
         if is_idle:
-            self._say(f"Nothing to be done. {outline.places()}")
+            self._say(*outline.verdicts(), f"Nothing to be done. {outline.places()}")
         elif self._workflow.dryrun:
             self._say(f"{len(due)} jobs would run. Add --verbose to see each.")
 
@@ -82,5 +82,5 @@ class Console(logging.Filter):
                     f"[{done / total:4.0%}] {done} of {total} jobs, {now - self._started:.0f} s: {self._finished}"
                 )
             if done == total and outline.places():
-                self._say(outline.places())
+                self._say(*outline.verdicts(), outline.places())
         return event in ("run_info", "job_finished", "progress")

@@ -1,12 +1,15 @@
 """What goes into an archive beside the results: the source, and a config that works anywhere."""
 
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath
 from typing import Any
 
 from bdris_wpt.config.reading import flattened, nested
 from bdris_wpt.config.schema import Config, as_list
 from bdris_wpt.config.studies import Study
-from bdris_wpt.files.own_channels import OwnChannels
+from bdris_wpt.pipeline.plan import Plan
+from bdris_wpt.plugins.source import Source
 from bdris_wpt.project import PACKAGE, PROJECT
 
 CHECKSUMS = "SHA256SUMS"
@@ -21,6 +24,7 @@ _PROJECT_FILES = (
     "workflow/**/*.rst",
     "workflow/**/*.yaml",
     "profiles/default/*.yaml",
+    "examples/*.*",
     "pyproject.toml",
     "requirements.txt",
     "environment.yml",
@@ -28,6 +32,13 @@ _PROJECT_FILES = (
     "LICENSE",
     "CITATION.cff",
 )
+
+
+@dataclass(frozen=True)
+class OwnFiles:
+    """A user's files by their names in the archive. A report shows a job's params, and must not name a folder."""
+
+    paths: dict[str, Path] = field(repr=False)
 
 
 def source_files() -> dict[str, Path]:
@@ -44,30 +55,47 @@ def input_name(name: str, sha256: str) -> str:
     return f"inputs/{sha256[:16]}/{PurePosixPath(name).name}"
 
 
-def channel_inputs(studies: list[Study]) -> dict[str, OwnChannels]:
+def channel_inputs(studies: list[Study]) -> dict[str, Path]:
     """Return the studies' channel files by their names in the archive."""
-    return {input_name(name, file.sha256): file for study in studies for name, file in study.files.items()}
+    return {input_name(name, file.sha256): file.path for study in studies for name, file in study.files.items()}
 
 
-def channel_files(config: dict[str, Any]) -> list[str]:
-    """Return every channel file that a config names."""
-    values = [value for key, value in flattened(config).items() if key.endswith("channels.file")]
-    return [str(name) for value in values for name in as_list(value) if name]
+def plugin_inputs(plugins: Mapping[str, Source]) -> dict[str, Path]:
+    """Return the plug-ins and their helpers by their names in the archive."""
+    return {
+        f"inputs/{source.digest}/{name}": (source.folder or Path()) / name
+        for source in plugins.values()
+        for name in source.files
+    }
 
 
-def portable_config(config: Config, figures: list[Study], studies: list[Study]) -> dict[str, Any]:
-    """Return the config with every reference resolved, and with channel files named as in the archive."""
-    sections = {"figures": figures, "studies": studies}
+def named_files(config: Config) -> list[str]:
+    """Return every channel file and plug-in that a config names."""
+    values = [value for key, value in flattened(config.as_data()).items() if key.endswith("channels.file")]
+    return [str(name) for value in values for name in as_list(value) if name] + [
+        p.file for p in config.plugins.values()
+    ]
+
+
+def portable_config(plan: Plan, studies: list[Study]) -> dict[str, Any]:
+    """Return the config of the figures and these studies: references resolved, and files named as in the archive."""
+    plugins = {
+        name: replace(plan.config.plugins[name], file=f"inputs/{source.digest}/{source.files[0]}")
+        for name, source in plan.plugins.items()
+    }
+    sections = {"figures": plan.figures, "studies": studies}
     resolved = {group: {study.name: _portable(study) for study in members} for group, members in sections.items()}
-    return {key: value for key, value in config.as_data().items() if key != "grids"} | resolved
+    data = plan.config.model_copy(update={"plugins": plugins}).as_data()
+    return {key: value for key, value in data.items() if key != "grids"} | resolved
 
 
 def _portable(study: Study) -> dict[str, Any]:
-    fixed, sweep = dict(study.fixed), dict(study.sweep)
-    moved = {name: input_name(name, file.sha256) for name, file in study.files.items()} | {"": ""}
-    if "channels.file" in fixed:
-        fixed["channels.file"] = moved[str(fixed["channels.file"])]
-    if "channels.file" in sweep:
-        sweep["channels.file"] = [moved[str(name)] for name in sweep["channels.file"]]
-    layout = {key: value for key, value in vars(study.layout).items() if key != "labels"}
+    def moved(value: Any) -> Any:
+        return input_name(value, study.files[value].sha256) if value in study.files else value
+
+    fixed, sweep, layout = dict(study.fixed), dict(study.sweep), dict(vars(study.layout))
+    for values in (fixed, baseline := dict(study.layout.baseline)):
+        values |= {key: moved(values[key]) for key in values.keys() & {"channels.file"}}
+    sweep |= {key: list(map(moved, sweep[key])) for key in sweep.keys() & {"channels.file"}}
+    layout |= {"baseline": baseline, "labels": {moved(value): words for value, words in layout.pop("names").items()}}
     return {"set": nested(fixed), "sweep": sweep, "caption": study.caption} | layout

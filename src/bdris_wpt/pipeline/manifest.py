@@ -33,6 +33,14 @@ class Contents:
 
 
 @dataclass(frozen=True)
+class Published:
+    """The results that go into one folder of results/published/."""
+
+    contents: Contents
+    files: list[str]
+
+
+@dataclass(frozen=True)
 class Manifest:
     """Format 1 has the first three fields only.
 

@@ -1,5 +1,6 @@
 """What a run is about to do, in words: what is reused, what changed, and what deserves a warning."""
 
+import csv
 from collections.abc import Collection, Iterator, Mapping
 from pathlib import PurePosixPath
 from typing import Any, cast
@@ -35,10 +36,16 @@ class Outline:
     """Of the `jobs` that the targets need."""
 
     def __init__(
-        self, plan: Plan, settings: Settings, freshness: Freshness, needs: Needs, jobs: Mapping[str, Job]
+        self,
+        plan: Plan,
+        settings: Settings,
+        freshness: Freshness,
+        needs: Needs,
+        jobs: Mapping[str, Job],
+        targets: set[str],
     ) -> None:
         self._plan, self._settings, self._freshness, self._jobs = plan, settings, freshness, list(jobs.values())
-        self._needs = needs
+        self._needs, self._targets = needs, targets
         self._studies = [plan.study(str(job.spec["name"])) for job in self._of("tables")]
         self.files = {str(RESULTS / name) for job in self._jobs for name in job.files}
 
@@ -117,6 +124,16 @@ class Outline:
         if group in ("figures", "studies") and getattr(self._plan.config, group).get(name):  # not if switched off
             is_used = name in (study.name for study in self._studies)
         return None if is_used else "this target does not use it"
+
+    def verdicts(self) -> Iterator[str]:
+        """Once the run has ended, if `claims` was among its targets."""
+        if "claims" in self._targets:
+            with (RESULTS / self._plan.claims.outputs["table"]).open(encoding="utf-8") as file:
+                rows = list(csv.DictReader(file))
+            yield f"{'Claim':6}{'sdr':11}direct"
+            for sdr, direct in zip(rows[::2], rows[1::2], strict=True):
+                verdicts = (row["verdict"] if int(row["comparisons"]) else "untested" for row in (sdr, direct))
+                yield f"{sdr['claim']:6}{''.join(f'{word:11}' for word in verdicts)}{sdr['statement']}"
 
     def places(self) -> str:
         return " ".join(text for stage, text in _PLACES.items() if self._of(stage))

@@ -1,13 +1,14 @@
 """Every job that a config implies."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import cache, cached_property
 from pathlib import Path
 
 from bdris_wpt.analysis.points import Point
 from bdris_wpt.base.errors import InputError
+from bdris_wpt.config.plugins import find_sources
 from bdris_wpt.config.schema import Config, load_config
-from bdris_wpt.config.studies import Study, resolve_studies
+from bdris_wpt.config.studies import Folder, Study, resolve_studies
 from bdris_wpt.pipeline import products
 from bdris_wpt.pipeline.cache import Cache
 from bdris_wpt.pipeline.chunking import chunk_limit
@@ -21,11 +22,20 @@ MAX_JOBS = 20_000
 class Plan:
     """The jobs are made on request, and are the same object however often they are asked for."""
 
-    def __init__(self, config: Config, root: Path = Path(), examples: Path = PROJECT / "config/examples.yaml") -> None:
-        """Channel files are found from `root`."""
-        self.config, self._root, self._examples = config, root, examples
-        self.figures = resolve_studies(config, "figures", config.figures, root)
-        self.own_studies = resolve_studies(config, "studies", config.studies, root)
+    def __init__(
+        self,
+        config: Config,
+        root: Path = Path(),
+        examples: Path = PROJECT / "config/examples.yaml",
+        *,
+        stored_names: Mapping[tuple[str, str], str] | None = None,
+    ) -> None:
+        """Files are found from `root`. A plan of a stored run has `stored_names` for them, and can run no plug-in."""
+        self.config, self._examples = config, examples
+        self.plugins = find_sources(config.plugins, root, is_sealed=stored_names is not None)
+        self._folder = Folder(root, self.plugins, stored_names or {})
+        self.figures = resolve_studies(config, "figures", config.figures, self._folder)
+        self.own_studies = resolve_studies(config, "studies", config.studies, self._folder)
         _require_distinct_names(self.figures + self.own_studies)
         self.probes = probes_of(config)
         points = [point for study in self.figures + self.own_studies for point in study.points]
@@ -34,14 +44,14 @@ class Plan:
             raise InputError(f"{count:,} jobs are above the limit of {MAX_JOBS:,}; {advice}")
         self.cache = Cache(config.chunk_size)
         self._places: dict[str, Point] = {}
-        self.tables, self.figure = cache(self._tables), cache(self._figure)
+        self.tables, self.timing, self.figure = cache(self._tables), cache(self._timing), cache(self._figure)
 
     @cached_property
     def studies(self) -> list[Study]:
         """The config's own studies, or the examples if it names none. These are only checked when asked for."""
         if self.config.studies:
             return self.own_studies
-        examples = resolve_studies(self.config, "studies", load_config([self._examples]).studies, self._root)
+        examples = resolve_studies(self.config, "studies", load_config([self._examples]).studies, self._folder)
         _require_distinct_names(self.figures + examples)
         return examples
 
@@ -81,8 +91,12 @@ class Plan:
     def _tables(self, study: Study) -> Job:
         return products.tables(study, [self.cache.designs_of(point) for point in study.points])
 
+    def _timing(self, study: Study) -> Job:
+        return products.timing(study, [self.cache.designs_of(point) for point in study.points])
+
     def _figure(self, study: Study) -> Job:
-        return products.figure(study, self.config.style, self.tables(study))
+        timings = [self.timing(study)] if "solve_time" in study.layout.y else []
+        return products.figure(study, self.config.style, self.tables(study), timings)
 
     @cached_property
     def paper_tables(self) -> Job:

@@ -4,9 +4,11 @@ from dataclasses import asdict
 
 from bdris_wpt.analysis.plots.layout import Style
 from bdris_wpt.analysis.points import Entry
+from bdris_wpt.config.layout import DEFAULT_BASELINE
 from bdris_wpt.config.studies import Study
 from bdris_wpt.pipeline.jobs import Job, Spec
 from bdris_wpt.pipeline.source import source_digest
+from bdris_wpt.plugins.calling import user_code_in
 from bdris_wpt.registry import METHODS
 
 CLAIM_STUDIES = ("methods_elements", "methods_subcarriers")
@@ -32,6 +34,10 @@ def tables(study: Study, designs: list[list[Job]]) -> Job:
         "counted": counted,
         "source": source_digest("tables", *judges),
     }
+    if study.layout.baseline != DEFAULT_BASELINE:
+        spec["baseline"] = study.layout.baseline
+    if codes := user_code_in(*judges):
+        spec["plugins"] = {code.name: code.identity()["plug-in"] for code in codes}
     folder = f"tables/{study.name}"
     outputs = {name: f"{folder}/{name}.parquet" for name in ("realizations", "summary", "tones", "convergence")}
     drawn, solved = (list(dict.fromkeys(job for jobs in kind for job in jobs)) for kind in (channels, designs))
@@ -40,22 +46,42 @@ def tables(study: Study, designs: list[list[Job]]) -> Job:
         f"provenance/{folder}.json",
         spec,
         outputs | {"csv": f"{folder}/summary.csv"},
-        {"name": study.name, "entries": entries, "counted": counted},
+        {"name": study.name, "entries": entries, "baselines": study.baselines, "counted": counted},
         {"channels": _files(drawn, "channels"), "designs": _files(solved, "designs")},
         (*drawn, *solved),
     )
 
 
-def figure(study: Study, style: Style, tables: Job) -> Job:
+def timing(study: Study, designs: list[list[Job]]) -> Job:
+    """`designs` holds the jobs of each of the study's points, whose work is timed."""
+    channels = [list(dict.fromkeys(each for job in jobs for each in job.upstream)) for jobs in designs]
+    entries = [Entry(point, _files(drawn, "channels"), []) for point, drawn in zip(study.points, channels, strict=True)]
+    timed = [
+        f"{jobs[0].record.rpartition('/')[0]} {len(p.realizations)}"
+        for p, jobs in zip(study.points, designs, strict=True)
+    ]
+    drawn = list(dict.fromkeys(job for jobs in channels for job in jobs))
+    return Job(
+        "timing",
+        f"provenance/timing/{study.name}.json",
+        {"name": study.name, "timed": timed, "source": source_digest("timing")},
+        {"times": f"timing/{study.name}.parquet"},
+        {"entries": entries},
+        {"channels": _files(drawn, "channels")},
+        tuple(drawn),
+    )
+
+
+def figure(study: Study, style: Style, tables: Job, timings: list[Job]) -> Job:
     layout = vars(study.layout) | {"labels": {key: repr(label) for key, label in study.layout.labels.items()}}
     return Job(
         "figure",
         f"provenance/figures/{study.name}.json",
         {"name": study.name, "layout": layout, "style": asdict(style), "source": source_digest("figure")},
-        {kind: f"figures/{study.name}.{kind}" for kind in ("pdf", "png")},
+        {kind: f"figures/{study.name}.{kind}" for kind in ("pdf", "png", "csv")},
         {"layout": study.layout, "style": style},
-        {"table": _files([tables], study.layout.table)},
-        (tables,),
+        {"table": _files([tables], study.layout.table) + _files(timings, "times")},
+        (tables, *timings),
     )
 
 

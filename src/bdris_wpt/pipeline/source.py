@@ -5,7 +5,9 @@ from functools import cache
 from pathlib import Path
 
 from bdris_wpt.base.code import digest_of, imported_files, meaning, module_file
+from bdris_wpt.plugins.calling import user_code_in
 from bdris_wpt.project import PACKAGE
+from bdris_wpt.registry import ARCHITECTURES, METHODS, RECTIFIERS
 
 # These word errors and move bytes. They cannot change a number.
 _NEUTRAL = {
@@ -18,7 +20,11 @@ DIGESTED: dict[str, dict[str, str]] = {}
 
 def source_digest(stage: str, *parts: object) -> str:
     """Digest a stage, and the classes of the objects that its job is handed."""
-    return _digest(f"bdris_wpt.pipeline.stages.{stage}", *sorted({type(part).__module__ for part in parts}))
+    modules = {type(part).__module__ for part in parts}
+    if any(code.calls_solvers for code in user_code_in(*parts)):
+        kinds = (kind for registry in (METHODS, RECTIFIERS, ARCHITECTURES) for kind in registry.values())
+        modules |= {"bdris_wpt.api", *(kind.__module__ for kind in kinds)}
+    return _digest(f"bdris_wpt.pipeline.stages.{stage}", *sorted(modules))
 
 
 @cache

@@ -27,7 +27,7 @@ def design_spec(point: Point) -> Spec:
         "estimation_error_db": problem.estimation_error_db,
         "settings": point.method.identity(problem.architecture),
         "rectifier": point.assumed_rectifier,
-        "rectifier_values": values_of(problem.rectifier),
+        "rectifier_values": problem.rectifier.identity(),
     }
 
 

@@ -54,6 +54,7 @@ class Workflow:
             sys.executable = _QuotedInCommands(sys.executable)
         self._freshness, self._lock = Freshness(), CacheLock()
         self._planned: dict[str, Job] = {}
+        self._targets: set[str] = set()
         self._marked: set[Job] = set()
         if workflow.is_main_process:
             Console.attach(workflow, self._outline)
@@ -100,15 +101,16 @@ class Workflow:
         ]
 
     def _outline(self) -> Outline | None:
-        return (
-            Outline(self._plan, self._settings, self._freshness, self._needs, self._planned) if self._planned else None
-        )
+        if not self._planned:
+            return None
+        return Outline(self._plan, self._settings, self._freshness, self._needs, self._planned, self._targets)
 
     def target(self, name: str) -> OfWildcards:
         """Return the input function of `figures`, `studies` or `claims`."""
 
         def files(_: Any) -> list[str]:
             plan = self._plan
+            self._targets.add(name)
             studies = [] if name == "claims" else plan.figures if name == "figures" else plan.studies
             joint = [plan.claims] if name == "claims" else [plan.paper_tables] if name == "figures" else []
             jobs = [*map(plan.tables, studies), *map(plan.figure, studies), *joint]
@@ -131,11 +133,12 @@ class Workflow:
             "optimize": chunk,
             "probe": lambda wildcards: self._plan.probe(wildcards["sample"]),
             "tables": lambda wildcards: self._plan.tables(self._plan.study(wildcards["name"])),
+            "timing": lambda wildcards: self._plan.timing(self._plan.study(wildcards["name"])),
             "figure": lambda wildcards: self._plan.figure(self._plan.study(wildcards["name"])),
             "paper_tables": lambda _: self._plan.paper_tables,
             "claims": lambda _: self._plan.claims,
             "archive": lambda _: actions.archive(self._plan, self._freshness, self._added_rules()),
-            "publish": lambda _: actions.publish(self._plan),
+            "publish": lambda _: actions.publish(self._plan, self._freshness),
             "verify": lambda _: actions.verify(self._plan),
             "prune": lambda _: self._prune(),
         }

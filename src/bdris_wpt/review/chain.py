@@ -32,7 +32,9 @@ class Chain:
         return [name for name, checksums in stated.items() if len(checksums | held.get(name, set())) > 1]
 
 
-class _Folder:
+class Folder:
+    """The records under `root`. `makers` and `checksums` are by output, for all but the cache."""
+
     def __init__(self, root: Path) -> None:
         self.root = root
         self._stored = {} if (root / "provenance").is_dir() else Manifest.read(root / MANIFEST).records
@@ -42,27 +44,28 @@ class _Folder:
         self.damage: list[str] = []
         for name in sorted(name for name in names if name.startswith("provenance/")):
             try:
-                outputs = self._load(name).outputs
+                outputs = self.load(name).outputs
             except InputError as error:  # it may have no bearing on what is asked for
                 self.damage.append(str(error))
             else:
                 self.makers |= dict.fromkeys(outputs, name)
                 self.checksums |= outputs
 
-    def _load(self, name: str) -> Record:
+    def load(self, name: str) -> Record:
         if self._stored and name not in self._stored:
             raise InputError(f"{self.root / MANIFEST}: is damaged: it has no record {name}")
         return self._stored[name] if self._stored else read_record(self.root / require_inside(name))
 
     def chain(self, output: str, copy: str | None = None) -> Chain:
-        return Chain(self.root, output, ancestry([self.makers[output]], self._load), copy)
+        return Chain(self.root, output, ancestry([self.makers[output]], self.load), copy)
 
 
 def find_chain(target: str) -> Chain:
     """`target` is a file, which is known by its content, or the name of a figure in results/."""
     path = Path(target).resolve()
-    roots = [*(path.parents if path.is_file() else ()), RESULTS.resolve(), RESULTS.resolve() / "published"]
-    folders = [_Folder(root) for root in dict.fromkeys(roots) if _has_records(root)]
+    usual = [RESULTS.resolve() / name for name in ("", "published", "published/examples")]
+    roots = [*(path.parents if path.is_file() else ()), *usual]
+    folders = [Folder(root) for root in dict.fromkeys(roots) if has_records(root)]
     if not folders:
         raise InputError(f"{target}: no results with records are here; run `snakemake figures` first")
     damage = "".join(f". {line}" for line in folders[0].damage[:1])
@@ -79,11 +82,11 @@ def find_chain(target: str) -> Chain:
     return folder.chain(output)
 
 
-def _has_records(root: Path) -> bool:
+def has_records(root: Path) -> bool:
     return (root / "provenance/tables").is_dir() or ((root / MANIFEST).is_file() and (root / "figures").is_dir())
 
 
-def _by_content(target: str, path: Path, folders: list[_Folder], damage: str) -> Chain:
+def _by_content(target: str, path: Path, folders: list[Folder], damage: str) -> Chain:
     checksum = sha256_of(path)
     for folder in folders:
         for output in folder.makers:

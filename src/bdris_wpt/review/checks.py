@@ -16,7 +16,9 @@ from bdris_wpt.base.errors import InputError
 from bdris_wpt.files.chunks import StoredDesign, read_channel_chunks, read_design_chunks, require_holds
 from bdris_wpt.model.channel import Channel
 from bdris_wpt.pipeline.stages.optimize import design_for
-from bdris_wpt.review.findings import Check
+from bdris_wpt.plugins.calling import user_code_in
+from bdris_wpt.plugins.source import NotRun
+from bdris_wpt.review.findings import Check, Finding, not_run
 from bdris_wpt.review.opened import Chunk, OpenedArchive
 from bdris_wpt.solvers.evaluation import evaluate
 from bdris_wpt.solvers.sdr.probe import Probe
@@ -68,10 +70,13 @@ def _stored(archive: OpenedArchive, chunk: Chunk) -> Iterator[tuple[int, Channel
 def designs(archive: OpenedArchive) -> Iterator[Check]:
     seen: dict[tuple[PurePosixPath, int], tuple[str, float]] = {}
 
-    def check(chunk: Chunk) -> Iterator[str]:
+    def check(chunk: Chunk) -> Iterator[Finding]:
         require_holds(archive.folder / chunk.name, chunk.realizations)
         for realization, channel, design in _stored(archive, chunk):
-            yield from design_differences(chunk.point, channel, design, realization)
+            try:
+                yield from design_differences(chunk.point, channel, design, realization)
+            except NotRun as plugin:  # by then the design has proved feasible
+                yield not_run(f"the currents in {chunk.name}", str(plugin))
             key, current = (PurePosixPath(chunk.name).parent, realization), design.history[-1]
             other, theirs = seen.setdefault(key, (chunk.name, current))
             if not np.isclose(current, theirs, _solve_tolerance(chunk.point), 0):
@@ -102,7 +107,15 @@ def solves(archive: OpenedArchive, sample: int | None) -> Iterator[Check]:
                 for line in solve_differences(chunk.point, channel, design, realization):
                     yield line + _streams(archive, chunk)
 
-    chunks = archive.chunks("optimize")
+    def out_of_reach(chunk: Chunk, plugin: str) -> Iterator[Finding]:
+        yield not_run(f"solving {chunk.name} again", plugin)
+
+    chunks = []
+    for chunk in archive.chunks("optimize"):
+        if codes := user_code_in(chunk.point.method, chunk.point.assumed.rectifier):
+            yield Check(chunk.name, partial(out_of_reach, chunk, codes[0].name), 0)
+        else:
+            chunks.append(chunk)
     picked = [list(chunk.realizations) for chunk in chunks] if sample is None else _sampled(chunks, sample)
     for chunk, realizations in zip(chunks, picked, strict=True):
         for start in range(0, len(realizations), _SOLVES_PER_STEP):

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from tqdm import tqdm
 
 from bdris_wpt.base.errors import InputError
+from bdris_wpt.plugins.source import NotRun
 
 _MAX_SHOWN = 100
 
@@ -16,6 +17,10 @@ class Unchecked(NamedTuple):
 
     name: str
     cause: str
+
+
+def not_run(name: str, plugin: str) -> Unchecked:
+    return Unchecked(name, f"that needs the plug-in {plugin}, and no code of an archive is run")
 
 
 # Text is a difference, which fails the archive.
@@ -72,6 +77,8 @@ def _findings_of(check: Check) -> list[Finding]:
     found: list[Finding] = []
     try:
         found.extend(check.run())
+    except NotRun as plugin:
+        found.append(not_run(check.name, str(plugin)))
     except InputError as error:
         found.append(str(error))
     except FileNotFoundError as error:

@@ -8,10 +8,18 @@ from pathlib import Path
 from bdris_wpt.base.code import digest_of
 from bdris_wpt.pipeline.records import Record
 
-LATER_FILES = ("claims/agreement.csv",)
+LATER_COLUMNS = {
+    *(f"{stem}{part}_w" for stem in ("received_power", "peak_power") for part in ("_mean", "_ci_low", "_ci_high")),
+    *("peak_power_w", "papr", "papr_mean", "papr_ci_low", "papr_ci_high"),
+    *(f"first_{name}_{part}" for name in ("sent", "received") for part in ("real", "imag")),
+}
 # The released plotting code. Today's draws the same, but for intervals on shares, and an index on a log axis.
 FIGURE_SOURCE = "b27b15fe4e1e6191"
 _NEUTRAL = ("errors", "files.atomic", "project", "provenance", "stages.task")
+
+
+def lacks(result: str) -> bool:
+    return result == "claims/agreement.csv" or (result.startswith("figures/") and result.endswith(".csv"))
 
 
 def spelled(label: str, digest: str) -> str:

@@ -17,6 +17,7 @@ from bdris_wpt.pipeline.contents import (
     FIRST_PAGE,
     INSTALLED,
     channel_inputs,
+    plugin_inputs,
     portable_config,
 )
 from bdris_wpt.pipeline.crate import crate_text
@@ -51,7 +52,7 @@ def checksums(archive: OpenedArchive) -> Iterator[Check]:
 def expected_files(archive: OpenedArchive) -> Iterator[Check]:
     expected = {f"results/{name}" for job in archive.jobs for name in archive.outputs(job)} | {f"results/{MANIFEST}"}
     # An input's folder is named for its content, so an altered one is both missing and foreign.
-    expected |= set(channel_inputs(archive.studies))
+    expected |= {*channel_inputs(archive.studies), *plugin_inputs(archive.plan.plugins)}
 
     def check(name: str) -> Iterator[str]:
         if name not in expected:
@@ -108,7 +109,7 @@ def descriptions(archive: OpenedArchive) -> Iterator[Check]:
     def config() -> Iterator[str]:
         plans = archive.plan, archive.plan_of(load_config([archive.folder / CONFIG]))
         # As text, two configs can differ and mean the same.
-        recorded, stated = (portable_config(plan.config, plan.figures, plan.own_studies) for plan in plans)
+        recorded, stated = (portable_config(plan, plan.own_studies) for plan in plans)
         if recorded != stated:
             yield f"is not the config in results/{MANIFEST}"
 

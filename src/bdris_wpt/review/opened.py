@@ -1,6 +1,5 @@
 """An unpacked archive. What it should hold follows from its config, not from what its records say of themselves."""
 
-from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
@@ -11,10 +10,9 @@ from bdris_wpt.base.errors import InputError
 from bdris_wpt.config.parameters import PARAMETERS
 from bdris_wpt.config.reading import flattened
 from bdris_wpt.config.schema import Config, checked_config
-from bdris_wpt.config.studies import Study
 from bdris_wpt.pipeline.cache import Cache
 from bdris_wpt.pipeline.chunking import stored_chunks
-from bdris_wpt.pipeline.contents import CHECKSUMS, channel_files
+from bdris_wpt.pipeline.contents import CHECKSUMS, input_name, named_files
 from bdris_wpt.pipeline.jobs import Job, Spec, with_upstream
 from bdris_wpt.pipeline.manifest import MANIFEST, Manifest
 from bdris_wpt.pipeline.plan import Plan
@@ -76,27 +74,27 @@ class OpenedArchive:
         self.studies = self.plan.figures + self.plan.own_studies
 
     def plan_of(self, config: Config) -> Plan:
-        for name in channel_files(config.as_data()):
+        for name in named_files(config):
             if not require_inside(name).startswith("inputs/"):
-                raise InputError(f"the channel file {name!r} is not among the archive's inputs")
-        return Plan(config, self.folder)
+                raise InputError(f"the file {name!r} is not among the archive's inputs")
+        return Plan(config, self.folder, stored_names=self._file_names)
+
+    @cached_property
+    def _file_names(self) -> dict[tuple[str, str], str]:
+        """The tables name a channel file as its owner did, and the archive keeps it in another folder."""
+        names = {}
+        for record in self.records.values():
+            for entry in record.spec.get("entries", []):
+                drawn = self.records.get(entry["channels"][0].removesuffix(".npz") + ".json")
+                if (called := entry["point"]["channels.file"]) and drawn:
+                    names[record.spec["name"], input_name(called, drawn.spec["file_sha256"])] = called
+        return names
 
     @cached_property
     def jobs(self) -> list[Job]:
         """Every job that the config implies, and those of any other chunks in the same folders."""
-        for study in self.studies:
-            self._name_files_as_called(study)
         jobs = [*self.plan.paper(), *map(self.plan.figure, self.plan.own_studies)]
         return with_upstream(jobs + [chunk.job for stage in ("channels", "optimize") for chunk in self.chunks(stage)])
-
-    def _name_files_as_called(self, study: Study) -> None:
-        """The tables name a channel file as its owner did, and the archive keeps it in another folder."""
-        record = self.records.get(f"provenance/tables/{study.name}.json")
-        for index, (point, entry) in enumerate(
-            zip(study.points, record.spec["entries"] if record else [], strict=False)
-        ):
-            if Path(called := entry["point"]["channels.file"]).name == Path(str(point.values["channels.file"])).name:
-                study.points[index] = replace(point, values={**point.values, "channels.file": called})
 
     def chunks(self, stage: str) -> list[Chunk]:
         """Return the stored chunks from "channels" or "optimize" in the folders that the config leads to."""
@@ -111,11 +109,12 @@ class OpenedArchive:
 
     def outputs(self, job: Job) -> list[str]:
         """Return the job's outputs that an archive of this format holds."""
-        return [name for name in job.outputs.values() if not (self.is_format_1 and name in format_1.LATER_FILES)]
+        return [name for name in job.outputs.values() if not (self.is_format_1 and format_1.lacks(name))]
 
     @cached_property
     def later_columns(self) -> set[str]:
-        """Those of parameters and methods that the archive's release did not have."""
+        """Those that the archive's release did not have."""
         config = self.manifest.config
         columns = {column_name(key) for key in PARAMETERS.keys() - flattened(config).keys()}
+        columns |= format_1.LATER_COLUMNS if self.is_format_1 else set()
         return columns | {count for name, method in METHODS.items() if name not in config for count in method.counted}

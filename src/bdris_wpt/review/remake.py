@@ -6,19 +6,26 @@ import json
 import re
 from collections.abc import Iterator
 from contextlib import redirect_stdout
+from dataclasses import replace
 from functools import partial
 from io import StringIO
 from pathlib import Path
+from typing import cast
 
+import numpy as np
 import pandas as pd
 
+from bdris_wpt.analysis.points import Entry
 from bdris_wpt.analysis.tables.compare import table_differences
 from bdris_wpt.analysis.tables.quantities import QUANTITIES
+from bdris_wpt.base.arrays import Complex, Real
+from bdris_wpt.model.rectifiers.interface import Rectifier
 from bdris_wpt.pipeline.contents import INSTALLED
 from bdris_wpt.pipeline.jobs import Job
+from bdris_wpt.plugins.calling import user_code_in
 from bdris_wpt.review import format_1
 from bdris_wpt.review.checks import TABLE_TOLERANCE
-from bdris_wpt.review.findings import Check, Finding, Unchecked
+from bdris_wpt.review.findings import Check, Finding, Unchecked, not_run
 from bdris_wpt.review.opened import OpenedArchive
 from bdris_wpt.review.pictures import is_same_picture, other_libraries
 from bdris_wpt.review.source import OTHER_RELEASE, holds_our_code
@@ -31,7 +38,7 @@ _SHARES = {name: quantity for name, quantity in QUANTITIES.items() if quantity.i
 
 def remade_products(archive: OpenedArchive, scratch: Path) -> Iterator[Check]:
     for job in archive.jobs:
-        if not job.record.startswith("cache/"):
+        if job.stage in ("tables", "figure", "paper_tables", "claims"):
             for name in archive.outputs(job):
                 yield Check(f"results/{name}", partial(_differences, archive, job, name, scratch))
 
@@ -45,16 +52,46 @@ def remake(job: Job, results: Path, scratch: Path) -> None:
 
 def _differences(archive: OpenedArchive, job: Job, name: str, scratch: Path) -> Iterator[Finding]:
     stored, fresh = archive.results / name, scratch / name
+    if job.stage == "tables" and "plugins" in job.spec:
+        job = _with_stated_currents(archive, job)
+        if name == job.outputs["realizations"]:
+            yield not_run(f"the currents in results/{name}", ", ".join(cast(list[str], job.spec["plugins"])))
     if not fresh.is_file():
         remake(job, archive.results, scratch)
-    if job.stage == "figure":
+    if stored.suffix in (".pdf", ".png"):
         if not is_same_picture(stored, fresh):
+            tables = " with ".join(f"results/{table}" for table in job.inputs["table"])
             cause = _why_drawn_otherwise(archive, job, stored)
-            yield Unchecked(f"results/{name}", cause) if cause else "is not the figure that its table gives"
+            yield Unchecked(f"results/{name}", cause) if cause else f"is not the figure that {tables} gives"
     elif stored.suffix == ".md":
         yield from _page_differences(archive, job, stored, fresh)
     else:
         yield from _table_differences(archive, job, stored, fresh)
+
+
+class _StatedRectifier(Rectifier):
+    """Stands in for a plug-in with the table's own currents, in order, so that all that follows is still checked."""
+
+    def __init__(self, rows: pd.DataFrame) -> None:
+        self._currents, self._powers = iter(rows["i_dc_a"]), iter(rows["dc_power_w"])
+
+    def current(self, received: Complex | Real) -> Real:
+        return np.asarray(next(self._currents))
+
+    def dc_power_w(self, current_a: float) -> float:
+        return float(next(self._powers))
+
+
+def _with_stated_currents(archive: OpenedArchive, job: Job) -> Job:
+    rows = pd.read_parquet(archive.results / job.outputs["realizations"], columns=["i_dc_a", "dc_power_w"])
+    entries, first = [], 0
+    for entry in cast(list[Entry], job.params["entries"]):
+        point, stop = entry.point, first + len(entry.point.realizations)
+        if user_code_in(point.true.rectifier):
+            point = replace(point, true=replace(point.true, rectifier=_StatedRectifier(rows[first:stop])))
+        entries.append(entry._replace(point=point))
+        first = stop
+    return replace(job, params={**job.params, "entries": entries})
 
 
 def _is_same_code(archive: OpenedArchive, job: Job) -> bool:

@@ -5,16 +5,15 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from bdris_wpt.base.errors import InputError, suggestion
-from bdris_wpt.config.parameters import PARAMETERS, parsed
+from bdris_wpt.base.errors import InputError, located
 from bdris_wpt.model.propagation.seeds import solver_seed
 from bdris_wpt.pipeline.environment import describe
 from bdris_wpt.pipeline.records import Record
 from bdris_wpt.review.chain import Chain
+from bdris_wpt.review.selection import Entry, listed, select, values_in
 
 _MAX_LISTED = 8
 _WIDTH = 120
-Entry = dict[str, Any]
 
 
 def summary(chain: Chain) -> Iterator[str]:
@@ -22,14 +21,16 @@ def summary(chain: Chain) -> Iterator[str]:
     for stage in dict.fromkeys(record.stage for record in chain.records.values()):
         records = [record for record in chain.records.values() if record.stage == stage]
         files = sum(len(record.outputs) for record in records)
-        facts = [f"{files} file{'s' * (files > 1)}", f"source {_listed(record.spec['source'] for record in records)}"]
+        facts = [f"{files} file{'s' * (files > 1)}", f"source {listed(record.spec['source'] for record in records)}"]
         yield from _wrapped(f"{stage}: {'; '.join([*facts, *_origins(records)])}")
     entries = _entries(chain)
-    values = _values(entries)
+    values = values_in(entries)
     swept = {key: each for key, each in values.items() if len(each) > 1}
     yield from _wrapped(f"config: {_pairs({key: each[0] for key, each in values.items() if key not in swept})}")
-    yield from _wrapped(f"{len(entries)} points: " + "; ".join(f"{k}={_listed(each)}" for k, each in swept.items()))
+    yield from _wrapped(f"{len(entries)} points: " + "; ".join(f"{k}={listed(each)}" for k, each in swept.items()))
     yield from (f"{name}  CHANGED since it was used" for name in chain.changed[:_MAX_LISTED])
+    if plugins := sorted({each for record in chain.records.values() for each in _plugins(record.spec)}):
+        yield from _wrapped(f"plug-ins, with their digests: {', '.join(plugins)}")
     yield from _software(chain.records.values())
     example = ",".join(f"{key}={entries[-1]['point'][key]}" for key in swept if key != "realizations")
     yield f"For more, add --all, or: --point {example or 'method=' + entries[0]['point']['method']} --realization 0"
@@ -56,7 +57,7 @@ def details(chain: Chain, point: str, realization: int | None) -> Iterator[str]:
             for upstream in record.upstream:
                 yield from step(upstream, indent)
             return
-        shared = {key: each[0] for key, each in _values(record.spec["entries"]).items() if len(each) == 1}
+        shared = {key: each[0] for key, each in values_in(record.spec["entries"]).items() if len(each) == 1}
         yield from _wrapped(f"config: {_pairs(shared)}", indent)
         for entry in own:
             yield f"{indent}point: {_pairs({k: v for k, v in entry['point'].items() if k not in shared})}"
@@ -69,14 +70,9 @@ def details(chain: Chain, point: str, realization: int | None) -> Iterator[str]:
 
 
 def _selected(entries: list[Entry], point: str, realization: int | None) -> list[Entry]:
-    for pair in filter(None, map(str.strip, point.split(","))):
-        key, _, text = map(str.strip, pair.partition("="))
-        values = _values(entries)
-        if key not in values or key not in PARAMETERS:
-            raise InputError(f"--point: unknown key {key!r}; {suggestion(key, values)}")
-        entries = [entry for entry in entries if entry["point"][key] == parsed(key, text)]
-        if not entries:
-            raise InputError(f"--point: no point has {pair}; {key} takes {_listed(values[key])}")
+    pairs = (pair.partition("=") for pair in point.split(",") if pair.strip())
+    with located("--point"):
+        entries = select(entries, {key.strip(): text.strip() for key, _, text in pairs})
     most = max(entry["point"]["realizations"] for entry in entries)
     if (realization or 0) >= most:
         raise InputError(f"--realization: these points have realizations 0 to {most - 1}")
@@ -90,10 +86,6 @@ def _holds(record: Record, realization: int | None) -> bool:
 def _entries(chain: Chain) -> list[Entry]:
     found = (entry for record in chain.records.values() for entry in record.spec.get("entries", []))
     return list({repr(entry): entry for entry in found}.values())
-
-
-def _values(entries: list[Entry]) -> dict[str, list[Any]]:
-    return {key: list(dict.fromkeys(entry["point"][key] for entry in entries)) for key in entries[0]["point"]}
 
 
 def _heading(chain: Chain) -> Iterator[str]:
@@ -132,6 +124,11 @@ def _origins(records: list[Record], realization: int | None = None) -> list[str]
     return origins if len(origins) <= 3 else [*origins[:3], f"and {len(origins) - 3} more"]
 
 
+def _plugins(spec: dict[str, Any]) -> list[str]:
+    parts = (spec.get(key, {}) for key in ("scenario", "settings", "rectifier_values"))
+    return [*(part["plug-in"] for part in parts if "plug-in" in part), *spec.get("plugins", {}).values()]
+
+
 def _software(records: Iterable[Record]) -> Iterator[str]:
     for line in describe([record.environment for record in records]):
         yield from _wrapped(f"software: {line}")
@@ -139,11 +136,6 @@ def _software(records: Iterable[Record]) -> Iterator[str]:
 
 def _pairs(values: dict[str, Any]) -> str:
     return ", ".join(f"{key}={value}" for key, value in values.items() if value != "")
-
-
-def _listed(items: Iterable[object]) -> str:
-    words = list(dict.fromkeys(map(str, items)))
-    return ", ".join(words if len(words) <= _MAX_LISTED else [*words[: _MAX_LISTED - 1], "…", words[-1]])
 
 
 def _wrapped(text: str, indent: str = "") -> list[str]:

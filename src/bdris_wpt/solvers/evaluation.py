@@ -4,9 +4,11 @@ from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from bdris_wpt.base.arrays import Complex
 from bdris_wpt.base.errors import InputError
+from bdris_wpt.model.channel import checked_array
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.rectifiers.diode import Diode
 from bdris_wpt.model.rectifiers.taylor import Taylor
@@ -48,10 +50,26 @@ class Evaluation:
 
 def evaluate(problem: Problem, design: Candidate, *, check_surface: bool = True) -> Evaluation:
     """Refuse a design that is not feasible, and compute its current. Checking Θ takes O(M³), and the rest O(M²N)."""
-    if not np.vdot(design.waveform, design.waveform).real / 2 <= problem.power_w * (1 + 1e-9):
-        raise InputError("the waveform exceeds the power budget")
-    if check_surface and (fault := problem.architecture.violation(design.theta)):
-        raise InputError(fault)
+    _require_feasible(problem, design.theta if check_surface else None, design.waveform)
     cascade = problem.hardware.cascade(problem.channel, design.theta, problem.architecture)
     received = design.waveform * cascade
     return Evaluation(problem, cascade, received, float(problem.rectifier.current(received)))
+
+
+def feasible_design(problem: Problem, theta: ArrayLike, waveform: ArrayLike) -> tuple[Complex, Complex]:
+    """Return a user's Θ, (M, M), and s, (N,), as arrays, or say why they are no design for this problem."""
+    theta, waveform = checked_array("theta", theta), checked_array("waveform", waveform)
+    tones, elements = problem.channel.incident.shape
+    for name, array, shape in (("theta", theta, (elements, elements)), ("waveform", waveform, (tones,))):
+        if array.shape != shape:
+            raise InputError(f"{name} must have the shape {shape}, not {array.shape}")
+    _require_feasible(problem, theta, waveform)
+    return theta, waveform
+
+
+def _require_feasible(problem: Problem, theta: Complex | None, waveform: Complex) -> None:
+    if not (excess := np.vdot(waveform, waveform).real / 2 / problem.power_w - 1) <= 1e-9:
+        percent = f"{100 * excess:,.0f}" if excess >= 0.1 else f"{100 * excess:.2g}"
+        raise InputError(f"the waveform uses {percent}% more power than the budget, ½·Σ|s|² ≤ {problem.power_w:g} W")
+    if theta is not None and (fault := problem.architecture.violation(theta)):
+        raise InputError(fault)

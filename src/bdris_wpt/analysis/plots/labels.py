@@ -7,10 +7,15 @@ from bdris_wpt.base.parameters import Label, Value
 # quantity → (label, unit, how many base units that is). None takes the SI prefix that suits the values.
 _QUANTITIES: dict[str, tuple[str, str, float | None]] = {
     "current": (r"DC current $i_\mathrm{dc}$", "A", None),
-    "gain": ("Current relative to D-RIS", "", 1),
+    "gain": ("Current relative to", "", 1),
     "dc_power": ("DC power", "W", None),
     "efficiency": ("RF-to-DC efficiency", "%", 0.01),
     "active_tones": ("Tones that carry power", "", 1),
+    "received_power": ("Received RF power", "W", None),
+    "papr": ("Peak-to-average power ratio", "", 1),
+    "peak_power": ("Peak transmit power", "W", None),
+    "solve_time": ("CPU time per solve", "s", None),
+    "transmit_power": ("Transmit power", "W", None),
     "tone_power": ("Power share", "%", 0.01),
     "tone_gain": ("Gain $|h_n|^2$", "", None),
 }

@@ -3,12 +3,17 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from bdris_wpt.base.parameters import Checked, Label, Range, counts, parameter
+from bdris_wpt.base.parameters import Checked, Label, Range, Value, counts, parameter
+
+_TABLES = {"iteration": "convergence", "tone": "tones", "time": "tones", "distribution": "realizations"}
 
 
 @dataclass(frozen=True)
 class Layout:
-    """`x`, `curves` and `panels` name parameters, and `labels` words them. `y` names quantities."""
+    """`x`, `curves` and `panels` name parameters, and `labels` words them. `y` names quantities.
+
+    `baseline` is what `gain` is measured against, and `names` are a study's own words for some values.
+    """
 
     x: str
     y: list[str]
@@ -17,12 +22,14 @@ class Layout:
     log_x: bool
     log_y: bool
     bound: bool
+    baseline: dict[str, Value]
+    names: dict[str, str]
     labels: Mapping[str, Label] = field(repr=False)
 
     @property
     def table(self) -> str:
         """The one of a study's tables that the figure is drawn from."""
-        return {"iteration": "convergence", "tone": "tones"}.get(self.x, "summary")
+        return _TABLES.get(self.x, "summary")
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,42 +16,43 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 
 from bdris_wpt.analysis.plots.labels import axis_label, quantity_axis, tick_label, value_label
 from bdris_wpt.analysis.plots.layout import Layout, Style
+from bdris_wpt.analysis.plots.series import Selection, is_ordered, selected, selections, value_column, varying
 from bdris_wpt.analysis.plots.style import curve_look
 from bdris_wpt.analysis.tables.quantities import QUANTITIES, column_name
-from bdris_wpt.base.parameters import Value
 
 _BOUND_LOOK: dict[str, Any] = {"color": "0.35", "linestyle": (0, (1, 1.5)), "linewidth": 0.9}
+_FULLY = "Fully connected"
 _MAX_COLUMNS = 4
 _MAX_OWN_TICKS = 9
 
-Selection = dict[str, Value]
-
 
 def draw_study(table: pd.DataFrame, layout: Layout, style: Style) -> Figure:
-    """Draw means with their 95% confidence bands. One panel has a column's width, and several a page's."""
-    if layout.y == ["gain"]:
-        table = table[table["architecture"] != "diagonal"]  # the line at 1 stands for it
-    if not set(table["architecture"]) <= {"fully", "diagonal"}:  # the others are BD-RIS too
-        table = table.assign(architecture=table["architecture"].replace("fully", "Fully connected"))
-    panels = _selections(table, _varying(table, layout.panels))
+    """Draw `plotted_rows`: means with their 95% bands. One panel has a column's width, and several a page's."""
+    if not set(table["architecture"]) <= {"fully", "diagonal"} and "fully" not in layout.names:  # all are BD-RIS
+        table = table.assign(architecture=table["architecture"].replace("fully", _FULLY))
+        layout = replace(layout, baseline={key: _FULLY if v == "fully" else v for key, v in layout.baseline.items()})
+    panels = selections(table, varying(table, layout.panels))
     cells = list(itertools.product(layout.y, panels))
     rows, columns = _grid(table, layout, len(panels))
     width = style.column_width_in if columns == 1 else style.page_width_in
     figure = Figure(layout="constrained")
     axes = figure.subplots(rows, columns, squeeze=False).ravel()
 
-    keys = _varying(table, layout.curves)
-    curves = _selections(table, keys)
-    per_first = len(_selections(table, keys[1:]))
+    keys = varying(table, layout.curves)
+    curves = selections(table, keys)
+    per_first = len(selections(table, keys[1:]))
     looks = [curve_look(i, i // per_first, i % per_first if per_first > 1 else None) for i in range(len(curves))]
-    if not _is_ordered(table, layout.x) or all(len(_selected(table, panels[0] | curve)) == 1 for curve in curves):
+    if layout.x in ("time", "distribution"):
+        looks = [look | {"marker": "none"} for look in looks]
+    elif not is_ordered(table, layout.x) or all(len(selected(table, panels[0] | curve)) == 1 for curve in curves):
         looks = [look | {"linestyle": "none"} for look in looks]
     for index, (axis, (name, panel)) in enumerate(zip(axes, cells, strict=False)):
-        _draw_panel(axis, table, panel, name, list(zip(curves, looks, strict=True)), layout)
+        draw = _draw_distribution if layout.x == "distribution" else _draw_panel
+        draw(axis, table, panel, name, list(zip(curves, looks, strict=True)), layout)
         axis.set_title(_words(panel, layout))
         if index % columns and name == cells[index - 1][0]:
             axis.set_ylabel("")
-        if index + columns < len(cells):
+        if index + columns < len(cells) and layout.x != "distribution":
             axis.set_xlabel("")
     for axis in axes[len(cells) :]:
         axis.remove()
@@ -76,34 +78,14 @@ def _share_y_if_alike(axes: Iterable[Axes]) -> None:
             axis.set_ylim(min(lows), max(highs))
 
 
-def _is_ordered(table: pd.DataFrame, key: str) -> bool:
-    return table[column_name(key)].dtype.kind in "iuf"
-
-
-def _varying(table: pd.DataFrame, keys: list[str]) -> list[str]:
-    """Leave out a lone architecture under `y: gain`, and any other parameter with one value, unless it is all."""
-    return [key for key in keys if table[column_name(key)].nunique() > 1] or keys[:1]
-
-
-def _selections(table: pd.DataFrame, keys: list[str]) -> list[Selection]:
-    values = [table[column_name(key)].unique().tolist() for key in keys]
-    return [dict(zip(keys, combination, strict=True)) for combination in itertools.product(*values)]
-
-
-def _selected(table: pd.DataFrame, selection: Selection) -> pd.DataFrame:
-    for key, value in selection.items():
-        table = table[table[column_name(key)] == value]
-    return table
-
-
 def _words(selection: Selection, layout: Layout) -> str:
     return ", ".join(value_label(layout.labels[key], value) for key, value in selection.items())
 
 
 def _grid(table: pd.DataFrame, layout: Layout, panels: int) -> tuple[int, int]:
     cells = panels * len(layout.y)
-    keys = _varying(table, layout.panels)
-    columns = cells if panels == 1 else len(_selections(table, keys[-1:]))
+    keys = varying(table, layout.panels)
+    columns = cells if panels == 1 else len(selections(table, keys[-1:]))
     if columns > _MAX_COLUMNS:
         columns = 3
     return math.ceil(cells / columns), columns
@@ -127,10 +109,10 @@ def _x_positions(axis: Axes, table: pd.DataFrame, layout: Layout) -> tuple[dict[
     """Set up the x axis. Return each value's position, and whether a line between them has a meaning."""
     key, label = layout.x, layout.labels[layout.x]
     values = table[column_name(key)].unique().tolist()
-    is_ordered = _is_ordered(table, key)
-    values = sorted(values) if is_ordered else values
+    ordered = is_ordered(table, key)
+    values = sorted(values) if ordered else values
     # Names and infinities have no place on a number line, so they are spaced evenly.
-    is_numeric = is_ordered and all(map(math.isfinite, values))
+    is_numeric = ordered and all(map(math.isfinite, values))
     positions = {value: value / label.scale if is_numeric else i for i, value in enumerate(values)}
     if is_numeric and layout.log_x:
         axis.set_xscale("log")
@@ -143,10 +125,33 @@ def _x_positions(axis: Axes, table: pd.DataFrame, layout: Layout) -> tuple[dict[
         axis.set_xticks(list(positions.values()), [tick_label(label, value) for value in values])
     elif isinstance(values[0], int) and not layout.log_x:
         axis.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 4, 5, 10]))
-    if not is_ordered:
+    if not ordered:
         axis.set_xlim(-0.5, len(values) - 0.5)
     axis.set_xlabel(axis_label(label))
-    return positions, is_ordered
+    return positions, ordered
+
+
+def _draw_distribution(
+    axis: Axes,
+    table: pd.DataFrame,
+    panel: Selection,
+    name: str,
+    curves: list[tuple[Selection, dict[str, Any]]],
+    layout: Layout,
+) -> None:
+    """The quantity lies along x here, under the share of realizations that stay at or below it."""
+    column = value_column(name, layout)
+    label, scale = quantity_axis(name, float(table[column].max()))
+    for selection, look in curves:
+        if len(rows := selected(table, panel | selection)):
+            values = rows[column].to_numpy() / scale
+            axis.step(np.r_[values[0], values], np.r_[0, rows["distribution"]], where="post", **look)
+    axis.set(xlabel=label, ylabel="Cumulative share of realizations")
+    if layout.log_x and table[column].min() > 0:
+        axis.set_xscale("log")
+    if layout.log_y:
+        axis.set_yscale("log")
+    axis.set_ylim(0.5 * table["distribution"].min() if layout.log_y else 0, 1.02)
 
 
 def _draw_panel(
@@ -158,33 +163,33 @@ def _draw_panel(
     layout: Layout,
 ) -> None:
     quantity, x_column = QUANTITIES[name], column_name(layout.x)
-    mean = quantity.column("" if layout.x == "iteration" else "mean")
+    mean = value_column(name, layout)
     label, scale = quantity_axis(name, float(table[mean].max()))
-    table = _selected(table, panel)
-    positions, is_ordered = _x_positions(axis, table, layout)
+    table = selected(table, panel)
+    positions, ordered = _x_positions(axis, table, layout)
 
     for index, (selection, look) in enumerate(curves):
-        rows = _selected(table, selection).sort_values(x_column)
+        rows = selected(table, selection).sort_values(x_column)
         x = np.array([positions[value] for value in rows[x_column]], float)
-        if name == "gain" and selection.get("architecture") == "diagonal":
+        if rows.empty or (name == "gain" and layout.baseline.items() <= selection.items()):
             continue
-        if not is_ordered:  # side by side
+        if not ordered:  # side by side
             x += 0.5 * (index - (len(curves) - 1) / 2) / len(curves)
         sns.lineplot(x=x, y=rows[mean].to_numpy() / scale, ax=axis, estimator=None, legend=False, clip_on=False, **look)
-        if quantity.column("ci_low") in rows:
+        if mean == quantity.column("mean"):
             low, high = (rows[quantity.column(end)].to_numpy() / scale for end in ("ci_low", "ci_high"))
-            if is_ordered and len(x) > 1:
+            if ordered and len(x) > 1:
                 axis.fill_between(x, low, high, color=look["color"], alpha=0.2, linewidth=0)
             else:
                 bars = {"fmt": "none", "ecolor": look["color"], "elinewidth": 0.6, "capsize": 2, "capthick": 0.6}
                 axis.errorbar(x, (low + high) / 2, (high - low) / 2, **bars)
         if layout.bound and name == "current":
-            marker = "" if is_ordered and len(x) > 1 else "_"
+            marker = "" if ordered and len(x) > 1 else "_"
             axis.plot(x, rows["upper_bound_mean_a"] / scale, marker=marker, **_BOUND_LOOK)
 
     for line in axis.lines:
         line.set_in_layout(False)
-    axis.set_ylabel(label)
+    axis.set_ylabel(f"{label} {_words(layout.baseline, layout)}" if name == "gain" else label)
     if name == "gain":
         axis.axhline(1, color="0.3", linewidth=0.7)
     if layout.log_y and name != "active_tones" and table[mean].min() > 0:

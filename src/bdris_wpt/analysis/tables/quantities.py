@@ -13,7 +13,7 @@ ACTIVE_SHARE = 0.01  # of the transmit power, from which a tone counts as carryi
 class Quantity(NamedTuple):
     stem: str
     unit: str = ""
-    per_tone: bool = False
+    axes: tuple[str, ...] = ("parameter", "distribution")  # what it can be plotted against
     is_share: bool = False
 
     def column(self, statistic: str = "") -> str:
@@ -27,13 +27,25 @@ class Quantity(NamedTuple):
 
 
 QUANTITIES = {
-    "current": Quantity("i_dc", "a"),
-    "gain": Quantity("gain"),
+    "current": Quantity("i_dc", "a", ("parameter", "distribution", "iteration")),
+    "gain": Quantity("gain", "", ("parameter",)),
     "dc_power": Quantity("dc_power", "w"),
     "efficiency": Quantity("efficiency", is_share=True),
     "active_tones": Quantity("active_tones"),
-    "tone_power": Quantity("tone_power_share", per_tone=True, is_share=True),
-    "tone_gain": Quantity("tone_gain", per_tone=True),
+    "received_power": Quantity("received_power", "w", ("parameter", "distribution", "time")),
+    "papr": Quantity("papr"),
+    "peak_power": Quantity("peak_power", "w"),
+    "solve_time": Quantity("solve_time", "s", ("parameter",)),
+    "transmit_power": Quantity("transmit_power", "w", ("time",)),
+    "tone_power": Quantity("tone_power_share", "", ("tone",), is_share=True),
+    "tone_gain": Quantity("tone_gain", "", ("tone",)),
+}
+# Every column that is no parameter and has an underscore, as that of a plug-in's option has.
+RESULT_COLUMNS = {
+    *(quantity.column(part) for quantity in QUANTITIES.values() for part in ("", "mean", "ci_low", "ci_high")),
+    *("solver_seed", "stop_reason", "upper_bound_a", "upper_bound_mean_a", "iterations_mean", "not_converged"),
+    *("full_series_ratio", "full_series_ratio_mean", "sdps_handed_to_scs", "sdps_inaccurate", "format_version"),
+    *(f"first_{name}_{part}" for name in ("sent", "received") for part in ("real", "imag")),
 }
 
 

@@ -9,16 +9,16 @@ import numpy as np
 
 from bdris_wpt.analysis.points import Point
 from bdris_wpt.analysis.tables.quantities import ACTIVE_SHARE, column_name
-from bdris_wpt.analysis.tables.waveforms import WAVEFORMS
-from bdris_wpt.base.errors import InputError
+from bdris_wpt.analysis.tables.waveforms import sent_waveform
+from bdris_wpt.base.arrays import Complex
+from bdris_wpt.base.errors import located
 from bdris_wpt.base.parameters import Value
 from bdris_wpt.files.chunks import StoredDesign, read_channel_chunks, read_design_chunks
-from bdris_wpt.model.channel import Channel
 from bdris_wpt.model.propagation.seeds import solver_seed
-from bdris_wpt.solvers.evaluation import evaluate
-from bdris_wpt.solvers.waveform import at_full_power, in_phase
+from bdris_wpt.solvers.evaluation import Evaluation, evaluate
 
 Row = dict[str, Any]
+_PEAK_OVERSAMPLING = 64  # the highest sample is then within 0.1% of the peak
 
 
 def parameter_columns(point: Point) -> dict[str, Value]:
@@ -30,23 +30,27 @@ def parameter_columns(point: Point) -> dict[str, Value]:
 
 def judged_rows(
     point: Point, channel_files: Iterable[Path], design_files: Iterable[Path], counted: list[str]
-) -> Iterator[tuple[Row, StoredDesign]]:
-    """Yield each realization's results, and its design. Of the `counted` columns, other methods' are zero."""
+) -> Iterator[tuple[Row, StoredDesign, dict[str, Complex]]]:
+    """Yield each realization's results, its design, and the tones that are sent and received, each (N,), in √W.
+
+    Of the `counted` columns, other methods' are zero.
+    """
     wanted = point.realizations
     stored = read_channel_chunks(channel_files, wanted), read_design_chunks(design_files, wanted)
     for realization, channel, design in zip(wanted, *stored, strict=True):
-        yield _judge(point, realization, channel, design, counted), design
+        problem, known = point.true.on(channel, realization), point.assumed.on(channel, realization).channel
+        waveform = sent_waveform(str(point.values["waveform"]), known, design.theta, design.waveform, problem.power_w)
+        with located(f"{point}, realization {realization}"):
+            judged = evaluate(problem, design._replace(waveform=waveform))
+            row = _row(point, realization, judged, waveform, design, counted)
+        yield row, design, {"sent": waveform, "received": judged.received}
 
 
-def _judge(point: Point, realization: int, channel: Channel, design: StoredDesign, counted: list[str]) -> Row:
-    problem, waveform = point.true.on(channel, realization), design.waveform
-    if rule := WAVEFORMS[str(point.values["waveform"])][0]:
-        known = point.assumed.on(channel, realization).channel.cascade(design.theta)
-        waveform = in_phase(at_full_power(rule(np.abs(known)), problem.power_w), known)
-    try:
-        judged = evaluate(problem, design._replace(waveform=waveform))
-    except InputError as fault:
-        raise InputError(f"{point}: the design of realization {realization} is not feasible: {fault}") from None
+def _row(
+    point: Point, realization: int, judged: Evaluation, waveform: Complex, design: StoredDesign, counted: list[str]
+) -> Row:
+    problem, bound = judged.problem, judged.upper_bound
+    peak_power_w = float(np.abs(np.fft.fft(waveform, _PEAK_OVERSAMPLING * len(waveform))).max()) ** 2 / 2
     i_dc, cascade = judged.i_dc, judged.cascade
     received_power_w = float(np.vdot(judged.received, judged.received).real) / 2
     dc_power_w = problem.rectifier.dc_power_w(i_dc)
@@ -55,7 +59,7 @@ def _judge(point: Point, realization: int, channel: Channel, design: StoredDesig
         "realization": realization,
         "solver_seed": solver_seed(point.true.seed, realization),
         "i_dc_a": i_dc,
-        "upper_bound_a": judged.upper_bound,
+        "upper_bound_a": bound if math.isfinite(bound) else math.nan,
         "received_power_w": received_power_w,
         "dc_power_w": dc_power_w,
         "efficiency": dc_power_w / (received_power_w or 1),
@@ -66,4 +70,6 @@ def _judge(point: Point, realization: int, channel: Channel, design: StoredDesig
         **{name: design.counts.get(name, 0) for name in counted},
         "tone_power_share": shares,
         "tone_gain": np.abs(cascade) ** 2,
+        "papr": peak_power_w / (shares.sum() * problem.power_w or math.nan),
+        "peak_power_w": peak_power_w,
     }

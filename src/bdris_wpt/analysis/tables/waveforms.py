@@ -4,7 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from bdris_wpt.base.arrays import Real
+from bdris_wpt.base.arrays import Complex, Real
+from bdris_wpt.model.channel import Channel
+from bdris_wpt.solvers.waveform import at_full_power, in_phase
 
 # name → the rule from |h|, (N,), to the shape of |s|, (N,); and its words on a figure
 WAVEFORMS: dict[str, tuple[Callable[[Real], Real] | None, str]] = {
@@ -13,3 +15,11 @@ WAVEFORMS: dict[str, tuple[Callable[[Real], Real] | None, str]] = {
     "strongest": (lambda gains: (np.arange(len(gains)) == gains.argmax()).astype(float), "Strongest tone"),
     "matched": (lambda gains: gains, "Matched filter"),
 }
+
+
+def sent_waveform(name: str, known: Channel, theta: Complex, designed: Complex, power_w: float) -> Complex:
+    """Return s in √W, (N,). A rule sees the channel that the designer knew."""
+    if (rule := WAVEFORMS[name][0]) is None:
+        return designed
+    cascade = known.cascade(theta)
+    return in_phase(at_full_power(rule(np.abs(cascade)), power_w), cascade)

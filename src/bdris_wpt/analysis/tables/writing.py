@@ -39,7 +39,10 @@ def write_parquet(path: Path, frame: pd.DataFrame) -> None:
         pq.write_table(table, temporary, compression="zstd")
 
 
-def write_csv(path: Path, frame: pd.DataFrame) -> None:
+def write_csv(path: Path, frame: pd.DataFrame, *, is_versioned: bool = True) -> None:
     """A spreadsheet would run text that starts like a formula, so such text gets a leading apostrophe."""
     safe = frame.map(lambda cell: f"'{cell}" if isinstance(cell, str) and cell.startswith(tuple("=+-@\t\r")) else cell)
-    write_text(path, safe.assign(format_version=FORMAT_VERSION).to_csv(index=False, lineterminator="\n"))
+    write_text(
+        path,
+        (safe.assign(format_version=FORMAT_VERSION) if is_versioned else safe).to_csv(index=False, lineterminator="\n"),
+    )

@@ -17,7 +17,7 @@ class Blocks(Architecture):
 
     def _wiring_violation(self, theta: Complex, tolerance: float) -> str | None:
         outside = np.abs(theta[~self.wiring()]).max(initial=0) > tolerance
-        return "theta has entries outside its blocks" if outside else None
+        return f"theta has entries outside the blocks of {self.name}" if outside else None
 
 
 class Fully(Blocks):

@@ -44,10 +44,10 @@ class Architecture(ABC):
 
     def violation(self, theta: Complex, tolerance: float = 1e-8) -> str | None:
         """Name the first constraint that Θ, (M, M), breaks."""
-        if not np.abs(theta - theta.T).max() <= tolerance:
-            return "theta is not symmetric"
-        if not np.abs(adjoint(theta) @ theta - np.eye(self.elements)).max() <= tolerance:
-            return "theta is not unitary"
+        if not (error := np.abs(theta - theta.T).max()) <= tolerance:
+            return f"theta is not symmetric: it differs from its transpose by {error:.2g}, above {tolerance:g}"
+        if not (error := np.abs(adjoint(theta) @ theta - np.eye(self.elements)).max()) <= tolerance:
+            return f"theta is not unitary: its Gram matrix differs from I by {error:.2g}, above {tolerance:g}"
         return self._wiring_violation(theta, tolerance)
 
     def _wiring_violation(self, theta: Complex, tolerance: float) -> str | None:

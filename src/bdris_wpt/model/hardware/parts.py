@@ -9,7 +9,7 @@ from bdris_wpt.base.arrays import Complex, Real
 from bdris_wpt.base.parameters import Checked, Label, Range, Value, parameter, values_of
 from bdris_wpt.base.units import REFERENCE_IMPEDANCE_OHM
 from bdris_wpt.model.architectures.interface import Architecture
-from bdris_wpt.model.channel import BANDWIDTH, Channel
+from bdris_wpt.model.channel import BANDWIDTH, CARRIER, Channel
 from bdris_wpt.model.hardware.components import component_susceptances, nodal_matrix
 from bdris_wpt.model.network import scattering
 
@@ -30,9 +30,7 @@ class Hardware(Checked):
     frequency_dependent: bool = parameter(
         False, None, "Susceptances follow frequency, as real C and L do", "paper", "",
         Label(names={True: "Real C and L", False: "Flat susceptances"}))
-    carrier_hz: float = parameter(
-        2.4e9, Range(1e6, 1e13), "f_c, the lowest tone, at which components have their values", "paper", "Hz",
-        Label("Carrier", r"$f_\mathrm{c}$", "GHz", 1e9))
+    carrier_hz: float = parameter(**vars(CARRIER))
     bandwidth_hz: float = parameter(**vars(BANDWIDTH))
     # fmt: on
 

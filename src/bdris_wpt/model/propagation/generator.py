@@ -7,15 +7,16 @@ import numpy as np
 
 from bdris_wpt.base.arrays import Complex, complex_normal
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.base.parameters import Label, Range, Value, counts, parameter, values_of
+from bdris_wpt.base.parameters import Label, Parameter, Range, Value, counts, parameter, values_of
 from bdris_wpt.base.units import from_db
-from bdris_wpt.model.channel import BANDWIDTH, MAX_ELEMENTS, MAX_TONES, Channel, LinkSize
+from bdris_wpt.model.channel import BANDWIDTH, CARRIER, MAX_ELEMENTS, MAX_TONES, Channel, LinkSize
 from bdris_wpt.model.propagation.delay_profiles import DELAY_PROFILES
 from bdris_wpt.model.propagation.interface import ChannelModel
 from bdris_wpt.model.propagation.seeds import Stream, stream
 
 _CODE = "authors' code"
 _PROFILES = {name: title for name, (_, title) in DELAY_PROFILES.items()}
+_REALIZATION = Parameter(0, counts(0, 2**32 - 1), "")
 _DISTANCE, _ELEVATION = Range(0.01, 1e6), Range(-90, 90)
 
 
@@ -47,6 +48,7 @@ class Scenario(ChannelModel):
     direct_path_loss_db: float = parameter(
         math.inf, Range(0, 400, (math.inf,)), "Of a path past the surface; inf is none", "paper", "dB")
     seed: int = parameter(0, counts(0, 2**63 - 1), "Fixes all random draws")
+    carrier_hz: float = parameter(**vars(CARRIER))
     # fmt: on
 
     def __post_init__(self) -> None:
@@ -67,11 +69,14 @@ class Scenario(ChannelModel):
 
     def identity(self) -> dict[str, Value]:
         if not self.varies:
-            return values_of(self, ("seed", "bandwidth_hz", "delay_profile", "taps", "max_delay_s"))
-        has_own_taps = self.delay_profile != "uniform" and type(self) is Scenario
-        return values_of(self, ("taps", "max_delay_s") if has_own_taps else ())
+            return values_of(self, ("carrier_hz", "seed", "bandwidth_hz", "delay_profile", "taps", "max_delay_s"))
+        idle = ("carrier_hz",) if self.delay_profile == "uniform" else ("carrier_hz", "taps", "max_delay_s")
+        return values_of(self, idle if type(self) is Scenario else ())
 
     def draw(self, realization: int) -> Channel:
+        """Return the realization with this index, counted from 0: the same that the workflow uses."""
+        _REALIZATION.check("realization", realization)
+
         def hop(purpose: Stream, distance_m: float, elevation_deg: float) -> Complex:
             gain = from_db(-self.reference_loss_db) * distance_m**-self.path_loss_exponent
             line_of_sight = steering_vector(self.elements, elevation_deg, self.azimuth_deg)

@@ -13,6 +13,7 @@ class Stream(IntEnum):
     DIRECT = 2
     SOLVER = 3
     ESTIMATE = 4
+    OWN_MODEL = 5
 
 
 def stream(seed: int, realization: int, purpose: Stream, *index: int) -> np.random.Generator:

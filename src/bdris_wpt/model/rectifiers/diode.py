@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bdris_wpt.base.arrays import Complex, Real
-from bdris_wpt.base.parameters import Label, Range, parameter
+from bdris_wpt.base.parameters import Checked, Label, Range, parameter
 from bdris_wpt.model.rectifiers.interface import Rectifier
 
 _MAX_OVERSAMPLING = 1024  # exact to rounding up to an envelope peak of about +75 dBm
@@ -21,7 +21,7 @@ _SOURCE = "Clerckx and Bayguzina"
 
 
 @dataclass(frozen=True)
-class Diode(Rectifier):
+class Diode(Checked, Rectifier):
     """The load current i from (1 + i/i_s)·exp(R_L·i/a) = ψ, with a = n·v_t and ψ = mean I₀(√R_ant·|e|/a).
 
     The defaults are the diode of Clerckx and Bayguzina (IEEE TSP 2016), behind the paper's K2 and K4.
@@ -74,6 +74,9 @@ class Diode(Rectifier):
         return np.concatenate(values).reshape(magnitudes.shape[:-1]), np.concatenate(gradients).reshape(
             magnitudes.shape
         )
+
+    def gradient(self, magnitudes: Real) -> Real:
+        return self.objective(magnitudes)[1]
 
     def upper_bound(self, gains: Real, power_w: float) -> float:
         """I₀(√u) is convex in u = |e|², so it lies under its chord from 0 to the highest possible peak."""

@@ -3,29 +3,49 @@
 import math
 from abc import ABC, abstractmethod
 
+import numpy as np
+
 from bdris_wpt.base.arrays import Complex, Real
-from bdris_wpt.base.parameters import Checked
+from bdris_wpt.base.parameters import Value, values_of
+
+_RELATIVE_STEP = 1e-5
 
 
-class Rectifier(Checked, ABC):
-    """A model whose current rises with a convex function of x, and is highest for in-phase tones."""
+class Rectifier(ABC):
+    """A model of the DC current. A subclass needs only `current`.
+
+    The solvers' steps ascend if the current rises with a convex function of x, and is highest for in-phase tones.
+    """
 
     @abstractmethod
     def current(self, received: Complex | Real) -> Real:
         """Return i_dc in A, (...), for the received tones x in √W, (..., N)."""
 
-    @abstractmethod
     def objective(self, magnitudes: Real) -> tuple[Real, Real]:
         """Return that convex function, (...), and its gradient, (..., N), for in-phase tones |x|, (..., N)."""
+        return self.current(magnitudes), self.gradient(magnitudes)
 
     def gradient(self, magnitudes: Real) -> Real:
-        """Return the gradient alone. A model may have a cheaper way."""
-        return self.objective(magnitudes)[1]
+        """Return the gradient alone; here by central differences of the current."""
+        step = _RELATIVE_STEP * np.linalg.norm(magnitudes, axis=-1, keepdims=True) + 1e-150
+        rises = [
+            self.current(magnitudes + step * unit) - self.current(magnitudes - step * unit)
+            for unit in np.eye(magnitudes.shape[-1])
+        ]
+        return np.stack(rises, axis=-1) / (2 * step)
 
-    @abstractmethod
     def upper_bound(self, gains: Real, power_w: float) -> float:
-        """Return a current in A that no waveform within the budget exceeds while |h_n| ≤ gains, (N,)."""
+        """Return a current in A that no waveform within the budget exceeds while |h_n| ≤ gains, (N,); or infinity."""
+        return math.inf
 
     def dc_power_w(self, current_a: float) -> float:
         """Return the power in the load, or NaN for a model that has none."""
         return math.nan
+
+    @property
+    def has_load(self) -> bool:
+        return not math.isnan(self.dc_power_w(0))
+
+    def identity(self) -> dict[str, Value]:
+        """Return all that the current depends on."""
+        return values_of(self)

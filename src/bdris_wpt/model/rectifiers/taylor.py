@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bdris_wpt.base.arrays import Complex, Real
-from bdris_wpt.base.parameters import Range, parameter
+from bdris_wpt.base.parameters import Checked, Range, parameter
 from bdris_wpt.model.rectifiers.interface import Rectifier
 
 _MATRIX_TRANSFORM_TONES = 32  # up to here a matrix product costs less than the call of an FFT
@@ -28,7 +28,7 @@ def _lags(tones: int) -> NDArray[np.intp]:
 
 
 @dataclass(frozen=True)
-class Taylor(Rectifier):
+class Taylor(Checked, Rectifier):
     """i_dc = K2·E[y²] + K4·E[y⁴], equation (2)."""
 
     k2_a_per_w: float = parameter(0.17, Range(1e-9, 1e9), "K2; it does not follow the diode's values", "paper", "A/W")

@@ -2,13 +2,18 @@
 
 from pathlib import Path
 
+from bdris_wpt.base.errors import located
 from bdris_wpt.files.chunks import write_channel_chunk
 from bdris_wpt.model.propagation.interface import ChannelModel
 from bdris_wpt.pipeline.running import run_script
 
 
 def run(model: ChannelModel, realizations: range, channels: Path) -> None:
-    write_channel_chunk(channels, realizations.start, [model.draw(realization) for realization in realizations])
+    drawn = []
+    for realization in realizations:
+        with located(f"{channels.parent.name}, realization {realization}"):
+            drawn.append(model.draw(realization))
+    write_channel_chunk(channels, realizations.start, drawn)
 
 
 if __name__ == "__main__":

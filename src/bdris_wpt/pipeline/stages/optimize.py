@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from bdris_wpt.base.errors import located
 from bdris_wpt.files.chunks import StoredDesign, read_channel_chunks, write_design_chunk
 from bdris_wpt.model.channel import Channel
 from bdris_wpt.model.problem import ProblemSpec
@@ -17,8 +18,11 @@ def design_for(problem: ProblemSpec, method: Method, channel: Channel, realizati
 
 
 def run(channels: list[Path], problem: ProblemSpec, method: Method, realizations: range, designs: Path) -> None:
-    drawn = zip(read_channel_chunks(channels, realizations), realizations, strict=True)
-    write_design_chunk(designs, realizations.start, [design_for(problem, method, *each) for each in drawn])
+    solved = []
+    for realization, channel in zip(realizations, read_channel_chunks(channels, realizations), strict=True):
+        with located(f"{designs.parent.name}, realization {realization}"):
+            solved.append(design_for(problem, method, channel, realization))
+    write_design_chunk(designs, realizations.start, solved)
 
 
 if __name__ == "__main__":

@@ -7,20 +7,21 @@ import pandas as pd
 from bdris_wpt.analysis.tables.writing import write_csv
 from bdris_wpt.files.atomic import write_bytes
 from bdris_wpt.pipeline.jobs import RESULTS
-from bdris_wpt.pipeline.manifest import MANIFEST, Contents, Manifest
+from bdris_wpt.pipeline.manifest import MANIFEST, Manifest, Published
 from bdris_wpt.pipeline.running import run_script
 
 _LEFT_OUT = ("realizations.parquet",)  # megabytes, and in the archive
 
 
-def run(results: list[Path], contents: Contents) -> None:
-    folder = RESULTS / "published"
-    sources = {folder / path.relative_to(RESULTS): path for path in results if path.name not in _LEFT_OUT}
-    for target, source in sources.items():
-        write_bytes(target, source.read_bytes())
-    write_csv(folder / "tables" / "summary.csv", pd.read_parquet(folder / "tables" / "summary.parquet"))
-    Manifest.of_run(contents).write(folder / MANIFEST)
-    print(f"Published the current run in {folder}.")
+def run(results: list[Path], parts: dict[str, Published]) -> None:
+    """`parts` are by their folders, and name the `results` again."""
+    published = RESULTS / "published"
+    for folder, part in parts.items():
+        for name in (name for name in part.files if Path(name).name not in _LEFT_OUT):
+            write_bytes(published / folder / name, (RESULTS / name).read_bytes())
+        Manifest.of_run(part.contents).write(published / folder / MANIFEST)
+    write_csv(published / "tables/summary.csv", pd.read_parquet(published / "tables/summary.parquet"))
+    print(f"Published the current run in {published}{', with the examples' * ('examples' in parts)}.")
 
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@ from pathlib import Path
 from bdris_wpt.analysis.points import Entry
 from bdris_wpt.analysis.tables.study import summarise_study
 from bdris_wpt.analysis.tables.writing import ParquetStream, write_csv, write_parquet
+from bdris_wpt.files.chunks import chunks_by_name
 from bdris_wpt.pipeline.running import run_script
 
 
@@ -13,6 +14,7 @@ def run(
     designs: list[Path],
     name: str,
     entries: list[Entry],
+    baselines: list[int | None],
     counted: list[str],
     realizations: Path,
     summary: Path,
@@ -20,10 +22,10 @@ def run(
     tones: Path,
     convergence: Path,
 ) -> None:
-    files = {"/".join(path.parts[-4:]): path for path in channels + designs}  # by cache/KIND/POINT/CHUNK
+    files = chunks_by_name(channels + designs)
     located = ((e.point, [files[n] for n in e.channels], [files[n] for n in e.designs]) for e in entries)
     with ParquetStream(realizations) as per_solve, ParquetStream(tones) as per_tone:
-        per_point, per_iteration = summarise_study(name, located, counted, per_solve, per_tone)
+        per_point, per_iteration = summarise_study(name, located, baselines, counted, per_solve, per_tone)
     write_parquet(summary, per_point)
     write_csv(csv, per_point)
     write_parquet(convergence, per_iteration)

@@ -1,0 +1,93 @@
+"""Just what a figure shows: its rows from a study's table, and the same as one small table for other tools."""
+
+import itertools
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bdris_wpt.analysis.plots.layout import Layout
+from bdris_wpt.analysis.tables.quantities import QUANTITIES, column_name
+from bdris_wpt.base.parameters import Value
+
+Selection = dict[str, Value]
+_SAMPLES_PER_TONE = 8
+_LEAST_SAMPLES = 256
+
+
+def plotted_rows(table: pd.DataFrame, layout: Layout) -> pd.DataFrame:
+    """Return a row for each place along each curve."""
+    if layout.x == "distribution":
+        return pd.concat(_distribution(rows, layout) for rows in _points(table, "realization"))
+    if layout.x == "time":
+        samples = max(_LEAST_SAMPLES, _SAMPLES_PER_TONE * (table["tone"].max() + 1))
+        return pd.concat(_envelopes(rows, samples) for rows in _points(table, "tone"))
+    if layout.y == ["gain"] and not (layout.x in layout.baseline and is_ordered(table, layout.x)):
+        return table.drop(selected(table, layout.baseline).index)  # the line at 1 stands for these
+    return table
+
+
+def _points(table: pd.DataFrame, index: str) -> Iterator[pd.DataFrame]:
+    return (rows for _, rows in table.groupby((table[index] == 0).cumsum()))
+
+
+def _distribution(rows: pd.DataFrame, layout: Layout) -> pd.DataFrame:
+    ordered = {column: np.sort(rows[column]) for column in (QUANTITIES[name].column() for name in layout.y)}
+    return rows.assign(distribution=np.arange(1, len(rows) + 1) / len(rows), **ordered)
+
+
+def _envelopes(tones: pd.DataFrame, samples: int) -> pd.DataFrame:
+    """The power of the envelope, |e(t)|²/2, over one period, for the first realization."""
+
+    def power_w(name: str) -> Any:
+        amplitudes = tones[f"first_{name}_real"] + 1j * tones[f"first_{name}_imag"]
+        return np.abs(np.fft.fftshift(np.fft.ifft(amplitudes, samples, norm="forward"))) ** 2 / 2
+
+    time = np.arange(samples) / samples - 0.5
+    return tones.iloc[[0] * samples].assign(
+        time=time, transmit_power_w=power_w("sent"), received_power_w=power_w("received")
+    )
+
+
+def value_column(name: str, layout: Layout) -> str:
+    return QUANTITIES[name].column("" if layout.x in ("iteration", "time", "distribution") else "mean")
+
+
+def is_ordered(table: pd.DataFrame, key: str) -> bool:
+    return table[column_name(key)].dtype.kind in "iuf"
+
+
+def varying(table: pd.DataFrame, keys: list[str]) -> list[str]:
+    """Leave out a lone architecture under `y: gain`, and any other parameter with one value, unless it is all."""
+    return [key for key in keys if table[column_name(key)].nunique() > 1] or keys[:1]
+
+
+def selections(table: pd.DataFrame, keys: list[str]) -> list[Selection]:
+    values = [table[column_name(key)].unique().tolist() for key in keys]
+    return [dict(zip(keys, combination, strict=True)) for combination in itertools.product(*values)]
+
+
+def selected(table: pd.DataFrame, selection: Selection) -> pd.DataFrame:
+    for key, value in selection.items():
+        table = table[table[column_name(key)] == value]
+    return table
+
+
+def side_by_side(rows: pd.DataFrame, layout: Layout) -> pd.DataFrame:
+    """Return x, and then a column for each curve and each end of its band. No name has a space or a comma."""
+    x, columns = column_name(layout.x), dict[str, pd.Series]()
+    for name, curve in itertools.product(layout.y, selections(rows, varying(rows, layout.panels + layout.curves))):
+        quantity, own = QUANTITIES[name], selected(rows, curve).set_index(x)
+        if own.empty or (name == "gain" and layout.baseline.items() <= curve.items()):
+            continue
+        words = [f"{value}" if isinstance(value, str) else f"{key}_{value}" for key, value in curve.items()]
+        shown = [value_column(name, layout)]
+        shown += [quantity.column("ci_low"), quantity.column("ci_high")] * (shown != [quantity.column()])
+        for column in shown + ["upper_bound_mean_a"] * (layout.bound and name == "current"):
+            title = re.sub(r"[^A-Za-z0-9.-]", "_", "_".join([column, *(word.removesuffix(".0") for word in words)]))
+            columns[f"{title}_{len(columns)}" if title in columns else title] = own[column]
+    places = rows[x].drop_duplicates()
+    table = pd.DataFrame(columns, index=pd.Index(places.sort_values() if is_ordered(rows, layout.x) else places))
+    return table.rename(index=layout.names).reset_index()

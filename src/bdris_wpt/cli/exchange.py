@@ -1,0 +1,111 @@
+"""`bdris-wpt export` and `compare`: for a researcher whose method is not in Python."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+from tqdm import tqdm
+from typer import Argument, Option
+
+from bdris_wpt import api
+from bdris_wpt.base.errors import InputError, located
+from bdris_wpt.base.units import dbm_to_w
+from bdris_wpt.cli.options import ARRAYS, option, require_writable, warn
+from bdris_wpt.files.channel_file import read_channels
+from bdris_wpt.files.containers import MAX_ARRAY_ENTRIES
+from bdris_wpt.files.exchange import read_designs, write_channels
+from bdris_wpt.model.problem import Problem
+from bdris_wpt.model.propagation.seeds import solver_seed
+from bdris_wpt.registry import METHODS, RECTIFIERS, make_architecture
+from bdris_wpt.solvers.evaluation import feasible_design
+
+
+def export(
+    out: Annotated[Path, Argument(help="The file to write: .mat or .npz.")],
+    settings: Annotated[
+        list[str] | None, Argument(metavar="[KEY=VALUE]...", help="Parameters, as in elements=8 realizations=50.")
+    ] = None,
+    configfile: Annotated[Path | None, Option(help="A config whose top-level parameters to start from.")] = None,
+) -> None:
+    """Write a scenario's channels: the same that the workflow draws."""
+    from bdris_wpt.config.plugins import find_sources
+    from bdris_wpt.config.points import make_channels
+    from bdris_wpt.config.reading import nested
+    from bdris_wpt.config.schema import load_config
+
+    require_writable([], {"OUT": (out, ARRAYS)})
+    if out.exists():
+        raise InputError(f"{out}: exists; choose another name, or delete it first")
+    pairs = [setting.partition("=") for setting in settings or []]
+    if wrong := [key for key, sign, _ in pairs if not sign]:
+        raise InputError(f"{wrong[0]}: must be KEY=VALUE, as in elements=8")
+    config = load_config(filter(None, [configfile]), nested({key.replace("-", "_"): value for key, _, value in pairs}))
+    values, count = config.with_options(), config.parameters["realizations"]
+    model = make_channels(values, find_sources(config.plugins, Path(), is_sealed=False))
+    tones, elements, *_ = model.size
+    if count * tones * elements > MAX_ARRAY_ENTRIES:
+        raise InputError(f"realizations: a file holds at most {MAX_ARRAY_ENTRIES // (tones * elements):,} of this size")
+    channels = []
+    for realization in tqdm(range(count), unit="channel", delay=1, leave=False):
+        with located(f"realization {realization}"):
+            channels.append(model.draw(realization))
+    stated = {key: str(values[key]) if key == "seed" else values[key] for key in ("seed", "channel_model", "power_dbm")}
+    scenario = {f"scenario_{key}".replace("-", "_"): value for key, value in model.identity().items()}
+    write_channels(out, channels, stated | scenario | {"power_w": dbm_to_w(values["power_dbm"])})
+    print(f"Wrote {out}: {read_channels(out).description()}")
+
+
+def compare(
+    channels: Annotated[Path, Argument(help="Channels, as from `export`.")],
+    designs: Annotated[Path, Argument(help="Your theta and waveform for each of them: .mat or .npz.")],
+    out: Annotated[Path | None, Option(help="Write each realization's currents to this CSV.")] = None,
+    power_dbm: float = option("power_dbm"),
+    architecture: str = option("architecture"),
+    rectifier: str = option("rectifier"),
+    seed: int = option("seed"),
+    axes: str = option("channels.axes"),
+    theta: Annotated[str, Option(help="The array of surfaces, if it is not called theta.")] = "",
+    waveform: Annotated[str, Option(help="The array of waveforms, if it is not called waveform or s.")] = "",
+) -> None:
+    """Check your own designs, and set their currents beside those of our methods on the same channels."""
+    import pandas as pd
+
+    from bdris_wpt.analysis.tables.statistics import Estimate
+    from bdris_wpt.analysis.tables.writing import write_csv
+
+    require_writable([channels, designs], {"--out": (out, (".csv",))})
+    file = read_channels(channels, axes)
+    print(f"{channels}: {file.description()}")
+    warn(file.gain_warning())
+    wiring, power_w = make_architecture(architecture, file.incident.shape[-1]), dbm_to_w(power_dbm)
+    currents: dict[str, list[float]] = {"yours": []}
+    for index, design in enumerate(zip(*read_designs(designs, file.incident.shape, theta, waveform), strict=True)):
+        problem = Problem(file.channel(index), wiring, power_w, RECTIFIERS[rectifier]())
+        with located(f"{designs}, realization {index} (in MATLAB, {index + 1})"):
+            currents["yours"].append(api.dc_current(problem.channel, *feasible_design(problem, *design), rectifier))
+    print(f"{designs}: all {len(file)} designs are feasible for {wiring.name} at {power_dbm:g} dBm")
+
+    for method in METHODS:
+        try:
+            currents[method] = [
+                api.solve(
+                    file.channel(k), power_w, architecture, method, solver_seed(seed, k), rectifier=rectifier
+                ).i_dc
+                for k in tqdm(range(len(file)), method, unit="design", delay=1, leave=False)
+            ]
+        except InputError as error:
+            warn(f"left out: {error}")
+    means = {name: Estimate.mean(values) for name, values in currents.items()}
+    print(f"{'':8}{'mean i_dc in A (95% interval)':40}yours over it (paired 95% interval)")
+    for name, mean in means.items():
+        ratio = "" if name == "yours" else _with_interval(means["yours"] / mean, ".4f")
+        print(f"{name:8}{_with_interval(mean, '.3e'):40}{ratio}".rstrip())
+    if out:
+        columns = {f"i_dc_{name}_a": values for name, values in currents.items()}
+        write_csv(out, pd.DataFrame({"realization": np.arange(len(file))} | columns))
+    print(f"Wrote {out}" if out else "Nothing was written; give --out for each realization's currents.")
+
+
+def _with_interval(estimate: Any, style: str) -> str:
+    low, high = estimate.interval()
+    return f"{estimate.value:{style}}" + ("" if np.isnan(low) else f" ({low:{style}} to {high:{style}})")

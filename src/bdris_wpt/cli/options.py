@@ -1,0 +1,66 @@
+"""What several commands share: options from the parameters' definitions, and care for a user's files."""
+
+import os
+import re
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from typer import CallbackParam, Option
+
+from bdris_wpt.base.errors import InputError
+from bdris_wpt.base.parameters import Value
+from bdris_wpt.config.parameters import PARAMETERS, parsed
+from bdris_wpt.files.containers import open_container
+from bdris_wpt.files.design_file import holds_only_designs
+
+ARRAYS = (".npz", ".mat")
+
+
+def option(key: str) -> Any:
+    """Return the option for a parameter, with the help and the check of its definition."""
+
+    def check(given: CallbackParam, value: object) -> Value:
+        try:
+            return parsed(key, str(value))
+        except InputError as error:
+            raise InputError(str(error).replace(key, given.opts[0], 1)) from None
+
+    definition = PARAMETERS[key]
+    choices = f": {', '.join(definition.allowed)}" if isinstance(definition.allowed, Mapping) else ""
+    return Option(definition.default, help=f"{definition.meaning}{choices}.", callback=check)
+
+
+def require_writable(sources: list[Path], outputs: dict[str, tuple[Path | None, tuple[str, ...]]]) -> None:
+    """Refuse before solving, which may take long. Each output has the suffixes that it may have, if not any."""
+    taken = {source.resolve() for source in sources}
+    for option, (path, suffixes) in outputs.items():
+        if path is None:
+            continue
+        if suffixes and path.suffix.lower() not in suffixes:
+            raise InputError(f"{option} {path}: the name must end in {' or '.join(suffixes)}")
+        if path.resolve() in taken:
+            raise InputError(f"{option} {path}: would overwrite an input or another output")
+        taken.add(path.resolve())
+        folder = next(parent for parent in path.absolute().parents if parent.exists())
+        if path.is_dir() or not folder.is_dir() or not os.access(folder, os.W_OK):
+            raise InputError(f"{option} {path}: cannot be written")
+        if _may_hold_channels(path):
+            raise InputError(f"{option} {path}: exists and may hold channels; choose another name, or delete it first")
+
+
+def _may_hold_channels(path: Path) -> bool:
+    """Channels can have any name and format, so of all files of arrays only our own designs are safe to replace."""
+    if not path.is_file() or not path.stat().st_size:
+        return False
+    try:
+        with open_container(path) as container:
+            return not holds_only_designs(container.shapes)
+    except InputError:
+        return bool(re.fullmatch(r"\.(npz|npy|mat|h5|hdf5|s\d+p)", path.suffix.lower()))
+
+
+def warn(message: str | None) -> None:
+    if message:
+        print(f"Warning: {message}", file=sys.stderr)

@@ -1,0 +1,95 @@
+"""The section `plugins:`, and the choices and parameters that it adds."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from bdris_wpt.analysis.tables.quantities import RESULT_COLUMNS, column_name
+from bdris_wpt.base.errors import InputError, located, suggestion
+from bdris_wpt.base.parameters import Parameter, Value
+from bdris_wpt.config.parameters import PARAMETERS
+from bdris_wpt.config.reading import typed_path
+from bdris_wpt.plugins.source import Source, find_source
+
+# The parameters that can name each kind of plug-in.
+KINDS = {"method": ["method"], "channel_model": ["channel_model"], "rectifier": ["rectifier", "design_rectifier"]}
+MAX_PLUGINS = 100
+
+
+@dataclass(frozen=True)
+class Declared:
+    kind: str
+    file: str
+    attribute: str
+    options: dict[str, Value]
+
+    def as_data(self) -> dict[str, Value]:
+        return {self.kind: f"{self.file}:{self.attribute}", **self.options}
+
+
+def option_value(text: str) -> Value:
+    """An option has no declared type, so it is what it looks like."""
+    if text.lower() in ("true", "false"):
+        return text.lower() == "true"
+    if re.fullmatch(r"[+-]?\d{1,18}", text):
+        return int(text)
+    return float(text) if re.fullmatch(r"[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|inf)", text) else text
+
+
+def declared_plugins(entries: Any, taken: list[str]) -> dict[str, Declared]:
+    """Check the section, whose leaves are text. `taken` are the config's top-level keys."""
+    if not isinstance(entries := entries or {}, dict) or len(entries) > MAX_PLUGINS:
+        raise InputError(f"plugins: must hold up to {MAX_PLUGINS} lines such as `greedy: {{method: mine.py:design}}`")
+    choices = [name for keys in KINDS.values() for key in keys for name in _choices(PARAMETERS[key])]
+    columns, declared = {*RESULT_COLUMNS, *map(column_name, PARAMETERS)}, {}
+    for name, entry in entries.items():
+        if entry in (None, "", "null"):
+            continue
+        if not re.fullmatch(r"[a-z][a-z0-9_]{0,31}", name) or name in (*taken, *choices, "file"):
+            raise InputError(f"plugins.{name}: needs a new name, of up to 32 small letters, digits and _")
+        declared[name] = _declared(f"plugins.{name}", entry)
+        for option in declared[name].options:
+            if (column := column_name(f"{name}.{option}")) in columns:
+                raise InputError(f"plugins.{name}.{option}: the tables already have a column {column}; rename it")
+            columns.add(column)
+    return declared
+
+
+def _declared(key: str, entry: Any) -> Declared:
+    kinds = [kind for kind in KINDS if isinstance(entry, dict) and kind in entry]
+    if len(kinds) != 1:
+        hint = f"; {suggestion(next(iter(entry)), KINDS)}" if isinstance(entry, dict) and entry and not kinds else ""
+        raise InputError(f"{key}: needs exactly one of {', '.join(KINDS)}{hint}")
+    file, _, attribute = map(str.strip, str(entry[kinds[0]]).replace("\\", "/").rpartition(":"))
+    if not file or not attribute.isidentifier():
+        raise InputError(f"{key}.{kinds[0]}: must be a file and a name, as in mine.py:design")
+    options = {name: text for name, text in entry.items() if name not in KINDS}
+    for name, text in options.items():
+        if not name.isidentifier() or not isinstance(text, str):
+            raise InputError(f"{key}.{name}: an option is a Python name with one number, text, true or false")
+        if kinds == ["channel_model"] and name in PARAMETERS:
+            raise InputError(f"{key}.{name}: is a parameter; set it as one, and read it from `scenario`")
+    return Declared(kinds[0], file, attribute, {name: option_value(text) for name, text in options.items()})
+
+
+def _choices(definition: Parameter) -> dict[str, str]:
+    return dict(definition.allowed) if isinstance(definition.allowed, Mapping) else {}
+
+
+def definitions_with(plugins: Mapping[str, Declared]) -> dict[str, Parameter]:
+    definitions = dict(PARAMETERS)
+    for name, plugin in plugins.items():
+        for key in KINDS[plugin.kind]:
+            definitions[key] = replace(definitions[key], allowed=_choices(definitions[key]) | {name: name})
+        definitions |= {f"{name}.{option}": Parameter("", option_value, "") for option in plugin.options}
+    return definitions
+
+
+def find_sources(plugins: Mapping[str, Declared], root: Path, is_sealed: bool) -> dict[str, Source]:
+    sources = {}
+    for name, plugin in plugins.items():
+        with located(f"plugins.{name}"):
+            sources[name] = find_source(name, root / typed_path(plugin.file), plugin.attribute, is_sealed)
+    return sources

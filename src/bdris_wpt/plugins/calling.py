@@ -1,0 +1,71 @@
+"""Call a user's code, and say whose fault a failure is."""
+
+import traceback
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from bdris_wpt.base.errors import InputError
+from bdris_wpt.base.parameters import Value
+from bdris_wpt.plugins.source import NotRun, Source
+from bdris_wpt.project import PACKAGE
+
+
+@dataclass(frozen=True)
+class UserCode:
+    """A plug-in with its options; or, from the library, the object itself."""
+
+    code: Source | Any
+    options: Mapping[str, Value] = field(default_factory=dict)
+
+    @property
+    def name(self) -> str:
+        if isinstance(self.code, Source):
+            return self.code.name
+        return str(getattr(getattr(self.code, "func", self.code), "__name__", type(self.code).__name__))
+
+    @property
+    def calls_solvers(self) -> bool:
+        return isinstance(self.code, Source) and self.code.uses_package
+
+    def identity(self) -> dict[str, Value]:
+        return self.code.identity(self.options)
+
+    def made(self, method: str) -> tuple[Any, Callable[..., Any]]:
+        """Return the user's object, and what to call: its `method`, or itself. A class gets the options when made."""
+        found = self.code.load() if isinstance(self.code, Source) else self.code
+        if isinstance(found, type):
+            found = found(**self.options)
+        elif self.options:
+            found = partial(found, **self.options)
+        if not callable(function := getattr(found, method, found)):
+            raise InputError(f"has no `{method}`, and cannot be called")
+        return found, function
+
+    @contextmanager
+    def blamed(self) -> Iterator[None]:
+        """Turn whatever goes wrong into an `InputError` with this name, and the traceback in the user's code."""
+        try:
+            yield
+        except NotRun:
+            raise
+        except (Exception, SystemExit) as error:
+            frames = [frame for frame in traceback.extract_tb(error.__traceback__) if _is_users(frame.filename)]
+            is_our_finding = isinstance(error, InputError) and not frames
+            cause = str(error) if is_our_finding else f"{type(error).__name__}: {error}"
+            where = "\nTraceback in your code:\n" + "".join(traceback.format_list(frames)).rstrip() if frames else ""
+            raise InputError(f"plug-in {self.name}: {cause}{where}") from (None if is_our_finding else error)
+
+
+def user_code_in(*parts: object) -> list[UserCode]:
+    """Return that of these methods, channel models and rectifiers, where they are a user's."""
+    return [code for part in parts if isinstance(code := getattr(part, "user_code", None), UserCode)]
+
+
+def _is_users(filename: str) -> bool:
+    path = Path(filename)
+    is_machinery = filename.startswith("<frozen") or path.name == "contextlib.py" or path.parent.name == "importlib"
+    return not is_machinery and not path.is_relative_to(PACKAGE)

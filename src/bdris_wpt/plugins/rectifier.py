@@ -1,0 +1,85 @@
+"""A user's rectifier, which needs only its current. No bound is proven for it."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from bdris_wpt.base.arrays import Complex, Real
+from bdris_wpt.base.errors import InputError
+from bdris_wpt.base.parameters import Value
+from bdris_wpt.model.rectifiers.interface import Rectifier
+from bdris_wpt.plugins.calling import UserCode
+
+
+class _OnRows:
+    """Calls a function of the tones, (N,), on a batch: at once if that proves to give the same, and else row by row."""
+
+    def __init__(self, function: Callable[[Any], Any], noun: str, is_per_tone: bool) -> None:
+        self._function, self._noun, self._is_per_tone = function, noun, is_per_tone
+        self._takes_batches: bool | None = None
+
+    def __call__(self, tones: Complex | Real) -> Real:
+        rows = tones.reshape(-1, tones.shape[-1])
+        if self._takes_batches and len(rows) > 1:
+            values = self._checked(rows)
+        else:
+            values = np.array([self._checked(row) for row in rows])
+            if self._takes_batches is None and len(rows) > 1 and np.ptp(values, axis=0).any():
+                try:
+                    self._takes_batches = np.allclose(self._checked(rows), values, rtol=1e-12, atol=0)
+                except Exception:
+                    self._takes_batches = False
+        return values.reshape(tones.shape if self._is_per_tone else tones.shape[:-1])
+
+    def _checked(self, tones: Complex | Real) -> Real:
+        values, shape = np.asarray(self._function(tones.copy())), tones.shape if self._is_per_tone else tones.shape[:-1]
+        if values.dtype.kind not in "iuf" or values.shape != shape:
+            raise InputError(f"its {self._noun} must be real, of shape {shape}, not {values.dtype} of {values.shape}")
+        if not np.isfinite(values).all():
+            raise InputError(f"its {self._noun} is NaN or infinite")
+        return values.astype(float)
+
+
+@dataclass(frozen=True)
+class UserRectifier(Rectifier):
+    user_code: UserCode
+
+    @cached_property
+    def _made(self) -> tuple[Any, _OnRows, _OnRows | None]:
+        model, current = self.user_code.made("current")
+        # A gradient that was inherited from above the class of `current` is that of another current.
+        owners = [vars(kind) for kind in type(model).__mro__ if kind is not Rectifier]
+        nearest = next((set(names) for names in owners if {"current", "gradient"} & names.keys()), set())
+        gradient = _OnRows(model.gradient, "gradient", True) if "gradient" in nearest else None
+        return model, _OnRows(current, "current", False), gradient
+
+    @property
+    def has_gradient(self) -> bool:
+        with self.user_code.blamed():
+            return self._made[2] is not None
+
+    def current(self, received: Complex | Real) -> Real:
+        with self.user_code.blamed():
+            return self._made[1](received)
+
+    def gradient(self, magnitudes: Real) -> Real:
+        with self.user_code.blamed():
+            if own := self._made[2]:
+                return own(magnitudes)
+        return super().gradient(magnitudes)
+
+    @property
+    def has_load(self) -> bool:
+        """Only a job may ask the plug-in."""
+        return True
+
+    def dc_power_w(self, current_a: float) -> float:
+        with self.user_code.blamed():
+            return float(getattr(self._made[0], "dc_power_w", lambda _: math.nan)(current_a))
+
+    def identity(self) -> dict[str, Value]:
+        return self.user_code.identity()

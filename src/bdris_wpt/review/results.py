@@ -1,0 +1,173 @@
+"""A run's tables, channels, designs and figures, for a notebook. It reads data only, and imports no plug-in."""
+
+import io
+import math
+import os
+import shutil
+import tempfile
+import weakref
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from bdris_wpt.analysis.plots.layout import Layout, Style
+from bdris_wpt.analysis.tables.quantities import column_name
+from bdris_wpt.analysis.tables.waveforms import sent_waveform
+from bdris_wpt.base.errors import InputError, located, require_choice
+from bdris_wpt.base.parameters import counts
+from bdris_wpt.base.units import dbm_to_w
+from bdris_wpt.config.layout import DEFAULT_BASELINE, labels_of
+from bdris_wpt.files.checksums import sha256_of
+from bdris_wpt.files.chunks import read_channel_chunks, read_design_chunks
+from bdris_wpt.model.channel import Channel
+from bdris_wpt.model.design import Design, SdpCounts, StopReason
+from bdris_wpt.model.propagation.estimation import estimate
+from bdris_wpt.registry import METHODS
+from bdris_wpt.review.chain import Folder, has_records
+from bdris_wpt.review.selection import Entry, listed, select, values_in
+from bdris_wpt.review.unpack import require_bounded, require_inside, unpack
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_TABLES = ("realizations", "summary", "tones", "convergence")
+
+
+def load_results(path: str | os.PathLike[str] = "results") -> "Results":
+    """Open a results folder, the folder that holds one, or an archive."""
+    place = Path(path).expanduser()
+    with located(path):
+        if not place.is_file():
+            return Results(place)
+        temporary = Path(tempfile.mkdtemp())
+        try:
+            unpack(place, temporary)
+            results = Results(temporary)
+        except BaseException:
+            shutil.rmtree(temporary)
+            raise
+    weakref.finalize(results, shutil.rmtree, temporary, ignore_errors=True)
+    return results
+
+
+class Results:
+    """Each method takes the name of a figure or study. A selection names parameters, with `_` for `.`."""
+
+    def __init__(self, place: Path) -> None:
+        if (root := next(filter(has_records, (place, place / "results")), None)) is None:
+            raise InputError("holds no results of bdris-wpt" if place.exists() else "no such folder or file")
+        self._folder = Folder(root.resolve())
+
+    @property
+    def names(self) -> list[str]:
+        """The figures and studies."""
+        return [Path(name).parent.name for name in self._folder.makers if name.endswith("/tones.parquet")]
+
+    def __repr__(self) -> str:
+        return f"<Results: {', '.join(self.names)}>"
+
+    def table(self, name: str, kind: str = "realizations") -> pd.DataFrame:
+        """Return a row per solve; or, by `kind`, per point ("summary"), tone ("tones") or step ("convergence")."""
+        require_choice("name", name, self.names)
+        require_choice("kind", kind, _TABLES)
+        return pd.read_parquet(self._file(f"tables/{name}/{kind}.parquet", self._folder.checksums))
+
+    def channel(self, name: str, realization: int | None = None, **selection: object) -> Channel:
+        """Return the true channel of the selected points, which must share it."""
+        entry, index = self._one(name, "channels", realization, selection)
+        return self._channel(name, entry, index)
+
+    def design(self, name: str, realization: int | None = None, **selection: object) -> Design:
+        """Return the design of one point, with the waveform that was sent and the current in the table."""
+        entry, index = self._one(name, "point", realization, selection)
+        point, chunks = entry["point"], self._chunks(name, entry["designs"], index)
+        (stored,) = read_design_chunks(chunks, range(index, index + 1))
+        entries = self._entries(name)
+        first = sum(each["point"]["realizations"] for each in entries[: entries.index(entry)])
+        row = self.table(name).iloc[first + index]
+        known = estimate(self._channel(name, entry, index), point["estimation_error_db"], point["seed"], index)
+        return Design(
+            theta=stored.theta,
+            waveform=sent_waveform(
+                point["waveform"], known, stored.theta, stored.waveform, dbm_to_w(point["power_dbm"])
+            ),
+            i_dc=float(row["i_dc_a"]),
+            upper_bound=float(np.nan_to_num(row["upper_bound_a"], nan=math.inf)),
+            history=stored.history,
+            stop_reason=StopReason(stored.stop_reason),
+            sdps=SdpCounts(*(stored.counts.get(count, 0) for count in METHODS["sdr"].counted)),
+            full_series_ratio=None if math.isnan(ratio := float(row["full_series_ratio"])) else ratio,
+        )
+
+    def plot(self, name: str) -> "Figure":
+        """Draw the figure again from its tables, to show or to change."""
+        from bdris_wpt.analysis.plots.study import draw_study
+        from bdris_wpt.analysis.plots.style import applied
+        from bdris_wpt.pipeline.stages.figure import read_rows
+
+        require_choice("name", name, self.names)
+        record = self._folder.load(f"provenance/figures/{name}.json")
+        stated = {"baseline": DEFAULT_BASELINE, "names": {}} | record.spec["layout"]
+        layout = Layout(**stated | {"labels": labels_of(values_in(self._entries(name)), stated["names"])})
+        tables = [f"tables/{name}/{layout.table}.parquet", *(n for n in record.inputs if n.startswith("timing/"))]
+        rows = read_rows([self._file(table, self._folder.checksums) for table in tables], layout)
+        with applied(style := Style(**record.spec["style"])):
+            figure = draw_study(rows, layout, style)
+            figure.draw_without_rendering()  # which fixes the style of the ticks
+
+        def as_png() -> bytes:
+            figure.savefig(stream := io.BytesIO(), format="png", dpi=150)
+            return stream.getvalue()
+
+        vars(figure)["_repr_png_"] = as_png  # a notebook then shows it without pyplot
+        return figure
+
+    def _entries(self, name: str) -> list[Entry]:
+        require_choice("name", name, self.names)
+        return list(self._folder.load(f"provenance/tables/{name}.json").spec["entries"])
+
+    def _one(self, name: str, part: str, realization: Any, selection: Mapping[str, object]) -> tuple[Entry, int]:
+        """Return one of the selected points, which must agree in this `part`, and the realization's index."""
+
+        def identity(entry: Entry) -> str:
+            return repr(entry["point"]) if part == "point" else str(Path(entry[part][0]).parent)
+
+        entries = self._entries(name)
+        with located(name):
+            entries = select(entries, selection)
+            if len(distinct := {identity(entry): entry for entry in entries}) > 1:
+                values = values_in(list(distinct.values())).items()
+                choices = [f"{column_name(key)} ({listed(each)})" for key, each in values if len(each) > 1]
+                open_keys = "; ".join(words for words in choices if not words.startswith("realizations "))
+                raise InputError(f"{len(distinct)} {part.removesuffix('s')}s match; also choose {open_keys}")
+            entry = max(entries, key=lambda each: each["point"]["realizations"])
+            point = entry["point"]
+            is_fixed = point["rician_factor_db"] == math.inf and point["estimation_error_db"] == -math.inf
+            is_fixed &= point["realizations"] == 1 and not point["channels.file"]
+            if realization is None and point["realizations"] > 1:
+                raise InputError(
+                    f"{point['realizations']} match; also choose realization (0 to {point['realizations'] - 1})"
+                )
+            if not (is_fixed and point.get("channel_model", "rician") == "rician"):  # where all are the same
+                counts(0, point["realizations"] - 1).require("realization", realization or 0)
+                return entry, int(realization or 0)
+            return entry, 0
+
+    def _channel(self, name: str, entry: Entry, index: int) -> Channel:
+        return next(read_channel_chunks(self._chunks(name, entry["channels"], index), range(index, index + 1)))
+
+    def _chunks(self, name: str, chunks: list[str], index: int) -> list[Path]:
+        used = self._folder.load(f"provenance/tables/{name}.json").inputs
+        return [self._file(chunk, used) for chunk in chunks if index in range(*map(int, Path(chunk).stem.split("-")))]
+
+    def _file(self, name: str, checksums: Mapping[str, str]) -> Path:
+        path = self._folder.root / require_inside(name)
+        if not path.is_file():
+            raise InputError(f"{name} is not among these results; a published run and a pruned one hold only a part")
+        if sha256_of(path) != checksums.get(name):
+            raise InputError(f"{name} has changed since its record was written; run the workflow again")
+        require_bounded(path)
+        return path
