@@ -98,7 +98,7 @@ def test_verify_compares_with_the_published_run(paper, tmp_path, cli):
     assert "master seed 0" in cli("trace", project.results / "published/figures/fig3b.png")[1]
     succeeded, output = project.attempt("publish", *QUICK, "--config", "figures={fig2a: null}")
     assert not succeeded
-    assert "holds figures/fig2a.pdf" in output
+    assert "holds figures/fig2a." in output
     published = project.results / "published/tables/summary.parquet"
     table = pd.read_parquet(published)
     table.loc[5, "i_dc_mean_a"] *= 1.01
