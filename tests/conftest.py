@@ -5,9 +5,13 @@ import sys
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 
 import pytest
+import yaml
 from hypothesis import settings
+from project import run_here
 
 from bdris_wpt.cli.main import main
+from bdris_wpt.config.schema import checked_config
+from bdris_wpt.pipeline.plan import Plan
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=30)
 settings.load_profile("seeded")
@@ -25,3 +29,17 @@ def cli(monkeypatch, capsys, tmp_path):
         return not stop.value.code, "".join(capsys.readouterr()) + str(stop.value.code or "")
 
     return run
+
+
+@pytest.fixture
+def build(tmp_path, monkeypatch):
+    """Make the tables and the figure of a small study, `s`, in this process. Returns its layout."""
+    monkeypatch.chdir(tmp_path)
+
+    def build_study(text, **more):
+        content = {"realizations": 3, "elements": 4, "subcarriers": 3, "studies": {"s": yaml.safe_load(text)}}
+        plan = Plan(checked_config(content | {"style": {"dpi": 50}} | more))
+        run_here(plan.figure(plan.studies[0]))
+        return plan.studies[0].layout
+
+    return build_study

@@ -5,13 +5,9 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
-import yaml
-from project import run_here
 
 from bdris_wpt.analysis.plots.layout import Style
 from bdris_wpt.analysis.plots.study import draw_study
-from bdris_wpt.config.schema import checked_config
-from bdris_wpt.pipeline.plan import Plan
 from bdris_wpt.pipeline.stages.figure import read_rows
 
 
@@ -19,18 +15,9 @@ def drawn(layout):
     return draw_study(read_rows([f"results/tables/s/{layout.table}.parquet"], layout), layout, Style())
 
 
-@pytest.fixture
-def build(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    np.savez("dead.npz", hi=np.zeros((2, 2, 4)), hr=np.zeros((2, 2, 4)))
-
-    def build_study(text):
-        content = {"realizations": 3, "elements": 4, "subcarriers": 3, "studies": {"s": yaml.safe_load(text)}}
-        plan = Plan(checked_config(content | {"style": {"dpi": 50}}))
-        run_here(plan.figure(plan.studies[0]))
-        return plan.studies[0].layout
-
-    return build_study
+@pytest.fixture(autouse=True)
+def _dead_channels(tmp_path):
+    np.savez(tmp_path / "dead.npz", hi=np.zeros((2, 2, 4)), hr=np.zeros((2, 2, 4)))
 
 
 @pytest.mark.parametrize(

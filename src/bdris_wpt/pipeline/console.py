@@ -6,11 +6,13 @@ This filters the terminal only. Snakemake's log file keeps every job, and `--ver
 import logging
 import time
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 from snakemake.logging import logger
 
 from bdris_wpt.pipeline.outline import Outline
+from bdris_wpt.project import PROJECT
 
 _ROUTINE_EVENTS = ("workflow_started", "job_started", "resources_info")
 _ROUTINE_LINES = (
@@ -47,6 +49,7 @@ class Console(logging.Filter):
         if (event == "run_info" or is_idle) and self._outline is None:
             self._begin(is_idle)
         is_replaced = event in _ROUTINE_EVENTS or text.startswith(_ROUTINE_LINES)
+        is_replaced |= str(PROJECT / "workflow") in text and "non-zero exit status 1." in text  # its log says more
         if self._outline:
             is_replaced |= is_idle or self._follow(self._outline, event, vars(record))
         return self._workflow.output_settings.verbose or not is_replaced
@@ -72,6 +75,11 @@ class Console(logging.Filter):
         if event == "job_info":
             self._messages[fields["jobid"]] = fields["rule_msg"] or fields["rule_name"]
             return all(str(file) in outline.files for file in fields["output"])
+        if event == "job_error" and set(fields["output"]) <= outline.files:
+            said = "".join(log.read_text(errors="replace") for log in map(Path, fields["log"]) if log.is_file())
+            if is_explained := "\nError: " in f"\n{said}":
+                self._say(said.rstrip())
+            return is_explained
         if event == "job_finished":
             self._finished = self._messages.get(fields["job_id"], "")
         elif event == "progress":

@@ -87,7 +87,7 @@ class Outline:
             if last.spec.get("source") != job.spec["source"]:
                 yield f"the code that makes the {job.stage.removesuffix('s')}s"
             if not keys and last.spec.get("entries") != job.spec.get("entries"):
-                yield "a channel file, or the code behind the channels or designs"
+                yield "a channel file, a plug-in, or our code behind the channels or designs"
 
     def warnings(self) -> Iterator[str]:
         yield from self._needs.warnings()

@@ -45,7 +45,7 @@ def verify_archive(path: Path, sample: int | None, strict: bool, say: Callable[[
         solved = report.step("designs, solved again", checks.solves(archive, sample), is_long=sample is None)
 
     say("")
-    _conclude(report, archive, designs, solved, strict)
+    _conclude(report, archive, designs, solved, sample, strict)
     if report.differences:
         raise InputError(f"{path} does not verify: see what DIFFERS above")
     if report.unchecked and strict:
@@ -53,8 +53,11 @@ def verify_archive(path: Path, sample: int | None, strict: bool, say: Callable[[
     say(f"{path} verifies{', apart from what could not be checked' if report.unchecked else ''}.")
 
 
-def _conclude(report: Report, archive: OpenedArchive, designs: int, solved: int, strict: bool) -> None:
-    rest = f", so a weakened one could hide among the other {designs - solved}; --sample all solves those too"
+def _conclude(
+    report: Report, archive: OpenedArchive, designs: int, solved: int, sample: int | None, strict: bool
+) -> None:
+    rest = f", so a weakened one could hide among the other {designs - solved}"
+    rest += "; --sample all solves more" * (solved == sample)
     report.paragraph(
         "Checked: the files and records against the config, the source against its digests, the channels against "
         f"their seeds, and the designs, tables, claims and figures against those. {solved} of {designs} designs were "
