@@ -45,6 +45,26 @@ studies:
     y: [current, active_tones]
     log_y: true
 
+  peaks:
+    caption: The highest power of the transmitted envelope, for a mean of 100 W, against the number of tones.
+    sweep:
+      subcarriers: $fig3_subcarriers
+      rician_factor_db: [inf, 0]
+    y: peak_power
+
+  envelope:
+    caption: The power of the transmitted envelope over one period, in line of sight.
+    set: {rician_factor_db: inf}
+    sweep: {subcarriers: [1, 4, 16]}
+    x: time
+
+  distribution:
+    caption: The distribution of the current over the realizations, under both methods.
+    sweep:
+      architecture: [fully, diagonal]
+      method: [sdr, direct]
+    x: distribution
+
   exact_diode:
     caption: Fig. 3b under the exact diode, with designs made for each model.
     set: {rectifier: diode}
