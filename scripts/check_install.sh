@@ -18,7 +18,7 @@ try() {
 }
 
 try "from a wheel" figures archive
-bdris-wpt verify results/archive/bdris-wpt.zip
+bdris-wpt verify results/archive/bdris-wpt.zip --strict
 
 python -m pip install --quiet --no-deps --force-reinstall "git+file://${checkout// /%20}"
 try "from git" results/figures/fig3b.pdf

@@ -45,6 +45,14 @@ def test_figures_fit_a_column_and_embed_their_fonts(paper, name):
     assert b"/Type3" not in pdf
 
 
+def test_claims_prints_its_verdicts(paper):
+    paper.run("claims", *QUICK)
+    printed = {claim: both for claim, *both in re.findall(r"^(\d[ab]?) +(\w+) +(\w+)", paper.output, re.MULTILINE)}
+    for row in pd.read_csv(paper.results / "claims/claims.csv", dtype={"claim": str}).itertuples():
+        expected = row.verdict if row.comparisons else "untested"
+        assert printed[row.claim][("sdr", "direct").index(row.method)] == expected
+
+
 def test_tables_have_a_row_per_solve_and_per_point(paper):
     rows, summary = paper.table("realizations"), paper.table("summary")
     assert len(rows) == 4 * 2 * 2 * (4 + 1) + 2  # sizes, architectures, methods, Rician and LoS; and Fig. 1

@@ -21,7 +21,7 @@ SMALL = {
     "agreement": {"sizes": [[2, 1]], "claims_sizes": [[2, 2]], "sdps": 1},
     "timing": {"elements": [2, 3], "subcarriers": 1, "repeats": 2},
     "figures": {name: {"sweep": {"elements": [3]} | _SWEEP} for name in ("methods_elements", "methods_subcarriers")},
-    "studies": {"own": {"set": {"channels.file": "own.npz"}, "sweep": {"power_dbm": [40, 50]}}},
+    "studies": {"own": {"set": {"channels.file": "own.npz"}, "sweep": {"power_dbm": [40, 50]}, "y": "solve_time"}},
 }
 
 

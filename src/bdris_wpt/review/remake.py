@@ -22,6 +22,7 @@ from bdris_wpt.base.arrays import Complex, Real
 from bdris_wpt.model.rectifiers.interface import Rectifier
 from bdris_wpt.pipeline.contents import INSTALLED
 from bdris_wpt.pipeline.jobs import Job
+from bdris_wpt.pipeline.stages.timing import unmeasured_columns
 from bdris_wpt.plugins.calling import user_code_in
 from bdris_wpt.review import format_1
 from bdris_wpt.review.checks import TABLE_TOLERANCE
@@ -41,6 +42,18 @@ def remade_products(archive: OpenedArchive, scratch: Path) -> Iterator[Check]:
         if job.stage in ("tables", "figure", "paper_tables", "claims"):
             for name in archive.outputs(job):
                 yield Check(f"results/{name}", partial(_differences, archive, job, name, scratch))
+        elif job.stage == "timing":
+            yield Check(f"results/{job.files[0]}", partial(_timing_differences, archive, job))
+
+
+def _timing_differences(archive: OpenedArchive, job: Job) -> Iterator[str]:
+    """The times are the author's word, but not which points they belong to."""
+    was, should = (
+        _read_table(archive.results / job.files[0]),
+        unmeasured_columns(cast(list[Entry], job.params["entries"])),
+    )
+    measured = [QUANTITIES["solve_time"].column(part) for part in ("mean", "ci_low", "ci_high")]
+    yield from table_differences(was, should.join(was.reindex(columns=measured)), TABLE_TOLERANCE)
 
 
 def remake(job: Job, results: Path, scratch: Path) -> None:

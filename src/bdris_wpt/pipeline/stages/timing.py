@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from bdris_wpt.analysis.points import Entry
+from bdris_wpt.analysis.points import Entry, Point
 from bdris_wpt.analysis.tables.quantities import QUANTITIES
 from bdris_wpt.analysis.tables.rows import parameter_columns
 from bdris_wpt.analysis.tables.statistics import Estimate
@@ -19,19 +19,26 @@ from bdris_wpt.pipeline.stages.optimize import design_for
 _TIMED, _TIMED_IF_SLOW = 20, 3
 
 
+def timed_realizations(point: Point) -> range:
+    return point.realizations[: _TIMED_IF_SLOW if point.method.is_slow else _TIMED]
+
+
+def unmeasured_columns(entries: list[Entry]) -> pd.DataFrame:
+    return pd.DataFrame(parameter_columns(p) | {"realizations": len(timed_realizations(p))} for p, _, _ in entries)
+
+
 def run(channels: list[Path], entries: list[Entry], times: Path) -> None:
-    files, rows = chunks_by_name(channels), []
+    files, measured = chunks_by_name(channels), []
     for point, names, _ in entries:
-        wanted, seconds = point.realizations[: _TIMED_IF_SLOW if point.method.is_slow else _TIMED], []
-        for realization, channel in enumerate(read_channel_chunks([files[name] for name in names], wanted)):
+        drawn, seconds = read_channel_chunks([files[name] for name in names], timed_realizations(point)), []
+        for realization, channel in enumerate(drawn):
             for _ in range(1 if realization else 2):  # the very first solve also imports
                 started = time.process_time()
                 with located(f"{point}, realization {realization}"):
                     design_for(point.assumed, point.method, channel, realization)
             seconds.append(time.process_time() - started)
-        measured = statistics(QUANTITIES["solve_time"], Estimate.mean(seconds))
-        rows.append(parameter_columns(point) | {"realizations": len(seconds)} | measured)
-    write_parquet(times, pd.DataFrame(rows))
+        measured.append(statistics(QUANTITIES["solve_time"], Estimate.mean(seconds)))
+    write_parquet(times, unmeasured_columns(entries).join(pd.DataFrame(measured)))
 
 
 if __name__ == "__main__":
