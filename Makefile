@@ -30,7 +30,7 @@ docs-figures: studies
 	$(MAKE) publish generated
 
 generated: .venv/installed
-	$(BIN)/python scripts/generate.py
+	$(BIN)/python -m scripts.generate
 
 # Needs uv. It keeps the current pins where pyproject.toml allows; ARGS=--upgrade moves them.
 COMPILE := uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate

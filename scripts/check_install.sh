@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Install the committed project from a built wheel, and then from a git URL. Run it in a folder with a space in its name.
+# Install the committed project from a built wheel, follow the tutorial with it, and then install it from a git URL.
+# The folders have spaces in their names.
 set -euo pipefail
 checkout=$(cd "$(dirname "$0")/.." && pwd)
 scratch=$(mktemp -d)
@@ -19,6 +20,9 @@ try() {
 
 try "from a wheel" figures archive
 bdris-wpt verify results/archive/bdris-wpt.zip --strict
+
+mkdir "$scratch/tutorial"
+python "$checkout/tests/pages.py" "$checkout/docs/tutorial.md" "$scratch/tutorial"
 
 python -m pip install --quiet --no-deps --force-reinstall "git+file://${checkout// /%20}"
 try "from git" results/figures/fig3b.pdf

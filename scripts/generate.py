@@ -1,17 +1,24 @@
-"""Rewrite the parts of the docs and settings that follow from the code. A test holds them in step.
+"""Rewrite the parts of the docs and settings that follow from the code and the published run.
 
 A part lies between a comment line that says `generated: NAME` and one that says `end of generated`.
+A test holds them in step.
 """
 
 import itertools
 import re
+import subprocess
+import sys
+import tempfile
 from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from pathlib import Path
 
 from bdris_wpt.base.parameters import Parameter, Range, Value
+from bdris_wpt.cli.init import set_up
 from bdris_wpt.config.parameters import PARAMETERS
 from bdris_wpt.files.atomic import write_text
 from bdris_wpt.project import PROJECT
+from scripts.findings import rendered
 
 _FILES = ("config/config.yaml", "workflow/envs/jobs.yaml", "README.md", "docs/*.md")
 _PART = re.compile(r"(generated: ([\w-]+)[^\n]*\n).*?(^[^\n]*end of generated)", re.DOTALL | re.MULTILINE)
@@ -59,10 +66,23 @@ def _job_pins() -> Iterator[str]:
     return (f"      - {line}" for line in lines if re.match(rf"({_JOB_PACKAGES})==", line))
 
 
+def _rule_graph() -> Iterator[str]:
+    with tempfile.TemporaryDirectory() as folder:
+        set_up(Path(folder))
+        command = [sys.executable, "-m", "snakemake", "figures", "claims", "--rulegraph", "mermaid-js"]
+        graph = subprocess.run(command, cwd=folder, check=True, capture_output=True, text=True).stdout
+    rules = dict(re.findall(r"(id\d+)\[(\w+)\]", graph))
+    edges = sorted(f"    {rules[start]} --> {rules[end]}" for start, end in re.findall(r"(id\d+) --> (id\d+)", graph))
+    yield from ("```mermaid", "flowchart LR", *edges, "```")
+
+
 _PARTS: dict[str, Callable[[], Iterator[str]]] = {
     "parameter-table": _parameter_table,
     "parameters": _parameter_lines,
     "pins": _job_pins,
+    "rule-graph": _rule_graph,
+    "findings": partial(rendered, "findings.jinja"),
+    "headlines": partial(rendered, "headlines.jinja"),
 }
 
 

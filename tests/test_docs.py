@@ -1,14 +1,11 @@
 """The examples in the docs run as written, and the links lead somewhere."""
 
-import os
 import re
-import subprocess
-import sys
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
+from pages import follow
 from PIL import Image
 from reference import time_domain_current
 
@@ -48,28 +45,25 @@ def the_current_is_one_of_line_of_sight(_, printed):
     assert bound >= current
 
 
+def the_plug_ins_rank_as_they_should(folder, printed):
+    random, direct = map(float, printed.split())
+    assert 0 < random < direct
+    assert (pd.read_csv(folder / "results/figures/own_ideas.csv")["gain_ci_high_random_phases"] < 1).all()
+
+
 @pytest.mark.parametrize(
     ("page", "languages", "check"),
     [
         ("docs/studies.md", "yaml|sh|python", the_study_follows_its_sweep),
         ("docs/own-channels.md", "yaml|sh|python", the_study_and_the_command_agree),
-        ("docs/library.md", "python", the_netlist_has_its_load),
+        ("docs/library.md", "sh|python", the_netlist_has_its_load),
+        ("docs/plug-ins.md", "sh|python", the_plug_ins_rank_as_they_should),
         ("README.md", "python", the_current_is_one_of_line_of_sight),
     ],
 )
 def test_examples_run(page, languages, check, tmp_path):
     set_up(tmp_path)
-    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
-    blocks = re.findall(rf"^```({languages})\n(.*?)^```", (PROJECT / page).read_text(), re.MULTILINE | re.DOTALL)
-    assert blocks
-    for language, code in blocks:
-        if language == "yaml":  # its first line is a comment with the file's name
-            (tmp_path / code.split()[1]).write_text(code)
-            continue
-        command = ["bash", "-ec", code] if language == "sh" else [sys.executable, "-c", code]
-        done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
-        assert done.returncode == 0, code + done.stdout + done.stderr
-    check(tmp_path, done.stdout)
+    check(tmp_path, follow(PROJECT / page, tmp_path, languages))
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -78,11 +72,23 @@ def test_links_resolve(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
-def test_the_readme_has_the_published_verdicts():
-    published = pd.read_csv(PROJECT / "results/published/claims/claims.csv").query("comparisons > 0")
-    rows = dict(re.findall(r"^\| (\d[ab]?)\. [^|]*\|(.*)\|$", (PROJECT / "README.md").read_text(), re.MULTILINE))
-    for claim in published.itertuples():
-        assert claim.verdict in rows[claim.claim].split("|")[("sdr", "direct").index(claim.method)]
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_reach_their_headings(page):
+    for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#([^)]+)", page.read_text()):
+        headings = re.findall(r"^#+ (.*)", ((page.parent / target) if target else page).read_text(), re.MULTILINE)
+        assert anchor in [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings]
+
+
+def test_every_figure_of_a_result_is_traced_to_its_seed(cli):
+    shown = {
+        (page.parent / name).resolve() for page in PAGES for name in re.findall(r'[("]([^(")]+\.png)', page.read_text())
+    }
+    figures = shown - {PROJECT / "docs/benchmarks/solvers.png"}  # measured times, which no seed gives
+    assert figures == set(PROJECT.glob("results/published/**/*.png"))
+    for figure in figures:
+        succeeded, output = cli("trace", figure)
+        assert succeeded, output
+        assert "master seed 0" in output
 
 
 def test_generated_parts_are_in_step():

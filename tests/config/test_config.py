@@ -114,8 +114,9 @@ def test_bad_config_is_refused_by_name(plan, text, message):
         plan(text)
 
 
-def test_the_examples_resolve_and_have_their_figures_in_the_docs(plan):
-    assert {study.name for study in plan("{}").studies} == {path.stem for path in PROJECT.glob("docs/figures/*.png")}
+def test_the_examples_resolve_and_are_published(plan):
+    published = PROJECT.glob("results/published/examples/figures/*.png")
+    assert {study.name for study in plan("{}").studies} == {path.stem for path in published}
 
 
 def test_an_example_that_does_not_fit_stops_the_examples_only(plan):
