@@ -12,7 +12,7 @@ from bdris_wpt import Rectifier
 class Logistic(Rectifier):
     """The DC power follows the mean received power along an S-curve, so the waveform's peaks do not matter.
 
-    The first three values are the model's M, a and b. Fit them to your own circuit.
+    The first three values are the model's M, a and b. The defaults are illustrative: fit them to your own circuit.
     """
 
     saturation_w: float = 0.024
