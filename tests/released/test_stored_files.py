@@ -1,6 +1,7 @@
-"""What users stored with a release opens. The zips were made at commit 55bce67, and are never regenerated.
+"""What users stored with a release opens. The zips are never regenerated; those of format 1 are from 55bce67.
 
 folder-format-1.zip is a folder from `bdris-wpt init`, after `snakemake figures claims studies publish` and two solves.
+archive-format-2.zip has the example plug-ins, a channel file, measured times and the claims.
 """
 
 import zipfile
@@ -11,6 +12,8 @@ import pandas as pd
 import pytest
 from project import Project
 from scipy.io import loadmat
+
+from bdris_wpt import load_results
 
 HERE = Path(__file__).parent
 TIMED = ("sdp_timing.parquet", "claims.csv")
@@ -78,3 +81,12 @@ def test_an_archive_of_format_1_verifies(cli):
     succeeded, output = cli("verify", HERE / "archive-format-1.zip")
     assert succeeded, output
     assert "ok       36 tables, pages and figures" in output or "(drawn with matplotlib" in output
+
+
+def test_an_archive_of_format_2_verifies_and_opens(cli):
+    succeeded, output = cli("verify", HERE / "archive-format-2.zip")
+    assert succeeded, output
+    assert "26 designs, solved again" in output
+    results = load_results(HERE / "archive-format-2.zip")
+    assert len([results.plot(name) for name in results.names]) == 5
+    assert results.design("own_ideas", 2, elements=3, method="random_phases").theta.shape == (3, 3)
