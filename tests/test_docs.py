@@ -81,7 +81,7 @@ def test_links_reach_their_headings(page):
 
 def test_every_figure_of_a_result_is_traced_to_its_seed(cli):
     shown = {
-        (page.parent / name).resolve() for page in PAGES for name in re.findall(r'[("]([^(")]+\.png)', page.read_text())
+        (page.parent / name).resolve() for page in PAGES for name in re.findall(r'[("]([\w./]+\.png)', page.read_text())
     }
     figures = shown - {PROJECT / "docs/benchmarks/solvers.png"}  # measured times, which no seed gives
     assert figures == set(PROJECT.glob("results/published/**/*.png"))

@@ -66,9 +66,11 @@ def test_designs_that_do_not_fit_are_refused(cli, change, message):
 
 
 def test_an_export_replaces_nothing(cli):
-    savemat("mine.mat", {"work": 1})
-    assert "exists" in cli("export", "mine.mat")[1]
-    assert loadmat("mine.mat")["work"] == 1
+    cli("export", "channels.mat", "realizations=1")
+    assert cli("solve", "channels.mat", "--out", "design.mat")[0]
+    for name, field in (("channels.mat", "incident"), ("design.mat", "theta")):
+        assert "exists" in cli("export", name, "realizations=2")[1]
+        assert loadmat(name)[field].size <= 16 * 16
 
 
 @pytest.mark.skipif(not shutil.which("octave-cli"), reason="needs Octave")
