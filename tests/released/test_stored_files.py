@@ -33,6 +33,17 @@ def tables_of(project):
     }
 
 
+def assert_same_numbers(now, then, name):
+    """A last step of `direct` may gain nothing but rounding, so whether it counts depends on the BLAS."""
+    if "iteration" in then:
+        now, then = (t[t["method"].ne("direct") | t["iteration"].shift(-1, fill_value=0).eq(0)] for t in (now, then))
+        now, then = now.reset_index(drop=True), then.reset_index(drop=True)
+    steps = [column for column in then if column in ("iteration", "iterations", "iterations_mean")]
+    for column in steps:
+        assert ((now[column] - then[column]).abs() <= then["method"].eq("direct")).all(), name
+    pd.testing.assert_frame_equal(now.drop(columns=steps), then.drop(columns=steps), rtol=1e-3, atol=1e-12, obj=name)
+
+
 def test_a_folder_of_format_1_runs_and_keeps_its_files_columns_and_numbers(tmp_path):
     project = unpacked(tmp_path)
     then, files = tables_of(project), [path for path in project.results.rglob("*") if path.is_file()]
@@ -48,7 +59,7 @@ def test_a_folder_of_format_1_runs_and_keeps_its_files_columns_and_numbers(tmp_p
             numbers = table.drop(columns=["format_version", "relative_difference"], errors="ignore")
             for column in numbers.filter(regex="(tone_power_share|efficiency)_ci_"):  # they ran past 0 and 1
                 numbers[column] = numbers[column].clip(0, 1)
-            pd.testing.assert_frame_equal(now[name][list(numbers)], numbers, rtol=1e-3, atol=1e-12, obj=str(name))
+            assert_same_numbers(now[name][list(numbers)], numbers, str(name))
 
 
 @pytest.mark.parametrize(

@@ -181,11 +181,12 @@ def test_an_early_stop_is_reported(method, kind):
 
 @every_pair
 def test_a_seed_fixes_the_result(method, architecture):
-    """On most channels a start of `direct` that is not random wins. On these two, a random one does."""
+    """All seeds lead `direct` to one optimum, so it is stopped on the way. On these channels a random start leads."""
     channel = Channel(np.full((1, 4), 5e-3), [[5e-3, 0, 0, 5e-3]]) if architecture == "tree" else rayleigh(8, 8, 8)
-    first, again, other = (solve(channel, 1e4, architecture, method, seed).theta for seed in (3, 3, 4))
-    np.testing.assert_array_equal(first, again)
-    assert not np.array_equal(first, other)
+    settings = DirectSettings(max_iterations=1) if method == "direct" else None
+    first, again, other = (solve(channel, 1e4, architecture, method, seed, settings=settings) for seed in (3, 3, 4))
+    np.testing.assert_array_equal(first.theta, again.theta)
+    assert np.abs(first.theta - other.theta).max() > 1e-3
 
 
 @pytest.mark.parametrize("architecture", ["fully", "group:100"])
