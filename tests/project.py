@@ -22,6 +22,7 @@ TINY = {
     "realizations": 3,
     "chunk_size": 4,
     "subcarriers": 2,
+    "style": {"dpi": 50},
     "grids": {"sizes": [2, 3]},
     "studies": {"s": {"sweep": {"elements": "$sizes", "method": ["sdr", "direct"]}}},
 }

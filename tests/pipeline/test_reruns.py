@@ -13,6 +13,8 @@ from bdris_wpt.pipeline.chunking import cover
 
 pytestmark = pytest.mark.xdist_group("reruns")
 PRODUCTS = {"tables": 1, "figure": 1}
+# Drawing is half of a small run, so a run that is not about the figure stops at the table.
+TABLE, TABLES = "results/tables/s/summary.csv", {"tables": 1}
 
 
 def rows(project):
@@ -42,13 +44,13 @@ def test_a_plots_style_or_code_redraws_the_figure_alone(project):
 def test_more_points_and_realizations_add_chunks_and_keep_old_rows(project, built):
     assert project.run("studies", "--config", "grids={sizes: [2, 3, 4]}") == {"channels": 1, "optimize": 2} | PRODUCTS
     assert_same(rows(project).query("elements < 4"), rows(built))
-    project.run("studies", "--config", "realizations=5")
+    project.run(TABLE, "--config", "realizations=5")
     assert {(r["spec"]["start"], r["spec"]["stop"]) for r in project.written if r["stage"] == "optimize"} == {
         (3, 4),
         (4, 5),
     }
     assert_same(rows(project).query("realization < 3"), rows(built))
-    assert project.run("studies", "--config", "realizations=2", "grids={sizes: [3]}") == PRODUCTS
+    assert project.run(TABLE, "--config", "realizations=2", "grids={sizes: [3]}") == TABLES
     assert_same(rows(project), rows(built).query("realization < 2 and elements == 3"))
 
 
@@ -70,7 +72,7 @@ def test_a_solvers_setting_or_source_reruns_its_own_solves(project):
     assert project.run("studies") == {"optimize": 2} | PRODUCTS
     assert solved_methods(project) == ["direct"] * 2
     project.edit("src/bdris_wpt/model/architectures/tree.py", "class Tree", "UNUSED = 1\n\n\nclass Tree")
-    assert project.run("studies", "--config", "sdr={max_iterations: 1}") == {"optimize": 2} | PRODUCTS
+    assert project.run(TABLE, "--config", "sdr={max_iterations: 1}") == {"optimize": 2} | TABLES
     assert solved_methods(project) == ["sdr"] * 2
     assert set(rows(project).query("method == 'sdr'")["stop_reason"]) == {"iteration_limit"}
     assert list(project.table("s/summary")["not_converged"]) == [3, 0, 3, 0]
@@ -93,7 +95,7 @@ def test_results_are_right_without_snakemakes_own_memory(project, built):
         return project.run(*arguments)
 
     assert not run("studies")
-    assert run("studies", "--config", "power_dbm=45") == {"optimize": 4} | PRODUCTS
+    assert run(TABLE, "--config", "power_dbm=45") == {"optimize": 4} | TABLES
     assert run("results/figures/s.png", "--config", "grids={sizes: [2]}") == PRODUCTS
     assert_same(rows(project), rows(built).query("elements == 2"))
     project.edit("src/bdris_wpt/model/propagation/generator.py", "math.sqrt(gain)", "math.sqrt(gain / 2)")
@@ -114,7 +116,7 @@ def test_a_damaged_result_is_made_again(project, built):
 
 def test_results_depend_on_neither_cores_nor_chunks(project, built):
     shutil.rmtree(project.results)
-    project.run("studies", "--cores", "1", "--config", "chunk_size=2")
+    project.run(TABLE, "--cores", "1", "--config", "chunk_size=2")
     assert_same(rows(project), rows(built))
 
 
@@ -129,7 +131,7 @@ def test_resuming_after_kill_9_keeps_finished_chunks(project, built):
     process.communicate()
     assert not project.attempt("studies")[0]  # the lock is still there
     project.run("--unlock")
-    assert project.run("studies")["optimize"] <= 4 - len(finished) + 1
+    assert project.run(TABLE)["optimize"] <= 4 - len(finished) + 1
     assert_same(rows(project), rows(built))
 
 
@@ -137,18 +139,18 @@ def test_a_write_that_fails_leaves_no_partial_result(project):
     def limit_file_size():
         resource.setrlimit(resource.RLIMIT_FSIZE, (200_000, 200_000))
 
-    arguments = ("studies", "--config", "grids={sizes: [2, 96]}")
+    arguments = (TABLE, "--config", "grids={sizes: [2, 96]}")
     succeeded, output = project.attempt(*arguments, preexec_fn=limit_file_size)
     assert not succeeded
     assert "File too large" in output
     assert not list(project.results.rglob("*.partial"))
-    assert project.run(*arguments) == {"optimize": 2} | PRODUCTS
+    assert project.run(*arguments) == {"optimize": 2} | TABLES
 
 
 def test_prune_removes_what_the_config_does_not_use(project):
     project.run("prune", "--config", "grids={sizes: [2]}")
     assert [len(list(project.results.glob(f"cache/{kind}/*/*.npz"))) for kind in ("channels", "designs")] == [1, 2]
-    assert project.run("studies", "--config", "grids={sizes: [2]}") == PRODUCTS
+    assert project.run(TABLE, "--config", "grids={sizes: [2]}") == TABLES
 
 
 def test_prune_leaves_the_chunks_of_a_run_in_progress(project):

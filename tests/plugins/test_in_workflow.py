@@ -92,7 +92,7 @@ def test_an_edit_reruns_just_that_plug_in_and_a_cluster_job_finds_it(project, bu
     )
     assert now["mirror", 1] == then["mirror", 0.5]
     project.edit("examples/logistic.py", "0.024", "0.012")
-    assert project.run("studies") == {"optimize": 1, "tables": 1, "figure": 2}
+    assert project.run(*(f"results/tables/{name}/summary.csv" for name in "st")) == {"optimize": 1, "tables": 1}
 
 
 def test_a_failure_reaches_the_terminal(project):
