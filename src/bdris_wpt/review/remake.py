@@ -19,6 +19,7 @@ from bdris_wpt.analysis.points import Entry
 from bdris_wpt.analysis.tables.compare import table_differences
 from bdris_wpt.analysis.tables.quantities import QUANTITIES
 from bdris_wpt.base.arrays import Complex, Real
+from bdris_wpt.files.checksums import sha256_of
 from bdris_wpt.model.rectifiers.interface import Rectifier
 from bdris_wpt.pipeline.contents import INSTALLED
 from bdris_wpt.pipeline.jobs import Job
@@ -71,6 +72,8 @@ def _differences(archive: OpenedArchive, job: Job, name: str, scratch: Path) -> 
             yield not_run(f"the currents in results/{name}", ", ".join(cast(list[str], job.spec["plugins"])))
     if not fresh.is_file():
         remake(job, archive.results, scratch)
+    if sha256_of(stored) == sha256_of(fresh):
+        return
     if stored.suffix in (".pdf", ".png"):
         if not is_same_picture(stored, fresh):
             tables = " with ".join(f"results/{table}" for table in job.inputs["table"])
