@@ -3,18 +3,23 @@
 Nothing here imports bdris-wpt: each process takes it from the `src/` of its project, which a test may have edited.
 """
 
+import gc
 import multiprocessing
 import os
 import sys
 import tempfile
 
 _CONTEXT = multiprocessing.get_context("forkserver")
-_CONTEXT.set_forkserver_preload(["snakemake.cli", "snakemake.api", "snakemake_executor_plugin_slurm", "pydantic.main"])
+_OF_SNAKEMAKE = [f"snakemake.{name}" for name in ("cli", "api", "workflow", "script", "report.html_reporter")]
+_CONTEXT.set_forkserver_preload(
+    [*_OF_SNAKEMAKE, "snakemake_executor_plugin_slurm", "pydantic.main", "smart_open", "yte"]
+)
 
 
 def _main(folder, arguments, environment, output):
     from snakemake.cli import main
 
+    gc.freeze()  # or each collection would copy the shared pages
     os.chdir(folder)
     os.environ.update(environment)
     sys.path.insert(0, environment["PYTHONPATH"])
