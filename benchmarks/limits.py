@@ -1,6 +1,5 @@
 """Every corner of the limits on size, from channels to tables, under a cap on memory."""
 
-import importlib
 import multiprocessing
 import os
 import resource
@@ -12,7 +11,7 @@ from concurrent.futures import ProcessPoolExecutor
 from bdris_wpt import InputError
 from bdris_wpt.config.schema import load_config
 from bdris_wpt.pipeline.environment import peak_memory_mb
-from bdris_wpt.pipeline.jobs import RESULTS, with_upstream
+from bdris_wpt.pipeline.jobs import with_upstream
 from bdris_wpt.pipeline.needs import Needs, memory_bytes
 from bdris_wpt.pipeline.plan import Plan
 from bdris_wpt.solvers.direct import ascent, networks
@@ -74,10 +73,7 @@ def _run(elements: int, tones: int, architecture: str, values: dict[str, object]
             needs.add(point, [])
             needs.require_room()
             for job in with_upstream([plan.tables(plan.study("corner"))]):
-                inputs = {key: [RESULTS / name for name in names] for key, names in job.inputs.items()}
-                outputs = {key: RESULTS / name for key, name in job.outputs.items()}
-                stage = importlib.import_module(f"bdris_wpt.pipeline.stages.{job.stage}")
-                stage.run(**inputs, **outputs, **job.params)
+                job.run_here()
         except (InputError, MemoryError, TimeoutError) as error:
             outcome = f"{type(error).__name__}: {error}"
     size = {"elements": elements, "subcarriers": tones, "architecture": architecture}

@@ -1,6 +1,5 @@
 """A project folder in which the real Snakemake runs."""
 
-import importlib
 import json
 import os
 import shutil
@@ -14,7 +13,7 @@ import yaml
 from forked import run_snakemake
 
 from bdris_wpt.pipeline.contents import source_files
-from bdris_wpt.pipeline.jobs import RESULTS, with_upstream
+from bdris_wpt.pipeline.jobs import with_upstream
 from bdris_wpt.project import PROJECT
 
 # Both methods and a few realizations: the smallest config with every stage in it.
@@ -31,9 +30,7 @@ TINY = {
 def run_here(*jobs):
     """Run these jobs and all that they need in this process, without Snakemake and without records."""
     for job in with_upstream(jobs):
-        inputs = {key: [RESULTS / name for name in names] for key, names in job.inputs.items()}
-        outputs = {key: RESULTS / name for key, name in job.outputs.items()}
-        importlib.import_module(f"bdris_wpt.pipeline.stages.{job.stage}").run(**inputs, **outputs, **job.params)
+        job.run_here()
 
 
 class Project:

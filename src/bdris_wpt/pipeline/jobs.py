@@ -1,5 +1,6 @@
 """A job: one run of a stage. Its paths are relative to results/."""
 
+import importlib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -42,6 +43,12 @@ class Job:
     def files(self) -> list[str]:
         """All that it writes."""
         return [*self.outputs.values(), self.record] if self.outputs else []
+
+    def run_here(self, source: Path = RESULTS, destination: Path = RESULTS) -> None:
+        """Run the stage in this process, from one results folder into another, and write no record."""
+        inputs = {key: [source / name for name in names] for key, names in self.inputs.items()}
+        outputs = {key: destination / name for key, name in self.outputs.items()}
+        importlib.import_module(f"bdris_wpt.pipeline.stages.{self.stage}").run(**inputs, **outputs, **self.params)
 
 
 def with_upstream(jobs: Iterable[Job]) -> list[Job]:

@@ -1,6 +1,5 @@
 """Make an archive's tables, claims and figures again, each from its stored inputs, and compare."""
 
-import importlib
 import itertools
 import json
 import re
@@ -58,10 +57,8 @@ def _timing_differences(archive: OpenedArchive, job: Job) -> Iterator[str]:
 
 
 def remake(job: Job, results: Path, scratch: Path) -> None:
-    inputs = {key: [results / name for name in names] for key, names in job.inputs.items()}
-    outputs = {key: scratch / name for key, name in job.outputs.items()}
     with redirect_stdout(StringIO()):
-        importlib.import_module(f"bdris_wpt.pipeline.stages.{job.stage}").run(**inputs, **outputs, **job.params)
+        job.run_here(results, scratch)
 
 
 def _differences(archive: OpenedArchive, job: Job, name: str, scratch: Path) -> Iterator[Finding]:
