@@ -92,7 +92,7 @@ class Plan:
         return products.tables(study, [self.cache.designs_of(point) for point in study.points])
 
     def _timing(self, study: Study) -> Job:
-        return products.timing(study, [self.cache.designs_of(point) for point in study.points])
+        return products.timing(study, self.tables(study))
 
     def _figure(self, study: Study) -> Job:
         timings = [self.timing(study)] if "solve_time" in study.layout.y else []

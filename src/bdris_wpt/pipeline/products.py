@@ -1,6 +1,7 @@
 """The jobs whose outputs have fixed names: what each reads, is told, and writes."""
 
 from dataclasses import asdict
+from typing import cast
 
 from bdris_wpt.analysis.plots.layout import Style
 from bdris_wpt.analysis.points import Entry
@@ -52,23 +53,18 @@ def tables(study: Study, designs: list[list[Job]]) -> Job:
     )
 
 
-def timing(study: Study, designs: list[list[Job]]) -> Job:
-    """`designs` holds the jobs of each of the study's points, whose work is timed."""
-    channels = [list(dict.fromkeys(each for job in jobs for each in job.upstream)) for jobs in designs]
-    entries = [Entry(point, _files(drawn, "channels"), []) for point, drawn in zip(study.points, channels, strict=True)]
-    timed = [
-        f"{jobs[0].record.rpartition('/')[0]} {len(p.realizations)}"
-        for p, jobs in zip(study.points, designs, strict=True)
-    ]
-    drawn = list(dict.fromkeys(job for jobs in channels for job in jobs))
+def timing(study: Study, tables: Job) -> Job:
+    """It times the solves behind these tables, on their channels."""
+    entries = cast(list[Entry], tables.params["entries"])
+    timed = [f"{designs[0].rpartition('/')[0]} {len(point.realizations)}" for point, _, designs in entries]
     return Job(
         "timing",
         f"provenance/timing/{study.name}.json",
         {"name": study.name, "timed": timed, "source": source_digest("timing")},
         {"times": f"timing/{study.name}.parquet"},
         {"entries": entries},
-        {"channels": _files(drawn, "channels")},
-        tuple(drawn),
+        {"channels": tables.inputs["channels"]},
+        tuple(job for job in tables.upstream if job.stage == "channels"),
     )
 
 
