@@ -20,8 +20,6 @@ _NUMBER = re.compile(rb"(-?\d{1,20}(?:\.\d+)?)")
 
 
 def is_same_picture(stored: Path, fresh: Path) -> bool:
-    if stored.read_bytes() == fresh.read_bytes():
-        return True
     if fresh.suffix == ".pdf":
         was, should = _pdf_pieces(stored), _pdf_pieces(fresh)
         numbers = zip(map(float, was[1::2]), map(float, should[1::2]), strict=True)

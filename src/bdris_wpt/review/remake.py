@@ -63,12 +63,11 @@ def remake(job: Job, results: Path, scratch: Path) -> None:
 
 def _differences(archive: OpenedArchive, job: Job, name: str, scratch: Path) -> Iterator[Finding]:
     stored, fresh = archive.results / name, scratch / name
-    if job.stage == "tables" and "plugins" in job.spec:
-        job = _with_stated_currents(archive, job)
-        if name == job.outputs["realizations"]:
-            yield not_run(f"the currents in results/{name}", ", ".join(cast(list[str], job.spec["plugins"])))
+    needs_plugins = job.stage == "tables" and "plugins" in job.spec
+    if needs_plugins and name == job.outputs["realizations"]:
+        yield not_run(f"the currents in results/{name}", ", ".join(cast(list[str], job.spec["plugins"])))
     if not fresh.is_file():
-        remake(job, archive.results, scratch)
+        remake(_with_stated_currents(archive, job) if needs_plugins else job, archive.results, scratch)
     if sha256_of(stored) == sha256_of(fresh):
         return
     if stored.suffix in (".pdf", ".png"):
