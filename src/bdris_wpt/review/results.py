@@ -137,24 +137,20 @@ class Results:
 
         entries = self._entries(name)
         with located(name):
-            entries = select(entries, selection)
-            if len(distinct := {identity(entry): entry for entry in entries}) > 1:
+            matching = select(entries, selection)
+            if len(distinct := {identity(entry): entry for entry in matching}) > 1:
                 values = values_in(list(distinct.values())).items()
                 choices = [f"{column_name(key)} ({listed(each)})" for key, each in values if len(each) > 1]
                 open_keys = "; ".join(words for words in choices if not words.startswith("realizations "))
                 raise InputError(f"{len(distinct)} {part.removesuffix('s')}s match; also choose {open_keys}")
-            entry = max(entries, key=lambda each: each["point"]["realizations"])
-            point = entry["point"]
-            is_fixed = point["rician_factor_db"] == math.inf and point["estimation_error_db"] == -math.inf
-            is_fixed &= point["realizations"] == 1 and not point["channels.file"]
-            if realization is None and point["realizations"] > 1:
-                raise InputError(
-                    f"{point['realizations']} match; also choose realization (0 to {point['realizations'] - 1})"
-                )
-            if not (is_fixed and point.get("channel_model", "rician") == "rician"):  # where all are the same
-                counts(0, point["realizations"] - 1).require("realization", realization or 0)
-                return entry, int(realization or 0)
-            return entry, 0
+            entry = max(matching, key=lambda each: each["point"]["realizations"])
+            count = entry["point"]["realizations"]
+            if self.table(name, "summary")["deterministic"].iloc[entries.index(entry)]:  # all realizations are the same
+                return entry, 0
+            if realization is None and count > 1:
+                raise InputError(f"{count} match; also choose realization (0 to {count - 1})")
+            counts(0, count - 1).require("realization", realization or 0)
+            return entry, int(realization or 0)
 
     def _channel(self, name: str, entry: Entry, index: int) -> Channel:
         return next(read_channel_chunks(self._chunks(name, entry["channels"], index), range(index, index + 1)))
