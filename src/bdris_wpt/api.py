@@ -21,7 +21,7 @@ from bdris_wpt.plugins.rectifier import UserRectifier
 from bdris_wpt.registry import METHODS, RECTIFIERS, make_architecture
 from bdris_wpt.solvers.evaluation import evaluate
 from bdris_wpt.solvers.interface import Method
-from bdris_wpt.solvers.waveform import at_full_power, in_phase, matched_filter, optimise_amplitudes
+from bdris_wpt.solvers.waveform import at_full_power, in_phase, matched_filter, optimise_amplitudes, strongest_tone
 
 
 def solve(
@@ -89,7 +89,7 @@ def best_waveform(problem: Problem, theta: ArrayLike) -> Complex:
     """Return s in √W, (N,), for the surface Θ, (M, M): the best of Algorithm 1 from several starts."""
     cascade = received_tones(problem.channel, theta, np.ones(problem.channel.tones))
     gains = np.abs(cascade)
-    strongest = at_full_power((np.arange(len(gains)) == gains.argmax()).astype(float), problem.power_w)
+    strongest = at_full_power(strongest_tone(gains), problem.power_w)
     starts = np.array([strongest, *(matched_filter(gains, problem.power_w, beta) for beta in (0, 1, 3))])
     found = np.concatenate([optimise_amplitudes(problem, gains, starts, 1e-6, 100)[0], starts])
     return in_phase(found[problem.rectifier.current(gains * found).argmax()], cascade)

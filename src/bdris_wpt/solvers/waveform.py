@@ -45,3 +45,8 @@ def at_full_power(shape: Real, power_w: float) -> Real:
     # `hypot` keeps the squares in range. The offset only matters where all are zero.
     offset = np.abs(shape) + 1e-305
     return offset / np.hypot.reduce(offset, axis=-1, keepdims=True) * (2 * power_w) ** 0.5
+
+
+def strongest_tone(gains: Real) -> Real:
+    """Return the shape of |s|, (N,), that is 1 on the strongest tone of |h|, (N,), and 0 on the others."""
+    return (np.arange(len(gains)) == gains.argmax()).astype(float)

@@ -6,13 +6,13 @@ import numpy as np
 
 from bdris_wpt.base.arrays import Complex, Real
 from bdris_wpt.model.channel import Channel
-from bdris_wpt.solvers.waveform import at_full_power, in_phase
+from bdris_wpt.solvers.waveform import at_full_power, in_phase, strongest_tone
 
 # name → the rule from |h|, (N,), to the shape of |s|, (N,); and its words on a figure
 WAVEFORMS: dict[str, tuple[Callable[[Real], Real] | None, str]] = {
     "optimised": (None, "Optimised"),
     "uniform": (np.ones_like, "Uniform"),
-    "strongest": (lambda gains: (np.arange(len(gains)) == gains.argmax()).astype(float), "Strongest tone"),
+    "strongest": (strongest_tone, "Strongest tone"),
     "matched": (lambda gains: gains, "Matched filter"),
 }
 

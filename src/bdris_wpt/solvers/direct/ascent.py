@@ -16,7 +16,7 @@ from bdris_wpt.solvers.direct.response import SurfaceResponse
 from bdris_wpt.solvers.direct.settings import DirectSettings
 from bdris_wpt.solvers.interface import Solution
 from bdris_wpt.solvers.subspace import ReducedLink
-from bdris_wpt.solvers.waveform import at_full_power, in_phase, optimise_amplitudes
+from bdris_wpt.solvers.waveform import at_full_power, in_phase, optimise_amplitudes, strongest_tone
 
 _MAX_TONE_STARTS = 64
 _RACE_STEPS = 12
@@ -122,7 +122,7 @@ def ascend(problem: Problem, settings: DirectSettings, seed: int, incumbents: li
     # All power on the strongest tone is a local optimum in closed form, and often the best one.
     bound = architecture.gain_bound(channel)
     strongest = np.argsort(-bound, kind="stable")[:_MAX_TONE_STARTS]
-    one_tone = at_full_power((np.arange(channel.tones) == strongest[0])[None].astype(float), problem.power_w)
+    one_tone = at_full_power(strongest_tone(bound)[None], problem.power_w)
     path, converged = [ascent.at(bound[None].astype(complex), one_tone)], True
 
     finalists = [ascent.at(channel.cascade(each.theta)[None], np.abs(each.waveform)[None]) for each in incumbents]

@@ -8,7 +8,7 @@ from bdris_wpt.model.network import SHORT_CIRCUIT, mode_susceptance, widest_gap_
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.solvers.direct.settings import DirectSettings
 from bdris_wpt.solvers.interface import Solution
-from bdris_wpt.solvers.waveform import at_full_power, in_phase, optimise_amplitudes
+from bdris_wpt.solvers.waveform import at_full_power, in_phase, optimise_amplitudes, strongest_tone
 
 _MAX_TONE_STARTS = 32
 _TURNS = 16  # common phases tried per tone; each gives another network with the same gain on that tone
@@ -38,7 +38,7 @@ def ascend_networks(problem: Problem, settings: DirectSettings, seed: int, diago
     peak = gains.max(axis=-1)
     tied = np.flatnonzero(peak >= peak.max() * (1 - 1e-11))
     mildest = tied[np.abs(networks[tied]).max(axis=-1).argmin()]
-    one_tone = at_full_power((np.arange(channel.tones) == gains[mildest].argmax()).astype(float), power_w)
+    one_tone = at_full_power(strongest_tone(gains[mildest]), power_w)
 
     starts = [(networks[mildest], one_tone), (networks[0], spread[0])]
     starts += [(networks[i], spread[i]) for i in np.argsort(-spread_value, kind="stable")[: settings.finalists]]
