@@ -3,6 +3,7 @@
 folder-format-1.zip is a folder from `bdris-wpt init`, after `snakemake figures claims studies publish` and two solves.
 archive-format-2.zip has the example plug-ins, a channel file, measured times and the claims.
 archive-chunk-format-2.zip has coupling and component values; tests/pipeline/test_circuits.py opens it.
+archive-release-2.zip is from d994b4f. It has arrays, real parts, coupling, estimates, a plug-in and certificates.
 """
 
 import zipfile
@@ -102,3 +103,21 @@ def test_an_archive_of_format_2_verifies_and_opens(cli):
     results = load_results(HERE / "archive-format-2.zip")
     assert len([results.plot(name) for name in results.names]) == 5
     assert results.design("own_ideas", 2, elements=3, method="random_phases").theta.shape == (3, 3)
+
+
+def test_an_archive_of_the_second_release_verifies_and_opens(cli):
+    succeeded, output = cli("verify", HERE / "archive-release-2.zip", "--sample", "all")
+    assert succeeded, output
+    assert "ok       38 designs, for feasibility and current" in output
+    assert "ok       4 certificates, computed again" in output
+    results = load_results(HERE / "archive-release-2.zip")
+    assert len([results.plot(name) for name in results.names]) == 6
+    for study, selection in {
+        "arrays": {"architecture": "tree"},
+        "parts": {"architecture": "group:2", "design_hardware": "same"},
+        "blind": {"architecture": "fully", "design_coupling": "none"},
+        "own": {"method": "aligned"},
+    }.items():
+        rows = results.table(study).set_index([*selection, "realization"])
+        stated_a = rows["i_dc_a"][*selection.values(), 1]
+        assert results.design(study, 1, **selection).i_dc == pytest.approx(stated_a, rel=1e-6)

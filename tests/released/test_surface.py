@@ -1,4 +1,7 @@
-"""What was released keeps working. surface-1.json was written from commit 55bce67, and is never regenerated."""
+"""What was released keeps working.
+
+surface-1.json was written from commit 55bce67, and surface-2.json from d994b4f. Neither is ever regenerated.
+"""
 
 import dataclasses
 import enum
@@ -46,7 +49,18 @@ def config_keys():
     return {key: repr(value) for key, value in (flattened(config) | study).items()}
 
 
-RELEASED = json.loads(Path(__file__).with_name("surface-1.json").read_text())
+RELEASES = {path.stem: json.loads(path.read_text()) for path in sorted(Path(__file__).parent.glob("surface-*.json"))}
+each_release = pytest.mark.parametrize("released", RELEASES.values(), ids=RELEASES)
+
+
+def each_released(section):
+    """Run a test on every name in one section of every release, with what that release held under it."""
+    cases = [
+        pytest.param(name, then, id=f"{release} {name}")
+        for release, surface in RELEASES.items()
+        for name, then in surface[section].items()
+    ]
+    return pytest.mark.parametrize(("name", "then"), cases)
 
 
 def assert_extends(now, then):
@@ -57,20 +71,29 @@ def assert_extends(now, then):
     assert [argument for argument in now if argument not in then and argument[2] == "required"] == []
 
 
-@pytest.mark.parametrize("name", RELEASED["calls"])
-def test_functions_and_constructors(name):
-    assert name in bdris_wpt.__all__
-    assert_extends(arguments(getattr(bdris_wpt, name)), RELEASED["calls"][name])
-
-
-@pytest.mark.parametrize("name", RELEASED["members"])
-def test_attributes_and_methods(name):
-    now = members(getattr(bdris_wpt, name))
-    for member, then in RELEASED["members"][name].items():
+def assert_has_members(kind, released):
+    now = members(kind)
+    for member, then in released.items():
         if isinstance(then, list):
             assert_extends(now[member], then)
         else:
             assert now[member] == then
+
+
+@each_released("calls")
+def test_functions_and_constructors(name, then):
+    assert name in bdris_wpt.__all__
+    assert_extends(arguments(getattr(bdris_wpt, name)), then)
+
+
+@each_released("members")
+def test_attributes_and_methods(name, then):
+    assert_has_members(getattr(bdris_wpt, name), then)
+
+
+def test_what_load_results_returns():
+    results = bdris_wpt.load_results(Path(__file__).with_name("archive-release-2.zip"))
+    assert_has_members(type(results), RELEASES["surface-2"]["results"])
 
 
 def test_the_remaining_names():
@@ -81,16 +104,18 @@ def test_the_remaining_names():
     assert counts.solved > counts.handed_to_scs == counts.inaccurate == 0
 
 
-@pytest.mark.parametrize("name", RELEASED["commands"])
-def test_options_and_their_defaults(name):
+@each_released("commands")
+def test_options_and_their_defaults(name, then):
     now = commands()[name]
-    assert {option: str(now[option]) for option in RELEASED["commands"][name]} == RELEASED["commands"][name]
+    assert {option: str(now[option]) for option in then} == then
 
 
-def test_config_keys_and_their_defaults():
-    assert RELEASED["config"].items() <= config_keys().items()
+@each_release
+def test_config_keys_and_their_defaults(released):
+    assert released["config"].items() <= config_keys().items()
 
 
-def test_targets_and_rules(tmp_path):
+@each_release
+def test_targets_and_rules(released, tmp_path):
     listed = Project.checkout(tmp_path).attempt("--list-rules")[1]
-    assert set(RELEASED["rules"]) <= set(re.findall(r"^\w+", listed, re.MULTILINE))
+    assert set(released["rules"]) <= set(re.findall(r"^\w+", listed, re.MULTILINE))
