@@ -91,5 +91,7 @@ def find_sources(plugins: Mapping[str, Declared], root: Path, is_sealed: bool) -
     sources = {}
     for name, plugin in plugins.items():
         with located(f"plugins.{name}"):
-            sources[name] = find_source(name, root / typed_path(plugin.file), plugin.attribute, is_sealed)
+            sources[name] = find_source(
+                name, root / typed_path(plugin.file), plugin.attribute, None if is_sealed else root
+            )
     return sources

@@ -64,9 +64,7 @@ def channel_inputs(studies: list[Study]) -> dict[str, Path]:
 def plugin_inputs(plugins: Mapping[str, Source]) -> dict[str, Path]:
     """Return the plug-ins and their helpers by their names in the archive."""
     return {
-        f"inputs/{source.digest}/{name}": (source.folder or Path()) / name
-        for source in plugins.values()
-        for name in source.files
+        f"inputs/{source.digest}/{name}": path for source in plugins.values() for name, path in source.paths().items()
     }
 
 

@@ -2,7 +2,7 @@
 
 import traceback
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -10,6 +10,8 @@ from typing import Any
 
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.base.parameters import Value
+from bdris_wpt.plugins.randomness import seeded_globals
+from bdris_wpt.plugins.scope import UnfollowedImport
 from bdris_wpt.plugins.source import NotRun, Source
 from bdris_wpt.project import PACKAGE
 
@@ -46,7 +48,20 @@ class UserCode:
         return found, function
 
     @contextmanager
-    def blamed(self) -> Iterator[None]:
+    def running(self, seed: int | None = 0) -> Iterator[None]:
+        """Surround a call of the user's code: seed what it may draw from, and name it in any error.
+
+        Without a seed, the global generators are left as they are.
+        """
+        with self._blamed(), ExitStack() as surroundings:
+            if isinstance(self.code, Source):
+                surroundings.enter_context(self.code.scope().entered(seed or 0))
+            if seed is not None:
+                surroundings.enter_context(seeded_globals(seed))
+            yield
+
+    @contextmanager
+    def _blamed(self) -> Iterator[None]:
         """Turn whatever goes wrong into an `InputError` with this name, and the traceback in the user's code."""
         try:
             yield
@@ -54,7 +69,7 @@ class UserCode:
             raise
         except (Exception, SystemExit) as error:
             frames = [frame for frame in traceback.extract_tb(error.__traceback__) if _is_users(frame.filename)]
-            is_our_finding = isinstance(error, InputError) and not frames
+            is_our_finding = isinstance(error, UnfollowedImport) or (isinstance(error, InputError) and not frames)
             cause = str(error) if is_our_finding else f"{type(error).__name__}: {error}"
             where = "\nTraceback in your code:\n" + "".join(traceback.format_list(frames)).rstrip() if frames else ""
             raise InputError(f"plug-in {self.name}: {cause}{where}") from (None if is_our_finding else error)

@@ -19,7 +19,8 @@ class UserChannels(ChannelModel):
     scenario: Scenario
 
     def draw(self, realization: int) -> Channel:
-        with self.user_code.blamed():
+        global_seed = int(stream(self.scenario.seed, realization, Stream.OWN_MODEL_GLOBALS).integers(2**63))
+        with self.user_code.running(global_seed):
             _, function = self.user_code.made("draw")
             index = {"realization": realization} if "realization" in inspect.signature(function).parameters else {}
             drawn = function(self.scenario, stream(self.scenario.seed, realization, Stream.OWN_MODEL), **index)

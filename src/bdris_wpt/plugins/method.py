@@ -23,7 +23,7 @@ class UserMethod(Method):
 
     def solve(self, problem: Problem, seed: int) -> Solution:
         needs_parts = Task.of(problem).needs_parts
-        with self.user_code.blamed():
+        with self.user_code.running(seed):
             # Made anew, so that no state carries over from the realizations before it in a chunk.
             returned = self.user_code.made("design")[1](problem, np.random.default_rng(seed))
             if needs_parts and hasattr(returned, "component_susceptance_s") and hasattr(returned, "waveform"):

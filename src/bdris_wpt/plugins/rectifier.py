@@ -13,13 +13,15 @@ from bdris_wpt.base.errors import InputError
 from bdris_wpt.base.parameters import Value
 from bdris_wpt.model.rectifiers.interface import Rectifier
 from bdris_wpt.plugins.calling import UserCode
+from bdris_wpt.plugins.randomness import SeededIfItDraws
 
 
 class _OnRows:
     """Calls a function of the tones, (N,), on a batch: at once if that proves to give the same, and else row by row."""
 
     def __init__(self, function: Callable[[Any], Any], noun: str, is_per_tone: bool) -> None:
-        self._function, self._noun, self._is_per_tone = function, noun, is_per_tone
+        self._function = SeededIfItDraws(function)
+        self._noun, self._is_per_tone = noun, is_per_tone
         self._takes_batches: bool | None = None
 
     def __call__(self, tones: Complex | Real) -> Real:
@@ -50,7 +52,8 @@ class UserRectifier(Rectifier):
 
     @cached_property
     def _made(self) -> tuple[Any, _OnRows, _OnRows | None]:
-        model, current = self.user_code.made("current")
+        with self.user_code.running():
+            model, current = self.user_code.made("current")
         # A gradient that was inherited from above the class of `current` is that of another current.
         owners = [vars(kind) for kind in type(model).__mro__ if kind is not Rectifier]
         nearest = next((set(names) for names in owners if {"current", "gradient"} & names.keys()), set())
@@ -59,18 +62,19 @@ class UserRectifier(Rectifier):
 
     @property
     def has_gradient(self) -> bool:
-        with self.user_code.blamed():
-            return self._made[2] is not None
+        return self._made[2] is not None
 
     def current(self, received: Complex | Real) -> Real:
-        with self.user_code.blamed():
-            return self._made[1](received)
+        _, current, _ = self._made
+        with self.user_code.running(seed=None):
+            return current(received)
 
     def gradient(self, magnitudes: Real) -> Real:
-        with self.user_code.blamed():
-            if own := self._made[2]:
-                return own(magnitudes)
-        return super().gradient(magnitudes)
+        _, _, gradient = self._made
+        if gradient is None:
+            return super().gradient(magnitudes)
+        with self.user_code.running(seed=None):
+            return gradient(magnitudes)
 
     @property
     def has_load(self) -> bool:
@@ -78,8 +82,9 @@ class UserRectifier(Rectifier):
         return True
 
     def dc_power_w(self, current_a: float) -> float:
-        with self.user_code.blamed():
-            return float(getattr(self._made[0], "dc_power_w", lambda _: math.nan)(current_a))
+        model, _, _ = self._made
+        with self.user_code.running():
+            return float(getattr(model, "dc_power_w", lambda _: math.nan)(current_a))
 
     def identity(self) -> dict[str, Value]:
         return self.user_code.identity()

@@ -14,6 +14,7 @@ class Stream(IntEnum):
     SOLVER = 3
     ESTIMATE = 4
     OWN_MODEL = 5
+    OWN_MODEL_GLOBALS = 6
 
 
 def stream(seed: int, realization: int, purpose: Stream, *index: int) -> np.random.Generator:
