@@ -1,6 +1,7 @@
 """Run a stage as a rule's script. The record is written last, so it vouches for the outputs."""
 
 import os
+import signal
 import sys
 import time
 from collections.abc import Callable
@@ -22,7 +23,10 @@ def run_script(stage: Callable[..., None], snakemake: Any) -> None:
     outputs = {name: Path(file) for name, file in snakemake.output.items()}
     params = {name: value for name, value in snakemake.params.items() if name != "caption"}
     try:
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])  # held back while the job started
         run_recorded(stage, inputs, outputs, **params)
+    except KeyboardInterrupt:
+        sys.exit("Error: interrupted")
     except (InputError, OSError) as error:
         sys.exit(f"Error: {error}")
     except MemoryError:
