@@ -12,6 +12,7 @@ from reference import best_one_tone_gain, one_tone_current, received, time_domai
 from scipy.io import loadmat, savemat
 
 from bdris_wpt import Scenario
+from bdris_wpt.files.channel_file import read_channels
 from bdris_wpt.project import PROJECT
 
 
@@ -88,3 +89,23 @@ def test_the_manuals_round_trip_through_octave(cli):
     np.testing.assert_allclose(
         currents, [one_tone_current(best_one_tone_gain(c, "diagonal").max(), 100) for c in channels]
     )
+
+
+@pytest.mark.parametrize("suffix", ["npz", "mat"])
+@pytest.mark.parametrize("antennas", [1, 2])
+def test_a_coupling_that_differs_between_realizations_is_exported(cli, suffix, antennas):
+    Path("mine.py").write_text(
+        "import dataclasses, numpy\n"
+        "def draw(scenario, rng, realization):\n"
+        "    coupling = numpy.full((3, 3), 0.05 * (1 + realization))\n"
+        "    return dataclasses.replace(scenario.draw(realization), coupling=coupling)\n"
+    )
+    Path("mine.yaml").write_text("plugins: {mine: {channel_model: 'mine.py:draw'}}\nchannel_model: mine")
+    size = (f"antennas={antennas}", "elements=3", "subcarriers=3", "realizations=3")
+    succeeded, output = cli("export", f"x.{suffix}", "--configfile", "mine.yaml", *size)
+    assert succeeded, output
+    file = read_channels(Path(f"x.{suffix}"))
+    for k in range(3):
+        np.testing.assert_allclose(file.channel(k).coupling, 0.05 * (1 + k))
+        drawn = Scenario(antennas=antennas, elements=3, subcarriers=3).draw(k)
+        np.testing.assert_array_equal(file.channel(k).incident, drawn.incident)

@@ -23,7 +23,7 @@ def write_channels(path: Path, channels: list[Channel], settings: dict[str, Any]
     if "coupling" in paths and (paths["coupling"] == paths["coupling"][0]).all():
         paths["coupling"] = paths["coupling"][0]
     elif "coupling" in paths:  # with both axes, so that neither is taken for the other
-        count, tones, elements = paths["incident"].shape
+        count, tones, elements = paths["incident"].shape[:3]
         each = paths["coupling"].reshape(count, -1, elements, elements)
         paths["coupling"] = np.broadcast_to(each, (count, tones, elements, elements))
     is_matlab, is_array = path.suffix.lower() == ".mat", channels[0].direct.ndim > 1
