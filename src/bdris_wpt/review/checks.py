@@ -2,8 +2,10 @@
 
 import itertools
 import json
+import math
 import random
 from collections.abc import Collection, Iterator
+from dataclasses import replace
 from functools import partial
 from pathlib import Path, PurePosixPath
 
@@ -12,6 +14,7 @@ import pandas as pd
 
 from bdris_wpt.analysis.points import Point
 from bdris_wpt.analysis.tables.compare import table_differences
+from bdris_wpt.analysis.tables.rows import as_reported
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.files.chunks import StoredDesign, read_channel_chunks, read_design_chunks, require_holds
 from bdris_wpt.model.channel import Channel
@@ -109,7 +112,7 @@ def solves(archive: OpenedArchive, sample: int | None) -> Iterator[Check]:
     def check(chunk: Chunk, chosen: Collection[int]) -> Iterator[Finding]:
         for realization, channel, design in _stored(archive, chunk):
             if realization in chosen:
-                for found in solve_differences(chunk.point, channel, design, realization):
+                for found in solve_differences(chunk, channel, design, realization):
                     yield found + _streams(archive, chunk) if isinstance(found, str) else found
 
     def out_of_reach(chunk: Chunk, plugin: str) -> Iterator[Finding]:
@@ -149,15 +152,40 @@ def _solve_tolerance(point: Point) -> float:
     return TREE_SOLVE_TOLERANCE if point.true.architecture.is_tree else SOLVE_TOLERANCE
 
 
-def solve_differences(point: Point, channel: Channel, design: StoredDesign, realization: int) -> Iterator[Finding]:
-    stored, fresh = design.history[-1], design_for(point.assumed, point.method, channel, realization).history[-1]
+def solve_differences(chunk: Chunk, channel: Channel, design: StoredDesign, realization: int) -> Iterator[Finding]:
+    """Solve again, and compare the currents: first the designer's, and then each that a table reports."""
+    point = chunk.point
+    again = design_for(point.assumed, point.method, channel, realization)
+    stored, fresh = design.history[-1], again.history[-1]
     if np.isclose(stored, fresh, _solve_tolerance(point), 0):
-        return
-    if point.method.wanders(point.assumed.on(channel, realization)) and stored >= (1 - SEARCH_SPREAD) * fresh:
+        yield from _reported_differences(chunk, channel, design, again, realization)
+    elif point.method.wanders(point.assumed.on(channel, realization)) and stored >= (1 - SEARCH_SPREAD) * fresh:
         cause = "solved again, the search ends at another local optimum, as it can on another machine"
         yield Unchecked(f"{point}, realization {realization} (stored: {stored / fresh:.3f} of that current)", cause)
     else:
         yield f"realization {realization}: solved again it gives {fresh:.6e} A, not the stored {stored:.6e} A"
+
+
+def _reported_differences(
+    chunk: Chunk, channel: Channel, design: StoredDesign, again: StoredDesign, realization: int
+) -> Iterator[Finding]:
+    """Two designs that tie on the assumed problem can differ widely on the true one, and rounding breaks such ties."""
+    ratios = []
+    for point in chunk.points:
+        if realization not in point.realizations:
+            continue
+        if user_code_in(point.true.rectifier):  # it may not run, so the designer's rectifier stands in
+            point = replace(point, true=replace(point.true, rectifier=point.assumed.rectifier))
+        stored, fresh = (as_reported(point, channel, each, realization)[0].i_dc for each in (design, again))
+        if not np.isclose(stored, fresh, _solve_tolerance(point), 0):
+            ratios.append(stored / fresh if fresh else math.inf)
+    if ratios:
+        widest = max(ratios, key=lambda ratio: abs(ratio - 1))
+        yield Unchecked(
+            f"{chunk.name}, realization {realization} (reported: {widest:.3f} of that current)",
+            "solved again, the design is as good for its designer, but gives another current in the tables; another "
+            "machine's rounding can do that, and so can an altered design",
+        )
 
 
 def probes(archive: OpenedArchive) -> Iterator[Check]:

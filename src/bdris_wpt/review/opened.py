@@ -23,11 +23,16 @@ from bdris_wpt.review.unpack import require_bounded, require_inside
 
 
 class Chunk(NamedTuple):
-    """A stored chunk, and the point that uses most of its folder."""
+    """A stored chunk, and the points that use its folder. They can differ in how its designs are judged."""
 
     job: Job
-    point: Point
+    points: list[Point]
     realizations: range
+
+    @property
+    def point(self) -> Point:
+        """The last of them, which uses most of the folder."""
+        return self.points[-1]
 
     @property
     def name(self) -> str:
@@ -109,12 +114,15 @@ class OpenedArchive:
         """Return the stored chunks of one stage in the folders that the config leads to."""
         cache, points = self.plan.cache, [point for study in self.studies for point in study.points]
         points = self.certified_points if stage == "certify" else points
-        folders = {cache.place(stage, point)[0]: point for point in sorted(points, key=lambda p: len(p.realizations))}
-        return [
-            Chunk(cache.job(stage, point, chunk), point, chunk)
-            for folder, point in folders.items()
-            for chunk in sorted(stored_chunks(self.results / folder), key=lambda chunk: (chunk.start, chunk.stop))
-        ]
+        folders: dict[str, list[Point]] = {}
+        for point in points:
+            folders.setdefault(cache.place(stage, point)[0], []).append(point)
+        chunks = []
+        for folder, users in folders.items():
+            users.sort(key=lambda point: len(point.realizations))
+            for chunk in sorted(stored_chunks(self.results / folder), key=lambda chunk: (chunk.start, chunk.stop)):
+                chunks.append(Chunk(cache.job(stage, users[-1], chunk), users, chunk))
+        return chunks
 
     def outputs(self, job: Job) -> list[str]:
         """Return the job's outputs that an archive of this format holds."""

@@ -59,7 +59,7 @@ def verify_archive(path: Path, sample: int | None, strict: bool, say: Callable[[
 def _conclude(
     report: Report, archive: OpenedArchive, designs: int, solved: int, sample: int | None, strict: bool
 ) -> None:
-    rest = f", so a weakened one could hide among the other {designs - solved}"
+    rest = f", so an altered one could hide among the other {designs - solved}"
     rest += "; --sample all solves more" * (solved == sample)
     report.paragraph(
         "Checked: the files and records against the config, the source against its digests, the channels against "

@@ -14,6 +14,7 @@ from bdris_wpt.base.arrays import Complex
 from bdris_wpt.base.errors import located
 from bdris_wpt.base.parameters import Value
 from bdris_wpt.files.chunks import StoredDesign, read_channel_chunks, read_design_chunks
+from bdris_wpt.model.channel import Channel
 from bdris_wpt.model.propagation.seeds import solver_seed
 from bdris_wpt.solvers.evaluation import Evaluation, evaluate
 
@@ -38,14 +39,18 @@ def judged_rows(
     wanted = point.realizations
     stored = read_channel_chunks(channel_files, wanted), read_design_chunks(design_files, wanted)
     for realization, channel, design in zip(wanted, *stored, strict=True):
-        problem, known = point.true.on(channel, realization), point.assumed.on(channel, realization).surface(design)
-        waveform = sent_waveform(
-            str(point.values["waveform"]), known, design.waveform, problem.power_w, problem.weights
-        )
         with located(f"{point}, realization {realization}"):
-            judged = evaluate(problem, design._replace(waveform=waveform))
+            judged, waveform = as_reported(point, channel, design, realization)
             row = _row(point, realization, judged, waveform, design, counted)
         yield row, design, {"sent": waveform.reshape(len(waveform), -1)[:, 0], "received": judged.received[0]}
+
+
+def as_reported(point: Point, channel: Channel, design: StoredDesign, realization: int) -> tuple[Evaluation, Complex]:
+    """Judge a design as the tables do: on the true problem, with the waveform that is sent. Return that too."""
+    problem = point.true.on(channel, realization)
+    known = point.assumed.on(channel, realization).surface(design)
+    waveform = sent_waveform(str(point.values["waveform"]), known, design.waveform, problem.power_w, problem.weights)
+    return evaluate(problem, design._replace(waveform=waveform)), waveform
 
 
 def _row(
