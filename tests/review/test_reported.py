@@ -1,6 +1,5 @@
 """A design that ties on the problem that its designer assumed can give any current in the tables."""
 
-
 import numpy as np
 import pytest
 from project import Project

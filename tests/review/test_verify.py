@@ -2,13 +2,16 @@
 
 import json
 import re
+import shutil
 import zlib
+from pathlib import Path
 
 import numpy as np
 import pytest
 from forgery import MANIFEST
 from reference import time_domain_current
 
+from bdris_wpt import load_results
 from bdris_wpt.base.code import digest_of
 from bdris_wpt.pipeline.jobs import job_digest
 from bdris_wpt.pipeline.source import module_digest
@@ -233,3 +236,23 @@ def test_sizes_past_the_limit_and_other_files_are_refused(forgery, verify, cli, 
     assert "not an archive of bdris-wpt" in verify(forgery)[1]
     monkeypatch.setattr("bdris_wpt.review.unpack.MAX_TOTAL_BYTES", 1000)
     assert "above the limit of 1,000" in verify(forgery)[1]
+
+
+@pytest.mark.parametrize("form", ["zipped again", "folder", "folder around it"])
+def test_an_archive_that_went_through_a_file_manager_verifies(small, cli, form):
+    shutil.unpack_archive(small.archive, "download/My paper")
+    for name in ("My paper/.DS_Store", "My paper/results/.DS_Store", "__MACOSX/My paper/._README.md", ".DS_Store"):
+        Path("download", name).parent.mkdir(parents=True, exist_ok=True)
+        Path("download", name).write_bytes(b"\0\1")
+    places = {"folder": "download/My paper", "folder around it": "download"}
+    place = places.get(form) or shutil.make_archive("again", "zip", "download")
+    succeeded, output = cli("verify", place, "--strict", "--sample", 1)
+    assert succeeded, output
+    assert load_results(place if form == "zipped again" else places["folder"]).names
+
+
+def test_a_folder_is_checked_like_a_zip(small, cli):
+    assert "not an archive of bdris-wpt" in cli("verify", ".")[1]
+    shutil.unpack_archive(small.archive, "unpacked")
+    Path("unpacked/results/link").symlink_to(small.archive)
+    assert "results/link is a link" in cli("verify", "unpacked")[1]

@@ -66,7 +66,7 @@ def trace(
 
 @app.command()
 def verify(
-    archive: Annotated[Path, typer.Argument(help="A zip from `snakemake archive`.")],
+    archive: Annotated[Path, typer.Argument(help="A zip from `snakemake archive`, or the folder that it unpacks to.")],
     sample: Annotated[str, typer.Option(metavar="N|all", help="How many designs to solve again.")] = "32",
     strict: Annotated[bool, typer.Option("--strict", help="Fail on any file that could not be checked.")] = False,
 ) -> None:

@@ -1,18 +1,23 @@
 """Unpack an archive from a stranger: no path may leave the folder, and no size may pass a limit."""
 
 import math
+import posixpath
 import re
 import shutil
 import stat
 import zipfile
 import zlib
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
+from typing import IO, Any, NamedTuple
 
 import pyarrow.parquet as pq
 
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.files.containers import open_container
 from bdris_wpt.files.formats.entries import MAX_ARRAY_ENTRIES
+from bdris_wpt.pipeline.contents import CHECKSUMS
 
 MAX_MEMBERS = 100_000
 MAX_MEMBER_BYTES = 2 * 2**30
@@ -21,6 +26,7 @@ MAX_TOTAL_BYTES = 16 * 2**30
 MAX_TABLE_ROWS = 5_000_000
 MAX_SOURCE_BYTES = 4 * 2**20  # parsing takes a hundred times as much memory
 _LIMITS = dict.fromkeys((".json", ".csv", ".md", ".txt", ".yaml"), MAX_TEXT_BYTES) | {".py": MAX_SOURCE_BYTES}
+_LITTER = re.compile(r"(^|/)(__MACOSX/|(\.DS_Store|\._[^/]*|Thumbs\.db|desktop\.ini)$)")  # of file managers
 
 
 def require_inside(name: str) -> str:
@@ -31,37 +37,76 @@ def require_inside(name: str) -> str:
 
 
 def unpack(path: Path, folder: Path) -> list[str]:
-    """Extract the files into `folder`, and return their names."""
+    """Copy the files of a zip, or of a folder that one was unpacked to, into `folder`. Return their names.
+
+    Folders that wrap the whole archive are left out, and so is what a file manager adds.
+    """
     try:
+        if path.is_dir():
+            return _copy(_folder_members(path), folder)
         with zipfile.ZipFile(path) as archive:
-            members = archive.infolist()
-            _require_safe(members, shutil.disk_usage(folder).free)
-            files = [member for member in members if not member.is_dir()]
-            for member in files:
-                target = folder / member.filename
-                target.parent.mkdir(parents=True, exist_ok=True)
-                # zipfile never yields more than the size that a member declares.
-                with archive.open(member) as source, target.open("xb") as copy:
-                    shutil.copyfileobj(source, copy)
+            return _copy(_zip_members(archive), folder)
     except FileExistsError as error:
         raise InputError(f"{Path(error.filename).name} is in the archive twice") from None
     except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError) as error:
         raise InputError(f"not a zip file, or a damaged one ({error})") from None
     except OSError as error:
         raise InputError(str(error.strerror)) from None
-    return [member.filename for member in files]
 
 
-def _require_safe(members: list[zipfile.ZipInfo], free_bytes: int) -> None:
+class _Member(NamedTuple):
+    name: str
+    size_bytes: int
+    is_link: bool
+    open: Callable[[], IO[Any]]
+
+
+def _zip_members(archive: zipfile.ZipFile) -> list[_Member]:
+    """zipfile never yields more than the size that a member declares."""
+    members = []
+    for info in archive.infolist():
+        require_inside(info.filename.removesuffix("/"))
+        is_link = stat.S_ISLNK(info.external_attr >> 16)
+        if is_link or not info.is_dir():
+            members.append(_Member(info.filename, info.file_size, is_link, partial(archive.open, info)))
+    return members
+
+
+def _folder_members(path: Path) -> list[_Member]:
+    if not (path / CHECKSUMS).is_file() and not any(path.glob(f"*/{CHECKSUMS}")):  # before all of a home is listed
+        raise InputError(f"not an archive of bdris-wpt: it has no {CHECKSUMS}")
+    members = []
+    for file in path.rglob("*"):
+        if file.is_symlink() or file.is_file():
+            name = require_inside(file.relative_to(path).as_posix())
+            members.append(_Member(name, file.lstat().st_size, file.is_symlink(), partial(file.open, "rb")))
+        if len(members) > MAX_MEMBERS:
+            break
+    return members
+
+
+def _copy(members: list[_Member], folder: Path) -> list[str]:
+    _require_safe(members, shutil.disk_usage(folder).free)
+    members = [member for member in members if not _LITTER.search(member.name)]
+    wrapping = posixpath.commonpath([posixpath.dirname(member.name) for member in members] or [""])
+    names = [member.name.removeprefix(f"{wrapping}/") for member in members]
+    for name, member in zip(names, members, strict=True):
+        target = folder / name
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with member.open() as source, target.open("xb") as copy:
+            shutil.copyfileobj(source, copy)
+    return names
+
+
+def _require_safe(members: list[_Member], free_bytes: int) -> None:
     if len(members) > MAX_MEMBERS:
         raise InputError(f"{len(members):,} files are above the limit of {MAX_MEMBERS:,}")
     for member in members:
-        require_inside(member.filename.removesuffix("/"))
-        if stat.S_ISLNK(member.external_attr >> 16):
-            raise InputError(f"{member.filename} is a link, which could leave the archive")
-        if member.file_size > (limit := _LIMITS.get(Path(member.filename).suffix or ".txt", MAX_MEMBER_BYTES)):
-            raise InputError(f"{member.filename} unpacks to {member.file_size:,} bytes, above the limit of {limit:,}")
-    total = sum(member.file_size for member in members)
+        if member.is_link:
+            raise InputError(f"{member.name} is a link, which could leave the archive")
+        if member.size_bytes > (limit := _LIMITS.get(Path(member.name).suffix or ".txt", MAX_MEMBER_BYTES)):
+            raise InputError(f"{member.name} unpacks to {member.size_bytes:,} bytes, above the limit of {limit:,}")
+    total = sum(member.size_bytes for member in members)
     if total > MAX_TOTAL_BYTES:
         raise InputError(f"it unpacks to {total:,} bytes, above the limit of {MAX_TOTAL_BYTES:,}")
     if total > free_bytes:
