@@ -112,7 +112,13 @@ def test_the_archive_holds_the_plug_ins_and_verify_never_runs_them(built, cli, m
     assert succeeded, output
     assert "--sample all" not in output
     unchecked = output[output.index("Could not be checked") :]
-    assert all(name in unchecked for name in CONFIG["plugins"])
+    assert [line for line in unchecked.splitlines() if "plug-in" in line] == [
+        "Could not be checked (plug-in near, which is never run): the channels that it draws.",
+        "Could not be checked (plug-in logistic, which is never run): the currents that it gives, solving its "
+        "designs again.",
+        "Could not be checked (plug-in mirror, which is never run): solving its designs again.",
+        "Could not be checked (plug-in phases, which is never run): solving its designs again.",
+    ]
     assert not cli("verify", built.archive, "--strict")[0]
     assert load_results(built.archive).design("s", 0, method="mirror", mirror_used=1).theta[0, 0] == 1
     assert not Path("witness").exists()

@@ -41,11 +41,15 @@ def channels(archive: OpenedArchive) -> Iterator[Check]:
         yield Check(chunk.name, partial(_channel_differences, archive, chunk), len(chunk.realizations))
 
 
-def _channel_differences(archive: OpenedArchive, chunk: Chunk) -> Iterator[str]:
+def _channel_differences(archive: OpenedArchive, chunk: Chunk) -> Iterator[Finding]:
     path, wanted = archive.folder / chunk.name, chunk.realizations
     require_holds(path, wanted)
     for realization, stored in zip(wanted, read_channel_chunks([path], wanted), strict=True):
-        fresh = chunk.point.channels.draw(realization)
+        try:
+            fresh = chunk.point.channels.draw(realization)
+        except NotRun as plugin:
+            yield not_run("the channels that it draws", str(plugin))
+            return
         tolerance = CHANNEL_TOLERANCE if fresh.coupling is None else CIRCUIT_TOLERANCE
         for name in vars(fresh):
             was, should = (np.zeros(()) if (path := getattr(c, name)) is None else path for c in (stored, fresh))
@@ -82,7 +86,7 @@ def designs(archive: OpenedArchive) -> Iterator[Check]:
             try:
                 yield from design_differences(chunk.point, channel, design, realization)
             except NotRun as plugin:  # by then the design has proved feasible
-                yield not_run(f"the currents in {chunk.name}", str(plugin))
+                yield not_run("the currents that it gives", str(plugin))
             key, current = (PurePosixPath(chunk.name).parent, realization), design.history[-1]
             other, theirs = seen.setdefault(key, (chunk.name, current))
             if not np.isclose(current, theirs, _solve_tolerance(chunk.point), 0):
@@ -115,13 +119,13 @@ def solves(archive: OpenedArchive, sample: int | None) -> Iterator[Check]:
                 for found in solve_differences(chunk, channel, design, realization):
                     yield found + _streams(archive, chunk) if isinstance(found, str) else found
 
-    def out_of_reach(chunk: Chunk, plugin: str) -> Iterator[Finding]:
-        yield not_run(f"solving {chunk.name} again", plugin)
+    def out_of_reach(plugin: str) -> Iterator[Finding]:
+        yield not_run("solving its designs again", plugin)
 
     chunks = []
     for chunk in archive.chunks("optimize"):
         if codes := user_code_in(chunk.point.method, chunk.point.assumed.rectifier):
-            yield Check(chunk.name, partial(out_of_reach, chunk, codes[0].name), 0)
+            yield Check(chunk.name, partial(out_of_reach, codes[0].name), 0)
         else:
             chunks.append(chunk)
     picked = [list(chunk.realizations) for chunk in chunks] if sample is None else sampled(chunks, sample)

@@ -7,7 +7,6 @@ from typing import NamedTuple
 from tqdm import tqdm
 
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.plugins.source import NotRun
 
 _MAX_SHOWN = 100
 
@@ -19,8 +18,9 @@ class Unchecked(NamedTuple):
     cause: str
 
 
-def not_run(name: str, plugin: str) -> Unchecked:
-    return Unchecked(name, f"that needs the plug-in {plugin}, and no code of an archive is run")
+def not_run(what: str, plugin: str) -> Unchecked:
+    """`what` is a kind of result and no single file, so that each plug-in takes one line of the report."""
+    return Unchecked(what, f"plug-in {plugin}, which is never run")
 
 
 # Text is a difference, which fails the archive.
@@ -77,8 +77,6 @@ def _findings_of(check: Check) -> list[Finding]:
     found: list[Finding] = []
     try:
         found.extend(check.run())
-    except NotRun as plugin:
-        found.append(not_run(check.name, str(plugin)))
     except InputError as error:
         found.append(str(error))
     except FileNotFoundError as error:

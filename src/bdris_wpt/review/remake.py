@@ -65,7 +65,8 @@ def _differences(archive: OpenedArchive, job: Job, name: str, scratch: Path) -> 
     stored, fresh = archive.results / name, scratch / name
     needs_plugins = job.stage == "tables" and "plugins" in job.spec
     if needs_plugins and name == job.outputs["realizations"]:
-        yield not_run(f"the currents in results/{name}", ", ".join(cast(list[str], job.spec["plugins"])))
+        for plugin in cast(list[str], job.spec["plugins"]):
+            yield not_run("the currents that it gives", plugin)
     if not fresh.is_file():
         remake(_with_stated_currents(archive, job) if needs_plugins else job, archive.results, scratch)
     if sha256_of(stored) == sha256_of(fresh):
