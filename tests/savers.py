@@ -1,5 +1,7 @@
 """Channels, saved in the ways that people save them. Each way returns the main file and the options that read it."""
 
+import itertools
+
 import h5py
 import numpy as np
 from scipy.io import savemat
@@ -16,6 +18,7 @@ PORTS_FIRST = {
 
 def save_v73(path, arrays):
     """As MATLAB's -v7.3 writes: HDF5 behind a header, with reversed axes. A dict is a struct, and a list a cell."""
+    numbers = itertools.count()
 
     def store(group, name, values):
         if isinstance(values, dict):
@@ -24,7 +27,7 @@ def save_v73(path, arrays):
                 store(node, field, each)
         elif isinstance(values, list):
             members = group.file.require_group("#refs#")
-            references = [[store(members, str(len(members)), each).ref] for each in values]
+            references = [[store(members, str(next(numbers)), each).ref] for each in values]
             node, kind = group.create_dataset(name, data=references, dtype=h5py.ref_dtype), "cell"
         else:
             stored = np.empty(values.T.shape, [("real", "f8"), ("imag", "f8")])

@@ -20,11 +20,11 @@ def inspect(file: Annotated[Path, Argument(help="A NumPy, MATLAB, HDF5 or Touchs
     """List what a file of channels holds, and the command that would read it."""
     with open_container(file) as container:
         print(f"{file}: {container.format}")
-        names = list(container.entries)[:_MAX_LISTED]
+        names = container.names[:_MAX_LISTED]
         width = max((len(printable(name)) for name in names), default=0)
         for name in names:
             print(f"  {printable(name):{width}}  {container.described(name)}")
-        if more := len(container.entries) - len(names):
+        if more := len(container.names) - len(names):
             print(f"  and {more} more")
         guess = guessed_options(container) if container.format != "Touchstone" else {}
 

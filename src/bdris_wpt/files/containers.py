@@ -1,6 +1,7 @@
 """Named arrays from a user's file. Its content tells its format, but for Touchstone, whose name holds its size."""
 
 import math
+import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -12,8 +13,9 @@ from numpy.typing import NDArray
 
 from bdris_wpt.base.errors import InputError, located
 from bdris_wpt.files.formats import matlab, numpy_files, touchstone
-from bdris_wpt.files.formats.entries import DAMAGED, MAX_ARRAY_ENTRIES, Entries
+from bdris_wpt.files.formats.entries import DAMAGED, MAX_ARRAY_ENTRIES, MAX_LISTED_MEMBERS, Entries, Entry
 
+MEMBER = re.compile(r"\{\s*(-?\d{1,9})\s*\}")
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 _REFUSED = {
     b"version https://git-lfs": "is a Git LFS pointer, not the data; fetch that with `git lfs pull`",
@@ -43,26 +45,53 @@ class Container:
     def shapes(self) -> dict[str, tuple[int, ...]]:
         return {name: entry.shape for name, entry in self.entries.items()}
 
+    @property
+    def names(self) -> list[str]:
+        """The arrays, and after a cell that is no one array, its first members as `NAME{k}`."""
+        names = []
+        for name, entry in self.entries.items():
+            names.append(name)
+            if isinstance(entry.read, str):
+                members = enumerate(entry.members[:MAX_LISTED_MEMBERS], start=1)
+                names += [f"{name}{{{number}}}" for number, member in members if member]
+        return names
+
+    def entry(self, name: str) -> Entry:
+        """Return an array by its name, in which `{k}` picks a cell's member, counted from 1."""
+        if name in self.entries:
+            return self.entries[name]
+        entry = self.entries[cell := MEMBER.sub("", name)]
+        for number in map(int, MEMBER.findall(name)):
+            if not entry.members:
+                raise InputError(f"{name}: {cell} is no cell, or not one that deep")
+            if not 1 <= number <= len(entry.members):
+                raise InputError(f"{name}: the cell's members are counted from 1 to {len(entry.members)}")
+            if (member := entry.members[number - 1]) is None:
+                raise InputError(f"{name}: that member is of another kind, or has other fields")
+            entry = member
+        return entry
+
     def load(self, name: str) -> NDArray[Any]:
-        shape, read, _ = self.entries[name]
+        shape, read, _, members = self.entry(name)
         if (count := math.prod(shape)) > MAX_ARRAY_ENTRIES:
             raise InputError(f"{name} has {count:,} entries, above the limit of {MAX_ARRAY_ENTRIES:,}")
         if isinstance(read, str):
-            raise InputError(f"{name} is {read}; save it as a plain numeric array")
+            way_out = f"name one member, as in {name}{{1}}" if members else "save it as a plain numeric array"
+            raise InputError(f"{name} is {read}; {way_out}")
         with _parsing():
             return read()
 
     def described(self, name: str) -> str:
-        shape, read, _ = self.entries[name]
+        shape, read, *_ = self.entry(name)
         return read if isinstance(read, str) else " x ".join(map(str, shape)) or "scalar"
 
     def listing(self) -> str:
         """The largest come first where not all fit, since those are the channels."""
-        names = list(self.entries)
+        names = self.names
         if len(names) > 40:
-            names = sorted(names, key=lambda name: -math.prod(self.entries[name].shape))[:40]
+            names = sorted(names, key=lambda name: -math.prod(self.entry(name).shape))[:40]
         described = [f"{printable(name)} ({self.described(name)})" for name in names]
-        return ", ".join(described) + ", ..." * (len(names) < len(self.entries)) or "no arrays"
+        return ", ".join(described) + ", ..." * (len(names) < len(self.names)) or "no arrays"
 
 
 def printable(name: str) -> str:

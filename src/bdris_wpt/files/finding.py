@@ -8,7 +8,7 @@ from typing import NamedTuple, NoReturn
 from bdris_wpt.base.arrays import Complex
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.files.axes import Axes, long_axes, parse_axes
-from bdris_wpt.files.containers import Container, open_container
+from bdris_wpt.files.containers import MEMBER, Container, open_container
 from bdris_wpt.files.formats.entries import joined
 from bdris_wpt.files.options import HOPS, Place, places
 from bdris_wpt.model.channel import checked_array
@@ -39,6 +39,8 @@ def plain(name: str) -> str:
 
 def find(container: Container, role: str, given: str, locate: Callable[[str], Path], beside: str = "") -> Found | None:
     """Return the array that is given, or else one of a usual name. `beside` is the struct that holds the hops."""
+    if re.search(r"\{[^}]*[,:]", given):
+        raise InputError(f"--{role} {given}: name a cell's member by one number, counted down the columns from 1")
     wanted = [Place("", given)] if given in container.entries else places(given)
     if len(wanted) > 2 or (len(wanted) == 2 and Place("", "") in wanted):
         raise InputError(f"--{role} {given}: name one array, or two as RE,IM")
@@ -67,6 +69,9 @@ def usual_name(container: Container, role: str, given: str = "", beside: str = "
     names = list(container.entries)
     if given in names:
         return given
+    if numbers := [member[0] for member in MEMBER.finditer(given)]:
+        cell = usual_name(container, role, MEMBER.sub("", given))
+        return cell and cell + "".join(numbers)
     if container.format == "NumPy .npy" and not given:
         return names[0] if role == "incident" else None
     wanted = (plain(given),) if given else [plain(f"{beside}.{name}") for name in _USUAL_NAMES[role]]
@@ -92,7 +97,7 @@ def _missing(container: Container, role: str) -> NoReturn:
 
 
 def _loaded(container: Container, role: str, name: str) -> Found:
-    values, entry = checked_array(name, container.load(name)), container.entries[name]
+    values, entry = checked_array(name, container.load(name)), container.entry(name)
     return Found(name, values, container.is_matlab, entry.cell_axes, stated_axes(container, f"{role}_axes"), (name,))
 
 

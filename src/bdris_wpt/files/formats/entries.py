@@ -13,15 +13,20 @@ from bdris_wpt.base.errors import InputError
 MAX_ARRAY_ENTRIES = 2**26  # 1 GiB as complex doubles
 MAX_ARRAY_BYTES = 32 * MAX_ARRAY_ENTRIES
 MAX_MEMBERS = 500_000  # of all cells, structs and groups in a file
+MAX_LISTED_MEMBERS = 20  # of a cell whose members differ; any other can still be named
 DAMAGED = "the file is cut off or damaged"
 
 
 class Entry(NamedTuple):
-    """`read` is the cause, in words, if it cannot be read. The last `cell_axes` axes run over a cell's members."""
+    """`read` is the cause, in words, if it cannot be read. The last `cell_axes` axes run over a cell's members.
+
+    `members` are those of a cell, each on its own, in MATLAB's order; None for one that lacks this field.
+    """
 
     shape: tuple[int, ...]
     read: Callable[[], NDArray[Any]] | str
     cell_axes: int = 0
+    members: tuple["Entry | None", ...] = ()
 
 
 # A variable's entries, by what follows its name: "" for itself, and ".field" for those within it.
@@ -38,14 +43,17 @@ def within(fields: dict[str, Entries], separator: str = ".") -> Entries:
 
 def gathered(members: list[Entries], shape: tuple[int, ...]) -> Entries:
     """Stack the members of a cell or a struct array, given in MATLAB's order, along further axes."""
-    axes, stacked = tuple(size for size in shape if size != 1) or (1,), {}
-    for key, first in members[0].items() if members else ():
-        alike = [each for member in members if (each := member.get(key)) and each.shape == first.shape]
-        readers = [each.read for each in alike if callable(each.read)]
+    axes = tuple(size for size in shape if size != 1) or (1,)
+    stacked = {}
+    for key in dict.fromkeys(key for member in members[:MAX_LISTED_MEMBERS] for key in member):
+        each_member = tuple(member.get(key) for member in members)
+        first = next(filter(None, each_member))
+        readers = [each.read for each in each_member if each and each.shape == first.shape and callable(each.read)]
         if len(readers) < len(members):
-            stacked[key] = Entry(shape, "a cell whose members differ in shape or are no arrays")
+            stacked[key] = Entry(shape, "a cell whose members differ in shape or are no arrays", 0, each_member)
         else:
-            stacked[key] = Entry(first.shape + axes, partial(_stack, readers, axes), first.cell_axes + len(axes))
+            read = partial(_stack, readers, axes)
+            stacked[key] = Entry(first.shape + axes, read, first.cell_axes + len(axes), each_member)
     return stacked or unreadable("an empty cell", shape)
 
 
