@@ -1,11 +1,12 @@
 """A coupling as people have it, and the signs that a file means something else than it was read as."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from reference import gaussian, passive
 from savers import save_v7, save_v73
 
-from bdris_wpt import InputError
+from bdris_wpt import Channel, InputError, solve
 from bdris_wpt.files.channel_file import read_channels
 
 RNG = np.random.default_rng(0)
@@ -66,3 +67,66 @@ def test_a_cells_member_is_picked_by_its_number(read, save, arrays, name):
 def test_a_member_that_is_not_there_is_named(read, name, cause):
     with pytest.raises(InputError, match=cause):
         read({"C": [np.eye(2), S]}, coupling=name)
+
+
+@pytest.mark.parametrize(("kind", "matrix"), [("impedance", Z), ("admittance", Y), ("Y", Y), ("scattering", S)])
+def test_each_kind_gives_the_same_coupling(read, kind, matrix):
+    file = read({"Z_II": np.stack([matrix] * 3, axis=-1)}, coupling="Z_II", coupling_kind=kind)
+    np.testing.assert_allclose(file.channel(0).coupling, S)
+    assert not file.warnings
+
+
+def test_the_command_and_a_study_take_the_kind(cli, build, tmp_path):
+    save_cells_v7(tmp_path / "link.mat", {"H_I": H, "H_R": G, "Ys": [np.eye(2), Y]})
+    expected = solve(Channel(H.T, G.T, coupling=S)).i_dc
+    options = ("--axes", "elements,tones", "--coupling", "Ys{2}", "--coupling-kind", "admittance")
+    assert cli("solve", "link.mat", *options, "--out", "design.npz")[0]
+    assert np.load("design.npz")["i_dc"] == pytest.approx(expected, rel=1e-3)
+    build("set: {channels: {file: link.mat, axes: 'elements,tones', coupling: 'Ys{2}', coupling_kind: admittance}}")
+    assert pd.read_parquet("results/tables/s/realizations.parquet")["i_dc_a"][0] == pytest.approx(expected, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("arrays", "options", "cause"),
+    [
+        ({"M": Z}, {"coupling": "M"}, "not passive.*--coupling-kind"),
+        ({"M": -50 * np.eye(4)}, {"coupling": "M", "coupling_kind": "z"}, "no impedance of a passive array"),
+        ({"M": Z}, {"coupling_kind": "impedance"}, "no coupling was found"),
+        ({"M": Z}, {"coupling": "M", "coupling_kind": "impedence"}, "did you mean 'impedance'"),
+    ],
+)
+def test_a_kind_that_cannot_be_is_refused(read, arrays, options, cause):
+    with pytest.raises(InputError, match=cause):
+        read(arrays, **options)
+
+
+@pytest.mark.parametrize(
+    ("arrays", "options", "words"),
+    [
+        ({"Y_II": Y}, {"coupling": "Y_II"}, "--coupling-kind"),
+        ({"ris": {"Ymut": Y}}, {"coupling": "ris.Ymut"}, "--coupling-kind"),
+        ({"M": Z / 50}, {"coupling": "M", "coupling_kind": "impedance"}, "normalised"),
+        ({"M": S}, {}, "--coupling M "),
+        ({"M": np.stack([Z] * 3)}, {}, "--coupling M "),
+        ({"Zs": [np.eye(2), Z]}, {}, "--coupling 'Zs{2}' "),
+        ({"H_I": 0 * H}, {}, "incident hop is all zero"),
+        ({"S_II": S}, {"coupling": "S_II"}, None),
+        ({"M": S}, {"coupling": "none"}, None),
+        ({"Theta": solve(Channel(H.T, G.T)).theta, "I": np.eye(4), "A": gaussian(RNG, 4, 4)}, {}, None),
+    ],
+)
+def test_a_likely_misreading_gets_one_warning(read, arrays, options, words):
+    warnings = read(arrays, **options).warnings
+    assert [words in warning for warning in warnings] == ([True] if words else [])
+
+
+@pytest.mark.parametrize("place", [0, 1, 2])
+def test_parts_on_any_axis_get_a_warning(tmp_path, place):
+    hops = {"incident": H.T, "reflected": G.T}
+    np.savez(tmp_path / "link.npz", **{role: np.stack([hop.real, hop.imag], place) for role, hop in hops.items()})
+    assert "call it parts" in read_channels(tmp_path / "link.npz").warnings[0]
+    axes = ["tones", "elements"]
+    axes.insert(place, "parts")
+    file = read_channels(tmp_path / "link.npz", ",".join(axes))
+    np.testing.assert_array_equal(file.channel(0).incident, H.T)
+    assert not file.warnings

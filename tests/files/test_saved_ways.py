@@ -150,7 +150,7 @@ def test_touchstone_ports_and_a_band_are_chosen(tmp_path):
         ({"hi": H[:, None], "hr": G[:, :, None]}, "--axes"),
         ({"hi": H[..., None] * [1, 1j], "hr": G}, "read as realizations,tones,elements,antennas"),
         ({"hi": H[0, 0, :, None], "hr": G[0, 0, :, None]}, "with one element"),
-        ({"hi": H[..., :2].real, "hr": G[..., :2].real}, "end --axes with parts"),
+        ({"hi": H[..., :2].real, "hr": G[..., :2].real}, "call it parts in --axes"),
         ({"hi": H, "hr": np.complex64(G / np.linalg.norm(G, axis=-1, keepdims=True))}, "reflected hop has unit norm"),
         ({"hi": H[0], "hr": G[0], "tones_hz": np.arange(4.0), "delays": np.full(4, 1e-9), "fc": 2.4e9}, ""),
         ({"hi": H[0, 0], "hr": G[0, 0], "d": 2.0, "noise": 1e-9, "hd": 0}, ""),

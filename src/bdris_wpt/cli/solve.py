@@ -47,6 +47,7 @@ def solve(
     reflected: str = option("channels.reflected"),
     direct: str = option("channels.direct"),
     coupling: str = option("channels.coupling"),
+    coupling_kind: str = option("channels.coupling_kind"),
     incident_axes: str = option("channels.incident_axes"),
     reflected_axes: str = option("channels.reflected_axes"),
     direct_axes: str = option("channels.direct_axes"),

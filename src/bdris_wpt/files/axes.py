@@ -100,7 +100,7 @@ def direct_path_orders(shape: tuple[int, ...], axes: Axes, sizes: Sizes) -> list
 
 
 def arrange_coupling(name: str, values: NDArray[Any], axes: Axes, sizes: Sizes) -> NDArray[Any]:
-    """Return (R, N or 1, M, M). Beside its two of elements, the array has none of the hops' axes, the tones, or all."""
+    """Return (R or 1, N or 1, M, M). Beside two of elements, the array has no axis, the tones, or all the hops'."""
     readings, sizes, square = [], sizes | {PARTS: 2}, (sizes["elements"],) * 2
     for kept in itertools.product(((), (PARTS,)), ((), ("tones",), ("tones", "realizations"))):
         others = tuple(axis for axis in axes if axis in sum(kept, ()))
@@ -117,7 +117,7 @@ def arrange_coupling(name: str, values: NDArray[Any], axes: Axes, sizes: Sizes) 
         )
     # Where there are as many tones as elements, only the right reading is reciprocal.
     _, best = min(readings, key=lambda reading: (reading[0], np.abs(reading[1] - reading[1].mT).max()))
-    return np.broadcast_to(best, (sizes["realizations"], *best.shape[1:]))
+    return best
 
 
 def possible_axes(shape: tuple[int, ...], direct_shape: tuple[int, ...] | None, counts: Sizes) -> list[Axes]:

@@ -8,11 +8,12 @@ import numpy as np
 
 from bdris_wpt.base.arrays import Complex
 from bdris_wpt.base.errors import InputError
+from bdris_wpt.base.units import REFERENCE_IMPEDANCE_OHM
 from bdris_wpt.files import axes as ax
 from bdris_wpt.files import doubts
 from bdris_wpt.files.containers import Container, open_container
 from bdris_wpt.files.finding import Found, find, stated_axes
-from bdris_wpt.files.options import HOPS, PORT_KEYS, ROLES, FileOptions, flag
+from bdris_wpt.files.options import HOPS, PORT_KEYS, ROLES, FileOptions, coupling_kind, flag
 from bdris_wpt.files.ports import link_between_ports
 from bdris_wpt.model.channel import BANDWIDTH, Channel, checked_array, simplest
 from bdris_wpt.model.link_size import LinkSize, require_within_limits
@@ -66,7 +67,12 @@ def read_channels(path: Path, axes: str = "", *, locate: Callable[[str], Path] =
     with open_container(path) as container:
         file = (_from_ports if container.format == "Touchstone" else _from_arrays)(container, options, locate)
         for realization in range(len(file) if file.coupling is not None and file.coupling.strides[0] else 1):
-            file.channel(realization)  # which checks the size and the coupling
+            try:
+                file.channel(realization)  # which checks the size and the coupling
+            except InputError as error:
+                if "not passive" in str(error) and container.format != "Touchstone":
+                    raise InputError(f"{error}. If it holds Z or Y, {doubts.STATE_THE_KIND}") from None
+                raise
     return replace(file, warnings=(*file.warnings, *doubts.of_scale(file.incident, file.reflected, file.direct)))
 
 
@@ -116,16 +122,39 @@ def _from_arrays(container: Container, options: FileOptions, locate: Callable[[s
         direct = _direct_path(found["direct"], own["direct"], common, sizes)
     else:
         direct = np.broadcast_to(0j, [sizes[axis] for axis in ax.AXES_OF["direct"]])
+    used = [name for each in found.values() for name in each.names]
     if "direct" not in found and not options.direct:
-        used = [name for each in found.values() for name in each.names]
-        warnings += doubts.of_unused(container, used, sizes, ax.PARTS in orders["incident"])
-    coupling = None
+        warnings += doubts.of_unused_path(container, used, sizes, ax.PARTS in orders["incident"])
+    coupling, kind = None, coupling_kind(options.coupling_kind)
     if each := found.get("coupling"):
-        coupling = ax.arrange_coupling(each.label, each.values, orders["incident"], sizes)
+        matrices = ax.arrange_coupling(each.label, each.values, orders["incident"], sizes)
+        warnings += doubts.of_coupling(each.label, matrices, kind)
+        coupling = np.broadcast_to(
+            _scattering(each.label, matrices, kind), (sizes["realizations"], *matrices.shape[1:])
+        )
+    elif not options.coupling:
+        if kind:
+            raise InputError("--coupling-kind is given, but no coupling was found; name it with --coupling")
+        warnings += doubts.of_unused_coupling(container, used, sizes)
     stored = " and ".join(dict.fromkeys(",".join(order) for order in orders.values()))
     reading = f"stored as {stored}; " + ", ".join(f"{role} = {each.label}" for role, each in found.items())
     is_batch = "realizations" in orders["incident"]
     return ChannelFile(hops["incident"], hops["reflected"], direct, coupling, reading, is_batch, {}, tuple(warnings))
+
+
+def _scattering(label: str, matrices: Complex, kind: str) -> Complex:
+    """Return S at Z0, (..., M, M), of a coupling that is S already, Z in ohms, or Y in siemens."""
+    identity = np.eye(matrices.shape[-1], dtype=complex)
+    try:
+        if kind == "impedance":
+            normalised = matrices / REFERENCE_IMPEDANCE_OHM
+            return np.linalg.solve(normalised + identity, normalised - identity)
+        if kind == "admittance":
+            normalised = matrices * REFERENCE_IMPEDANCE_OHM
+            return np.linalg.solve(identity + normalised, identity - normalised)
+    except np.linalg.LinAlgError:
+        raise InputError(f"{label} is no {kind} of a passive array") from None
+    return matrices
 
 
 def _found_arrays(container: Container, options: FileOptions, locate: Callable[[str], Path]) -> dict[str, Found]:

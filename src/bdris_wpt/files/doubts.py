@@ -1,11 +1,13 @@
 """Signs that a file means something else than it was read as. Each is a warning, and the file is still solved."""
 
+import itertools
 import re
+import shlex
 from collections.abc import Collection, Iterator
 
 import numpy as np
 
-from bdris_wpt.base.arrays import Complex, Real
+from bdris_wpt.base.arrays import Complex, Real, adjoint
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.files.axes import AXES_OF, PARTS, Axes, Sizes, long_axes
 from bdris_wpt.files.containers import Container, printable
@@ -15,12 +17,19 @@ from bdris_wpt.files.options import HOPS
 _PATH_LOSS = "Was the path loss normalised away? The rectifier is not linear, so the design depends on the true scale."
 # A real array of that shape is more often a list of frequencies or delays, so its name must fit too.
 _LIKE_A_PATH = re.compile(r"(d|[gh][a-z0-9]{0,3}|.*direct.*)(re|im|real|imag)?")
+_LIKE_Z_OR_Y = re.compile(r"(?<![a-z])[yz][a-z]{0,3}(?![a-z])|imped|admit", re.IGNORECASE)
+_ASYMMETRY = 0.1  # of the largest entry: a measured coupling is weak, and has noise
+STATE_THE_KIND = "give --coupling-kind impedance or admittance (channels.coupling_kind in a study)"
 
 
 def of_scale(incident: Complex, reflected: Complex, direct: Complex) -> Iterator[str]:
     """The paths are (R, N, M, K), (R, N, M, U) and (R, N, U, K). None delivers more power than it is given."""
     paths = {"incident": incident, "reflected": reflected, "direct": direct}
     gains = {role: np.sum(np.abs(path) ** 2, axis=2) for role, path in paths.items()}
+    for role in HOPS:
+        if dead := np.count_nonzero(~paths[role].any(axis=(1, 2, 3))):
+            where = f" in {dead} of {len(incident)} realizations" if dead < len(incident) else ""
+            yield f"the {role} hop is all zero{where}, so the surface has no effect. Is it the right array or port?"
     if above := [f"{role} {gain.max():.3g}" for role, gain in gains.items() if gain.max() > 1 + 1e-5]:
         yield f"power gain above 1 ({', '.join(above)}), which no passive channel has. {_PATH_LOSS}"
     elif unit := [role for role in HOPS if _has_unit_norm(gains[role])]:
@@ -37,16 +46,16 @@ def of_hop(hop: Found, axes: Axes, is_default: bool, elements: int) -> Iterator[
     if is_default and (len(shape) > 3 or elements == 1):
         reading = f"{hop.label} has the shape {shape}, and was read as {','.join(axes)}"
         yield f"{reading}{', with one element' * (elements == 1)}. If that is wrong, name its axes with --axes."
-    if shape[-1:] == (2,) and PARTS not in axes and not hop.values.imag.any():
-        advice = "If those are its real and imaginary parts, end --axes with parts."
-        yield f"{hop.label} is real, and its last axis has the length 2. {advice}"
+    if 2 in shape and PARTS not in axes and not hop.values.imag.any():
+        advice = "If that holds its real and imaginary parts, call it parts in --axes."
+        yield f"{hop.label} is real, and its shape {shape} has an axis of length 2. {advice}"
 
 
-def of_unused(container: Container, used: Collection[str], sizes: Sizes, has_parts: bool) -> Iterator[str]:
+def of_unused_path(container: Container, used: Collection[str], sizes: Sizes, has_parts: bool) -> Iterator[str]:
     """Name what could be a direct path."""
     wanted = sorted(long_axes(sizes[axis] for axis in AXES_OF["direct"]))
-    for name, entry in container.entries.items():
-        shape = sorted(long_axes(entry.shape))
+    for name in container.names:
+        shape = sorted(long_axes(container.entry(name).shape))
         if name in used or shape not in (wanted, sorted([*wanted, 2]) if has_parts else None):
             continue
         try:
@@ -61,3 +70,48 @@ def of_unused(container: Container, used: Collection[str], sizes: Sizes, has_par
         ):
             advice = f"Give --direct {printable(name)}, or --direct none."
             yield f"{printable(name)} is shaped like a direct path, and is not used. {advice}"
+
+
+def of_coupling(label: str, matrices: Complex, kind: str) -> Iterator[str]:
+    """Say so if a coupling, (..., M, M), seems to be of another kind or unit than it is read as."""
+    if not kind and _LIKE_Z_OR_Y.search(label.rpartition(":")[2]):
+        advice = f"If it is one, {STATE_THE_KIND}; if not, give --coupling-kind scattering."
+        yield f"{printable(label)} is named like an impedance or an admittance, and is read as S-parameters. {advice}"
+    own_terms = np.abs(np.diagonal(matrices, axis1=-2, axis2=-1))
+    if kind in ("impedance", "admittance") and (own_terms > 0.2).all() and (own_terms < 5).all():
+        unit = "ohms" if kind == "impedance" else "siemens"
+        yield f"{printable(label)} has a diagonal near 1, as if it were normalised to 50 ohm, and is read in {unit}."
+
+
+def of_unused_coupling(container: Container, used: Collection[str], sizes: Sizes) -> Iterator[str]:
+    """Name what could be a coupling: symmetric M × M matrices that are neither diagonal nor a saved surface."""
+    square = [sizes["elements"]] * 2
+    shapes = [
+        sorted(long_axes(square + more)) for more in ([], [sizes["tones"]], [sizes["tones"], sizes["realizations"]])
+    ]
+    for name in container.names:
+        if name in used or sorted(long_axes(container.entry(name).shape)) not in shapes:
+            continue
+        matrices = symmetric_matrices(container, name, sizes["elements"])
+        if matrices is not None and np.triu(matrices, 1).any() and not is_unitary(matrices):
+            advice = f"Give --coupling {shlex.quote(printable(name))} and its --coupling-kind, or --coupling none."
+            yield f"{printable(name)} is symmetric and shaped like the elements' coupling, and is not used. {advice}"
+
+
+def symmetric_matrices(container: Container, name: str, size: int) -> Complex | None:
+    """Return an array as matrices, (..., size, size), if it is symmetric in two axes of that size."""
+    try:
+        values = container.load(name)
+    except InputError:
+        return None
+    if values.dtype.kind not in "fc" or not np.isfinite(values).all():
+        return None
+    for pair in itertools.combinations(np.flatnonzero(np.array(values.shape) == size), 2):
+        matrices = np.moveaxis(values, pair, (-2, -1))
+        if np.abs(matrices - matrices.mT).max() <= _ASYMMETRY * np.abs(matrices).max():
+            return matrices
+    return None
+
+
+def is_unitary(matrices: Complex) -> bool:
+    return np.allclose(matrices @ adjoint(matrices), np.eye(matrices.shape[-1]), atol=1e-4)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from bdris_wpt.base.errors import InputError
+from bdris_wpt.base.errors import InputError, require_choice
 from bdris_wpt.base.parameters import Checked, Value, parameter, values_of
 
 HOPS = ("incident", "reflected")
@@ -13,6 +13,16 @@ ROLES = (*HOPS, "direct", "coupling")
 PORT_KEYS = ("transmit_ports", "receive_ports", "band_hz")  # for Touchstone files; the others are for arrays
 _FIRST_KEYS = ("axes", "incident", "reflected", "direct")
 _IN_FILE = re.compile(r"(.+\.\w{1,5}):([^:]*)|(.+\.(?:npy|npz|mat|h5|hdf5))", re.IGNORECASE)
+COUPLING_KINDS = {"s": "scattering", "z": "impedance", "y": "admittance"}
+
+
+def coupling_kind(text: str) -> str:
+    """Return the kind of a coupling matrix by its name or its letter; empty if none is stated."""
+    word = text.strip().lower()
+    kind = COUPLING_KINDS.get(word, word)
+    if kind:
+        require_choice("channels.coupling_kind", kind, COUPLING_KINDS.values())
+    return kind
 
 
 @dataclass(frozen=True)
@@ -23,13 +33,18 @@ class FileOptions(Checked):
     incident: str = parameter("", None, "The array from the transmitter to the surface: NAME, RE,IM or FILE:NAME")
     reflected: str = parameter("", None, "The array from the surface to the rectenna, likewise")
     direct: str = parameter("", None, "The array of the direct path, or 'none' to ignore it")
-    coupling: str = parameter("", None, "The array of the elements' scattering matrix, or 'none' to ignore it")
+    coupling: str = parameter("", None, "The array of the elements' mutual coupling, or 'none' to ignore it")
     incident_axes: str = parameter("", None, "The axes of that array alone")
     reflected_axes: str = parameter("", None, "The axes of that array alone")
     direct_axes: str = parameter("", None, "The axes of that array alone")
     transmit_ports: str = parameter("", None, "Of a Touchstone file, counted from 1, as in 1,2; by default the first")
     receive_ports: str = parameter("", None, "Of a Touchstone file; by default the last")
     band_hz: str = parameter("", None, "The frequencies to take from a Touchstone file: LOW,HIGH or LOW,HIGH,SPACING")
+    coupling_kind: str = parameter(
+        "",
+        coupling_kind,
+        "What the coupling holds: scattering (if not stated), impedance in ohms or admittance in siemens",
+    )
 
     def identity(self) -> dict[str, Value]:
         """The later keys count only where they are given, as in stored runs."""
