@@ -51,14 +51,19 @@ class ChannelFile:
         coupling = coupling[0] if coupling is not None and len(coupling) == 1 else coupling
         return simplest(self.incident[realization], self.reflected[realization], self.direct[realization], coupling)
 
-    def description(self) -> str:
+    def shape_in_words(self) -> str:
         size = self.size
         counts = dict(zip(ax.AXES, self.incident.shape, strict=False))
         counts |= {"antennas": size.antennas, "receivers": size.receivers} if size.is_array else {}
-        shape = " x ".join(f"{count} {axis if count > 1 else axis[:-1]}" for axis, count in counts.items())
-        return (
-            f"{shape} ({self.reading}{'; no direct path' * (not size.has_direct_path)}{'; coupled' * size.is_coupled})"
-        )
+        return " x ".join(f"{count} {axis if count > 1 else axis[:-1]}" for axis, count in counts.items())
+
+    def description(self) -> str:
+        remarks = [self.reading]
+        if not self.size.has_direct_path:
+            remarks.append("no direct path")
+        if self.size.is_coupled:
+            remarks.append("coupled")
+        return f"{self.shape_in_words()} ({'; '.join(remarks)})"
 
 
 def read_channels(path: Path, axes: str = "", *, locate: Callable[[str], Path] = Path, **more: str) -> ChannelFile:
@@ -144,14 +149,14 @@ def _from_arrays(container: Container, options: FileOptions, locate: Callable[[s
 
 def _scattering(label: str, matrices: Complex, kind: str) -> Complex:
     """Return S at Z0, (..., M, M), of a coupling that is S already, Z in ohms, or Y in siemens."""
-    identity = np.eye(matrices.shape[-1], dtype=complex)
+    identity = np.eye(matrices.shape[-1])
     try:
         if kind == "impedance":
             normalised = matrices / REFERENCE_IMPEDANCE_OHM
-            return np.linalg.solve(normalised + identity, normalised - identity)
+            return np.asarray(np.linalg.solve(normalised + identity, normalised - identity), complex)
         if kind == "admittance":
             normalised = matrices * REFERENCE_IMPEDANCE_OHM
-            return np.linalg.solve(identity + normalised, identity - normalised)
+            return np.asarray(np.linalg.solve(identity + normalised, identity - normalised), complex)
     except np.linalg.LinAlgError:
         raise InputError(f"{label} is no {kind} of a passive array") from None
     return matrices

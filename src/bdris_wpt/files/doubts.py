@@ -92,14 +92,14 @@ def of_unused_coupling(container: Container, used: Collection[str], sizes: Sizes
     for name in container.names:
         if name in used or sorted(long_axes(container.entry(name).shape)) not in shapes:
             continue
-        matrices = symmetric_matrices(container, name, sizes["elements"])
+        matrices = symmetric_matrices(container, name, sizes["elements"], _ASYMMETRY)
         if matrices is not None and np.triu(matrices, 1).any() and not is_unitary(matrices):
             advice = f"Give --coupling {shlex.quote(printable(name))} and its --coupling-kind, or --coupling none."
             yield f"{printable(name)} is symmetric and shaped like the elements' coupling, and is not used. {advice}"
 
 
-def symmetric_matrices(container: Container, name: str, size: int) -> Complex | None:
-    """Return an array as matrices, (..., size, size), if it is symmetric in two axes of that size."""
+def symmetric_matrices(container: Container, name: str, size: int, asymmetry: float) -> Complex | None:
+    """Return an array as matrices, (..., size, size), if it is symmetric in two axes, to this relative error."""
     try:
         values = container.load(name)
     except InputError:
@@ -108,7 +108,7 @@ def symmetric_matrices(container: Container, name: str, size: int) -> Complex | 
         return None
     for pair in itertools.combinations(np.flatnonzero(np.array(values.shape) == size), 2):
         matrices = np.moveaxis(values, pair, (-2, -1))
-        if np.abs(matrices - matrices.mT).max() <= _ASYMMETRY * np.abs(matrices).max():
+        if np.abs(matrices - matrices.mT).max() <= asymmetry * np.abs(matrices).max():
             return matrices
     return None
 
