@@ -35,6 +35,16 @@ def test_touching_files_or_editing_docs_runs_nothing(project):
     assert not project.run("studies")
 
 
+@pytest.mark.parametrize(("change", "jobs"), [("style={dpi: 60}", 2), ("realizations=2", 3)])
+def test_results_dated_ahead_of_the_clock_fail_no_job(project, change, jobs):
+    for path in [*project.results.rglob("*"), *project.folder.glob(".snakemake/due/**/marker")]:
+        os.utime(path, (time.time() + 3600,) * 2)
+    project.run("studies", "--config", change)
+    assert f"{jobs} of {jobs} jobs" in project.output  # the target is one of them
+    project.run("studies", "--config", change)
+    assert "Nothing to be done" in project.output
+
+
 def test_a_plots_style_or_code_redraws_the_figure_alone(project):
     assert project.run("studies", "--config", "studies={s: {log_y: true}}") == {"figure": 1}
     project.edit("src/bdris_wpt/analysis/plots/style.py", "#0072B2", "#112233")

@@ -57,6 +57,7 @@ class Workflow:
         self._planned: dict[str, Job] = {}
         self._targets: set[str] = set()
         self._marked: set[Job] = set()
+        self._earlier_ns = time.time_ns() - 60 * 10**9  # before any marker of this run, even where dates are coarse
         if workflow.is_main_process:
             Console.attach(workflow, self._outline)
             start_scripts_warm()
@@ -162,8 +163,19 @@ class Workflow:
     def dated(self, job: Job, paths: list[Path]) -> list[str]:
         """Hide from Snakemake the dates that would mislead it. No more: a rerun does not pass through `ancient`."""
         is_current = self._workflow.is_main_process and self._freshness.is_current(job)
-        made = min(_date(RESULTS / name) for name in job.files) if is_current else time.time_ns()
-        return [ancient(str(path)) if _date(path) >= made else str(path) for path in paths]
+        made = min(self._date(RESULTS / name) for name in job.files) if is_current else time.time_ns()
+        return [ancient(str(path)) if self._date(path) >= made else str(path) for path in paths]
+
+    def _date(self, path: Path) -> int:
+        """Return a file's date in ns. One that is ahead of the clock is set back first.
+
+        Snakemake fails a job whose output is older than an input, and would delete that output.
+        """
+        if not path.exists():
+            return 0
+        if self._is_running and path.stat().st_mtime_ns > time.time_ns():
+            os.utime(path, ns=(self._earlier_ns, self._earlier_ns))
+        return path.stat().st_mtime_ns
 
     def marker(self, job: Job) -> list[str]:
         if not self._workflow.is_main_process:  # a cluster job has been told to run
@@ -177,9 +189,8 @@ class Workflow:
         if is_due and job not in self._marked:
             self._count(job)
         if job not in self._marked and (is_due or not path.is_file()):
-            for output in (RESULTS / name for name in job.files if is_due and not self._workflow.dryrun):
-                if _date(output) > time.time_ns():  # from a clock that was ahead
-                    os.utime(output, (1, 1))
+            for name in job.files:
+                self._date(RESULTS / name)  # so that the marker is the later
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_text(str(time.time_ns()))  # new content too, or Snakemake would go by its own checksum
         self._marked.add(job)
@@ -210,10 +221,6 @@ class Stage:
 def _is_ours(value: Any) -> bool:
     function = getattr(value, "_file", value)  # Snakemake wraps an input function
     return getattr(function, "__module__", None) == __name__
-
-
-def _date(path: Path) -> int:
-    return path.stat().st_mtime_ns if path.exists() else 0
 
 
 def _guarded(function: OfWildcards) -> OfWildcards:
