@@ -6,6 +6,7 @@ import pytest
 import yaml
 
 from bdris_wpt import InputError
+from bdris_wpt.config import studies
 from bdris_wpt.config.reading import flattened, read_yaml
 from bdris_wpt.config.schema import checked_config, load_config
 from bdris_wpt.pipeline.jobs import with_upstream
@@ -149,3 +150,14 @@ def test_a_study_takes_its_sizes_from_a_file_and_hides_its_folder(plan, tmp_path
     (point,) = plan(yaml.safe_dump({"studies": {"s": study}})).studies[0].points
     assert (point.values["realizations"], point.values["subcarriers"], point.values["elements"]) == (3, 2, 5)
     assert not re.search("/", point.values["channels.file"])
+
+
+@pytest.mark.parametrize(("points", "realizations", "most_made"), [(2000, 1, 0), (100, 100_000, 100)])
+def test_too_many_jobs_over_many_studies_are_refused_at_once(monkeypatch, points, realizations, most_made):
+    made, make_point = [], studies.make_point
+    monkeypatch.setattr(studies, "make_point", lambda *given: made.append(1) or make_point(*given))
+    many = {f"s{index}": {"sweep": {"seed": "$seeds"}} for index in range(100)}
+    config = checked_config({"realizations": realizations, "grids": {"seeds": list(range(points))}, "studies": many})
+    with pytest.raises(InputError, match="jobs are above the limit of 20,000"):
+        Plan(config)
+    assert len(made) <= most_made

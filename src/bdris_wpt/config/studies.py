@@ -75,6 +75,24 @@ def resolve_studies(
     return [_without_idle_plugins(each, config, studies if group == "figures" else [each]) for each in studies]
 
 
+def least_points(config: Config) -> int:
+    """Count the points of all figures and studies from their sweeps alone. A repeated value counts once."""
+    total = 0
+    for entry in filter(None, [*config.figures.values(), *config.studies.values()]):
+        count = 1
+        for values in flattened(entry.sweep).values():
+            texts: set[str] = set()
+            for item in as_list(values):
+                if isinstance(item, str) and item.startswith("$"):
+                    texts.update(map(str, as_list(config.grids.get(item[1:], []))))
+                else:
+                    texts.add(str(item))
+            count *= max(len(texts), 1)
+        if count <= MAX_POINTS:  # a larger study is refused by its name
+            total += count
+    return total
+
+
 def _without_idle_plugins(study: Study, config: Config, joined: list[Study]) -> Study:
     """A plug-in's options are columns only where it is used, so that declaring one leaves other tables alone."""
     idle = config.plugins.keys() - {code.name for each in joined for point in each.points for code in point.user_code}

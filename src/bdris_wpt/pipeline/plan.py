@@ -1,5 +1,6 @@
 """Every job that a config implies."""
 
+import math
 from collections.abc import Iterator, Mapping
 from functools import cache, cached_property
 from pathlib import Path
@@ -8,7 +9,7 @@ from bdris_wpt.analysis.points import Point
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.config.plugins import find_sources
 from bdris_wpt.config.schema import Config, load_config
-from bdris_wpt.config.studies import Folder, Study, resolve_studies
+from bdris_wpt.config.studies import Folder, Study, least_points, resolve_studies
 from bdris_wpt.pipeline import products
 from bdris_wpt.pipeline.cache import Cache
 from bdris_wpt.pipeline.chunking import chunk_limit
@@ -42,14 +43,18 @@ class Plan:
         self.config, self._examples = config, examples
         self.plugins = find_sources(config.plugins, root, is_sealed=stored_names is not None)
         self._folder = Folder(root, self.plugins, stored_names or {})
+        _require_few_jobs(least_points(config))  # before the seconds that it takes to make so many points
         self.figures = resolve_studies(config, "figures", config.figures, self._folder)
-        self.own_studies = resolve_studies(config, "studies", config.studies, self._folder)
+        jobs = _solving_jobs(self.figures, config.chunk_size)
+        self.own_studies: list[Study] = []
+        for name, entry in config.studies.items():
+            _require_few_jobs(jobs)
+            resolved = resolve_studies(config, "studies", {name: entry}, self._folder)
+            self.own_studies += resolved
+            jobs += _solving_jobs(resolved, config.chunk_size)
+        _require_few_jobs(jobs)
         _require_distinct_names(self.figures + self.own_studies)
         self.probes = probes_of(config)
-        points = [point for study in self.figures + self.own_studies for point in study.points]
-        if (count := sum(-(-len(p.realizations) // chunk_limit(p, config.chunk_size)) for p in points)) > MAX_JOBS:
-            advice = "use fewer realizations or points, or for small surfaces a larger chunk_size"
-            raise InputError(f"{count:,} jobs are above the limit of {MAX_JOBS:,}; {advice}")
         self.cache = Cache(config.chunk_size)
         self._places: dict[str, Point] = {}
         self.tables, self.timing, self.figure = cache(self._tables), cache(self._timing), cache(self._figure)
@@ -162,6 +167,17 @@ class Plan:
         """Return the figures, the joint tables and, where their figures are switched on, the claims."""
         claims = [self.claims] if self.can_test_claims else []
         return [*map(self.figure, self.figures), self.paper_tables, *claims] if self.figures else []
+
+
+def _solving_jobs(studies: list[Study], chunk_size: int) -> int:
+    points = [point for study in studies for point in study.points]
+    return sum(math.ceil(len(point.realizations) / chunk_limit(point, chunk_size)) for point in points)
+
+
+def _require_few_jobs(count: int) -> None:
+    if count > MAX_JOBS:
+        advice = "use fewer realizations or points, or for small surfaces a larger chunk_size"
+        raise InputError(f"at least {count:,} jobs are above the limit of {MAX_JOBS:,}; {advice}")
 
 
 def _require_distinct_names(studies: list[Study]) -> None:
