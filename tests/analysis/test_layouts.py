@@ -93,3 +93,13 @@ def test_characters_that_the_fonts_lack_are_named(build, capsys, name, missing):
     np.savez(name, hi=np.full((2, 4), 1e-3), hr=np.full((2, 4), 1e-3))
     build(f"{{sweep: {{channels.file: [dead.npz, '{name}']}}}}")
     assert re.findall("the fonts lack (.*), which", capsys.readouterr().out) == missing
+
+
+@pytest.mark.parametrize(("more", "direction"), [("log_y: true", "y"), ("x: distribution, log_x: true", "x")])
+def test_a_zero_keeps_an_axis_logarithmic_and_is_shown(build, capsys, more, direction):
+    np.savez("live.npz", hi=np.full((2, 2, 4), 1e-2), hr=np.full((2, 2, 4), 1e-2))
+    layout = build(f"{{sweep: {{power_dbm: [10, 30, 50], channels.file: [dead.npz, live.npz]}}, {more}}}")
+    axis = getattr(drawn(layout).axes[0], f"{direction}axis")
+    assert axis.get_scale() == "symlog"
+    assert axis.get_view_interval()[0] == 0
+    assert "Warning: s: current reaches zero" in capsys.readouterr().out

@@ -133,6 +133,27 @@ def _x_positions(axis: Axes, table: pd.DataFrame, layout: Layout) -> tuple[dict[
     return positions, ordered
 
 
+def logarithmic_quantities(layout: Layout) -> list[str]:
+    """Return those that lie on a logarithmic axis. Beside other quantities, a count of tones does not."""
+    if layout.x == "distribution":
+        return list(layout.y) if layout.log_x else []
+    if not layout.log_y:
+        return []
+    return [name for name in layout.y if name != "active_tones"] or list(layout.y)
+
+
+def _make_logarithmic(axis: Axes, direction: str, values: "pd.Series[float]") -> None:
+    """A zero has no logarithm, so with one the axis is linear below the decade of the least other value."""
+    if values.min() > 0:
+        axis.set(**{f"{direction}scale": "log"})
+        return
+    others = values[values.abs() > 0].abs()
+    linear_below = 10.0 ** math.floor(math.log10(others.min())) if len(others) else 1.0
+    set_scale = axis.set_xscale if direction == "x" else axis.set_yscale
+    set_scale("symlog", linthresh=linear_below, linscale=0.5)
+    axis.set(**{f"{direction}lim": (2 * values.min(), 2 * max(values.max(), linear_below))})
+
+
 def _draw_distribution(
     axis: Axes,
     table: pd.DataFrame,
@@ -149,8 +170,8 @@ def _draw_distribution(
             values = rows[column].to_numpy() / scale
             axis.step(np.r_[values[0], values], np.r_[0, rows["distribution"]], where="post", **look)
     axis.set(xlabel=label, ylabel="Cumulative share of realizations")
-    if layout.log_x and table[column].min() > 0:
-        axis.set_xscale("log")
+    if layout.log_x:
+        _make_logarithmic(axis, "x", table[column] / scale)
     if layout.log_y:
         axis.set_yscale("log")
     axis.set_ylim(0.5 * table["distribution"].min() if layout.log_y else 0, 1.02)
@@ -194,7 +215,10 @@ def _draw_panel(
     axis.set_ylabel(f"{label} {_words(layout.baseline, layout)}" if name == "gain" else label)
     if name == "gain":
         axis.axhline(1, color="0.3", linewidth=0.7)
-    if layout.log_y and name != "active_tones" and table[mean].min() > 0:
+    is_logarithmic = name in logarithmic_quantities(layout)
+    if is_logarithmic and (table[mean] <= 0).any():
+        _make_logarithmic(axis, "y", table[mean] / scale)
+    elif is_logarithmic and table[mean].notna().any():
         axis.set_yscale("log")
         low_limit, high_limit = axis.get_ylim()
         axis.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high_limit < 300 * low_limit else (1,)))

@@ -7,7 +7,7 @@ import pyarrow.parquet as pq
 
 from bdris_wpt.analysis.plots.layout import Layout, Style
 from bdris_wpt.analysis.plots.series import plotted_rows, side_by_side, value_column
-from bdris_wpt.analysis.plots.study import draw_study
+from bdris_wpt.analysis.plots.study import draw_study, logarithmic_quantities
 from bdris_wpt.analysis.plots.style import applied, missing_characters, save
 from bdris_wpt.analysis.tables.writing import write_csv
 from bdris_wpt.pipeline.running import run_script
@@ -29,6 +29,9 @@ def run(table: list[Path], layout: Layout, style: Style, pdf: Path, png: Path, c
     write_csv(csv, side_by_side(rows, layout), is_versioned=False)
     for name in (name for name in layout.y if rows[value_column(name, layout)].isna().all()):
         print(f"Warning: {pdf.stem}: {name} has no value at any point, so its panel is empty")
+    for name in logarithmic_quantities(layout):
+        if (rows[value_column(name, layout)] <= 0).any():
+            print(f"Warning: {pdf.stem}: {name} reaches zero, so its logarithmic axis is linear near zero")
     with applied(style):
         figure = draw_study(rows, layout, style)
         save(figure, [pdf, png])
