@@ -10,12 +10,14 @@ studies:
     y: gain
 
   delay_profile:
-    caption: How far the delay profile, which the paper leaves open, moves the gain and the current.
+    caption: The gain over D-RIS against the number of tones, under four delay profiles. The paper leaves the profile open.
     sweep:
+      subcarriers: $fig3_subcarriers
       delay_profile: [uniform, independent, tgn-d, tgn-e]
       architecture: [fully, diagonal]
       method: [sdr, direct]
-    y: [gain, current]
+    panels: [method]
+    y: gain
 
   components:
     caption: Current against the number of tunable components, for every architecture.
@@ -151,6 +153,17 @@ studies:
       architecture: [fully, diagonal]
       element_efficiency: [1, 0.9]
     y: [gain, current]
+
+  angles:
+    caption: The gain over D-RIS against the angles of the two hops, for dipoles half a wavelength apart in line of sight.
+    set: {coupling: dipoles, rician_factor_db: inf, subcarriers: 1, direct.random_starts: 256}
+    sweep:
+      reflected_elevation_deg: [0, 22.5, 45, 67.5, 80]
+      incident_elevation_deg: [0, 22.5, 45]
+      azimuth_deg: [0, 22.5, 45]
+      architecture: [fully, diagonal]
+    panels: [azimuth_deg]
+    y: gain
 
   spacing_fading:
     caption: The gain over D-RIS against the spacing of coupled dipoles, in Rician fading.

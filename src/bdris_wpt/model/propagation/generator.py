@@ -59,9 +59,14 @@ class Scenario(ChannelModel):
         Label("Distance from the transmitter", r"$d_\mathrm{I}$"))
     reflected_distance_m: float = parameter(
         2.0, _DISTANCE, "Surface to rectenna", "paper", "m", Label("Distance to the rectenna", r"$d_\mathrm{R}$"))
-    azimuth_deg: float = parameter(22.5, Range(-360, 360), "φ of both hops", _CODE, "degrees")
-    incident_elevation_deg: float = parameter(22.5, _ELEVATION, "θ of the first hop", _CODE, "degrees")
-    reflected_elevation_deg: float = parameter(67.5, _ELEVATION, "θ of the second hop", _CODE, "degrees")
+    azimuth_deg: float = parameter(
+        22.5, Range(-360, 360), "φ of both hops", _CODE, "degrees", Label("Azimuth", r"$\varphi$", "degrees"))
+    incident_elevation_deg: float = parameter(
+        22.5, _ELEVATION, "θ of the first hop", _CODE, "degrees",
+        Label("Incident elevation", r"$\theta_\mathrm{I}$", "degrees"))
+    reflected_elevation_deg: float = parameter(
+        67.5, _ELEVATION, "θ of the second hop", _CODE, "degrees",
+        Label("Reflected elevation", r"$\theta_\mathrm{R}$", "degrees"))
     direct_path_loss_db: float = parameter(
         math.inf, Range(0, 400, (math.inf,)), "Of a path past the surface; inf is none", "paper", "dB")
     seed: int = parameter(0, counts(0, 2**63 - 1), "Fixes all random draws")
