@@ -27,6 +27,7 @@ benchmarks: .venv/installed
 	$(BIN)/python -m benchmarks $(ARGS)
 
 docs-figures: studies certify
+	$(BIN)/python -m scripts.side_tables
 	$(MAKE) publish generated
 
 generated: .venv/installed

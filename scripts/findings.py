@@ -19,8 +19,9 @@ def _folder_of(study: str) -> str:
 
 @cache
 def _table(name: str) -> pd.DataFrame:
-    if (measured := PROJECT / f"docs/benchmarks/{name}.csv").is_file():
-        return pd.read_csv(measured)
+    for folder in ("benchmarks", "tables"):
+        if (path := PROJECT / "docs" / folder / f"{name}.csv").is_file():
+            return pd.read_csv(path)
     if name in ("claims", "baseline"):
         return pd.read_csv(_PUBLISHED / f"claims/{name}.csv")
     kind = "certificates" if name.startswith("certified_") else "tables"
