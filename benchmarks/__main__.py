@@ -23,7 +23,7 @@ def main(
     import pandas as pd
     from tqdm import tqdm
 
-    from bdris_wpt.files.atomic import write_text
+    from bdris_wpt.storage.atomic import write_text
     from benchmarks.certificates import cases as certificate_cases
     from benchmarks.certificates import measure_certificates
     from benchmarks.extensions import measure_extensions

@@ -16,8 +16,8 @@ from pathlib import Path
 from bdris_wpt.base.parameters import Parameter, Range, Value
 from bdris_wpt.cli.init import set_up
 from bdris_wpt.config.parameters import PARAMETERS
-from bdris_wpt.files.atomic import write_text
 from bdris_wpt.project import PROJECT
+from bdris_wpt.storage.atomic import write_text
 from scripts.findings import rendered
 
 _FILES = ("config/config.yaml", "workflow/envs/jobs.yaml", "README.md", "docs/*.md")

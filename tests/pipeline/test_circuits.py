@@ -9,11 +9,11 @@ from scipy.io import loadmat, savemat
 
 from bdris_wpt import Channel, Hardware, InputError, Scenario, load_results, solve
 from bdris_wpt.config.schema import checked_config
-from bdris_wpt.files.channel_file import read_channels
 from bdris_wpt.model.propagation.seeds import solver_seed
 from bdris_wpt.model.surface import Surface
 from bdris_wpt.pipeline.plan import Plan
 from bdris_wpt.project import PROJECT
+from bdris_wpt.readers.channel_file import read_channels
 from bdris_wpt.review import checks
 
 STORED = PROJECT / "tests/released/archive-chunk-format-2.zip"

@@ -7,7 +7,7 @@ from forgery import Forgery
 from project import Project
 from reference import gaussian
 
-from bdris_wpt.files.checksums import sha256_of
+from bdris_wpt.base.checksums import sha256_of
 from bdris_wpt.review import remake
 
 _SWEEP = {"method": ["sdr", "direct"], "rician_factor_db": ["inf", 0], "architecture": ["fully", "diagonal"]}

@@ -5,10 +5,10 @@ import pytest
 from project import Project
 from scipy.linalg import null_space
 
-from bdris_wpt.files.chunks import read_channel_chunks, read_design_chunks
 from bdris_wpt.review import checks
 from bdris_wpt.review.opened import OpenedArchive
 from bdris_wpt.review.unpack import unpack
+from bdris_wpt.storage.chunks import read_channel_chunks, read_design_chunks
 
 pytestmark = pytest.mark.xdist_group("reported")
 STUDIES = {

@@ -12,13 +12,13 @@ from bdris_wpt.base.errors import InputError, located
 from bdris_wpt.base.units import dbm_to_w
 from bdris_wpt.cli.options import ARRAYS, channels_in, option, require_writable, warn
 from bdris_wpt.config.parameters import weights_in
-from bdris_wpt.files.channel_file import read_channels
-from bdris_wpt.files.exchange import read_designs, write_channels
-from bdris_wpt.files.formats.entries import MAX_ARRAY_ENTRIES
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.propagation.seeds import solver_seed
+from bdris_wpt.readers.channel_file import read_channels
+from bdris_wpt.readers.formats.entries import MAX_ARRAY_ENTRIES
 from bdris_wpt.registry import METHODS, RECTIFIERS, make_architecture
 from bdris_wpt.solvers.evaluation import feasible_design
+from bdris_wpt.storage.exchange import read_designs, write_channels
 
 
 def export(

@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.files.atomic import write_bytes
 from bdris_wpt.project import PROJECT
+from bdris_wpt.storage.atomic import write_bytes
 
 _SNAKEFILE = b"""\
 # The rules come from the installed package, so they always match its code. The settings are in config/.

@@ -11,10 +11,10 @@ from typer import Argument
 
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.cli.options import warn
-from bdris_wpt.files.channel_file import ChannelFile, read_channels
-from bdris_wpt.files.containers import open_container, printable
-from bdris_wpt.files.guessing import Options, possible_readings
-from bdris_wpt.files.options import flag
+from bdris_wpt.readers.channel_file import ChannelFile, read_channels
+from bdris_wpt.readers.containers import open_container, printable
+from bdris_wpt.readers.infer_options import Options, possible_readings
+from bdris_wpt.readers.options import flag
 
 _MAX_LISTED = 200
 _MAX_READINGS = 8

@@ -13,10 +13,10 @@ from bdris_wpt.base.errors import InputError
 from bdris_wpt.base.parameters import Value, parameters_of
 from bdris_wpt.config.parameters import PARAMETERS, parsed
 from bdris_wpt.config.reading import typed_path
-from bdris_wpt.files.channel_file import ChannelFile, read_channels
-from bdris_wpt.files.containers import open_container
-from bdris_wpt.files.design_file import holds_only_designs
-from bdris_wpt.files.options import ROLES, FileOptions, files_in
+from bdris_wpt.readers.channel_file import ChannelFile, read_channels
+from bdris_wpt.readers.containers import open_container
+from bdris_wpt.readers.options import ROLES, FileOptions, files_in
+from bdris_wpt.storage.design_file import holds_only_designs
 
 ARRAYS = (".npz", ".mat")
 

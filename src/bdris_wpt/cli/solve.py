@@ -17,17 +17,17 @@ from bdris_wpt.base.units import dbm_to_w
 from bdris_wpt.cli.options import ARRAYS, channels_in, files_named, option, require_writable, warn
 from bdris_wpt.config.parameters import label_of, weights_in
 from bdris_wpt.config.points import hardware_of
-from bdris_wpt.files.atomic import write_text
-from bdris_wpt.files.design_file import design_fields, require_output_fits, write_designs
-from bdris_wpt.files.options import flag
 from bdris_wpt.model.design import StopReason
 from bdris_wpt.model.hardware.netlist import spice_netlist
 from bdris_wpt.model.hardware.parts import Hardware
 from bdris_wpt.model.problem import ProblemSpec
 from bdris_wpt.model.rectifiers.diode import Diode
+from bdris_wpt.readers.options import flag
 from bdris_wpt.registry import METHODS, RECTIFIERS, make_architecture
 from bdris_wpt.solvers.certificate.bound import certificate, require_covered
 from bdris_wpt.solvers.interface import Task
+from bdris_wpt.storage.atomic import write_text
+from bdris_wpt.storage.design_file import design_fields, require_output_fits, write_designs
 
 _LARGE_SERIES_RATIO = 1.1
 

@@ -7,8 +7,8 @@ from bdris_wpt.base.errors import InputError
 from bdris_wpt.base.parameters import Value
 from bdris_wpt.config.parameters import section
 from bdris_wpt.config.reading import typed_path
-from bdris_wpt.files.options import ROLES, FileOptions, files_in, with_files_renamed
-from bdris_wpt.files.own_channels import InputFile, OwnChannels, own_channels
+from bdris_wpt.readers.options import ROLES, FileOptions, files_in, with_files_renamed
+from bdris_wpt.readers.own_channels import InputFile, OwnChannels, own_channels
 
 ARRAY_KEYS = tuple(f"channels.{role}" for role in ROLES)
 

@@ -7,7 +7,6 @@ from typing import Any, TypeVar
 from bdris_wpt.analysis.points import Point
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.config.parameters import HARDWARE, SCENARIO, section, weights_in
-from bdris_wpt.files.own_channels import OwnChannels
 from bdris_wpt.model.hardware.parts import Hardware
 from bdris_wpt.model.problem import ProblemSpec
 from bdris_wpt.model.propagation.generator import Scenario
@@ -17,6 +16,7 @@ from bdris_wpt.plugins.channels import UserChannels
 from bdris_wpt.plugins.method import UserMethod
 from bdris_wpt.plugins.rectifier import UserRectifier
 from bdris_wpt.plugins.source import Source
+from bdris_wpt.readers.own_channels import OwnChannels
 from bdris_wpt.registry import CHANNEL_MODELS, METHODS, RECTIFIERS, make_architecture
 from bdris_wpt.solvers.interface import Method, require_able
 

@@ -17,8 +17,8 @@ from bdris_wpt.config.plugins import definitions_with
 from bdris_wpt.config.points import make_point
 from bdris_wpt.config.reading import as_text, flattened, typed_path
 from bdris_wpt.config.schema import Config, StudyConfig, as_list, unknown_key
-from bdris_wpt.files.own_channels import InputFile, OwnChannels
 from bdris_wpt.plugins.source import Source
+from bdris_wpt.readers.own_channels import InputFile, OwnChannels
 
 MAX_POINTS = 2000
 # With a file, the seed still drives the solvers, and the bandwidth and the carrier still place the tones.

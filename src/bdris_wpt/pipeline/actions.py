@@ -2,10 +2,10 @@
 
 import time
 
+from bdris_wpt.base.checksums import sha256_of
 from bdris_wpt.base.code import digest_of
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.config.studies import Study
-from bdris_wpt.files.checksums import sha256_of
 from bdris_wpt.pipeline.contents import OwnFiles, channel_inputs, plugin_inputs, portable_config, source_files
 from bdris_wpt.pipeline.environment import source_revision
 from bdris_wpt.pipeline.freshness import Freshness

@@ -6,7 +6,7 @@ from pathlib import Path, PurePosixPath
 from rocrate.model import ContextEntity
 from rocrate.rocrate import ROCrate
 
-from bdris_wpt.files.checksums import sha256_of
+from bdris_wpt.base.checksums import sha256_of
 from bdris_wpt.pipeline.manifest import Manifest
 from bdris_wpt.project import PAPER, PAPER_URL
 

@@ -1,7 +1,7 @@
 """Whether a job's outputs are current. The answer comes from records and checksums, never from dates."""
 
+from bdris_wpt.base.checksums import sha256_of
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.files.checksums import sha256_of
 from bdris_wpt.pipeline.jobs import RESULTS, Job
 from bdris_wpt.pipeline.records import Record, read_record
 

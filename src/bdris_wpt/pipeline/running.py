@@ -8,8 +8,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from bdris_wpt.base.checksums import sha256_of
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.files.checksums import sha256_of
 from bdris_wpt.pipeline.environment import Revision, environment, peak_memory_mb
 from bdris_wpt.pipeline.jobs import RESULTS
 from bdris_wpt.pipeline.records import Record, Stamp, write_versioned

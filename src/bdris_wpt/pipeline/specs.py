@@ -5,8 +5,8 @@ Stored archives are checked against these, so a new parameter may add a key only
 
 from bdris_wpt.analysis.points import Point
 from bdris_wpt.base.parameters import values_of
-from bdris_wpt.files.own_channels import OwnChannels
 from bdris_wpt.pipeline.jobs import Spec
+from bdris_wpt.readers.own_channels import OwnChannels
 from bdris_wpt.solvers.sdr.probe import Probe
 
 

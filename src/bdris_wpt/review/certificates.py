@@ -5,12 +5,12 @@ from collections.abc import Collection, Iterator
 from functools import partial
 from typing import cast
 
-from bdris_wpt.files.chunks import read_certificate_chunks, read_channel_chunks, require_holds
 from bdris_wpt.model.problem import ProblemSpec
 from bdris_wpt.review.checks import SOLVE_TOLERANCE, sampled
 from bdris_wpt.review.findings import Check, Finding, Unchecked
 from bdris_wpt.review.opened import Chunk, OpenedArchive
 from bdris_wpt.solvers.certificate.bound import certificate
+from bdris_wpt.storage.chunks import read_certificate_chunks, read_channel_chunks, require_holds
 
 SPREAD = 0.02  # rounding can change which tangents are taken, and so where the work stops
 _DESIGNS_PER_CERTIFICATE = 8  # in the sample, since one can take seconds

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
+from bdris_wpt.base.checksums import sha256_of
 from bdris_wpt.base.errors import InputError, suggestion
-from bdris_wpt.files.checksums import sha256_of
 from bdris_wpt.pipeline.jobs import RESULTS
 from bdris_wpt.pipeline.manifest import MANIFEST, Manifest, ancestry
 from bdris_wpt.pipeline.records import Record, read_record

@@ -16,7 +16,6 @@ from bdris_wpt.analysis.points import Point
 from bdris_wpt.analysis.tables.compare import table_differences
 from bdris_wpt.analysis.tables.rows import as_reported
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.files.chunks import StoredDesign, read_channel_chunks, read_design_chunks, require_holds
 from bdris_wpt.model.channel import Channel
 from bdris_wpt.pipeline.stages.optimize import design_for
 from bdris_wpt.plugins.calling import user_code_in
@@ -25,6 +24,7 @@ from bdris_wpt.review.findings import Check, Finding, Unchecked, not_run
 from bdris_wpt.review.opened import Chunk, OpenedArchive
 from bdris_wpt.solvers.evaluation import evaluate, require_available
 from bdris_wpt.solvers.sdr.probe import Probe
+from bdris_wpt.storage.chunks import StoredDesign, read_channel_chunks, read_design_chunks, require_holds
 
 CHANNEL_TOLERANCE = 1e-10  # of a path's largest entry
 TABLE_TOLERANCE = 1e-9  # relative, for numbers recomputed from stored designs

@@ -7,8 +7,8 @@ from importlib import metadata
 from pathlib import PurePosixPath
 from typing import Any
 
+from bdris_wpt.base.checksums import sha256_of
 from bdris_wpt.config.schema import load_config
-from bdris_wpt.files.checksums import sha256_of
 from bdris_wpt.pipeline.bundle import installed_text
 from bdris_wpt.pipeline.contents import (
     CHECKSUMS,

@@ -19,7 +19,7 @@ from bdris_wpt.analysis.points import Entry
 from bdris_wpt.analysis.tables.compare import table_differences
 from bdris_wpt.analysis.tables.quantities import QUANTITIES
 from bdris_wpt.base.arrays import Complex, Real
-from bdris_wpt.files.checksums import sha256_of
+from bdris_wpt.base.checksums import sha256_of
 from bdris_wpt.model.rectifiers.interface import Rectifier
 from bdris_wpt.pipeline.contents import INSTALLED
 from bdris_wpt.pipeline.jobs import Job

@@ -17,14 +17,13 @@ import pandas as pd
 from bdris_wpt.analysis.plots.layout import Layout, Style
 from bdris_wpt.analysis.tables.quantities import column_name
 from bdris_wpt.analysis.tables.waveforms import sent_waveform
+from bdris_wpt.base.checksums import sha256_of
 from bdris_wpt.base.errors import InputError, located, require_choice
 from bdris_wpt.base.parameters import counts
 from bdris_wpt.base.units import dbm_to_w
 from bdris_wpt.config.layout import DEFAULT_BASELINE, labels_of
 from bdris_wpt.config.parameters import weights_in
 from bdris_wpt.config.points import hardware_of
-from bdris_wpt.files.checksums import sha256_of
-from bdris_wpt.files.chunks import read_channel_chunks, read_design_chunks
 from bdris_wpt.model.channel import Channel
 from bdris_wpt.model.decoupling import as_if_uncoupled
 from bdris_wpt.model.design import Design, SdpCounts, StopReason
@@ -36,6 +35,7 @@ from bdris_wpt.registry import METHODS, make_architecture
 from bdris_wpt.review.chain import Folder, has_records
 from bdris_wpt.review.selection import Entry, listed, select, values_in
 from bdris_wpt.review.unpack import require_bounded, require_inside, unpack
+from bdris_wpt.storage.chunks import read_channel_chunks, read_design_chunks
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -15,9 +15,9 @@ from typing import IO, Any, NamedTuple
 import pyarrow.parquet as pq
 
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.files.containers import open_container
-from bdris_wpt.files.formats.entries import MAX_ARRAY_ENTRIES
 from bdris_wpt.pipeline.contents import CHECKSUMS
+from bdris_wpt.readers.containers import open_container
+from bdris_wpt.readers.formats.entries import MAX_ARRAY_ENTRIES
 
 MAX_MEMBERS = 100_000
 MAX_MEMBER_BYTES = 2 * 2**30

@@ -13,7 +13,7 @@ from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.text import Text
 
 from bdris_wpt.analysis.plots.layout import Style
-from bdris_wpt.files.atomic import atomic_path
+from bdris_wpt.storage.atomic import atomic_path
 
 # Okabe and Ito's colour-blind palette, less its yellow.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#000000", "#CC79A7", "#E69F00", "#56B4E9")

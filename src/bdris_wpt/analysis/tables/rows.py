@@ -13,10 +13,10 @@ from bdris_wpt.analysis.tables.waveforms import sent_waveform
 from bdris_wpt.base.arrays import Complex
 from bdris_wpt.base.errors import located
 from bdris_wpt.base.parameters import Value
-from bdris_wpt.files.chunks import StoredDesign, read_channel_chunks, read_design_chunks
 from bdris_wpt.model.channel import Channel
 from bdris_wpt.model.propagation.seeds import solver_seed
 from bdris_wpt.solvers.evaluation import Evaluation, evaluate
+from bdris_wpt.storage.chunks import StoredDesign, read_channel_chunks, read_design_chunks
 
 Row = dict[str, Any]
 _PEAK_OVERSAMPLING = 64  # the highest sample is then within 0.1% of the peak

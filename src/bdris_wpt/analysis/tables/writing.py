@@ -8,7 +8,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from bdris_wpt.files.atomic import atomic_path, write_text
+from bdris_wpt.storage.atomic import atomic_path, write_text
 
 FORMAT_VERSION = 1
 _METADATA = {"bdris_wpt_format_version": str(FORMAT_VERSION)}

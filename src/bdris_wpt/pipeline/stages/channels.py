@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from bdris_wpt.base.errors import located
-from bdris_wpt.files.chunks import write_channel_chunk
 from bdris_wpt.model.propagation.interface import ChannelModel
 from bdris_wpt.pipeline.running import run_script
+from bdris_wpt.storage.chunks import write_channel_chunk
 
 
 def run(model: ChannelModel, realizations: range, channels: Path) -> None:

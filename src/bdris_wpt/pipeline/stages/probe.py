@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from bdris_wpt.files.atomic import write_json
 from bdris_wpt.pipeline.running import run_script
 from bdris_wpt.solvers.sdr.probe import Probe
 from bdris_wpt.solvers.sdr.scs import solve_with_scs
+from bdris_wpt.storage.atomic import write_json
 
 
 def run(probe: Probe, rows: Path) -> None:

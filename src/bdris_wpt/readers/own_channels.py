@@ -4,14 +4,14 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
 
+from bdris_wpt.base.checksums import sha256_of
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.base.parameters import Value
-from bdris_wpt.files.channel_file import ChannelFile, read_channels
-from bdris_wpt.files.checksums import sha256_of
-from bdris_wpt.files.options import ROLES, FileOptions, with_files_renamed
 from bdris_wpt.model.channel import Channel
 from bdris_wpt.model.link_size import LinkSize
 from bdris_wpt.model.propagation.interface import ChannelModel
+from bdris_wpt.readers.channel_file import ChannelFile, read_channels
+from bdris_wpt.readers.options import ROLES, FileOptions, with_files_renamed
 
 # The other files that the options name, each with its path.
 Others = tuple[tuple[str, Path], ...]

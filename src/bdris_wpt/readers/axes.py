@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bdris_wpt.base.errors import InputError, suggestion
-from bdris_wpt.files.formats.entries import joined
+from bdris_wpt.readers.formats.entries import joined
 
 AXES = ("realizations", "tones", "elements")
 AXES_OF = {

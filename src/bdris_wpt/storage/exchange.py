@@ -7,11 +7,11 @@ import numpy as np
 
 from bdris_wpt.base.arrays import Complex
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.files.atomic import write_arrays
-from bdris_wpt.files.axes import AXES, AXES_OF, Axes, long_axes
-from bdris_wpt.files.containers import Container, open_container
 from bdris_wpt.model.channel import Channel, checked_array, stacked
 from bdris_wpt.model.link_size import LinkSize
+from bdris_wpt.readers.axes import AXES, AXES_OF, Axes, long_axes
+from bdris_wpt.readers.containers import Container, open_container
+from bdris_wpt.storage.atomic import write_arrays
 
 FORMAT_VERSION = 1
 _USUAL_NAMES = {"theta": ("theta", "phi"), "waveform": ("waveform", "s", "w")}

@@ -16,7 +16,7 @@ from savers import ROLES, WAYS, save_v7, touchstone_text
 from scipy.io import loadmat, savemat
 
 from bdris_wpt import Channel, InputError, solve
-from bdris_wpt.files.channel_file import read_channels
+from bdris_wpt.readers.channel_file import read_channels
 
 SAMPLES = Path(__file__).with_name("samples")
 H, G = 5e-3 * gaussian(np.random.default_rng(0), 2, 3, 4, 6)

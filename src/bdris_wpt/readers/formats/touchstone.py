@@ -14,7 +14,7 @@ import numpy as np
 from bdris_wpt.base.arrays import Complex
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.base.units import REFERENCE_IMPEDANCE_OHM
-from bdris_wpt.files.formats.entries import DAMAGED, Entries, Entry
+from bdris_wpt.readers.formats.entries import DAMAGED, Entries, Entry
 
 SUFFIX = re.compile(r"\.([syz]\d+p|ts)", re.IGNORECASE)
 MAX_BYTES = 2**28

@@ -7,11 +7,11 @@ from typing import NamedTuple, NoReturn
 
 from bdris_wpt.base.arrays import Complex
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.files.axes import Axes, long_axes, parse_axes
-from bdris_wpt.files.containers import MEMBER, Container, open_container
-from bdris_wpt.files.formats.entries import joined
-from bdris_wpt.files.options import HOPS, Place, places
 from bdris_wpt.model.channel import checked_array
+from bdris_wpt.readers.axes import Axes, long_axes, parse_axes
+from bdris_wpt.readers.containers import MEMBER, Container, open_container
+from bdris_wpt.readers.formats.entries import joined
+from bdris_wpt.readers.options import HOPS, Place, places
 
 # Compared in lower case, without underscores.
 _USUAL_NAMES = {

@@ -8,8 +8,8 @@ import numpy as np
 
 from bdris_wpt.base.arrays import Complex, Real
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.files.atomic import write_npz
 from bdris_wpt.model.channel import Channel, stacked
+from bdris_wpt.storage.atomic import write_npz
 
 # Format 2 adds these arrays. A chunk without them is still written as format 1.
 FORMAT_VERSION = 2

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.files.formats.entries import (
+from bdris_wpt.readers.formats.entries import (
     MAX_ARRAY_BYTES,
     Budget,
     Entries,
@@ -18,7 +18,7 @@ from bdris_wpt.files.formats.entries import (
     unreadable,
     within,
 )
-from bdris_wpt.files.formats.matlab import text_of
+from bdris_wpt.readers.formats.matlab import text_of
 
 _PARTS = (("real", "imag"), ("re", "im"), ("r", "i"))
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.files.formats.entries import MAX_ARRAY_BYTES, Entries, Entry
+from bdris_wpt.readers.formats.entries import MAX_ARRAY_BYTES, Entries, Entry
 
 
 def npy_entry(opened: Callable[[], IO[bytes]]) -> Entry:

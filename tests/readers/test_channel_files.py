@@ -8,7 +8,7 @@ from savers import save_npz, save_v7, save_v73
 from scipy.io import loadmat, savemat
 
 from bdris_wpt import Channel, dc_current, solve
-from bdris_wpt.files.channel_file import read_channels
+from bdris_wpt.readers.channel_file import read_channels
 
 INCIDENT, REFLECTED = 5e-3 * gaussian(np.random.default_rng(0), 2, 3, 4, 8)
 DIRECT = 1e-4 * gaussian(np.random.default_rng(1), 3, 4)

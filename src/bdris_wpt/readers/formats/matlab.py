@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.files.formats.entries import (
+from bdris_wpt.readers.formats.entries import (
     DAMAGED,
     MAX_ARRAY_BYTES,
     Budget,

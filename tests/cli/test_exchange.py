@@ -12,8 +12,8 @@ from reference import best_one_tone_gain, one_tone_current, received, time_domai
 from scipy.io import loadmat, savemat
 
 from bdris_wpt import Scenario
-from bdris_wpt.files.channel_file import read_channels
 from bdris_wpt.project import PROJECT
+from bdris_wpt.readers.channel_file import read_channels
 
 
 def designs(count, tones, elements):

@@ -9,7 +9,6 @@ import numpy as np
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.base.parameters import parameters_of
 from bdris_wpt.base.units import REFERENCE_IMPEDANCE_OHM
-from bdris_wpt.files.atomic import write_arrays
 from bdris_wpt.model.design import Design
 from bdris_wpt.model.hardware.components import capacitances_and_inductances, nodal_matrix
 from bdris_wpt.model.hardware.parts import Hardware
@@ -17,6 +16,7 @@ from bdris_wpt.model.rectifiers.diode import Diode
 from bdris_wpt.model.rectifiers.interface import Rectifier
 from bdris_wpt.model.surface import Surface
 from bdris_wpt.registry import RECTIFIERS
+from bdris_wpt.storage.atomic import write_arrays
 
 FORMAT_VERSION = 1
 MAX_MATRIX_ENTRIES = 2**26  # realizations × M²

@@ -7,7 +7,7 @@ from reference import gaussian, passive
 from savers import save_v7, save_v73
 
 from bdris_wpt import Channel, InputError, solve
-from bdris_wpt.files.channel_file import read_channels
+from bdris_wpt.readers.channel_file import read_channels
 
 RNG = np.random.default_rng(0)
 H, G = 4e-3 * gaussian(RNG, 2, 4, 3)  # elements x tones

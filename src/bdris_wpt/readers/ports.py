@@ -7,9 +7,9 @@ from numpy.typing import NDArray
 
 from bdris_wpt.base.arrays import Complex, Real
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.files.options import PORT_KEYS, FileOptions, flag, numbers_in
 from bdris_wpt.model.channel import CARRIER
 from bdris_wpt.model.link_size import MAX_TONES
+from bdris_wpt.readers.options import PORT_KEYS, FileOptions, flag, numbers_in
 
 _UNEVENNESS = 0.01  # of the spacing, as from frequencies that are written with few digits
 _HOW = "--band-hz LOW,HIGH or LOW,HIGH,SPACING (channels.band_hz in a study)"

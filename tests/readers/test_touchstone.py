@@ -5,7 +5,7 @@ import pytest
 from reference import passive
 
 from bdris_wpt import InputError
-from bdris_wpt.files.channel_file import read_channels
+from bdris_wpt.readers.channel_file import read_channels
 
 S = passive(np.random.default_rng(0), 4, 3)
 EYE = np.eye(4)

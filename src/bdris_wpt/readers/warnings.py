@@ -9,10 +9,10 @@ import numpy as np
 
 from bdris_wpt.base.arrays import Complex, Real, adjoint
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.files.axes import AXES_OF, PARTS, Axes, Sizes, long_axes
-from bdris_wpt.files.containers import Container, printable
-from bdris_wpt.files.finding import Found, plain
-from bdris_wpt.files.options import HOPS
+from bdris_wpt.readers.axes import AXES_OF, PARTS, Axes, Sizes, long_axes
+from bdris_wpt.readers.containers import Container, printable
+from bdris_wpt.readers.locate import Found, plain
+from bdris_wpt.readers.options import HOPS
 
 _PATH_LOSS = "Was the path loss normalised away? The rectifier is not linear, so the design depends on the true scale."
 # A real array of that shape is more often a list of frequencies or delays, so its name must fit too.

@@ -12,8 +12,8 @@ from typing import Any
 from numpy.typing import NDArray
 
 from bdris_wpt.base.errors import InputError, located
-from bdris_wpt.files.formats import matlab, numpy_files, touchstone
-from bdris_wpt.files.formats.entries import DAMAGED, MAX_ARRAY_ENTRIES, MAX_LISTED_MEMBERS, Entries, Entry
+from bdris_wpt.readers.formats import matlab, numpy_files, touchstone
+from bdris_wpt.readers.formats.entries import DAMAGED, MAX_ARRAY_ENTRIES, MAX_LISTED_MEMBERS, Entries, Entry
 
 MEMBER = re.compile(r"\{\s*(-?\d{1,9})\s*\}")
 _HDF5 = b"\x89HDF\r\n\x1a\n"
@@ -134,7 +134,7 @@ def _opened(path: Path, stack: ExitStack) -> Container:
     if _HDF5 in (head[:8], head[512:]):
         import h5py
 
-        from bdris_wpt.files.formats.hdf5 import Hdf5
+        from bdris_wpt.readers.formats.hdf5 import Hdf5
 
         is_matlab = head.startswith(b"MATLAB")
         entries = Hdf5(stack.enter_context(h5py.File(path, "r")), is_matlab).entries()

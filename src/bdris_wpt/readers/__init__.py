@@ -1,0 +1,1 @@
+"""Read the channels in a user's file, however it was saved."""

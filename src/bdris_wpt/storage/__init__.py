@@ -1,0 +1,1 @@
+"""Our own files: stored channels and designs, and what we write for other tools."""
