@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from bdris_wpt import Scenario, certify, solve
-from bdris_wpt.pipeline.environment import peak_memory_mb
+from bdris_wpt.pipeline.provenance.environment import peak_memory_mb
 from benchmarks.processes import in_own_process
 
 POWER_W = 100.0

@@ -48,7 +48,7 @@ def _measure(case: Case, channels: list[dict[str, Any]], source: str | None) -> 
     seconds = (time.process_time() - started) / len(channels)
     if source:
         return seconds, float("nan")
-    from bdris_wpt.pipeline.environment import peak_memory_mb
+    from bdris_wpt.pipeline.provenance.environment import peak_memory_mb
 
     return seconds, peak_memory_mb()
 

@@ -8,10 +8,10 @@ import time
 
 from bdris_wpt import InputError
 from bdris_wpt.config.schema import load_config
-from bdris_wpt.pipeline.environment import peak_memory_mb
 from bdris_wpt.pipeline.jobs import with_upstream
-from bdris_wpt.pipeline.needs import Needs, memory_bytes
-from bdris_wpt.pipeline.plan import Plan
+from bdris_wpt.pipeline.plan.resource_estimate import Needs, memory_bytes
+from bdris_wpt.pipeline.plan.run_plan import Plan
+from bdris_wpt.pipeline.provenance.environment import peak_memory_mb
 from bdris_wpt.solvers.direct import ascent, networks
 from bdris_wpt.solvers.sdr import structured
 from benchmarks.processes import in_own_process

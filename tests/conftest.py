@@ -11,7 +11,7 @@ from project import run_here
 
 from bdris_wpt.cli.main import main
 from bdris_wpt.config.schema import checked_config
-from bdris_wpt.pipeline.plan import Plan
+from bdris_wpt.pipeline.plan.run_plan import Plan
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=30)
 settings.load_profile("seeded")

@@ -14,7 +14,7 @@ from scipy.io import loadmat, savemat
 from bdris_wpt import InputError, Scenario, load_results, solve
 from bdris_wpt.config.schema import checked_config
 from bdris_wpt.model.propagation.seeds import solver_seed
-from bdris_wpt.pipeline.plan import Plan
+from bdris_wpt.pipeline.plan.run_plan import Plan
 
 H, G = 5e-3 * gaussian(np.random.default_rng(0), 2, 2, 2, 3, 2)
 RECTIFIER = "import numpy as np\n\ndef current(x):\n    return np.sum(np.abs(x) ** 2, axis=-1)\n"

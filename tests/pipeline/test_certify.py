@@ -11,7 +11,7 @@ from bdris_wpt import InputError, Scenario, certify, load_results, solve
 from bdris_wpt.analysis.tables.certified import certified_tables
 from bdris_wpt.config.schema import checked_config
 from bdris_wpt.pipeline.jobs import with_upstream
-from bdris_wpt.pipeline.plan import Plan
+from bdris_wpt.pipeline.plan.run_plan import Plan
 
 PAIRS = {"method": ["sdr", "direct"], "architecture": ["fully", "diagonal"]}
 CONFIG = {

@@ -18,8 +18,8 @@ from bdris_wpt import InputError
 from bdris_wpt.cli.init import set_up
 from bdris_wpt.config.schema import checked_config
 from bdris_wpt.pipeline.jobs import with_upstream
-from bdris_wpt.pipeline.needs import Needs
-from bdris_wpt.pipeline.plan import Plan
+from bdris_wpt.pipeline.plan.resource_estimate import Needs
+from bdris_wpt.pipeline.plan.run_plan import Plan
 
 pytestmark = pytest.mark.xdist_group("reruns")
 INCLUDE = "from bdris_wpt.project import SNAKEFILE\ninclude: SNAKEFILE\n"

@@ -9,7 +9,7 @@ import time
 import pandas as pd
 import pytest
 
-from bdris_wpt.pipeline.chunking import cover
+from bdris_wpt.pipeline.plan.chunking import cover
 
 pytestmark = pytest.mark.xdist_group("reruns")
 PRODUCTS = {"tables": 1, "figure": 1}

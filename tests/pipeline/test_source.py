@@ -2,8 +2,8 @@
 
 import pytest
 
-from bdris_wpt.pipeline import source
-from bdris_wpt.pipeline.source import module_digest, modules_from
+from bdris_wpt.pipeline.provenance import source_digest
+from bdris_wpt.pipeline.provenance.source_digest import module_digest, modules_from
 
 # Quotes in an f-string, a class and a function: what `ast.unparse` and `ast.dump` render differently by version.
 SAMPLE = """
@@ -44,7 +44,7 @@ def test_imports_of_every_spelling_are_followed(tmp_path, monkeypatch):
     for name, code in files.items():
         (package / name).parent.mkdir(parents=True, exist_ok=True)
         (package / name).write_text(code)
-    monkeypatch.setattr(source, "PACKAGE", package)
+    monkeypatch.setattr(source_digest, "PACKAGE", package)
     assert set(modules_from("toy.a.start").values()) == {package / name for name in files if name != "unused.py"}
 
 

@@ -14,7 +14,7 @@ from reference import time_domain_current
 from bdris_wpt import load_results
 from bdris_wpt.base.code import digest_of
 from bdris_wpt.pipeline.jobs import job_digest
-from bdris_wpt.pipeline.source import module_digest
+from bdris_wpt.pipeline.provenance.source_digest import module_digest
 from bdris_wpt.project import PROJECT
 
 pytestmark = pytest.mark.xdist_group("review")

@@ -11,7 +11,7 @@ from typing import Any
 
 from snakemake.logging import logger
 
-from bdris_wpt.pipeline.outline import Outline
+from bdris_wpt.pipeline.plan.run_summary import Outline
 from bdris_wpt.project import PROJECT
 
 _ROUTINE_EVENTS = ("workflow_started", "job_started", "resources_info")

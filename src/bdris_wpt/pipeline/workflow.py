@@ -17,18 +17,18 @@ from typing import Any
 from snakemake.io import ancient
 
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.pipeline import actions
-from bdris_wpt.pipeline.cache import FOLDERS
 from bdris_wpt.pipeline.console import Console
-from bdris_wpt.pipeline.environment import source_revision
-from bdris_wpt.pipeline.freshness import Freshness
 from bdris_wpt.pipeline.jobs import RESULTS, Job, with_upstream
-from bdris_wpt.pipeline.lock import CacheLock
-from bdris_wpt.pipeline.needs import Needs
-from bdris_wpt.pipeline.outline import Outline
-from bdris_wpt.pipeline.plan import Plan
-from bdris_wpt.pipeline.records import Stamp
-from bdris_wpt.pipeline.settings import Settings, read_settings, run_before_report
+from bdris_wpt.pipeline.plan import whole_run_jobs
+from bdris_wpt.pipeline.plan.cache import FOLDERS
+from bdris_wpt.pipeline.plan.resource_estimate import Needs
+from bdris_wpt.pipeline.plan.run_plan import Plan
+from bdris_wpt.pipeline.plan.run_summary import Outline
+from bdris_wpt.pipeline.plan.settings import Settings, read_settings, run_before_report
+from bdris_wpt.pipeline.provenance.environment import source_revision
+from bdris_wpt.pipeline.provenance.freshness import Freshness
+from bdris_wpt.pipeline.provenance.lock import CacheLock
+from bdris_wpt.pipeline.provenance.records import Stamp
 from bdris_wpt.pipeline.warm import start_scripts_warm
 from bdris_wpt.project import PACKAGE
 
@@ -89,7 +89,7 @@ class Workflow:
             self._needs.require_room()
 
     def _prune(self) -> Job:
-        job = actions.prune(self._plan)
+        job = whole_run_jobs.prune(self._plan)
         if self._is_running:
             self._lock.own()
         return job
@@ -138,9 +138,9 @@ class Workflow:
             "figure": lambda wildcards: self._plan.figure(self._plan.study(wildcards["name"])),
             "paper_tables": lambda _: self._plan.paper_tables,
             "claims": lambda _: self._plan.claims,
-            "archive": lambda _: actions.archive(self._plan, self._freshness, self._added_rules()),
-            "publish": lambda _: actions.publish(self._plan, self._freshness),
-            "verify": lambda _: actions.verify(self._plan),
+            "archive": lambda _: whole_run_jobs.archive(self._plan, self._freshness, self._added_rules()),
+            "publish": lambda _: whole_run_jobs.publish(self._plan, self._freshness),
+            "verify": lambda _: whole_run_jobs.verify(self._plan),
             "prune": lambda _: self._prune(),
         }
 

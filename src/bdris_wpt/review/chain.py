@@ -7,8 +7,8 @@ from pathlib import Path
 from bdris_wpt.base.checksums import sha256_of
 from bdris_wpt.base.errors import InputError, suggestion
 from bdris_wpt.pipeline.jobs import RESULTS
-from bdris_wpt.pipeline.manifest import MANIFEST, Manifest, ancestry
-from bdris_wpt.pipeline.records import Record, read_record
+from bdris_wpt.pipeline.provenance.manifest import MANIFEST, Manifest, ancestry
+from bdris_wpt.pipeline.provenance.records import Record, read_record
 from bdris_wpt.review.unpack import require_inside
 
 

@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 
 from bdris_wpt.base.code import digest_of
-from bdris_wpt.pipeline.records import Record
+from bdris_wpt.pipeline.provenance.records import Record
 
 LATER_COLUMNS = {
     *(f"{stem}{part}_w" for stem in ("received_power", "peak_power") for part in ("_mean", "_ci_low", "_ci_high")),

@@ -9,8 +9,9 @@ from typing import Any
 
 from bdris_wpt.base.checksums import sha256_of
 from bdris_wpt.config.schema import load_config
-from bdris_wpt.pipeline.bundle import installed_text
-from bdris_wpt.pipeline.contents import (
+from bdris_wpt.pipeline.archive.bundle import installed_text
+from bdris_wpt.pipeline.archive.crate import crate_text
+from bdris_wpt.pipeline.archive.members import (
     CHECKSUMS,
     CONFIG,
     CRATE,
@@ -20,10 +21,10 @@ from bdris_wpt.pipeline.contents import (
     plugin_inputs,
     portable_config,
 )
-from bdris_wpt.pipeline.crate import crate_text
-from bdris_wpt.pipeline.first_page import first_page
+from bdris_wpt.pipeline.archive.readme import first_page
 from bdris_wpt.pipeline.jobs import Job, job_digest
-from bdris_wpt.pipeline.manifest import MANIFEST
+from bdris_wpt.pipeline.provenance.environment import describe
+from bdris_wpt.pipeline.provenance.manifest import MANIFEST
 from bdris_wpt.review.findings import Check, Finding, Unchecked
 from bdris_wpt.review.opened import OpenedArchive
 from bdris_wpt.review.source import OTHER_RELEASE, is_this_release
@@ -109,15 +110,19 @@ def descriptions(archive: OpenedArchive) -> Iterator[Check]:
     def config() -> Iterator[str]:
         plans = archive.plan, archive.plan_of(load_config([archive.folder / CONFIG]))
         # As text, two configs can differ and mean the same.
-        recorded, stated = (portable_config(plan, plan.own_studies) for plan in plans)
+        recorded, stated = (
+            portable_config(plan.config, plan.plugins, plan.figures, plan.own_studies) for plan in plans
+        )
         if recorded != stated:
             yield f"is not the config in results/{MANIFEST}"
 
-    def written(name: str, write: Callable[[], str], *modules: str) -> Iterator[Finding]:
+    def written(name: str, write: Callable[[], str], *writers: Callable[..., object]) -> Iterator[Finding]:
+        """Compare a file with `write()`. Another release of the `writers` may word it otherwise."""
+        files = [f"src/{writer.__module__.replace('.', '/')}.py" for writer in writers]
         if archive.is_format_1:
             yield Unchecked(name, "format 1 holds nothing to compare with")
         elif (archive.folder / name).read_bytes() != write().encode():
-            if not all(is_this_release(archive, f"src/bdris_wpt/pipeline/{module}.py") for module in modules):
+            if not all(is_this_release(archive, file) for file in files):
                 yield Unchecked(name, OTHER_RELEASE)
             elif name == CRATE and manifest.installed.get("rocrate") != metadata.version("rocrate"):
                 yield Unchecked(name, "another version of rocrate wrote it")
@@ -127,5 +132,5 @@ def descriptions(archive: OpenedArchive) -> Iterator[Check]:
     described = {name: archive.folder / name for name in archive.names - {CRATE, CHECKSUMS}}
     yield Check(CONFIG, config)
     yield Check(INSTALLED, partial(written, INSTALLED, partial(installed_text, manifest)))
-    yield Check(FIRST_PAGE, partial(written, FIRST_PAGE, partial(first_page, manifest), "first_page", "environment"))
-    yield Check(CRATE, partial(written, CRATE, partial(crate_text, described, manifest), "crate"))
+    yield Check(FIRST_PAGE, partial(written, FIRST_PAGE, partial(first_page, manifest), first_page, describe))
+    yield Check(CRATE, partial(written, CRATE, partial(crate_text, described, manifest), crate_text))

@@ -11,12 +11,12 @@ from bdris_wpt.config.files import ARRAY_KEYS, files_named_by
 from bdris_wpt.config.parameters import PARAMETERS
 from bdris_wpt.config.reading import flattened
 from bdris_wpt.config.schema import Config, checked_config
-from bdris_wpt.pipeline.cache import FOLDERS, Cache
-from bdris_wpt.pipeline.chunking import stored_chunks
-from bdris_wpt.pipeline.contents import CHECKSUMS, input_name, named_files
+from bdris_wpt.pipeline.archive.members import CHECKSUMS, input_name, named_files
 from bdris_wpt.pipeline.jobs import Job, Spec, with_upstream
-from bdris_wpt.pipeline.manifest import MANIFEST, Manifest
-from bdris_wpt.pipeline.plan import Plan
+from bdris_wpt.pipeline.plan.cache import FOLDERS, Cache
+from bdris_wpt.pipeline.plan.chunking import stored_chunks
+from bdris_wpt.pipeline.plan.run_plan import Plan
+from bdris_wpt.pipeline.provenance.manifest import MANIFEST, Manifest
 from bdris_wpt.registry import METHODS
 from bdris_wpt.review import format_1
 from bdris_wpt.review.unpack import require_bounded, require_inside

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from bdris_wpt.pipeline.records import Record
+from bdris_wpt.pipeline.provenance.records import Record
 
 _PIXEL_TOLERANCE = 0.03  # of a colour's range
 _PIXEL_SHARE = 1e-5

@@ -21,7 +21,7 @@ from bdris_wpt.analysis.tables.quantities import QUANTITIES
 from bdris_wpt.base.arrays import Complex, Real
 from bdris_wpt.base.checksums import sha256_of
 from bdris_wpt.model.rectifiers.interface import Rectifier
-from bdris_wpt.pipeline.contents import INSTALLED
+from bdris_wpt.pipeline.archive.members import INSTALLED
 from bdris_wpt.pipeline.jobs import Job
 from bdris_wpt.pipeline.stages.timing import unmeasured_columns
 from bdris_wpt.plugins.calling import user_code_in

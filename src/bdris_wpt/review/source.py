@@ -6,10 +6,10 @@ from functools import cache, partial
 from pathlib import Path
 
 from bdris_wpt.base.code import digest_of
-from bdris_wpt.pipeline.contents import CHECKSUMS, CONFIG, CRATE, FIRST_PAGE, INSTALLED, source_files
+from bdris_wpt.pipeline.archive.members import CHECKSUMS, CONFIG, CRATE, FIRST_PAGE, INSTALLED, source_files
 from bdris_wpt.pipeline.jobs import Job
-from bdris_wpt.pipeline.manifest import MANIFEST
-from bdris_wpt.pipeline.source import DIGESTED, module_digest
+from bdris_wpt.pipeline.provenance.manifest import MANIFEST
+from bdris_wpt.pipeline.provenance.source_digest import DIGESTED, module_digest
 from bdris_wpt.review import format_1
 from bdris_wpt.review.findings import Check, Finding, Unchecked
 from bdris_wpt.review.opened import OpenedArchive

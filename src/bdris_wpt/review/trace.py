@@ -7,8 +7,8 @@ from typing import Any
 
 from bdris_wpt.base.errors import InputError, located
 from bdris_wpt.model.propagation.seeds import solver_seed
-from bdris_wpt.pipeline.environment import describe
-from bdris_wpt.pipeline.records import Record
+from bdris_wpt.pipeline.provenance.environment import describe
+from bdris_wpt.pipeline.provenance.records import Record
 from bdris_wpt.review.chain import Chain
 from bdris_wpt.review.selection import Entry, listed, select, values_in
 

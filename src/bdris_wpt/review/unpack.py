@@ -15,7 +15,7 @@ from typing import IO, Any, NamedTuple
 import pyarrow.parquet as pq
 
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.pipeline.contents import CHECKSUMS
+from bdris_wpt.pipeline.archive.members import CHECKSUMS
 from bdris_wpt.readers.containers import open_container
 from bdris_wpt.readers.formats.entries import MAX_ARRAY_ENTRIES
 

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from bdris_wpt.pipeline.bundle import write_archive
-from bdris_wpt.pipeline.contents import OwnFiles, source_files
-from bdris_wpt.pipeline.manifest import Contents, Manifest
-from bdris_wpt.pipeline.running import run_script
+from bdris_wpt.pipeline.archive.bundle import write_archive
+from bdris_wpt.pipeline.archive.members import OwnFiles, source_files
+from bdris_wpt.pipeline.provenance.manifest import Contents, Manifest
+from bdris_wpt.pipeline.stages.running import run_script
 
 
 def run(results: list[Path], contents: Contents, own_files: OwnFiles, bundle: Path) -> None:

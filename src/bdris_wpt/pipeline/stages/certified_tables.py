@@ -7,7 +7,7 @@ import pandas as pd
 from bdris_wpt.analysis.points import CertifiedEntry
 from bdris_wpt.analysis.tables.certified import certified_tables
 from bdris_wpt.analysis.tables.writing import write_csv, write_parquet
-from bdris_wpt.pipeline.running import run_script
+from bdris_wpt.pipeline.stages.running import run_script
 from bdris_wpt.storage.chunks import chunks_by_name, read_certificate_chunks
 
 

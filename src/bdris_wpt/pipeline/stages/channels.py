@@ -4,7 +4,7 @@ from pathlib import Path
 
 from bdris_wpt.base.errors import located
 from bdris_wpt.model.propagation.interface import ChannelModel
-from bdris_wpt.pipeline.running import run_script
+from bdris_wpt.pipeline.stages.running import run_script
 from bdris_wpt.storage.chunks import write_channel_chunk
 
 

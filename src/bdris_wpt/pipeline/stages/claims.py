@@ -10,7 +10,7 @@ from bdris_wpt.analysis.claims.page import claims_page
 from bdris_wpt.analysis.claims.rules import claims_table
 from bdris_wpt.analysis.tables.joining import probe_table
 from bdris_wpt.analysis.tables.writing import write_csv, write_parquet
-from bdris_wpt.pipeline.running import run_script
+from bdris_wpt.pipeline.stages.running import run_script
 from bdris_wpt.storage.atomic import write_text
 
 

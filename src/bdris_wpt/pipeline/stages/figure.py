@@ -10,7 +10,7 @@ from bdris_wpt.analysis.plots.series import plotted_rows, side_by_side, value_co
 from bdris_wpt.analysis.plots.study import draw_study, logarithmic_quantities
 from bdris_wpt.analysis.plots.style import applied, missing_characters, save
 from bdris_wpt.analysis.tables.writing import write_csv
-from bdris_wpt.pipeline.running import run_script
+from bdris_wpt.pipeline.stages.running import run_script
 
 
 def read_rows(table: list[Path], layout: Layout) -> pd.DataFrame:

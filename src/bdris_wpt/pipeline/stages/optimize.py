@@ -6,7 +6,7 @@ from bdris_wpt.base.errors import located
 from bdris_wpt.model.channel import Channel
 from bdris_wpt.model.problem import ProblemSpec
 from bdris_wpt.model.propagation.seeds import solver_seed
-from bdris_wpt.pipeline.running import run_script
+from bdris_wpt.pipeline.stages.running import run_script
 from bdris_wpt.solvers.interface import Method, Task, require_able
 from bdris_wpt.storage.chunks import StoredDesign, read_channel_chunks, write_design_chunk
 

@@ -6,7 +6,7 @@ import pandas as pd
 
 from bdris_wpt.analysis.tables.joining import join_realizations, probe_table
 from bdris_wpt.analysis.tables.writing import write_parquet
-from bdris_wpt.pipeline.running import run_script
+from bdris_wpt.pipeline.stages.running import run_script
 
 
 def run(

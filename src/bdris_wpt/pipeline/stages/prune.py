@@ -3,7 +3,7 @@
 from contextlib import suppress
 
 from bdris_wpt.pipeline.jobs import RESULTS
-from bdris_wpt.pipeline.running import run_script
+from bdris_wpt.pipeline.stages.running import run_script
 
 
 def run(keep: list[str], started_s: float) -> None:

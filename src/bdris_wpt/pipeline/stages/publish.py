@@ -6,8 +6,8 @@ import pandas as pd
 
 from bdris_wpt.analysis.tables.writing import write_csv
 from bdris_wpt.pipeline.jobs import RESULTS
-from bdris_wpt.pipeline.manifest import MANIFEST, Manifest, Published
-from bdris_wpt.pipeline.running import run_script
+from bdris_wpt.pipeline.provenance.manifest import MANIFEST, Manifest, Published
+from bdris_wpt.pipeline.stages.running import run_script
 from bdris_wpt.storage.atomic import write_bytes
 
 _LEFT_OUT = ("realizations.parquet",)  # megabytes, and in the archive

@@ -5,7 +5,7 @@ from pathlib import Path
 from bdris_wpt.analysis.points import Entry
 from bdris_wpt.analysis.tables.study import summarise_study
 from bdris_wpt.analysis.tables.writing import ParquetStream, write_csv, write_parquet
-from bdris_wpt.pipeline.running import run_script
+from bdris_wpt.pipeline.stages.running import run_script
 from bdris_wpt.storage.chunks import chunks_by_name
 
 

@@ -12,8 +12,8 @@ from bdris_wpt.analysis.tables.statistics import Estimate
 from bdris_wpt.analysis.tables.study import statistics
 from bdris_wpt.analysis.tables.writing import write_parquet
 from bdris_wpt.base.errors import located
-from bdris_wpt.pipeline.running import run_script
 from bdris_wpt.pipeline.stages.optimize import design_for
+from bdris_wpt.pipeline.stages.running import run_script
 from bdris_wpt.storage.chunks import chunks_by_name, read_channel_chunks
 
 _TIMED, _TIMED_IF_SLOW = 20, 3

@@ -7,7 +7,7 @@ import pandas as pd
 from bdris_wpt.analysis.tables.compare import table_differences
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.pipeline.jobs import RESULTS
-from bdris_wpt.pipeline.running import run_script
+from bdris_wpt.pipeline.stages.running import run_script
 from bdris_wpt.project import PROJECT
 
 # Room for one solve in 200 to end in another local optimum under another BLAS.

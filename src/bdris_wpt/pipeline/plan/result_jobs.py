@@ -8,7 +8,7 @@ from bdris_wpt.analysis.points import CertifiedEntry, Entry
 from bdris_wpt.config.layout import DEFAULT_BASELINE
 from bdris_wpt.config.studies import Study
 from bdris_wpt.pipeline.jobs import Job, Spec
-from bdris_wpt.pipeline.source import source_digest
+from bdris_wpt.pipeline.provenance.source_digest import source_digest
 from bdris_wpt.plugins.calling import user_code_in
 from bdris_wpt.registry import METHODS
 

@@ -9,7 +9,6 @@ from bdris_wpt.config.files import files_named_by, renamed
 from bdris_wpt.config.reading import flattened, nested
 from bdris_wpt.config.schema import Config, as_list
 from bdris_wpt.config.studies import Study
-from bdris_wpt.pipeline.plan import Plan
 from bdris_wpt.plugins.source import Source
 from bdris_wpt.project import PACKAGE, PROJECT
 
@@ -75,15 +74,17 @@ def named_files(config: Config) -> list[str]:
     return channels + [plugin.file for plugin in config.plugins.values()]
 
 
-def portable_config(plan: Plan, studies: list[Study]) -> dict[str, Any]:
+def portable_config(
+    config: Config, sources: Mapping[str, Source], figures: list[Study], studies: list[Study]
+) -> dict[str, Any]:
     """Return the config of the figures and these studies: references resolved, and files named as in the archive."""
     plugins = {
-        name: replace(plan.config.plugins[name], file=f"inputs/{source.digest}/{source.files[0]}")
-        for name, source in plan.plugins.items()
+        name: replace(config.plugins[name], file=f"inputs/{source.digest}/{source.files[0]}")
+        for name, source in sources.items()
     }
-    sections = {"figures": plan.figures, "studies": studies}
+    sections = {"figures": figures, "studies": studies}
     resolved = {group: {study.name: _portable(study) for study in members} for group, members in sections.items()}
-    data = plan.config.model_copy(update={"plugins": plugins}).as_data()
+    data = config.model_copy(update={"plugins": plugins}).as_data()
     return {key: value for key, value in data.items() if key != "grids"} | resolved
 
 

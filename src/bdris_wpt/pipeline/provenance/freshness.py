@@ -3,7 +3,7 @@
 from bdris_wpt.base.checksums import sha256_of
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.pipeline.jobs import RESULTS, Job
-from bdris_wpt.pipeline.records import Record, read_record
+from bdris_wpt.pipeline.provenance.records import Record, read_record
 
 
 class Freshness:

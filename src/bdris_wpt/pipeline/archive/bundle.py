@@ -8,10 +8,10 @@ from pathlib import Path
 import yaml
 
 from bdris_wpt.base.checksums import sha256_of
-from bdris_wpt.pipeline.contents import CHECKSUMS, CONFIG, CRATE, FIRST_PAGE, INSTALLED
-from bdris_wpt.pipeline.crate import crate_text
-from bdris_wpt.pipeline.first_page import first_page
-from bdris_wpt.pipeline.manifest import MANIFEST, Manifest
+from bdris_wpt.pipeline.archive.crate import crate_text
+from bdris_wpt.pipeline.archive.members import CHECKSUMS, CONFIG, CRATE, FIRST_PAGE, INSTALLED
+from bdris_wpt.pipeline.archive.readme import first_page
+from bdris_wpt.pipeline.provenance.manifest import MANIFEST, Manifest
 from bdris_wpt.storage.atomic import atomic_path, write_text
 
 

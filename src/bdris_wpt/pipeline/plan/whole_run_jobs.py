@@ -6,13 +6,13 @@ from bdris_wpt.base.checksums import sha256_of
 from bdris_wpt.base.code import digest_of
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.config.studies import Study
-from bdris_wpt.pipeline.contents import OwnFiles, channel_inputs, plugin_inputs, portable_config, source_files
-from bdris_wpt.pipeline.environment import source_revision
-from bdris_wpt.pipeline.freshness import Freshness
+from bdris_wpt.pipeline.archive.members import OwnFiles, channel_inputs, plugin_inputs, portable_config, source_files
 from bdris_wpt.pipeline.jobs import RESULTS, Job, Spec, with_upstream
-from bdris_wpt.pipeline.manifest import MANIFEST, Contents, Manifest, Published
-from bdris_wpt.pipeline.plan import Plan
-from bdris_wpt.pipeline.source import DIGESTED
+from bdris_wpt.pipeline.plan.run_plan import Plan
+from bdris_wpt.pipeline.provenance.environment import source_revision
+from bdris_wpt.pipeline.provenance.freshness import Freshness
+from bdris_wpt.pipeline.provenance.manifest import MANIFEST, Contents, Manifest, Published
+from bdris_wpt.pipeline.provenance.source_digest import DIGESTED
 
 
 def _outputs(jobs: list[Job]) -> list[str]:
@@ -21,7 +21,9 @@ def _outputs(jobs: list[Job]) -> list[str]:
 
 def _contents(plan: Plan, studies: list[Study], jobs: list[Job], left_out: list[str]) -> Contents:
     sources = {(digest := str(job.spec["source"])): DIGESTED[digest] for job in with_upstream(jobs)}
-    return Contents(portable_config(plan, studies), [j.record for j in jobs], sources, left_out)
+    return Contents(
+        portable_config(plan.config, plan.plugins, plan.figures, studies), [j.record for j in jobs], sources, left_out
+    )
 
 
 def archive(plan: Plan, freshness: Freshness, own_rules: list[str]) -> Job:

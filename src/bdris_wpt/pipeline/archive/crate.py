@@ -7,7 +7,7 @@ from rocrate.model import ContextEntity
 from rocrate.rocrate import ROCrate
 
 from bdris_wpt.base.checksums import sha256_of
-from bdris_wpt.pipeline.manifest import Manifest
+from bdris_wpt.pipeline.provenance.manifest import Manifest
 from bdris_wpt.project import PAPER, PAPER_URL
 
 # Not `mimetypes`, whose answers depend on the machine.

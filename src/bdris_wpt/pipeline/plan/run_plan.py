@@ -10,11 +10,11 @@ from bdris_wpt.base.errors import InputError
 from bdris_wpt.config.plugins import find_sources
 from bdris_wpt.config.schema import Config, load_config
 from bdris_wpt.config.studies import Folder, Study, least_points, resolve_studies
-from bdris_wpt.pipeline import products
-from bdris_wpt.pipeline.cache import Cache
-from bdris_wpt.pipeline.chunking import chunk_limit
 from bdris_wpt.pipeline.jobs import Job
-from bdris_wpt.pipeline.probes import probes_of
+from bdris_wpt.pipeline.plan import result_jobs
+from bdris_wpt.pipeline.plan.cache import Cache
+from bdris_wpt.pipeline.plan.chunking import chunk_limit
+from bdris_wpt.pipeline.plan.probes import probes_of
 from bdris_wpt.project import PROJECT
 from bdris_wpt.solvers.certificate.bound import is_costly
 
@@ -81,7 +81,7 @@ class Plan:
         """The studies of `certify`: the points that the claims are tested on. The config may hold them itself."""
         if not self.can_test_claims:
             raise InputError(
-                f"figures: `certify` takes the points of {' and '.join(products.CLAIM_STUDIES)}; keep both"
+                f"figures: `certify` takes the points of {' and '.join(result_jobs.CLAIM_STUDIES)}; keep both"
             )
         entries, own = {}, {study.name: study for study in self.figures + self.own_studies}
         for name, (source, caption) in _CERTIFIED.items():
@@ -126,39 +126,39 @@ class Plan:
         raise InputError(f"the current config does not lead to the sample {name}")
 
     def _tables(self, study: Study) -> Job:
-        return products.tables(study, [self.cache.designs_of(point) for point in study.points])
+        return result_jobs.tables(study, [self.cache.designs_of(point) for point in study.points])
 
     def _timing(self, study: Study) -> Job:
-        return products.timing(study, self.tables(study))
+        return result_jobs.timing(study, self.tables(study))
 
     def _certified_tables(self, study: Study) -> Job:
         most = self.config.costly_certificates
         wanted = [point.realizations[: most if is_costly(point.true_task) else None] for point in study.points]
         jobs = list(map(self.cache.certificates_of, study.points, wanted))
-        return products.certified_tables(study, self.tables(study), list(zip(wanted, jobs, strict=True)))
+        return result_jobs.certified_tables(study, self.tables(study), list(zip(wanted, jobs, strict=True)))
 
     def _figure(self, study: Study) -> Job:
         further = {"times": self.timing(study)} if "solve_time" in study.layout.y else {}
         further |= {"summary": self.certified_tables(study)} if "certified_share" in study.layout.y else {}
-        return products.figure(study, self.config.style, self.tables(study), further)
+        return result_jobs.figure(study, self.config.style, self.tables(study), further)
 
     @cached_property
     def paper_tables(self) -> Job:
         if not self.figures:
             raise InputError("figures: the config has none")
         samples = list(map(self.cache.probe, self.probes.agreement))
-        return products.paper_tables(self.figures, list(map(self.tables, self.figures)), samples)
+        return result_jobs.paper_tables(self.figures, list(map(self.tables, self.figures)), samples)
 
     @property
     def can_test_claims(self) -> bool:
-        return set(products.CLAIM_STUDIES) <= {study.name for study in self.figures}
+        return set(result_jobs.CLAIM_STUDIES) <= {study.name for study in self.figures}
 
     @cached_property
     def claims(self) -> Job:
         if not self.can_test_claims:
-            raise InputError(f"figures: the claims are tested on {' and '.join(products.CLAIM_STUDIES)}; keep both")
-        return products.claims(
-            [self.tables(self.study(name)) for name in products.CLAIM_STUDIES],
+            raise InputError(f"figures: the claims are tested on {' and '.join(result_jobs.CLAIM_STUDIES)}; keep both")
+        return result_jobs.claims(
+            [self.tables(self.study(name)) for name in result_jobs.CLAIM_STUDIES],
             list(map(self.cache.probe, self.probes.timing)),
             list(map(self.cache.probe, self.probes.claims_agreement)),
         )

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.pipeline.environment import Environment, environment, installed_versions, source_revision
 from bdris_wpt.pipeline.jobs import RESULTS
-from bdris_wpt.pipeline.records import (
+from bdris_wpt.pipeline.provenance.environment import Environment, environment, installed_versions, source_revision
+from bdris_wpt.pipeline.provenance.records import (
     Record,
     as_record,
     read_record,

@@ -9,11 +9,11 @@ from typing import Any, cast
 from bdris_wpt.config.parameters import PARAMETERS
 from bdris_wpt.config.points import keys_in_use
 from bdris_wpt.config.reading import flattened
-from bdris_wpt.pipeline.freshness import Freshness
 from bdris_wpt.pipeline.jobs import RESULTS, Job
-from bdris_wpt.pipeline.needs import Needs
-from bdris_wpt.pipeline.plan import Plan
-from bdris_wpt.pipeline.settings import Settings
+from bdris_wpt.pipeline.plan.resource_estimate import Needs
+from bdris_wpt.pipeline.plan.run_plan import Plan
+from bdris_wpt.pipeline.plan.settings import Settings
+from bdris_wpt.pipeline.provenance.freshness import Freshness
 
 _MAX_LISTED = 8
 _PLACES = {

@@ -10,9 +10,9 @@ from typing import Any
 
 from bdris_wpt.base.checksums import sha256_of
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.pipeline.environment import Revision, environment, peak_memory_mb
 from bdris_wpt.pipeline.jobs import RESULTS
-from bdris_wpt.pipeline.records import Record, Stamp, write_versioned
+from bdris_wpt.pipeline.provenance.environment import Revision, environment, peak_memory_mb
+from bdris_wpt.pipeline.provenance.records import Record, Stamp, write_versioned
 
 
 def run_script(stage: Callable[..., None], snakemake: Any) -> None:

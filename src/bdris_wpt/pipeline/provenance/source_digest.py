@@ -12,7 +12,7 @@ from bdris_wpt.registry import ARCHITECTURES, METHODS, RECTIFIERS
 # These word errors and move bytes. They cannot change a number.
 _NEUTRAL = {
     f"bdris_wpt{name}"
-    for name in ("", ".base.errors", ".storage.atomic", ".base.checksums", ".project", ".pipeline.running")
+    for name in ("", ".base.errors", ".storage.atomic", ".base.checksums", ".project", ".pipeline.stages.running")
 }
 # What each digest that has been handed out is made of: the digest of each module.
 DIGESTED: dict[str, dict[str, str]] = {}

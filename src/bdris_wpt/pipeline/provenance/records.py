@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, get_origin, get_type_hints
 
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.pipeline.environment import Environment
+from bdris_wpt.pipeline.provenance.environment import Environment
 from bdris_wpt.storage.atomic import write_json
 
 FORMAT_VERSION = 1

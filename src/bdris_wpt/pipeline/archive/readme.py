@@ -3,8 +3,8 @@
 import re
 from typing import Any
 
-from bdris_wpt.pipeline.environment import describe
-from bdris_wpt.pipeline.manifest import Manifest
+from bdris_wpt.pipeline.provenance.environment import describe
+from bdris_wpt.pipeline.provenance.manifest import Manifest
 from bdris_wpt.project import PAPER, PAPER_URL
 
 

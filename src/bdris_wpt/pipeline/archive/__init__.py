@@ -1,0 +1,1 @@
+"""Pack a run into one zip that a reviewer can check."""

@@ -1,0 +1,1 @@
+"""Record what each result came from, and tell from that whether it is current."""
