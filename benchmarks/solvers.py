@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable
 
 from bdris_wpt import Channel, SdrSettings, solve
-from bdris_wpt.model.propagation.generator import Scenario
+from bdris_wpt.model.propagation.scenario import Scenario
 from bdris_wpt.pipeline.provenance.environment import peak_memory_mb
 from bdris_wpt.solvers.subspace import ReducedLink
 from benchmarks.processes import in_own_process

@@ -10,9 +10,9 @@ from bdris_wpt.base.errors import InputError
 from bdris_wpt.model.channel import Channel
 from bdris_wpt.model.design import Design, StopReason
 from bdris_wpt.model.hardware.netlist import spice_netlist
-from bdris_wpt.model.hardware.parts import Hardware
+from bdris_wpt.model.hardware.limits import Hardware
 from bdris_wpt.model.problem import Problem
-from bdris_wpt.model.propagation.generator import Scenario
+from bdris_wpt.model.propagation.scenario import Scenario
 from bdris_wpt.model.rectifiers.diode import Diode
 from bdris_wpt.model.rectifiers.interface import Rectifier
 from bdris_wpt.model.rectifiers.taylor import Taylor

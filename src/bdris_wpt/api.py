@@ -13,9 +13,9 @@ from bdris_wpt.base.errors import InputError, require_choice
 from bdris_wpt.base.parameters import Checked, Range, parameters_of, values_of
 from bdris_wpt.model.channel import Channel, checked_theta, received_tones, require_channel, simplest, waveform_shape
 from bdris_wpt.model.design import Design, SdpCounts
-from bdris_wpt.model.hardware.parts import Hardware
+from bdris_wpt.model.hardware.limits import Hardware
 from bdris_wpt.model.problem import Problem, checked_weights, weights_or_ones
-from bdris_wpt.model.propagation.generator import Scenario
+from bdris_wpt.model.propagation.scenario import Scenario
 from bdris_wpt.model.rectifiers.interface import Rectifier
 from bdris_wpt.model.surface import Surface
 from bdris_wpt.plugins.calling import UserCode

@@ -28,7 +28,7 @@ METHODS = Registry[Method](
     ("direct", "solvers.direct.method:Direct", "Direct"),
 )
 CHANNEL_MODELS = Registry[ChannelModel](
-    ("rician", "model.propagation.generator:Scenario", "Rician"),
+    ("rician", "model.propagation.scenario:Scenario", "Rician"),
 )
 RECTIFIERS = Registry[Rectifier](
     ("taylor", "model.rectifiers.taylor:Taylor", "Fourth order"),

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from bdris_wpt.model.propagation.estimation import estimate
-from bdris_wpt.model.propagation.generator import Scenario, steering_vector
+from bdris_wpt.model.propagation.scenario import Scenario, steering_vector
 from bdris_wpt.model.propagation.seeds import Stream, solver_seed, stream
 
 HOP_GAIN = 1e-4 / 4

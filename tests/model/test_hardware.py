@@ -10,8 +10,8 @@ from reference import rayleigh
 from bdris_wpt import Diode, Taylor, dc_current, solve, spice_netlist
 from bdris_wpt.model.hardware.components import component_susceptances
 from bdris_wpt.model.hardware.levels import available
-from bdris_wpt.model.hardware.parts import Hardware
-from bdris_wpt.model.propagation.generator import Scenario
+from bdris_wpt.model.hardware.limits import Hardware
+from bdris_wpt.model.propagation.scenario import Scenario
 from bdris_wpt.model.surface import Surface
 from bdris_wpt.registry import make_architecture
 

@@ -78,7 +78,7 @@ def solved_methods(project):
 
 
 def test_a_solvers_setting_or_source_reruns_its_own_solves(project):
-    project.edit("src/bdris_wpt/solvers/direct/ascent.py", "_RACE_STEPS = 12", "_RACE_STEPS = 11")
+    project.edit("src/bdris_wpt/solvers/direct/siso.py", "_RACE_STEPS = 12", "_RACE_STEPS = 11")
     assert project.run("studies") == {"optimize": 2} | PRODUCTS
     assert solved_methods(project) == ["direct"] * 2
     project.edit("src/bdris_wpt/model/architectures/bands.py", "class Tree", "UNUSED = 1\n\n\nclass Tree")
@@ -108,7 +108,7 @@ def test_results_are_right_without_snakemakes_own_memory(project, built):
     assert run(TABLE, "--config", "power_dbm=45") == {"optimize": 4} | TABLES
     assert run("results/figures/s.png", "--config", "grids={sizes: [2]}") == PRODUCTS
     assert_same(rows(project), rows(built).query("elements == 2"))
-    project.edit("src/bdris_wpt/model/propagation/generator.py", "math.sqrt(gain)", "math.sqrt(gain / 2)")
+    project.edit("src/bdris_wpt/model/propagation/scenario.py", "math.sqrt(gain)", "math.sqrt(gain / 2)")
     assert run("studies") == {"channels": 2, "optimize": 4} | PRODUCTS
 
 

@@ -51,7 +51,7 @@ def test_imports_of_every_spelling_are_followed(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("starts", "foreign"),
     [
-        (["pipeline.stages.channels", "model.propagation.generator"], ("solvers", "config", "analysis")),
+        (["pipeline.stages.channels", "model.propagation.scenario"], ("solvers", "config", "analysis")),
         (["pipeline.stages.optimize", "solvers.sdr.method"], ("solvers.direct", "config", "analysis", "registry")),
         (["pipeline.stages.optimize", "solvers.direct.method"], ("solvers.sdr", "config", "analysis", "registry")),
         (["pipeline.stages.tables"], ("solvers.sdr", "solvers.direct", "analysis.plots", "config")),

@@ -6,7 +6,7 @@ from project import Project
 from scipy.linalg import null_space
 
 from bdris_wpt.review import checks
-from bdris_wpt.review.opened import OpenedArchive
+from bdris_wpt.review.archive_reader import OpenedArchive
 from bdris_wpt.review.unpack import unpack
 from bdris_wpt.storage.chunks import read_channel_chunks, read_design_chunks
 

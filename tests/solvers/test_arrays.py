@@ -23,8 +23,8 @@ from bdris_wpt import (
 )
 from bdris_wpt.model.circuit import Circuit
 from bdris_wpt.registry import make_architecture
-from bdris_wpt.solvers.direct.parts.aims import Aim
-from bdris_wpt.solvers.direct.parts.continuous import Landscape
+from bdris_wpt.solvers.direct.components.objectives import Aim
+from bdris_wpt.solvers.direct.components.continuous import Landscape
 
 
 def array(seed, elements, tones, antennas, receivers, direct=0.0, coupled=False):

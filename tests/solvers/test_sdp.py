@@ -136,7 +136,7 @@ def test_algorithm_3_improves_a_poor_surface_and_keeps_an_optimal_one():
 INTERRUPTED_SOLVE = """
 import os, signal, threading, scs
 from bdris_wpt import SdrSettings, solve
-from bdris_wpt.model.propagation.generator import Scenario
+from bdris_wpt.model.propagation.scenario import Scenario
 
 def interrupted(solver, *arguments, real=scs.SCS.solve, **options):
     threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGINT)).start()

@@ -19,9 +19,9 @@ from scipy.special import gamma
 from bdris_wpt import Channel, Diode, DirectSettings, SdrSettings, StopReason, Taylor, dc_current, solve
 from bdris_wpt.model.circuit import Circuit
 from bdris_wpt.model.problem import Problem
-from bdris_wpt.model.propagation.generator import Scenario
+from bdris_wpt.model.propagation.scenario import Scenario
 from bdris_wpt.registry import make_architecture
-from bdris_wpt.solvers.direct.networks import value_and_gradient
+from bdris_wpt.solvers.direct.components.tree import value_and_gradient
 
 PAIRS = [("sdr", "fully"), ("sdr", "diagonal"), *(("direct", a) for a in ("fully", "diagonal", "group:2", "tree"))]
 every_pair = pytest.mark.parametrize(("method", "architecture"), PAIRS)

@@ -19,7 +19,7 @@ from bdris_wpt.config.parameters import label_of, weights_in
 from bdris_wpt.config.points import hardware_of
 from bdris_wpt.model.design import StopReason
 from bdris_wpt.model.hardware.netlist import spice_netlist
-from bdris_wpt.model.hardware.parts import Hardware
+from bdris_wpt.model.hardware.limits import Hardware
 from bdris_wpt.model.problem import ProblemSpec
 from bdris_wpt.model.rectifiers.diode import Diode
 from bdris_wpt.readers.options import flag

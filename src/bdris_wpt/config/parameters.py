@@ -9,9 +9,9 @@ from dataclasses import replace
 from bdris_wpt.analysis.tables.waveforms import WAVEFORMS
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.base.parameters import Label, Parameter, Range, Value, counts, parameters_of
-from bdris_wpt.model.hardware.parts import Hardware
+from bdris_wpt.model.hardware.limits import Hardware
 from bdris_wpt.model.problem import checked_weights
-from bdris_wpt.model.propagation.generator import Scenario
+from bdris_wpt.model.propagation.scenario import Scenario
 from bdris_wpt.readers.options import FileOptions, numbers_in
 from bdris_wpt.registry import ARCHITECTURES, CHANNEL_MODELS, METHODS, RECTIFIERS, architecture_name, architecture_title
 

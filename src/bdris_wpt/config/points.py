@@ -7,9 +7,9 @@ from typing import Any, TypeVar
 from bdris_wpt.analysis.points import Point
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.config.parameters import HARDWARE, SCENARIO, section, weights_in
-from bdris_wpt.model.hardware.parts import Hardware
+from bdris_wpt.model.hardware.limits import Hardware
 from bdris_wpt.model.problem import ProblemSpec
-from bdris_wpt.model.propagation.generator import Scenario
+from bdris_wpt.model.propagation.scenario import Scenario
 from bdris_wpt.model.propagation.interface import ChannelModel
 from bdris_wpt.plugins.calling import UserCode
 from bdris_wpt.plugins.channels import UserChannels

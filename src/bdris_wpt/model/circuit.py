@@ -23,7 +23,7 @@ from bdris_wpt.model.channel import Channel
 from bdris_wpt.model.coupling import Ports
 from bdris_wpt.model.decoupling import ports_of
 from bdris_wpt.model.hardware.components import nodal_matrix
-from bdris_wpt.model.hardware.parts import Hardware
+from bdris_wpt.model.hardware.limits import Hardware
 from bdris_wpt.model.network import scattering
 
 _BATCH_ENTRIES = 2**20

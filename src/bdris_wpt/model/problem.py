@@ -12,7 +12,7 @@ from bdris_wpt.base.units import dbm_to_w
 from bdris_wpt.model.architectures.interface import Architecture
 from bdris_wpt.model.channel import Channel, checked_array
 from bdris_wpt.model.decoupling import as_if_uncoupled
-from bdris_wpt.model.hardware.parts import Hardware
+from bdris_wpt.model.hardware.limits import Hardware
 from bdris_wpt.model.propagation.estimation import estimate
 from bdris_wpt.model.rectifiers.interface import Rectifier
 from bdris_wpt.model.surface import Candidate, Surface

@@ -11,7 +11,7 @@ from bdris_wpt.model.channel import Channel, arriving
 from bdris_wpt.model.circuit import Circuit
 from bdris_wpt.model.hardware.components import component_susceptances
 from bdris_wpt.model.hardware.levels import available
-from bdris_wpt.model.hardware.parts import Hardware
+from bdris_wpt.model.hardware.limits import Hardware
 from bdris_wpt.model.rectifiers.taylor import Taylor
 
 REBUILD_TOLERANCE = 1e-6  # relative, in the current

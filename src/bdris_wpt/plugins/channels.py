@@ -7,7 +7,7 @@ from bdris_wpt.base.errors import InputError
 from bdris_wpt.base.parameters import Value
 from bdris_wpt.model.channel import Channel, simplest
 from bdris_wpt.model.link_size import LinkSize
-from bdris_wpt.model.propagation.generator import Scenario, all_values
+from bdris_wpt.model.propagation.scenario import Scenario, all_values
 from bdris_wpt.model.propagation.interface import ChannelModel
 from bdris_wpt.model.propagation.seeds import Stream, stream
 from bdris_wpt.plugins.calling import UserCode

@@ -8,7 +8,7 @@ from typing import cast
 from bdris_wpt.model.problem import ProblemSpec
 from bdris_wpt.review.checks import SOLVE_TOLERANCE, sampled
 from bdris_wpt.review.findings import Check, Finding, Unchecked
-from bdris_wpt.review.opened import Chunk, OpenedArchive
+from bdris_wpt.review.archive_reader import Chunk, OpenedArchive
 from bdris_wpt.solvers.certificate.bound import certificate
 from bdris_wpt.storage.chunks import read_certificate_chunks, read_channel_chunks, require_holds
 

@@ -21,7 +21,7 @@ from bdris_wpt.pipeline.stages.optimize import design_for
 from bdris_wpt.plugins.calling import user_code_in
 from bdris_wpt.plugins.source import NotRun
 from bdris_wpt.review.findings import Check, Finding, Unchecked, not_run
-from bdris_wpt.review.opened import Chunk, OpenedArchive
+from bdris_wpt.review.archive_reader import Chunk, OpenedArchive
 from bdris_wpt.solvers.evaluation import evaluate, require_available
 from bdris_wpt.solvers.sdr.probe import Probe
 from bdris_wpt.storage.chunks import StoredDesign, read_channel_chunks, read_design_chunks, require_holds

@@ -26,7 +26,7 @@ from bdris_wpt.pipeline.jobs import Job, job_digest
 from bdris_wpt.pipeline.provenance.environment import describe
 from bdris_wpt.pipeline.provenance.manifest import MANIFEST
 from bdris_wpt.review.findings import Check, Finding, Unchecked
-from bdris_wpt.review.opened import OpenedArchive
+from bdris_wpt.review.archive_reader import OpenedArchive
 from bdris_wpt.review.source import OTHER_RELEASE, is_this_release
 
 

@@ -28,8 +28,8 @@ from bdris_wpt.plugins.calling import user_code_in
 from bdris_wpt.review import format_1
 from bdris_wpt.review.checks import TABLE_TOLERANCE, table_tolerance
 from bdris_wpt.review.findings import Check, Finding, Unchecked, not_run
-from bdris_wpt.review.opened import OpenedArchive
-from bdris_wpt.review.pictures import is_same_picture, other_libraries
+from bdris_wpt.review.archive_reader import OpenedArchive
+from bdris_wpt.review.compare_figures import is_same_picture, other_libraries
 from bdris_wpt.review.source import OTHER_RELEASE, holds_our_code
 
 _FACTS = re.compile(r"[-−]?\d+(?:[.,]\d+)?%?|\b(?:holds?|fails?|undecided)\b", re.IGNORECASE)

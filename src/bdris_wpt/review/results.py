@@ -27,7 +27,7 @@ from bdris_wpt.config.points import hardware_of
 from bdris_wpt.model.channel import Channel
 from bdris_wpt.model.decoupling import as_if_uncoupled
 from bdris_wpt.model.design import Design, SdpCounts, StopReason
-from bdris_wpt.model.hardware.parts import Hardware
+from bdris_wpt.model.hardware.limits import Hardware
 from bdris_wpt.model.problem import weights_or_ones
 from bdris_wpt.model.propagation.estimation import estimate
 from bdris_wpt.model.surface import Surface

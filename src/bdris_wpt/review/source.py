@@ -12,7 +12,7 @@ from bdris_wpt.pipeline.provenance.manifest import MANIFEST
 from bdris_wpt.pipeline.provenance.source_digest import DIGESTED, module_digest
 from bdris_wpt.review import format_1
 from bdris_wpt.review.findings import Check, Finding, Unchecked
-from bdris_wpt.review.opened import OpenedArchive
+from bdris_wpt.review.archive_reader import OpenedArchive
 
 OTHER_RELEASE = "this installation's source is not the archive's"
 _ours = cache(source_files)

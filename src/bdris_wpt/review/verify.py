@@ -9,7 +9,7 @@ from bdris_wpt.base.errors import InputError
 from bdris_wpt.review import checks, inventory
 from bdris_wpt.review.certificates import certificates
 from bdris_wpt.review.findings import Report
-from bdris_wpt.review.opened import OpenedArchive
+from bdris_wpt.review.archive_reader import OpenedArchive
 from bdris_wpt.review.remake import remade_products
 from bdris_wpt.review.source import source_checks
 from bdris_wpt.review.unpack import unpack

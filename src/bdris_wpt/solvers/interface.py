@@ -12,7 +12,7 @@ from bdris_wpt.model.architectures.blocks import Blocks, Fully
 from bdris_wpt.model.architectures.interface import Architecture
 from bdris_wpt.model.channel import size_of
 from bdris_wpt.model.design import StopReason
-from bdris_wpt.model.hardware.parts import Hardware
+from bdris_wpt.model.hardware.limits import Hardware
 from bdris_wpt.model.link_size import LinkSize
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.rectifiers.interface import Rectifier

@@ -11,7 +11,7 @@ from bdris_wpt.base.parameters import parameters_of
 from bdris_wpt.base.units import REFERENCE_IMPEDANCE_OHM
 from bdris_wpt.model.design import Design
 from bdris_wpt.model.hardware.components import capacitances_and_inductances, nodal_matrix
-from bdris_wpt.model.hardware.parts import Hardware
+from bdris_wpt.model.hardware.limits import Hardware
 from bdris_wpt.model.rectifiers.diode import Diode
 from bdris_wpt.model.rectifiers.interface import Rectifier
 from bdris_wpt.model.surface import Surface

@@ -9,7 +9,7 @@ import numpy as np
 
 from bdris_wpt.base.arrays import Real
 from bdris_wpt.base.units import REFERENCE_IMPEDANCE_OHM
-from bdris_wpt.model.hardware.parts import Hardware
+from bdris_wpt.model.hardware.limits import Hardware
 
 
 def widest_angle(hardware: Hardware) -> float:

@@ -7,7 +7,7 @@ from pathlib import Path
 from bdris_wpt.analysis.points import Point
 from bdris_wpt.base.code import digest_of
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.model.hardware.parts import Hardware
+from bdris_wpt.model.hardware.limits import Hardware
 from bdris_wpt.pipeline.jobs import RESULTS, Job, Spec
 from bdris_wpt.pipeline.plan.chunking import chunk_limit, cover, stored_chunks
 from bdris_wpt.pipeline.plan.specs import certificate_spec, channel_spec, design_spec, probe_spec

@@ -7,7 +7,7 @@ from bdris_wpt.base.errors import InputError
 from bdris_wpt.config.parameters import SCENARIO, section
 from bdris_wpt.config.schema import Config
 from bdris_wpt.model.problem import ProblemSpec
-from bdris_wpt.model.propagation.generator import Scenario
+from bdris_wpt.model.propagation.scenario import Scenario
 from bdris_wpt.registry import RECTIFIERS, make_architecture
 from bdris_wpt.solvers.sdr.probe import Probe
 from bdris_wpt.solvers.sdr.scs import require_scs_fits

@@ -11,7 +11,7 @@ from bdris_wpt.base.arrays import Real
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.model.channel import Channel, simplest
 from bdris_wpt.model.decoupling import decoupled
-from bdris_wpt.model.hardware.parts import Hardware
+from bdris_wpt.model.hardware.limits import Hardware
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.rectifiers.interface import Rectifier
 from bdris_wpt.model.rectifiers.taylor import Taylor

@@ -6,10 +6,10 @@ from bdris_wpt.model.architectures.blocks import Blocks, Diagonal
 from bdris_wpt.model.channel import arriving
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.rectifiers.taylor import Taylor
-from bdris_wpt.solvers.direct.arrays import ascend_arrays
-from bdris_wpt.solvers.direct.ascent import ascend
-from bdris_wpt.solvers.direct.networks import ascend_networks
-from bdris_wpt.solvers.direct.parts.plan import design_parts, is_exact, require_searchable, takes_seconds
+from bdris_wpt.solvers.direct.mimo import ascend_arrays
+from bdris_wpt.solvers.direct.siso import ascend
+from bdris_wpt.solvers.direct.components.tree import ascend_networks
+from bdris_wpt.solvers.direct.components.route import design_parts, is_exact, require_searchable, takes_seconds
 from bdris_wpt.solvers.direct.settings import DirectSettings
 from bdris_wpt.solvers.interface import Method, Solution, Task
 from bdris_wpt.solvers.subspace import reduced_shape, require_couplings_fit

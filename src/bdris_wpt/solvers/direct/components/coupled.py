@@ -11,7 +11,7 @@ from bdris_wpt.model.decoupling import decoupled
 from bdris_wpt.model.hardware.components import component_susceptances, nodal_entries, nodal_matrix
 from bdris_wpt.model.network import LARGEST_LINK
 from bdris_wpt.model.problem import Problem
-from bdris_wpt.solvers.direct.parts.batch import distinct_best
+from bdris_wpt.solvers.direct.components.batch import distinct_best
 
 _STARTS, _SWEEPS, _NEWTON_STEPS, _PARENTS = 96, 4, 60, 24
 _PURSUED_TONES, _MAX_ROUNDS, _IDLE_ROUNDS = 3, 12, 4

@@ -9,9 +9,9 @@ from bdris_wpt.base.arrays import Real
 from bdris_wpt.model.circuit import Circuit
 from bdris_wpt.model.hardware.levels import widest_angle
 from bdris_wpt.model.network import LARGEST_LINK
-from bdris_wpt.solvers.direct.parts.aims import Aim
-from bdris_wpt.solvers.direct.parts.batch import Batch, joined
-from bdris_wpt.solvers.direct.parts.lbfgs import maximise
+from bdris_wpt.solvers.direct.components.objectives import Aim
+from bdris_wpt.solvers.direct.components.batch import Batch, joined
+from bdris_wpt.solvers.direct.components.lbfgs import maximise
 
 
 @dataclass(frozen=True)

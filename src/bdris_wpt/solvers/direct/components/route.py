@@ -7,10 +7,10 @@ from dataclasses import replace
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.model.architectures.blocks import Diagonal
 from bdris_wpt.model.decoupling import decoupled
-from bdris_wpt.model.hardware.parts import Hardware
+from bdris_wpt.model.hardware.limits import Hardware
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.rectifiers.taylor import Taylor
-from bdris_wpt.solvers.direct.parts.search import Search
+from bdris_wpt.solvers.direct.components.search import Search
 from bdris_wpt.solvers.direct.settings import DirectSettings
 from bdris_wpt.solvers.interface import Solution, Task
 

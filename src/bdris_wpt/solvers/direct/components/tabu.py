@@ -5,8 +5,8 @@ import numpy as np
 from bdris_wpt.base.arrays import Complex, Real
 from bdris_wpt.model.circuit import Circuit, Response
 from bdris_wpt.model.hardware.levels import level_value, nearest_level
-from bdris_wpt.solvers.direct.parts.aims import Aim, Slope
-from bdris_wpt.solvers.direct.parts.batch import Batch, joined
+from bdris_wpt.solvers.direct.components.objectives import Aim, Slope
+from bdris_wpt.solvers.direct.components.batch import Batch, joined
 
 _NEARBY_LEVELS = np.array([1, -1, 2, -2])
 _RECORD = 1e-3  # the gain in the log objective by which a frozen component must promise to beat the best

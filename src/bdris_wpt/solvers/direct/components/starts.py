@@ -8,10 +8,10 @@ from bdris_wpt.model.circuit import Circuit
 from bdris_wpt.model.decoupling import decoupled
 from bdris_wpt.model.hardware.components import nodal_entries
 from bdris_wpt.model.network import LARGEST_LINK, mode_susceptance
-from bdris_wpt.solvers.direct.parts.aims import Aim
-from bdris_wpt.solvers.direct.parts.batch import Batch, joined
-from bdris_wpt.solvers.direct.parts.coupled import diagonal_networks
-from bdris_wpt.solvers.direct.parts.views import View
+from bdris_wpt.solvers.direct.components.objectives import Aim
+from bdris_wpt.solvers.direct.components.batch import Batch, joined
+from bdris_wpt.solvers.direct.components.coupled import diagonal_networks
+from bdris_wpt.solvers.direct.components.views import View
 from bdris_wpt.solvers.waveform import at_full_power
 
 _STRONG_TONES = 8

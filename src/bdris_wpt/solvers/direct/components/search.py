@@ -11,13 +11,13 @@ from bdris_wpt.model.circuit import Circuit
 from bdris_wpt.model.design import StopReason
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.surface import Surface
-from bdris_wpt.solvers.direct.parts.aims import Aim
-from bdris_wpt.solvers.direct.parts.batch import Batch, joined
-from bdris_wpt.solvers.direct.parts.continuous import Landscape
-from bdris_wpt.solvers.direct.parts.coupled import recoupled
-from bdris_wpt.solvers.direct.parts.starts import Starts
-from bdris_wpt.solvers.direct.parts.tabu import walk
-from bdris_wpt.solvers.direct.parts.views import view_under, views_of
+from bdris_wpt.solvers.direct.components.objectives import Aim
+from bdris_wpt.solvers.direct.components.batch import Batch, joined
+from bdris_wpt.solvers.direct.components.continuous import Landscape
+from bdris_wpt.solvers.direct.components.coupled import recoupled
+from bdris_wpt.solvers.direct.components.starts import Starts
+from bdris_wpt.solvers.direct.components.tabu import walk
+from bdris_wpt.solvers.direct.components.views import view_under, views_of
 from bdris_wpt.solvers.direct.settings import DirectSettings
 from bdris_wpt.solvers.interface import Solution
 
