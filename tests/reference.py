@@ -99,7 +99,9 @@ def wiring(architecture, elements):
 def built_cascade(channel, components_s, architecture, hardware):
     """h, (..., N), from parts (..., M, M): by way of Θ, and the waves that bounce between it and the array."""
     identity, cascade = np.eye(channel.elements), []
-    couplings = np.broadcast_to(0 if channel.coupling is None else channel.coupling, (channel.tones, *identity.shape))
+    cascade_terms = np.broadcast_to(
+        0 if channel.coupling is None else channel.coupling, (channel.tones, *identity.shape)
+    )
     for n in range(channel.tones):
         ratio = 1 + hardware.frequency_dependent * n * hardware.bandwidth_hz / channel.tones / hardware.carrier_hz
         susceptance = components_s * ratio ** np.sign(components_s)
@@ -107,7 +109,7 @@ def built_cascade(channel, components_s, architecture, hardware):
         parts = 50 * (1j * susceptance + abs(susceptance) / hardware.quality_factor + leakage)
         nodal = np.where(identity, parts.sum(axis=-1, keepdims=True), -parts)
         theta = (identity - nodal) @ np.linalg.inv(identity + nodal)
-        bounced = theta @ np.linalg.inv(identity - couplings[n] @ theta)
+        bounced = theta @ np.linalg.inv(identity - cascade_terms[n] @ theta)
         cascade.append(channel.direct[n] + bounced @ channel.incident[n] @ channel.reflected[n])
     return np.stack(cascade, axis=-1)
 

@@ -9,8 +9,8 @@ from bdris_wpt.api import best_waveform, certify, check_gradient, dc_current, so
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.model.channel import Channel
 from bdris_wpt.model.design import Design, StopReason
-from bdris_wpt.model.hardware.netlist import spice_netlist
 from bdris_wpt.model.hardware.limits import Hardware
+from bdris_wpt.model.hardware.netlist import spice_netlist
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.propagation.scenario import Scenario
 from bdris_wpt.model.rectifiers.diode import Diode

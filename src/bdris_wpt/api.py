@@ -11,7 +11,14 @@ from numpy.typing import ArrayLike
 from bdris_wpt.base.arrays import Complex
 from bdris_wpt.base.errors import InputError, require_choice
 from bdris_wpt.base.parameters import Checked, Range, parameters_of, values_of
-from bdris_wpt.model.channel import Channel, checked_theta, received_tones, require_channel, simplest, waveform_shape
+from bdris_wpt.model.channel import (
+    Channel,
+    checked_theta,
+    received_tones,
+    require_channel,
+    squeeze_siso,
+    waveform_shape,
+)
 from bdris_wpt.model.design import Design, SdpCounts
 from bdris_wpt.model.hardware.limits import Hardware
 from bdris_wpt.model.problem import Problem, checked_weights, weights_or_ones
@@ -25,7 +32,7 @@ from bdris_wpt.registry import METHODS, RECTIFIERS, make_architecture
 from bdris_wpt.solvers.beams import best_beams
 from bdris_wpt.solvers.certificate.bound import certificate
 from bdris_wpt.solvers.evaluation import evaluate
-from bdris_wpt.solvers.interface import Method, Task, require_able
+from bdris_wpt.solvers.interface import Method, ProblemShape, check_supported
 from bdris_wpt.solvers.waveform import at_full_power, best_amplitudes, in_phase
 
 
@@ -91,11 +98,11 @@ def certify(
 
 def design_and_build(assumed: Problem, true: Problem, solver: Method, seed: int) -> tuple[Design, Surface]:
     """Design for one problem, and return what becomes of that design in the other."""
-    require_able(solver, Task.of(assumed))
+    check_supported(solver, ProblemShape.of(assumed))
     if not isinstance(assumed.rectifier, solver.designs_for):
         assumed = replace(assumed, rectifier=solver.designs_for())
     if assumed.channel.direct.shape[1:] == (1, 1):  # an array of one is the paper's link
-        assumed = replace(assumed, channel=simplest(**vars(assumed.channel)))
+        assumed = replace(assumed, channel=squeeze_siso(**vars(assumed.channel)))
     solution = solver.solve(assumed, seed)
     solution = replace(solution, waveform=solution.waveform.reshape(waveform_shape(true.channel)))
     # On a large surface the check would take far longer than the solve. The tests hold the methods to it.

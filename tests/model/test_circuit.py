@@ -17,7 +17,12 @@ every_circuit = pytest.mark.parametrize(
     [
         (name, hardware, couplings)
         for name in ("diagonal", "group:2", "tree", "band:2", "fully")
-        for hardware, couplings in ((Hardware(), ()), (LOSSY, ()), (Hardware(quality_factor=9), (1,)), (LOSSY, (3,)))
+        for hardware, couplings in (
+            (Hardware(), ()),
+            (LOSSY, ()),
+            (Hardware(quality_factor=9), (1,)),
+            (LOSSY, (3,)),
+        )
     ],
 )
 

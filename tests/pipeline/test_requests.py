@@ -18,7 +18,7 @@ from bdris_wpt import InputError
 from bdris_wpt.cli.init import set_up
 from bdris_wpt.config.schema import checked_config
 from bdris_wpt.pipeline.jobs import with_upstream
-from bdris_wpt.pipeline.plan.resource_estimate import Needs
+from bdris_wpt.pipeline.plan.resource_estimate import ResourceEstimate
 from bdris_wpt.pipeline.plan.run_plan import Plan
 
 pytestmark = pytest.mark.xdist_group("reruns")
@@ -138,7 +138,7 @@ def test_the_estimate_of_disk_is_near_the_truth_and_more_than_is_free_is_refused
     plan = Plan(
         checked_config({"realizations": 10, "elements": 128, "subcarriers": 2, "studies": {"s": {"sweep": sweep}}})
     )
-    needs = Needs(cores=1)
+    needs = ResourceEstimate(cores=1)
     for point in plan.study("s").points:
         needs.add(point, with_upstream(plan.cache.designs_of(point)))
     run_here(plan.tables(plan.study("s")))

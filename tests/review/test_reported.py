@@ -6,7 +6,7 @@ from project import Project
 from scipy.linalg import null_space
 
 from bdris_wpt.review import checks
-from bdris_wpt.review.archive_reader import OpenedArchive
+from bdris_wpt.review.archive_reader import ArchiveReader
 from bdris_wpt.review.unpack import unpack
 from bdris_wpt.storage.chunks import read_channel_chunks, read_design_chunks
 
@@ -44,7 +44,7 @@ def turned_off_the_span(theta, known):
     [("built", turned_off_the_span), ("estimated", turned_off_the_span), ("blind", lambda theta, _: 1j * theta)],
 )
 def test_a_doctored_design_does_not_pass_for_checked(honest, tmp_path, study, change):
-    archive = OpenedArchive(tmp_path, unpack(honest, tmp_path))
+    archive = ArchiveReader(tmp_path, unpack(honest, tmp_path))
     point = archive.plan.study(study).points[0]
     (chunk,) = [chunk for chunk in archive.chunks("optimize") if point in chunk.points]
     (channel,) = read_channel_chunks([archive.results / chunk.job.inputs["channels"][0]], range(1))

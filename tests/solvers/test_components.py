@@ -14,10 +14,10 @@ from bdris_wpt import Channel, Diode, Hardware, InputError, Problem, Scenario, T
 from bdris_wpt.model.circuit import Circuit
 from bdris_wpt.model.surface import Surface
 from bdris_wpt.registry import make_architecture
-from bdris_wpt.solvers.direct.components.objectives import Aim
-from bdris_wpt.solvers.direct.components.continuous import Landscape
+from bdris_wpt.solvers.direct.components.continuous import SmoothedObjective
 from bdris_wpt.solvers.direct.components.coupled import log_gain
 from bdris_wpt.solvers.direct.components.lbfgs import maximise
+from bdris_wpt.solvers.direct.components.objectives import SearchObjective
 
 EVERYTHING = Hardware(0.03, math.inf, 20, 2e-4, True, 1e9, 5e8)
 
@@ -84,7 +84,9 @@ def test_continuous_parts_meet_a_grid(channel, hardware):
 )
 def test_the_gradient_meets_finite_differences(name, channel, hardware, rectifier):
     problem = Problem(channel, make_architecture(name, 3), 1e4, rectifier, hardware)
-    landscape = Landscape(Aim.of(problem), Circuit(channel, problem.architecture, hardware), smoothing=0.05)
+    landscape = SmoothedObjective(
+        SearchObjective.of(problem), Circuit(channel, problem.architecture, hardware), smoothing=0.05
+    )
     point = np.random.default_rng(5).uniform(-1, 1, problem.architecture.components + 3)
     numeric = central_difference(lambda each: landscape(each[None])[0][0], point, 1e-6)
     np.testing.assert_allclose(landscape(point[None])[1][0], numeric, rtol=1e-5, atol=1e-8)
@@ -127,7 +129,9 @@ def test_a_design_is_buildable_and_no_worse_than_the_ideal_one_as_built(
 
 
 def test_the_ideal_design_as_built_stays_a_candidate_when_the_search_goes_astray(monkeypatch):
-    monkeypatch.setattr("bdris_wpt.solvers.direct.components.continuous.maximise", lambda _, at, *more: (0 * at + 1, True))
+    monkeypatch.setattr(
+        "bdris_wpt.solvers.direct.components.continuous.maximise", lambda _, at, *more: (0 * at + 1, True)
+    )
     channel = rayleigh(0, 4, 2)
     assert solve(channel, hardware=Hardware(quality_factor=1e6)).i_dc > 0.999 * solve(channel).i_dc
 

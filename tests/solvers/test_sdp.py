@@ -62,8 +62,8 @@ def test_a_relaxation_that_is_not_tight_is_certified_at_higher_rank(shape):
 def test_the_reduced_sdp_has_the_unreduced_optimum():
     channel = rayleigh(1, 7, 2)
     reduced, full = (ReducedLink.of(channel, 7, reduce) for reduce in (True, False))
-    assert reduced.couplings.shape[-1] == 4
-    values = [solve_with_scs(link.couplings.conj(), 1e-5).value for link in (reduced, full)]
+    assert reduced.cascade_terms.shape[-1] == 4
+    values = [solve_with_scs(link.cascade_terms.conj(), 1e-5).value for link in (reduced, full)]
     np.testing.assert_allclose(*values, rtol=1e-4)
 
 

@@ -9,7 +9,7 @@ from bdris_wpt.base.parameters import Value
 from bdris_wpt.model.problem import ProblemSpec
 from bdris_wpt.model.propagation.interface import ChannelModel
 from bdris_wpt.plugins.calling import UserCode, user_code_in
-from bdris_wpt.solvers.interface import Method, Task
+from bdris_wpt.solvers.interface import Method, ProblemShape
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -34,14 +34,14 @@ class Point:
         return f"{self.values['method']}-{architecture}-M{size.elements}-N{size.tones}"
 
     @property
-    def task(self) -> Task:
+    def shape(self) -> ProblemShape:
         size, assumed = self.channels.size, self.assumed
         known = size._replace(is_coupled=size.is_coupled and not assumed.ignores_coupling)
-        return Task(assumed.architecture, known, assumed.hardware)
+        return ProblemShape(assumed.architecture, known, assumed.hardware)
 
     @property
-    def true_task(self) -> Task:
-        return Task(self.true.architecture, self.channels.size, self.true.hardware)
+    def true_shape(self) -> ProblemShape:
+        return ProblemShape(self.true.architecture, self.channels.size, self.true.hardware)
 
     @property
     def is_deterministic(self) -> bool:
@@ -61,7 +61,7 @@ class Point:
         return {**self.values, "realizations": len(self.realizations)}
 
 
-class Entry(NamedTuple):
+class PointChunks(NamedTuple):
     """A point of a study, and the names of the chunks that hold its channels and its designs."""
 
     point: Point
@@ -69,7 +69,7 @@ class Entry(NamedTuple):
     designs: list[str]
 
 
-class CertifiedEntry(NamedTuple):
+class CertifiedChunks(NamedTuple):
     """A point of a study, its realizations that are certified, and the names of the chunks that hold them."""
 
     point: Point

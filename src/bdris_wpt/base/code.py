@@ -43,23 +43,27 @@ def imports(code: bytes, package: str) -> list[str]:
     return imported
 
 
-def meaning(node: object, declarations: Collection[str] = ()) -> object:
+def normalised_ast(node: object, declarations: Collection[str] = ()) -> object:
     """Return a tree as plain data, without docstrings. Of a call to one of `declarations`, the first argument.
 
     `ast.unparse` and `ast.dump` differ between versions of Python. This leaves out what they differ in: the empty
     fields that later versions add, and how the literal text of an f-string is split.
     """
     if isinstance(node, list):
-        return [meaning(item, declarations) for item in node if not _is_bare_text(item)]
+        return [normalised_ast(item, declarations) for item in node if not _is_bare_text(item)]
     if not isinstance(node, ast.AST):
         return ascii(node)
     if isinstance(node, ast.Call) and getattr(node.func, "id", "") in declarations and node.args:
-        return meaning(node.args[0], declarations)
+        return normalised_ast(node.args[0], declarations)
     if isinstance(node, ast.JoinedStr):
-        pieces = (each.value if isinstance(each, ast.Constant) else f"\0{meaning(each)}\0" for each in node.values)
+        pieces = (
+            each.value if isinstance(each, ast.Constant) else f"\0{normalised_ast(each)}\0" for each in node.values
+        )
         return ["JoinedStr", ascii("".join(map(str, pieces)))]
     fields = {
-        name: meaning(value, declarations) for name, value in sorted(ast.iter_fields(node)) if value not in (None, [])
+        name: normalised_ast(value, declarations)
+        for name, value in sorted(ast.iter_fields(node))
+        if value not in (None, [])
     }
     return [type(node).__name__, {name: value for name, value in fields.items() if value}]
 

@@ -23,7 +23,7 @@ def require_choice(name: str, value: object, known: Iterable[str]) -> None:
 
 
 @contextmanager
-def located(place: object) -> Iterator[None]:
+def error_context(place: object) -> Iterator[None]:
     """Put the place before the message of an `InputError`."""
     try:
         yield

@@ -8,7 +8,7 @@ from tqdm import tqdm
 from typer import Argument, Context, Option
 
 from bdris_wpt import api
-from bdris_wpt.base.errors import InputError, located
+from bdris_wpt.base.errors import InputError, error_context
 from bdris_wpt.base.units import dbm_to_w
 from bdris_wpt.cli.options import ARRAYS, channels_in, option, require_writable, warn
 from bdris_wpt.config.parameters import weights_in
@@ -48,7 +48,7 @@ def export(
         raise InputError(f"realizations: a file holds at most {most:,} of this size")
     channels = []
     for realization in tqdm(range(count), unit="channel", delay=1, leave=False):
-        with located(f"realization {realization}"):
+        with error_context(f"realization {realization}"):
             channels.append(model.draw(realization))
     stated = {key: str(values[key]) if key == "seed" else values[key] for key in ("seed", "channel_model", "power_dbm")}
     scenario = {f"scenario_{key}".replace("-", "_"): value for key, value in model.identity().items()}
@@ -83,7 +83,7 @@ def compare(
     currents: dict[str, list[float]] = {"yours": []}
     for index, design in enumerate(zip(*read_designs(designs, len(file), file.size, theta, waveform), strict=True)):
         problem = Problem(file.channel(index), wiring, power_w, RECTIFIERS[rectifier](), receiver_weights=weights)
-        with located(f"{designs}, realization {index} (in MATLAB, {index + 1})"):
+        with error_context(f"{designs}, realization {index} (in MATLAB, {index + 1})"):
             feasible = feasible_design(problem, *design)
             currents["yours"].append(api.dc_current(problem.channel, *feasible, rectifier, weights=problem.weights))
     print(f"{designs}: all {len(file)} designs are feasible for {wiring.name} at {power_dbm:g} dBm")

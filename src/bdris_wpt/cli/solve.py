@@ -18,14 +18,14 @@ from bdris_wpt.cli.options import ARRAYS, channels_in, files_named, option, requ
 from bdris_wpt.config.parameters import label_of, weights_in
 from bdris_wpt.config.points import hardware_of
 from bdris_wpt.model.design import StopReason
-from bdris_wpt.model.hardware.netlist import spice_netlist
 from bdris_wpt.model.hardware.limits import Hardware
+from bdris_wpt.model.hardware.netlist import spice_netlist
 from bdris_wpt.model.problem import ProblemSpec
 from bdris_wpt.model.rectifiers.diode import Diode
 from bdris_wpt.readers.options import flag
 from bdris_wpt.registry import METHODS, RECTIFIERS, make_architecture
 from bdris_wpt.solvers.certificate.bound import certificate, require_covered
-from bdris_wpt.solvers.interface import Task
+from bdris_wpt.solvers.interface import ProblemShape
 from bdris_wpt.storage.atomic import write_text
 from bdris_wpt.storage.design_file import design_fields, require_output_fits, write_designs
 
@@ -102,7 +102,7 @@ def solve(
     known = replace(known, ignores_coupling=design_coupling == "none")
 
     if certify:
-        require_covered(Task(wiring, size, hardware), model)
+        require_covered(ProblemShape(wiring, size, hardware), model)
 
     rows, stored, certificates = [], [], list[float]()
     for index in tqdm(range(len(channels)), unit="design", delay=1, leave=False):

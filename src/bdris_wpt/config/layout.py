@@ -7,7 +7,7 @@ from dataclasses import replace
 from bdris_wpt.analysis.plots.layout import Layout
 from bdris_wpt.analysis.points import Point
 from bdris_wpt.analysis.tables.quantities import QUANTITIES
-from bdris_wpt.base.errors import InputError, located, suggestion
+from bdris_wpt.base.errors import InputError, error_context, suggestion
 from bdris_wpt.base.parameters import Label, Value
 from bdris_wpt.config.parameters import PARAMETERS, label_of
 from bdris_wpt.config.schema import StudyConfig, unknown_key
@@ -99,8 +99,8 @@ def _require_available(name: str, x: str, points: list[Point]) -> None:
     if name in ("dc_power", "efficiency") and not all(point.true.rectifier.has_load for point in points):
         raise InputError(f"y: {name} needs a load, so set `rectifier: diode`")
     for point in points if name == "certified_share" else ():
-        with located(f"y: {name}"):
-            require_covered(point.true_task, point.true.rectifier)
+        with error_context(f"y: {name}"):
+            require_covered(point.true_shape, point.true.rectifier)
 
 
 def _require_baseline(baseline: dict[str, Value], sweep: Sweep) -> None:

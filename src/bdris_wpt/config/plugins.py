@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from bdris_wpt.analysis.tables.quantities import RESULT_COLUMNS, column_name
-from bdris_wpt.base.errors import InputError, located, suggestion
+from bdris_wpt.base.errors import InputError, error_context, suggestion
 from bdris_wpt.base.parameters import Parameter, Value
 from bdris_wpt.config.parameters import PARAMETERS
 from bdris_wpt.config.reading import typed_path
@@ -90,7 +90,7 @@ def definitions_with(plugins: Mapping[str, Declared]) -> dict[str, Parameter]:
 def find_sources(plugins: Mapping[str, Declared], root: Path, is_sealed: bool) -> dict[str, Source]:
     sources = {}
     for name, plugin in plugins.items():
-        with located(f"plugins.{name}"):
+        with error_context(f"plugins.{name}"):
             sources[name] = find_source(
                 name, root / typed_path(plugin.file), plugin.attribute, None if is_sealed else root
             )

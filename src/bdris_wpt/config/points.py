@@ -9,8 +9,8 @@ from bdris_wpt.base.errors import InputError
 from bdris_wpt.config.parameters import HARDWARE, SCENARIO, section, weights_in
 from bdris_wpt.model.hardware.limits import Hardware
 from bdris_wpt.model.problem import ProblemSpec
-from bdris_wpt.model.propagation.scenario import Scenario
 from bdris_wpt.model.propagation.interface import ChannelModel
+from bdris_wpt.model.propagation.scenario import Scenario
 from bdris_wpt.plugins.calling import UserCode
 from bdris_wpt.plugins.channels import UserChannels
 from bdris_wpt.plugins.method import UserMethod
@@ -18,7 +18,7 @@ from bdris_wpt.plugins.rectifier import UserRectifier
 from bdris_wpt.plugins.source import Source
 from bdris_wpt.readers.own_channels import OwnChannels
 from bdris_wpt.registry import CHANNEL_MODELS, METHODS, RECTIFIERS, make_architecture
-from bdris_wpt.solvers.interface import Method, require_able
+from bdris_wpt.solvers.interface import Method, check_supported
 
 _Part = TypeVar("_Part")
 
@@ -71,7 +71,7 @@ def make_point(values: Mapping[str, Any], plugins: Mapping[str, Source], file: C
         ignores_coupling=values["design_coupling"] == "none",
     )
     point = Point(values, channels, method, known, replace(problem(true), hardware=hardware), assumed)
-    require_able(method, point.task)
+    check_supported(method, point.shape)
     return point
 
 

@@ -8,7 +8,7 @@ from pathlib import Path, PurePosixPath
 
 from bdris_wpt.analysis.plots.layout import Layout
 from bdris_wpt.analysis.points import Point
-from bdris_wpt.base.errors import InputError, located, suggestion
+from bdris_wpt.base.errors import InputError, error_context, suggestion
 from bdris_wpt.base.parameters import Value
 from bdris_wpt.config.files import ARRAY_KEYS, files_named_by, renamed, use_files
 from bdris_wpt.config.layout import DEFAULT_BASELINE, baseline_indices, resolve_layout
@@ -68,7 +68,7 @@ def resolve_studies(
     """Resolve a section of the config. An empty entry is switched off."""
     studies = []
     for name, entry in entries.items():
-        with located(f"{group}.{name}"):
+        with error_context(f"{group}.{name}"):
             if entry is not None:
                 studies.append(_resolve(name, entry, config, folder))
     # The tables of the figures are joined, so they need the same columns.

@@ -142,7 +142,7 @@ def with_array_axes(channel: Channel) -> tuple[Complex, Complex, Complex]:
     return incident, reflected, channel.direct.reshape(channel.tones, channel.receivers, channel.antennas)
 
 
-def simplest(incident: Complex, reflected: Complex, direct: Complex, coupling: Complex | None = None) -> Channel:
+def squeeze_siso(incident: Complex, reflected: Complex, direct: Complex, coupling: Complex | None = None) -> Channel:
     """Return the channel with these paths; in the paper's shapes if it has one antenna and one receiver."""
     if direct.size == len(direct):
         return Channel(incident.reshape(len(direct), -1), reflected.reshape(len(direct), -1), direct.ravel(), coupling)

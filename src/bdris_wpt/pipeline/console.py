@@ -11,7 +11,7 @@ from typing import Any
 
 from snakemake.logging import logger
 
-from bdris_wpt.pipeline.plan.run_summary import Outline
+from bdris_wpt.pipeline.plan.run_summary import RunSummary
 from bdris_wpt.project import PROJECT
 
 _ROUTINE_EVENTS = ("workflow_started", "job_started", "resources_info")
@@ -28,54 +28,54 @@ _PROGRESS_EVERY_S = 20
 
 
 class Console(logging.Filter):
-    def __init__(self, workflow: Any, outline: Callable[[], Outline | None], handler: Any) -> None:
+    def __init__(self, workflow: Any, summary: Callable[[], RunSummary | None], handler: Any) -> None:
         super().__init__()
-        self._workflow, self._make_outline, self._stream = workflow, outline, handler.stream
-        self._outline: Outline | None = None
+        self._workflow, self._make_summary, self._stream = workflow, summary, handler.stream
+        self._summary: RunSummary | None = None
         self._messages: dict[int, str] = {}
         self._finished, self._tenths = "", 0
         self._started = self._last_line = time.monotonic()
 
     @classmethod
-    def attach(cls, workflow: Any, outline: Callable[[], Outline | None]) -> None:
+    def attach(cls, workflow: Any, summary: Callable[[], RunSummary | None]) -> None:
         for handler in logger.handlers:
             if handler.name == "DefaultStreamHandler":
-                handler.addFilter(cls(workflow, outline, handler))
+                handler.addFilter(cls(workflow, summary, handler))
 
     def filter(self, record: logging.LogRecord) -> bool:
         """Return whether Snakemake's own line is shown."""
         event, text = getattr(getattr(record, "event", None), "value", None), str(record.msg)
         is_idle = text.startswith("Nothing to be done")
-        if (event == "run_info" or is_idle) and self._outline is None:
+        if (event == "run_info" or is_idle) and self._summary is None:
             self._begin(is_idle)
         is_replaced = event in _ROUTINE_EVENTS or text.startswith(_ROUTINE_LINES)
         is_replaced |= str(PROJECT / "workflow") in text and "non-zero exit status 1." in text  # its log says more
-        if self._outline:
-            is_replaced |= is_idle or self._follow(self._outline, event, vars(record))
+        if self._summary:
+            is_replaced |= is_idle or self._follow(self._summary, event, vars(record))
         return self._workflow.output_settings.verbose or not is_replaced
 
     def _say(self, *lines: str) -> None:
         print(*lines, sep="\n", file=self._stream, flush=True)
 
     def _begin(self, is_idle: bool) -> None:
-        if (outline := self._make_outline()) is None:  # only a user's own rules are wanted
+        if (summary := self._make_summary()) is None:  # only a user's own rules are wanted
             return
-        self._outline, due = outline, list(self._workflow.dag.needrun_jobs())
-        for line in outline.plan({str(file) for job in due for file in job.output}, in_full=self._workflow.dryrun):
+        self._summary, due = summary, list(self._workflow.dag.needrun_jobs())
+        for line in summary.plan({str(file) for job in due for file in job.output}, in_full=self._workflow.dryrun):
             self._say(line)
-        for warning in outline.warnings():
+        for warning in summary.warnings():
             self._say(f"Warning: {warning}")
         if is_idle:
-            self._say(*outline.verdicts(), f"Nothing to be done. {outline.places()}")
+            self._say(*summary.verdicts(), f"Nothing to be done. {summary.places()}")
         elif self._workflow.dryrun:
             self._say(f"{len(due)} jobs would run. Add --verbose to see each.")
 
-    def _follow(self, outline: Outline, event: str | None, fields: dict[str, Any]) -> bool:
+    def _follow(self, summary: RunSummary, event: str | None, fields: dict[str, Any]) -> bool:
         """Note an event, and return whether our lines stand for it."""
         if event == "job_info":
             self._messages[fields["jobid"]] = fields["rule_msg"] or fields["rule_name"]
-            return all(str(file) in outline.files for file in fields["output"])
-        if event == "job_error" and set(fields["output"]) <= outline.files:
+            return all(str(file) in summary.files for file in fields["output"])
+        if event == "job_error" and set(fields["output"]) <= summary.files:
             said = "".join(log.read_text(errors="replace") for log in map(Path, fields["log"]) if log.is_file())
             if is_explained := "\nError: " in f"\n{said}":
                 self._say(said.rstrip())
@@ -89,6 +89,6 @@ class Console(logging.Filter):
                 self._say(
                     f"[{done / total:4.0%}] {done} of {total} jobs, {now - self._started:.0f} s: {self._finished}"
                 )
-            if done == total and outline.places():
-                self._say(*outline.verdicts(), outline.places())
+            if done == total and summary.places():
+                self._say(*summary.verdicts(), summary.places())
         return event in ("run_info", "job_finished", "progress")

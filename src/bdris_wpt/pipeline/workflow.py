@@ -21,9 +21,9 @@ from bdris_wpt.pipeline.console import Console
 from bdris_wpt.pipeline.jobs import RESULTS, Job, with_upstream
 from bdris_wpt.pipeline.plan import whole_run_jobs
 from bdris_wpt.pipeline.plan.cache import FOLDERS
-from bdris_wpt.pipeline.plan.resource_estimate import Needs
+from bdris_wpt.pipeline.plan.resource_estimate import ResourceEstimate
 from bdris_wpt.pipeline.plan.run_plan import Plan
-from bdris_wpt.pipeline.plan.run_summary import Outline
+from bdris_wpt.pipeline.plan.run_summary import RunSummary
 from bdris_wpt.pipeline.plan.settings import Settings, read_settings, run_before_report
 from bdris_wpt.pipeline.provenance.environment import source_revision
 from bdris_wpt.pipeline.provenance.freshness import Freshness
@@ -59,7 +59,7 @@ class Workflow:
         self._marked: set[Job] = set()
         self._earlier_ns = time.time_ns() - 60 * 10**9  # before any marker of this run, even where dates are coarse
         if workflow.is_main_process:
-            Console.attach(workflow, self._outline)
+            Console.attach(workflow, self._summary)
             start_scripts_warm()
 
     @cached_property
@@ -77,16 +77,16 @@ class Workflow:
         return self._workflow.is_main_process and not self._workflow.dryrun
 
     @cached_property
-    def _needs(self) -> Needs:
-        return Needs(0 if self._workflow.non_local_exec else self._workflow.cores)
+    def _estimate(self) -> ResourceEstimate:
+        return ResourceEstimate(0 if self._workflow.non_local_exec else self._workflow.cores)
 
     def _count(self, job: Job) -> None:
         """Refuse a study that cannot fit beside those before it."""
         if job.stage == "tables":
             for point in self._plan.study(str(job.spec["name"])).points:
                 upstream = with_upstream(self._plan.cache.designs_of(point))
-                self._needs.add(point, [each for each in upstream if not self._freshness.is_current(each)])
-            self._needs.require_room()
+                self._estimate.add(point, [each for each in upstream if not self._freshness.is_current(each)])
+            self._estimate.require_room()
 
     def _prune(self) -> Job:
         job = whole_run_jobs.prune(self._plan)
@@ -102,10 +102,10 @@ class Workflow:
             if not any(_is_ours(value) for value in [*rule.input, *rule.params])
         ]
 
-    def _outline(self) -> Outline | None:
+    def _summary(self) -> RunSummary | None:
         if not self._planned:
             return None
-        return Outline(self._plan, self._settings, self._freshness, self._needs, self._planned, self._targets)
+        return RunSummary(self._plan, self._settings, self._freshness, self._estimate, self._planned, self._targets)
 
     def target(self, name: str) -> OfWildcards:
         """Return the input function of `figures`, `studies`, `certify` or `claims`."""
@@ -160,7 +160,7 @@ class Workflow:
     def category(self, wildcards: Any) -> str:
         return "Paper" if wildcards.name in self._plan.config.figures else "Studies"
 
-    def dated(self, job: Job, paths: list[Path]) -> list[str]:
+    def mark_ancient(self, job: Job, paths: list[Path]) -> list[str]:
         """Hide from Snakemake the dates that would mislead it. No more: a rerun does not pass through `ancient`."""
         is_current = self._workflow.is_main_process and self._freshness.is_current(job)
         made = min(self._date(RESULTS / name) for name in job.files) if is_current else time.time_ns()
@@ -194,7 +194,7 @@ class Workflow:
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_text(str(time.time_ns()))  # new content too, or Snakemake would go by its own checksum
         self._marked.add(job)
-        return [str(path)] if is_due else self.dated(job, [path])
+        return [str(path)] if is_due else self.mark_ancient(job, [path])
 
 
 class Stage:
@@ -209,7 +209,7 @@ class Stage:
         )
 
     def input(self, name: str) -> OfWildcards:
-        return self._of_job(lambda job: self._workflow.dated(job, [RESULTS / file for file in job.inputs[name]]))
+        return self._of_job(lambda job: self._workflow.mark_ancient(job, [RESULTS / file for file in job.inputs[name]]))
 
     def param(self, name: str) -> OfWildcards:
         return self._of_job(lambda job: job.params[name])

@@ -36,7 +36,7 @@ class UserCode:
     def identity(self) -> dict[str, Value]:
         return self.code.identity(self.options)
 
-    def made(self, method: str) -> tuple[Any, Callable[..., Any]]:
+    def instantiate(self, method: str) -> tuple[Any, Callable[..., Any]]:
         """Return the user's object, and what to call: its `method`, or itself. A class gets the options when made."""
         found = self.code.load() if isinstance(self.code, Source) else self.code
         if isinstance(found, type):
@@ -53,7 +53,7 @@ class UserCode:
 
         Without a seed, the global generators are left as they are.
         """
-        with self._blamed(), ExitStack() as surroundings:
+        with self._attribute_errors(), ExitStack() as surroundings:
             if isinstance(self.code, Source):
                 surroundings.enter_context(self.code.scope().entered(seed or 0))
             if seed is not None:
@@ -61,7 +61,7 @@ class UserCode:
             yield
 
     @contextmanager
-    def _blamed(self) -> Iterator[None]:
+    def _attribute_errors(self) -> Iterator[None]:
         """Turn whatever goes wrong into an `InputError` with this name, and the traceback in the user's code."""
         try:
             yield

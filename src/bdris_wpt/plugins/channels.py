@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.base.parameters import Value
-from bdris_wpt.model.channel import Channel, simplest
+from bdris_wpt.model.channel import Channel, squeeze_siso
 from bdris_wpt.model.link_size import LinkSize
-from bdris_wpt.model.propagation.scenario import Scenario, all_values
 from bdris_wpt.model.propagation.interface import ChannelModel
+from bdris_wpt.model.propagation.scenario import Scenario, all_values
 from bdris_wpt.model.propagation.seeds import Stream, stream
 from bdris_wpt.plugins.calling import UserCode
 
@@ -21,7 +21,7 @@ class UserChannels(ChannelModel):
     def draw(self, realization: int) -> Channel:
         global_seed = int(stream(self.scenario.seed, realization, Stream.OWN_MODEL_GLOBALS).integers(2**63))
         with self.user_code.running(global_seed):
-            _, function = self.user_code.made("draw")
+            _, function = self.user_code.instantiate("draw")
             index = {"realization": realization} if "realization" in inspect.signature(function).parameters else {}
             drawn = function(self.scenario, stream(self.scenario.seed, realization, Stream.OWN_MODEL), **index)
             if not isinstance(drawn, Channel):
@@ -32,7 +32,7 @@ class UserChannels(ChannelModel):
                 raise InputError(f"its channel has (antennas, receivers) = {counts}, not {wanted}")
             if self.size.is_coupled and drawn.coupling is None and drawn.elements > 1:
                 raise InputError(f"its channel has no coupling, though the config asks for {self.scenario.coupling}")
-            return simplest(drawn.incident, drawn.reflected, drawn.direct, drawn.coupling)
+            return squeeze_siso(drawn.incident, drawn.reflected, drawn.direct, drawn.coupling)
 
     @property
     def size(self) -> LinkSize:

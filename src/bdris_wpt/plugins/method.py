@@ -12,8 +12,8 @@ from bdris_wpt.model.channel import arriving
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.surface import Surface
 from bdris_wpt.plugins.calling import UserCode
-from bdris_wpt.solvers.evaluation import feasible_design, feasible_parts
-from bdris_wpt.solvers.interface import Method, Solution, Task
+from bdris_wpt.solvers.evaluation import feasible_components, feasible_design
+from bdris_wpt.solvers.interface import Method, ProblemShape, Solution
 
 
 @dataclass(frozen=True)
@@ -22,18 +22,20 @@ class UserMethod(Method):
     knows_circuits = knows_arrays = True  # it is shown the whole problem, and is judged on it
 
     def solve(self, problem: Problem, seed: int) -> Solution:
-        needs_parts = Task.of(problem).needs_parts
+        needs_components = ProblemShape.of(problem).needs_components
         with self.user_code.running(seed):
             # Made anew, so that no state carries over from the realizations before it in a chunk.
-            returned = self.user_code.made("design")[1](problem, np.random.default_rng(seed))
-            if needs_parts and hasattr(returned, "component_susceptance_s") and hasattr(returned, "waveform"):
+            returned = self.user_code.instantiate("design")[1](problem, np.random.default_rng(seed))
+            if needs_components and hasattr(returned, "component_susceptance_s") and hasattr(returned, "waveform"):
                 theta = None
-                components_s, waveform = feasible_parts(problem, returned.component_susceptance_s, returned.waveform)
+                components_s, waveform = feasible_components(
+                    problem, returned.component_susceptance_s, returned.waveform
+                )
             else:
                 theta, waveform = feasible_design(problem, *_theta_and_waveform(returned))
                 components_s = None
         surface = Surface(problem.channel, problem.architecture, problem.hardware, theta, components_s)
-        if needs_parts:  # so that all of a point's designs are of one kind
+        if needs_components:  # so that all of a point's designs are of one kind
             surface = replace(surface, designed_theta=None, designed_components_s=surface.components_s)
         iterates = arriving(surface.cascade(), waveform)[None]
         return Solution(surface.designed_theta, waveform, iterates, components_s=surface.designed_components_s)

@@ -7,7 +7,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from bdris_wpt.base.code import digest_of, imported_files, imports, meaning, module_file
+from bdris_wpt.base.code import digest_of, imported_files, imports, module_file, normalised_ast
 from bdris_wpt.base.errors import InputError, suggestion
 from bdris_wpt.base.parameters import Value
 from bdris_wpt.plugins.scope import Scope
@@ -115,7 +115,7 @@ def _files_of(path: Path, folders: Sequence[Path]) -> dict[str, Path]:
 
 
 def _digest(files: Mapping[str, Path]) -> str:
-    return digest_of({name: meaning(ast.parse(path.read_bytes())) for name, path in files.items()})
+    return digest_of({name: normalised_ast(ast.parse(path.read_bytes())) for name, path in files.items()})
 
 
 @cache

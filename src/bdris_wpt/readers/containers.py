@@ -11,9 +11,9 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from bdris_wpt.base.errors import InputError, located
+from bdris_wpt.base.errors import InputError, error_context
 from bdris_wpt.readers.formats import matlab, numpy_files, touchstone
-from bdris_wpt.readers.formats.entries import DAMAGED, MAX_ARRAY_ENTRIES, MAX_LISTED_MEMBERS, Entries, Entry
+from bdris_wpt.readers.formats.entries import DAMAGED, MAX_ARRAY_ENTRIES, MAX_LISTED_MEMBERS, Entries, StoredArray
 
 MEMBER = re.compile(r"\{\s*(-?\d{1,9})\s*\}")
 _HDF5 = b"\x89HDF\r\n\x1a\n"
@@ -56,7 +56,7 @@ class Container:
                 names += [f"{name}{{{number}}}" for number, member in members if member]
         return names
 
-    def entry(self, name: str) -> Entry:
+    def entry(self, name: str) -> StoredArray:
         """Return an array by its name, in which `{k}` picks a cell's member, counted from 1."""
         if name in self.entries:
             return self.entries[name]
@@ -113,7 +113,7 @@ def _parsing() -> Iterator[None]:
 @contextmanager
 def open_container(path: Path) -> Iterator[Container]:
     """Open a file. An `InputError` while it is open gets its name."""
-    with located(path), ExitStack() as stack:
+    with error_context(path), ExitStack() as stack:
         with _parsing():
             container = _opened(path, stack)
         yield container

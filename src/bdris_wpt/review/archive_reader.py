@@ -58,7 +58,7 @@ class _StoredCache(Cache):
         return format_1.spelled(label, digest) if self._is_format_1 else super()._spelled(label, digest)
 
 
-class OpenedArchive:
+class ArchiveReader:
     def __init__(self, folder: Path, names: list[str]) -> None:
         if CHECKSUMS not in names or f"results/{MANIFEST}" not in names:
             raise InputError(f"not an archive of bdris-wpt: it has no {CHECKSUMS} or results/{MANIFEST}")

@@ -6,9 +6,9 @@ from functools import partial
 from typing import cast
 
 from bdris_wpt.model.problem import ProblemSpec
+from bdris_wpt.review.archive_reader import ArchiveReader, Chunk
 from bdris_wpt.review.checks import SOLVE_TOLERANCE, sampled
 from bdris_wpt.review.findings import Check, Finding, Unchecked
-from bdris_wpt.review.archive_reader import Chunk, OpenedArchive
 from bdris_wpt.solvers.certificate.bound import certificate
 from bdris_wpt.storage.chunks import read_certificate_chunks, read_channel_chunks, require_holds
 
@@ -16,14 +16,14 @@ SPREAD = 0.02  # rounding can change which tangents are taken, and so where the 
 _DESIGNS_PER_CERTIFICATE = 8  # in the sample, since one can take seconds
 
 
-def certificates(archive: OpenedArchive, sample: int | None) -> Iterator[Check]:
+def certificates(archive: ArchiveReader, sample: int | None) -> Iterator[Check]:
     chunks = archive.chunks("certify")
     count = sum(len(chunk.realizations) for chunk in chunks) if sample is None else sample / _DESIGNS_PER_CERTIFICATE
     for chunk, chosen in zip(chunks, sampled(chunks, math.ceil(count)), strict=True):
         yield Check(chunk.name, partial(_differences, archive, chunk, chosen), len(chosen))
 
 
-def _differences(archive: OpenedArchive, chunk: Chunk, chosen: Collection[int]) -> Iterator[Finding]:
+def _differences(archive: ArchiveReader, chunk: Chunk, chosen: Collection[int]) -> Iterator[Finding]:
     path, problem = archive.folder / chunk.name, cast(ProblemSpec, chunk.job.params["problem"])
     require_holds(path, chunk.realizations)
     drawn = [archive.results / name for name in chunk.job.inputs["channels"]]

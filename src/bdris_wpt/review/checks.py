@@ -20,8 +20,8 @@ from bdris_wpt.model.channel import Channel
 from bdris_wpt.pipeline.stages.optimize import design_for
 from bdris_wpt.plugins.calling import user_code_in
 from bdris_wpt.plugins.source import NotRun
+from bdris_wpt.review.archive_reader import ArchiveReader, Chunk
 from bdris_wpt.review.findings import Check, Finding, Unchecked, not_run
-from bdris_wpt.review.archive_reader import Chunk, OpenedArchive
 from bdris_wpt.solvers.evaluation import evaluate, require_available
 from bdris_wpt.solvers.sdr.probe import Probe
 from bdris_wpt.storage.chunks import StoredDesign, read_channel_chunks, read_design_chunks, require_holds
@@ -36,12 +36,12 @@ SDP_TOLERANCE = 1e-3  # relative, for an SDP that is solved again
 _SOLVES_PER_STEP = 20  # of the progress bar
 
 
-def channels(archive: OpenedArchive) -> Iterator[Check]:
+def channels(archive: ArchiveReader) -> Iterator[Check]:
     for chunk in archive.chunks("channels"):
         yield Check(chunk.name, partial(_channel_differences, archive, chunk), len(chunk.realizations))
 
 
-def _channel_differences(archive: OpenedArchive, chunk: Chunk) -> Iterator[Finding]:
+def _channel_differences(archive: ArchiveReader, chunk: Chunk) -> Iterator[Finding]:
     path, wanted = archive.folder / chunk.name, chunk.realizations
     require_holds(path, wanted)
     for realization, stored in zip(wanted, read_channel_chunks([path], wanted), strict=True):
@@ -61,7 +61,7 @@ def _channel_differences(archive: OpenedArchive, chunk: Chunk) -> Iterator[Findi
                 return
 
 
-def _streams(archive: OpenedArchive, chunk: Chunk) -> str:
+def _streams(archive: ArchiveReader, chunk: Chunk) -> str:
     """This explains a failure, and does not excuse it: the version is only the author's word."""
     record = archive.records.get(chunk.job.record)
     if record is None or (stated := record.environment["packages"].get("numpy")) == np.__version__:
@@ -71,13 +71,13 @@ def _streams(archive: OpenedArchive, chunk: Chunk) -> str:
     )
 
 
-def _stored(archive: OpenedArchive, chunk: Chunk) -> Iterator[tuple[int, Channel, StoredDesign]]:
+def _stored(archive: ArchiveReader, chunk: Chunk) -> Iterator[tuple[int, Channel, StoredDesign]]:
     drawn = read_channel_chunks([archive.results / name for name in chunk.job.inputs["channels"]], chunk.realizations)
     solved = read_design_chunks([archive.folder / chunk.name], chunk.realizations)
     return zip(chunk.realizations, drawn, solved, strict=True)
 
 
-def designs(archive: OpenedArchive) -> Iterator[Check]:
+def designs(archive: ArchiveReader) -> Iterator[Check]:
     seen: dict[tuple[PurePosixPath, int], tuple[str, float]] = {}
 
     def check(chunk: Chunk) -> Iterator[Finding]:
@@ -110,7 +110,7 @@ def design_differences(point: Point, channel: Channel, design: StoredDesign, rea
         yield f"realization {realization}: the history falls, which the solvers' never does"
 
 
-def solves(archive: OpenedArchive, sample: int | None) -> Iterator[Check]:
+def solves(archive: ArchiveReader, sample: int | None) -> Iterator[Check]:
     """Solve all again, or a sample: spread over the chunks, and new on every run, so that nobody can prepare for it."""
 
     def check(chunk: Chunk, chosen: Collection[int]) -> Iterator[Finding]:
@@ -149,7 +149,7 @@ def sampled(chunks: list[Chunk], count: int) -> list[list[int]]:
 
 
 def table_tolerance(points: list[Point]) -> float:
-    return CIRCUIT_TOLERANCE if any(point.true_task.needs_parts for point in points) else TABLE_TOLERANCE
+    return CIRCUIT_TOLERANCE if any(point.true_shape.needs_components for point in points) else TABLE_TOLERANCE
 
 
 def _solve_tolerance(point: Point) -> float:
@@ -192,7 +192,7 @@ def _reported_differences(
         )
 
 
-def probes(archive: OpenedArchive) -> Iterator[Check]:
+def probes(archive: ArchiveReader) -> Iterator[Check]:
     for job in archive.jobs:
         if isinstance(probe := job.params.get("probe"), Probe):
             yield Check(f"results/{job.files[0]}", partial(_probe_differences, archive.results / job.files[0], probe))

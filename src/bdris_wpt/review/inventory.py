@@ -15,22 +15,22 @@ from bdris_wpt.pipeline.archive.members import (
     CHECKSUMS,
     CONFIG,
     CRATE,
-    FIRST_PAGE,
     INSTALLED,
+    README,
     channel_inputs,
     plugin_inputs,
     portable_config,
 )
-from bdris_wpt.pipeline.archive.readme import first_page
+from bdris_wpt.pipeline.archive.readme import readme_text
 from bdris_wpt.pipeline.jobs import Job, job_digest
 from bdris_wpt.pipeline.provenance.environment import describe
 from bdris_wpt.pipeline.provenance.manifest import MANIFEST
+from bdris_wpt.review.archive_reader import ArchiveReader
 from bdris_wpt.review.findings import Check, Finding, Unchecked
-from bdris_wpt.review.archive_reader import OpenedArchive
 from bdris_wpt.review.source import OTHER_RELEASE, is_this_release
 
 
-def checksums(archive: OpenedArchive) -> Iterator[Check]:
+def checksums(archive: ArchiveReader) -> Iterator[Check]:
     lines = (archive.folder / CHECKSUMS).read_text(encoding="utf-8").splitlines()
     listed: dict[str, set[str]] = {}
     for checksum, name in (line.split("  ", 1) for line in lines):
@@ -50,7 +50,7 @@ def checksums(archive: OpenedArchive) -> Iterator[Check]:
     yield from (Check(name, partial(check, name)) for name in sorted(present | set(listed)))
 
 
-def expected_files(archive: OpenedArchive) -> Iterator[Check]:
+def expected_files(archive: ArchiveReader) -> Iterator[Check]:
     expected = {f"results/{name}" for job in archive.jobs for name in archive.outputs(job)} | {f"results/{MANIFEST}"}
     # An input's folder is named for its content, so an altered one is both missing and foreign.
     expected |= {*channel_inputs(archive.studies), *plugin_inputs(archive.plan.plugins)}
@@ -65,7 +65,7 @@ def expected_files(archive: OpenedArchive) -> Iterator[Check]:
     yield from (Check(name, partial(check, name)) for name in sorted(held | expected))
 
 
-def records(archive: OpenedArchive) -> Iterator[Check]:
+def records(archive: ArchiveReader) -> Iterator[Check]:
     """No number rests on the records, but `trace` reports them."""
     jobs = {job.record: job for job in archive.jobs}
     for name in sorted(jobs.keys() | archive.records.keys()):
@@ -74,7 +74,7 @@ def records(archive: OpenedArchive) -> Iterator[Check]:
         )
 
 
-def _record_differences(archive: OpenedArchive, name: str, job: Job | None) -> Iterator[str]:
+def _record_differences(archive: ArchiveReader, name: str, job: Job | None) -> Iterator[str]:
     if job is None or (record := archive.records.get(name)) is None:
         yield "is missing" if job else "does not follow from the config"
         return
@@ -103,7 +103,7 @@ def _contradictions(stated: Any, expected: Any, key: str = "spec") -> Iterator[s
         yield key
 
 
-def descriptions(archive: OpenedArchive) -> Iterator[Check]:
+def descriptions(archive: ArchiveReader) -> Iterator[Check]:
     """The files that are written from the manifest."""
     manifest = archive.manifest
 
@@ -132,5 +132,5 @@ def descriptions(archive: OpenedArchive) -> Iterator[Check]:
     described = {name: archive.folder / name for name in archive.names - {CRATE, CHECKSUMS}}
     yield Check(CONFIG, config)
     yield Check(INSTALLED, partial(written, INSTALLED, partial(installed_text, manifest)))
-    yield Check(FIRST_PAGE, partial(written, FIRST_PAGE, partial(first_page, manifest), first_page, describe))
+    yield Check(README, partial(written, README, partial(readme_text, manifest), readme_text, describe))
     yield Check(CRATE, partial(written, CRATE, partial(crate_text, described, manifest), crate_text))

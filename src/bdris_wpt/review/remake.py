@@ -15,7 +15,7 @@ from typing import cast
 import numpy as np
 import pandas as pd
 
-from bdris_wpt.analysis.points import Entry
+from bdris_wpt.analysis.points import PointChunks
 from bdris_wpt.analysis.tables.compare import table_differences
 from bdris_wpt.analysis.tables.quantities import QUANTITIES
 from bdris_wpt.base.arrays import Complex, Real
@@ -26,17 +26,17 @@ from bdris_wpt.pipeline.jobs import Job
 from bdris_wpt.pipeline.stages.timing import unmeasured_columns
 from bdris_wpt.plugins.calling import user_code_in
 from bdris_wpt.review import format_1
+from bdris_wpt.review.archive_reader import ArchiveReader
 from bdris_wpt.review.checks import TABLE_TOLERANCE, table_tolerance
-from bdris_wpt.review.findings import Check, Finding, Unchecked, not_run
-from bdris_wpt.review.archive_reader import OpenedArchive
 from bdris_wpt.review.compare_figures import is_same_picture, other_libraries
+from bdris_wpt.review.findings import Check, Finding, Unchecked, not_run
 from bdris_wpt.review.source import OTHER_RELEASE, holds_our_code
 
 _FACTS = re.compile(r"[-−]?\d+(?:[.,]\d+)?%?|\b(?:holds?|fails?|undecided)\b", re.IGNORECASE)
 _SHARES = {name: quantity for name, quantity in QUANTITIES.items() if quantity.is_share}
 
 
-def remade_products(archive: OpenedArchive, scratch: Path) -> Iterator[Check]:
+def remade_products(archive: ArchiveReader, scratch: Path) -> Iterator[Check]:
     for job in archive.jobs:
         if job.stage in ("tables", "certified_tables", "figure", "paper_tables", "claims"):
             for name in archive.outputs(job):
@@ -45,11 +45,11 @@ def remade_products(archive: OpenedArchive, scratch: Path) -> Iterator[Check]:
             yield Check(f"results/{job.files[0]}", partial(_timing_differences, archive, job))
 
 
-def _timing_differences(archive: OpenedArchive, job: Job) -> Iterator[str]:
+def _timing_differences(archive: ArchiveReader, job: Job) -> Iterator[str]:
     """The times are the author's word, but not which points they belong to."""
     was, should = (
         _read_table(archive.results / job.files[0]),
-        unmeasured_columns(cast(list[Entry], job.params["entries"])),
+        unmeasured_columns(cast(list[PointChunks], job.params["entries"])),
     )
     should = should.drop(columns=list(archive.later_columns - set(was)), errors="ignore")
     measured = [QUANTITIES["solve_time"].column(part) for part in ("mean", "ci_low", "ci_high")]
@@ -61,7 +61,7 @@ def remake(job: Job, results: Path, scratch: Path) -> None:
         job.run_here(results, scratch)
 
 
-def _differences(archive: OpenedArchive, job: Job, name: str, scratch: Path) -> Iterator[Finding]:
+def _differences(archive: ArchiveReader, job: Job, name: str, scratch: Path) -> Iterator[Finding]:
     stored, fresh = archive.results / name, scratch / name
     needs_plugins = job.stage == "tables" and "plugins" in job.spec
     if needs_plugins and name == job.outputs["realizations"]:
@@ -99,10 +99,10 @@ class _StatedRectifier(Rectifier):
         return float(next(self._powers))
 
 
-def _with_stated_currents(archive: OpenedArchive, job: Job) -> Job:
+def _with_stated_currents(archive: ArchiveReader, job: Job) -> Job:
     rows = pd.read_parquet(archive.results / job.outputs["realizations"])
     entries, first = [], 0
-    for entry in cast(list[Entry], job.params["entries"]):
+    for entry in cast(list[PointChunks], job.params["entries"]):
         point, stop = entry.point, first + len(entry.point.realizations)
         if user_code_in(point.true.rectifier):
             point = replace(point, true=replace(point.true, rectifier=_StatedRectifier(rows[first:stop])))
@@ -111,7 +111,7 @@ def _with_stated_currents(archive: OpenedArchive, job: Job) -> Job:
     return replace(job, params={**job.params, "entries": entries})
 
 
-def _is_same_code(archive: OpenedArchive, job: Job) -> bool:
+def _is_same_code(archive: ArchiveReader, job: Job) -> bool:
     """The stated digest is checked against the source in another step."""
     stated = archive.records[job.record].spec["source"]
     if stated != format_1.FIGURE_SOURCE:
@@ -122,7 +122,7 @@ def _is_same_code(archive: OpenedArchive, job: Job) -> bool:
     return not (has_many_curves or _SHARES.keys() & layout.y or (layout.log_x and layout.x in ("tone", "iteration")))
 
 
-def _why_drawn_otherwise(archive: OpenedArchive, job: Job, stored: Path) -> str | None:
+def _why_drawn_otherwise(archive: ArchiveReader, job: Job, stored: Path) -> str | None:
     if not _is_same_code(archive, job):
         return OTHER_RELEASE
     installed = dict(re.findall(r"(.+)==(.+)", (archive.folder / INSTALLED).read_text(encoding="utf-8")))
@@ -130,7 +130,7 @@ def _why_drawn_otherwise(archive: OpenedArchive, job: Job, stored: Path) -> str 
     return f"drawn with {' and '.join(libraries)}, so go by the tables" if libraries else None
 
 
-def _page_differences(archive: OpenedArchive, job: Job, stored: Path, fresh: Path) -> Iterator[Finding]:
+def _page_differences(archive: ArchiveReader, job: Job, stored: Path, fresh: Path) -> Iterator[Finding]:
     """Another release may word the page otherwise. It may not come to another number or verdict."""
     texts = [path.read_text(encoding="utf-8") for path in (stored, fresh)]
     if texts[0] == texts[1]:
@@ -142,7 +142,7 @@ def _page_differences(archive: OpenedArchive, job: Job, stored: Path, fresh: Pat
         yield f"line {next(n for n, (was, should) in enumerate(pairs, 1) if was != should)} is not what the tables give"
 
 
-def _table_differences(archive: OpenedArchive, job: Job, stored: Path, fresh: Path) -> Iterator[str]:
+def _table_differences(archive: ArchiveReader, job: Job, stored: Path, fresh: Path) -> Iterator[str]:
     was, should = _read_table(stored), _read_table(fresh)
     should = should.drop(columns=list(archive.later_columns - set(was)), errors="ignore")
     for quantity in _SHARES.values() if archive.is_format_1 else ():  # which did not cut these intervals off
@@ -154,7 +154,7 @@ def _table_differences(archive: OpenedArchive, job: Job, stored: Path, fresh: Pa
     )
 
 
-def _origin(archive: OpenedArchive, job: Job, table: str, rows: pd.DataFrame, row: int) -> str | None:
+def _origin(archive: ArchiveReader, job: Job, table: str, rows: pd.DataFrame, row: int) -> str | None:
     """Return the stored file that a row comes from, since either may be the one that was altered."""
     if samples := job.inputs.get(
         {"sdp_timing": "timings", "solver_agreement": "samples", "agreement": "samples"}.get(table, "")

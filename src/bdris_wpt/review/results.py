@@ -18,7 +18,7 @@ from bdris_wpt.analysis.plots.layout import Layout, Style
 from bdris_wpt.analysis.tables.quantities import column_name
 from bdris_wpt.analysis.tables.waveforms import sent_waveform
 from bdris_wpt.base.checksums import sha256_of
-from bdris_wpt.base.errors import InputError, located, require_choice
+from bdris_wpt.base.errors import InputError, error_context, require_choice
 from bdris_wpt.base.parameters import counts
 from bdris_wpt.base.units import dbm_to_w
 from bdris_wpt.config.layout import DEFAULT_BASELINE, labels_of
@@ -33,7 +33,7 @@ from bdris_wpt.model.propagation.estimation import estimate
 from bdris_wpt.model.surface import Surface
 from bdris_wpt.registry import METHODS, make_architecture
 from bdris_wpt.review.chain import Folder, has_records
-from bdris_wpt.review.selection import Entry, listed, select, values_in
+from bdris_wpt.review.selection import StoredPoint, listed, select, values_in
 from bdris_wpt.review.unpack import require_bounded, require_inside, unpack
 from bdris_wpt.storage.chunks import read_channel_chunks, read_design_chunks
 
@@ -47,7 +47,7 @@ _TABLES["certificates"] = "certificates/{}/summary.parquet"
 def load_results(path: str | os.PathLike[str] = "results") -> "Results":
     """Open a results folder, the folder that holds one, or an archive."""
     place = Path(path).expanduser()
-    with located(path):
+    with error_context(path):
         if not place.is_file():
             return Results(place)
         temporary = Path(tempfile.mkdtemp())
@@ -152,18 +152,18 @@ class Results:
         vars(figure)["_repr_png_"] = as_png  # a notebook then shows it without pyplot
         return figure
 
-    def _entries(self, name: str) -> list[Entry]:
+    def _entries(self, name: str) -> list[StoredPoint]:
         require_choice("name", name, self.names)
         return list(self._folder.load(f"provenance/tables/{name}.json").spec["entries"])
 
-    def _one(self, name: str, part: str, realization: Any, selection: Mapping[str, object]) -> tuple[Entry, int]:
+    def _one(self, name: str, part: str, realization: Any, selection: Mapping[str, object]) -> tuple[StoredPoint, int]:
         """Return one of the selected points, which must agree in this `part`, and the realization's index."""
 
-        def identity(entry: Entry) -> str:
+        def identity(entry: StoredPoint) -> str:
             return repr(entry["point"]) if part == "point" else str(Path(entry[part][0]).parent)
 
         entries = self._entries(name)
-        with located(name):
+        with error_context(name):
             matching = select(entries, selection)
             if len(distinct := {identity(entry): entry for entry in matching}) > 1:
                 values = values_in(list(distinct.values())).items()
@@ -179,7 +179,7 @@ class Results:
             counts(0, count - 1).require("realization", realization or 0)
             return entry, int(realization or 0)
 
-    def _channel(self, name: str, entry: Entry, index: int) -> Channel:
+    def _channel(self, name: str, entry: StoredPoint, index: int) -> Channel:
         return next(read_channel_chunks(self._chunks(name, entry["channels"], index), range(index, index + 1)))
 
     def _chunks(self, name: str, chunks: list[str], index: int) -> list[Path]:

@@ -10,7 +10,7 @@ from bdris_wpt.config.schema import unknown_key
 
 _MAX_LISTED = 12
 # A point in the record of a study's tables: its values under "point", and its chunks under "channels" and "designs".
-Entry = dict[str, Any]
+StoredPoint = dict[str, Any]
 
 
 def listed(items: Iterable[object]) -> str:
@@ -18,12 +18,12 @@ def listed(items: Iterable[object]) -> str:
     return ", ".join(words if len(words) <= _MAX_LISTED else [*words[: _MAX_LISTED - 1], "…", words[-1]])
 
 
-def values_in(entries: list[Entry]) -> dict[str, list[Any]]:
+def values_in(entries: list[StoredPoint]) -> dict[str, list[Any]]:
     keys = dict.fromkeys(key for entry in entries for key in entry["point"])
     return {key: list(dict.fromkeys(e["point"][key] for e in entries if key in e["point"])) for key in keys}
 
 
-def select(entries: list[Entry], wanted: Mapping[str, object]) -> list[Entry]:
+def select(entries: list[StoredPoint], wanted: Mapping[str, object]) -> list[StoredPoint]:
     """Return those that match, or say which values exist. A key may have `_` for `.`, and a value may be text."""
     keys = {spelling: key for key in values_in(entries) for spelling in (column_name(key), key)}
     for typed, value in wanted.items():

@@ -6,29 +6,29 @@ from functools import cache, partial
 from pathlib import Path
 
 from bdris_wpt.base.code import digest_of
-from bdris_wpt.pipeline.archive.members import CHECKSUMS, CONFIG, CRATE, FIRST_PAGE, INSTALLED, source_files
+from bdris_wpt.pipeline.archive.members import CHECKSUMS, CONFIG, CRATE, INSTALLED, README, source_files
 from bdris_wpt.pipeline.jobs import Job
 from bdris_wpt.pipeline.provenance.manifest import MANIFEST
 from bdris_wpt.pipeline.provenance.source_digest import DIGESTED, module_digest
 from bdris_wpt.review import format_1
+from bdris_wpt.review.archive_reader import ArchiveReader
 from bdris_wpt.review.findings import Check, Finding, Unchecked
-from bdris_wpt.review.archive_reader import OpenedArchive
 
 OTHER_RELEASE = "this installation's source is not the archive's"
 _ours = cache(source_files)
 
 
-def is_this_release(archive: OpenedArchive, name: str) -> bool:
+def is_this_release(archive: ArchiveReader, name: str) -> bool:
     return name in archive.names and name in _ours() and _lines(archive.folder / name) == _lines(_ours()[name])
 
 
-def holds_our_code(archive: OpenedArchive, job: Job) -> bool:
+def holds_our_code(archive: ArchiveReader, job: Job) -> bool:
     """Whether the archive's source has all that this job would run here."""
     modules = DIGESTED.get(str(job.spec["source"]), {})
     return bool(modules) and all(is_this_release(archive, _file_of(archive, module)) for module in modules)
 
 
-def _file_of(archive: OpenedArchive, module: str) -> str:
+def _file_of(archive: ArchiveReader, module: str) -> str:
     stem = f"src/{module.replace('.', '/')}"
     return f"{stem}/__init__.py" if f"{stem}/__init__.py" in archive.names else f"{stem}.py"
 
@@ -37,10 +37,10 @@ def _lines(path: Path) -> bytes:
     return path.read_bytes().replace(b"\r\n", b"\n")
 
 
-def source_checks(archive: OpenedArchive) -> Iterator[Check]:
+def source_checks(archive: ArchiveReader) -> Iterator[Check]:
     """The digests cover what the jobs ran. All else, and what a digest ignores, can only be compared with ours."""
     held = {name for name in archive.names if not name.startswith(("results/", "inputs/"))}
-    held -= {CHECKSUMS, CONFIG, CRATE, FIRST_PAGE, INSTALLED}
+    held -= {CHECKSUMS, CONFIG, CRATE, README, INSTALLED}
     digests: dict[str, set[str]] = {}
     for modules in archive.manifest.sources.values():
         for module, digest in modules.items():
@@ -59,7 +59,7 @@ def source_checks(archive: OpenedArchive) -> Iterator[Check]:
     yield Check(f"results/{MANIFEST}", partial(_format_1_digests if archive.is_format_1 else _digests, archive), 0)
 
 
-def _digests(archive: OpenedArchive) -> Iterator[str]:
+def _digests(archive: ArchiveReader) -> Iterator[str]:
     products = [job for job in archive.jobs if not job.record.startswith("cache/")]  # the others carry what is stated
     ours = {job.record: job.spec["source"] for job in products if holds_our_code(archive, job)}
     for name, record in archive.records.items():
@@ -70,7 +70,7 @@ def _digests(archive: OpenedArchive) -> Iterator[str]:
             yield f"the record {name} states a source digest that the source does not give"
 
 
-def _format_1_digests(archive: OpenedArchive) -> Iterator[Finding]:
+def _format_1_digests(archive: ArchiveReader) -> Iterator[Finding]:
     """Format 1 has one digest for many files, so the culprit is among those that no matching digest covers."""
     doubted: dict[str, set[Path]] = {}
     cleared: set[Path] = set()

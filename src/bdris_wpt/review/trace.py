@@ -5,12 +5,12 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from bdris_wpt.base.errors import InputError, located
+from bdris_wpt.base.errors import InputError, error_context
 from bdris_wpt.model.propagation.seeds import solver_seed
 from bdris_wpt.pipeline.provenance.environment import describe
 from bdris_wpt.pipeline.provenance.records import Record
 from bdris_wpt.review.chain import Chain
-from bdris_wpt.review.selection import Entry, listed, select, values_in
+from bdris_wpt.review.selection import StoredPoint, listed, select, values_in
 
 _MAX_LISTED = 8
 _WIDTH = 120
@@ -69,9 +69,9 @@ def details(chain: Chain, point: str, realization: int | None) -> Iterator[str]:
     yield from _software(shown)
 
 
-def _selected(entries: list[Entry], point: str, realization: int | None) -> list[Entry]:
+def _selected(entries: list[StoredPoint], point: str, realization: int | None) -> list[StoredPoint]:
     pairs = (pair.partition("=") for pair in point.split(",") if pair.strip())
-    with located("--point"):
+    with error_context("--point"):
         entries = select(entries, {key.strip(): text.strip() for key, _, text in pairs})
     most = max(entry["point"]["realizations"] for entry in entries)
     if (realization or 0) >= most:
@@ -83,7 +83,7 @@ def _holds(record: Record, realization: int | None) -> bool:
     return realization is None or record.spec.get("start", 0) <= realization < record.spec.get("stop", realization + 1)
 
 
-def _entries(chain: Chain) -> list[Entry]:
+def _entries(chain: Chain) -> list[StoredPoint]:
     found = (entry for record in chain.records.values() for entry in record.spec.get("entries", []))
     return list({repr(entry): entry for entry in found}.values())
 

@@ -7,9 +7,9 @@ from pathlib import Path
 
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.review import checks, inventory
+from bdris_wpt.review.archive_reader import ArchiveReader
 from bdris_wpt.review.certificates import certificates
 from bdris_wpt.review.findings import Report
-from bdris_wpt.review.archive_reader import OpenedArchive
 from bdris_wpt.review.remake import remade_products
 from bdris_wpt.review.source import source_checks
 from bdris_wpt.review.unpack import unpack
@@ -28,7 +28,7 @@ def verify_archive(path: Path, sample: int | None, strict: bool, say: Callable[[
             return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", str(line).replace(f"{folder}/", ""))
 
         try:
-            archive = OpenedArchive(folder, unpack(path, folder))
+            archive = ArchiveReader(folder, unpack(path, folder))
         except InputError as error:
             raise InputError(f"{path}: {plain(error)}") from None
         except Exception as error:
@@ -57,7 +57,7 @@ def verify_archive(path: Path, sample: int | None, strict: bool, say: Callable[[
 
 
 def _conclude(
-    report: Report, archive: OpenedArchive, designs: int, solved: int, sample: int | None, strict: bool
+    report: Report, archive: ArchiveReader, designs: int, solved: int, sample: int | None, strict: bool
 ) -> None:
     rest = f", so an altered one could hide among the other {designs - solved}"
     rest += "; --sample all solves more" * (solved == sample)

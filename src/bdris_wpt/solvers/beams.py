@@ -11,7 +11,7 @@ from bdris_wpt.model.problem import Problem
 _RANDOM_STARTS = 8
 
 
-def aim_and_slopes(problem: Problem, cascade: Complex, waveforms: Complex) -> tuple[Real, Complex]:
+def value_and_slopes(problem: Problem, cascade: Complex, waveforms: Complex) -> tuple[Real, Complex]:
     """Return the weighted current, (B,), and γ, with which it changes by Re Σ conj(γ)·dx."""
     currents, slopes = problem.rectifier.current_and_slope((cascade @ waveforms[..., None])[..., 0].mT)
     return currents @ problem.weights, slopes.mT * problem.weights
@@ -26,7 +26,7 @@ def improved(problem: Problem, cascade: Complex, waveforms: Complex, steps: int,
     """Maximise the linearised aim on the power ball, again and again."""
     earlier = np.zeros(len(waveforms))
     for _ in range(steps):
-        values, slopes = aim_and_slopes(problem, cascade, waveforms)
+        values, slopes = value_and_slopes(problem, cascade, waveforms)
         if (values - earlier <= tolerance * values).all():
             break
         waveforms, earlier = scaled(waveform_slopes(cascade, slopes), problem.power_w), values
@@ -67,4 +67,4 @@ def best_beams(problem: Problem, cascade: Complex, *known: Complex) -> Complex:
     shapes += list(beams * complex_normal(np.random.default_rng(0), _RANDOM_STARTS, len(beams), 1))
     starts = scaled(np.array(shapes), problem.power_w)
     found = np.concatenate([improved(problem, cascade[None], starts, 200, 1e-9), starts])
-    return found[aim_and_slopes(problem, cascade[None], found)[0].argmax()]
+    return found[value_and_slopes(problem, cascade[None], found)[0].argmax()]

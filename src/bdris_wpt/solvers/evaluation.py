@@ -71,7 +71,7 @@ def feasible_design(problem: Problem, theta: ArrayLike, waveform: ArrayLike) -> 
     return theta, waveform
 
 
-def feasible_parts(problem: Problem, components_s: ArrayLike, waveform: ArrayLike) -> tuple[Real, Complex]:
+def feasible_components(problem: Problem, components_s: ArrayLike, waveform: ArrayLike) -> tuple[Real, Complex]:
     """The same for a user's component values in siemens, (M, M)."""
     given, waveform = _checked_arrays(problem, "component_susceptance_s", components_s, waveform)
     _require_feasible(problem, None, waveform)

@@ -18,7 +18,7 @@ from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.rectifiers.interface import Rectifier
 
 
-class Task(NamedTuple):
+class ProblemShape(NamedTuple):
     """What is known of a problem before any channel is drawn."""
 
     architecture: Architecture
@@ -26,7 +26,7 @@ class Task(NamedTuple):
     hardware: Hardware
 
     @classmethod
-    def of(cls, problem: Problem) -> "Task":
+    def of(cls, problem: Problem) -> "ProblemShape":
         return cls(problem.architecture, size_of(problem.channel), problem.hardware)
 
     @property
@@ -41,7 +41,7 @@ class Task(NamedTuple):
         return self.architecture if is_own else Fully("fully", self.size.elements)
 
     @property
-    def needs_parts(self) -> bool:
+    def needs_components(self) -> bool:
         """Whether a design is best given as component values, since no simple rule says which Θ can be built."""
         is_simple_tree = self.architecture.is_tree and not self.size.is_array
         return not (self.is_plain and (isinstance(self.architecture, Blocks) or is_simple_tree))
@@ -78,10 +78,10 @@ class Method(Checked, ABC):
     knows_arrays: ClassVar[bool] = False
     counted: ClassVar[tuple[str, ...]] = ()
 
-    def check(self, task: Task) -> None:
+    def check(self, shape: ProblemShape) -> None:
         """Raise an `InputError` for what it cannot solve. The workflow asks before any job starts."""
 
-    def memory_bytes(self, task: Task) -> float:
+    def memory_bytes(self, shape: ProblemShape) -> float:
         """Estimate what one solve holds beside its channel and a few copies of Θ, so that a run can be planned."""
         return 0
 
@@ -92,7 +92,7 @@ class Method(Checked, ABC):
         """Return the settings that have an effect on this architecture."""
         return values_of(self)
 
-    def is_slow(self, task: Task) -> bool:
+    def is_slow(self, shape: ProblemShape) -> bool:
         """Whether one solve can take a minute. Its jobs then hold few realizations."""
         return False
 
@@ -101,17 +101,17 @@ class Method(Checked, ABC):
         return False
 
 
-def require_able(method: Method, task: Task) -> None:
+def check_supported(method: Method, shape: ProblemShape) -> None:
     """Refuse, by the method's name, a task that it cannot solve."""
     name = type(method).__name__.lower()
-    if task.size.is_array and not method.knows_arrays:
-        counts = f"{task.size.antennas} and {task.size.receivers}"
+    if shape.size.is_array and not method.knows_arrays:
+        counts = f"{shape.size.antennas} and {shape.size.receivers}"
         raise InputError(f"method {name!r} is for one antenna and one receiver, not {counts}; use method 'direct'")
-    if not (task.is_plain or method.knows_circuits):
+    if not (shape.is_plain or method.knows_circuits):
         case, way_out = (
             ("coupled elements", "design_coupling: none")
-            if task.size.is_coupled
+            if shape.size.is_coupled
             else ("real components", "design_hardware: ideal")
         )
         raise InputError(f"method {name!r} cannot design for {case}; use method 'direct', or {way_out}")
-    method.check(task)
+    method.check(shape)

@@ -14,7 +14,7 @@ from bdris_wpt.model.architectures.interface import Architecture
 from bdris_wpt.model.channel import Channel
 from bdris_wpt.model.link_size import LinkSize
 
-MAX_COUPLINGS = 2**24  # 256 MiB
+MAX_CASCADE_TERMS = 2**24  # 256 MiB
 
 
 def reduced_shape(architecture: Architecture, size: LinkSize, reduce: bool = True) -> tuple[int, int]:
@@ -23,25 +23,25 @@ def reduced_shape(architecture: Architecture, size: LinkSize, reduce: bool = Tru
     return size.elements // block, min(block, size.rank) if reduce else block
 
 
-def require_couplings_fit(tones: int, blocks: int, rank: int) -> None:
-    if (count := tones * blocks * rank**2) > MAX_COUPLINGS:
+def require_terms_fit(tones: int, blocks: int, rank: int) -> None:
+    if (count := tones * blocks * rank**2) > MAX_CASCADE_TERMS:
         raise InputError(
-            f"{tones} tones on blocks of rank {rank} need {count:,} couplings, above the limit of "
-            f"{MAX_COUPLINGS:,}; use fewer tones, or group:G with a smaller G"
+            f"{tones} tones on blocks of rank {rank} need {count:,} cascade terms, above the limit of "
+            f"{MAX_CASCADE_TERMS:,}; use fewer tones, or group:G with a smaller G"
         )
 
 
 @dataclass(frozen=True)
 class ReducedLink:
-    """The link as a linear function of the reduced blocks: h_n = h_D,n + Σ couplings_n ⊙ Θ_r.
+    """The link as a linear function of the reduced blocks: h_n = h_D,n + Σ cascade_terms_n ⊙ Θ_r.
 
     Attributes:
-        couplings: the symmetric part of h_I,n h_R,nᵀ, (N, blocks, r, r).
+        cascade_terms: the symmetric part of h_I,n h_R,nᵀ, (N, blocks, r, r).
         direct: h_D, (N,).
         basis: U, (blocks, G, r); None where nothing was reduced.
     """
 
-    couplings: Complex
+    cascade_terms: Complex
     direct: Complex
     basis: Complex | None
 
@@ -53,13 +53,13 @@ class ReducedLink:
         basis = _channel_span(incident, reflected) if reduce and block_size > 1 else None
         if basis is not None:
             incident, reflected = adjoint(basis) @ incident, adjoint(basis) @ reflected
-        require_couplings_fit(channel.tones, *incident.shape[:2])
+        require_terms_fit(channel.tones, *incident.shape[:2])
         outer = np.einsum("bin,bjn->nbij", incident / 2, reflected, order="C")
         return cls(outer + outer.mT, channel.direct, basis)
 
     def compress_diagonal(self, diagonal: Complex) -> Complex:
         """Return Uᵀ·diag(d)·U, (blocks, r, r), for d of shape (M,)."""
-        _, blocks, rank, _ = self.couplings.shape
+        _, blocks, rank, _ = self.cascade_terms.shape
         basis = np.eye(rank, dtype=complex) if self.basis is None else self.basis
         return basis.mT @ (diagonal.reshape(blocks, -1, 1) * basis)
 

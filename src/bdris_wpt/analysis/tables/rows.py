@@ -11,7 +11,7 @@ from bdris_wpt.analysis.points import Point
 from bdris_wpt.analysis.tables.quantities import ACTIVE_SHARE, column_name
 from bdris_wpt.analysis.tables.waveforms import sent_waveform
 from bdris_wpt.base.arrays import Complex
-from bdris_wpt.base.errors import located
+from bdris_wpt.base.errors import error_context
 from bdris_wpt.base.parameters import Value
 from bdris_wpt.model.channel import Channel
 from bdris_wpt.model.propagation.seeds import solver_seed
@@ -39,7 +39,7 @@ def judged_rows(
     wanted = point.realizations
     stored = read_channel_chunks(channel_files, wanted), read_design_chunks(design_files, wanted)
     for realization, channel, design in zip(wanted, *stored, strict=True):
-        with located(f"{point}, realization {realization}"):
+        with error_context(f"{point}, realization {realization}"):
             judged, waveform = as_reported(point, channel, design, realization)
             row = _row(point, realization, judged, waveform, design, counted)
         yield row, design, {"sent": waveform.reshape(len(waveform), -1)[:, 0], "received": judged.received[0]}

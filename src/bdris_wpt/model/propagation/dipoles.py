@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bdris_wpt.base.arrays import Complex, Real
-from bdris_wpt.model.channel import Channel, simplest
+from bdris_wpt.model.channel import Channel, squeeze_siso
 
 LENGTH_WAVELENGTHS = 0.25
 _FREE_SPACE_OHM = 376.73
@@ -47,7 +47,7 @@ class DipoleArray(NamedTuple):
         identity = np.eye(len(self.impedance), dtype=complex)
         transfer = np.asarray(2 * np.linalg.inv(self.impedance + identity), complex)
         direct = direct + reflected.mT @ ((np.linalg.inv(self.impedance.real) - transfer) @ incident)
-        return simplest(transfer @ incident, transfer @ reflected, direct, identity - transfer)
+        return squeeze_siso(transfer @ incident, transfer @ reflected, direct, identity - transfer)
 
 
 @lru_cache(maxsize=1)

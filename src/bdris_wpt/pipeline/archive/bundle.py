@@ -9,8 +9,8 @@ import yaml
 
 from bdris_wpt.base.checksums import sha256_of
 from bdris_wpt.pipeline.archive.crate import crate_text
-from bdris_wpt.pipeline.archive.members import CHECKSUMS, CONFIG, CRATE, FIRST_PAGE, INSTALLED
-from bdris_wpt.pipeline.archive.readme import first_page
+from bdris_wpt.pipeline.archive.members import CHECKSUMS, CONFIG, CRATE, INSTALLED, README
+from bdris_wpt.pipeline.archive.readme import readme_text
 from bdris_wpt.pipeline.provenance.manifest import MANIFEST, Manifest
 from bdris_wpt.storage.atomic import atomic_path, write_text
 
@@ -27,7 +27,7 @@ def write_archive(path: Path, files: dict[str, Path], manifest: Manifest) -> Non
 
         add(CONFIG, yaml.safe_dump(manifest.config, sort_keys=False, allow_unicode=True))
         add(INSTALLED, installed_text(manifest))
-        add(FIRST_PAGE, first_page(manifest))
+        add(README, readme_text(manifest))
         add(CRATE, crate_text(files, manifest))
         add(CHECKSUMS, "".join(f"{sha256_of(file)}  {name}\n" for name, file in sorted(files.items())))
         _zip(path, files)

@@ -15,7 +15,7 @@ from bdris_wpt.project import PACKAGE, PROJECT
 CHECKSUMS = "SHA256SUMS"
 CONFIG = "config/config.yaml"
 CRATE = "ro-crate-metadata.json"
-FIRST_PAGE = "README.md"
+README = "README.md"
 INSTALLED = "installed.txt"
 # No config or cluster profile: a user's edits to those can name folders and accounts.
 _PROJECT_FILES = (

@@ -8,7 +8,7 @@ from bdris_wpt.pipeline.provenance.manifest import Manifest
 from bdris_wpt.project import PAPER, PAPER_URL
 
 
-def first_page(manifest: Manifest) -> str:
+def readme_text(manifest: Manifest) -> str:
     records = manifest.records.values()
     studies = manifest.config["figures"] | manifest.config["studies"]
     claims = "[The claims page](results/claims/claims.md) has a verdict on each of the paper's claims.\n"

@@ -95,7 +95,7 @@ class Cache:
         known = self._chunks[folder]
         size = chunk_limit(point, self._chunk_size, stage == "optimize")
         if stage == "certify":
-            size = min(size, _COSTLY_CHUNK if is_costly(point.true_task) else _CERTIFICATE_CHUNK)
+            size = min(size, _COSTLY_CHUNK if is_costly(point.true_shape) else _CERTIFICATE_CHUNK)
         chunks = cover(wanted, known, size)
         # Planned chunks count as stored, so none overlap, and a cluster job that plans again finds the same ones.
         known += [chunk for chunk in chunks if chunk not in known]

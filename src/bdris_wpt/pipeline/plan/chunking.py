@@ -17,7 +17,7 @@ def chunk_limit(point: Point, chunk_size: int, is_solving: bool = True) -> int:
     """Return the realizations per job: fewer than configured where they are large or slow."""
     size = point.channels.size
     bytes_each = 16 * (size.elements**2 * (1 + size.tones * size.is_coupled) + size.entries - size.tones)
-    if is_solving and point.method.is_slow(point.task):
+    if is_solving and point.method.is_slow(point.shape):
         chunk_size = min(chunk_size, _MAX_SLOW_REALIZATIONS)
     return int(max(1, min(chunk_size, _MAX_CHUNK_BYTES // bytes_each)))
 

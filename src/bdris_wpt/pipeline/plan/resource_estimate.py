@@ -28,7 +28,7 @@ def memory_bytes(point: Point) -> float:
     size = point.channels.size
     thetas = _THETAS if point.true.hardware.is_ideal and not size.is_coupled else _THETAS_WITH_HARDWARE
     entries = thetas * size.elements**2 + _CHANNELS * size.entries + _TONE_ROWS * size.tones * len(point.realizations)
-    return _IMPORTS_BYTES + _ENTRY_BYTES * entries + point.method.memory_bytes(point.task)
+    return _IMPORTS_BYTES + _ENTRY_BYTES * entries + point.method.memory_bytes(point.shape)
 
 
 def _machine_memory_bytes() -> float:
@@ -38,7 +38,7 @@ def _machine_memory_bytes() -> float:
     return min(limit for limit in limits if limit > 0)
 
 
-class Needs:
+class ResourceEstimate:
     """Of the jobs that are due. `cores` is how many run at once on this machine: none, on a cluster."""
 
     def __init__(self, cores: int) -> None:

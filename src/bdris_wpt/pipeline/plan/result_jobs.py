@@ -4,7 +4,7 @@ from dataclasses import asdict
 from typing import cast
 
 from bdris_wpt.analysis.plots.layout import Style
-from bdris_wpt.analysis.points import CertifiedEntry, Entry
+from bdris_wpt.analysis.points import CertifiedChunks, PointChunks
 from bdris_wpt.config.layout import DEFAULT_BASELINE
 from bdris_wpt.config.studies import Study
 from bdris_wpt.pipeline.jobs import Job, Spec
@@ -23,7 +23,7 @@ def tables(study: Study, designs: list[list[Job]]) -> Job:
     """`designs` holds the jobs of each of the study's points."""
     channels = [list(dict.fromkeys(each for job in jobs for each in job.upstream)) for jobs in designs]
     entries = [
-        Entry(point, _files(drawn, "channels"), _files(solved, "designs"))
+        PointChunks(point, _files(drawn, "channels"), _files(solved, "designs"))
         for point, drawn, solved in zip(study.points, channels, designs, strict=True)
     ]
     # Every table has every method's counts, so that all have the same columns.
@@ -55,7 +55,7 @@ def tables(study: Study, designs: list[list[Job]]) -> Job:
 
 def timing(study: Study, tables: Job) -> Job:
     """It times the solves behind these tables, on their channels."""
-    entries = cast(list[Entry], tables.params["entries"])
+    entries = cast(list[PointChunks], tables.params["entries"])
     timed = [f"{designs[0].rpartition('/')[0]} {len(point.realizations)}" for point, _, designs in entries]
     return Job(
         "timing",
@@ -71,7 +71,7 @@ def timing(study: Study, tables: Job) -> Job:
 def certified_tables(study: Study, tables: Job, certified: list[tuple[range, list[Job]]]) -> Job:
     """`certified` holds each point's realizations to certify, and their jobs."""
     entries = [
-        CertifiedEntry(point, wanted, _files(jobs, "certificates"))
+        CertifiedChunks(point, wanted, _files(jobs, "certificates"))
         for point, (wanted, jobs) in zip(study.points, certified, strict=True)
     ]
     stated = [f"{entry.chunks[0].rpartition('/')[0]} {len(entry.certified)}" for entry in entries]

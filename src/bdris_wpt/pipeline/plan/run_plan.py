@@ -133,7 +133,7 @@ class Plan:
 
     def _certified_tables(self, study: Study) -> Job:
         most = self.config.costly_certificates
-        wanted = [point.realizations[: most if is_costly(point.true_task) else None] for point in study.points]
+        wanted = [point.realizations[: most if is_costly(point.true_shape) else None] for point in study.points]
         jobs = list(map(self.cache.certificates_of, study.points, wanted))
         return result_jobs.certified_tables(study, self.tables(study), list(zip(wanted, jobs, strict=True)))
 

@@ -10,7 +10,7 @@ from bdris_wpt.config.parameters import PARAMETERS
 from bdris_wpt.config.points import keys_in_use
 from bdris_wpt.config.reading import flattened
 from bdris_wpt.pipeline.jobs import RESULTS, Job
-from bdris_wpt.pipeline.plan.resource_estimate import Needs
+from bdris_wpt.pipeline.plan.resource_estimate import ResourceEstimate
 from bdris_wpt.pipeline.plan.run_plan import Plan
 from bdris_wpt.pipeline.plan.settings import Settings
 from bdris_wpt.pipeline.provenance.freshness import Freshness
@@ -34,7 +34,7 @@ def _listed(items: Collection[object]) -> str:
     return ", ".join(f"{item:g}" if isinstance(item, float) else str(item) for item in [*items][:_MAX_LISTED]) + more
 
 
-class Outline:
+class RunSummary:
     """Of the `jobs` that the targets need."""
 
     def __init__(
@@ -42,12 +42,12 @@ class Outline:
         plan: Plan,
         settings: Settings,
         freshness: Freshness,
-        needs: Needs,
+        estimate: ResourceEstimate,
         jobs: Mapping[str, Job],
         targets: set[str],
     ) -> None:
         self._plan, self._settings, self._freshness, self._jobs = plan, settings, freshness, list(jobs.values())
-        self._needs, self._targets = needs, targets
+        self._estimate, self._targets = estimate, targets
         self._studies = [plan.study(str(job.spec["name"])) for job in self._of("tables")]
         self.files = {str(RESULTS / name) for job in self._jobs for name in job.files}
 
@@ -73,7 +73,7 @@ class Outline:
             yield f"Plan: {figures} from {_counted(len(points), 'point')}. Solves: {new:,} to run, {reused:,} reused."
         if jobs := [job for job in self._of("certify") if str(RESULTS / job.record) in due_files]:
             yield f"  certificates to compute: {sum(len(cast(range, job.params['realizations'])) for job in jobs):,}"
-        yield from self._needs.summary()
+        yield from self._estimate.summary()
         yield from (f"  changed: {change}" for change in dict.fromkeys(self._changes()))
         if self._freshness.altered:
             yield f"  missing, damaged or edited: {_listed(self._freshness.altered)}"
@@ -94,7 +94,7 @@ class Outline:
                 yield "a channel file, a plug-in, or our code behind the channels or designs"
 
     def warnings(self) -> Iterator[str]:
-        yield from self._needs.warnings()
+        yield from self._estimate.warnings()
         for study in self._studies:
             used = max(len(point.realizations) for point in study.points)
             for name, file in study.files.items():

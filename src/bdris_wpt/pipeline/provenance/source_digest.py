@@ -4,7 +4,7 @@ import ast
 from functools import cache
 from pathlib import Path
 
-from bdris_wpt.base.code import digest_of, imported_files, meaning, module_file
+from bdris_wpt.base.code import digest_of, imported_files, module_file, normalised_ast
 from bdris_wpt.plugins.calling import user_code_in
 from bdris_wpt.project import PACKAGE
 from bdris_wpt.registry import ARCHITECTURES, METHODS, RECTIFIERS
@@ -37,7 +37,7 @@ def _digest(*starts: str) -> str:
 @cache
 def module_digest(code: bytes) -> str:
     """The words around a parameter's default cannot change a number."""
-    return digest_of(meaning(ast.parse(code), ("parameter", "Parameter")))
+    return digest_of(normalised_ast(ast.parse(code), ("parameter", "Parameter")))
 
 
 def modules_from(*starts: str) -> dict[str, Path]:

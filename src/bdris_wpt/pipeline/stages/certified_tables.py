@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from bdris_wpt.analysis.points import CertifiedEntry
+from bdris_wpt.analysis.points import CertifiedChunks
 from bdris_wpt.analysis.tables.certified import certified_tables
 from bdris_wpt.analysis.tables.writing import write_csv, write_parquet
 from bdris_wpt.pipeline.stages.running import run_script
@@ -14,7 +14,7 @@ from bdris_wpt.storage.chunks import chunks_by_name, read_certificate_chunks
 def run(
     solves: list[Path],
     certificates: list[Path],
-    entries: list[CertifiedEntry],
+    entries: list[CertifiedChunks],
     baselines: list[int | None],
     realizations: Path,
     summary: Path,

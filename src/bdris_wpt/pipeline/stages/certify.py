@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from bdris_wpt.base.errors import located
+from bdris_wpt.base.errors import error_context
 from bdris_wpt.model.problem import ProblemSpec
 from bdris_wpt.pipeline.stages.running import run_script
 from bdris_wpt.solvers.certificate.bound import certificate
@@ -12,7 +12,7 @@ from bdris_wpt.storage.chunks import read_channel_chunks, write_certificate_chun
 def run(channels: list[Path], problem: ProblemSpec, realizations: range, certificates: Path) -> None:
     bounds_a = []
     for realization, channel in zip(realizations, read_channel_chunks(channels, realizations), strict=True):
-        with located(f"{certificates.parent.name}, realization {realization}"):
+        with error_context(f"{certificates.parent.name}, realization {realization}"):
             bounds_a.append(certificate(problem.on(channel, realization)))
     write_certificate_chunk(certificates, realizations.start, bounds_a)
 

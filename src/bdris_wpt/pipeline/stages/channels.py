@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from bdris_wpt.base.errors import located
+from bdris_wpt.base.errors import error_context
 from bdris_wpt.model.propagation.interface import ChannelModel
 from bdris_wpt.pipeline.stages.running import run_script
 from bdris_wpt.storage.chunks import write_channel_chunk
@@ -11,7 +11,7 @@ from bdris_wpt.storage.chunks import write_channel_chunk
 def run(model: ChannelModel, realizations: range, channels: Path) -> None:
     drawn = []
     for realization in realizations:
-        with located(f"{channels.parent.name}, realization {realization}"):
+        with error_context(f"{channels.parent.name}, realization {realization}"):
             drawn.append(model.draw(realization))
     write_channel_chunk(channels, realizations.start, drawn)
 

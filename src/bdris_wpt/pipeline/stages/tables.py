@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from bdris_wpt.analysis.points import Entry
+from bdris_wpt.analysis.points import PointChunks
 from bdris_wpt.analysis.tables.study import summarise_study
 from bdris_wpt.analysis.tables.writing import ParquetStream, write_csv, write_parquet
 from bdris_wpt.pipeline.stages.running import run_script
@@ -13,7 +13,7 @@ def run(
     channels: list[Path],
     designs: list[Path],
     name: str,
-    entries: list[Entry],
+    entries: list[PointChunks],
     baselines: list[int | None],
     counted: list[str],
     realizations: Path,
@@ -23,9 +23,9 @@ def run(
     convergence: Path,
 ) -> None:
     files = chunks_by_name(channels + designs)
-    located = ((e.point, [files[n] for n in e.channels], [files[n] for n in e.designs]) for e in entries)
+    chunks = ((e.point, [files[n] for n in e.channels], [files[n] for n in e.designs]) for e in entries)
     with ParquetStream(realizations) as per_solve, ParquetStream(tones) as per_tone:
-        per_point, per_iteration = summarise_study(name, located, baselines, counted, per_solve, per_tone)
+        per_point, per_iteration = summarise_study(name, chunks, baselines, counted, per_solve, per_tone)
     write_parquet(summary, per_point)
     write_csv(csv, per_point)
     write_parquet(convergence, per_iteration)

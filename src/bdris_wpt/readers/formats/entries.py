@@ -17,7 +17,7 @@ MAX_LISTED_MEMBERS = 20  # of a cell whose members differ; any other can still b
 DAMAGED = "the file is cut off or damaged"
 
 
-class Entry(NamedTuple):
+class StoredArray(NamedTuple):
     """`read` is the cause, in words, if it cannot be read. The last `cell_axes` axes run over a cell's members.
 
     `members` are those of a cell, each on its own, in MATLAB's order; None for one that lacks this field.
@@ -26,15 +26,15 @@ class Entry(NamedTuple):
     shape: tuple[int, ...]
     read: Callable[[], NDArray[Any]] | str
     cell_axes: int = 0
-    members: tuple["Entry | None", ...] = ()
+    members: tuple["StoredArray | None", ...] = ()
 
 
 # A variable's entries, by what follows its name: "" for itself, and ".field" for those within it.
-Entries = dict[str, Entry]
+Entries = dict[str, StoredArray]
 
 
 def unreadable(kind: str, shape: tuple[int, ...] = ()) -> Entries:
-    return {"": Entry(shape, kind)}
+    return {"": StoredArray(shape, kind)}
 
 
 def within(fields: dict[str, Entries], separator: str = ".") -> Entries:
@@ -50,10 +50,10 @@ def gathered(members: list[Entries], shape: tuple[int, ...]) -> Entries:
         first = next(filter(None, each_member))
         readers = [each.read for each in each_member if each and each.shape == first.shape and callable(each.read)]
         if len(readers) < len(members):
-            stacked[key] = Entry(shape, "a cell whose members differ in shape or are no arrays", 0, each_member)
+            stacked[key] = StoredArray(shape, "a cell whose members differ in shape or are no arrays", 0, each_member)
         else:
             read = partial(_stack, readers, axes)
-            stacked[key] = Entry(first.shape + axes, read, first.cell_axes + len(axes), each_member)
+            stacked[key] = StoredArray(first.shape + axes, read, first.cell_axes + len(axes), each_member)
     return stacked or unreadable("an empty cell", shape)
 
 

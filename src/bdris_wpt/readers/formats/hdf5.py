@@ -12,7 +12,7 @@ from bdris_wpt.readers.formats.entries import (
     MAX_ARRAY_BYTES,
     Budget,
     Entries,
-    Entry,
+    StoredArray,
     gathered,
     joined,
     unreadable,
@@ -48,7 +48,7 @@ class Hdf5:
             return within(self._members(node, ancestors)) if is_struct else unreadable(f"a MATLAB sparse or {kind}")
         shape = (node.shape or ())[:: -1 if self._is_matlab else 1]
         if node.attrs.get("MATLAB_empty"):
-            return {"": Entry((0, 0), partial(np.zeros, (0, 0)))}
+            return {"": StoredArray((0, 0), partial(np.zeros, (0, 0)))}
         if node.external or node.is_virtual:
             return unreadable("stored in another file", shape)
         if h5py.check_ref_dtype(node.dtype) is h5py.Reference:  # a cell, or a field of a struct array
@@ -59,7 +59,7 @@ class Hdf5:
             return unreadable(f"a MATLAB {kind}", shape)
         if node.nbytes > MAX_ARRAY_BYTES:
             return unreadable(f"above the limit of {MAX_ARRAY_BYTES:,} bytes", shape)
-        return {"": Entry(shape, partial(self._read, node, kind))}
+        return {"": StoredArray(shape, partial(self._read, node, kind))}
 
     def _read(self, node: Any, kind: str) -> NDArray[Any]:
         if h5py.check_string_dtype(node.dtype):

@@ -19,7 +19,7 @@ from bdris_wpt.readers.formats.entries import (
     MAX_ARRAY_BYTES,
     Budget,
     Entries,
-    Entry,
+    StoredArray,
     gathered,
     joined,
     unreadable,
@@ -71,7 +71,7 @@ def version_4_entries(stream: IO[bytes]) -> Entries:
         dtype, start = np.dtype(order + ("f8", "f4", "i4", "i2", "u2", "u1")[kind // 10 % 10]), position + 20 + letters
         shape = (1 + is_complex, columns, rows)
         reader = partial(read, start, dtype, shape, kind % 10 == 1)
-        entries[name] = Entry((rows, columns), reader if kind % 10 < 2 else "a MATLAB sparse")
+        entries[name] = StoredArray((rows, columns), reader if kind % 10 < 2 else "a MATLAB sparse")
         position = start + dtype.itemsize * math.prod(shape)
     if position != size:
         raise InputError(DAMAGED)
@@ -127,7 +127,7 @@ class Version5:
 
     def _matrix(self, head: memoryview, whole: Callable[[], memoryview]) -> tuple[str, Entries]:
         if not head:  # an unset member of a cell or a struct
-            return "", {"": Entry((0, 0), partial(np.zeros, (0, 0)))}
+            return "", {"": StoredArray((0, 0), partial(np.zeros, (0, 0)))}
         elements = self._elements(head)
         flags = int(self._numbers(next(elements))[0])
         kind = flags & 0xFF
@@ -154,7 +154,7 @@ class Version5:
         if kind in (_CELL, _STRUCT):
             return name, self._members(content(), shape, kind == _STRUCT)
         if kind == _CHAR or (kind in _NUMERIC and not flags & _IS_LOGICAL):
-            return name, {"": Entry(shape, read)}
+            return name, {"": StoredArray(shape, read)}
         words = "logical" if flags & _IS_LOGICAL else "sparse" if kind == _SPARSE else "string or other object"
         return name, unreadable(f"a MATLAB {words}", shape)
 

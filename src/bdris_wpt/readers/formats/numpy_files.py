@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.readers.formats.entries import MAX_ARRAY_BYTES, Entries, Entry
+from bdris_wpt.readers.formats.entries import MAX_ARRAY_BYTES, Entries, StoredArray
 
 
-def npy_entry(opened: Callable[[], IO[bytes]]) -> Entry:
+def npy_entry(opened: Callable[[], IO[bytes]]) -> StoredArray:
     def read() -> NDArray[Any]:
         with opened() as stream:
             values = np.lib.format.read_array(stream, allow_pickle=False)
@@ -25,10 +25,10 @@ def npy_entry(opened: Callable[[], IO[bytes]]) -> Entry:
         header = np.lib.format.read_array_header_1_0 if is_old else np.lib.format.read_array_header_2_0
         shape, _, dtype = header(stream)
     if dtype.hasobject:
-        return Entry(shape, "made of pickled Python objects, which are never loaded")
+        return StoredArray(shape, "made of pickled Python objects, which are never loaded")
     if dtype.itemsize * math.prod(shape) > MAX_ARRAY_BYTES:
-        return Entry(shape, f"above the limit of {MAX_ARRAY_BYTES:,} bytes")
-    return Entry(shape, read)
+        return StoredArray(shape, f"above the limit of {MAX_ARRAY_BYTES:,} bytes")
+    return StoredArray(shape, read)
 
 
 def npz_entries(archive: zipfile.ZipFile) -> Entries:

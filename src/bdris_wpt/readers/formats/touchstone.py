@@ -14,7 +14,7 @@ import numpy as np
 from bdris_wpt.base.arrays import Complex
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.base.units import REFERENCE_IMPEDANCE_OHM
-from bdris_wpt.readers.formats.entries import DAMAGED, Entries, Entry
+from bdris_wpt.readers.formats.entries import DAMAGED, Entries, StoredArray
 
 SUFFIX = re.compile(r"\.([syz]\d+p|ts)", re.IGNORECASE)
 MAX_BYTES = 2**28
@@ -59,8 +59,8 @@ def touchstone_entries(path: Path) -> Entries:
         _require_whole(file, len(frequencies_hz), text)
         scattering = _scattering_at_z0(file, matrices, kind, text)
     return {
-        "S": Entry(scattering.shape, lambda: scattering),
-        "frequency_hz": Entry(frequencies_hz.shape, lambda: frequencies_hz),
+        "S": StoredArray(scattering.shape, lambda: scattering),
+        "frequency_hz": StoredArray(frequencies_hz.shape, lambda: frequencies_hz),
     }
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from bdris_wpt.base.arrays import Real
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.model.channel import Channel, simplest
+from bdris_wpt.model.channel import Channel, squeeze_siso
 from bdris_wpt.model.decoupling import decoupled
 from bdris_wpt.model.hardware.limits import Hardware
 from bdris_wpt.model.problem import Problem
@@ -19,7 +19,7 @@ from bdris_wpt.solvers.certificate.moments import Tangents, moment
 from bdris_wpt.solvers.certificate.multisets import Level, inherited, quartic_root
 from bdris_wpt.solvers.direct.method import Direct
 from bdris_wpt.solvers.evaluation import evaluate, upper_bound
-from bdris_wpt.solvers.interface import Task
+from bdris_wpt.solvers.interface import ProblemShape
 
 MAX_TONES = 32
 GAP = 0.01  # it stops when it is within this share of the found current
@@ -33,35 +33,35 @@ _ROUNDS = ((10, 40), (4, 200), (4, 800), (4, 1500), (4, 2500), (20, 0))
 _TANGENT_ENTRIES = 1024  # of a reduced Θ; a larger one gets fewer tangents in proportion
 
 
-def require_covered(task: Task, rectifier: Rectifier) -> None:
+def require_covered(shape: ProblemShape, rectifier: Rectifier) -> None:
     """Refuse what the proof does not hold for."""
     if type(rectifier) is not Taylor:
         raise InputError("the certificate is for the Taylor model, not for the diode or another rectifier")
-    if task.hardware.frequency_dependent:
+    if shape.hardware.frequency_dependent:
         raise InputError(
             "the certificate needs one surface for all tones, so it does not cover frequency-dependent parts"
         )
-    if task.size.is_array:
+    if shape.size.is_array:
         raise InputError("the certificate is for one antenna and one receiver, not for arrays")
 
 
-def is_costly(task: Task) -> bool:
+def is_costly(shape: ProblemShape) -> bool:
     """Whether one certificate can take seconds."""
-    size = task.size
-    is_small = task.enclosing_blocks.block_size == 1 and size.elements <= 64
+    size = shape.size
+    is_small = shape.enclosing_blocks.block_size == 1 and size.elements <= 64
     return (16 if is_small else 4) < size.tones <= MAX_TONES
 
 
 def certificate(problem: Problem, found_a: float | None = None) -> float:
     """Return a current in A that no design exceeds. `found_a` only says where to stop; by default `direct` finds it."""
-    require_covered(task := Task.of(problem), problem.rectifier)
+    require_covered(shape := ProblemShape.of(problem), problem.rectifier)
     if problem.channel.coupling is not None and problem.channel.coupling.ndim == 3:
         raise InputError("the certificate needs one surface for all tones, so it does not cover a coupling per tone")
     simple = upper_bound(problem)
     if not 1 < problem.channel.tones <= MAX_TONES or simple < 1e-250:
         return simple
     # Lossless blocks on the decoupled link can do whatever this surface can.
-    link, blocks = simplest(**vars(decoupled(problem.channel))), task.enclosing_blocks
+    link, blocks = squeeze_siso(**vars(decoupled(problem.channel))), shape.enclosing_blocks
     relaxed = replace(problem, channel=link, architecture=blocks, hardware=Hardware())
     if found_a is None:
         found_a = evaluate(relaxed, Direct().solve(relaxed, 0), check_surface=False).i_dc

@@ -72,7 +72,7 @@ class Tangents:
         slopes = moment(counts, gains, self.kappa)[1]
         mixture = ((slopes * np.sqrt(gains))[:, None] * np.eye(counts.shape[1])).astype(complex)
         for step in range(_MULTIPLIER_STEPS + 1):
-            couplings, ellipsoid = _ellipsoid(link, multiplier, past)
+            cascade_terms, ellipsoid = _ellipsoid(link, multiplier, past)
             for _ in range(2 if step else 4):  # towards the point of the ellipsoid at which m_S is least
                 cascades = ellipsoid @ mixture.conj()
                 cascades /= np.sqrt(np.abs(np.sum(mixture * cascades, axis=(1, 2), keepdims=True)) + 1e-300)
@@ -83,24 +83,24 @@ class Tangents:
             most = np.linalg.eigvalsh(roots[..., None] * ellipsoid * roots[:, None])[:, -1]  # σ(v)
             least = np.fmax(least, value * np.exp(np.vecdot(slopes, gains) - most))
             if step < _MULTIPLIER_STEPS:
-                link, multiplier, past = _next_multiplier(link, couplings, mixture)
+                link, multiplier, past = _next_multiplier(link, cascade_terms, mixture)
         return least
 
 
 def _ellipsoid(link: _Link, multiplier: Real, past: Real) -> tuple[Complex, Complex]:
     """Return 2·B_n, (multisets, tones, blocks, r, r), and TrΛ·G. Λ is diagonal, and `past` is its direct path's."""
     incident, reflected = (np.ascontiguousarray(np.moveaxis(hop, -1, 1)) for hop in (link.incident, link.reflected))
-    couplings = np.stack([incident, reflected], axis=-1) @ np.stack([reflected, incident], axis=-2)
+    cascade_terms = np.stack([incident, reflected], axis=-1) @ np.stack([reflected, incident], axis=-2)
     weights = 0.5 / (multiplier[..., None] + multiplier[..., None, :])
-    rows = couplings.reshape(*link.direct.shape, -1)
+    rows = cascade_terms.reshape(*link.direct.shape, -1)
     gram = (rows * weights.reshape(len(rows), 1, -1)) @ adjoint(rows)
     gram += link.direct[..., None] * (link.direct.conj() / past[:, None])[:, None]
-    return couplings, gram * (multiplier.sum(axis=(1, 2)) + past)[:, None, None]
+    return cascade_terms, gram * (multiplier.sum(axis=(1, 2)) + past)[:, None, None]
 
 
-def _next_multiplier(link: _Link, couplings: Complex, mixture: Complex) -> tuple[_Link, Real, Real]:
+def _next_multiplier(link: _Link, cascade_terms: Complex, mixture: Complex) -> tuple[_Link, Real, Real]:
     """Return Λ = (Σ_j C_j·C_jᴴ)^½ for C_j = Σ_n W_nj·B_n, and the link in its eigenbasis."""
-    combined = (mixture.mT / 2 @ couplings.reshape(*link.direct.shape, -1)).reshape(couplings.shape)
+    combined = (mixture.mT / 2 @ cascade_terms.reshape(*link.direct.shape, -1)).reshape(cascade_terms.shape)
     stacked = combined.swapaxes(1, 2).reshape(*link.incident.shape[:2], -1, link.incident.shape[2])
     squares, vectors = np.linalg.eigh(adjoint(stacked) @ stacked)  # that sum's conjugate, as C_j is symmetric
     multiplier, past = np.sqrt(np.abs(squares)), np.linalg.norm(np.matvec(mixture.mT, link.direct), axis=-1)

@@ -13,7 +13,7 @@ from bdris_wpt.base.arrays import Complex, Real, adjoint, complex_normal, phase_
 from bdris_wpt.model.channel import Channel, arriving
 from bdris_wpt.model.design import StopReason
 from bdris_wpt.model.problem import Problem
-from bdris_wpt.solvers.beams import aim_and_slopes, best_beams, improved, scaled, strongest_beams
+from bdris_wpt.solvers.beams import best_beams, improved, scaled, strongest_beams, value_and_slopes
 from bdris_wpt.solvers.direct.response import SurfaceResponse
 from bdris_wpt.solvers.direct.settings import DirectSettings
 from bdris_wpt.solvers.interface import Solution
@@ -46,7 +46,7 @@ class _Ascent:
         self._hops = hops.transpose(1, 0, 2).reshape(-1, self._size, hops[:, 0].size)  # (blocks, G, N·(K + U))
 
     def at(self, cascade: Complex, waveforms: Complex) -> _Iterates:
-        values, slopes = aim_and_slopes(self._problem, cascade, waveforms)
+        values, slopes = value_and_slopes(self._problem, cascade, waveforms)
         return _Iterates(waveforms, scaled(slopes, 0.5), values)
 
     def draw(self, count: int, rng: np.random.Generator) -> _Iterates:
@@ -76,8 +76,8 @@ class _Ascent:
             (weights.swapaxes(0, 1) @ hop.mT).swapaxes(0, 1)
             for weights, hop in ((waveforms, channel.incident), (slopes.conj(), channel.reflected))
         )
-        past = np.sum(slopes.conj() * (channel.direct @ waveforms[..., None])[..., 0], axis=(1, 2))
-        return sent, wanted, phase_of(past)
+        direct_term = np.sum(slopes.conj() * (channel.direct @ waveforms[..., None])[..., 0], axis=(1, 2))
+        return sent, wanted, phase_of(direct_term)
 
     def _cascade(self, waveforms: Complex, slopes: Complex) -> Complex:
         """Return H, (B, N, U, K), of the best surface, which here absorbs the waves that it is not asked about."""

@@ -1,6 +1,6 @@
 """The surface step: the Θ that maximises Re Σ w_n·h_n, in closed form.
 
-With C = Σ w_n·couplings_n, that Θ is the conjugate of C's unitary polar factor, block by block.
+With C = Σ w_n·cascade_terms_n, that Θ is the conjugate of C's unitary polar factor, block by block.
 """
 
 from functools import cache
@@ -20,7 +20,7 @@ class SurfaceResponse:
     def __init__(self, link: ReducedLink, elements: int) -> None:
         self._link = link
         self._elements = elements
-        self._rows = link.couplings.reshape(len(link.couplings), -1)
+        self._rows = link.cascade_terms.reshape(len(link.cascade_terms), -1)
         self._has_direct_path = bool(link.direct.any())
 
     def tone_correlation(self) -> Complex:
@@ -33,7 +33,7 @@ class SurfaceResponse:
         step = max(1, _BATCH_ENTRIES // self._rows.shape[1])
         if len(weights) > step:
             return np.concatenate([self.cascade(weights[i : i + step], rough) for i in range(0, len(weights), step)])
-        combined = (weights @ self._rows).reshape(len(weights), *self._link.couplings.shape[1:])
+        combined = (weights @ self._rows).reshape(len(weights), *self._link.cascade_terms.shape[1:])
         if combined.shape[-1] == 1:
             polar = phase_of(combined)
         elif rough:
@@ -50,7 +50,7 @@ class SurfaceResponse:
         """Return the best symmetric unitary Θ, (M, M), for one set of weights, (N,)."""
         if self._has_direct_path:
             weights = weights * phase_of(weights[None] @ self._link.direct).conj()
-        target = (weights @ self._rows).conj().reshape(self._link.couplings.shape[1:])
+        target = (weights @ self._rows).conj().reshape(self._link.cascade_terms.shape[1:])
         # Where C is singular the surface is free. A trace of the identity leaves it open there, not random.
         identity = self._link.compress_diagonal(np.ones(self._elements, complex))
         return self._link.lift(nearest_symmetric_unitary(_unit_norm(target) + 1e-9 * identity))

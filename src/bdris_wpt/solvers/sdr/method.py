@@ -12,13 +12,13 @@ from bdris_wpt.model.architectures.interface import Architecture
 from bdris_wpt.model.design import StopReason
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.rectifiers.taylor import Taylor
-from bdris_wpt.solvers.interface import Method, Solution, Task
+from bdris_wpt.solvers.interface import Method, ProblemShape, Solution
 from bdris_wpt.solvers.sdr.alternation import alternate
 from bdris_wpt.solvers.sdr.relaxation import SdpResult, SdpStatus
 from bdris_wpt.solvers.sdr.scs import MAX_ORDER, order_of, require_scs_fits, solve_with_scs
 from bdris_wpt.solvers.sdr.settings import SdrSettings
 from bdris_wpt.solvers.sdr.structured import solve_structured
-from bdris_wpt.solvers.subspace import reduced_shape, require_couplings_fit
+from bdris_wpt.solvers.subspace import reduced_shape, require_terms_fit
 
 _MAX_UNREDUCED = 2048
 
@@ -27,8 +27,8 @@ class Sdr(SdrSettings, Method):
     designs_for = Taylor  # the relaxation exists for the fourth-order model only
     counted = ("sdps", "sdps_handed_to_scs", "sdps_inaccurate")
 
-    def check(self, task: Task) -> None:
-        architecture, size = task.architecture, task.size
+    def check(self, shape: ProblemShape) -> None:
+        architecture, size = shape.architecture, shape.size
         if architecture.name not in ("fully", "diagonal"):
             raise InputError(f"method 'sdr' supports fully and diagonal; use method 'direct' for {architecture.name}")
         (blocks, rank), corner = reduced_shape(architecture, size, self.reduce), size.has_direct_path
@@ -36,12 +36,12 @@ class Sdr(SdrSettings, Method):
             require_scs_fits(*((blocks + corner, 1) if rank == 1 else (1, rank + corner)))
         if rank > _MAX_UNREDUCED:
             raise InputError(f"sdr.reduce: can be off up to {_MAX_UNREDUCED} elements, or memory would run out")
-        require_couplings_fit(size.tones, blocks, rank)
+        require_terms_fit(size.tones, blocks, rank)
 
-    def memory_bytes(self, task: Task) -> float:
-        blocks, rank = reduced_shape(task.architecture, task.size, self.reduce)
+    def memory_bytes(self, shape: ProblemShape) -> float:
+        blocks, rank = reduced_shape(shape.architecture, shape.size, self.reduce)
         scs_bytes = 10_000 * order_of(blocks, rank) ** 2 if self.backend == "scs" else 0
-        return 9 * 16 * task.size.tones * blocks * rank**2 + scs_bytes
+        return 9 * 16 * shape.size.tones * blocks * rank**2 + scs_bytes
 
     def solve(self, problem: Problem, seed: int) -> Solution:
         solver = SdpSolver(self)
@@ -53,7 +53,7 @@ class Sdr(SdrSettings, Method):
     def identity(self, architecture: Architecture) -> dict[str, Value]:
         return values_of(self, ("reduce", "phase_draws") if architecture.name == "diagonal" else ())
 
-    def is_slow(self, task: Task) -> bool:
+    def is_slow(self, shape: ProblemShape) -> bool:
         return self.backend == "scs"
 
 

@@ -46,7 +46,7 @@ def takagi_phase_search(
     """Algorithm 3: a feasible Θ, (1, r, r), for problem (10)."""
     # Factor Θ = QΣQᵀ. By (11), x is linear in the diagonal that replaces Σ, so no candidate Θ has to be formed.
     unitary = takagi(surface[0])[0]
-    per_entry = np.sum(unitary * (link.couplings[:, 0] @ unitary), axis=1).T * waveform
+    per_entry = np.sum(unitary * (link.cascade_terms[:, 0] @ unitary), axis=1).T * waveform
     direct = link.direct * waveform
 
     # Try Σ = I and K random unit-modulus diagonals, and keep the one with the best current (2).

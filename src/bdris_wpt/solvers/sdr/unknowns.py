@@ -17,8 +17,8 @@ class Unknowns:
     def __init__(self, link: ReducedLink) -> None:
         self.link = link
         self._has_corner = bool(link.direct.any())
-        self.couplings = self._with_corner(link.couplings, link.direct)
-        self.rows = self.couplings.reshape(len(self.couplings), -1)  # a_n
+        self.cascade_terms = self._with_corner(link.cascade_terms, link.direct)
+        self.rows = self.cascade_terms.reshape(len(self.cascade_terms), -1)  # a_n
 
     def _with_corner(self, blocks: Complex, corner: Complex) -> Complex:
         if not self._has_corner:
@@ -34,7 +34,7 @@ class Unknowns:
 
     def to_surface(self, unknowns: Complex) -> Complex:
         """Return the nearest feasible reduced blocks (Σ → I), turned so that the direct path keeps its phase."""
-        _, blocks, rank, _ = self.link.couplings.shape
+        _, blocks, rank, _ = self.link.cascade_terms.shape
         surface = nearest_symmetric_unitary(unknowns[..., :blocks, :rank, :rank])
         return surface * phase_of(unknowns[..., -1:, -1:, -1:]).conj() if self._has_corner else surface
 
@@ -46,4 +46,4 @@ class Unknowns:
         """Return J = ZᴴWZ as N terms B_r of rank one, (N, blocks, g, g), from the eigenvectors of W, (N, N)."""
         values, vectors = np.linalg.eigh(weight)
         mixing = (vectors * np.sqrt(np.maximum(values, 0))).conj().T * waveform
-        return (mixing @ self.rows).conj().reshape(self.couplings.shape)
+        return (mixing @ self.rows).conj().reshape(self.cascade_terms.shape)

@@ -9,20 +9,20 @@ from bdris_wpt.base.arrays import Real
 from bdris_wpt.model.circuit import Circuit
 from bdris_wpt.model.hardware.levels import widest_angle
 from bdris_wpt.model.network import LARGEST_LINK
-from bdris_wpt.solvers.direct.components.objectives import Aim
 from bdris_wpt.solvers.direct.components.batch import Batch, joined
 from bdris_wpt.solvers.direct.components.lbfgs import maximise
+from bdris_wpt.solvers.direct.components.objectives import SearchObjective
 
 
 @dataclass(frozen=True)
-class Landscape:
+class SmoothedObjective:
     """The aim over free variables: an angle u for each component, and the shape of the waveform.
 
     With x = tan u, a component can pass through a short circuit. Under a range, x = tan(edge·sin u).
     `smoothing` rounds off the kink that loss and frequency put at x = 0.
     """
 
-    aim: Aim
+    objective: SearchObjective
     circuit: Circuit
     smoothing: float
     holds_waveform: bool = False
@@ -44,28 +44,28 @@ class Landscape:
         angles, shape = np.split(variables, [self.circuit.architecture.components], axis=-1)
         networks = np.tan(self._edge * np.sin(angles) if self._edge else angles).clip(-LARGEST_LINK, LARGEST_LINK)
         stretch = (1 + networks**2) * (self._edge * np.cos(angles) if self._edge else 1)
-        return networks, stretch, _with_length(shape, math.sqrt(2 * self.aim.problem.power_w))
+        return networks, stretch, _with_length(shape, math.sqrt(2 * self.objective.problem.power_w))
 
     def __call__(self, variables: Real) -> tuple[Real, Real]:
         circuit, (networks, stretch, waveforms) = self.circuit, self.design(variables)
         rounding = self.smoothing * min(self._edge or 1, 1)
         root = np.sqrt(networks**2 + rounding**2)
         response = circuit.respond(circuit.admittances(networks, root - rounding))
-        values, left, right, by_waveform = self.aim.slope(response.cascade, waveforms)
+        values, left, right, by_waveform = self.objective.slope(response.cascade, waveforms)
         by_angle = circuit.gradient(response, left, right, circuit.reactive(stretch, stretch * networks / root))
 
-        shape, budget = variables[:, networks.shape[-1] :], 2 * self.aim.problem.power_w
+        shape, budget = variables[:, networks.shape[-1] :], 2 * self.objective.problem.power_w
         by_shape = by_waveform - waveforms * np.vecdot(waveforms, by_waveform)[:, None] / budget
         by_shape *= np.sqrt(budget / np.vecdot(shape, shape))[:, None] * (not self.holds_waveform)
         return values, np.hstack([by_angle, by_shape])
 
-    def climb(self, batch: Batch, steps: int, tolerance: float = 1e-4) -> tuple[Batch, bool]:
+    def maximise(self, batch: Batch, steps: int, tolerance: float = 1e-4) -> tuple[Batch, bool]:
         """Return the designs that are reached, judged without smoothing, and whether all settled."""
         reached, settled = [], True
         for run in self.circuit.batches(len(batch.values)):
             variables, has_settled = maximise(self, self.variables(batch.take(run)), steps, tolerance)
             networks, _, waveforms = self.design(variables)
-            reached.append(self.aim.judged(self.circuit, networks, waveforms, 0 if self.holds_waveform else 3))
+            reached.append(self.objective.judged(self.circuit, networks, waveforms, 0 if self.holds_waveform else 3))
             settled &= has_settled
         return joined(*reached), settled
 

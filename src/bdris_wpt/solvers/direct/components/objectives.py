@@ -19,7 +19,7 @@ from bdris_wpt.solvers.waveform import best_amplitudes, optimise_amplitudes
 _LEAST_VALUE = 1e-200  # of a dead link
 
 
-class Slope(NamedTuple):
+class Gradient(NamedTuple):
     """The aim, (B,), which changes by Re Σ_n left_nᵀ·dH_n·right_n + by_waveform·d(waveform)."""
 
     values: Real
@@ -29,11 +29,11 @@ class Slope(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Aim(ABC):
+class SearchObjective(ABC):
     problem: Problem
 
     @staticmethod
-    def of(problem: Problem) -> "Aim":
+    def of(problem: Problem) -> "SearchObjective":
         return _OneReceiver(problem) if problem.channel.receivers == 1 else _SeveralReceivers(problem)
 
     @abstractmethod
@@ -41,7 +41,7 @@ class Aim(ABC):
         """Return the vectors, (B, D), for waveforms (B, N, K)."""
 
     @abstractmethod
-    def slope(self, cascade: Complex, waveforms: Real) -> Slope: ...
+    def slope(self, cascade: Complex, waveforms: Real) -> Gradient: ...
 
     @abstractmethod
     def improved(self, cascade: Complex, waveforms: Real, steps: int) -> Real:
@@ -57,18 +57,18 @@ class Aim(ABC):
         return Batch(networks, waveforms, self.slope(cascade, waveforms).values)
 
 
-class _OneReceiver(Aim):
+class _OneReceiver(SearchObjective):
     """The best beams and phases follow from the cascade, so a waveform is its amplitude on each tone."""
 
     def packed(self, waveforms: Complex) -> Real:
         return np.linalg.norm(waveforms, axis=-1)
 
-    def slope(self, cascade: Complex, waveforms: Real) -> Slope:
+    def slope(self, cascade: Complex, waveforms: Real) -> Gradient:
         gains, beam = _gains_and_beams(cascade)
         value, gradient = self.problem.rectifier.objective(gains * np.abs(waveforms))
         value = np.maximum(value, _LEAST_VALUE)
         gradient = gradient / value[:, None]
-        return Slope(
+        return Gradient(
             np.log(value), (gradient * np.abs(waveforms))[..., None], beam, gradient * gains * np.sign(waveforms)
         )
 
@@ -87,7 +87,7 @@ def _gains_and_beams(cascade: Complex) -> tuple[Real, Complex]:
     return gains[..., 0], np.divide(rows.conj(), gains, out=even, where=gains > 1e-300)
 
 
-class _SeveralReceivers(Aim):
+class _SeveralReceivers(SearchObjective):
     """A waveform is the real and imaginary parts of s."""
 
     def packed(self, waveforms: Complex) -> Real:
@@ -96,11 +96,11 @@ class _SeveralReceivers(Aim):
     def _unpacked(self, waveforms: Real) -> Complex:
         return np.ascontiguousarray(waveforms).view(complex).reshape(len(waveforms), self.problem.channel.tones, -1)
 
-    def slope(self, cascade: Complex, waveforms: Real) -> Slope:
-        value, slopes = beams.aim_and_slopes(self.problem, cascade, sent := self._unpacked(waveforms))
+    def slope(self, cascade: Complex, waveforms: Real) -> Gradient:
+        value, slopes = beams.value_and_slopes(self.problem, cascade, sent := self._unpacked(waveforms))
         value = np.maximum(value, _LEAST_VALUE)
         slopes = slopes / value[:, None, None]
-        return Slope(np.log(value), slopes.conj(), sent, self.packed(beams.waveform_slopes(cascade, slopes)))
+        return Gradient(np.log(value), slopes.conj(), sent, self.packed(beams.waveform_slopes(cascade, slopes)))
 
     def improved(self, cascade: Complex, waveforms: Real, steps: int) -> Real:
         return self.packed(beams.improved(self.problem, cascade, self._unpacked(waveforms), steps))

@@ -12,20 +12,22 @@ from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.rectifiers.taylor import Taylor
 from bdris_wpt.solvers.direct.components.search import Search
 from bdris_wpt.solvers.direct.settings import DirectSettings
-from bdris_wpt.solvers.interface import Solution, Task
+from bdris_wpt.solvers.interface import ProblemShape, Solution
 
 _MAX_BLOCK = 256
 _MAX_ENTRIES = 2**22  # tones × receivers × M × the block size, which is M if each tone has its own Θ
 _SLOW_ENTRIES = 2**13
 
 
-def design_parts(
+def design_components(
     problem: Problem, settings: DirectSettings, seed: int, solve: Callable[[Problem, int], Solution]
 ) -> Solution:
     """`solve` serves for the simpler problems, whose designs this one is never worse than."""
     channel, architecture, hardware = problem.channel, problem.architecture, problem.hardware
     ideal = replace(problem, hardware=Hardware())
-    guide = solve(replace(ideal, channel=decoupled(channel), architecture=Task.of(problem).enclosing_blocks), seed)
+    guide = solve(
+        replace(ideal, channel=decoupled(channel), architecture=ProblemShape.of(problem).enclosing_blocks), seed
+    )
     search = Search(problem, settings, seed, guide)
     if is_exact(problem):
         return search.exactly()
@@ -47,9 +49,9 @@ def is_exact(problem: Problem) -> bool:
     return is_full and problem.hardware.is_ideal and coupling is not None and coupling.ndim == 2
 
 
-def require_searchable(task: Task) -> None:
-    size, block = task.size, task.enclosing_blocks.block_size
-    width = size.elements if task.hardware.frequency_dependent else block
+def require_searchable(shape: ProblemShape) -> None:
+    size, block = shape.size, shape.enclosing_blocks.block_size
+    width = size.elements if shape.hardware.frequency_dependent else block
     entries = size.tones * size.receivers * size.elements * width
     if block > _MAX_BLOCK or entries > _MAX_ENTRIES:
         raise InputError(
@@ -58,5 +60,5 @@ def require_searchable(task: Task) -> None:
         )
 
 
-def takes_seconds(task: Task) -> bool:
-    return task.size.tones * task.size.elements * task.enclosing_blocks.block_size >= _SLOW_ENTRIES
+def takes_seconds(shape: ProblemShape) -> bool:
+    return shape.size.tones * shape.size.elements * shape.enclosing_blocks.block_size >= _SLOW_ENTRIES

@@ -8,9 +8,9 @@ from bdris_wpt.model.circuit import Circuit
 from bdris_wpt.model.decoupling import decoupled
 from bdris_wpt.model.hardware.components import nodal_entries
 from bdris_wpt.model.network import LARGEST_LINK, mode_susceptance
-from bdris_wpt.solvers.direct.components.objectives import Aim
 from bdris_wpt.solvers.direct.components.batch import Batch, joined
 from bdris_wpt.solvers.direct.components.coupled import diagonal_networks
+from bdris_wpt.solvers.direct.components.objectives import SearchObjective
 from bdris_wpt.solvers.direct.components.views import View
 from bdris_wpt.solvers.waveform import at_full_power
 
@@ -24,9 +24,9 @@ _FIT_STEPS = 40
 class Starts:
     """A target is the wave that should leave the decoupled surface. It is tried at several common phases."""
 
-    def __init__(self, aim: Aim, view: View, rng: np.random.Generator) -> None:
+    def __init__(self, objective: SearchObjective, view: View, rng: np.random.Generator) -> None:
         problem, self._beams = view
-        self._aim, self._problem, self._rng, self._link = aim, problem, rng, decoupled(problem.channel)
+        self._objective, self._problem, self._rng, self._link = objective, problem, rng, decoupled(problem.channel)
         self._circuit = Circuit(problem.channel, problem.architecture, problem.hardware)
         self._has_links = problem.architecture.components > problem.channel.elements
         self._turns = self._common_phases(3 if self._has_links else 6)
@@ -81,7 +81,7 @@ class Starts:
 
     def _batch(self, networks: Real, shapes: Real) -> Batch:
         amplitudes = at_full_power(np.broadcast_to(shapes, (len(networks), self._link.tones)), self._problem.power_w)
-        waveforms = self._aim.packed(amplitudes[..., None] * self._beams)
+        waveforms = self._objective.packed(amplitudes[..., None] * self._beams)
         return Batch(networks.clip(-LARGEST_LINK, LARGEST_LINK), waveforms, np.zeros(len(networks)))
 
     def _best_waves(self, block_size: int) -> Complex:

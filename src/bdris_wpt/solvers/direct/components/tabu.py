@@ -5,24 +5,24 @@ import numpy as np
 from bdris_wpt.base.arrays import Complex, Real
 from bdris_wpt.model.circuit import Circuit, Response
 from bdris_wpt.model.hardware.levels import level_value, nearest_level
-from bdris_wpt.solvers.direct.components.objectives import Aim, Slope
 from bdris_wpt.solvers.direct.components.batch import Batch, joined
+from bdris_wpt.solvers.direct.components.objectives import Gradient, SearchObjective
 
 _NEARBY_LEVELS = np.array([1, -1, 2, -2])
 _RECORD = 1e-3  # the gain in the log objective by which a frozen component must promise to beat the best
 _LEAST_AMPLITUDE = 0.02  # of the largest, so that an idle tone can come back
 
 
-def walk(aim: Aim, circuit: Circuit, starts: Batch, moves: int, rng: np.random.Generator) -> Batch:
+def walk(objective: SearchObjective, circuit: Circuit, starts: Batch, moves: int, rng: np.random.Generator) -> Batch:
     """Round each start, and return the best design on its walk.
 
     A walk takes the best move even if it loses, and then leaves that component alone for a while.
     """
     runs = circuit.batches(len(starts.values))
-    return joined(*(_walk(aim, circuit, starts.take(run), moves, rng) for run in runs))
+    return joined(*(_walk(objective, circuit, starts.take(run), moves, rng) for run in runs))
 
 
-def _walk(aim: Aim, circuit: Circuit, starts: Batch, moves: int, rng: np.random.Generator) -> Batch:
+def _walk(objective: SearchObjective, circuit: Circuit, starts: Batch, moves: int, rng: np.random.Generator) -> Batch:
     hardware, (count, components) = circuit.hardware, starts.networks.shape
     level_count = 2**hardware.susceptance_bits
     offsets = np.append(0, np.arange(1, level_count) if level_count <= 8 else _NEARBY_LEVELS)
@@ -40,8 +40,8 @@ def _walk(aim: Aim, circuit: Circuit, starts: Batch, moves: int, rng: np.random.
     for move, tenure in enumerate(tenures):
         admittances = circuit.admittances(values.reshape(-1, components)).reshape(len(offsets), count, -1, components)
         response = circuit.respond(admittances[0], with_inverse=True)
-        waveforms = aim.improved(response.cascade, _awake(waveforms, response.cascade.shape[1]), 1)
-        slope = aim.slope(response.cascade, waveforms)
+        waveforms = objective.improved(response.cascade, _awake(waveforms, response.cascade.shape[1]), 1)
+        slope = objective.slope(response.cascade, waveforms)
         is_record = slope.values > best.values
         for kept, now in zip(best, (values[0], waveforms, slope.values), strict=True):
             kept[is_record] = now[is_record]
@@ -62,7 +62,7 @@ def _awake(waveforms: Real, tones: int) -> Real:
     return np.where(sizes < least, least, by_tone).reshape(waveforms.shape)
 
 
-def _gains(circuit: Circuit, response: Response, slope: Slope, changes: Complex) -> Real:
+def _gains(circuit: Circuit, response: Response, slope: Gradient, changes: Complex) -> Real:
     """Return the gain of each move, (choices, B, C), to first order in the powers, from δ, (choices, B, F, C)."""
     count, circuits, components = changes.shape[1:]
     slopes = circuit.sensitivities(np.matvec(response.forward.mT, slope.right)[:, :, None], response.backward)
