@@ -1,4 +1,4 @@
-"""Every method, channel model, rectifier and architecture: its name, its class, and its words on a figure.
+"""Every choice that a config can name, such as a method or a rectifier: its class, and its words on a figure.
 
 Jobs are handed objects and look nothing up here. So a new line here reruns nothing, and a job's source digest
 starts from the modules of the classes that it uses.
@@ -10,8 +10,10 @@ from typing import TypeVar
 
 from bdris_wpt.base.errors import InputError, suggestion
 from bdris_wpt.model.architectures.interface import Architecture
+from bdris_wpt.model.objective import Objective
 from bdris_wpt.model.propagation.interface import ChannelModel
 from bdris_wpt.model.rectifiers.interface import Rectifier
+from bdris_wpt.model.transmitter import Limit
 from bdris_wpt.solvers.interface import Method
 
 _Kind = TypeVar("_Kind")
@@ -33,6 +35,12 @@ CHANNEL_MODELS = Registry[ChannelModel](
 RECTIFIERS = Registry[Rectifier](
     ("taylor", "model.rectifiers.taylor:Taylor", "Fourth order"),
     ("diode", "model.rectifiers.diode:Diode", "Exact diode"),
+)
+OBJECTIVES = Registry[Objective](
+    ("sum", "model.objective:WeightedSum", "Sum of the currents"),
+)
+LIMITS = Registry[Limit](
+    # The paper's transmitter has none beside its power budget.
 )
 # A capital after a colon stands for a whole number, which takes the place of {} in the title.
 ARCHITECTURES = Registry[Architecture](

@@ -3,6 +3,7 @@ import math
 import numpy as np
 import pytest
 
+from bdris_wpt.model.channel import link_of
 from bdris_wpt.model.propagation.estimation import estimate
 from bdris_wpt.model.propagation.scenario import Scenario, steering_vector
 from bdris_wpt.model.propagation.seeds import Stream, solver_seed, stream
@@ -68,7 +69,7 @@ def test_direct_path_has_its_power_and_leaves_the_hops_alone():
 
 
 def test_estimate_has_its_normalised_error():
-    channel = Scenario(256, 16).draw(0)
+    channel = link_of(Scenario(256, 16).draw(0))
     error = estimate(channel, -10, 0, 0).reflected - channel.reflected
     assert np.sum(np.abs(error) ** 2) / np.sum(np.abs(channel.reflected) ** 2) == pytest.approx(0.1, rel=0.05)
     np.testing.assert_allclose(estimate(channel, -200, 0, 0).incident, channel.incident, rtol=1e-6)

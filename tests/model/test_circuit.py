@@ -8,6 +8,7 @@ import pytest
 from reference import built_cascade, gaussian, passive, rayleigh
 
 from bdris_wpt import Channel, Hardware
+from bdris_wpt.model.channel import link_of
 from bdris_wpt.model.circuit import Circuit
 from bdris_wpt.registry import make_architecture
 
@@ -31,7 +32,7 @@ def case(name, hardware, couplings):
     rng, plain = np.random.default_rng(1), rayleigh(1, 4, 3, direct=1e-4)
     coupling = passive(rng, 4, *couplings).squeeze() if couplings else None
     channel, architecture = Channel(plain.incident, plain.reflected, plain.direct, coupling), make_architecture(name, 4)
-    return channel, Circuit(channel, architecture, hardware), rng.standard_normal((2, architecture.components))
+    return channel, Circuit(link_of(channel), architecture, hardware), rng.standard_normal((2, architecture.components))
 
 
 @every_circuit
@@ -92,7 +93,7 @@ def test_ngspice_meets_the_cascade_of_a_coupled_link_and_its_parts(tmp_path):
             parts.append(f"R{k} {nodes} {1 / (abs(value) * (hertz / 1e9) ** np.sign(value) / 15 + 3e-4)}")
         simulated.append(waves(parts, 1, [1, ports[-1]], hertz)[1])
     np.testing.assert_allclose(
-        Circuit(channel, architecture, LOSSY).cascades(network[None]).ravel(), simulated, rtol=1e-7
+        Circuit(link_of(channel), architecture, LOSSY).cascades(network[None]).ravel(), simulated, rtol=1e-7
     )
 
 

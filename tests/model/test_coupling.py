@@ -6,7 +6,8 @@ from reference import passive, rayleigh
 from scipy.integrate import quad
 
 from bdris_wpt import Channel, InputError, Scenario, solve
-from bdris_wpt.model.decoupling import as_if_uncoupled, decoupled
+from bdris_wpt.model.channel import link_of
+from bdris_wpt.model.coupling import as_if_uncoupled, decoupled
 from bdris_wpt.model.propagation.dipoles import dipole_array, mutual_impedance_ohm
 
 
@@ -66,13 +67,15 @@ def test_a_blind_designer_sees_the_lone_elements(direct_path_loss_db):
         for name in ("none", "dipoles")
     )
     for name in ("incident", "reflected", "direct"):
-        np.testing.assert_allclose(getattr(as_if_uncoupled(coupled), name), getattr(alone, name), rtol=1e-9)
+        np.testing.assert_allclose(
+            getattr(as_if_uncoupled(link_of(coupled)), name), getattr(link_of(alone), name), rtol=1e-9
+        )
 
 
 def test_a_large_dense_array_stays_passive_and_within_its_bound():
     channel = Scenario(144, 1, coupling="dipoles", spacing_wavelengths=0.25).draw(0)
     design = solve(channel, 1)
-    assert not decoupled(channel).has_direct_path
+    assert not decoupled(link_of(channel)).has_direct_path
     assert 0.999 * design.upper_bound < design.i_dc <= design.upper_bound
 
 

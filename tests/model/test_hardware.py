@@ -8,11 +8,12 @@ import pytest
 from reference import rayleigh
 
 from bdris_wpt import Diode, Taylor, dc_current, solve, spice_netlist
+from bdris_wpt.model.channel import link_of
 from bdris_wpt.model.hardware.components import component_susceptances
 from bdris_wpt.model.hardware.levels import available
 from bdris_wpt.model.hardware.limits import Hardware
 from bdris_wpt.model.propagation.scenario import Scenario
-from bdris_wpt.model.surface import Surface
+from bdris_wpt.model.surface import ComponentSurface, MatrixSurface
 from bdris_wpt.registry import make_architecture
 
 every_architecture = pytest.mark.parametrize("name", ["fully", "diagonal", "group:4", "tree"])
@@ -36,7 +37,8 @@ def test_each_impairment_tends_to_the_ideal(name, direct, near_ideal):
     design = solve(channel, 1e4, name)
     errors = []
     for smallness in (0.2, 1e-9):
-        cascade = Surface(channel, make_architecture(name, 8), near_ideal(smallness), design.theta).cascade()
+        surface = MatrixSurface(make_architecture(name, 8), design.theta)
+        cascade = surface.built(link_of(channel), near_ideal(smallness)).cascade(link_of(channel)).ravel()
         errors.append(np.abs(np.abs(cascade) / np.abs(channel.cascade(design.theta)) - 1).max())
     assert errors[0] > 1e-3
     assert errors[1] < 1e-4
@@ -48,7 +50,8 @@ def test_each_impairment_tends_to_the_ideal(name, direct, near_ideal):
 def test_a_lossy_surface_is_passive_and_reciprocal(name, quality):
     channel = rayleigh(2, 8, 4)
     hardware = Hardware(quality_factor=quality, frequency_dependent=True, bandwidth_hz=1e9)
-    theta = Surface(channel, make_architecture(name, 8), hardware, solve(channel, 1e4, name).theta).theta()[2]
+    surface = MatrixSurface(make_architecture(name, 8), solve(channel, 1e4, name).theta)
+    theta = surface.built(link_of(channel), hardware).scattering_matrix(link_of(channel))[2]
     gains = np.linalg.svd(theta, compute_uv=False)
     np.testing.assert_allclose(theta, theta.T, atol=1e-12)
     assert gains.max() <= 1 + 1e-12
@@ -59,9 +62,8 @@ def test_a_lossy_surface_is_passive_and_reciprocal(name, quality):
 def test_one_lossy_component_meets_its_reflection_coefficient(susceptance, at_twice_the_frequency):
     impedance = 1 / (abs(at_twice_the_frequency) / 20 + 1j * at_twice_the_frequency)
     hardware = Hardware(quality_factor=20, frequency_dependent=True, carrier_hz=1e9, bandwidth_hz=2e9)
-    theta = Surface(
-        rayleigh(0, 1, 2), make_architecture("fully", 1), hardware, None, np.array([[susceptance]])
-    ).theta()[1]
+    surface = ComponentSurface(make_architecture("fully", 1), np.array([[susceptance]]), hardware)
+    theta = surface.scattering_matrix(link_of(rayleigh(0, 1, 2)))[1]
     np.testing.assert_allclose(theta, (impedance - 50) / (impedance + 50))
 
 

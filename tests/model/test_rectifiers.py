@@ -10,7 +10,8 @@ from scipy.special import logsumexp
 
 from bdris_wpt import Diode, Taylor
 from bdris_wpt.model.problem import Problem
-from bdris_wpt.solvers.waveform import at_full_power, optimise_amplitudes
+from bdris_wpt.model.transmitter import Transmitter
+from bdris_wpt.solvers.waveform import optimise_amplitudes
 
 seeds = st.integers(0, 10**6)
 
@@ -48,12 +49,14 @@ def test_step_of_algorithm_1_meets_cvxpy():
     import cvxpy as cp
 
     rng = np.random.default_rng(2)
-    gains, start = 4e-4 * rng.uniform(0.3, 1, 6), at_full_power(rng.random(6), 100)
+    gains, start = 4e-4 * rng.uniform(0.3, 1, 6), Transmitter(100).at_full_power(rng.random(6))
     gradient = central_difference(lambda s: time_domain_current(gains * s), start, 1e-4)
     amplitudes = cp.Variable(6)
     cp.Problem(cp.Maximize(gradient / gradient.max() @ amplitudes), [cp.sum_squares(amplitudes) <= 200]).solve()
-    stepped, converged = optimise_amplitudes(Problem(None, None, 100, Taylor()), gains, start, 1e-5, max_steps=1)
-    np.testing.assert_allclose(stepped, amplitudes.value, rtol=1e-3)
+    stepped, converged = optimise_amplitudes(
+        Problem(None, None, 100, Taylor()), gains[None], start[None], 1e-5, max_steps=1
+    )
+    np.testing.assert_allclose(stepped[0], amplitudes.value, rtol=1e-3)
     assert not converged
 
 
@@ -62,10 +65,8 @@ def test_step_of_algorithm_1_meets_cvxpy():
 def test_no_waveform_beats_the_bound(rectifier, seed, tones, exponent, flat):
     rng = np.random.default_rng(seed)
     gains = 10**exponent * (np.ones(tones) if flat else rng.random(tones))
-    starts = at_full_power(np.vstack([np.eye(tones), rng.random((8, tones))]), 100)
-    best, _ = optimise_amplitudes(
-        Problem(None, None, 100, rectifier), np.tile(gains, (len(starts), 1)), starts, 1e-9, 200
-    )
+    starts = Transmitter(100).at_full_power(np.vstack([np.eye(tones), rng.random((8, tones))]))
+    best, _ = optimise_amplitudes(Problem(None, None, 100, rectifier), gains[None], starts[None], 1e-9, 200)
     reached, bound = rectifier.current(gains * best).max(), rectifier.upper_bound(gains, 100)
     assert reached <= bound * (1 + 1e-10)
     assert tones > 1 or bound <= reached * (1 + 1e-10)
@@ -109,6 +110,6 @@ def test_the_diode_gives_the_same_in_batches(monkeypatch):
     tones, diode = 1e-2 * np.random.default_rng(0).random((3, 5, 8)), Diode()
     whole = diode.current(tones), *diode.objective(tones)
     monkeypatch.setattr("bdris_wpt.model.rectifiers.diode._BATCH_SAMPLES", 512)
-    assert len(list(diode._drives(tones))) > 2
+    assert len(list(diode._drives(tones.reshape(-1, 8), 128))) > 2
     for batched, expected in zip((diode.current(tones), *diode.objective(tones)), whole, strict=True):
         np.testing.assert_allclose(batched, expected, rtol=1e-12)

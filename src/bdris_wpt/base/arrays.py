@@ -1,10 +1,14 @@
 """Array types, and the small array operations that every solver needs."""
 
+from collections.abc import Hashable, Iterable
+
 import numpy as np
 from numpy.typing import NDArray
 
 Complex = NDArray[np.complex128]
 Real = NDArray[np.float64]
+Indices = NDArray[np.intp]
+Mask = NDArray[np.bool_]
 
 
 def phase_of(values: Complex) -> Complex:
@@ -37,3 +41,16 @@ def block_diagonal(blocks: Complex) -> Complex:
     matrix = np.zeros((count, size, count, size), blocks.dtype)
     matrix[np.arange(count), :, np.arange(count), :] = blocks
     return matrix.reshape(count * size, count * size)
+
+
+def with_norm(vectors: Real, norm: float) -> Real:
+    """Scale each row, (B, D), to this Euclidean norm."""
+    return vectors * (norm / np.sqrt(np.vecdot(vectors, vectors)))[:, None]
+
+
+def groups_by(keys: Iterable[Hashable]) -> list[list[int]]:
+    """Return the indices of equal keys together, such as those of the realizations that fit into one array."""
+    groups: dict[Hashable, list[int]] = {}
+    for index, key in enumerate(keys):
+        groups.setdefault(key, []).append(index)
+    return list(groups.values())

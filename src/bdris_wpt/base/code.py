@@ -3,7 +3,7 @@
 import ast
 import hashlib
 import json
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import cache
 from importlib.util import resolve_name
 from pathlib import Path
@@ -30,9 +30,24 @@ def imported_files(starts: Iterable[str], find: Callable[[str], Path | None]) ->
 
 
 @cache
+def parsed(code: bytes) -> ast.Module:
+    """Return the syntax tree of a module."""
+    return ast.parse(code)
+
+
+def _statements(tree: ast.AST) -> Iterator[ast.AST]:
+    """Walk a tree like `ast.walk`, but not into expressions, which are most of it and hold no import."""
+    pending = [tree]
+    for node in pending:
+        pending += [child for child in ast.iter_child_nodes(node) if not isinstance(child, ast.expr)]
+        yield node
+
+
+@cache
 def imports(code: bytes, package: str) -> list[str]:
+    """Return the modules that this code, in this package, may import."""
     imported = []
-    for node in ast.walk(ast.parse(code)):
+    for node in _statements(parsed(code)):
         if isinstance(node, ast.Import):
             imported += [alias.name for alias in node.names]
         elif isinstance(node, ast.ImportFrom):

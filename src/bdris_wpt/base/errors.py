@@ -1,12 +1,17 @@
 """The one error that bad input raises, and helpers that word it."""
 
 import difflib
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from typing import Any, TypeVar
+
+_Result = TypeVar("_Result")
 
 
 class InputError(ValueError):
     """Input that cannot be used. The message names the key or file and the cause."""
+
+    _item: int | None = None
 
 
 def suggestion(word: object, known: Iterable[str]) -> str:
@@ -29,3 +34,20 @@ def error_context(place: object) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"{place}: {error}") from error.__cause__
+
+
+def map_batch(function: Callable[..., _Result], *columns: Iterable[Any]) -> list[_Result]:
+    """Call a function on each item of a batch. An `InputError` remembers the item, for `failed_item`."""
+    results = []
+    for index, arguments in enumerate(zip(*columns, strict=True)):
+        try:
+            results.append(function(*arguments))
+        except InputError as error:
+            error._item = index
+            raise
+    return results
+
+
+def failed_item(error: InputError) -> int | None:
+    """Return the place in its batch of the item that caused an error, if that is known."""
+    return error._item

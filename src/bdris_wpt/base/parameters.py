@@ -3,6 +3,7 @@
 import numbers
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, fields
+from functools import cache
 from typing import Any
 
 from bdris_wpt.base.errors import InputError, require_choice
@@ -77,6 +78,12 @@ def parameter(default: Value, *definition: Any, **more: Any) -> Any:
 
 
 def parameters_of(kind: Any) -> dict[str, Parameter]:
+    """Return the definitions of the parameters of a dataclass, or of one of its objects."""
+    return dict(_parameters(kind if isinstance(kind, type) else type(kind)))
+
+
+@cache
+def _parameters(kind: type) -> dict[str, Parameter]:
     return {each.name: each.metadata["parameter"] for each in fields(kind) if "parameter" in each.metadata}
 
 
@@ -90,4 +97,5 @@ class Checked:
 
     def __post_init__(self) -> None:
         for name, definition in parameters_of(self).items():
-            definition.check(name, getattr(self, name))
+            if getattr(self, name) is not definition.default:
+                definition.check(name, getattr(self, name))

@@ -23,9 +23,11 @@ def takagi(symmetric: Complex) -> tuple[Complex, Real]:
     upper = vectors[..., : size - 1 : -1]
     unitary = upper[..., :size, :] + 1j * upper[..., size:, :]
     # Where σ = 0, q and j·q can both be among the upper half. QR completes the basis there.
-    if (values[..., size] <= 0.1 * values[..., -1]).any():
-        unitary, triangle = np.linalg.qr(unitary)
-        unitary *= phase_of(triangle.diagonal(axis1=-2, axis2=-1))[..., None, :]
+    # The blocks of one surface decide that together, and each surface of a batch for itself.
+    is_deficient = np.atleast_1d(values[..., size] <= 0.1 * values[..., -1]).any(axis=-1)
+    if is_deficient.any():
+        completed, triangle = np.linalg.qr(unitary[is_deficient])
+        unitary[is_deficient] = completed * phase_of(triangle.diagonal(axis1=-2, axis2=-1))[..., None, :]
     return unitary, np.maximum(values[..., : size - 1 : -1], 0)
 
 

@@ -1,4 +1,4 @@
-"""One realization of the link."""
+"""A channel as users give and see it, and its conversion to the package's own `Link`."""
 
 from dataclasses import dataclass
 
@@ -9,7 +9,8 @@ from bdris_wpt.base.arrays import Complex
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.base.parameters import Label, Parameter, Range
 from bdris_wpt.model.coupling import checked_coupling
-from bdris_wpt.model.link_size import LinkSize, require_within_limits
+from bdris_wpt.model.link import Link, received_tones
+from bdris_wpt.model.link_size import require_within_limits
 
 PATHS = ("incident", "reflected", "direct")
 MAX_MAGNITUDE = 1e12  # keeps the fourth power of any received signal finite
@@ -88,7 +89,8 @@ class Channel:
         paths = {name: np.mean(np.abs(getattr(self, name)) ** 2) for name in PATHS}
         gains = (f"{name} {10 * np.log10(gain):.1f} dB" if gain else f"no {name} path" for name, gain in paths.items())
         elements = f"{self.elements} {'' if self.coupling is None else 'coupled '}elements"
-        elements += f", K = {self.antennas} antennas, U = {self.receivers} receivers" * (self.direct.ndim > 1)
+        if self.direct.ndim > 1:
+            elements += f", K = {self.antennas} antennas, U = {self.receivers} receivers"
         return f"<Channel: N = {self.tones} tones, M = {elements}; mean gains: {', '.join(gains)}>"
 
     @property
@@ -113,40 +115,33 @@ class Channel:
 
     def cascade(self, theta: Complex) -> Complex:
         """Return h_n = h_D,n + h_R,nᵀ Θ h_I,n, shaped like h_D. Θ is (M, M), or (N, M, M) with one per tone."""
-        if self.coupling is not None:  # the waves that leave the network come back to it, again and again
-            theta = np.asarray(np.linalg.solve(np.eye(self.elements) - theta @ self.coupling, theta), complex)
-        if self.direct.ndim > 1:
-            return self.direct + self.reflected.mT @ (theta @ self.incident)
-        scattered = self.incident @ theta.T if theta.ndim == 2 else (theta @ self.incident[..., None])[..., 0]
-        return self.direct + (self.reflected * scattered).sum(axis=-1)
+        thetas = theta.reshape(-1, self.elements, self.elements)
+        return link_of(self).cascade(thetas).reshape(self.direct.shape)
 
 
-def size_of(channel: Channel) -> LinkSize:
-    """The hops' true rank is found during the reduction, which then checks the size again."""
-    has = channel.has_direct_path, channel.coupling is not None
-    return LinkSize(channel.tones, channel.elements, 1, *has, channel.antennas, channel.receivers)
+def link_of(channel: Channel) -> Link:
+    """Return a view of a channel with every axis present."""
+    tones, elements = channel.incident.shape[:2]
+    incident = channel.incident.reshape(tones, elements, -1)
+    reflected = channel.reflected.reshape(tones, elements, -1)
+    direct = channel.direct.reshape(tones, reflected.shape[-1], -1)
+    coupling = None if channel.coupling is None else channel.coupling.reshape(-1, elements, elements)
+    return Link(incident, reflected, direct, coupling)
+
+
+def channel_of(link: Link) -> Channel:
+    """Return a link as users see it: in the paper's shapes if it has one antenna and one receiver."""
+    coupling = link.coupling
+    if coupling is not None and len(coupling) == 1:
+        coupling = coupling[0]
+    if link.antennas * link.receivers == 1:
+        return Channel(*link.squeeze_siso(), coupling)
+    return Channel(link.incident, link.reflected, link.direct, coupling)
 
 
 def waveform_shape(channel: Channel) -> tuple[int, ...]:
+    """Return the shape in which users give and get a waveform on this channel: (N,) or (N, K)."""
     return (channel.tones, *channel.incident.shape[2:])
-
-
-def arriving(cascade: Complex, waveform: Complex) -> Complex:
-    """Return the received tones x in √W: (N,), or (U, N) for an array's cascade."""
-    return waveform * cascade if cascade.ndim == 1 else np.matvec(cascade, waveform).T
-
-
-def with_array_axes(channel: Channel) -> tuple[Complex, Complex, Complex]:
-    """Return the paths as (N, M, K), (N, M, U) and (N, U, K), also where K = U = 1."""
-    incident, reflected = np.atleast_3d(channel.incident, channel.reflected)
-    return incident, reflected, channel.direct.reshape(channel.tones, channel.receivers, channel.antennas)
-
-
-def squeeze_siso(incident: Complex, reflected: Complex, direct: Complex, coupling: Complex | None = None) -> Channel:
-    """Return the channel with these paths; in the paper's shapes if it has one antenna and one receiver."""
-    if direct.size == len(direct):
-        return Channel(incident.reshape(len(direct), -1), reflected.reshape(len(direct), -1), direct.ravel(), coupling)
-    return Channel(incident, reflected, direct, coupling)
 
 
 def stacked(channels: list[Channel]) -> dict[str, Complex]:
@@ -158,19 +153,20 @@ def stacked(channels: list[Channel]) -> dict[str, Complex]:
 
 
 def checked_theta(channel: Channel, values: ArrayLike) -> Complex:
+    """Return a caller's Θ, of one matrix or one per tone, as (F, M, M)."""
     theta, square = checked_array("theta", values), (channel.elements, channel.elements)
     if theta.shape not in (square, (channel.tones, *square)):
         raise InputError(f"theta must have the shape {square} or {(channel.tones, *square)}, not {theta.shape}")
-    return theta
+    return theta.reshape(-1, *square)
 
 
-def received_tones(channel: Channel, theta: ArrayLike, waveform: ArrayLike) -> Complex:
-    """Return x_n = s_n·h_n in √W, (N,) or (U, N), from a caller's arrays."""
+def checked_received_tones(channel: Channel, theta: ArrayLike, waveform: ArrayLike) -> Complex:
+    """Return x_n = s_n·h_n in √W, (U, N), from a caller's arrays."""
     require_channel(channel)
     theta, waveform = checked_theta(channel, theta), checked_array("waveform", waveform)
     if waveform.shape != waveform_shape(channel):
         raise InputError(f"waveform must have the shape {waveform_shape(channel)}, not {waveform.shape}")
-    return arriving(channel.cascade(theta), waveform)
+    return received_tones(link_of(channel).cascade(theta), waveform.reshape(channel.tones, -1))
 
 
 def require_channel(channel: object) -> None:

@@ -19,11 +19,10 @@ from numpy.typing import NDArray
 from bdris_wpt.base.arrays import Complex, Real, block_diagonal
 from bdris_wpt.base.units import REFERENCE_IMPEDANCE_OHM
 from bdris_wpt.model.architectures.interface import Architecture
-from bdris_wpt.model.channel import Channel
 from bdris_wpt.model.coupling import Ports
-from bdris_wpt.model.decoupling import ports_of
 from bdris_wpt.model.hardware.components import nodal_matrix
 from bdris_wpt.model.hardware.limits import Hardware
+from bdris_wpt.model.link import Link
 from bdris_wpt.model.network import scattering
 
 _BATCH_ENTRIES = 2**20
@@ -39,30 +38,38 @@ class Response(NamedTuple):
 
 
 class Circuit:
-    def __init__(self, channel: Channel, architecture: Architecture, hardware: Hardware) -> None:
-        self.architecture, self.hardware, self.ports = architecture, hardware, ports_of(channel)
-        self.block_size = architecture.block_size if channel.coupling is None else channel.elements
-        self._is_chain = channel.coupling is None and architecture.is_chain and channel.elements > 1
-        spacing = hardware.bandwidth_hz / channel.tones / hardware.carrier_hz
-        self._frequencies = 1 + spacing * np.arange(channel.tones if hardware.frequency_dependent else 1)[:, None]
+    """A link with a network of these components on its elements. It solves many networks at once."""
+
+    def __init__(self, link: Link, architecture: Architecture, hardware: Hardware) -> None:
+        self.architecture = architecture
+        self.hardware = hardware
+        self.ports = Ports.of(link)
+        self.block_size = architecture.block_size if link.coupling is None else link.elements
+        self._is_chain = link.coupling is None and architecture.is_chain and link.elements > 1
+        spacing = hardware.bandwidth_hz / link.tones / hardware.carrier_hz
+        self._frequencies = 1 + spacing * np.arange(link.tones if hardware.frequency_dependent else 1)[:, None]
 
     @property
     def circuits(self) -> int:
-        """F."""
+        """F, the number of circuits that the tones need."""
         array = self.ports.admittance
-        return max(len(self._frequencies), 1 if array is None or array.ndim == 2 else len(array))
+        return max(len(self._frequencies), 1 if array is None else len(array))
 
     def on_tones(self, tones: NDArray[np.intp] | list[int]) -> "Circuit":
         """Return the same circuit with these tones alone."""
-        chosen, (*paths, array) = copy.copy(self), self.ports
-        incident, reflected, shorted = (path[tones] for path in paths if path is not None)
-        chosen.ports = Ports(incident, reflected, shorted, array if array is None or array.ndim == 2 else array[tones])
-        chosen._frequencies = self._frequencies[tones if len(self._frequencies) > 1 else [0]]
+        incident, reflected, shorted, array = self.ports
+        if array is not None and len(array) > 1:
+            array = array[tones]
+        chosen = copy.copy(self)
+        chosen.ports = Ports(incident[tones], reflected[tones], shorted[tones], array)
+        if len(self._frequencies) > 1:
+            chosen._frequencies = self._frequencies[tones]
         return chosen
 
     def batches(self, count: int) -> list[slice]:
         """Cut `count` networks into runs that are small enough to work on at once."""
-        entries = self.circuits * self.architecture.elements * self.block_size + self.ports.incident.size
+        width = 1 if self._is_chain and self.hardware.is_ideal else self.block_size
+        entries = self.circuits * self.architecture.elements * width + self.ports.incident.size
         entries += self.ports.reflected[:, 0].size * self.architecture.components
         step = max(1, _BATCH_ENTRIES // entries)
         return [slice(first, first + step) for first in range(0, count, step)]
@@ -96,7 +103,7 @@ class Circuit:
             if ports.admittance is None:
                 matrices += np.eye(self.block_size)
             else:
-                matrices = matrices + ports.admittance.reshape(-1, 1, elements, elements)
+                matrices = matrices + ports.admittance[:, None]
             sources = sources.reshape(self.circuits, -1, self.block_size, sources.shape[-1])
             if self.block_size == 1:
                 solved = (inverse := 1 / matrices) * sources

@@ -1,6 +1,6 @@
 """Mutual coupling among the elements, as the scattering matrix S of the array itself.
 
-S is (M, M), or (N, M, M) with one per tone. A hop is (N, M, K) or (N, M, U) here, and a direct path (N, U, K).
+A user gives S as (M, M), or as (N, M, M) with one per tone. All else here has the shapes of a `Link`.
 """
 
 from typing import NamedTuple
@@ -9,6 +9,7 @@ import numpy as np
 
 from bdris_wpt.base.arrays import Complex, Real
 from bdris_wpt.base.errors import InputError
+from bdris_wpt.model.link import Link
 
 MAX_COUPLED_ELEMENTS = 1024
 MAX_COUPLING_ENTRIES = 2**24
@@ -64,7 +65,8 @@ class Ports(NamedTuple):
     admittance: Complex | None
 
     @classmethod
-    def of(cls, incident: Complex, reflected: Complex, direct: Complex, coupling: Complex | None) -> "Ports":
+    def of(cls, link: Link) -> "Ports":
+        incident, reflected, direct, coupling = link.incident, link.reflected, link.direct, link.coupling
         if coupling is None:
             return cls(incident, reflected, direct - reflected.mT @ incident, None)
         identity = np.eye(coupling.shape[-1])
@@ -73,20 +75,34 @@ class Ports(NamedTuple):
         return cls(driven, inverse @ reflected, direct - reflected.mT @ driven, inverse + inverse.mT - identity)
 
     def conductance_power(self, exponent: float) -> Real:
-        """Return (Re Y_A)^exponent."""
-        if self.admittance is None:
-            return np.eye(self.incident.shape[1])
+        """Return (Re Y_A)^exponent, (..., F, M, M), of coupled elements."""
+        assert self.admittance is not None
         values, vectors = np.linalg.eigh(self.admittance.real)
         # Y_A has no eigenvalue below this while S has its least loss; rounding could put one there.
         return (vectors * np.maximum(values, _LEAST_LOSS / 4)[..., None, :] ** exponent) @ vectors.mT
 
-    def decoupled(self) -> tuple[Complex, Complex, Complex]:
-        """Return the three paths of an uncoupled link on which a full network reaches the same h, tone by tone.
+    def decoupled(self) -> Link:
+        """Return an uncoupled link on which a full network reaches the same h, tone by tone.
 
         With W = (Re Y_A)^(−½), its network X̄ = W(X + Im Y_A)W acts as X does here.
         """
         whitening = self.conductance_power(-0.5)
         incident, reflected = whitening @ self.incident, whitening @ self.reflected
         direct = self.shorted + reflected.mT @ incident
-        scale = np.linalg.norm(reflected, axis=1)[..., None] * np.linalg.norm(incident, axis=1)[:, None]
-        return incident, reflected, np.where(np.abs(direct) > _ROUNDING * scale, direct, 0)
+        scale = np.linalg.norm(reflected, axis=-2)[..., None] * np.linalg.norm(incident, axis=-2)[..., None, :]
+        return Link(incident, reflected, np.where(np.abs(direct) > _ROUNDING * scale, direct, 0))
+
+
+def decoupled(link: Link) -> Link:
+    """Return the uncoupled link that offers `fully` the same gain on each tone."""
+    if link.coupling is None:
+        return link
+    return Ports.of(link).decoupled()
+
+
+def as_if_uncoupled(link: Link) -> Link:
+    """Return the link that a designer assumes who ignores the coupling: each element as if it stood alone."""
+    if link.coupling is None:
+        return link
+    alone = np.linalg.inv(np.eye(link.elements) - link.coupling)
+    return Link(alone @ link.incident, alone @ link.reflected, decoupled(link).direct)

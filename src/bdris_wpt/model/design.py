@@ -1,17 +1,25 @@
-"""What `solve` returns."""
+"""A design: as a method leaves it, and as `solve` returns it."""
 
 import math
 import warnings
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from bdris_wpt.base.arrays import Complex, Real
 from bdris_wpt.model.architectures.blocks import Fully
+from bdris_wpt.model.channel import Channel, link_of
 from bdris_wpt.model.hardware.components import component_susceptances
-from bdris_wpt.model.surface import Surface
+from bdris_wpt.model.hardware.limits import Hardware
+from bdris_wpt.model.link import received_tones
+from bdris_wpt.model.rectifiers.taylor import Taylor
+from bdris_wpt.model.surface import ComponentSurface, Surface
+
+_REBUILD_TOLERANCE = 1e-6  # relative, in the current
 
 
 class StopReason(StrEnum):
@@ -30,6 +38,65 @@ class SdpCounts:
     solved: int = 0
     handed_to_scs: int = 0
     inaccurate: int = 0
+
+
+class StoredDesign(NamedTuple):
+    """A method's result as the workflow keeps it.
+
+    Attributes:
+        waveform: s in √W, (N, K).
+        history: the objective in A at the start and after each iteration, on the problem that the designer assumed.
+        counts: the method's own, such as the SDPs that it solved.
+    """
+
+    surface: Surface
+    waveform: Complex
+    history: Real
+    stop_reason: str
+    counts: Mapping[str, int]
+
+
+@dataclass(frozen=True, eq=False)
+class BuiltSurface:
+    """A surface as it was built on one channel, in the shapes that users see."""
+
+    surface: Surface
+    channel: Channel
+    hardware: Hardware
+
+    @cached_property
+    def as_components(self) -> ComponentSurface:
+        """The components that build it. For a Θ they are found only when they are asked for."""
+        return self.surface.as_components(link_of(self.channel), self.hardware)
+
+    @property
+    def components_s(self) -> Real:
+        """Their susceptances in siemens, (M, M)."""
+        return self.as_components.components_s
+
+    def theta(self) -> Complex:
+        """Return Θ, (M, M), or (N, M, M) if the components follow frequency."""
+        return self.surface.scattering_matrix(link_of(self.channel))
+
+    def cascade(self) -> Complex:
+        """Return h, shaped like the channel's direct path."""
+        return self.surface.cascade(link_of(self.channel)).reshape(self.channel.direct.shape)
+
+    def rebuild_warning(self, waveform: Complex) -> str | None:
+        """Say so if the components, as exported, do not give its current. Rounding can swamp very unequal ones."""
+        link = link_of(self.channel)
+        rebuilt = ComponentSurface(self.surface.architecture, self.components_s, self.hardware)
+        sent = waveform.reshape(link.tones, -1)
+        built, designed = (
+            Taylor().current(received_tones(each.cascade(link), sent)).sum() for each in (rebuilt, self.surface)
+        )
+        error = abs(built - designed) / max(built, designed, 1e-300)
+        if error <= _REBUILD_TOLERANCE:
+            return None
+        return (
+            f"the component values do not rebuild the design: their current is off by {100 * error:.2g}%. "
+            "Design for parts of a limited range (max_susceptance_s)"
+        )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -58,7 +125,7 @@ class Design:
     sdps: SdpCounts
     full_series_ratio: float | None
     receiver_i_dc: Real = field(default_factory=lambda: np.zeros(0))
-    _surface: Surface | None = None
+    _surface: BuiltSurface | None = None
 
     @cached_property
     def component_susceptance_s(self) -> Real:
@@ -78,3 +145,9 @@ class Design:
         size = f"M = {self.theta.shape[-1]} elements, N = {len(self.waveform)} tones"
         power_w = np.sum(abs(self.waveform) ** 2) / 2
         return f"<Design: i_dc = {self.i_dc:.4g} A, {bound}; {size}, {power_w:.4g} W; {self.stop_reason}>"
+
+
+def built_surface(design: Design) -> BuiltSurface:
+    """Return the surface of a design that this package made."""
+    assert design._surface is not None
+    return design._surface

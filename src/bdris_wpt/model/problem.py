@@ -1,26 +1,37 @@
-"""The task, equation (4): the most DC current, over the surface and the waveform."""
+"""The problem, equation (4): the most DC current, over the surface and the waveform."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from bdris_wpt.base.arrays import Complex, Real
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.base.units import dbm_to_w
 from bdris_wpt.model.architectures.interface import Architecture
-from bdris_wpt.model.channel import Channel, checked_array
-from bdris_wpt.model.decoupling import as_if_uncoupled
+from bdris_wpt.model.channel import Channel, channel_of, checked_array, link_of
+from bdris_wpt.model.coupling import as_if_uncoupled
+from bdris_wpt.model.design import BuiltSurface
 from bdris_wpt.model.hardware.limits import Hardware
+from bdris_wpt.model.link import Link
+from bdris_wpt.model.objective import Objective, WeightedSum
 from bdris_wpt.model.propagation.estimation import estimate
 from bdris_wpt.model.rectifiers.interface import Rectifier
-from bdris_wpt.model.surface import Candidate, Surface
+from bdris_wpt.model.surface import ComponentSurface, MatrixSurface, Surface
+from bdris_wpt.model.transmitter import Limit, Transmitter
 
 
 @dataclass(frozen=True)
 class Problem:
-    """`power_w` is P_T, the limit on ½·Σ|s|². The aim is the sum of the receivers' currents, each times its weight."""
+    """One channel, and all that a design for it must meet and should maximise.
+
+    Attributes:
+        power_w: P_T, the limit on ½·Σ|s|².
+        receiver_weights: ξ, one for each receiver; empty if all are 1.
+        limits: those of the transmitter, beside the budget.
+    """
 
     channel: Channel
     architecture: Architecture
@@ -28,21 +39,49 @@ class Problem:
     rectifier: Rectifier
     hardware: Hardware = field(default_factory=Hardware)
     receiver_weights: tuple[float, ...] = ()
+    objective: Objective = field(default_factory=WeightedSum)
+    limits: tuple[Limit, ...] = ()
+
+    @cached_property
+    def link(self) -> Link:
+        """The channel with every axis present."""
+        return link_of(self.channel)
+
+    @cached_property
+    def transmitter(self) -> Transmitter:
+        """The budget and the further limits."""
+        return Transmitter(self.power_w, self.limits)
 
     @property
     def weights(self) -> Real:
-        """ξ, (U,)."""
-        return weights_or_ones(self.receiver_weights, self.channel.receivers)
+        """The receivers' weights ξ, (U,)."""
+        return weights_or_ones(self.receiver_weights, self.link.receivers)
+
+    def value(self, received: Complex | Real) -> Real:
+        """Return the objective in A, (...), for the received tones, (..., U, N)."""
+        return self.objective.value(self.rectifier.current(received), self.weights)
+
+    def on_link(self, link: Link) -> "Problem":
+        """Return the same problem on another link."""
+        if link is self.link:
+            return self
+        return replace(self, channel=channel_of(link))
+
+    # These two take and give the shapes that users see.
 
     def current(self, received: Complex | Real) -> Real:
-        """Return the aim in A, (...), for received tones (..., N), or (..., U, N) on an array's channel."""
-        return (
-            self.rectifier.current(received if self.channel.direct.ndim > 1 else received[..., None, :]) @ self.weights
-        )
+        """Return the objective in A, (...), for received tones (..., N), or (..., U, N) on an array's channel."""
+        return self.value(received if self.channel.direct.ndim > 1 else received[..., None, :])
 
-    def surface(self, design: Candidate) -> Surface:
-        """Return a design's surface as it is built here."""
-        return Surface(self.channel, self.architecture, self.hardware, design.theta, design.components_s)
+    def surface(self, design: Any) -> BuiltSurface:
+        """Return a design's surface as it is built here. The design has `theta` or `components_s`."""
+        components_s = getattr(design, "components_s", None)
+        designed: Surface
+        if components_s is None or (design.theta is not None and self.hardware.is_ideal):
+            designed = MatrixSurface(self.architecture, design.theta)
+        else:
+            designed = ComponentSurface(self.architecture, components_s)
+        return BuiltSurface(designed.built(self.link, self.hardware), self.channel, self.hardware)
 
 
 @dataclass(frozen=True)
@@ -50,23 +89,34 @@ class ProblemSpec:
     """A problem for every realization: all but the channel, and how well that is known."""
 
     architecture: Architecture
-    power_dbm: float
+    power_w: float
     rectifier: Rectifier
     seed: int
     hardware: Hardware = field(default_factory=Hardware)
     estimation_error_db: float = -math.inf
     ignores_coupling: bool = False
     receiver_weights: tuple[float, ...] = ()
+    objective: Objective = field(default_factory=WeightedSum)
+    limits: tuple[Limit, ...] = ()
 
     def on(self, channel: Channel, realization: int) -> Problem:
-        channel = as_if_uncoupled(channel) if self.ignores_coupling else channel
-        known = estimate(channel, self.estimation_error_db, self.seed, realization)
-        return Problem(
-            known, self.architecture, dbm_to_w(self.power_dbm), self.rectifier, self.hardware, self.receiver_weights
+        """Return the problem on one realization, with the channel as it is known."""
+        problem = Problem(
+            channel,
+            self.architecture,
+            self.power_w,
+            self.rectifier,
+            self.hardware,
+            self.receiver_weights,
+            self.objective,
+            self.limits,
         )
+        link = as_if_uncoupled(problem.link) if self.ignores_coupling else problem.link
+        return problem.on_link(estimate(link, self.estimation_error_db, self.seed, realization))
 
 
 def weights_or_ones(weights: tuple[float, ...], receivers: int) -> Real:
+    """Return ξ, (U,), from the weights as a `Problem` holds them."""
     return np.array(weights or (1.0,) * receivers)
 
 

@@ -1,96 +1,132 @@
-"""A designed surface as it is built: the parts that it takes, and the cascade that they give."""
+"""A designed surface: given by its scattering matrix Θ, or by the values of its components."""
 
-from dataclasses import dataclass
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Protocol
+
+import numpy as np
 
 from bdris_wpt.base.arrays import Complex, Real
 from bdris_wpt.base.units import REFERENCE_IMPEDANCE_OHM
 from bdris_wpt.model.architectures.interface import Architecture
-from bdris_wpt.model.channel import Channel, arriving
 from bdris_wpt.model.circuit import Circuit
 from bdris_wpt.model.hardware.components import component_susceptances
 from bdris_wpt.model.hardware.levels import available
 from bdris_wpt.model.hardware.limits import Hardware
-from bdris_wpt.model.rectifiers.taylor import Taylor
-
-REBUILD_TOLERANCE = 1e-6  # relative, in the current
-
-
-class Candidate(Protocol):
-    """s in √W, (N,) or (N, K); and a lossless Θ, or the components in siemens, or both, each (M, M)."""
-
-    @property
-    def theta(self) -> Complex | None: ...
-    @property
-    def waveform(self) -> Complex: ...
-    @property
-    def components_s(self) -> Real | None: ...
+from bdris_wpt.model.link import Link
 
 
 @dataclass(frozen=True, eq=False)
-class Surface:
-    """The one route from a design to its cascade. Parts that the hardware lacks become the nearest that it has."""
+class Surface(ABC):
+    """One setting of a surface of this architecture."""
 
-    channel: Channel
     architecture: Architecture
-    hardware: Hardware
-    designed_theta: Complex | None
-    designed_components_s: Real | None = None
 
-    @property
-    def is_theta(self) -> bool:
-        """Whether Θ itself gives the cascade, as in the paper. Its parts are then found only if they are asked for."""
-        return self.designed_theta is not None and self.hardware.is_ideal
+    @abstractmethod
+    def cascade(self, link: Link) -> Complex:
+        """Return h, (N, U, K), from the antennas over this surface to the receivers."""
+
+    @abstractmethod
+    def scattering_matrix(self, link: Link) -> Complex:
+        """Return Θ as users see it: (M, M), or (N, M, M) if the components follow frequency."""
+
+    @abstractmethod
+    def as_components(self, link: Link, hardware: Hardware) -> "ComponentSurface":
+        """Return the surface as made of the nearest components that this hardware has."""
+
+    @abstractmethod
+    def violation(self) -> str | None:
+        """Name the first constraint of the architecture that it breaks."""
+
+    def built(self, link: Link, hardware: Hardware) -> "Surface":
+        """Return what becomes of the surface when it is built from this hardware."""
+        return self.as_components(link, hardware)
+
+    def availability_fault(self, hardware: Hardware) -> str | None:
+        """Say so if it names components that this hardware would have to round or clip."""
+        return None
+
+
+@dataclass(frozen=True, eq=False)
+class MatrixSurface(Surface):
+    """A lossless surface as the paper has it: its Θ, (M, M)."""
+
+    theta: Complex
+
+    def cascade(self, link: Link) -> Complex:
+        return link.cascade(self.theta[None])
+
+    def scattering_matrix(self, link: Link) -> Complex:
+        return self.theta
+
+    def as_components(self, link: Link, hardware: Hardware) -> "ComponentSurface":
+        is_phase_free = not link.has_direct_path and link.coupling is None
+        limit_s = hardware.max_susceptance_s
+        components_s, turn = component_susceptances(self.theta, self.architecture, is_phase_free, limit_s)
+        return ComponentSurface(self.architecture, components_s, hardware, turn)
+
+    def violation(self) -> str | None:
+        return self.architecture.violation(self.theta)
+
+    def built(self, link: Link, hardware: Hardware) -> Surface:
+        if hardware.is_ideal:  # which builds any Θ
+            return self
+        return self.as_components(link, hardware)
+
+
+@dataclass(frozen=True, eq=False)
+class ComponentSurface(Surface):
+    """A surface as a network of components.
+
+    Attributes:
+        wanted_s: the susceptances that the design asks for, in siemens, (M, M). The hardware gives the nearest it has.
+        turn: the common phase in radians that they add to the Θ that they were derived from, if any.
+    """
+
+    wanted_s: Real
+    hardware: Hardware = field(default_factory=Hardware)
+    turn: float = 0.0
+
+    @classmethod
+    def of_network(cls, architecture: Architecture, network: Real, hardware: Hardware) -> "ComponentSurface":
+        """Return the surface with these normalised susceptances, (C,)."""
+        return cls(architecture, architecture.matrix(network / REFERENCE_IMPEDANCE_OHM), hardware)
 
     @cached_property
-    def _wanted(self) -> tuple[Real, float]:
-        if self.designed_components_s is not None:
-            return self.designed_components_s, 0.0
-        assert self.designed_theta is not None
-        phase_is_free = not self.channel.has_direct_path and self.channel.coupling is None
-        limit_s = self.hardware.max_susceptance_s
-        return component_susceptances(self.designed_theta, self.architecture, phase_is_free, limit_s)
-
-    @property
-    def turn(self) -> float:
-        """The common phase in radians that the parts add to the designed Θ, where that changes no current."""
-        return self._wanted[1]
-
-    @property
     def network(self) -> Real:
-        """The normalised susceptances, (C,), that the hardware offers for the wanted ones."""
-        return available(self.hardware, REFERENCE_IMPEDANCE_OHM * self._wanted[0][*self.architecture.entries])
+        """The normalised susceptances, (C,), as the hardware offers them."""
+        return available(self.hardware, self._wanted_network)
 
     @property
     def components_s(self) -> Real:
+        """The same in siemens, (M, M)."""
         return self.architecture.matrix(self.network / REFERENCE_IMPEDANCE_OHM)
 
     @property
-    def _circuit(self) -> Circuit:
-        return Circuit(self.channel, self.architecture, self.hardware)
+    def _wanted_network(self) -> Real:
+        return REFERENCE_IMPEDANCE_OHM * self.wanted_s[*self.architecture.entries]
 
-    def theta(self) -> Complex:
-        """Return Θ, (M, M), or (N, M, M) if the parts follow frequency."""
-        if self.is_theta and self.designed_theta is not None:
-            return self.designed_theta
-        return self._circuit.theta(self.network)
+    def cascade(self, link: Link) -> Complex:
+        return Circuit(link, self.architecture, self.hardware).cascades(self.network[None])[0]
 
-    def cascade(self) -> Complex:
-        """Return h, shaped like the direct path."""
-        if self.is_theta:
-            return self.channel.cascade(self.theta())
-        return self._circuit.cascades(self.network[None]).reshape(self.channel.direct.shape)
+    def scattering_matrix(self, link: Link) -> Complex:
+        return Circuit(link, self.architecture, self.hardware).theta(self.network)
 
-    def rebuild_warning(self, waveform: Complex) -> str | None:
-        """Say so if the parts, as exported, do not give the current of Θ. Rounding can swamp very unequal ones."""
-        if not self.is_theta:
+    def as_components(self, link: Link, hardware: Hardware) -> "ComponentSurface":
+        return replace(self, hardware=hardware)
+
+    def violation(self) -> str | None:
+        wiring, wanted_s = self.architecture.wiring(), self.wanted_s
+        if wanted_s.shape != wiring.shape or np.iscomplexobj(wanted_s) or not np.isfinite(wanted_s).all():
+            return f"the components must be real, finite and of the shape {wiring.shape}"
+        if not np.allclose(wanted_s, wanted_s.T, rtol=1e-9, atol=0):
+            return "the components are not symmetric"
+        if wanted_s[~wiring].any():
+            return f"the design has components that {self.architecture.name} lacks"
+        return None
+
+    def availability_fault(self, hardware: Hardware) -> str | None:
+        wanted = self._wanted_network
+        if np.allclose(np.arctan(wanted), np.arctan(available(hardware, wanted)), rtol=1e-9, atol=0):
             return None
-        rebuilt = Surface(self.channel, self.architecture, self.hardware, None, self.components_s)
-        built, designed = (Taylor().current(arriving(each.cascade(), waveform)).sum() for each in (rebuilt, self))
-        if (error := abs(built - designed) / max(built, designed, 1e-300)) <= REBUILD_TOLERANCE:
-            return None
-        return (
-            f"the component values do not rebuild the design: their current is off by {100 * error:.2g}%. "
-            "Design for parts of a limited range (max_susceptance_s)"
-        )
+        return "a component is out of range, or not on a level"

@@ -9,7 +9,8 @@ import numpy as np
 from bdris_wpt.base.arrays import Complex
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.base.units import REFERENCE_IMPEDANCE_OHM
-from bdris_wpt.model.channel import BANDWIDTH, Channel, checked_array, squeeze_siso
+from bdris_wpt.model.channel import BANDWIDTH, Channel, channel_of, checked_array
+from bdris_wpt.model.link import Link
 from bdris_wpt.model.link_size import LinkSize, require_within_limits
 from bdris_wpt.readers import axes as ax
 from bdris_wpt.readers import warnings as warn
@@ -47,9 +48,11 @@ class ChannelFile:
         return LinkSize(tones, elements, 2 * tones, *has, antennas, receivers)
 
     def channel(self, realization: int) -> Channel:
+        """Return one realization as a channel."""
         coupling = None if self.coupling is None else self.coupling[realization]
-        coupling = coupling[0] if coupling is not None and len(coupling) == 1 else coupling
-        return squeeze_siso(self.incident[realization], self.reflected[realization], self.direct[realization], coupling)
+        return channel_of(
+            Link(self.incident[realization], self.reflected[realization], self.direct[realization], coupling)
+        )
 
     def shape_in_words(self) -> str:
         size = self.size

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bdris_wpt.base.arrays import Complex, Real, adjoint
-from bdris_wpt.model.channel import Channel
-from bdris_wpt.model.decoupling import decoupled
+from bdris_wpt.model.coupling import decoupled
+from bdris_wpt.model.link import Link
 
 _DECOUPLING_ERROR = 1e-6  # covers rounding in a mode of little loss, and a direct path that is dropped as rounding
 
@@ -54,21 +54,15 @@ class Architecture(ABC):
         """A simpler architecture, other than `diagonal`, whose designs are also designs for this one."""
         return None
 
-    def gain_bound(self, channel: Channel) -> Real:
-        """Return c_n ≥ |h_n|, (N,), or (U, N) for an array: the gain of the best blocks for that tone alone.
-
-        Coupling joins all blocks.
-        """
-        size, margin = (self.block_size, 1) if channel.coupling is None else (self.elements, 1 + _DECOUPLING_ERROR)
-        link = decoupled(channel)
-        incident, reflected = (
-            hop.reshape(link.tones, -1, size, *hop.shape[2:]) for hop in (link.incident, link.reflected)
-        )
-        if link.direct.ndim > 1:
-            norms = np.linalg.norm(incident, 2, axis=(2, 3))[..., None] * np.linalg.norm(reflected, axis=2)
-            return margin * (np.linalg.norm(link.direct, axis=-1) + norms.sum(axis=1)).T
-        norms = np.sqrt(np.vecdot(incident, incident).real) * np.sqrt(np.vecdot(reflected, reflected).real)
-        return margin * (np.abs(link.direct) + norms.sum(axis=-1))
+    def gain_bound(self, link: Link) -> Real:
+        """Return c_n ≥ |h_n|, (..., U, N): the gain of the best blocks for that tone and that receiver alone."""
+        size, margin = self.block_size, 1.0
+        if link.coupling is not None:  # which joins all blocks
+            size, margin, link = self.elements, 1 + _DECOUPLING_ERROR, decoupled(link)
+        incident = link.incident.reshape(*link.incident.shape[:-2], -1, size, link.antennas)
+        reflected = link.reflected.reshape(*link.reflected.shape[:-2], -1, size, link.receivers)
+        by_block = _spectral_norms(incident)[..., None, :] * _lengths(reflected.mT).mT
+        return margin * (np.hypot.reduce(np.abs(link.direct), axis=-1) + by_block.sum(axis=-1)).mT
 
     def violation(self, theta: Complex, tolerance: float = 1e-8) -> str | None:
         """Name the first constraint that Θ, (M, M), breaks."""
@@ -108,3 +102,13 @@ class Architecture(ABC):
             system[index, row], system[index, column] = voltage[column], voltage[row]
             networks.append(np.linalg.lstsq(system.view(float).T, current.view(float))[0])
         return np.array(networks)
+
+
+def _lengths(vectors: Complex) -> Real:
+    return np.sqrt(np.vecdot(vectors, vectors).real)
+
+
+def _spectral_norms(matrices: Complex) -> Real:
+    if matrices.shape[-1] == 1:  # no SVD is needed for one column
+        return _lengths(matrices[..., 0])
+    return np.linalg.norm(matrices, 2, axis=(-2, -1))

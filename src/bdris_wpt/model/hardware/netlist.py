@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bdris_wpt.base.parameters import counts
-from bdris_wpt.model.channel import Channel, received_tones
+from bdris_wpt.model.channel import Channel, checked_received_tones
 from bdris_wpt.model.rectifiers.diode import Diode
 
 _SPACING_HZ = 1e3
@@ -21,9 +21,9 @@ def spice_netlist(
 
     An ideal diode has no memory, so the tones are moved down to kilohertz, where a transient run is short.
     """
-    diode, received = diode or Diode(), received_tones(channel, theta, waveform)
+    diode, received = diode or Diode(), checked_received_tones(channel, theta, waveform)
     counts(0, channel.receivers - 1).require("receiver", receiver)
-    volts = math.sqrt(diode.antenna_ohm) * np.atleast_2d(received)[receiver]
+    volts = math.sqrt(diode.antenna_ohm) * received[receiver]
     slope_v = diode.ideality * diode.thermal_voltage_v
     # A harder drive makes more harmonics: they need a higher carrier, and finer steps.
     sharpness = max(1.0, math.sqrt(np.abs(volts).sum() / slope_v) / 2)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bdris_wpt.base.arrays import Complex, Real
-from bdris_wpt.model.channel import Channel, squeeze_siso
+from bdris_wpt.model.link import Link
 
 LENGTH_WAVELENGTHS = 0.25
 _FREE_SPACE_OHM = 376.73
@@ -39,15 +39,13 @@ class DipoleArray(NamedTuple):
     impedance: Complex
     radiation_root: Real
 
-    def couple(self, incident: Complex, reflected: Complex, direct: Complex) -> Channel:
-        """Return the link whose elements, each alone, would have these hops. Conjugate-matched, it adds nothing.
-
-        The paths are (N, M, K), (N, M, U) and (N, U, K).
-        """
+    def couple(self, alone: Link) -> Link:
+        """Return the link whose elements, each alone, would have these hops. Conjugate-matched, it adds nothing."""
         identity = np.eye(len(self.impedance), dtype=complex)
         transfer = np.asarray(2 * np.linalg.inv(self.impedance + identity), complex)
-        direct = direct + reflected.mT @ ((np.linalg.inv(self.impedance.real) - transfer) @ incident)
-        return squeeze_siso(transfer @ incident, transfer @ reflected, direct, identity - transfer)
+        structural = alone.reflected.mT @ ((np.linalg.inv(self.impedance.real) - transfer) @ alone.incident)
+        coupling = (identity - transfer)[None]
+        return Link(transfer @ alone.incident, transfer @ alone.reflected, alone.direct + structural, coupling)
 
 
 @lru_cache(maxsize=1)

@@ -10,8 +10,9 @@ from bdris_wpt.base.arrays import Complex, complex_normal
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.base.parameters import Label, Parameter, Range, Value, counts, parameter, values_of
 from bdris_wpt.base.units import from_db
-from bdris_wpt.model.channel import BANDWIDTH, CARRIER, Channel, squeeze_siso
+from bdris_wpt.model.channel import BANDWIDTH, CARRIER, Channel, channel_of
 from bdris_wpt.model.coupling import MAX_COUPLED_ELEMENTS
+from bdris_wpt.model.link import Link
 from bdris_wpt.model.link_size import (
     MAX_ANTENNAS,
     MAX_ELEMENTS,
@@ -149,9 +150,8 @@ class Scenario(ChannelModel):
         for u, k in np.ndindex(direct.shape[1:]) if self.direct_path_loss_db < math.inf else ():
             fading = self._fading(departures[k, None], realization, Stream.DIRECT, u * MAX_ANTENNAS + k)
             direct[:, u, k] = math.sqrt(from_db(-self.direct_path_loss_db)) * fading[:, 0]
-        return (array.couple if array else squeeze_siso)(
-            np.stack(incident, axis=-1), np.stack(reflected, axis=-1), direct
-        )
+        link = Link(np.stack(incident, axis=-1), np.stack(reflected, axis=-1), direct)
+        return channel_of(array.couple(link) if array else link)
 
     def _place(self, receiver: int) -> tuple[float, tuple[float, float]]:
         """Return a receiver's distance in m, and its θ and φ in degrees."""

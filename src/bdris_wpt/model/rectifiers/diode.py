@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bdris_wpt.base.arrays import Complex, Real
 from bdris_wpt.base.parameters import Checked, Label, Range, parameter
@@ -42,17 +43,27 @@ class Diode(Checked, Rectifier):
     def _drive_per_root_w(self) -> float:
         return math.sqrt(self.antenna_ohm) / (self.ideality * self.thermal_voltage_v)
 
-    def _drives(self, received: Complex | Real) -> Iterator[Complex]:
-        """Yield √R_ant·e(t)/a in batches of rows, sampled finely enough for the harmonics of its I₀ to die out."""
-        scaled = self._drive_per_root_w * received.reshape(-1, received.shape[-1])
-        oversampling = min(4 + 4 * math.sqrt(np.abs(scaled).sum(axis=-1).max()), _MAX_OVERSAMPLING)
-        samples = 2 ** math.ceil(math.log2(min((received.shape[-1] - 1) * oversampling + 1, _MAX_SAMPLES)))
-        rows = _BATCH_SAMPLES // samples
-        return (np.fft.fft(scaled[first : first + rows], samples) for first in range(0, len(scaled), rows))
+    def _samples(self, rows: Complex | Real) -> NDArray[np.intp]:
+        """Return how finely to sample each row of tones, (B, N), for the harmonics of its I₀ to die out."""
+        peaks = self._drive_per_root_w * np.abs(rows).sum(axis=-1)
+        oversampling = np.minimum(4 + 4 * np.sqrt(peaks), _MAX_OVERSAMPLING)
+        wanted = np.minimum((rows.shape[-1] - 1) * oversampling + 1, _MAX_SAMPLES)
+        return 2 ** np.ceil(np.log2(wanted)).astype(int)
+
+    def _drives(self, rows: Complex | Real, samples: int) -> Iterator[Complex]:
+        """Yield samples of √R_ant·e(t)/a, for some rows at a time."""
+        step = _BATCH_SAMPLES // samples
+        for first in range(0, len(rows), step):
+            yield np.fft.fft(self._drive_per_root_w * rows[first : first + step], samples)
 
     def _log_psi(self, received: Complex | Real) -> Real:
-        batches = [_log_mean_i0(np.abs(drive)) for drive in self._drives(received)]
-        return np.concatenate(batches).reshape(received.shape[:-1])
+        """Each row has its own number of samples, so that its value does not depend on the others."""
+        rows = received.reshape(-1, received.shape[-1])
+        samples, log_psi = self._samples(rows), np.empty(len(rows))
+        for count in set(samples.tolist()):
+            drives = self._drives(rows[samples == count], count)
+            log_psi[samples == count] = np.concatenate([_log_mean_i0(np.abs(drive)) for drive in drives])
+        return log_psi.reshape(received.shape[:-1])
 
     def current(self, received: Complex | Real) -> Real:
         return self._load_current(self._log_psi(received))
@@ -66,7 +77,8 @@ class Diode(Checked, Rectifier):
         from scipy.special import i1e
 
         values, slopes = [], []
-        for drive in self._drives(received):
+        rows = received.reshape(-1, received.shape[-1])
+        for drive in self._drives(rows, int(self._samples(rows).max())):
             size = np.maximum(np.abs(drive), 1e-300)
             values.append(log_psi := _log_mean_i0(size))
             slope = i1e(size) / size * np.exp(size - log_psi[:, None])

@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from typing import ClassVar
 
 import numpy as np
 
@@ -17,6 +18,9 @@ class Rectifier(ABC):
 
     The solvers' steps ascend if the current rises with a convex function of x, and is highest for in-phase tones.
     """
+
+    # Whether a row's current is the same to the last bit in any batch, so that realizations can share a call.
+    is_batch_invariant: ClassVar[bool] = False
 
     @abstractmethod
     def current(self, received: Complex | Real) -> Real:
@@ -38,6 +42,10 @@ class Rectifier(ABC):
     def upper_bound(self, gains: Real, power_w: float) -> float:
         """Return a current in A that no waveform within the budget exceeds while |h_n| ≤ gains, (N,); or infinity."""
         return math.inf
+
+    def upper_bounds(self, gains: Real, power_w: float) -> Real:
+        """Return `upper_bound`, (B,), for each row of gains, (B, N)."""
+        return np.array([self.upper_bound(row, power_w) for row in gains])
 
     def dc_power_w(self, current_a: float) -> float:
         """Return the power in the load, or NaN for a model that has none."""

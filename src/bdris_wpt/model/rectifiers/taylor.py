@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,8 +24,8 @@ def _transform_matrices(tones: int) -> tuple[Real, Real]:
 
 @cache
 def _lags(tones: int) -> NDArray[np.intp]:
-    """Return n − m + N − 1 for each entry of a flattened (N, N) matrix."""
-    return (np.subtract.outer(np.arange(tones), np.arange(tones)) + tones - 1).ravel()
+    """Return n − m + N − 1 for each entry of an (N, N) matrix."""
+    return np.subtract.outer(np.arange(tones), np.arange(tones)) + tones - 1
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,8 @@ class Taylor(Checked, Rectifier):
 
     k2_a_per_w: float = parameter(0.17, Range(1e-9, 1e9), "K2; it does not follow the diode's values", "paper", "A/W")
     k4_a_per_w2: float = parameter(957.25, Range(0, 1e12), "K4, likewise", "paper", "A/W²")
+
+    is_batch_invariant = True
 
     def current(self, received: Complex | Real) -> Real:
         # 2N samples of the envelope give the mean of |e|⁴ exactly.
@@ -68,30 +71,38 @@ class Taylor(Checked, Rectifier):
         return np.vecdot(received, slopes + self.k2_a_per_w * received).real / 4, slopes
 
     def linearisation(self, covariance: Complex) -> Complex:
-        """Return the Hermitian Toeplitz W, (N, N), with d(i_dc) = Tr(W·dS)/2 at S = E[xxᴴ], (N, N)."""
-        lag, flat = _lags(len(covariance)), covariance.ravel()
-        correlation = np.bincount(lag, flat.real) + 1j * np.bincount(lag, flat.imag)
-        correlation *= 1.5 * self.k4_a_per_w2
-        correlation[len(covariance) - 1] += self.k2_a_per_w
-        return correlation[lag].reshape(covariance.shape)
+        """Return the Hermitian Toeplitz W, (..., N, N), with d(i_dc) = Tr(W·dS)/2 at S = E[xxᴴ], (..., N, N)."""
+        tones = covariance.shape[-1]
+        correlation = 1.5 * self.k4_a_per_w2 * _skewed(covariance[..., ::-1]).sum(axis=-2)
+        correlation[..., tones - 1] += self.k2_a_per_w
+        return correlation[..., _lags(tones)]
 
     def upper_bound(self, gains: Real, power_w: float) -> float:
+        return float(self.upper_bounds(gains[None], power_w)[0])
+
+    def upper_bounds(self, gains: Real, power_w: float) -> Real:
         """Bound i_dc as a quadratic form in the products of two amplitudes; docs/methods.md has the proof.
 
         The form splits into one diagonal-plus-rank-one block per sum n + m of two tones. Its largest
         eigenvalue is the root λ of Σ v²/(λ − D) = 1 in the block where that root is highest.
         """
-        tones = len(gains)
         peak = 2 * power_w * gains**2
-        diagonal = self.k2_a_per_w / 4 * np.add.outer(peak, peak).ravel()
-        rank_one = 3 * self.k4_a_per_w2 / 8 * np.outer(peak, peak).ravel()
-        block = np.add.outer(np.arange(tones), np.arange(tones)).ravel()
-        low = float((diagonal + rank_one).max())
-        high = float(diagonal.max() + np.bincount(block, rank_one).max())
-        while high - low > 1e-6 * high:
-            middle = (low + high) / 2
-            if np.bincount(block, rank_one / (middle - diagonal)).max() > 1:
-                low = middle
-            else:
-                high = middle
-        return high
+        diagonal = _skewed(self.k2_a_per_w / 4 * (peak[:, :, None] + peak[:, None]))
+        rank_one = _skewed(3 * self.k4_a_per_w2 / 8 * (peak[:, :, None] * peak[:, None]))
+        low = (diagonal + rank_one).max(axis=(1, 2))
+        high = diagonal.max(axis=(1, 2)) + rank_one.sum(axis=1).max(axis=-1)
+        width, root_at_most = (high - low)[:, None, None], high[:, None, None]
+        while np.count_nonzero(is_open := width > 1e-6 * root_at_most):  # each row is bisected until it is narrow
+            width = width / 2
+            middle = np.where(is_open, root_at_most - width, np.inf)
+            sums = np.add.reduce(rank_one / (middle - diagonal), axis=1, keepdims=True)
+            np.minimum(root_at_most, middle, out=root_at_most, where=np.maximum.reduce(sums, 2, keepdims=True) <= 1)
+        return root_at_most.ravel()
+
+
+def _skewed(matrices: NDArray[Any]) -> NDArray[Any]:
+    """Return (..., N, 2N − 1), with row n moved n places to the right. Column k then holds the entries n + m = k."""
+    *leading, size, _ = matrices.shape
+    padded = np.zeros((*leading, size, 2 * size), matrices.dtype)
+    padded[..., :size] = matrices
+    return padded.reshape(*leading, -1)[..., :-size].reshape(*leading, size, 2 * size - 1)
