@@ -7,6 +7,7 @@ import pytest
 from reference import assert_sound, gaussian, rayleigh
 
 from bdris_wpt import InputError, SdrSettings, StopReason, Taylor, solve
+from bdris_wpt.model.channel import link_of
 from bdris_wpt.solvers.sdr import method, structured
 from bdris_wpt.solvers.sdr.randomization import takagi_phase_search
 from bdris_wpt.solvers.sdr.relaxation import SdpStatus
@@ -42,7 +43,7 @@ def interior_point_optimum(terms):
 def test_both_back_ends_meet_an_interior_point_solver(shape, scale):
     terms = random_terms(0, *shape)
     optimum = interior_point_optimum(terms) * scale**2
-    result = solve_structured(terms * scale, 1e-4)
+    result = solve_structured(terms[None] * scale, 1e-4)[0]
     assert result.status is SdpStatus.OPTIMAL
     assert result.value * (1 - 1e-6) <= optimum <= result.bound * (1 + 1e-6)
     assert result.bound <= result.value * (1 + 1e-4)
@@ -51,7 +52,9 @@ def test_both_back_ends_meet_an_interior_point_solver(shape, scale):
 
 @pytest.mark.parametrize("shape", [(20, 1, 8), (14, 14, 1)])
 def test_a_relaxation_that_is_not_tight_is_certified_at_higher_rank(shape):
-    solved = [(terms, solve_structured(terms, 1e-4)) for terms in (random_terms(seed, *shape) for seed in range(8))]
+    solved = [
+        (terms, solve_structured(terms[None], 1e-4)[0]) for terms in (random_terms(seed, *shape) for seed in range(8))
+    ]
     terms, result = max(solved, key=lambda pair: len(pair[1].factors))
     assert len(result.factors) > 1
     assert result.status is SdpStatus.OPTIMAL
@@ -61,7 +64,7 @@ def test_a_relaxation_that_is_not_tight_is_certified_at_higher_rank(shape):
 
 def test_the_reduced_sdp_has_the_unreduced_optimum():
     channel = rayleigh(1, 7, 2)
-    reduced, full = (ReducedLink.of(channel, 7, reduce) for reduce in (True, False))
+    reduced, full = (ReducedLink.of(link_of(channel).squeeze_siso(), 7, reduce) for reduce in (True, False))
     assert reduced.cascade_terms.shape[-1] == 4
     values = [solve_with_scs(link.cascade_terms.conj(), 1e-5).value for link in (reduced, full)]
     np.testing.assert_allclose(*values, rtol=1e-4)
@@ -118,7 +121,7 @@ def test_a_failing_solver_is_reported_with_a_feasible_design(monkeypatch):
 
 def test_algorithm_3_improves_a_poor_surface_and_keeps_an_optimal_one():
     channel, rng = rayleigh(6, 2, 1), np.random.default_rng(0)
-    link = ReducedLink.of(channel, 2, reduce=False)
+    link = ReducedLink.of(link_of(channel).squeeze_siso(), 2, reduce=False)
 
     def gain(surface):
         return abs(channel.cascade(surface[0])[0])

@@ -3,18 +3,21 @@
 With U an orthonormal basis of all h_I,n and h_R,n, the link sees only Θ_r = UᵀΘU, of size r ≤ 2N.
 """
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from bdris_wpt.base.arrays import Complex, adjoint, block_diagonal, phase_of
+from bdris_wpt.base.arrays import Complex, adjoint, block_diagonal, groups_by, phase_of
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.base.takagi import nearest_symmetric_unitary
 from bdris_wpt.model.architectures.interface import Architecture
-from bdris_wpt.model.channel import Channel
+from bdris_wpt.model.link import SisoPaths
 from bdris_wpt.model.link_size import LinkSize
+from bdris_wpt.model.problem import Problem
 
 MAX_CASCADE_TERMS = 2**24  # 256 MiB
+_BATCH_ENTRIES = 2**18
 
 
 def reduced_shape(architecture: Architecture, size: LinkSize, reduce: bool = True) -> tuple[int, int]:
@@ -23,12 +26,15 @@ def reduced_shape(architecture: Architecture, size: LinkSize, reduce: bool = Tru
     return size.elements // block, min(block, size.rank) if reduce else block
 
 
-def require_terms_fit(tones: int, blocks: int, rank: int) -> None:
-    if (count := tones * blocks * rank**2) > MAX_CASCADE_TERMS:
-        raise InputError(
-            f"{tones} tones on blocks of rank {rank} need {count:,} cascade terms, above the limit of "
-            f"{MAX_CASCADE_TERMS:,}; use fewer tones, or group:G with a smaller G"
-        )
+def too_many_terms(tones: int, blocks: int, rank: int) -> str | None:
+    """Say so if the reduced link would not fit in memory."""
+    count = tones * blocks * rank**2
+    if count <= MAX_CASCADE_TERMS:
+        return None
+    return (
+        f"{tones} tones on blocks of rank {rank} need {count:,} cascade terms, above the limit of "
+        f"{MAX_CASCADE_TERMS:,}; use fewer tones, or group:G with a smaller G"
+    )
 
 
 @dataclass(frozen=True)
@@ -46,16 +52,19 @@ class ReducedLink:
     basis: Complex | None
 
     @classmethod
-    def of(cls, channel: Channel, block_size: int, reduce: bool = True) -> "ReducedLink":
-        shape = (channel.tones, -1, block_size)
-        incident = channel.incident.reshape(shape).transpose(1, 2, 0)
-        reflected = channel.reflected.reshape(shape).transpose(1, 2, 0)
+    def of(cls, paths: SisoPaths, block_size: int, reduce: bool = True) -> "ReducedLink":
+        """Reduce the paths of one realization."""
+        tones = len(paths.direct)
+        shape = (tones, -1, block_size)
+        incident = paths.incident.reshape(shape).transpose(1, 2, 0)
+        reflected = paths.reflected.reshape(shape).transpose(1, 2, 0)
         basis = _channel_span(incident, reflected) if reduce and block_size > 1 else None
         if basis is not None:
             incident, reflected = adjoint(basis) @ incident, adjoint(basis) @ reflected
-        require_terms_fit(channel.tones, *incident.shape[:2])
+        if reason := too_many_terms(tones, *incident.shape[:2]):
+            raise InputError(reason)
         outer = np.einsum("bin,bjn->nbij", incident / 2, reflected, order="C")
-        return cls(outer + outer.mT, channel.direct, basis)
+        return cls(outer + outer.mT, paths.direct, basis)
 
     def compress_diagonal(self, diagonal: Complex) -> Complex:
         """Return Uᵀ·diag(d)·U, (blocks, r, r), for d of shape (M,)."""
@@ -81,6 +90,19 @@ class ReducedLink:
         blocks = frame @ (inner - np.eye(inner.shape[-1])) @ frame.mT
         np.einsum("bii->bi", blocks)[:] += 1
         return block_diagonal(blocks)
+
+
+def reduced_link(problem: Problem, reduce: bool = True) -> ReducedLink:
+    """Return the reduced link of a problem with one antenna and one receiver."""
+    return ReducedLink.of(problem.link.squeeze_siso(), problem.architecture.block_size, reduce)
+
+
+def batches_of(links: Sequence[ReducedLink], entries_beside: int = 0) -> Iterator[list[int]]:
+    """Yield the indices of links that can be solved at once: alike in rank and direct path, and few enough."""
+    for group in groups_by((link.cascade_terms.shape, bool(link.direct.any())) for link in links):
+        count = max(1, _BATCH_ENTRIES // (links[group[0]].cascade_terms.size + entries_beside))
+        for first in range(0, len(group), count):
+            yield group[first : first + count]
 
 
 def _channel_span(incident: Complex, reflected: Complex) -> Complex | None:

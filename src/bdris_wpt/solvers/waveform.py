@@ -2,59 +2,65 @@
 
 import numpy as np
 
-from bdris_wpt.base.arrays import Complex, Real, phase_of
+from bdris_wpt.base.arrays import Complex, Mask, Real, phase_of
 from bdris_wpt.model.problem import Problem
+from bdris_wpt.model.transmitter import UNIT_NORM
 
 
 def optimise_amplitudes(
     problem: Problem, gains: Real, amplitudes: Real, tolerance: float, max_steps: int
-) -> tuple[Real, bool]:
+) -> tuple[Real, Mask]:
     """Algorithm 1: maximise the linearised current on the power ball, again and again.
 
     Args:
-        gains: |h|, (..., N).
-        amplitudes: |s| to start from, (..., N), in √W.
+        gains: |h|, (R, ..., N). Each of the R rows stops on its own test, once all that it holds have met it.
+        amplitudes: |s| to start from, in √W, of the same shape.
         tolerance: υ, the relative change of gᵀ|s| at which to stop.
 
     Returns:
-        |s|, (..., N), and whether the tolerance was met within `max_steps`.
+        |s|, and for each row whether the tolerance was met within `max_steps`, (R,).
     """
-    previous = np.full(gains.shape[:-1], -1.0)
+    shape = amplitudes.shape
+    gains, amplitudes = (each.reshape(len(each), -1, shape[-1]) for each in (gains, amplitudes))
+    found = np.empty_like(amplitudes)
+    is_settled = np.zeros(len(found), bool)
+    running = np.arange(len(found))
+    previous: Real | float = -1.0
     for _ in range(max_steps):
         gradient = gains * problem.rectifier.gradient(gains * amplitudes)  # g, (7)
-        amplitudes = at_full_power(gradient, problem.power_w)  # (8), in closed form
+        amplitudes = problem.transmitter.at_full_power(gradient)  # (8), in closed form
         value = np.vecdot(gradient, amplitudes)  # (6), less its constant
-        if (np.abs(value - previous) <= tolerance * value).all():
-            return amplitudes, True
+        stops = (np.abs(value - previous) <= tolerance * value).all(axis=-1)
+        if np.count_nonzero(stops):
+            found[running[stops]] = amplitudes[stops]
+            is_settled[running[stops]] = True
+            if stops.all():
+                return found.reshape(shape), is_settled
+            running, gains, amplitudes, value = (each[~stops] for each in (running, gains, amplitudes, value))
         previous = value
-    return amplitudes, False
+    found[running] = amplitudes
+    return found.reshape(shape), is_settled
 
 
-def matched_filter(gains: Real, power_w: float, beta: float) -> Real:
+def matched_filter(problem: Problem, gains: Real, beta: float) -> Real:
     """Return the scaled matched filter (9), |s_n| ∝ |h_n|^β, (..., N), in √W."""
-    return at_full_power(at_full_power(gains, 0.5) ** beta, power_w)
+    return problem.transmitter.at_full_power(UNIT_NORM.at_full_power(gains) ** beta)
 
 
 def in_phase(amplitudes: Real, cascade: Complex) -> Complex:
-    """Return s, (N,): the amplitudes with the phases −arg h_n, so that all tones arrive in phase."""
+    """Return s, (..., N): the amplitudes with the phases −arg h_n, so that all tones arrive in phase."""
     return amplitudes * phase_of(cascade).conj()
 
 
-def at_full_power(shape: Real, power_w: float) -> Real:
-    """Scale amplitudes (..., N) to ½·Σ|s|² = P_T. All zeros, as on a dead link, become equal amplitudes."""
-    # `hypot` keeps the squares in range. The offset only matters where all are zero.
-    offset = np.abs(shape) + 1e-305
-    return offset / np.hypot.reduce(offset, axis=-1, keepdims=True) * (2 * power_w) ** 0.5
-
-
 def strongest_tone(gains: Real) -> Real:
-    """Return the shape of |s|, (N,), that is 1 on the strongest tone of |h|, (N,), and 0 on the others."""
-    return (np.arange(len(gains)) == gains.argmax()).astype(float)
+    """Return the shape of |s|, (..., N), that is 1 on the strongest tone of |h|, (..., N), and 0 on the others."""
+    return (np.arange(gains.shape[-1]) == gains.argmax(axis=-1, keepdims=True)).astype(float)
 
 
 def best_amplitudes(problem: Problem, gains: Real, *known: Real) -> Real:
     """Return |s|, (N,), for |h|, (N,): the best of Algorithm 1 from the `known` amplitudes and from simple rules."""
-    strongest = at_full_power(strongest_tone(gains), problem.power_w)
-    starts = np.array([*known, strongest, *(matched_filter(gains, problem.power_w, beta) for beta in (0, 1, 3))])
-    found = np.concatenate([optimise_amplitudes(problem, gains, starts, 1e-6, 100)[0], starts])
+    strongest = problem.transmitter.at_full_power(strongest_tone(gains))
+    starts = np.array([*known, strongest, *(matched_filter(problem, gains, beta) for beta in (0, 1, 3))])
+    improved, _ = optimise_amplitudes(problem, gains[None], starts[None], 1e-6, 100)
+    found = np.concatenate([improved[0], starts])
     return found[problem.rectifier.current(gains * found).argmax()]

@@ -2,16 +2,19 @@
 
 With blocks of one element it is the D-RIS baseline of Feng, Clerckx and Zhao (IEEE TWC 2022).
 docs/departures.md lists where it differs from the printed text.
+
+The first axis of every array runs over realizations. `rows` are those that have not stopped yet.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from bdris_wpt.base.arrays import Complex, random_phases
+from bdris_wpt.base.arrays import Complex, Indices, Mask, random_phases
 from bdris_wpt.model.design import StopReason
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.rectifiers.taylor import Taylor
+from bdris_wpt.model.surface import MatrixSurface
 from bdris_wpt.solvers.interface import Solution
 from bdris_wpt.solvers.sdr.randomization import gaussian_randomization, takagi_phase_search
 from bdris_wpt.solvers.sdr.relaxation import SdpResult, SdpStatus
@@ -20,61 +23,135 @@ from bdris_wpt.solvers.sdr.unknowns import Unknowns
 from bdris_wpt.solvers.subspace import ReducedLink
 from bdris_wpt.solvers.waveform import in_phase, matched_filter, optimise_amplitudes
 
+# Solves the SDPs with these terms, which belong to these realizations.
+SolveSdps = Callable[[Complex, Indices], list[SdpResult]]
+
 
 def alternate(
-    problem: Problem, settings: SdrSettings, solve_sdp: Callable[[Complex], SdpResult], rng: np.random.Generator
-) -> Solution:
-    """Solve problem (4) from one random start."""
-    rectifier, tolerance, cap = problem.rectifier, settings.tolerance, settings.max_iterations
+    problems: Sequence[Problem],
+    links: Sequence[ReducedLink],
+    settings: SdrSettings,
+    solve_sdps: SolveSdps,
+    rngs: Sequence[np.random.Generator],
+) -> list[Solution]:
+    """Solve problem (4) on each link, from one random start."""
+    problem, tolerance, cap = problems[0], settings.tolerance, settings.max_iterations
+    rectifier = problem.rectifier
     assert isinstance(rectifier, Taylor)
-    link = ReducedLink.of(problem.channel, problem.architecture.block_size, settings.reduce)
-    unknowns = Unknowns(link)  # θ and the a_n of (11) and (12)
+    unknowns = Unknowns.of(links)  # θ and the a_n of (11) and (12)
 
     # Start from random phases, which both architectures allow, and the scaled matched filter (9).
-    start, surface = random_phases(rng, problem.channel.elements), None
-    cascade = unknowns.cascade(unknowns.from_surface(link.compress_diagonal(start)))
-    amplitudes = matched_filter(np.abs(cascade), problem.power_w, settings.beta)
-    iterates = [amplitudes * np.abs(cascade)]
-    current = float(rectifier.current(iterates[-1]))
+    starts = [random_phases(rng, problem.link.elements) for rng in rngs]
+    surface = np.array([link.compress_diagonal(start) for link, start in zip(links, starts, strict=True)])
+    has_moved = np.zeros(len(links), bool)
+    cascade = unknowns.cascade(unknowns.from_surface(surface))
+    amplitudes = matched_filter(problem, np.abs(cascade), settings.beta)
+    iterates = [[received] for received in amplitudes * np.abs(cascade)]
+    current = rectifier.current(amplitudes * np.abs(cascade))
 
-    stop_reason = StopReason.ITERATION_LIMIT
+    stop_reasons = np.full(len(links), StopReason.ITERATION_LIMIT, object)
+    rows = np.arange(len(links))
     for _ in range(cap):
-        # The surface for this waveform, (10), lifted to X = θθᴴ in (14) to (16). `received` holds the factors of ZXZᴴ.
-        waveform = in_phase(amplitudes, cascade)
-        received, value = (waveform * cascade)[None], -1.0
-        for _ in range(cap):
-            weight = rectifier.linearisation(received.T @ received.conj())  # (17)
-            relaxed = solve_sdp(unknowns.objective_terms(weight, waveform))  # (18), with J of (19)
-            settled = abs(relaxed.value - value) <= max(tolerance, settings.sdp_accuracy) * relaxed.value
-            if settled or relaxed.status is SdpStatus.FAILED:
-                break
-            received, value = waveform * unknowns.cascade(relaxed.factors), relaxed.value
-        if relaxed.status is SdpStatus.FAILED:
-            stop_reason = StopReason.SDP_FAILED
+        # The surface for this waveform, (10), relaxed to an SDP.
+        waveform = in_phase(amplitudes[rows], cascade[rows])
+        own = unknowns.take(rows)
+        relaxed, is_settled = _relaxed_surface(own, waveform, cascade[rows], rectifier, settings, solve_sdps, rows)
+        has_failed = np.array([result.status is SdpStatus.FAILED for result in relaxed])
+        stop_reasons[rows[has_failed]] = StopReason.SDP_FAILED
+        if has_failed.all():
             break
+        if has_failed.any():
+            rows, waveform, is_settled = rows[~has_failed], waveform[~has_failed], is_settled[~has_failed]
+            own = unknowns.take(rows)
+        factors = [result.factors for result in relaxed if result.status is not SdpStatus.FAILED]
 
         # A feasible θ from X, kept if it beats the last.
         candidate, candidate_current = gaussian_randomization(
-            unknowns, relaxed.factors, waveform, rectifier, settings.gaussian_draws, rng
+            own, factors, waveform, rectifier, settings.gaussian_draws, [rngs[row] for row in rows.tolist()]
         )
-        if candidate_current > current:
-            surface, cascade = candidate, unknowns.cascade(unknowns.from_surface(candidate))
+        is_better = candidate_current > current[rows]
+        surface[rows[is_better]] = candidate[is_better]
+        has_moved[rows[is_better]] = True
+        cascade[rows] = own.cascade(own.from_surface(surface[rows]))
 
         # The waveform for this surface, (5): Algorithm 1.
-        amplitudes, waveform_settled = optimise_amplitudes(problem, np.abs(cascade), amplitudes, tolerance, cap)
-        iterates.append(amplitudes * np.abs(cascade))
-        previous, current = current, float(rectifier.current(iterates[-1]))
-        if current - previous <= tolerance * current:
-            if settled and waveform_settled:
-                stop_reason = StopReason.CONVERGED
+        gains = np.abs(cascade[rows])
+        amplitudes[rows], is_waveform_settled = optimise_amplitudes(problem, gains, amplitudes[rows], tolerance, cap)
+        received = amplitudes[rows] * gains
+        for row, tones in zip(rows.tolist(), received, strict=True):
+            iterates[row].append(tones)
+
+        # Stop where the current has settled.
+        previous, current[rows] = current[rows], rectifier.current(received)
+        stops = current[rows] - previous <= tolerance * current[rows]
+        stop_reasons[rows[stops & is_settled & is_waveform_settled]] = StopReason.CONVERGED
+        rows = rows[~stops]
+        if not len(rows):
             break
 
     # Algorithm 3, and Algorithm 1 once more. Both count as part of the last iteration.
-    if surface is not None and problem.architecture.block_size > 1:
-        waveform = in_phase(amplitudes, cascade)
-        surface = takagi_phase_search(link, surface, waveform, rectifier, settings.phase_draws, rng)
-    theta = np.diag(start) if surface is None else link.lift(surface)
-    cascade = problem.channel.cascade(theta)
+    surfaces = []
+    for row, link in enumerate(links):
+        if has_moved[row] and problem.architecture.block_size > 1:
+            waveform = in_phase(amplitudes[row], cascade[row])
+            surface[row] = takagi_phase_search(link, surface[row], waveform, rectifier, settings.phase_draws, rngs[row])
+        theta = link.lift(surface[row].copy()) if has_moved[row] else np.diag(starts[row])
+        surfaces.append(MatrixSurface(problem.architecture, theta))
+        cascade[row] = surfaces[row].cascade(problems[row].link).ravel()
     amplitudes, _ = optimise_amplitudes(problem, np.abs(cascade), amplitudes, tolerance, cap)
-    iterates[-1] = amplitudes * np.abs(cascade)
-    return Solution(theta, in_phase(amplitudes, cascade), np.array(iterates), stop_reason)
+
+    solutions = []
+    for row, sent in enumerate(in_phase(amplitudes, cascade)):
+        history = np.array([*iterates[row][:-1], amplitudes[row] * np.abs(cascade[row])])
+        solutions.append(Solution(surfaces[row], sent[:, None], history[:, None], StopReason(stop_reasons[row])))
+    return solutions
+
+
+def _relaxed_surface(
+    unknowns: Unknowns,
+    waveform: Complex,
+    cascade: Complex,
+    rectifier: Taylor,
+    settings: SdrSettings,
+    solve_sdps: SolveSdps,
+    realizations: Indices,
+) -> tuple[list[SdpResult], Mask]:
+    """The inner loop: lift (10) to X = θθᴴ by (14) to (16), and solve SDPs until their value settles.
+
+    Returns:
+        Each realization's last SDP, and whether it settled.
+    """
+    results: dict[int, SdpResult] = {}
+    is_settled = np.zeros(len(waveform), bool)
+    covariance = _outer_products((waveform * cascade)[:, None])  # ZXZᴴ
+    rows, previous = np.arange(len(waveform)), np.full(len(waveform), -1.0)
+    for _ in range(settings.max_iterations):
+        weight = rectifier.linearisation(covariance)  # (17)
+        solved = solve_sdps(unknowns.objective_terms(weight, waveform), realizations[rows])  # (18), with J of (19)
+        results.update(zip(rows.tolist(), solved, strict=True))
+
+        value = np.array([result.value for result in solved])
+        is_settled[rows] = np.abs(value - previous) <= max(settings.tolerance, settings.sdp_accuracy) * value
+        goes_on = ~is_settled[rows] & [result.status is not SdpStatus.FAILED for result in solved]
+        if not goes_on.any():
+            break
+        if not goes_on.all():
+            rows, waveform, value, unknowns = rows[goes_on], waveform[goes_on], value[goes_on], unknowns.take(goes_on)
+        covariance = _covariance(unknowns, [results[row].factors for row in rows.tolist()], waveform)
+        previous = value
+    return list(results.values()), is_settled
+
+
+def _covariance(unknowns: Unknowns, factors: Sequence[Complex], waveform: Complex) -> Complex:
+    """Return ZXZᴴ, (R, N, N): the covariance of the received tones under each X, from its factors."""
+    covariance = _outer_products(waveform[:, None] * unknowns.cascade(np.array([each[:1] for each in factors])))
+    for row, each in enumerate(factors):
+        if len(each) > 1:  # which is rare
+            received = waveform[row] * unknowns.take(slice(row, row + 1)).cascade(each[None])
+            covariance[row] = _outer_products(received)[0]
+    return covariance
+
+
+def _outer_products(received: Complex) -> Complex:
+    """Return Σ x·xᴴ, (R, N, N), over the vectors (R, count, N)."""
+    return received.mT @ received.conj()

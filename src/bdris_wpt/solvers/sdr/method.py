@@ -1,12 +1,14 @@
 """Method `sdr`: what surrounds Algorithm 2. It picks the back end, starts it warm, and counts."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from bdris_wpt.base.arrays import Complex
-from bdris_wpt.base.errors import InputError
+from bdris_wpt.base.arrays import Complex, Indices
+from bdris_wpt.base.errors import map_batch
 from bdris_wpt.base.parameters import Value, values_of
 from bdris_wpt.model.architectures.interface import Architecture
 from bdris_wpt.model.design import StopReason
@@ -15,28 +17,34 @@ from bdris_wpt.model.rectifiers.taylor import Taylor
 from bdris_wpt.solvers.interface import Method, ProblemShape, Solution
 from bdris_wpt.solvers.sdr.alternation import alternate
 from bdris_wpt.solvers.sdr.relaxation import SdpResult, SdpStatus
-from bdris_wpt.solvers.sdr.scs import MAX_ORDER, order_of, require_scs_fits, solve_with_scs
+from bdris_wpt.solvers.sdr.scs import MAX_ORDER, order_of, solve_with_scs, too_large_for_scs
 from bdris_wpt.solvers.sdr.settings import SdrSettings
 from bdris_wpt.solvers.sdr.structured import solve_structured
-from bdris_wpt.solvers.subspace import reduced_shape, require_terms_fit
+from bdris_wpt.solvers.subspace import batches_of, reduced_link, reduced_shape, too_many_terms
 
 _MAX_UNREDUCED = 2048
 
 
 class Sdr(SdrSettings, Method):
+    """The paper's method: alternating optimisation with a semidefinite relaxation."""
+
     designs_for = Taylor  # the relaxation exists for the fourth-order model only
     counted = ("sdps", "sdps_handed_to_scs", "sdps_inaccurate")
 
-    def check(self, shape: ProblemShape) -> None:
+    def unsupported(self, shape: ProblemShape) -> str | None:
         architecture, size = shape.architecture, shape.size
+        if reason := super().unsupported(shape):
+            return reason
         if architecture.name not in ("fully", "diagonal"):
-            raise InputError(f"method 'sdr' supports fully and diagonal; use method 'direct' for {architecture.name}")
-        (blocks, rank), corner = reduced_shape(architecture, size, self.reduce), size.has_direct_path
-        if self.backend == "scs":
-            require_scs_fits(*((blocks + corner, 1) if rank == 1 else (1, rank + corner)))
+            return f"method 'sdr' supports fully and diagonal; use method 'direct' for {architecture.name}"
+        blocks, rank = reduced_shape(architecture, size, self.reduce)
+        corner = size.has_direct_path
+        with_corner = (blocks + corner, 1) if rank == 1 else (1, rank + corner)
+        if self.backend == "scs" and (reason := too_large_for_scs(*with_corner)):
+            return reason
         if rank > _MAX_UNREDUCED:
-            raise InputError(f"sdr.reduce: can be off up to {_MAX_UNREDUCED} elements, or memory would run out")
-        require_terms_fit(size.tones, blocks, rank)
+            return f"sdr.reduce: can be off up to {_MAX_UNREDUCED} elements, or memory would run out"
+        return too_many_terms(size.tones, blocks, rank)
 
     def memory_bytes(self, shape: ProblemShape) -> float:
         blocks, rank = reduced_shape(shape.architecture, shape.size, self.reduce)
@@ -44,37 +52,57 @@ class Sdr(SdrSettings, Method):
         return 9 * 16 * shape.size.tones * blocks * rank**2 + scs_bytes
 
     def solve(self, problem: Problem, seed: int) -> Solution:
-        solver = SdpSolver(self)
-        solution = replace(alternate(problem, self, solver, np.random.default_rng(seed)), counts=solver.counts)
-        if solution.stop_reason is StopReason.CONVERGED and solver.counts["sdps_inaccurate"]:
-            return replace(solution, stop_reason=StopReason.SDP_INACCURATE)
-        return solution
+        return self.solve_batch([problem], [seed])[0]
+
+    def solve_batch(self, problems: Sequence[Problem], seeds: Sequence[int]) -> list[Solution]:
+        links = map_batch(partial(reduced_link, reduce=self.reduce), problems)
+        solutions: dict[int, Solution] = {}
+        for group in batches_of(links):
+            solver = SdpSolver(self, len(group))
+            rngs = [np.random.default_rng(seeds[index]) for index in group]
+            found = alternate([problems[i] for i in group], [links[i] for i in group], self, solver, rngs)
+            for index, solution, counts in zip(group, found, solver.counts, strict=True):
+                reason = solution.stop_reason
+                if reason is StopReason.CONVERGED and counts["sdps_inaccurate"]:
+                    reason = StopReason.SDP_INACCURATE
+                solutions[index] = replace(solution, stop_reason=reason, counts=counts)
+        return [solutions[index] for index in range(len(problems))]
 
     def identity(self, architecture: Architecture) -> dict[str, Value]:
         return values_of(self, ("reduce", "phase_draws") if architecture.name == "diagonal" else ())
+
+    def modules(self, shape: ProblemShape | None) -> list[str]:
+        return ["cvxpy"] if self.backend == "scs" else []
 
     def is_slow(self, shape: ProblemShape) -> bool:
         return self.backend == "scs"
 
 
 class SdpSolver:
-    """Solves the SDPs of one run of Algorithm 2, each from the solution of the last."""
+    """Solves the SDPs of some runs of Algorithm 2, each from the solution of that run's last."""
 
-    def __init__(self, settings: SdrSettings) -> None:
-        self.counts = Counter[str]()
+    def __init__(self, settings: SdrSettings, runs: int) -> None:
+        self.counts = [Counter[str]() for _ in range(runs)]
         self._settings = settings
-        self._start: Complex | None = None
+        self._starts: Complex | None = None
 
-    def __call__(self, terms: Complex) -> SdpResult:
+    def __call__(self, terms: Complex, runs: Indices) -> list[SdpResult]:
         accuracy = self._settings.sdp_accuracy
+        if self._starts is None:
+            self._starts = np.zeros((len(self.counts), *terms.shape[2:]), complex)
         if self._settings.backend == "scs":
-            result = solve_with_scs(terms, accuracy)
+            results = [solve_with_scs(each, accuracy) for each in terms]
         else:
-            result = solve_structured(terms, accuracy, self._start)
-            if result.status is not SdpStatus.OPTIMAL and order_of(*terms.shape[1:3]) <= MAX_ORDER:
-                self.counts["sdps_handed_to_scs"] += 1
-                result = solve_with_scs(terms, accuracy)
-        self.counts["sdps"] += 1
-        self.counts["sdps_inaccurate"] += result.status is not SdpStatus.OPTIMAL
-        self._start = next(iter(result.factors), None)
-        return result
+            results = solve_structured(terms, accuracy, self._starts[runs])
+        may_hand_over = self._settings.backend != "scs" and order_of(*terms.shape[2:4]) <= MAX_ORDER
+        for index, run in enumerate(runs.tolist()):
+            counts = self.counts[run]
+            if may_hand_over and results[index].status is not SdpStatus.OPTIMAL:
+                counts["sdps_handed_to_scs"] += 1
+                results[index] = solve_with_scs(terms[index], accuracy)
+            counts["sdps"] += 1
+            if results[index].status is not SdpStatus.OPTIMAL:
+                counts["sdps_inaccurate"] += 1
+            if len(results[index].factors):
+                self._starts[run] = results[index].factors[0]
+        return results

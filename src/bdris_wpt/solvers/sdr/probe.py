@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bdris_wpt.base.arrays import Complex
+from bdris_wpt.base.arrays import Complex, Indices
 from bdris_wpt.model.problem import Problem, ProblemSpec
 from bdris_wpt.model.propagation.interface import ChannelModel
 from bdris_wpt.model.propagation.seeds import solver_seed
@@ -15,6 +15,7 @@ from bdris_wpt.solvers.sdr.relaxation import SdpResult
 from bdris_wpt.solvers.sdr.scs import order_of
 from bdris_wpt.solvers.sdr.settings import SdrSettings
 from bdris_wpt.solvers.sdr.structured import solve_structured
+from bdris_wpt.solvers.subspace import reduced_link
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +28,7 @@ class Probe:
     settings: SdrSettings
     realizations: int
     sdps: int
+    power_dbm: float
 
     def structured_rows(self) -> Iterator[tuple[dict[str, object], Complex, float]]:
         """Yield the structured solver's half of each row, the SDP's terms, and its value in A."""
@@ -35,7 +37,7 @@ class Probe:
                 channel = self.channels.draw(realization)
                 sdps = self._sdps_of(problem.on(channel, realization), solver_seed(problem.seed, realization))
                 for index, terms in enumerate(sdps[: self.sdps]):
-                    result = solve_structured(terms, self.settings.sdp_accuracy)
+                    result = solve_structured(terms[None], self.settings.sdp_accuracy)[0]
                     row = {
                         "elements": channel.elements,
                         "subcarriers": channel.tones,
@@ -50,11 +52,13 @@ class Probe:
                     yield row, terms, result.value
 
     def _sdps_of(self, problem: Problem, seed: int) -> list[Complex]:
-        solver, seen = SdpSolver(self.settings), []
+        solver = SdpSolver(self.settings, runs=1)
+        seen = []
 
-        def solve_and_keep(terms: Complex) -> SdpResult:
-            seen.append(terms)
-            return solver(terms)
+        def solve_and_keep(terms: Complex, runs: Indices) -> list[SdpResult]:
+            seen.append(terms[0])
+            return solver(terms, runs)
 
-        alternate(problem, self.settings, solve_and_keep, np.random.default_rng(seed))
+        link = reduced_link(problem, self.settings.reduce)
+        alternate([problem], [link], self.settings, solve_and_keep, [np.random.default_rng(seed)])
         return seen

@@ -1,6 +1,6 @@
 """From a relaxed solution to a feasible surface: Gaussian randomization, and Algorithm 3."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -20,24 +20,36 @@ def _batch_sizes(draws: int, entries_each: int) -> Iterator[int]:
 
 
 def gaussian_randomization(
-    unknowns: Unknowns, factors: Complex, waveform: Complex, rectifier: Taylor, draws: int, rng: np.random.Generator
-) -> tuple[Complex, float]:
-    """Return the best feasible surface among X's dominant eigenvector and draws from CN(0, X), and its i_dc.
+    unknowns: Unknowns,
+    factors: Sequence[Complex],
+    waveform: Complex,
+    rectifier: Taylor,
+    draws: int,
+    rngs: Sequence[np.random.Generator],
+) -> tuple[Complex, Real]:
+    """Return each realization's best feasible surface among X's dominant eigenvector and draws from CN(0, X).
 
     Only candidates made feasible are scored: a draw that is not unitary can beat every real surface.
+
+    Args:
+        factors: those of each X, (rank, blocks, g, g), largest first.
+        waveform: s, (R, N).
+
+    Returns:
+        The reduced blocks, (R, blocks, r, r), and their currents in A, (R,).
     """
-
-    def best_of(candidates: Complex) -> tuple[Complex, float]:
-        surfaces = unknowns.to_surface(candidates)
-        currents = rectifier.current(waveform * unknowns.cascade(unknowns.from_surface(surfaces)))
-        return surfaces[currents.argmax()], float(currents.max())
-
-    best = best_of(factors[:1])
-    if len(factors) > 1:
-        for count in _batch_sizes(draws, factors[0].size):
-            drawn = best_of(np.tensordot(complex_normal(rng, count, len(factors)), factors, 1))
-            best = max(best, drawn, key=lambda candidate: candidate[1])
-    return best
+    surfaces = unknowns.to_surface(np.array([each[0] for each in factors]))
+    currents = rectifier.current(waveform * unknowns.cascade(unknowns.from_surface(surfaces)))
+    for row, (each, rng) in enumerate(zip(factors, rngs, strict=True)):
+        if len(each) == 1:  # every draw would be that eigenvector
+            continue
+        own = unknowns.take(slice(row, row + 1))
+        for count in _batch_sizes(draws, each[0].size):
+            drawn = own.to_surface(np.tensordot(complex_normal(rng, count, len(each)), each, 1))
+            scores = rectifier.current(waveform[row] * own.cascade(own.from_surface(drawn[None]))[0])
+            if scores.max() > currents[row]:
+                surfaces[row], currents[row] = drawn[scores.argmax()], scores.max()
+    return surfaces, currents
 
 
 def takagi_phase_search(
@@ -66,11 +78,15 @@ def _hopeful_diagonals(
     to_beat = to_beat * (1 + _LEAST_GAIN)
     if rectifier.ceiling(np.abs(direct) + np.abs(per_entry).sum(axis=0)) <= to_beat:
         return
-    rough_entries, rough_direct = per_entry.T.astype(np.complex64), direct.astype(np.complex64)[:, None]
+    # In single precision, and with real arithmetic alone: the columns hold the tones' real and then imaginary parts.
+    by_cosine = np.hstack([per_entry.real, per_entry.imag]).T.astype(np.float32)
+    by_sine = np.hstack([-per_entry.imag, per_entry.real]).T.astype(np.float32)
+    rough_direct = np.hstack([direct.real, direct.imag]).astype(np.float32)[:, None]
+    scale = np.float32(1 / (np.abs(per_entry).max() + np.abs(direct).max()))  # keeps the squares in range
     for count in _batch_sizes(draws, max(per_entry.shape) // 4 + 1):
         angles = 2 * np.pi * rng.random((count, len(per_entry)), np.float32)
-        rough = np.empty(angles.shape, np.complex64)
-        rough.real, rough.imag = np.cos(angles), np.sin(angles)
-        hopeful = rectifier.ceiling(np.abs(rough_entries @ rough.T + rough_direct).astype(float).T) > to_beat
+        squares = (scale * (by_cosine @ np.cos(angles).T + by_sine @ np.sin(angles).T + rough_direct)) ** 2
+        magnitudes = np.sqrt(squares[: len(direct)] + squares[len(direct) :]).astype(float) / scale
+        hopeful = rectifier.ceiling(magnitudes.T) > to_beat
         if hopeful.any():
             yield np.exp(1j * angles[hopeful].astype(float))

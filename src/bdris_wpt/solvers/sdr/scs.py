@@ -17,12 +17,15 @@ def order_of(blocks: int, size: int) -> int:
     return blocks * size * (size + 1) // 2
 
 
-def require_scs_fits(blocks: int, size: int) -> None:
-    if (order := order_of(blocks, size)) > MAX_ORDER:
-        raise InputError(
-            f"SCS would need a semidefinite variable of order {order}, above the limit of {MAX_ORDER}; "
-            "use method 'direct', or 'sdr' with the backend 'structured'"
-        )
+def too_large_for_scs(blocks: int, size: int) -> str | None:
+    """Say so if SCS cannot take blocks of this size."""
+    order = order_of(blocks, size)
+    if order <= MAX_ORDER:
+        return None
+    return (
+        f"SCS would need a semidefinite variable of order {order}, above the limit of {MAX_ORDER}; "
+        "use method 'direct', or 'sdr' with the backend 'structured'"
+    )
 
 
 def solve_with_scs(terms: Complex, accuracy: float) -> SdpResult:
@@ -31,7 +34,8 @@ def solve_with_scs(terms: Complex, accuracy: float) -> SdpResult:
     from scipy import sparse
 
     _, blocks, size, _ = terms.shape
-    require_scs_fits(blocks, size)
+    if reason := too_large_for_scs(blocks, size):
+        raise InputError(reason)
     order = order_of(blocks, size)
 
     # The duplication matrix P of (12) as an index: Θ = θ[place].

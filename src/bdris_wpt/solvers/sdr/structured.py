@@ -4,38 +4,62 @@ For any Λ ≻ 0, let L(Θ) = (ΛΘ + ΘΛᵀ)/2 and G_rq = ⟨B_r, L⁻¹B_q⟩
 E⟨Θ, LΘ⟩ = Tr Λ, so Tr Λ·λ_max(G) bounds the optimum from above. A feasible point bounds it from below.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from bdris_wpt.base.arrays import Complex, Real, adjoint, phase_of
+from bdris_wpt.base.arrays import Complex, Indices, Real, adjoint, phase_of
 from bdris_wpt.solvers.sdr.relaxation import SdpResult, SdpStatus
 
 _RANK_ONE_STEPS = 60
 _HIGHER_RANK_STEPS = 3000
 
 
-def solve_structured(terms: Complex, accuracy: float, start: Complex | None = None) -> SdpResult:
-    """Solve the SDP for the terms B_r, (R, blocks, g, g). The status is OPTIMAL only if the gap is certified.
+class _Bounds(NamedTuple):
+    """The best Θ of each SDP, its value, a bound on the optimum, and the eigenvectors and -values of the last Λ."""
 
-    `start`, (blocks, g, g), is a Θ that is likely to be near the solution.
+    theta: Complex
+    value: Real
+    bound: Real
+    vectors: Complex
+    values: Real
+
+
+def solve_structured(terms: Complex, accuracy: float, starts: Complex | None = None) -> list[SdpResult]:
+    """Solve B SDPs with the terms B_r, (B, R, blocks, g, g). A status is OPTIMAL only if the gap is certified.
+
+    `starts`, (B, blocks, g, g), holds a Θ that is likely to be near each solution, or zeros.
     """
-    scale = float(np.linalg.norm(terms))
-    if scale == 0:
-        identity = np.broadcast_to(np.eye(terms.shape[-1], dtype=complex), terms[:1].shape)
-        return SdpResult(identity, 0.0, SdpStatus.OPTIMAL, 0.0)
-    terms = terms / scale
-    factors, value, bound, multiplier = _rank_one(terms, accuracy, start)
-    if bound > value * (1 + accuracy):
-        factors, value, bound = _higher_rank(terms, accuracy, factors, value, bound, multiplier)
-    status = SdpStatus.OPTIMAL if bound <= value * (1 + accuracy) else SdpStatus.INACCURATE
-    return SdpResult(factors, value * scale**2, status, bound * scale**2)
+    flat = terms.reshape(len(terms), -1)
+    scales = np.sqrt(np.vecdot(flat, flat).real)
+    terms = terms * (1 / np.where(scales > 0, scales, 1))[:, None, None, None, None]
+    if np.count_nonzero(scales) < len(scales):  # any Θ is optimal there, and these terms lead to the identity
+        terms[scales == 0] = np.eye(terms.shape[-1])
+    found = _rank_one(terms, accuracy, np.zeros_like(terms[:, 0]) if starts is None else starts)
+    results = []
+    for row, (value, bound, scale) in enumerate(
+        zip(found.value.tolist(), found.bound.tolist(), scales.tolist(), strict=True)
+    ):
+        factors = found.theta[row, None]
+        if bound > value * (1 + accuracy):
+            multiplier = found.vectors[row], found.values[row]
+            factors, value, bound = _higher_rank(terms[row], accuracy, factors, value, bound, multiplier)
+        status = SdpStatus.OPTIMAL if bound <= value * (1 + accuracy) else SdpStatus.INACCURATE
+        results.append(SdpResult(factors, value * scale**2, status, bound * scale**2))
+    return results
 
 
-def _dual(terms: Complex, vectors: Complex, values: Real) -> tuple[float, Complex, Complex]:
-    """Return the upper bound, G, and L⁻¹B_r in the eigenbasis, for Λ with these eigenvectors and eigenvalues."""
-    turned = terms * vectors.conj() ** 2 if terms.shape[-1] == 1 else adjoint(vectors) @ terms @ vectors.conj()
-    solved = turned * (2 / (values[:, :, None] + values[:, None, :]))
-    gram = turned.reshape(len(terms), -1).conj() @ solved.reshape(len(terms), -1).T
-    return float(values.sum() * np.linalg.eigvalsh(gram)[-1]), gram, solved
+def _dual(terms: Complex, vectors: Complex, values: Real) -> tuple[Real, Complex, Complex]:
+    """Return the upper bound, G, and L⁻¹B_r in the eigenbasis, for Λ with these eigenvectors and eigenvalues.
+
+    The terms are (..., R, blocks, g, g), the vectors (..., blocks, g, g), and the values (..., blocks, g).
+    """
+    basis = vectors.conj()[..., None, :, :, :]
+    turned = terms * basis**2 if terms.shape[-1] == 1 else basis.mT @ terms @ basis
+    solved = turned * (2 / (values[..., :, None] + values[..., None, :]))[..., None, :, :, :]
+    as_rows = (*terms.shape[:-3], -1)
+    gram = turned.reshape(as_rows).conj() @ solved.reshape(as_rows).mT
+    return values.sum(axis=(-2, -1)) * np.linalg.eigvalsh(gram)[..., -1], gram, solved
 
 
 def _polar(symmetric: Complex) -> tuple[Complex, Complex, Real]:
@@ -51,26 +75,37 @@ def _polar(symmetric: Complex) -> tuple[Complex, Complex, Real]:
     return (theta + theta.mT) / 2, left, values
 
 
-def _rank_one(
-    terms: Complex, accuracy: float, start: Complex | None
-) -> tuple[Complex, float, float, tuple[Complex, Real]]:
-    """Ascend over a single Θ, which nearly always attains the relaxation's optimum."""
-    flat = terms.reshape(len(terms), -1)
-    conjugate = flat.conj()
-    if start is None or np.linalg.norm(weights := conjugate @ start.ravel()) < 1e-6:
-        weights = np.linalg.eigh(conjugate @ flat.T)[1][:, -1]
+def _rank_one(terms: Complex, accuracy: float, starts: Complex) -> _Bounds:
+    """Ascend over a single Θ, which nearly always attains the relaxation's optimum. Each SDP stops on its own gap."""
+    count, shape = len(terms), terms.shape[2:]
+    flat = terms.reshape(*terms.shape[:2], -1)
+    weights = np.vecdot(flat, starts.reshape(count, 1, -1))
+    is_cold = np.vecdot(weights, weights).real < 1e-12
+    if np.count_nonzero(is_cold):
+        weights[is_cold] = np.linalg.eigh(flat[is_cold].conj() @ flat[is_cold].mT)[1][..., -1]
     # The floor makes Λ definite, and spends this share of the allowed gap.
-    floor = accuracy * (0.01 if terms.shape[-1] == 1 else 0.3)
-    bound = np.inf
-    for _ in range(_RANK_ONE_STEPS):
-        theta, vectors, values = _polar((weights @ flat).reshape(terms.shape[1:]))
-        weights = conjugate @ theta.ravel()
-        value = float(np.vdot(weights, weights).real)
-        values = values / values.sum() + floor / values.size
-        bound = min(bound, _dual(terms, vectors, values)[0])
-        if bound <= value * (1 + accuracy):
-            break
-    return theta[None], value, bound, (vectors, values)
+    floor = accuracy * (0.01 if shape[-1] == 1 else 0.3)
+    ended: list[tuple[Indices, _Bounds]] = []
+    rows, bound = np.arange(count), np.full(count, np.inf)
+    for step in range(_RANK_ONE_STEPS):
+        theta, vectors, values = _polar((weights[:, None] @ flat).reshape(-1, *shape))
+        weights = np.vecdot(flat, theta.reshape(len(rows), 1, -1))
+        value = np.vecdot(weights, weights).real
+        values = values / values.sum(axis=(1, 2), keepdims=True) + floor / values[0].size
+        bound = np.minimum(bound, _dual(terms, vectors, values)[0])
+        is_open = bound > value * (1 + accuracy)
+        still_open = np.count_nonzero(is_open)
+        if still_open < len(rows) or step == _RANK_ONE_STEPS - 1:
+            ended.append((rows, _Bounds(theta, value, bound, vectors, values)))
+            if not still_open:
+                break
+            rows, terms, weights, bound = rows[is_open], terms[is_open], weights[is_open], bound[is_open]
+            flat = terms.reshape(*terms.shape[:2], -1)
+    _, found = ended[0]
+    for rows, later in ended[1:]:
+        for kept, new in zip(found, later, strict=True):
+            kept[rows] = new
+    return found
 
 
 def _higher_rank(
@@ -82,7 +117,7 @@ def _higher_rank(
     for _ in range(_HIGHER_RANK_STEPS):
         values = values / values.sum() + 0.2 * min(bound / value - 1, 1) / values.size  # it stalls without this
         upper, gram, solved = _dual(terms, vectors, values)
-        bound = min(bound, upper)
+        bound = min(bound, float(upper))
         turned = np.tensordot(mixing.T, solved, 1)
         spread = np.sum(turned @ adjoint(turned), axis=0)
         # Shrunk until Σ Θ_kΘ_kᴴ ⪯ I, the factors are part of a feasible point, whose value is no lower.

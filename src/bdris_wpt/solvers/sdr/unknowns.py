@@ -1,49 +1,83 @@
 """The unknown θ of the paper's method, with h_n = a_nᵀθ, equation (11)."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
 import numpy as np
 
-from bdris_wpt.base.arrays import Complex, phase_of
+from bdris_wpt.base.arrays import Complex, Indices, Mask, adjoint, phase_of
 from bdris_wpt.base.takagi import nearest_symmetric_unitary
 from bdris_wpt.solvers.subspace import ReducedLink
 
+_UNITARY_ERROR = 1e-13
 
+
+@dataclass(frozen=True)
 class Unknowns:
-    """The reduced blocks of Θ, (blocks, g, g), and one more unit-modulus entry if there is a direct path.
+    """The map from θ to the cascade, for R realizations. θ holds the reduced blocks of Θ, (R, ..., blocks, g, g).
 
-    That entry is the direct path's phase, which makes h linear in θ. It is one more block for D-RIS,
-    and the corner of the one block for BD-RIS, where no coupling joins it to the rest.
+    With a direct path it has one more unit-modulus entry, that path's phase, which makes h linear in θ. That is one
+    more block for D-RIS, and the corner of the one block for BD-RIS, where no term joins it to the rest.
+
+    Attributes:
+        terms: the a_n, each shaped like θ, (R, N, blocks, g, g).
+        surface_shape: that of the reduced blocks without the corner.
     """
 
-    def __init__(self, link: ReducedLink) -> None:
-        self.link = link
-        self._has_corner = bool(link.direct.any())
-        self.cascade_terms = self._with_corner(link.cascade_terms, link.direct)
-        self.rows = self.cascade_terms.reshape(len(self.cascade_terms), -1)  # a_n
+    terms: Complex
+    surface_shape: tuple[int, ...]
 
-    def _with_corner(self, blocks: Complex, corner: Complex) -> Complex:
-        if not self._has_corner:
-            return blocks
-        grow = [(0, 1), (0, 0), (0, 0)] if blocks.shape[-1] == 1 else [(0, 0), (0, 1), (0, 1)]
-        grown = np.pad(blocks, [(0, 0)] * (blocks.ndim - 3) + grow)
-        grown[..., -1, -1, -1] = corner
-        return grown
+    @classmethod
+    def of(cls, links: Sequence[ReducedLink]) -> "Unknowns":
+        """Return the map for reduced links of one kind."""
+        terms = np.array([link.cascade_terms for link in links])
+        if not links[0].direct.any():
+            return cls(terms, terms.shape[2:])
+        return cls(_with_corner(terms, np.array([link.direct for link in links])), terms.shape[2:])
+
+    def take(self, rows: Indices | Mask | slice) -> "Unknowns":
+        """Return the map for some of the realizations."""
+        return replace(self, terms=self.terms[rows])
+
+    @property
+    def _has_corner(self) -> bool:
+        return self.terms.shape[2:] != self.surface_shape
+
+    @property
+    def _rows(self) -> Complex:
+        return self.terms.reshape(*self.terms.shape[:2], -1)
 
     def from_surface(self, reduced: Complex) -> Complex:
         """Return θ for reduced blocks (..., blocks, r, r)."""
-        return self._with_corner(reduced, np.ones((), complex))
+        return _with_corner(reduced, np.ones((), complex)) if self._has_corner else reduced
 
     def to_surface(self, unknowns: Complex) -> Complex:
-        """Return the nearest feasible reduced blocks (Σ → I), turned so that the direct path keeps its phase."""
-        _, blocks, rank, _ = self.link.cascade_terms.shape
-        surface = nearest_symmetric_unitary(unknowns[..., :blocks, :rank, :rank])
-        return surface * phase_of(unknowns[..., -1:, -1:, -1:]).conj() if self._has_corner else surface
+        """Return the nearest feasible blocks (Σ → I) to each θ, (B, blocks, g, g), at the direct path's phase."""
+        blocks, rank, _ = self.surface_shape
+        surface = unknowns[:, :blocks, :rank, :rank].copy()
+        if rank == 1:
+            surface = phase_of(surface)
+        else:  # the factorisation is costly, and an SDP's solution is often unitary already
+            is_off = np.abs(surface @ adjoint(surface) - np.eye(rank)).max(axis=(1, 2, 3)) > _UNITARY_ERROR
+            if is_off.any():
+                surface[is_off] = nearest_symmetric_unitary(surface[is_off])
+        return surface * phase_of(unknowns[:, -1:, -1:, -1:]).conj() if self._has_corner else surface
 
     def cascade(self, unknowns: Complex) -> Complex:
-        """Return h, (..., N), for θ of shape (..., blocks, g, g)."""
-        return unknowns.reshape(*unknowns.shape[:-3], -1) @ self.rows.T
+        """Return h, (R, ..., N), for θ of shape (R, ..., blocks, g, g)."""
+        rows = self._rows
+        cascades = unknowns.reshape(len(rows), -1, rows.shape[-1]) @ rows.mT
+        return cascades.reshape(*unknowns.shape[:-3], -1)
 
     def objective_terms(self, weight: Complex, waveform: Complex) -> Complex:
-        """Return J = ZᴴWZ as N terms B_r of rank one, (N, blocks, g, g), from the eigenvectors of W, (N, N)."""
+        """Return J = ZᴴWZ as N terms B_r of rank one, shaped like `terms`, from the eigenvectors of W, (R, N, N)."""
         values, vectors = np.linalg.eigh(weight)
-        mixing = (vectors * np.sqrt(np.maximum(values, 0))).conj().T * waveform
-        return (mixing @ self.rows).conj().reshape(self.cascade_terms.shape)
+        mixing = adjoint(vectors * np.sqrt(np.maximum(values, 0))[:, None]) * waveform[:, None]
+        return (mixing @ self._rows).conj().reshape(self.terms.shape)
+
+
+def _with_corner(blocks: Complex, corner: Complex) -> Complex:
+    grow = [(0, 1), (0, 0), (0, 0)] if blocks.shape[-1] == 1 else [(0, 0), (0, 1), (0, 1)]
+    grown = np.pad(blocks, [(0, 0)] * (blocks.ndim - 3) + grow)
+    grown[..., -1, -1, -1] = corner
+    return grown
