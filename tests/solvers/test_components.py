@@ -7,14 +7,25 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from reference import assert_buildable, built_cascade, central_difference, one_tone_current, passive, rayleigh, wiring
+from reference import (
+    assert_buildable,
+    built_cascade,
+    central_difference,
+    gaussian,
+    one_tone_current,
+    passive,
+    rayleigh,
+    wiring,
+)
 from scipy.optimize import minimize
 
 from bdris_wpt import Channel, Diode, Hardware, InputError, Problem, Scenario, Taylor, dc_current, solve
+from bdris_wpt.model.channel import link_of
 from bdris_wpt.model.circuit import Circuit
-from bdris_wpt.model.surface import Surface
+from bdris_wpt.model.design import BuiltSurface
+from bdris_wpt.model.surface import ComponentSurface, MatrixSurface
 from bdris_wpt.registry import make_architecture
-from bdris_wpt.solvers.direct.components.continuous import SmoothedObjective
+from bdris_wpt.solvers.direct.components.continuous import NodalObjective, SmoothedObjective
 from bdris_wpt.solvers.direct.components.coupled import log_gain
 from bdris_wpt.solvers.direct.components.lbfgs import maximise
 from bdris_wpt.solvers.direct.components.objectives import SearchObjective
@@ -85,7 +96,7 @@ def test_continuous_parts_meet_a_grid(channel, hardware):
 def test_the_gradient_meets_finite_differences(name, channel, hardware, rectifier):
     problem = Problem(channel, make_architecture(name, 3), 1e4, rectifier, hardware)
     landscape = SmoothedObjective(
-        SearchObjective.of(problem), Circuit(channel, problem.architecture, hardware), smoothing=0.05
+        SearchObjective.of(problem), Circuit(problem.link, problem.architecture, hardware), smoothing=0.05
     )
     point = np.random.default_rng(5).uniform(-1, 1, problem.architecture.components + 3)
     numeric = central_difference(lambda each: landscape(each[None])[0][0], point, 1e-6)
@@ -93,7 +104,10 @@ def test_the_gradient_meets_finite_differences(name, channel, hardware, rectifie
 
 
 def test_the_hessian_of_a_coupled_diagonal_meets_finite_differences():
-    circuit, angles = Circuit(coupled(6, 4, 1), make_architecture("diagonal", 4), Hardware()), np.linspace(-1, 1.2, 4)
+    circuit, angles = (
+        Circuit(link_of(coupled(6, 4, 1)), make_architecture("diagonal", 4), Hardware()),
+        np.linspace(-1, 1.2, 4),
+    )
     for order in (0, 1):
         numeric = central_difference(lambda each, order=order: log_gain(circuit, each[None])[order][0], angles, 1e-6)
         np.testing.assert_allclose(log_gain(circuit, angles[None])[order + 1][0], numeric, rtol=1e-5)
@@ -124,7 +138,7 @@ def test_a_design_is_buildable_and_no_worse_than_the_ideal_one_as_built(
     design, ideal = (solve(channel, 1e4, name, seed=seed, hardware=each) for each in (hardware, Hardware()))
     assert_buildable(design, channel, name, hardware, 1e4)
     assert_buildable(ideal, channel, name, Hardware(), 1e4)
-    as_built = replace(ideal._surface, hardware=hardware).cascade()
+    as_built = ideal._surface.surface.built(link_of(channel), hardware).cascade(link_of(channel)).ravel()
     assert design.i_dc >= Taylor().current(ideal.waveform * as_built) * (1 - 1e-9)
 
 
@@ -177,21 +191,29 @@ def test_awkward_channels(channel, hardware):
     assert_buildable(solve(channel, 100, "tree", hardware=hardware), channel, "tree", hardware, 100)
 
 
-def test_parts_rebuild_a_tree_of_very_unequal_elements_or_a_warning_says_so():
-    warned = 0
+def test_components_rebuild_a_tree_of_very_unequal_elements():
     for seed in range(12):
         plain, scales = rayleigh(seed, 6, 1), 10 ** np.random.default_rng(seed).choice([0, -6.0, -8.0], 6)
         channel = Channel(plain.incident * scales, plain.reflected * scales[::-1])
-        design = solve(channel, 100, "tree")
-        assert_buildable(design, channel, "tree", Hardware(), 100)
-        # A stored design has Θ alone, from which the parts must be found again.
-        stored = Surface(channel, make_architecture("tree", 6), Hardware(), design.theta)
-        gain = abs(built_cascade(channel, stored.components_s, "tree", Hardware())[0])
-        if abs(one_tone_current(gain, 100) / design.i_dc - 1) > 1e-5:
+        assert_buildable(solve(channel, 100, "tree"), channel, "tree", Hardware(), 100)
+
+
+def test_a_warning_says_where_the_components_found_from_theta_do_not_rebuild_it():
+    """An earlier release stored a tree's Θ alone. Rounding swamps very unequal components on the way back."""
+    tree, channel, warned = make_architecture("tree", 6), rayleigh(0, 6, 1), []
+    design = solve(channel, 100, "tree")
+    for seed in range(20):
+        rng = np.random.default_rng(seed)
+        network = rng.standard_normal(11) * 10.0 ** rng.choice([0, seed / 1.5], 11)
+        theta = ComponentSurface.of_network(tree, network, Hardware()).scattering_matrix(link_of(channel))
+        stored = BuiltSurface(MatrixSurface(tree, theta), channel, Hardware())
+        gains = abs(built_cascade(channel, stored.components_s, "tree", Hardware())[0]), abs(channel.cascade(theta)[0])
+        if abs(gains[0] / gains[1] - 1) > 1e-4:
             with pytest.warns(UserWarning, match="do not rebuild the design"):
                 replace(design, _surface=stored).component_susceptance_s  # noqa: B018
-            warned += 1
+            warned.append(seed)
     assert warned
+    assert 0 not in warned
 
 
 def test_a_design_keeps_its_parts_on_the_way_to_another_process():
@@ -214,3 +236,31 @@ def test_a_design_keeps_its_parts_on_the_way_to_another_process():
 def test_what_cannot_be_solved_is_refused_by_name(channel, arguments, message):
     with pytest.raises(InputError, match=message):
         solve(channel, **arguments)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_coupled_tree_meets_the_closed_form_for_one_tone(seed):
+    """Nerini, Li and Clerckx (arXiv:2411.04949) give the best gain from the impedances."""
+    rng, eye = np.random.default_rng(seed), np.eye(8)
+    scattering = passive(rng, 8)
+    impedance = 50 * (eye + scattering) @ np.linalg.inv(eye - scattering)
+    z_i, z_r = 0.5 * gaussian(rng, 2, 8)
+    loaded, resistance = np.linalg.inv(impedance + 50 * eye), np.linalg.inv(impedance.real)
+    channel = Channel([loaded @ z_i], [loaded @ z_r], [-z_r @ loaded @ z_i / 100], scattering)
+    norms = np.sqrt((z_r.conj() @ resistance @ z_r).real * (z_i.conj() @ resistance @ z_i).real)
+    gain = (abs(z_r @ resistance @ z_i) + norms) / 200
+    np.testing.assert_allclose(solve(channel, 100, "tree").i_dc, one_tone_current(gain, 100), rtol=1e-9)
+
+
+def test_the_trees_own_variables_have_the_right_gradient():
+    problem = Problem(rayleigh(5, 4, 3, direct=1e-4), make_architecture("tree", 4), 100, Taylor())
+    nodal = NodalObjective(SearchObjective.of(problem), Circuit(problem.link, problem.architecture, Hardware()), 1e-3)
+    point = np.random.default_rng(5).uniform(-1, 1, 7 + 3)
+    numeric = central_difference(lambda variables: nodal(variables[None])[0][0], point, 1e-6)
+    np.testing.assert_allclose(nodal(point[None])[1][0], numeric, atol=1e-7)
+
+
+def test_a_tree_too_large_for_the_full_search_is_still_designed():
+    channel = rayleigh(0, 300, 2)
+    design = solve(channel, 1e-3, "tree")
+    assert design.i_dc == pytest.approx(solve(channel, 1e-3).i_dc, rel=1e-6, abs=0)

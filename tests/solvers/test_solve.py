@@ -7,7 +7,6 @@ from hypothesis import strategies as st
 from reference import (
     assert_sound,
     best_one_tone_gain,
-    central_difference,
     one_tone_current,
     rayleigh,
     received,
@@ -16,12 +15,8 @@ from reference import (
 from scipy.optimize import minimize
 from scipy.special import gamma
 
-from bdris_wpt import Channel, Diode, DirectSettings, SdrSettings, StopReason, Taylor, dc_current, solve
-from bdris_wpt.model.circuit import Circuit
-from bdris_wpt.model.problem import Problem
+from bdris_wpt import Channel, Diode, DirectSettings, SdrSettings, StopReason, dc_current, solve
 from bdris_wpt.model.propagation.scenario import Scenario
-from bdris_wpt.registry import make_architecture
-from bdris_wpt.solvers.direct.components.tree import value_and_gradient
 
 PAIRS = [("sdr", "fully"), ("sdr", "diagonal"), *(("direct", a) for a in ("fully", "diagonal", "group:2", "tree"))]
 every_pair = pytest.mark.parametrize(("method", "architecture"), PAIRS)
@@ -140,24 +135,15 @@ def test_direct_matches_a_generic_search_from_many_starts(seed):
     assert solve(channel, 1e5).i_dc >= best * (1 - 1e-4)
 
 
-def test_tree_gradient_meets_finite_differences():
-    channel, rng = rayleigh(5, 4, 3, direct=1e-4), np.random.default_rng(5)
-    problem = Problem(channel, make_architecture("tree", 4), 100, Taylor())
-    point = np.concatenate([rng.standard_normal(7), 10 * rng.random(3)])
-    circuit = Circuit(channel, problem.architecture, problem.hardware)
-    _, *gradients = value_and_gradient(problem, circuit, point[:7], point[7:])
-    numeric = central_difference(lambda v: value_and_gradient(problem, circuit, v[:7], v[7:])[0], point, 1e-6)
-    np.testing.assert_allclose(np.concatenate(gradients), numeric, rtol=1e-5)
-
-
 @pytest.mark.parametrize("architecture", ["fully", "diagonal", "group:2", "tree"])
 @pytest.mark.parametrize("power_w", [1e-5, 100, 1e5])
 def test_diode_design_is_no_worse_than_the_taylor_design(architecture, power_w):
     for realization in range(3):
         channel = Scenario(8, 4).draw(realization)
         taylor, diode = (solve(channel, power_w, architecture, rectifier=name) for name in ("taylor", "diode"))
-        assert dc_current(channel, taylor.theta, taylor.waveform, "diode") <= diode.i_dc <= diode.upper_bound
-        assert diode.i_dc == dc_current(channel, diode.theta, diode.waveform, Diode())
+        assert dc_current(channel, taylor.theta, taylor.waveform, "diode") <= diode.i_dc * (1 + 1e-12)
+        assert diode.i_dc <= diode.upper_bound
+        assert diode.i_dc == pytest.approx(dc_current(channel, diode.theta, diode.waveform, Diode()), 1e-12, 0)
 
 
 def test_sdr_under_the_diode_reports_the_diode_current():

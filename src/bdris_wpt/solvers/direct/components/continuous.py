@@ -5,13 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bdris_wpt.base.arrays import Real
+from bdris_wpt.base.arrays import Real, with_norm
 from bdris_wpt.model.circuit import Circuit
+from bdris_wpt.model.hardware.components import nodal_entries
 from bdris_wpt.model.hardware.levels import widest_angle
 from bdris_wpt.model.network import LARGEST_LINK
 from bdris_wpt.solvers.direct.components.batch import Batch, joined
 from bdris_wpt.solvers.direct.components.lbfgs import maximise
 from bdris_wpt.solvers.direct.components.objectives import SearchObjective
+
+_LARGEST_Z = math.asinh(LARGEST_LINK)
 
 
 @dataclass(frozen=True)
@@ -37,14 +40,14 @@ class SmoothedObjective:
         if self._edge:  # at the very edge there is no slope to leave it by
             angles = np.arcsin(np.clip(angles / self._edge, -(inside := 1 - self.smoothing), inside))
         # At this length the waveform curves about as much as one angle does.
-        return np.hstack([angles, _with_length(batch.waveforms, self.circuit.architecture.elements**0.5)])
+        return np.hstack([angles, with_norm(batch.waveforms, self.circuit.architecture.elements**0.5)])
 
     def design(self, variables: Real) -> tuple[Real, Real, Real]:
         """Return x and dx/du, each (B, C), and the waveforms."""
         angles, shape = np.split(variables, [self.circuit.architecture.components], axis=-1)
         networks = np.tan(self._edge * np.sin(angles) if self._edge else angles).clip(-LARGEST_LINK, LARGEST_LINK)
         stretch = (1 + networks**2) * (self._edge * np.cos(angles) if self._edge else 1)
-        return networks, stretch, _with_length(shape, math.sqrt(2 * self.objective.problem.power_w))
+        return networks, stretch, with_norm(shape, math.sqrt(2 * self.objective.problem.power_w))
 
     def __call__(self, variables: Real) -> tuple[Real, Real]:
         circuit, (networks, stretch, waveforms) = self.circuit, self.design(variables)
@@ -70,5 +73,27 @@ class SmoothedObjective:
         return joined(*reached), settled
 
 
-def _with_length(vectors: Real, length: float) -> Real:
-    return vectors * (length / np.sqrt(np.vecdot(vectors, vectors)))[:, None]
+class NodalObjective(SmoothedObjective):
+    """The same over other variables, for ideal components: z with X = sinh z, entry by entry of the nodal matrix.
+
+    A tree's links are far larger than those of a denser network, and nearly cancel on the diagonal. These variables
+    even out that curvature.
+    """
+
+    def variables(self, batch: Batch) -> Real:
+        nodal = nodal_entries(batch.networks, self.circuit.architecture)
+        return np.hstack([np.arcsinh(nodal), with_norm(batch.waveforms, 1)])
+
+    def design(self, variables: Real) -> tuple[Real, Real, Real]:
+        stretched, shape = np.split(variables, [self.circuit.architecture.components], axis=-1)
+        networks = nodal_entries(np.sinh(stretched.clip(-_LARGEST_Z, _LARGEST_Z)), self.circuit.architecture)
+        return networks, np.ones_like(networks), with_norm(shape, math.sqrt(2 * self.objective.problem.power_w))
+
+    def __call__(self, variables: Real) -> tuple[Real, Real]:
+        values, gradient = super().__call__(variables)
+        row, column = self.circuit.architecture.entries
+        by_component = gradient[:, : len(row)]
+        # An entry off the diagonal is minus its link, and adds to the grounded component at each end.
+        by_entry = np.where(row == column, by_component, by_component[:, row] + by_component[:, column] - by_component)
+        gradient[:, : len(row)] = by_entry * np.cosh(variables[:, : len(row)].clip(-_LARGEST_Z, _LARGEST_Z))
+        return values, gradient

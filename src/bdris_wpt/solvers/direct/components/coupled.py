@@ -7,7 +7,7 @@ import numpy as np
 from bdris_wpt.base.arrays import Complex, Real
 from bdris_wpt.base.units import REFERENCE_IMPEDANCE_OHM
 from bdris_wpt.model.circuit import Circuit
-from bdris_wpt.model.decoupling import decoupled
+from bdris_wpt.model.coupling import decoupled
 from bdris_wpt.model.hardware.components import component_susceptances, nodal_entries, nodal_matrix
 from bdris_wpt.model.network import LARGEST_LINK
 from bdris_wpt.model.problem import Problem
@@ -25,9 +25,9 @@ def recoupled(problem: Problem, circuit: Circuit, theta: Complex) -> Real:
     """Return the full network, (C,), that does on the coupled elements what Θ does on the decoupled link."""
     architecture, ports = problem.architecture, circuit.ports
     assert ports.admittance is not None
-    components_s, _ = component_susceptances(theta, architecture, not decoupled(problem.channel).has_direct_path)
-    root = ports.conductance_power(0.5)
-    nodal = root @ nodal_matrix(REFERENCE_IMPEDANCE_OHM * components_s) @ root - ports.admittance.imag
+    components_s, _ = component_susceptances(theta, architecture, not decoupled(problem.link).has_direct_path)
+    root = ports.conductance_power(0.5)[0]
+    nodal = root @ nodal_matrix(REFERENCE_IMPEDANCE_OHM * components_s) @ root - ports.admittance[0].imag
     return nodal_entries(((nodal + nodal.T) / 2)[*architecture.entries], architecture)
 
 

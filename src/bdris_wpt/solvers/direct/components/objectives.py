@@ -34,7 +34,7 @@ class SearchObjective(ABC):
 
     @staticmethod
     def of(problem: Problem) -> "SearchObjective":
-        return _OneReceiver(problem) if problem.channel.receivers == 1 else _SeveralReceivers(problem)
+        return _OneReceiver(problem) if problem.link.receivers == 1 else _SeveralReceivers(problem)
 
     @abstractmethod
     def packed(self, waveforms: Complex) -> Real:
@@ -73,7 +73,9 @@ class _OneReceiver(SearchObjective):
         )
 
     def improved(self, cascade: Complex, waveforms: Real, steps: int) -> Real:
-        return optimise_amplitudes(self.problem, _gains_and_beams(cascade)[0], np.abs(waveforms), 1e-9, steps)[0]
+        gains, _ = _gains_and_beams(cascade)
+        amplitudes, _ = optimise_amplitudes(self.problem, gains[None], np.abs(waveforms)[None], 1e-9, steps)
+        return amplitudes[0]
 
     def finished(self, cascade: Complex, waveform: Real) -> Complex:
         gains, beam = _gains_and_beams(cascade)
@@ -94,7 +96,7 @@ class _SeveralReceivers(SearchObjective):
         return np.ascontiguousarray(waveforms).reshape(len(waveforms), -1).view(float)
 
     def _unpacked(self, waveforms: Real) -> Complex:
-        return np.ascontiguousarray(waveforms).view(complex).reshape(len(waveforms), self.problem.channel.tones, -1)
+        return np.ascontiguousarray(waveforms).view(complex).reshape(len(waveforms), self.problem.link.tones, -1)
 
     def slope(self, cascade: Complex, waveforms: Real) -> Gradient:
         value, slopes = beams.value_and_slopes(self.problem, cascade, sent := self._unpacked(waveforms))

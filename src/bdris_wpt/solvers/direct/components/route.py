@@ -1,15 +1,17 @@
-"""Which designs the search over components builds on, and the sizes that it can take."""
+"""The route of method `direct` that searches component values: for real components, coupling, trees and bands."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
-from bdris_wpt.base.errors import InputError
+from bdris_wpt.base.errors import map_batch
 from bdris_wpt.model.architectures.blocks import Diagonal
-from bdris_wpt.model.decoupling import decoupled
+from bdris_wpt.model.coupling import decoupled
 from bdris_wpt.model.hardware.limits import Hardware
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.rectifiers.taylor import Taylor
+from bdris_wpt.solvers.direct import blocks
 from bdris_wpt.solvers.direct.components.search import Search
 from bdris_wpt.solvers.direct.settings import DirectSettings
 from bdris_wpt.solvers.interface import ProblemShape, Solution
@@ -17,48 +19,91 @@ from bdris_wpt.solvers.interface import ProblemShape, Solution
 _MAX_BLOCK = 256
 _MAX_ENTRIES = 2**22  # tones × receivers × M × the block size, which is M if each tone has its own Θ
 _SLOW_ENTRIES = 2**13
+_SLOW_SEARCH_BYTES = 4e8
 
 
-def design_components(
-    problem: Problem, settings: DirectSettings, seed: int, solve: Callable[[Problem, int], Solution]
-) -> Solution:
-    """`solve` serves for the simpler problems, whose designs this one is never worse than."""
-    channel, architecture, hardware = problem.channel, problem.architecture, problem.hardware
-    ideal = replace(problem, hardware=Hardware())
-    guide = solve(
-        replace(ideal, channel=decoupled(channel), architecture=ProblemShape.of(problem).enclosing_blocks), seed
-    )
-    search = Search(problem, settings, seed, guide)
-    if is_exact(problem):
-        return search.exactly()
+def design(settings: DirectSettings, problems: Sequence[Problem], seeds: Sequence[int]) -> list[Solution]:
+    """Solve each problem in turn. The starts of one fill a batch by themselves."""
+    return map_batch(partial(design_one, settings), problems, seeds)
 
-    simpler = [] if hardware.is_ideal else [ideal]
+
+def design_one(settings: DirectSettings, problem: Problem, seed: int) -> Solution:
+    """Return a design that is never worse than those of the simpler problems, as this hardware builds them."""
+    shape = ProblemShape.of(problem)
+    if not shape.needs_components:
+        return blocks.design_one(settings, problem, seed)
+    search = Search(problem, settings, seed)
+    if _is_exact(problem):
+        return search.exactly(_guide(settings, problem, seed))
+    incumbents = [design_one(settings, each, seed) for each in _simpler(problem)]
+    if _needs_no_guide(shape):
+        return search.from_closed_forms(incumbents)
+    return search.run(_guide(settings, problem, seed), incumbents)
+
+
+def _guide(settings: DirectSettings, problem: Problem, seed: int) -> Solution:
+    """Return the ideal design of the blocks that enclose this surface, on the decoupled link."""
+    ideal = replace(problem, hardware=Hardware(), architecture=ProblemShape.of(problem).enclosing_blocks)
+    return blocks.design_one(settings, ideal.on_link(decoupled(ideal.link)), seed)
+
+
+def _simpler(problem: Problem) -> list[Problem]:
+    architecture, hardware = problem.architecture, problem.hardware
+    simpler = []
+    if not hardware.is_ideal:
+        simpler.append(replace(problem, hardware=Hardware()))
     if not isinstance(problem.rectifier, Taylor):
         simpler.append(replace(problem, rectifier=Taylor()))
     # Where zero is no level, a link cannot be left out.
-    if hardware.susceptance_bits == math.inf and architecture.components > channel.elements:
-        fewer_links = architecture.contains or Diagonal("diagonal", channel.elements)
+    if hardware.susceptance_bits == math.inf and architecture.components > architecture.elements:
+        fewer_links = architecture.contains or Diagonal("diagonal", architecture.elements)
         simpler.append(replace(problem, architecture=fewer_links))
-    return search.run([solve(each, seed) for each in simpler])
+    return simpler
 
 
-def is_exact(problem: Problem) -> bool:
+def _is_exact(problem: Problem) -> bool:
     """Whether a change of variables removes the coupling."""
-    coupling, elements = problem.channel.coupling, problem.channel.elements
+    coupling, elements = problem.link.coupling, problem.link.elements
     is_full = problem.architecture.components == elements * (elements + 1) // 2
-    return is_full and problem.hardware.is_ideal and coupling is not None and coupling.ndim == 2
+    return is_full and problem.hardware.is_ideal and coupling is not None and len(coupling) == 1
 
 
-def require_searchable(shape: ProblemShape) -> None:
+def _needs_no_guide(shape: ProblemShape) -> bool:
+    """Whether it is an ideal tree that is too large for the full search, and starts from its closed forms alone."""
+    is_plain_tree = shape.is_plain and shape.architecture.is_tree and not shape.size.is_array
+    return is_plain_tree and _too_large(shape) is not None
+
+
+def unsupported(shape: ProblemShape) -> str | None:
+    """Say so if the search would not fit in memory."""
+    return None if _needs_no_guide(shape) else _too_large(shape)
+
+
+def _too_large(shape: ProblemShape) -> str | None:
     size, block = shape.size, shape.enclosing_blocks.block_size
     width = size.elements if shape.hardware.frequency_dependent else block
     entries = size.tones * size.receivers * size.elements * width
-    if block > _MAX_BLOCK or entries > _MAX_ENTRIES:
-        raise InputError(
-            f"method 'direct' searches the components of up to {_MAX_BLOCK} joined or coupled elements, "
-            f"with {_MAX_ENTRIES:,} entries for all tones and receivers, not {block} and {entries:,}"
-        )
+    if block <= _MAX_BLOCK and entries <= _MAX_ENTRIES:
+        return blocks.unsupported(shape)
+    return (
+        f"method 'direct' searches the components of up to {_MAX_BLOCK} joined or coupled elements, "
+        f"with {_MAX_ENTRIES:,} entries for all tones and receivers, not {block} and {entries:,}"
+    )
 
 
-def takes_seconds(shape: ProblemShape) -> bool:
-    return shape.size.tones * shape.size.elements * shape.enclosing_blocks.block_size >= _SLOW_ENTRIES
+def memory_bytes(shape: ProblemShape) -> float:
+    """Estimate what the search and its guide hold."""
+    if _needs_no_guide(shape):
+        return blocks.memory_bytes(shape._replace(architecture=Diagonal("diagonal", shape.size.elements)))
+    return blocks.memory_bytes(shape) + (_SLOW_SEARCH_BYTES if is_slow(shape) else 0)
+
+
+def is_slow(shape: ProblemShape) -> bool:
+    """Whether one search takes seconds."""
+    entries = shape.size.tones * shape.size.elements * shape.enclosing_blocks.block_size
+    return entries >= _SLOW_ENTRIES and not _needs_no_guide(shape)
+
+
+def is_reproducible(problem: Problem) -> bool:
+    """Only a closed form is. The search amplifies rounding, and a later release may search better."""
+    return _is_exact(problem)

@@ -1,77 +1,133 @@
 """The search over component values: many starts race, and the best are finished. docs/real-hardware.md describes it."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
-from bdris_wpt.base.arrays import Complex, Real
-from bdris_wpt.base.units import REFERENCE_IMPEDANCE_OHM
-from bdris_wpt.model.channel import arriving, waveform_shape
+from bdris_wpt.base.arrays import Real
 from bdris_wpt.model.circuit import Circuit
+from bdris_wpt.model.coupling import decoupled
 from bdris_wpt.model.design import StopReason
+from bdris_wpt.model.hardware.components import nodal_entries
+from bdris_wpt.model.link import received_tones
 from bdris_wpt.model.problem import Problem
-from bdris_wpt.model.surface import Surface
+from bdris_wpt.model.surface import ComponentSurface
 from bdris_wpt.solvers.direct.components.batch import Batch, joined
-from bdris_wpt.solvers.direct.components.continuous import SmoothedObjective
+from bdris_wpt.solvers.direct.components.continuous import NodalObjective, SmoothedObjective
 from bdris_wpt.solvers.direct.components.coupled import recoupled
 from bdris_wpt.solvers.direct.components.objectives import SearchObjective
 from bdris_wpt.solvers.direct.components.starts import Starts
 from bdris_wpt.solvers.direct.components.tabu import walk
+from bdris_wpt.solvers.direct.components.tree import one_tone_networks
 from bdris_wpt.solvers.direct.components.views import view_under, views_of
 from bdris_wpt.solvers.direct.settings import DirectSettings
 from bdris_wpt.solvers.interface import Solution
+from bdris_wpt.solvers.waveform import strongest_tone
 
 _ONE_TONE_SHARE = 0.8  # of the power, from which a waveform counts as one tone
 _FINE_BITS = 4  # from which rounding a finished continuous design is a good start
 _FEWEST_MOVES, _MOST_MOVES = 250, 1000  # of a final walk; between them, one per component
 _STEPS_PER_TOLERANCE = 3000  # a finalist stops when 20 steps gain less than this many times the tolerance
+_TREE_STEPS_PER_TOLERANCE = 100  # a chain creeps up its last percent
+_TREE_REACH = 0.03  # what it may still gain after the first ascent, in the logarithm
+_MAX_TREE_TONES = 32
+_SCREENING_STEPS = 15
+_TIE = 1e-11  # in the logarithm of the objective
 
 
 class Search:
-    """`guide` is an ideal design for the decoupled link, whose Θ the starts imitate."""
+    """The search on one problem. A `guide` is an ideal design for the decoupled link, whose Θ the starts imitate."""
 
-    def __init__(self, problem: Problem, settings: DirectSettings, seed: int, guide: Solution) -> None:
-        assert guide.theta is not None
-        self._problem, self._settings, self._rng = problem, settings, np.random.default_rng(seed)
-        self._guide, self._theta, self._objective = guide, guide.theta, SearchObjective.of(problem)
-        self._amplitudes = np.linalg.norm(_with_antennas(guide), axis=-1)
-        self._circuit = Circuit(problem.channel, problem.architecture, problem.hardware)
+    def __init__(self, problem: Problem, settings: DirectSettings, seed: int) -> None:
+        self._problem = problem
+        self._settings = settings
+        self._seed = seed
+        self._rng = np.random.default_rng(seed)
+        self._objective = SearchObjective.of(problem)
+        self._circuit = Circuit(problem.link, problem.architecture, problem.hardware)
 
-    def exactly(self) -> Solution:
-        """Solve `fully` with ideal parts and one coupling matrix, for which the guide is the answer."""
-        network = recoupled(self._problem, self._circuit, self._theta)
-        return self._solution(
-            network, self._objective.packed(_with_antennas(self._guide)[None])[0], self._guide.stop_reason
-        )
+    def exactly(self, guide: Solution) -> Solution:
+        """Solve `fully` with ideal components and one coupling matrix, for which the guide is the answer."""
+        network = recoupled(self._problem, self._circuit, guide.surface.scattering_matrix(self._problem.link))
+        return self._solution(network, self._objective.packed(guide.waveform[None])[0], guide.stop_reason)
 
-    def run(self, incumbents: list[Solution]) -> Solution:
+    def run(self, guide: Solution, incumbents: list[Solution]) -> Solution:
         """Return the best design found. The `incumbents`, as this hardware builds them, are starts and candidates."""
         problem, bits = self._problem, self._problem.hardware.susceptance_bits
-        guided = Starts(self._objective, view_under(problem, _with_antennas(self._guide)), self._rng)
-        imitations, given = guided.like(self._theta, self._amplitudes), [self._as_built(each) for each in incumbents]
-        everything, settled = self._maximise(joined(imitations, *self._other_starts(), *given), 30, 0.05), True
+        amplitudes = np.linalg.norm(guide.waveform, axis=-1)
+        given = [self._as_built(each) for each in incumbents]
+        mildest, spread = self._closed_forms()
+        if mildest and self._matches(mildest[0], guide):  # then no network does better
+            return self._best(joined(*mildest, *given), mildest, has_settled=True)
+        guided = Starts(self._objective, view_under(problem, guide.waveform), self._rng)
+        imitations = guided.like(guide.surface.scattering_matrix(problem.link), amplitudes)
+        everything = self._maximise(joined(imitations, *self._other_starts(), *given, *spread), 30, 0.05)
+
+        # A network for many tones matures slowly. In the race, those for one tone would beat it too early.
+        powers = amplitudes**2
+        slow = imitations if powers.max() < _ONE_TONE_SHARE * powers.sum() else None
         if bits == math.inf:
-            found, settled = self._race(everything, imitations)
+            found, has_settled = self._race(everything, slow)
         else:  # All are rounded, since the best crowd onto few tones.
-            finished = [self._race(everything, imitations)[0]] if bits >= _FINE_BITS else []
+            finished = [self._race(everything, slow)[0]] if bits >= _FINE_BITS else []
             leaders = self._walk(joined(everything, *finished), 20).best(4 * self._settings.finalists)
-            found = self._walk(leaders, min(max(self._problem.architecture.components, _FEWEST_MOVES), _MOST_MOVES))
-        networks, waveforms, _ = joined(found, *given).best(1)
-        return self._solution(
-            networks[0], waveforms[0], StopReason.CONVERGED if settled else StopReason.ITERATION_LIMIT
-        )
+            moves = min(max(problem.architecture.components, _FEWEST_MOVES), _MOST_MOVES)
+            found, has_settled = self._walk(leaders, moves), True
+        if spread:  # they start far out, where the race is slow, so they are finished in any case
+            found = joined(found, self._finish_tree(joined(*spread, found.best(1)))[0])
+        return self._best(joined(found, *given), mildest, has_settled)
+
+    def from_closed_forms(self, incumbents: list[Solution]) -> Solution:
+        """Design a large ideal tree from its networks for single tones, and from the `incumbents`, in O(M) a step."""
+        given = [self._as_built(each) for each in incumbents]
+        mildest, spread = self._closed_forms()
+        found, has_settled = self._finish_tree(joined(*given, *spread))
+        return self._best(joined(found, *given), mildest, has_settled)
+
+    def _closed_forms(self) -> tuple[list[Batch], list[Batch]]:
+        """Return, for an ideal tree and else not, its best design for one tone, and its best starts for several."""
+        problem, circuit = self._problem, self._circuit
+        if not (problem.architecture.is_tree and problem.hardware.is_ideal) or problem.link.size.is_array:
+            return [], []
+        rng = np.random.default_rng(self._seed)
+        paths = decoupled(problem.link).squeeze_siso()
+        tones = np.argsort(-problem.architecture.gain_bound(problem.link)[0], kind="stable")[:_MAX_TREE_TONES]
+        networks = np.concatenate([one_tone_networks(circuit, paths, tone, rng) for tone in tones])
+        if not len(networks):
+            return [], []
+        cascades = circuit.cascades(networks)
+        gains = np.abs(cascades[..., 0, 0])
+
+        # Of the networks that serve the best tone in full, take the one with the smallest susceptances.
+        peaks = gains.max(axis=-1)
+        tied = np.flatnonzero(peaks >= peaks.max() * (1 - _TIE))
+        index = tied[np.abs(nodal_entries(networks[tied], problem.architecture)).max(axis=-1).argmin(), None]
+        one_tone = problem.transmitter.at_full_power(strongest_tone(gains[index]))
+        mildest = self._objective.judged(circuit, networks[index], one_tone)
+
+        waveforms = self._objective.improved(cascades, problem.transmitter.at_full_power(gains), _SCREENING_STEPS)
+        spread = Batch(networks, waveforms, self._objective.slope(cascades, waveforms).values)
+        best = np.argsort(-spread.values, kind="stable")[: self._settings.finalists]
+        return [mildest], [spread.take(best)]
+
+    def _matches(self, design: Batch, guide: Solution) -> bool:
+        """Return whether a design is as good as the guide, whose surface can do all that this one can."""
+        cascade = guide.surface.cascade(decoupled(self._problem.link))
+        reached = self._objective.slope(cascade[None], self._objective.packed(guide.waveform[None])).values
+        return bool(design.values[0] >= reached[0] - 100 * _TIE)
 
     def _as_built(self, incumbent: Solution) -> Batch:
-        network = self._problem.surface(incumbent).network
-        return self._objective.judged(
-            self._circuit, network[None], self._objective.packed(_with_antennas(incumbent)[None])
-        )
+        problem = self._problem
+        components = incumbent.surface.as_components(problem.link, problem.hardware)
+        network = replace(components, architecture=problem.architecture).network
+        return self._objective.judged(self._circuit, network[None], self._objective.packed(incumbent.waveform[None]))
 
     def _other_starts(self) -> list[Batch]:
         problem, wanted = self._problem, self._settings.random_starts
         views = [Starts(self._objective, view, self._rng) for view in views_of(problem)]
         found = [*(starts.on_strong_tones() for starts in views), views[0].at_random(math.ceil(wanted / 2))]
-        if problem.channel.coupling is not None and problem.hardware.is_ideal and problem.architecture.block_size == 1:
+        if problem.link.coupling is not None and problem.hardware.is_ideal and problem.architecture.block_size == 1:
             attempts = range(math.ceil(wanted / DirectSettings.random_starts))
             found += [starts.for_coupled_diagonal() for _ in attempts for starts in views]
         return found
@@ -82,30 +138,42 @@ class Search:
     def _walk(self, batch: Batch, moves: int) -> Batch:
         return walk(self._objective, self._circuit, batch, moves, self._rng)
 
-    def _race(self, starts: Batch, guided: Batch) -> tuple[Batch, bool]:
-        """Return the finalists, and whether the winner has settled."""
-        settings, powers = self._settings, self._amplitudes**2
-        finalists = self._maximise(starts.best(3 * settings.finalists + 1), 90, 0.01).best(settings.finalists)
-        if powers.max() < _ONE_TONE_SHARE * powers.sum():
-            # A network for many tones matures slowly. In the race above, those for one tone would beat it too early.
-            matured = self._maximise(self._maximise(guided, 150, 0.01, holds_waveform=True), 60, 0.01)
-            finalists = joined(finalists, matured.best(settings.finalists))
-        last = SmoothedObjective(self._objective, self._circuit, 1e-3)
-        limits = settings.max_iterations, _STEPS_PER_TOLERANCE * settings.tolerance
-        finished, settled = last.maximise(finalists, *limits)
-        if not settled:  # which may be the fault of a loser
-            finished, settled = last.maximise(finished.best(1), *limits)
-        return joined(finished, finalists), settled
+    def _race(self, starts: Batch, slow: Batch | None) -> tuple[Batch, bool]:
+        """Finish the best of the starts, and of the `slow` ones once they have matured."""
+        finalists = self._settings.finalists
+        leaders = self._maximise(starts.best(3 * finalists + 1), 90, 0.01).best(finalists)
+        if slow is not None:
+            matured = self._maximise(self._maximise(slow, 150, 0.01, holds_waveform=True), 60, 0.01)
+            leaders = joined(leaders, matured.best(finalists))
+        return self._finish(SmoothedObjective(self._objective, self._circuit, 1e-3), leaders, _STEPS_PER_TOLERANCE)
+
+    def _finish_tree(self, finalists: Batch) -> tuple[Batch, bool]:
+        """Finish those that come near the lead in a first ascent."""
+        nodal = NodalObjective(self._objective, self._circuit, 1e-3)
+        field, _ = nodal.maximise(finalists, min(80, self._settings.max_iterations))
+        leaders = field.take(np.flatnonzero(field.values > field.values.max() - _TREE_REACH))
+        return self._finish(nodal, leaders, _TREE_STEPS_PER_TOLERANCE)
+
+    def _finish(self, last: SmoothedObjective, finalists: Batch, steps_per_tolerance: int) -> tuple[Batch, bool]:
+        """Return the finalists before and after their last ascent, and whether the winner has settled."""
+        limits = self._settings.max_iterations, steps_per_tolerance * self._settings.tolerance
+        finished, has_settled = last.maximise(finalists, *limits)
+        if not has_settled:  # which may be the fault of a loser
+            finished, has_settled = last.maximise(finished.best(1), *limits)
+        return joined(finished, finalists), has_settled
+
+    def _best(self, found: Batch, preferred: list[Batch], has_settled: bool) -> Solution:
+        """Return the best design, or a `preferred` one that ties with it."""
+        best = found.best(1)
+        for candidate in preferred:
+            if candidate.values[0] >= best.values[0] - 10 * _TIE:
+                best, has_settled = candidate, True
+        stop_reason = StopReason.CONVERGED if has_settled else StopReason.ITERATION_LIMIT
+        return self._solution(best.networks[0], best.waveforms[0], stop_reason)
 
     def _solution(self, network: Real, packed: Real, stop_reason: StopReason) -> Solution:
         problem = self._problem
-        components_s = problem.architecture.matrix(network / REFERENCE_IMPEDANCE_OHM)
-        cascade = Surface(problem.channel, problem.architecture, problem.hardware, None, components_s).cascade()
-        waveform = self._objective.finished(cascade.reshape(self._circuit.ports.shorted.shape), packed)
-        waveform = waveform.reshape(waveform_shape(problem.channel))
-        return Solution(None, waveform, arriving(cascade, waveform)[None], stop_reason, components_s=components_s)
-
-
-def _with_antennas(design: Solution) -> Complex:
-    """Return s as (N, K), also for one antenna."""
-    return design.waveform.reshape(len(design.waveform), -1)
+        surface = ComponentSurface.of_network(problem.architecture, network, problem.hardware)
+        cascade = surface.cascade(problem.link)
+        waveform = self._objective.finished(cascade, packed)
+        return Solution(surface, waveform, received_tones(cascade, waveform)[None], stop_reason)

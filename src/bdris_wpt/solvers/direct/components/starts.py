@@ -5,14 +5,13 @@ from numpy.typing import NDArray
 
 from bdris_wpt.base.arrays import Complex, Real, phase_of
 from bdris_wpt.model.circuit import Circuit
-from bdris_wpt.model.decoupling import decoupled
+from bdris_wpt.model.coupling import decoupled
 from bdris_wpt.model.hardware.components import nodal_entries
 from bdris_wpt.model.network import LARGEST_LINK, mode_susceptance
 from bdris_wpt.solvers.direct.components.batch import Batch, joined
 from bdris_wpt.solvers.direct.components.coupled import diagonal_networks
 from bdris_wpt.solvers.direct.components.objectives import SearchObjective
 from bdris_wpt.solvers.direct.components.views import View
-from bdris_wpt.solvers.waveform import at_full_power
 
 _STRONG_TONES = 8
 _GUIDED_PHASES = 8
@@ -26,13 +25,16 @@ class Starts:
 
     def __init__(self, objective: SearchObjective, view: View, rng: np.random.Generator) -> None:
         problem, self._beams = view
-        self._objective, self._problem, self._rng, self._link = objective, problem, rng, decoupled(problem.channel)
-        self._circuit = Circuit(problem.channel, problem.architecture, problem.hardware)
-        self._has_links = problem.architecture.components > problem.channel.elements
+        self._objective = objective
+        self._problem = problem
+        self._rng = rng
+        self._link = decoupled(problem.link).squeeze_siso()
+        self._tones = problem.link.tones
+        self._circuit = Circuit(problem.link, problem.architecture, problem.hardware)
+        self._has_links = problem.architecture.components > problem.link.elements
         self._turns = self._common_phases(3 if self._has_links else 6)
-        self._strong_tones = np.argsort(-problem.architecture.gain_bound(problem.channel), kind="stable")[
-            :_STRONG_TONES
-        ]
+        gains = problem.architecture.gain_bound(problem.link)[0]
+        self._strong_tones = np.argsort(-gains, kind="stable")[:_STRONG_TONES]
 
     def like(self, theta: Complex, amplitudes: Real) -> Batch:
         """Return fits to a design of the decoupled link: Θ, (M, M), and |s|, (N,)."""
@@ -43,7 +45,7 @@ class Starts:
 
     def on_strong_tones(self) -> Batch:
         """Return fits to each strong tone's optimum; and that of a diagonal surface, with weak links."""
-        tones, turns, elements = self._strong_tones, len(self._turns), self._problem.channel.elements
+        tones, turns, elements = self._strong_tones, len(self._turns), self._problem.link.elements
         architecture, amplitudes = self._problem.architecture, self._one_tone(np.tile(tones, turns))
         phases = np.angle(self._best_waves(1) * self._link.incident.conj())[:, tones].reshape(-1, elements)
         links = 0.02 * self._rng.standard_normal((len(phases), architecture.components - elements))
@@ -59,35 +61,35 @@ class Starts:
 
     def for_coupled_diagonal(self) -> Batch:
         """Return the best that a search of its own finds for ideal parts, on single tones."""
-        channel = self._problem.channel
-        varies = any((path != path[0]).any() for path in (channel.incident, channel.reflected, channel.direct))
+        link = self._problem.link
+        varies = any((path != path[0]).any() for path in (link.incident, link.reflected, link.direct))
         tones = self._strong_tones[: None if varies or self._circuit.circuits > 1 else 1]
         found = diagonal_networks([self._circuit.on_tones([tone]) for tone in tones], self._rng)
         return joined(*(self._batch(each, self._one_tone(tones[[index]])) for index, each in found.items()))
 
     def at_random(self, count: int) -> Batch:
         networks = self._rng.standard_normal((count, self._problem.architecture.components))
-        return self._batch(networks, np.ones(self._link.tones))
+        return self._batch(networks, np.ones(self._tones))
 
     def _one_tone(self, tones: NDArray[np.intp]) -> Real:
         """Return |s|, (B, N), with nearly all power on these tones, (B,)."""
-        shapes = np.where(tones[:, None] == np.arange(self._link.tones), 1, _IDLE_AMPLITUDE)
-        return at_full_power(shapes, self._problem.power_w)
+        shapes = np.where(tones[:, None] == np.arange(self._tones), 1, _IDLE_AMPLITUDE)
+        return self._problem.transmitter.at_full_power(shapes)
 
     def _common_phases(self, count: int) -> Complex:
         """A direct path fixes the best phase, but real parts may do better a little off it."""
-        span = 2 * np.pi * (0.25 if self._link.has_direct_path else 1)
+        span = 2 * np.pi * (0.25 if self._link.direct.any() else 1)
         return np.exp(1j * span * (np.arange(count) - count // 2 + 0.1) / count)
 
     def _batch(self, networks: Real, shapes: Real) -> Batch:
-        amplitudes = at_full_power(np.broadcast_to(shapes, (len(networks), self._link.tones)), self._problem.power_w)
+        amplitudes = self._problem.transmitter.at_full_power(np.broadcast_to(shapes, (len(networks), self._tones)))
         waveforms = self._objective.packed(amplitudes[..., None] * self._beams)
         return Batch(networks.clip(-LARGEST_LINK, LARGEST_LINK), waveforms, np.zeros(len(networks)))
 
     def _best_waves(self, block_size: int) -> Complex:
         """Return, (turns, N, M), the wave that each block sends wholly towards the receiver."""
         link = self._link
-        incident, reflected = (hop.reshape(link.tones, -1, block_size) for hop in (link.incident, link.reflected))
+        incident, reflected = (hop.reshape(self._tones, -1, block_size) for hop in (link.incident, link.reflected))
         sizes = [np.linalg.norm(hop, axis=-1, keepdims=True) for hop in (incident, reflected)]
         waves = (reflected.conj() / (sizes[1] + 1e-300) * sizes[0]).reshape(link.incident.shape)
         return self._turns[:, None, None] * phase_of(link.direct)[:, None] * waves

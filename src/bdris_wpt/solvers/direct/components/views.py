@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from bdris_wpt.base.arrays import Complex
-from bdris_wpt.model.channel import Channel, with_array_axes
-from bdris_wpt.model.decoupling import decoupled
+from bdris_wpt.model.channel import Channel
+from bdris_wpt.model.coupling import decoupled
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.solvers.beams import strongest_beams
 
@@ -23,7 +23,8 @@ class View(NamedTuple):
 
 def views_of(problem: Problem) -> list[View]:
     """Return the view that is best for all receivers together, and those for the most promising ones alone."""
-    incident, reflected, _ = with_array_axes(decoupled(problem.channel))
+    link = decoupled(problem.link)
+    incident, reflected = link.incident, link.reflected
     beams, roots = strongest_beams(incident), np.sqrt(problem.weights)
     sums = [roots * strongest_beams(reflected * roots)]
     if len(roots) > 1:
@@ -35,10 +36,10 @@ def views_of(problem: Problem) -> list[View]:
 def view_under(problem: Problem, waveform: Complex) -> View:
     """Return the view with the beams of a waveform, (N, K)."""
     beams = waveform / (np.linalg.norm(waveform, axis=-1, keepdims=True) + 1e-300)
-    return _view(problem, beams, np.ones((len(beams), problem.channel.receivers), complex))
+    return _view(problem, beams, np.ones((len(beams), problem.link.receivers), complex))
 
 
 def _view(problem: Problem, beams: Complex, sums: Complex) -> View:
-    incident, reflected, direct = with_array_axes(problem.channel)
+    incident, reflected, direct = problem.link.incident, problem.link.reflected, problem.link.direct
     paths = np.matvec(incident, beams), np.matvec(reflected, sums), np.sum(sums * np.matvec(direct, beams), axis=-1)
     return View(replace(problem, channel=Channel(*paths, problem.channel.coupling), receiver_weights=()), beams)
