@@ -13,7 +13,7 @@ from bdris_wpt.pipeline.plan.resource_estimate import ResourceEstimate, memory_b
 from bdris_wpt.pipeline.plan.run_plan import Plan
 from bdris_wpt.pipeline.provenance.environment import peak_memory_mb
 from bdris_wpt.solvers.direct import siso
-from bdris_wpt.solvers.direct.components import tree
+from bdris_wpt.solvers.direct.components import search
 from bdris_wpt.solvers.sdr import structured
 from benchmarks.processes import in_own_process
 
@@ -57,7 +57,9 @@ def _stop(*_: object) -> None:
 def _run(elements: int, tones: int, architecture: str, values: dict[str, object]) -> dict[str, object]:
     resource.setrlimit(resource.RLIMIT_AS, (CAP_BYTES, CAP_BYTES))
     # Every step of a loop takes the same memory, so two of each show the peak.
-    structured._RANK_ONE_STEPS = structured._HIGHER_RANK_STEPS = siso._RACE_STEPS = tree._SCREENING_STEPS = 2
+    structured._RANK_ONE_STEPS = structured._HIGHER_RANK_STEPS = siso.SisoKernel.race_steps = (
+        search._SCREENING_STEPS
+    ) = 2
     fixed = {"elements": elements, "subcarriers": tones, "architecture": architecture} | values
     fixed = {"delay_profile": "independent"} | fixed  # so that the channels have full rank
     fixed = {"realizations": 1, "sdr.max_iterations": 1, "direct.max_iterations": 2} | fixed

@@ -9,7 +9,8 @@ from scipy.optimize import minimize
 from bdris_wpt import Channel, Taylor, dc_current
 from bdris_wpt.base.arrays import Real, phase_of
 from bdris_wpt.model.network import scattering
-from bdris_wpt.solvers.waveform import at_full_power, in_phase
+from bdris_wpt.model.transmitter import Transmitter
+from bdris_wpt.solvers.waveform import in_phase
 
 
 class Search:
@@ -31,7 +32,7 @@ class Search:
         solved = np.linalg.solve(np.eye(channel.elements) + 1j * self.susceptance(variables), self.hops)
         forward, backward = solved[:, : channel.tones], solved[:, channel.tones :]
         cascade = np.sum(channel.reflected * (2 * forward.T - channel.incident), axis=-1)
-        amplitudes = at_full_power(shape, self.power_w)
+        amplitudes = Transmitter(self.power_w).at_full_power(shape)
         value, gradient = self.rectifier.objective(np.abs(cascade) * amplitudes)
 
         outer = ((backward * (-2j * gradient * amplitudes * phase_of(cascade).conj())) @ forward.T).real
@@ -48,4 +49,6 @@ def quasi_newton_current(channel: Channel, power_w: float, seed: int) -> float:
     start = np.random.default_rng(seed).standard_normal(len(search.rows)) / np.sqrt(channel.elements)
     found = minimize(search.loss, np.append(start, np.ones(channel.tones)), jac=True, method="L-BFGS-B").x
     theta = scattering(1j * search.susceptance(found))
-    return dc_current(channel, theta, in_phase(at_full_power(found[len(start) :], power_w), channel.cascade(theta)))
+    return dc_current(
+        channel, theta, in_phase(Transmitter(power_w).at_full_power(found[len(start) :]), channel.cascade(theta))
+    )

@@ -12,9 +12,10 @@ _RANDOM_STARTS = 8
 
 
 def value_and_slopes(problem: Problem, cascade: Complex, waveforms: Complex) -> tuple[Real, Complex]:
-    """Return the weighted current, (B,), and γ, with which it changes by Re Σ conj(γ)·dx."""
+    """Return the objective, (B,), and γ, with which it changes by Re Σ conj(γ)·dx."""
     currents, slopes = problem.rectifier.current_and_slope((cascade @ waveforms[..., None])[..., 0].mT)
-    return currents @ problem.weights, slopes.mT * problem.weights
+    objective, weights = problem.objective, problem.weights
+    return objective.value(currents, weights), slopes.mT * objective.gradient(currents, weights)[:, None]
 
 
 def waveform_slopes(cascade: Complex, slopes: Complex) -> Complex:
@@ -23,23 +24,16 @@ def waveform_slopes(cascade: Complex, slopes: Complex) -> Complex:
 
 
 def improved(problem: Problem, cascade: Complex, waveforms: Complex, steps: int, tolerance: float = 0) -> Complex:
-    """Maximise the linearised aim on the power ball, again and again."""
+    """Maximise the linearised objective on the power ball, again and again."""
     earlier = np.zeros(len(waveforms))
     for _ in range(steps):
         values, slopes = value_and_slopes(problem, cascade, waveforms)
         if (values - earlier <= tolerance * values).all():
             break
-        waveforms, earlier = scaled(waveform_slopes(cascade, slopes), problem.power_w), values
+        waveforms, earlier = problem.transmitter.scaled(waveform_slopes(cascade, slopes)), values
         if slopes.shape[-1] == 1:  # one receiver does best with all tones in phase
             waveforms = waveforms * phase_of((cascade @ waveforms[..., None])[..., 0]).conj()
     return waveforms
-
-
-def scaled(shapes: Complex, power_w: float) -> Complex:
-    """Scale each (N, K) to ½·Σ|s|² = P_T. All zeros, as on a dead link, become equal entries."""
-    largest = np.abs(shapes).max(axis=(-2, -1), keepdims=True)
-    shapes = np.divide(shapes, largest, out=np.ones_like(shapes), where=largest > 1e-300)
-    return shapes * (np.sqrt(2 * power_w) / np.linalg.norm(shapes, axis=(-2, -1), keepdims=True))
 
 
 def strongest_beams(matrices: Complex) -> Complex:
@@ -65,6 +59,6 @@ def best_beams(problem: Problem, cascade: Complex, *known: Complex) -> Complex:
     beams, gains = matched_beams(cascade, problem.weights)
     shapes = [*known, beams, beams * gains[:, None], beams * (gains == gains.max())[:, None]]
     shapes += list(beams * complex_normal(np.random.default_rng(0), _RANDOM_STARTS, len(beams), 1))
-    starts = scaled(np.array(shapes), problem.power_w)
+    starts = problem.transmitter.scaled(np.array(shapes))
     found = np.concatenate([improved(problem, cascade[None], starts, 200, 1e-9), starts])
     return found[value_and_slopes(problem, cascade[None], found)[0].argmax()]

@@ -9,16 +9,17 @@ import numpy as np
 
 from bdris_wpt.base.arrays import Real
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.model.channel import Channel, squeeze_siso
-from bdris_wpt.model.decoupling import decoupled
+from bdris_wpt.model.coupling import decoupled
 from bdris_wpt.model.hardware.limits import Hardware
+from bdris_wpt.model.link import SisoPaths
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.rectifiers.interface import Rectifier
 from bdris_wpt.model.rectifiers.taylor import Taylor
 from bdris_wpt.solvers.certificate.moments import Tangents, moment
 from bdris_wpt.solvers.certificate.multisets import Level, inherited, quartic_root
-from bdris_wpt.solvers.direct.method import Direct
-from bdris_wpt.solvers.evaluation import evaluate, upper_bound
+from bdris_wpt.solvers.direct import blocks as block_route
+from bdris_wpt.solvers.direct.settings import DirectSettings
+from bdris_wpt.solvers.evaluation import evaluate, upper_bounds
 from bdris_wpt.solvers.interface import ProblemShape
 
 MAX_TONES = 32
@@ -54,17 +55,19 @@ def is_costly(shape: ProblemShape) -> bool:
 
 def certificate(problem: Problem, found_a: float | None = None) -> float:
     """Return a current in A that no design exceeds. `found_a` only says where to stop; by default `direct` finds it."""
-    require_covered(shape := ProblemShape.of(problem), problem.rectifier)
-    if problem.channel.coupling is not None and problem.channel.coupling.ndim == 3:
+    shape = ProblemShape.of(problem)
+    require_covered(shape, problem.rectifier)
+    if problem.link.coupling is not None and len(problem.link.coupling) > 1:
         raise InputError("the certificate needs one surface for all tones, so it does not cover a coupling per tone")
-    simple = upper_bound(problem)
-    if not 1 < problem.channel.tones <= MAX_TONES or simple < 1e-250:
+    simple = float(upper_bounds([problem])[0])
+    if not 1 < problem.link.tones <= MAX_TONES or simple < 1e-250:
         return simple
     # Lossless blocks on the decoupled link can do whatever this surface can.
-    link, blocks = squeeze_siso(**vars(decoupled(problem.channel))), shape.enclosing_blocks
-    relaxed = replace(problem, channel=link, architecture=blocks, hardware=Hardware())
+    relaxed = replace(problem, architecture=shape.enclosing_blocks, hardware=Hardware(), limits=())
+    relaxed = relaxed.on_link(decoupled(relaxed.link))
     if found_a is None:
-        found_a = evaluate(relaxed, Direct().solve(relaxed, 0), check_surface=False).i_dc
+        found = block_route.design_one(DirectSettings(), relaxed, 0)
+        found_a = float(evaluate([relaxed], [found.surface], [found.waveform]).i_dc[0])
     best = simple
     bounds = _bounds(relaxed, min(found_a, simple) / problem.weights[0])
     while best > (1 + GAP) * found_a and (bound := next(bounds, None)) is not None:
@@ -74,12 +77,12 @@ def certificate(problem: Problem, found_a: float | None = None) -> float:
 
 def _bounds(problem: Problem, found_a: float) -> Iterator[float]:
     """Yield bounds in A, with their margin, until the work is spent or λ is within the gap of λ₀."""
-    taylor, gains = problem.rectifier, problem.architecture.gain_bound(problem.channel)
+    taylor, gains = problem.rectifier, problem.architecture.gain_bound(problem.link)[0]
     assert isinstance(taylor, Taylor)
     peak_w = 2 * problem.power_w * float(gains.max()) ** 2  # the largest ĝ, which is the unit of g and of f
     unit_a, rho = taylor.k2_a_per_w / 2 * peak_w, 3 * taylor.k4_a_per_w2 / (4 * taylor.k2_a_per_w) * peak_w
     floor = max(found_a / unit_a, 1 + rho)  # λ₀; the best tone alone reaches 1 + ρ
-    tangents = _tangents(problem.channel, problem.architecture.block_size, gains, 1 / (2 * floor))
+    tangents = _tangents(problem.link.squeeze_siso(), problem.architecture.block_size, gains, 1 / (2 * floor))
     blocks, rank, _ = tangents.incident.shape
     share = min(1, _TANGENT_ENTRIES / (blocks * rank**2))
 
@@ -98,17 +101,16 @@ def _bounds(problem: Problem, found_a: float) -> Iterator[float]:
             moments[rows], is_untried[rows] = np.fmax(moments[rows], tangents.least_moments(level.counts[rows])), False
 
 
-def _tangents(channel: Channel, block_size: int, gains: Real, kappa: float) -> Tangents:
-    hops = np.concatenate([channel.incident, channel.reflected]).T.reshape(-1, block_size, 2 * channel.tones)
-    norms = [np.linalg.norm(hop) + 1e-150 for hop in (channel.incident, channel.reflected)]
-    balance = np.repeat([norms[1] / norms[0], norms[0] / norms[1]], channel.tones)
+def _tangents(paths: SisoPaths, block_size: int, gains: Real, kappa: float) -> Tangents:
+    tones = len(gains)
+    hops = np.concatenate([paths.incident, paths.reflected]).T.reshape(-1, block_size, 2 * tones)
+    norms = [np.linalg.norm(hop) + 1e-150 for hop in (paths.incident, paths.reflected)]
+    balance = np.repeat([norms[1] / norms[0], norms[0] / norms[1]], tones)
     hops = hops * np.sqrt(balance / gains.max())
-    if block_size > 2 * channel.tones:
+    if block_size > 2 * tones:
         hops = np.asarray(np.linalg.qr(hops, mode="r"))
     ceilings = np.maximum((gains / gains.max()) ** 2, 1e-12)  # a dead tone's ĝ may be raised
-    return Tangents(
-        hops[..., : channel.tones], hops[..., channel.tones :], channel.direct / gains.max(), ceilings, kappa
-    )
+    return Tangents(hops[..., :tones], hops[..., tones:], paths.direct / gains.max(), ceilings, kappa)
 
 
 def _levels(tangents: Tangents) -> Iterator[tuple[Level, Real, Any]]:

@@ -1,59 +1,65 @@
-"""Method `direct`: which search serves which architecture."""
+"""Method `direct`: which search serves which problem."""
 
-from dataclasses import replace
+import importlib
+from collections.abc import Callable, Sequence
+from typing import Protocol, cast
 
-from bdris_wpt.model.architectures.blocks import Blocks, Diagonal
-from bdris_wpt.model.channel import arriving
+from bdris_wpt.base.errors import map_batch
 from bdris_wpt.model.problem import Problem
-from bdris_wpt.model.rectifiers.taylor import Taylor
-from bdris_wpt.solvers.direct.components.route import design_components, is_exact, require_searchable, takes_seconds
-from bdris_wpt.solvers.direct.components.tree import ascend_networks
-from bdris_wpt.solvers.direct.mimo import ascend_arrays
 from bdris_wpt.solvers.direct.settings import DirectSettings
-from bdris_wpt.solvers.direct.siso import ascend
 from bdris_wpt.solvers.interface import Method, ProblemShape, Solution
-from bdris_wpt.solvers.subspace import reduced_shape, require_terms_fit
+
+# The first route whose condition holds takes a problem. Each is loaded by name, so that an edit to one reruns no
+# design of another.
+_ROUTES: dict[str, Callable[[ProblemShape], bool]] = {
+    "bdris_wpt.solvers.direct.components.route": lambda shape: shape.needs_components,
+    "bdris_wpt.solvers.direct.blocks": lambda shape: True,
+}
+
+
+class Route(Protocol):
+    """A module that solves one kind of problem. Its functions answer as the methods of `Method` do."""
+
+    def design(self, settings: DirectSettings, problems: Sequence[Problem], seeds: Sequence[int]) -> list[Solution]: ...
+    def unsupported(self, shape: ProblemShape) -> str | None: ...
+    def memory_bytes(self, shape: ProblemShape) -> float: ...
+    def is_slow(self, shape: ProblemShape) -> bool: ...
+    def is_reproducible(self, problem: Problem) -> bool: ...
+
+
+def _route_name(shape: ProblemShape) -> str:
+    return next(name for name, takes in _ROUTES.items() if takes(shape))
+
+
+def _route(shape: ProblemShape) -> Route:
+    return cast(Route, importlib.import_module(_route_name(shape)))
 
 
 class Direct(DirectSettings, Method):
-    knows_circuits = knows_arrays = True
-
-    def check(self, shape: ProblemShape) -> None:
-        if isinstance(shape.architecture, Blocks) or shape.needs_components:
-            require_terms_fit(shape.size.tones, *reduced_shape(shape.enclosing_blocks, shape.size))
-        if shape.needs_components:
-            require_searchable(shape)
-
-    def memory_bytes(self, shape: ProblemShape) -> float:
-        size, has_blocks = shape.size, isinstance(shape.architecture, Blocks) or shape.needs_components
-        blocks, rank = reduced_shape(shape.enclosing_blocks, size) if has_blocks else (size.elements, 1)
-        cascades_bytes = 8e3 * size.tones * size.antennas * size.receivers * size.is_array
-        return 3 * 16 * size.tones * blocks * rank**2 + cascades_bytes + 4e8 * self.is_slow(shape)
-
-    def is_slow(self, shape: ProblemShape) -> bool:
-        return shape.needs_components and takes_seconds(shape)
-
-    def wanders(self, problem: Problem) -> bool:
-        return ProblemShape.of(problem).needs_components and not is_exact(problem)
+    """Our method: ascent from many starts, in closed-form steps where the problem has them."""
 
     def solve(self, problem: Problem, seed: int) -> Solution:
-        """Return a design that is never worse than the simpler problem's: the Taylor design, or the diagonal one."""
-        if ProblemShape.of(problem).needs_components:
-            return design_components(problem, self, seed, self.solve)
-        channel, incumbents = problem.channel, []
-        if not isinstance(problem.rectifier, Taylor):
-            incumbents.append(self.solve(replace(problem, rectifier=Taylor()), seed))
-        if problem.architecture.name not in ("fully", "diagonal"):
-            incumbents.append(self.solve(replace(problem, architecture=Diagonal("diagonal", channel.elements)), seed))
+        return self.solve_batch([problem], [seed])[0]
 
-        if isinstance(problem.architecture, Blocks):
-            found = (ascend if channel.direct.ndim == 1 else ascend_arrays)(problem, self, seed, incumbents)
-        else:  # The diagonal design is one of its starts. As it stands, it may have no finite susceptances.
-            found = ascend_networks(problem, self, seed, incumbents.pop())
-        if not incumbents:
-            return found
+    def solve_batch(self, problems: Sequence[Problem], seeds: Sequence[int]) -> list[Solution]:
+        routes = {_route(ProblemShape.of(problem)) for problem in problems}
+        if len(routes) > 1:  # a file's coupling can be zero in some realizations
+            return map_batch(self.solve, problems, seeds)
+        return routes.pop().design(self, problems, seeds)
 
-        def current(design: Solution) -> float:
-            return float(problem.current(arriving(problem.surface(design).cascade(), design.waveform)))
+    def unsupported(self, shape: ProblemShape) -> str | None:
+        if not shape.objective.is_convex and shape.size.receivers > 1:
+            return "method 'direct' needs an objective that is convex in the currents; use objective: sum"
+        return _route(shape).unsupported(shape)
 
-        return max([found, *incumbents], key=current)
+    def memory_bytes(self, shape: ProblemShape) -> float:
+        return _route(shape).memory_bytes(shape)
+
+    def modules(self, shape: ProblemShape | None) -> list[str]:
+        return list(_ROUTES) if shape is None else [_route_name(shape)]
+
+    def is_slow(self, shape: ProblemShape) -> bool:
+        return _route(shape).is_slow(shape)
+
+    def is_reproducible(self, problem: Problem) -> bool:
+        return _route(ProblemShape.of(problem)).is_reproducible(problem)

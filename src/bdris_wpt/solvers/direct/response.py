@@ -3,37 +3,57 @@
 With C = Σ w_n·cascade_terms_n, that Θ is the conjugate of C's unitary polar factor, block by block.
 """
 
+from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
 
-from bdris_wpt.base.arrays import Complex, phase_of
+from bdris_wpt.base.arrays import Complex, Indices, adjoint, phase_of
 from bdris_wpt.base.takagi import nearest_symmetric_unitary
 from bdris_wpt.solvers.subspace import ReducedLink
 
-_BATCH_ENTRIES = 2**20
+_MAX_ENTRIES = 2**20  # of the matrices C of one realization's starts, beyond which they are taken in turn
+_CACHED_ENTRIES = 2**15  # of those of several realizations, which stay in the processor's cache
 
 
 class SurfaceResponse:
-    """Answers weights w with the best surface. A direct path is one more block, whose phase turns all of Θ."""
+    """Answers weights w with the best surface, on reduced links of one kind.
 
-    def __init__(self, link: ReducedLink, elements: int) -> None:
-        self._link = link
-        self._elements = elements
-        self._rows = link.cascade_terms.reshape(len(link.cascade_terms), -1)
-        self._has_direct_path = bool(link.direct.any())
+    A direct path is one more block, whose phase turns all of Θ.
+    """
+
+    def __init__(self, links: Sequence[ReducedLink]) -> None:
+        tones, *self._block_shape = links[0].cascade_terms.shape
+        terms = [link.cascade_terms.reshape(1, tones, -1) for link in links]
+        self._terms = np.concatenate(terms) if len(terms) > 1 else terms[0]  # one alone can be too large to copy
+        self._direct = np.array([link.direct for link in links])
+        self._has_direct_path = bool(self._direct.any())
 
     def tone_correlation(self) -> Complex:
-        """Return (N, N): row n holds weights for the tones that a surface tuned to tone n also serves."""
-        gram = self._rows @ self._rows.conj().T + np.outer(self._link.direct, self._link.direct.conj())
-        return gram / max(np.abs(gram).max(), 1e-300)
+        """Return (R, N, N): row n holds weights for the tones that a surface tuned to tone n also serves."""
+        gram = self._terms @ adjoint(self._terms) + self._direct[:, :, None] * self._direct.conj()[:, None]
+        return gram / np.maximum(np.abs(gram).max(axis=(1, 2), keepdims=True), 1e-300)
 
-    def cascade(self, weights: Complex, rough: bool) -> Complex:
-        """Return h, (starts, N), of the best surface for each row of weights, (starts, N)."""
-        step = max(1, _BATCH_ENTRIES // self._rows.shape[1])
-        if len(weights) > step:
-            return np.concatenate([self.cascade(weights[i : i + step], rough) for i in range(0, len(weights), step)])
-        combined = (weights @ self._rows).reshape(len(weights), *self._link.cascade_terms.shape[1:])
+    def cascade(self, realizations: Indices, weights: Complex, rough: bool) -> Complex:
+        """Return h, (R, S, N), of the best surface for each set of weights, (R, S, N), on these realizations, (R,)."""
+        cascade = self._in_parts(realizations, weights, rough)
+        if self._has_direct_path:
+            direct = self._direct[realizations]
+            cascade += phase_of(weights @ direct[:, :, None]).conj() * direct[:, None]
+        return cascade
+
+    def _in_parts(self, realizations: Indices, weights: Complex, rough: bool) -> Complex:
+        """Return h without the direct path, for a few realizations or starts at a time if there are many."""
+        count, starts, _ = weights.shape
+        entries = self._terms.shape[-1]
+        if count > (step := max(1, _CACHED_ENTRIES // (entries * starts))):
+            runs = [slice(first, first + step) for first in range(0, count, step)]
+            return np.concatenate([self._in_parts(realizations[run], weights[run], rough) for run in runs])
+        if starts > (step := max(1, _MAX_ENTRIES // entries)):
+            runs = [slice(first, first + step) for first in range(0, starts, step)]
+            return np.concatenate([self._in_parts(realizations, weights[:, run], rough) for run in runs], axis=1)
+        terms = self._terms[realizations] if len(self._terms) > 1 else self._terms
+        combined = (weights @ terms).reshape(-1, *self._block_shape)
         if combined.shape[-1] == 1:
             polar = phase_of(combined)
         elif rough:
@@ -41,19 +61,18 @@ class SurfaceResponse:
         else:
             left, _, right = np.linalg.svd(combined)
             polar = left @ right
-        cascade = polar.reshape(len(weights), -1).conj() @ self._rows.T
-        if self._has_direct_path:
-            cascade += np.outer(phase_of(weights @ self._link.direct).conj(), self._link.direct)
-        return cascade
+        return polar.reshape(*weights.shape[:2], -1).conj() @ terms.mT
 
-    def theta(self, weights: Complex) -> Complex:
-        """Return the best symmetric unitary Θ, (M, M), for one set of weights, (N,)."""
-        if self._has_direct_path:
-            weights = weights * phase_of(weights[None] @ self._link.direct).conj()
-        target = (weights @ self._rows).conj().reshape(self._link.cascade_terms.shape[1:])
-        # Where C is singular the surface is free. A trace of the identity leaves it open there, not random.
-        identity = self._link.compress_diagonal(np.ones(self._elements, complex))
-        return self._link.lift(nearest_symmetric_unitary(_unit_norm(target) + 1e-9 * identity))
+
+def best_theta(link: ReducedLink, weights: Complex, elements: int) -> Complex:
+    """Return the best symmetric unitary Θ, (M, M), for one set of weights, (N,)."""
+    if link.direct.any():
+        weights = weights * phase_of(weights[None] @ link.direct).conj()
+    terms = link.cascade_terms
+    target = (weights @ terms.reshape(len(terms), -1)).conj().reshape(terms.shape[1:])
+    # Where C is singular the surface is free. A trace of the identity leaves it open there, not random.
+    identity = link.compress_diagonal(np.ones(elements, complex))
+    return link.lift(nearest_symmetric_unitary(_unit_norm(target) + 1e-9 * identity))
 
 
 def _unit_norm(blocks: Complex) -> Complex:
