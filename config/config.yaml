@@ -69,6 +69,7 @@ frequency_dependent: false       # Susceptances follow frequency, as real C and 
 design_hardware: ideal           # The components that the design is made for: ideal, same [paper]
 design_coupling: same            # The coupling that the design is made for: same, none [ours]
 receiver_weights: ""             # ξ, one per receiver, as in 1,0.5; by default all are 1 [ours]
+objective: sum                   # What the design maximises, of the receivers' currents: sum [paper]
 # end of generated
 
 # Workflow [ours]

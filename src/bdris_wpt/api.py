@@ -1,8 +1,7 @@
 """The library's functions."""
 
 import math
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,29 +10,22 @@ from numpy.typing import ArrayLike
 from bdris_wpt.base.arrays import Complex
 from bdris_wpt.base.errors import InputError, require_choice
 from bdris_wpt.base.parameters import Checked, Range, parameters_of, values_of
-from bdris_wpt.model.channel import (
-    Channel,
-    checked_theta,
-    received_tones,
-    require_channel,
-    squeeze_siso,
-    waveform_shape,
-)
-from bdris_wpt.model.design import Design, SdpCounts
+from bdris_wpt.model.channel import Channel, checked_received_tones, checked_theta, require_channel, waveform_shape
+from bdris_wpt.model.design import BuiltSurface, Design, SdpCounts, StopReason, StoredDesign
 from bdris_wpt.model.hardware.limits import Hardware
-from bdris_wpt.model.problem import Problem, checked_weights, weights_or_ones
+from bdris_wpt.model.problem import Problem, ProblemSpec, checked_weights, weights_or_ones
 from bdris_wpt.model.propagation.scenario import Scenario
 from bdris_wpt.model.rectifiers.interface import Rectifier
-from bdris_wpt.model.surface import Surface
+from bdris_wpt.model.transmitter import Transmitter
 from bdris_wpt.plugins.calling import UserCode
 from bdris_wpt.plugins.method import UserMethod
 from bdris_wpt.plugins.rectifier import UserRectifier
 from bdris_wpt.registry import METHODS, RECTIFIERS, make_architecture
 from bdris_wpt.solvers.beams import best_beams
 from bdris_wpt.solvers.certificate.bound import certificate
-from bdris_wpt.solvers.evaluation import evaluate
-from bdris_wpt.solvers.interface import Method, ProblemShape, check_supported
-from bdris_wpt.solvers.waveform import at_full_power, best_amplitudes, in_phase
+from bdris_wpt.solvers.experiment import Experiment, Realization
+from bdris_wpt.solvers.interface import Method
+from bdris_wpt.solvers.waveform import best_amplitudes, in_phase
 
 
 def solve(
@@ -66,9 +58,10 @@ def solve(
     Raises:
         InputError: a `ValueError` that names the argument and the cause.
     """
-    problem = _as_problem(channel, power_w, architecture, rectifier, hardware, weights)
+    true = _as_spec(channel, power_w, architecture, rectifier, hardware, weights)
     parameters_of(Scenario)["seed"].check("seed", seed)
-    return design_and_build(problem, problem, _as_method(method, settings), int(seed))[0]
+    experiment = Experiment.of(_as_method(method, settings), true)
+    return designs_for(experiment, [Realization(0, channel)], int(seed))[0]
 
 
 def certify(
@@ -93,33 +86,38 @@ def certify(
     """
     if found is not None:
         Range(0, 1e300, (math.inf,)).require("found", found)
-    return certificate(_as_problem(channel, power_w, architecture, rectifier, hardware, None), found)
+    return certificate(_as_spec(channel, power_w, architecture, rectifier, hardware, None).on(channel, 0), found)
 
 
-def design_and_build(assumed: Problem, true: Problem, solver: Method, seed: int) -> tuple[Design, Surface]:
-    """Design for one problem, and return what becomes of that design in the other."""
-    check_supported(solver, ProblemShape.of(assumed))
-    if not isinstance(assumed.rectifier, solver.designs_for):
-        assumed = replace(assumed, rectifier=solver.designs_for())
-    if assumed.channel.direct.shape[1:] == (1, 1):  # an array of one is the paper's link
-        assumed = replace(assumed, channel=squeeze_siso(**vars(assumed.channel)))
-    solution = solver.solve(assumed, seed)
-    solution = replace(solution, waveform=solution.waveform.reshape(waveform_shape(true.channel)))
+def designs_for(experiment: Experiment, batch: Sequence[Realization], seed: int) -> list[Design]:
+    """Run an experiment with one seed for all realizations, and return the designs as users get them."""
+    found = experiment.run(batch, seed, experiment.true.rectifier)
     # On a large surface the check would take far longer than the solve. The tests hold the methods to it.
-    judged = evaluate(true, solution, check_surface=False)
-    design = Design(
-        theta=judged.surface.theta(),
-        waveform=solution.waveform,
-        i_dc=judged.i_dc,
-        upper_bound=judged.upper_bound,
-        history=np.append(replace(assumed, rectifier=true.rectifier).current(solution.iterates)[:-1], judged.i_dc),
-        stop_reason=solution.stop_reason,
-        sdps=SdpCounts(*(solution.counts.get(name, 0) for name in METHODS["sdr"].counted)),
-        full_series_ratio=judged.full_series_ratio,
-        receiver_i_dc=judged.receiver_i_dc,
-        _surface=judged.surface,
-    )
-    return design, judged.surface
+    judged = experiment.judge(batch, found, check=False)
+    bounds, ratios, values = judged.upper_bound, judged.full_series_ratio, judged.value
+    designs = []
+    for row, stored in enumerate(found):
+        channel = batch[row].channel
+        built = BuiltSurface(judged.surfaces[row], channel, experiment.true.hardware)
+        design = Design(
+            theta=built.theta(),
+            waveform=judged.waveforms[row].reshape(waveform_shape(channel)),
+            i_dc=float(judged.i_dc[row]),
+            upper_bound=float(bounds[row]),
+            history=np.append(stored.history[:-1], values[row]),
+            stop_reason=StopReason(stored.stop_reason),
+            sdps=sdp_counts(stored),
+            full_series_ratio=None if math.isnan(ratios[row]) else float(ratios[row]),
+            receiver_i_dc=judged.receiver_i_dc[row],
+            _surface=built,
+        )
+        designs.append(design)
+    return designs
+
+
+def sdp_counts(design: StoredDesign) -> SdpCounts:
+    """Return a design's counts of SDPs, which are zero for any method but `sdr`."""
+    return SdpCounts(*(design.counts.get(name, 0) for name in METHODS["sdr"].counted))
 
 
 def dc_current(
@@ -137,16 +135,17 @@ def dc_current(
         waveform: s, (N,) or (N, K), in √W.
         weights: ξ, (U,), with which the receivers' currents are summed; ones unless given.
     """
-    currents = _as_rectifier(rectifier).current(np.atleast_2d(received_tones(channel, theta, waveform)))
+    currents = _as_rectifier(rectifier).current(checked_received_tones(channel, theta, waveform))
     return float(currents @ weights_or_ones(checked_weights("weights", weights, channel.receivers), channel.receivers))
 
 
 def best_waveform(problem: Problem, theta: ArrayLike) -> Complex:
     """Return s in √W, (N,) or (N, K), for the surface Θ, (M, M): the best of Algorithm 1 from several starts."""
-    cascade = problem.channel.cascade(checked_theta(problem.channel, theta))
-    if cascade.ndim > 1:
+    cascade = problem.link.cascade(checked_theta(problem.channel, theta))
+    if problem.link.size.is_array:
         return best_beams(problem, cascade)
-    return in_phase(best_amplitudes(problem, np.abs(cascade)), cascade)
+    waveform = in_phase(best_amplitudes(problem, np.abs(cascade.ravel())), cascade.ravel())
+    return waveform.reshape(waveform_shape(problem.channel))
 
 
 def check_gradient(rectifier: Rectifier, power_w: float = 1e-5, tones: int = 4, tolerance: float = 1e-4) -> float:
@@ -166,7 +165,7 @@ def check_gradient(rectifier: Rectifier, power_w: float = 1e-5, tones: int = 4, 
     model = UserRectifier(UserCode(rectifier))
     if not model.has_gradient:
         raise InputError(f"{model.user_code.name} has no `gradient` beside its `current`")
-    magnitudes = at_full_power(np.random.default_rng(0).uniform(0.1, 1, (9, tones)), power_w)
+    magnitudes = Transmitter(power_w).at_full_power(np.random.default_rng(0).uniform(0.1, 1, (9, tones)))
     magnitudes *= np.logspace(-0.5, 0.5, len(magnitudes))[:, None]
     expected = Rectifier.gradient(model, magnitudes)
     errors = np.linalg.norm(model.gradient(magnitudes) - expected, axis=-1) / (
@@ -178,23 +177,26 @@ def check_gradient(rectifier: Rectifier, power_w: float = 1e-5, tones: int = 4, 
     return float(errors.max())
 
 
-def _as_problem(
+def _as_spec(
     channel: Channel,
     power_w: float,
     architecture: str,
     rectifier: str | Rectifier,
     hardware: Hardware | None,
     weights: ArrayLike | None,
-) -> Problem:
+) -> ProblemSpec:
     require_channel(channel)
     Range(1e-18, 1e12).require("power_w", power_w)
     if not isinstance(hardware, Hardware | None):
         raise InputError(f"hardware must be a bdris_wpt.Hardware, not {type(hardware).__name__}")
-    wiring, shares = (
+    return ProblemSpec(
         make_architecture(architecture, channel.elements),
-        checked_weights("weights", weights, channel.receivers),
+        float(power_w),
+        _as_rectifier(rectifier),
+        seed=0,
+        hardware=hardware or Hardware(),
+        receiver_weights=checked_weights("weights", weights, channel.receivers),
     )
-    return Problem(channel, wiring, float(power_w), _as_rectifier(rectifier), hardware or Hardware(), shares)
 
 
 def _as_method(name: str | Callable[..., Any], settings: Checked | None) -> Method:

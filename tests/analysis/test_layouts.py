@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 from bdris_wpt.analysis.plots.layout import Style
+from bdris_wpt.analysis.plots.series import read_rows
 from bdris_wpt.analysis.plots.study import draw_study
-from bdris_wpt.pipeline.stages.figure import read_rows
 
 
 def drawn(layout):

@@ -86,8 +86,8 @@ def start():
 
 def test_warm_processes_end_when_snakemake_is_killed(tmp_path, start):
     project = Project.checkout(tmp_path, TINY)
-    hang = '    Path("hanging").touch()\n    __import__("time").sleep(600)\n    solved = []\n'
-    project.edit("src/bdris_wpt/pipeline/stages/optimize.py", "    solved = []\n", hang)
+    hang = '    Path("hanging").touch()\n    __import__("time").sleep(600)\n    first = next'
+    project.edit("src/bdris_wpt/pipeline/stages/optimize.py", "    first = next", hang)
     process = start(project)
     wait_until((tmp_path / "hanging").exists)
     process.kill()

@@ -119,7 +119,10 @@ def test_the_archive_holds_the_plug_ins_and_verify_never_runs_them(built, cli, m
         "Could not be checked (plug-in mirror, which is never run): solving its designs again.",
         "Could not be checked (plug-in phases, which is never run): solving its designs again.",
     ]
-    assert not cli("verify", built.archive, "--strict")[0]
+    succeeded, output = cli("verify", built.archive, "--strict")
+    assert not succeeded
+    assert "DIFFERS" not in output
+    assert "does not verify under --strict" in output
     assert load_results(built.archive).design("s", 0, method="mirror", mirror_used=1).theta[0, 0] == 1
     assert not Path("witness").exists()
 

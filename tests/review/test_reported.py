@@ -1,13 +1,17 @@
 """A design that ties on the problem that its designer assumed can give any current in the tables."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from project import Project
 from scipy.linalg import null_space
 
+from bdris_wpt.pipeline.plan.cache import DESIGNS
 from bdris_wpt.review import checks
 from bdris_wpt.review.archive_reader import ArchiveReader
 from bdris_wpt.review.unpack import unpack
+from bdris_wpt.solvers.experiment import Realization
 from bdris_wpt.storage.chunks import read_channel_chunks, read_design_chunks
 
 pytestmark = pytest.mark.xdist_group("reported")
@@ -46,12 +50,13 @@ def turned_off_the_span(theta, known):
 def test_a_doctored_design_does_not_pass_for_checked(honest, tmp_path, study, change):
     archive = ArchiveReader(tmp_path, unpack(honest, tmp_path))
     point = archive.plan.study(study).points[0]
-    (chunk,) = [chunk for chunk in archive.chunks("optimize") if point in chunk.points]
+    (chunk,) = [chunk for chunk in archive.chunks(DESIGNS) if point in chunk.points]
     (channel,) = read_channel_chunks([archive.results / chunk.job.inputs["channels"][0]], range(1))
-    (design,) = read_design_chunks([tmp_path / chunk.name], range(1))
-    doctored = design._replace(theta=change(design.theta, point.assumed.on(channel, 0).channel))
+    (design,) = read_design_chunks([tmp_path / chunk.name], range(1), point.true.architecture)
+    theta = change(design.surface.theta, point.assumed.on(channel, 0).channel)
+    doctored = design._replace(surface=replace(design.surface, theta=theta))
 
     assert not list(checks.design_differences(point, channel, doctored, 0))  # feasible, and as good for its designer
-    (finding,) = checks.solve_differences(chunk, channel, doctored, 0)
+    (finding,) = checks.solve_differences(chunk, Realization(0, channel), doctored, design)
     assert finding.name.startswith(f"{chunk.name}, realization 0 (reported: ")
     assert "an altered design" in finding.cause

@@ -162,7 +162,7 @@ def test_a_changed_png_under_another_stated_digest(either, verify):
 
 def test_a_figure_from_another_matplotlib_cannot_be_checked_and_fails_strictly(forgery, verify):
     forgery.paint(PNG, tag="Matplotlib version3.9.0")
-    restate(forgery, "figure", lambda record, _: record["environment"]["packages"].update(matplotlib="3.9.0"))
+    forgery.put(MANIFEST, re.sub(rb'"matplotlib": "[\d.]+"', b'"matplotlib": "3.9.0"', forgery[MANIFEST]))
     forgery.put("README.md", re.sub(rb"matplotlib [\d.]+", b"matplotlib 3.9.0", forgery["README.md"]))
     succeeded, output = verify(forgery)
     assert succeeded, output

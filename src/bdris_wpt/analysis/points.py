@@ -6,15 +6,15 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from bdris_wpt.base.parameters import Value
-from bdris_wpt.model.problem import ProblemSpec
 from bdris_wpt.model.propagation.interface import ChannelModel
 from bdris_wpt.plugins.calling import UserCode, user_code_in
-from bdris_wpt.solvers.interface import Method, ProblemShape
+from bdris_wpt.solvers.experiment import Experiment
+from bdris_wpt.solvers.interface import ProblemShape
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Point:
-    """The method designs for `assumed`, and its design is judged on `true`.
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Point(Experiment):
+    """An experiment on the channels of one model or file.
 
     Attributes:
         values: every parameter, by keys such as `sdr.beta`. They are a table's first columns.
@@ -23,9 +23,6 @@ class Point:
 
     values: Mapping[str, Value]
     channels: ChannelModel
-    method: Method
-    assumed: ProblemSpec
-    true: ProblemSpec
     assumed_rectifier: str
 
     def __repr__(self) -> str:
@@ -35,13 +32,13 @@ class Point:
 
     @property
     def shape(self) -> ProblemShape:
-        size, assumed = self.channels.size, self.assumed
-        known = size._replace(is_coupled=size.is_coupled and not assumed.ignores_coupling)
-        return ProblemShape(assumed.architecture, known, assumed.hardware)
+        """The shape of the problem that the designer assumes."""
+        return ProblemShape.planned(self.assumed, self.channels.size)
 
     @property
     def true_shape(self) -> ProblemShape:
-        return ProblemShape(self.true.architecture, self.channels.size, self.true.hardware)
+        """The shape of the problem that judges the design."""
+        return ProblemShape.planned(self.true, self.channels.size)
 
     @property
     def is_deterministic(self) -> bool:

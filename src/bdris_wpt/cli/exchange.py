@@ -1,5 +1,6 @@
 """`bdris-wpt export` and `compare`: for a researcher whose method is not in Python."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -7,17 +8,17 @@ import numpy as np
 from tqdm import tqdm
 from typer import Argument, Context, Option
 
-from bdris_wpt import api
 from bdris_wpt.base.errors import InputError, error_context
 from bdris_wpt.base.units import dbm_to_w
 from bdris_wpt.cli.options import ARRAYS, channels_in, option, require_writable, warn
-from bdris_wpt.config.parameters import weights_in
-from bdris_wpt.model.problem import Problem
-from bdris_wpt.model.propagation.seeds import solver_seed
-from bdris_wpt.readers.channel_file import read_channels
+from bdris_wpt.config.parameters import PARAMETERS
+from bdris_wpt.config.points import make_channels, make_experiment
+from bdris_wpt.readers.channel_file import ChannelFile, read_channels
 from bdris_wpt.readers.formats.entries import MAX_ARRAY_ENTRIES
-from bdris_wpt.registry import METHODS, RECTIFIERS, make_architecture
-from bdris_wpt.solvers.evaluation import feasible_design
+from bdris_wpt.registry import METHODS
+from bdris_wpt.solvers.evaluation import checked_design, evaluate
+from bdris_wpt.solvers.experiment import Experiment, Realization, in_batches
+from bdris_wpt.solvers.interface import ProblemShape, check_supported
 from bdris_wpt.storage.exchange import read_designs, write_channels
 
 
@@ -30,7 +31,6 @@ def export(
 ) -> None:
     """Write a scenario's channels: the same that the workflow draws."""
     from bdris_wpt.config.plugins import find_sources
-    from bdris_wpt.config.points import make_channels
     from bdris_wpt.config.reading import nested
     from bdris_wpt.config.schema import load_config
 
@@ -78,30 +78,21 @@ def compare(
 
     require_writable([channels, designs], {"--out": (out, (".csv",))})
     file = channels_in(channels, context)
-    weights = weights_in(receiver_weights, file.size.receivers)
-    wiring, power_w = make_architecture(architecture, file.size.elements), dbm_to_w(power_dbm)
+    # The option `waveform` names an array. It is not the parameter of that name.
+    values = {key: value for key, value in context.params.items() if key in PARAMETERS and key != "waveform"}
+    true = make_experiment(values, file.size, plugins={}).true
     currents: dict[str, list[float]] = {"yours": []}
     for index, design in enumerate(zip(*read_designs(designs, len(file), file.size, theta, waveform), strict=True)):
-        problem = Problem(file.channel(index), wiring, power_w, RECTIFIERS[rectifier](), receiver_weights=weights)
+        problem = true.on(file.channel(index), index)
         with error_context(f"{designs}, realization {index} (in MATLAB, {index + 1})"):
-            feasible = feasible_design(problem, *design)
-            currents["yours"].append(api.dc_current(problem.channel, *feasible, rectifier, weights=problem.weights))
-    print(f"{designs}: all {len(file)} designs are feasible for {wiring.name} at {power_dbm:g} dBm")
+            surface, sent = checked_design(problem, *design)
+        currents["yours"].append(float(evaluate([problem], [surface], [sent]).i_dc[0]))
+    print(f"{designs}: all {len(file)} designs are feasible for {true.architecture.name} at {power_dbm:g} dBm")
 
     for method in METHODS:
         try:
-            currents[method] = [
-                api.solve(
-                    file.channel(k),
-                    power_w,
-                    architecture,
-                    method,
-                    solver_seed(seed, k),
-                    rectifier=rectifier,
-                    weights=weights or None,
-                ).i_dc
-                for k in tqdm(range(len(file)), method, unit="design", delay=1, leave=False)
-            ]
+            experiment = make_experiment(values | {"method": method}, file.size, plugins={})
+            currents[method] = _currents_a(experiment, file, method)
         except InputError as error:
             warn(f"left out: {error}")
     means = {name: Estimate.mean(values) for name, values in currents.items()}
@@ -113,6 +104,16 @@ def compare(
         columns = {f"i_dc_{name}_a": values for name, values in currents.items()}
         write_csv(out, pd.DataFrame({"realization": np.arange(len(file))} | columns))
     print(f"Wrote {out}" if out else "Nothing was written; give --out for each realization's currents.")
+
+
+def _currents_a(experiment: Experiment, file: ChannelFile, title: str) -> list[float]:
+    def solved(batch: Sequence[Realization]) -> list[float]:
+        return list(experiment.judge(batch, experiment.run(batch), check=False).i_dc)
+
+    check_supported(experiment.method, ProblemShape.planned(experiment.assumed, file.size))
+    numbers = tqdm(range(len(file)), title, unit="design", delay=1, leave=False)
+    realizations = (Realization(number, file.channel(number)) for number in numbers)
+    return [current for batch in in_batches(solved, title, file.size, realizations) for current in batch]
 
 
 def _with_interval(estimate: Any, style: str) -> str:

@@ -2,7 +2,6 @@
 
 import math
 from collections import Counter
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -15,17 +14,16 @@ from bdris_wpt.base.errors import InputError
 from bdris_wpt.base.parameters import counts
 from bdris_wpt.base.units import dbm_to_w
 from bdris_wpt.cli.options import ARRAYS, channels_in, files_named, option, require_writable, warn
-from bdris_wpt.config.parameters import label_of, weights_in
-from bdris_wpt.config.points import hardware_of
-from bdris_wpt.model.design import StopReason
+from bdris_wpt.config.parameters import PARAMETERS, label_of
+from bdris_wpt.config.points import make_experiment
+from bdris_wpt.model.design import StopReason, built_surface
 from bdris_wpt.model.hardware.limits import Hardware
 from bdris_wpt.model.hardware.netlist import spice_netlist
-from bdris_wpt.model.problem import ProblemSpec
 from bdris_wpt.model.rectifiers.diode import Diode
 from bdris_wpt.readers.options import flag
-from bdris_wpt.registry import METHODS, RECTIFIERS, make_architecture
 from bdris_wpt.solvers.certificate.bound import certificate, require_covered
-from bdris_wpt.solvers.interface import ProblemShape
+from bdris_wpt.solvers.experiment import Realization
+from bdris_wpt.solvers.interface import ProblemShape, check_supported
 from bdris_wpt.storage.atomic import write_text
 from bdris_wpt.storage.design_file import design_fields, require_output_fits, write_designs
 
@@ -78,8 +76,7 @@ def solve(
 ) -> None:
     """Design the surface and the waveform for the channels in a file."""
     diode = Diode(saturation_current_a, ideality, thermal_voltage_v, antenna_ohm, load_ohm)
-    model = diode if rectifier == "diode" else RECTIFIERS[rectifier]()
-    if diode != Diode() and model is not diode and not netlist:
+    if diode != Diode() and rectifier != "diode" and not netlist:
         raise InputError("the diode's options have no effect without --rectifier diode")
     if bandwidth_hz != Hardware.bandwidth_hz and not frequency_dependent:
         raise InputError("--bandwidth-hz has no effect without --frequency-dependent")
@@ -87,7 +84,7 @@ def solve(
     require_writable([file, *files_named(context)], outputs)
 
     channels = channels_in(file, context)
-    size, wiring = channels.size, make_architecture(architecture, channels.size.elements)
+    size = channels.size
     counts(0, len(channels) - 1).require("--realization", realization)
     counts(0, size.receivers - 1).require("--receiver", receiver)
     if out:
@@ -95,27 +92,27 @@ def solve(
     for key in channels.band:
         if context.params[key] not in (getattr(Hardware, key), channels.band[key]):
             raise InputError(f"{flag(key)}: the file's frequencies place the tones; give --band-hz")
-    hardware = hardware_of(context.params | channels.band)
-    weights = weights_in(receiver_weights, size.receivers)
-    true = ProblemSpec(wiring, power_dbm, model, seed, hardware, receiver_weights=weights)
-    known = replace(true, hardware=hardware if design_hardware == "same" else Hardware())
-    known = replace(known, ignores_coupling=design_coupling == "none")
-
+    # The option `coupling` names an array. It is not the parameter of that name.
+    values = {key: value for key, value in context.params.items() if key in PARAMETERS and key != "coupling"}
+    values |= {f"diode.{key}": value for key, value in vars(diode).items()} | channels.band
+    experiment = make_experiment(values, size, plugins={})
+    true = experiment.true
+    wiring, hardware, model = true.architecture, true.hardware, true.rectifier
+    check_supported(experiment.method, ProblemShape.planned(experiment.assumed, size))
     if certify:
-        require_covered(ProblemShape(wiring, size, hardware), model)
+        require_covered(ProblemShape.planned(true, size), model)
 
     rows, stored, certificates = [], [], list[float]()
     for index in tqdm(range(len(channels)), unit="design", delay=1, leave=False):
         channel = channels.channel(index)
-        problems = known.on(channel, index), true.on(channel, index)
-        design, surface = api.design_and_build(*problems, METHODS[method](), seed)
+        (design,) = api.designs_for(experiment, [Realization(index, channel)], seed)
         ratio = design.full_series_ratio or 1
         rows.append((design.i_dc, design.receiver_i_dc, design.upper_bound, ratio, design.stop_reason))
-        proven = {"certificate": certificate(problems[1])} if certify else {}
+        proven = {"certificate": certificate(true.on(channel, index))} if certify else {}
         certificates += proven.values()
         if out:
-            stored.append(design_fields(surface, design, model, hardware.carrier_hz) | proven)
-            if fault := surface.rebuild_warning(design.waveform):
+            stored.append(design_fields(design, model, hardware.carrier_hz) | proven)
+            if fault := built_surface(design).rebuild_warning(design.waveform):
                 warn(f"realization {index}: {fault}")
         if index == realization:
             shown = channel, design
@@ -123,7 +120,7 @@ def solve(
     if not hardware.is_ideal:
         limited = (f"{key} {value:g}" for key, value in hardware.identity().items() if value not in (0, math.inf))
         print(f"{label_of('design_hardware', [design_hardware]).names[design_hardware]}: {', '.join(limited)}")
-    _summarise(rows, diode.load_ohm if model is diode else None)
+    _summarise(rows, diode.load_ohm if rectifier == "diode" else None)
     if certify:
         bound, current = np.mean(certificates), np.mean([row[0] for row in rows])
         print(f"certificate = {bound:.6g} A, which no design exceeds; i_dc is {current / (bound or 1):.2%} of it")
@@ -132,9 +129,12 @@ def solve(
     if out:
         settings: dict[str, Any] = {"architecture": wiring.name, "method": method, "rectifier": rectifier, "seed": seed}
         settings |= {"power_w": dbm_to_w(power_dbm), "carrier_hz": hardware.carrier_hz} | vars(model)
-        settings |= {} if hardware.is_ideal else {"design_hardware": design_hardware} | hardware.identity()
-        settings |= {"design_coupling": design_coupling} if size.is_coupled else {}
-        settings |= {"receiver_weights": np.array(weights)} if weights else {}
+        if not hardware.is_ideal:
+            settings |= {"design_hardware": design_hardware} | hardware.identity()
+        if size.is_coupled:
+            settings["design_coupling"] = design_coupling
+        if true.receiver_weights:
+            settings["receiver_weights"] = true.on(channel, 0).weights
         write_designs(out, stored, channels.is_batch, settings)
     if plot:
         from bdris_wpt.analysis.plots.design import plot_design

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from bdris_wpt.analysis.plots.layout import Layout
 from bdris_wpt.analysis.points import Point
-from bdris_wpt.analysis.tables.quantities import QUANTITIES
+from bdris_wpt.analysis.quantities import QUANTITIES
 from bdris_wpt.base.errors import InputError, error_context, suggestion
 from bdris_wpt.base.parameters import Label, Value
 from bdris_wpt.config.parameters import PARAMETERS, label_of
@@ -96,7 +96,7 @@ def _require_available(name: str, x: str, points: list[Point]) -> None:
 
     if not is_shown(name):
         raise InputError(f"y: {name} does not go with `x: {x}`; choose from {', '.join(filter(is_shown, QUANTITIES))}")
-    if name in ("dc_power", "efficiency") and not all(point.true.rectifier.has_load for point in points):
+    if QUANTITIES[name].needs_load and not all(point.true.rectifier.has_load for point in points):
         raise InputError(f"y: {name} needs a load, so set `rectifier: diode`")
     for point in points if name == "certified_share" else ():
         with error_context(f"y: {name}"):

@@ -6,14 +6,23 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 
-from bdris_wpt.analysis.tables.waveforms import WAVEFORMS
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.base.parameters import Label, Parameter, Range, Value, counts, parameters_of
 from bdris_wpt.model.hardware.limits import Hardware
 from bdris_wpt.model.problem import checked_weights
 from bdris_wpt.model.propagation.scenario import Scenario
 from bdris_wpt.readers.options import FileOptions, numbers_in
-from bdris_wpt.registry import ARCHITECTURES, CHANNEL_MODELS, METHODS, RECTIFIERS, architecture_name, architecture_title
+from bdris_wpt.registry import (
+    ARCHITECTURES,
+    CHANNEL_MODELS,
+    LIMITS,
+    METHODS,
+    OBJECTIVES,
+    RECTIFIERS,
+    architecture_name,
+    architecture_title,
+)
+from bdris_wpt.solvers.waveform_rules import WAVEFORMS
 
 SCENARIO, HARDWARE = parameters_of(Scenario), parameters_of(Hardware)
 LIST_KEYS = ("receiver_weights", "channels.transmit_ports", "channels.receive_ports", "channels.band_hz")
@@ -77,6 +86,8 @@ PARAMETERS: dict[str, Parameter] = {
         "same", {"same": "Designed for the coupling", "none": "Blind to the coupling"},
         "The coupling that the design is made for"),
     "receiver_weights": Parameter("", _plain_weights, "ξ, one per receiver, as in 1,0.5; by default all are 1"),
+    "objective": Parameter("sum", OBJECTIVES.titles, "What the design maximises, of the receivers' currents", "paper"),
+    **_sections(LIMITS),
 }
 # fmt: on
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from bdris_wpt.analysis.tables.quantities import RESULT_COLUMNS, column_name
+from bdris_wpt.analysis.quantities import RESULT_COLUMNS, column_name
 from bdris_wpt.base.errors import InputError, error_context, suggestion
 from bdris_wpt.base.parameters import Parameter, Value
 from bdris_wpt.config.parameters import PARAMETERS

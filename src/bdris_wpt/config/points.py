@@ -1,13 +1,14 @@
 """From a point's values to the objects that they name."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from typing import Any, TypeVar
 
 from bdris_wpt.analysis.points import Point
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.config.parameters import HARDWARE, SCENARIO, section, weights_in
+from bdris_wpt.base.units import dbm_to_w
+from bdris_wpt.config.parameters import HARDWARE, PARAMETERS, SCENARIO, section, weights_in
 from bdris_wpt.model.hardware.limits import Hardware
+from bdris_wpt.model.link_size import LinkSize
 from bdris_wpt.model.problem import ProblemSpec
 from bdris_wpt.model.propagation.interface import ChannelModel
 from bdris_wpt.model.propagation.scenario import Scenario
@@ -17,10 +18,12 @@ from bdris_wpt.plugins.method import UserMethod
 from bdris_wpt.plugins.rectifier import UserRectifier
 from bdris_wpt.plugins.source import Source
 from bdris_wpt.readers.own_channels import OwnChannels
-from bdris_wpt.registry import CHANNEL_MODELS, METHODS, RECTIFIERS, make_architecture
+from bdris_wpt.registry import CHANNEL_MODELS, LIMITS, METHODS, OBJECTIVES, RECTIFIERS, make_architecture
+from bdris_wpt.solvers.experiment import Experiment
 from bdris_wpt.solvers.interface import Method, check_supported
 
 _Part = TypeVar("_Part")
+_DEFAULTS: dict[str, Any] = {key: definition.default for key, definition in PARAMETERS.items()}
 
 
 def _part(
@@ -41,53 +44,68 @@ def make_channels(values: Mapping[str, Any], plugins: Mapping[str, Source]) -> C
     return CHANNEL_MODELS[name](**scenario, **section(values, name))
 
 
-def make_point(values: Mapping[str, Any], plugins: Mapping[str, Source], file: ChannelModel | None = None) -> Point:
-    """Return the point, or refuse a combination that its method does not support or that would exhaust memory."""
-    channels = file or make_channels(values, plugins)
+def make_experiment(values: Mapping[str, Any], size: LinkSize, plugins: Mapping[str, Source]) -> Experiment:
+    """Return the experiment that these values name, on channels of this size. A key that is missing has its default."""
+    values = _DEFAULTS | dict(values)
     method: Method = _part(values["method"], values, plugins, METHODS, UserMethod)
-    architecture = make_architecture(values["architecture"], channels.size.elements)
+    limits = [kind(**section(values, name)) for name, kind in LIMITS.items()]
+    true = ProblemSpec(
+        make_architecture(values["architecture"], size.elements),
+        dbm_to_w(values["power_dbm"]),
+        _part(values["rectifier"], values, plugins, RECTIFIERS, UserRectifier),
+        values["seed"],
+        hardware=Hardware(**{key: values[key] for key in HARDWARE}),
+        receiver_weights=weights_in(values["receiver_weights"], size.receivers),
+        objective=OBJECTIVES[values["objective"]](),
+        limits=tuple(limit for limit in limits if limit.is_active),
+    )
+    return Experiment.of(
+        method,
+        true,
+        design_rectifier=_part(_design_rectifier(values, plugins, method), values, plugins, RECTIFIERS, UserRectifier),
+        design_hardware=values["design_hardware"],
+        design_coupling=values["design_coupling"],
+        estimation_error_db=values["estimation_error_db"],
+        waveform=values["waveform"],
+    )
 
+
+def _design_rectifier(values: Mapping[str, Any], plugins: Mapping[str, Source], method: Method) -> str:
+    """Return the name of the rectifier that the method designs for: the true one if it can."""
     true, wanted = values["rectifier"], values["design_rectifier"]
     kinds = RECTIFIERS | {name: UserRectifier for name in (true, wanted) if name in plugins}
     able = [name for name, kind in kinds.items() if issubclass(kind, method.designs_for)]
-    if wanted not in ("same", *able):
+    if wanted == "same":
+        return true if true in able else able[0]
+    if wanted not in able:
         raise InputError(f"design_rectifier: method {values['method']!r} can design for {', '.join(able)} only")
-    assumed = wanted if wanted != "same" else true if true in able else able[0]
+    return wanted
 
-    def problem(rectifier: str) -> ProblemSpec:
-        return ProblemSpec(
-            architecture,
-            values["power_dbm"],
-            _part(rectifier, values, plugins, RECTIFIERS, UserRectifier),
-            values["seed"],
-            receiver_weights=weights_in(values["receiver_weights"], channels.size.receivers),
-        )
 
-    hardware = hardware_of(values)
-    known = replace(
-        problem(assumed),
-        estimation_error_db=values["estimation_error_db"],
-        hardware=hardware if values["design_hardware"] == "same" else Hardware(),
-        ignores_coupling=values["design_coupling"] == "none",
-    )
-    point = Point(values, channels, method, known, replace(problem(true), hardware=hardware), assumed)
-    check_supported(method, point.shape)
+def make_point(values: Mapping[str, Any], plugins: Mapping[str, Source], file: ChannelModel | None = None) -> Point:
+    """Return the point, or refuse a combination that its method does not support or that would exhaust memory."""
+    channels = file or make_channels(values, plugins)
+    experiment = make_experiment(values, channels.size, plugins)
+    assumed_rectifier = _design_rectifier(values, plugins, experiment.method)
+    point = Point(**vars(experiment), values=values, channels=channels, assumed_rectifier=assumed_rectifier)
+    check_supported(point.method, point.shape)
     return point
-
-
-def hardware_of(values: Mapping[str, Any]) -> Hardware:
-    """A key that a stored run lacks has its default."""
-    return Hardware(**{key: values[key] for key in HARDWARE if key in values})
 
 
 def keys_in_use(point: Point) -> set[str]:
     """Return the parameters that have an effect at this point."""
     values, hardware = point.values, point.true.hardware
     keys = {"seed", "power_dbm", "architecture", "method", "waveform", "rectifier", "design_rectifier"}
-    keys |= {"estimation_error_db", "receiver_weights", *(() if point.is_deterministic else ["realizations"])}
-    keys |= {"design_hardware"} if not hardware.is_ideal else set()
-    keys |= {"design_coupling"} if point.channels.size.is_coupled else set()
-    keys |= set(HARDWARE) - set(() if hardware.frequency_dependent else ("carrier_hz", "bandwidth_hz"))
+    keys |= {"estimation_error_db", "receiver_weights", "objective", *HARDWARE}
+    keys |= {key for key in values if key.partition(".")[0] in LIMITS}
+    if not point.is_deterministic:
+        keys.add("realizations")
+    if not hardware.is_ideal:
+        keys.add("design_hardware")
+    if not hardware.frequency_dependent:
+        keys -= {"carrier_hz", "bandwidth_hz"}
+    if point.channels.size.is_coupled:
+        keys.add("design_coupling")
     keys |= {f"{values['method']}.{key}" for key in point.method.identity(point.true.architecture)}
     keys |= {key for key in values if key.partition(".")[0] in (values["rectifier"], point.assumed_rectifier)}
     if not isinstance(point.channels, OwnChannels):

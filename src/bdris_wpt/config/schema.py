@@ -11,7 +11,7 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 from bdris_wpt.analysis.plots.layout import Style
-from bdris_wpt.analysis.tables.quantities import QUANTITIES
+from bdris_wpt.analysis.quantities import QUANTITIES
 from bdris_wpt.base.errors import InputError, require_choice
 from bdris_wpt.base.parameters import Parameter, Value
 from bdris_wpt.config.files import files_named_by
@@ -122,6 +122,7 @@ class Config(Strict):
 _DEFAULTS = Config(parameters={}).model_dump(exclude={"parameters"})
 WORKFLOW_KEYS = list(_DEFAULTS)
 TOP_LEVEL_KEYS = [*WORKFLOW_KEYS, *dict.fromkeys(key.partition(".")[0] for key in PARAMETERS)]
+_LATER_KEYS = ("objective",)  # a plug-in could have these names before they were keys, and still can
 
 
 def load_config(files: Iterable[Path], overrides: Mapping[str, Any] | None = None) -> Config:
@@ -133,7 +134,7 @@ def checked_config(content: Mapping[str, Any]) -> Config:
     """Type and check everything, and name every fault at once."""
     text, faults = as_text(content), []
     own = {key: text.pop(key) for key in WORKFLOW_KEYS if key in text}
-    own["plugins"] = declared_plugins(own.get("plugins"), TOP_LEVEL_KEYS)
+    own["plugins"] = declared_plugins(own.get("plugins"), [key for key in TOP_LEVEL_KEYS if key not in _LATER_KEYS])
     definitions = definitions_with(own["plugins"])
     parameters: dict[str, Value] = {key: definition.default for key, definition in PARAMETERS.items()}
     for key, value in flattened(text).items():

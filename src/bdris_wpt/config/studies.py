@@ -96,8 +96,8 @@ def least_points(config: Config) -> int:
 def _without_idle_plugins(study: Study, config: Config, joined: list[Study]) -> Study:
     """A plug-in's options are columns only where it is used, so that declaring one leaves other tables alone."""
     idle = config.plugins.keys() - {code.name for each in joined for point in each.points for code in point.user_code}
-    idle -= {key.partition(".")[0] for each in joined for key in (*each.fixed, *each.sweep)}
-    kept = [key for key in study.points[0].values if key.partition(".")[0] not in idle]
+    idle -= {key.rpartition(".")[0] for each in joined for key in (*each.fixed, *each.sweep)}
+    kept = [key for key in study.points[0].values if key.rpartition(".")[0] not in idle]
     return replace(study, points=[replace(p, values={key: p.values[key] for key in kept}) for p in study.points])
 
 

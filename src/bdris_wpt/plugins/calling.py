@@ -1,5 +1,7 @@
 """Call a user's code, and say whose fault a failure is."""
 
+import io
+import pickle
 import traceback
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
@@ -84,3 +86,17 @@ def _is_users(filename: str) -> bool:
     path = Path(filename)
     is_machinery = filename.startswith("<frozen") or path.name == "contextlib.py" or path.parent.name == "importlib"
     return not is_machinery and not path.is_relative_to(PACKAGE)
+
+
+def holds_user_code(value: object) -> bool:
+    """Return whether a plug-in is anywhere within a value. Pickling visits all that it holds."""
+    found = []
+
+    class Visitor(pickle.Pickler):
+        def reducer_override(self, part: object) -> Any:
+            if isinstance(part, Source):
+                found.append(part)
+            return NotImplemented
+
+    Visitor(io.BytesIO()).dump(value)
+    return bool(found)

@@ -1,6 +1,6 @@
 """A user's `design(problem, rng, **options)` as a method."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -8,37 +8,39 @@ import numpy as np
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.base.parameters import Value
 from bdris_wpt.model.architectures.interface import Architecture
-from bdris_wpt.model.channel import arriving
+from bdris_wpt.model.link import received_tones
 from bdris_wpt.model.problem import Problem
-from bdris_wpt.model.surface import Surface
+from bdris_wpt.model.surface import ComponentSurface
 from bdris_wpt.plugins.calling import UserCode
-from bdris_wpt.solvers.evaluation import feasible_components, feasible_design
+from bdris_wpt.solvers.evaluation import checked_components, checked_design
 from bdris_wpt.solvers.interface import Method, ProblemShape, Solution
 
 
 @dataclass(frozen=True)
 class UserMethod(Method):
+    """A method that a user wrote. What it returns is checked, and its current is ours to compute."""
+
     user_code: UserCode
-    knows_circuits = knows_arrays = True  # it is shown the whole problem, and is judged on it
+
+    def unsupported(self, shape: ProblemShape) -> str | None:
+        """It is shown the whole problem, and is judged on it."""
+        return None
 
     def solve(self, problem: Problem, seed: int) -> Solution:
-        needs_components = ProblemShape.of(problem).needs_components
+        shape = ProblemShape.of(problem)
         with self.user_code.running(seed):
             # Made anew, so that no state carries over from the realizations before it in a chunk.
-            returned = self.user_code.instantiate("design")[1](problem, np.random.default_rng(seed))
-            if needs_components and hasattr(returned, "component_susceptance_s") and hasattr(returned, "waveform"):
-                theta = None
-                components_s, waveform = feasible_components(
-                    problem, returned.component_susceptance_s, returned.waveform
-                )
+            _, function = self.user_code.instantiate("design")
+            returned = function(problem, np.random.default_rng(seed))
+            has_components = hasattr(returned, "component_susceptance_s") and hasattr(returned, "waveform")
+            if has_components and shape.needs_components:
+                surface, waveform = checked_components(problem, returned.component_susceptance_s, returned.waveform)
             else:
-                theta, waveform = feasible_design(problem, *_theta_and_waveform(returned))
-                components_s = None
-        surface = Surface(problem.channel, problem.architecture, problem.hardware, theta, components_s)
-        if needs_components:  # so that all of a point's designs are of one kind
-            surface = replace(surface, designed_theta=None, designed_components_s=surface.components_s)
-        iterates = arriving(surface.cascade(), waveform)[None]
-        return Solution(surface.designed_theta, waveform, iterates, components_s=surface.designed_components_s)
+                surface, waveform = checked_design(problem, *_theta_and_waveform(returned))
+        if not shape.is_plain:  # the design is then the components that exist
+            built = surface.as_components(problem.link, problem.hardware)
+            surface = ComponentSurface(problem.architecture, built.components_s, problem.hardware)
+        return Solution(surface, waveform, received_tones(surface.cascade(problem.link), waveform)[None])
 
     def identity(self, architecture: Architecture) -> dict[str, Value]:
         return self.user_code.identity()

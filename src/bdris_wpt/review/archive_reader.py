@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from bdris_wpt.analysis.points import Point
-from bdris_wpt.analysis.tables.quantities import column_name
+from bdris_wpt.analysis.quantities import QUANTITIES, column_name
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.config.files import ARRAY_KEYS, files_named_by
 from bdris_wpt.config.parameters import PARAMETERS
@@ -13,10 +13,11 @@ from bdris_wpt.config.reading import flattened
 from bdris_wpt.config.schema import Config, checked_config
 from bdris_wpt.pipeline.archive.members import CHECKSUMS, input_name, named_files
 from bdris_wpt.pipeline.jobs import Job, Spec, with_upstream
-from bdris_wpt.pipeline.plan.cache import FOLDERS, Cache
+from bdris_wpt.pipeline.plan.cache import CERTIFICATES, CHUNK_STAGES, Cache
 from bdris_wpt.pipeline.plan.chunking import stored_chunks
 from bdris_wpt.pipeline.plan.run_plan import Plan
 from bdris_wpt.pipeline.provenance.manifest import MANIFEST, Manifest
+from bdris_wpt.pipeline.stages.stage import Stage
 from bdris_wpt.registry import METHODS
 from bdris_wpt.review import format_1
 from bdris_wpt.review.unpack import require_bounded, require_inside
@@ -47,12 +48,12 @@ class _StoredCache(Cache):
         self._is_format_1 = manifest.format_version == 1
         self._sources = sorted({record.spec["source"] for record in manifest.records.values()})
 
-    def _named(self, label: str, spec: Spec, source: str, channels: Spec | None = None) -> tuple[str, Spec]:
+    def _named(self, label: str, spec: Spec, source: str, drawn: Spec | None = None) -> tuple[str, Spec]:
         for stated in self._sources:
-            name, named = super()._named(label, spec, stated, channels)
+            name, named = super()._named(label, spec, stated, drawn)
             if (self._results / name).is_dir() or (self._results / f"{name}.rows.json").is_file():
                 return name, named
-        return super()._named(label, spec, source, channels)
+        return super()._named(label, spec, source, drawn)
 
     def _spelled(self, label: str, digest: str) -> str:
         return format_1.spelled(label, digest) if self._is_format_1 else super()._spelled(label, digest)
@@ -104,16 +105,16 @@ class ArchiveReader:
     def jobs(self) -> list[Job]:
         """Every job that the config implies, and those of any other chunks in the same folders."""
         jobs = [*self.plan.paper(), *map(self.plan.figure, self.plan.own_studies)]
-        return with_upstream(jobs + [chunk.job for stage in FOLDERS for chunk in self.chunks(stage)])
+        return with_upstream(jobs + [chunk.job for stage in CHUNK_STAGES for chunk in self.chunks(stage)])
 
     @cached_property
     def certified_points(self) -> list[Point]:
         return [point for study in self.studies if "certified_share" in study.layout.y for point in study.points]
 
-    def chunks(self, stage: str) -> list[Chunk]:
+    def chunks(self, stage: Stage) -> list[Chunk]:
         """Return the stored chunks of one stage in the folders that the config leads to."""
         cache, points = self.plan.cache, [point for study in self.studies for point in study.points]
-        points = self.certified_points if stage == "certify" else points
+        points = self.certified_points if stage is CERTIFICATES else points
         folders: dict[str, list[Point]] = {}
         for point in points:
             folders.setdefault(cache.place(stage, point)[0], []).append(point)
@@ -133,6 +134,11 @@ class ArchiveReader:
         """Those that the archive's release did not have."""
         config = self.manifest.config
         columns = {column_name(key) for key in PARAMETERS.keys() - flattened(config).keys()}
-        columns |= set() if "receivers" in config else {"receiver_i_dc_a"}
-        columns |= format_1.LATER_COLUMNS if self.is_format_1 else set()
+        for quantity in QUANTITIES.values():
+            if quantity.since > self.manifest.format_version:
+                columns.update(quantity.columns())
+        if "receivers" not in config:
+            columns.add("receiver_i_dc_a")
+        if self.is_format_1:
+            columns |= format_1.LATER_COLUMNS
         return columns | {count for name, method in METHODS.items() if name not in config for count in method.counted}

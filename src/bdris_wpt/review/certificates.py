@@ -6,6 +6,7 @@ from functools import partial
 from typing import cast
 
 from bdris_wpt.model.problem import ProblemSpec
+from bdris_wpt.pipeline.plan.cache import CERTIFICATES
 from bdris_wpt.review.archive_reader import ArchiveReader, Chunk
 from bdris_wpt.review.checks import SOLVE_TOLERANCE, sampled
 from bdris_wpt.review.findings import Check, Finding, Unchecked
@@ -17,7 +18,7 @@ _DESIGNS_PER_CERTIFICATE = 8  # in the sample, since one can take seconds
 
 
 def certificates(archive: ArchiveReader, sample: int | None) -> Iterator[Check]:
-    chunks = archive.chunks("certify")
+    chunks = archive.chunks(CERTIFICATES)
     count = sum(len(chunk.realizations) for chunk in chunks) if sample is None else sample / _DESIGNS_PER_CERTIFICATE
     for chunk, chosen in zip(chunks, sampled(chunks, math.ceil(count)), strict=True):
         yield Check(chunk.name, partial(_differences, archive, chunk, chosen), len(chosen))

@@ -14,17 +14,18 @@ import pandas as pd
 
 from bdris_wpt.analysis.points import Point
 from bdris_wpt.analysis.tables.compare import table_differences
-from bdris_wpt.analysis.tables.rows import as_reported
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.model.channel import Channel
-from bdris_wpt.pipeline.stages.optimize import design_for
+from bdris_wpt.model.design import StoredDesign
+from bdris_wpt.pipeline.plan.cache import CHANNELS, DESIGNS
 from bdris_wpt.plugins.calling import user_code_in
 from bdris_wpt.plugins.source import NotRun
 from bdris_wpt.review.archive_reader import ArchiveReader, Chunk
 from bdris_wpt.review.findings import Check, Finding, Unchecked, not_run
-from bdris_wpt.solvers.evaluation import evaluate, require_available
+from bdris_wpt.solvers.evaluation import evaluate, require_feasible
+from bdris_wpt.solvers.experiment import Realization, in_batches, numbered
 from bdris_wpt.solvers.sdr.probe import Probe
-from bdris_wpt.storage.chunks import StoredDesign, read_channel_chunks, read_design_chunks, require_holds
+from bdris_wpt.storage.chunks import read_channel_chunks, read_design_chunks, require_holds
 
 CHANNEL_TOLERANCE = 1e-10  # of a path's largest entry
 TABLE_TOLERANCE = 1e-9  # relative, for numbers recomputed from stored designs
@@ -37,7 +38,7 @@ _SOLVES_PER_STEP = 20  # of the progress bar
 
 
 def channels(archive: ArchiveReader) -> Iterator[Check]:
-    for chunk in archive.chunks("channels"):
+    for chunk in archive.chunks(CHANNELS):
         yield Check(chunk.name, partial(_channel_differences, archive, chunk), len(chunk.realizations))
 
 
@@ -71,10 +72,11 @@ def _streams(archive: ArchiveReader, chunk: Chunk) -> str:
     )
 
 
-def _stored(archive: ArchiveReader, chunk: Chunk) -> Iterator[tuple[int, Channel, StoredDesign]]:
-    drawn = read_channel_chunks([archive.results / name for name in chunk.job.inputs["channels"]], chunk.realizations)
-    solved = read_design_chunks([archive.folder / chunk.name], chunk.realizations)
-    return zip(chunk.realizations, drawn, solved, strict=True)
+def _stored(archive: ArchiveReader, chunk: Chunk) -> Iterator[tuple[Realization, StoredDesign]]:
+    wanted = chunk.realizations
+    drawn = read_channel_chunks([archive.results / name for name in chunk.job.inputs["channels"]], wanted)
+    solved = read_design_chunks([archive.folder / chunk.name], wanted, chunk.point.assumed.architecture)
+    return zip(numbered(wanted, drawn), solved, strict=True)
 
 
 def designs(archive: ArchiveReader) -> Iterator[Check]:
@@ -82,7 +84,7 @@ def designs(archive: ArchiveReader) -> Iterator[Check]:
 
     def check(chunk: Chunk) -> Iterator[Finding]:
         require_holds(archive.folder / chunk.name, chunk.realizations)
-        for realization, channel, design in _stored(archive, chunk):
+        for (realization, channel), design in _stored(archive, chunk):
             try:
                 yield from design_differences(chunk.point, channel, design, realization)
             except NotRun as plugin:  # by then the design has proved feasible
@@ -92,15 +94,18 @@ def designs(archive: ArchiveReader) -> Iterator[Check]:
             if not np.isclose(current, theirs, _solve_tolerance(chunk.point), 0):
                 yield f"realization {realization}: {other} holds another design for it"
 
-    for chunk in archive.chunks("optimize"):
+    for chunk in archive.chunks(DESIGNS):
         yield Check(chunk.name, partial(check, chunk), len(chunk.realizations))
 
 
 def design_differences(point: Point, channel: Channel, design: StoredDesign, realization: int) -> Iterator[str]:
+    """Check that a stored design is feasible, and gives the current that it states."""
+    problem = point.assumed.on(channel, realization)
     try:
-        true = evaluate(problem := point.assumed.on(channel, realization), design).i_dc
-        if design.components_s is not None:
-            require_available(problem, design.components_s)
+        require_feasible(problem, design.surface, design.waveform)
+        true = float(evaluate([problem], [design.surface], [design.waveform]).value[0])
+        if unavailable := design.surface.availability_fault(problem.hardware):
+            raise InputError(unavailable)
     except InputError as fault:
         yield f"realization {realization}: {fault}"
         return
@@ -114,16 +119,18 @@ def solves(archive: ArchiveReader, sample: int | None) -> Iterator[Check]:
     """Solve all again, or a sample: spread over the chunks, and new on every run, so that nobody can prepare for it."""
 
     def check(chunk: Chunk, chosen: Collection[int]) -> Iterator[Finding]:
-        for realization, channel, design in _stored(archive, chunk):
-            if realization in chosen:
-                for found in solve_differences(chunk, channel, design, realization):
-                    yield found + _streams(archive, chunk) if isinstance(found, str) else found
+        stored = [pair for pair in _stored(archive, chunk) if pair[0].number in chosen]
+        point = chunk.point
+        batches = in_batches(point.run, point, point.channels.size, [realization for realization, _ in stored])
+        for (realization, design), again in zip(stored, itertools.chain.from_iterable(batches), strict=True):
+            for found in solve_differences(chunk, realization, design, again):
+                yield found + _streams(archive, chunk) if isinstance(found, str) else found
 
     def out_of_reach(plugin: str) -> Iterator[Finding]:
         yield not_run("solving its designs again", plugin)
 
     chunks = []
-    for chunk in archive.chunks("optimize"):
+    for chunk in archive.chunks(DESIGNS):
         if codes := user_code_in(chunk.point.method, chunk.point.assumed.rectifier):
             yield Check(chunk.name, partial(out_of_reach, codes[0].name), 0)
         else:
@@ -156,37 +163,38 @@ def _solve_tolerance(point: Point) -> float:
     return TREE_SOLVE_TOLERANCE if point.true.architecture.is_tree else SOLVE_TOLERANCE
 
 
-def solve_differences(chunk: Chunk, channel: Channel, design: StoredDesign, realization: int) -> Iterator[Finding]:
-    """Solve again, and compare the currents: first the designer's, and then each that a table reports."""
-    point = chunk.point
-    again = design_for(point.assumed, point.method, channel, realization)
+def solve_differences(
+    chunk: Chunk, realization: Realization, design: StoredDesign, again: StoredDesign
+) -> Iterator[Finding]:
+    """Compare a design with the same solved again: first the designer's current, and then each that a table reports."""
+    point, (number, channel) = chunk.point, realization
     stored, fresh = design.history[-1], again.history[-1]
     if np.isclose(stored, fresh, _solve_tolerance(point), 0):
-        yield from _reported_differences(chunk, channel, design, again, realization)
-    elif point.method.wanders(point.assumed.on(channel, realization)) and stored >= (1 - SEARCH_SPREAD) * fresh:
-        cause = "solved again, the search ends at another local optimum, as it can on another machine"
-        yield Unchecked(f"{point}, realization {realization} (stored: {stored / fresh:.3f} of that current)", cause)
+        yield from _reported_differences(chunk, realization, design, again)
+    elif not point.method.is_reproducible(point.assumed.on(channel, number)) and stored >= (1 - SEARCH_SPREAD) * fresh:
+        cause = "solved again, the search ends at another local optimum, as it can on another machine or release"
+        yield Unchecked(f"{point}, realization {number} (stored: {stored / fresh:.3f} of that current)", cause)
     else:
-        yield f"realization {realization}: solved again it gives {fresh:.6e} A, not the stored {stored:.6e} A"
+        yield f"realization {number}: solved again it gives {fresh:.6e} A, not the stored {stored:.6e} A"
 
 
 def _reported_differences(
-    chunk: Chunk, channel: Channel, design: StoredDesign, again: StoredDesign, realization: int
+    chunk: Chunk, realization: Realization, design: StoredDesign, again: StoredDesign
 ) -> Iterator[Finding]:
     """Two designs that tie on the assumed problem can differ widely on the true one, and rounding breaks such ties."""
     ratios = []
     for point in chunk.points:
-        if realization not in point.realizations:
+        if realization.number not in point.realizations:
             continue
         if user_code_in(point.true.rectifier):  # it may not run, so the designer's rectifier stands in
             point = replace(point, true=replace(point.true, rectifier=point.assumed.rectifier))
-        stored, fresh = (as_reported(point, channel, each, realization)[0].i_dc for each in (design, again))
+        stored, fresh = point.judge([realization] * 2, [design, again]).i_dc
         if not np.isclose(stored, fresh, _solve_tolerance(point), 0):
             ratios.append(stored / fresh if fresh else math.inf)
     if ratios:
         widest = max(ratios, key=lambda ratio: abs(ratio - 1))
         yield Unchecked(
-            f"{chunk.name}, realization {realization} (reported: {widest:.3f} of that current)",
+            f"{chunk.name}, realization {realization.number} (reported: {widest:.3f} of that current)",
             "solved again, the design is as good for its designer, but gives another current in the tables; another "
             "machine's rounding can do that, and so can an altered design",
         )

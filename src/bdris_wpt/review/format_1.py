@@ -8,11 +8,7 @@ from pathlib import Path
 from bdris_wpt.base.code import digest_of
 from bdris_wpt.pipeline.provenance.records import Record
 
-LATER_COLUMNS = {
-    *(f"{stem}{part}_w" for stem in ("received_power", "peak_power") for part in ("_mean", "_ci_low", "_ci_high")),
-    *("peak_power_w", "papr", "papr_mean", "papr_ci_low", "papr_ci_high"),
-    *(f"first_{name}_{part}" for name in ("sent", "received") for part in ("real", "imag")),
-}
+LATER_COLUMNS = {f"first_{name}_{part}" for name in ("sent", "received") for part in ("real", "imag")}
 # The released plotting code. Today's draws the same, but for intervals on shares, an index on a log axis, and more
 # curves than it had colours.
 FIGURE_SOURCE, COLOURS = "b27b15fe4e1e6191", 7

@@ -16,13 +16,14 @@ import numpy as np
 import pandas as pd
 
 from bdris_wpt.analysis.points import PointChunks
+from bdris_wpt.analysis.quantities import QUANTITIES
 from bdris_wpt.analysis.tables.compare import table_differences
-from bdris_wpt.analysis.tables.quantities import QUANTITIES
 from bdris_wpt.base.arrays import Complex, Real
 from bdris_wpt.base.checksums import sha256_of
 from bdris_wpt.model.rectifiers.interface import Rectifier
 from bdris_wpt.pipeline.archive.members import INSTALLED
 from bdris_wpt.pipeline.jobs import Job
+from bdris_wpt.pipeline.stages.stage import stage_named
 from bdris_wpt.pipeline.stages.timing import unmeasured_columns
 from bdris_wpt.plugins.calling import user_code_in
 from bdris_wpt.review import format_1
@@ -38,7 +39,7 @@ _SHARES = {name: quantity for name, quantity in QUANTITIES.items() if quantity.i
 
 def remade_products(archive: ArchiveReader, scratch: Path) -> Iterator[Check]:
     for job in archive.jobs:
-        if job.stage in ("tables", "certified_tables", "figure", "paper_tables", "claims"):
+        if stage_named(job.stage).is_remade:
             for name in archive.outputs(job):
                 yield Check(f"results/{name}", partial(_differences, archive, job, name, scratch))
         elif job.stage == "timing":

@@ -7,7 +7,6 @@ import shutil
 import tempfile
 import weakref
 from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,26 +14,20 @@ import numpy as np
 import pandas as pd
 
 from bdris_wpt.analysis.plots.layout import Layout, Style
-from bdris_wpt.analysis.tables.quantities import column_name
-from bdris_wpt.analysis.tables.waveforms import sent_waveform
+from bdris_wpt.analysis.quantities import column_name
+from bdris_wpt.api import sdp_counts
 from bdris_wpt.base.checksums import sha256_of
 from bdris_wpt.base.errors import InputError, error_context, require_choice
 from bdris_wpt.base.parameters import counts
-from bdris_wpt.base.units import dbm_to_w
 from bdris_wpt.config.layout import DEFAULT_BASELINE, labels_of
-from bdris_wpt.config.parameters import weights_in
-from bdris_wpt.config.points import hardware_of
-from bdris_wpt.model.channel import Channel
-from bdris_wpt.model.decoupling import as_if_uncoupled
-from bdris_wpt.model.design import Design, SdpCounts, StopReason
-from bdris_wpt.model.hardware.limits import Hardware
-from bdris_wpt.model.problem import weights_or_ones
-from bdris_wpt.model.propagation.estimation import estimate
-from bdris_wpt.model.surface import Surface
-from bdris_wpt.registry import METHODS, make_architecture
+from bdris_wpt.config.parameters import PARAMETERS
+from bdris_wpt.config.points import make_experiment
+from bdris_wpt.model.channel import Channel, link_of, waveform_shape
+from bdris_wpt.model.design import BuiltSurface, Design, StopReason
 from bdris_wpt.review.chain import Folder, has_records
 from bdris_wpt.review.selection import StoredPoint, listed, select, values_in
 from bdris_wpt.review.unpack import require_bounded, require_inside, unpack
+from bdris_wpt.solvers.experiment import Realization
 from bdris_wpt.storage.chunks import read_channel_chunks, read_design_chunks
 
 if TYPE_CHECKING:
@@ -94,43 +87,37 @@ class Results:
     def design(self, name: str, realization: int | None = None, **selection: object) -> Design:
         """Return one point's design as it was built, with the waveform that was sent and the current in the table."""
         entry, index = self._one(name, "point", realization, selection)
-        point, chunks = entry["point"], self._chunks(name, entry["designs"], index)
-        (stored,) = read_design_chunks(chunks, range(index, index + 1))
         entries = self._entries(name)
         first = sum(each["point"]["realizations"] for each in entries[: entries.index(entry)])
         row = self.table(name).iloc[first + index]
         channel = self._channel(name, entry, index)
-        architecture = make_architecture(point["architecture"], channel.elements)
-        built = Surface(channel, architecture, hardware_of(point), stored.theta, stored.components_s)
-        weights = weights_or_ones(weights_in(point.get("receiver_weights", ""), channel.receivers), channel.receivers)
-        known = replace(
-            built,
-            channel=estimate(
-                as_if_uncoupled(channel) if point.get("design_coupling") == "none" else channel,
-                point["estimation_error_db"],
-                point["seed"],
-                index,
-            ),
-            hardware=built.hardware if point.get("design_hardware") == "same" else Hardware(),
-        )
+        # The currents come from the table, so ours can stand in for a method or a rectifier that is a plug-in.
+        values = entry["point"] | {"method": "direct", "rectifier": "taylor", "design_rectifier": "same"}
+        values = {key: value for key, value in values.items() if key in PARAMETERS}
+        experiment = make_experiment(values, link_of(channel).size, plugins={})
+        chunks = self._chunks(name, entry["designs"], index)
+        (stored,) = read_design_chunks(chunks, range(index, index + 1), experiment.true.architecture)
+        judged = experiment.judge([Realization(index, channel)], [stored], check=False)
+        built = BuiltSurface(judged.surfaces[0], channel, experiment.true.hardware)
+        ratio = float(row["full_series_ratio"])
         return Design(
             theta=built.theta(),
-            waveform=sent_waveform(point["waveform"], known, stored.waveform, dbm_to_w(point["power_dbm"]), weights),
+            waveform=judged.waveforms[0].reshape(waveform_shape(channel)),
             i_dc=float(row["i_dc_a"]),
             upper_bound=float(np.nan_to_num(row["upper_bound_a"], nan=math.inf)),
             history=np.append(stored.history[:-1], row["i_dc_a"]),
             stop_reason=StopReason(stored.stop_reason),
-            sdps=SdpCounts(*(stored.counts.get(count, 0) for count in METHODS["sdr"].counted)),
-            full_series_ratio=None if math.isnan(ratio := float(row["full_series_ratio"])) else ratio,
+            sdps=sdp_counts(stored),
+            full_series_ratio=None if math.isnan(ratio) else ratio,
             receiver_i_dc=np.atleast_1d(row.get("receiver_i_dc_a", row["i_dc_a"])),
             _surface=built,
         )
 
     def plot(self, name: str) -> "Figure":
         """Draw the figure again from its tables, to show or to change."""
+        from bdris_wpt.analysis.plots.series import read_rows
         from bdris_wpt.analysis.plots.study import draw_study
         from bdris_wpt.analysis.plots.style import applied
-        from bdris_wpt.pipeline.stages.figure import read_rows
 
         require_choice("name", name, self.names)
         record = self._folder.load(f"provenance/figures/{name}.json")

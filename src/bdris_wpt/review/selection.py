@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from typing import Any
 
-from bdris_wpt.analysis.tables.quantities import column_name
+from bdris_wpt.analysis.quantities import column_name
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.config.schema import unknown_key
 

@@ -1,115 +1,135 @@
-"""The one judge of a design, for the library, the tables and `verify`. It takes no solver's word."""
+"""The one judge of designs, for the library, the tables and `verify`. It takes no solver's word."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bdris_wpt.base.arrays import Complex, Real
-from bdris_wpt.base.errors import InputError
-from bdris_wpt.base.units import REFERENCE_IMPEDANCE_OHM
-from bdris_wpt.model.channel import arriving, checked_array, waveform_shape
-from bdris_wpt.model.hardware.levels import available
+from bdris_wpt.base.arrays import Complex, Real, groups_by
+from bdris_wpt.base.errors import InputError, map_batch
+from bdris_wpt.model.channel import checked_array, waveform_shape
+from bdris_wpt.model.link import Link, received_tones
+from bdris_wpt.model.objective import WeightedSum
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.rectifiers.diode import Diode
 from bdris_wpt.model.rectifiers.taylor import Taylor
-from bdris_wpt.model.surface import Candidate, Surface
+from bdris_wpt.model.surface import ComponentSurface, MatrixSurface, Surface
 
 _DEFAULT_DIODE = Diode()
 
 
 @dataclass(frozen=True, eq=False)
 class Evaluation:
-    """The cascade h of the surface as built; the received tones x in √W, (U, N); and the currents in A, (U,)."""
+    """What R designs give, each on its own problem. The problems differ in their channels alone.
 
-    problem: Problem
-    surface: Surface
-    cascade: Complex
+    Attributes:
+        surfaces: as they are built.
+        waveforms: s as it is sent, in √W, (R, N, K).
+        cascades: h, (R, N, U, K).
+        received: the tones x in √W, (R, U, N).
+        receiver_i_dc: each receiver's current in A, (R, U).
+    """
+
+    problems: Sequence[Problem]
+    surfaces: Sequence[Surface]
+    waveforms: Complex
+    cascades: Complex
     received: Complex
     receiver_i_dc: Real
 
     @property
-    def i_dc(self) -> float:
-        return float(self.receiver_i_dc @ self.problem.weights)
+    def problem(self) -> Problem:
+        """The first problem, for all that they have in common."""
+        return self.problems[0]
+
+    @cached_property
+    def i_dc(self) -> Real:
+        """The weighted sum of the receivers' currents in A, (R,), whatever the objective."""
+        return WeightedSum().value(self.receiver_i_dc, self.problem.weights)
 
     @property
-    def upper_bound(self) -> float:
-        return upper_bound(self.problem)
+    def value(self) -> Real:
+        """The objective in A, (R,)."""
+        return self.problem.objective.value(self.receiver_i_dc, self.problem.weights)
+
+    @cached_property
+    def dc_power_w(self) -> Real:
+        """The power in all loads together, (R,); NaN for a rectifier without a load."""
+        power_w = self.problem.rectifier.dc_power_w
+        return np.array(map_batch(lambda currents_a: sum(map(power_w, currents_a)), self.receiver_i_dc.tolist()))
 
     @property
-    def full_series_ratio(self) -> float | None:
-        """The default diode's law to all orders over the Taylor current; None under any other model."""
+    def upper_bound(self) -> Real:
+        """A bound on `i_dc` for any design, in A, (R,); infinite where none is proven."""
+        return upper_bounds(self.problems)
+
+    @property
+    def full_series_ratio(self) -> Real:
+        """The default diode's law to all orders over the Taylor current, (R,); NaN under any other model."""
         if not isinstance(self.problem.rectifier, Taylor):
-            return None
+            return np.full(len(self.i_dc), np.nan)
         weights = self.problem.weights
-        full = _DEFAULT_DIODE.full_series(self.received[weights > 0]) @ weights[weights > 0]
-        return float(full) / self.i_dc if self.i_dc else 1.0
+        full = np.vecdot(_DEFAULT_DIODE.full_series(self.received[:, weights > 0]), weights[weights > 0])
+        with np.errstate(over="ignore"):
+            return np.divide(full, self.i_dc, out=np.ones_like(full), where=self.i_dc != 0)
 
 
-def upper_bound(problem: Problem) -> float:
-    """Return a current in A that no design exceeds, with a margin for rounding where the bound is attained."""
-    each = zip(problem.weights, np.atleast_2d(problem.architecture.gain_bound(problem.channel)), strict=True)
-    total = sum(weight * problem.rectifier.upper_bound(gains, problem.power_w) for weight, gains in each if weight)
-    return float(total) * (1 + 1e-9)
+def evaluate(problems: Sequence[Problem], surfaces: Sequence[Surface], waveforms: Sequence[Complex]) -> Evaluation:
+    """Build each surface from the problem's hardware, and compute the currents."""
+    built = [surface.built(problem.link, problem.hardware) for problem, surface in zip(problems, surfaces, strict=True)]
+    cascades = np.array([surface.cascade(problem.link) for problem, surface in zip(problems, built, strict=True)])
+    sent = problems[0].transmitter.backed_off(np.array(waveforms))
+    received = received_tones(cascades, sent)
+    rectifier = problems[0].rectifier
+    if rectifier.is_batch_invariant:
+        currents = rectifier.current(received)
+    else:
+        currents = np.array(map_batch(rectifier.current, received))
+    return Evaluation(problems, built, sent, cascades, received, currents)
 
 
-def evaluate(problem: Problem, design: Candidate, *, check_surface: bool = True) -> Evaluation:
-    """Refuse a design that is not feasible, and compute its current. Checking Θ takes O(M³), and the rest O(M²N)."""
-    _require_feasible(problem, design.theta if check_surface else None, design.waveform)
-    if design.components_s is not None and check_surface:
-        require_buildable(problem, design.components_s)
-    surface = problem.surface(design)
-    cascade = surface.cascade()
-    received = np.atleast_2d(arriving(cascade, design.waveform))
-    return Evaluation(problem, surface, cascade, received, problem.rectifier.current(received))
+def upper_bounds(problems: Sequence[Problem]) -> Real:
+    """Return summed currents in A, (R,), that no design exceeds, with a margin for rounding where one is attained."""
+    first, bounds_a = problems[0], np.empty(len(problems))
+    for group in groups_by(np.shape(problem.link.coupling) for problem in problems):  # type: ignore[arg-type]
+        gains = first.architecture.gain_bound(Link.stacked([problems[index].link for index in group]))
+        each = first.rectifier.upper_bounds(gains.reshape(-1, gains.shape[-1]), first.power_w)
+        bounds_a[group] = WeightedSum().bound(each.reshape(gains.shape[:-1]), first.weights)
+    return bounds_a * (1 + 1e-9)
 
 
-def feasible_design(problem: Problem, theta: ArrayLike, waveform: ArrayLike) -> tuple[Complex, Complex]:
-    """Return a user's Θ, (M, M), and s, (N,), as arrays, or say why they are no design for this problem."""
-    theta, waveform = _checked_arrays(problem, "theta", theta, waveform)
-    _require_feasible(problem, theta, waveform)
-    return theta, waveform
+def require_feasible(problem: Problem, surface: Surface, waveform: Complex) -> None:
+    """Refuse a design that breaks a constraint. Checking Θ takes O(M³), far more than its current does."""
+    if fault := problem.transmitter.violation(waveform) or surface.violation():
+        raise InputError(fault)
 
 
-def feasible_components(problem: Problem, components_s: ArrayLike, waveform: ArrayLike) -> tuple[Real, Complex]:
-    """The same for a user's component values in siemens, (M, M)."""
-    given, waveform = _checked_arrays(problem, "component_susceptance_s", components_s, waveform)
-    _require_feasible(problem, None, waveform)
-    require_buildable(problem, given if given.imag.any() else given.real)
-    require_available(problem, given.real)
-    return given.real, waveform
+def checked_design(problem: Problem, theta: ArrayLike, waveform: ArrayLike) -> tuple[Surface, Complex]:
+    """Return the surface and s, (N, K), of a user's Θ and waveform, or say why they are no design for this problem."""
+    matrix, sent = _checked_arrays(problem, "theta", theta, waveform)
+    surface = MatrixSurface(problem.architecture, matrix)
+    require_feasible(problem, surface, sent)
+    return surface, sent
+
+
+def checked_components(problem: Problem, components_s: ArrayLike, waveform: ArrayLike) -> tuple[Surface, Complex]:
+    """Do the same for a user's component values in siemens, (M, M), which the hardware must have."""
+    matrix, sent = _checked_arrays(problem, "component_susceptance_s", components_s, waveform)
+    values: Any = matrix if matrix.imag.any() else matrix.real  # the check below words the refusal
+    surface = ComponentSurface(problem.architecture, values, problem.hardware)
+    require_feasible(problem, surface, sent)
+    if fault := surface.availability_fault(problem.hardware):
+        raise InputError(fault)
+    return surface, sent
 
 
 def _checked_arrays(problem: Problem, name: str, surface: ArrayLike, waveform: ArrayLike) -> tuple[Complex, Complex]:
     surface, waveform = checked_array(name, surface), checked_array("waveform", waveform)
-    square = (problem.channel.elements,) * 2
+    square = (problem.link.elements,) * 2
     for role, array, shape in ((name, surface, square), ("waveform", waveform, waveform_shape(problem.channel))):
         if array.shape != shape:
             raise InputError(f"{role} must have the shape {shape}, not {array.shape}")
-    return surface, waveform
-
-
-def _require_feasible(problem: Problem, theta: Complex | None, waveform: Complex) -> None:
-    if not (excess := np.vdot(waveform, waveform).real / 2 / problem.power_w - 1) <= 1e-9:
-        percent = f"{100 * excess:,.0f}" if excess >= 0.1 else f"{100 * excess:.2g}"
-        raise InputError(f"the waveform uses {percent}% more power than the budget, ½·Σ|s|² ≤ {problem.power_w:g} W")
-    if theta is not None and (fault := problem.architecture.violation(theta)):
-        raise InputError(fault)
-
-
-def require_buildable(problem: Problem, components_s: Real | Complex) -> None:
-    """Refuse component values, (M, M), that no network of this wiring has."""
-    wiring = problem.architecture.wiring()
-    if components_s.shape != wiring.shape or np.iscomplexobj(components_s) or not np.isfinite(components_s).all():
-        raise InputError(f"the components must be real, finite and of the shape {wiring.shape}")
-    if not np.allclose(components_s, components_s.T, rtol=1e-9, atol=0):
-        raise InputError("the components are not symmetric")
-    if components_s[~wiring].any():
-        raise InputError(f"the design has components that {problem.architecture.name} lacks")
-
-
-def require_available(problem: Problem, components_s: Real) -> None:
-    """Refuse component values, (M, M), that this hardware would have to round or clip."""
-    network = REFERENCE_IMPEDANCE_OHM * components_s[*problem.architecture.entries]
-    if not np.allclose(np.arctan(network), np.arctan(available(problem.hardware, network)), rtol=1e-9, atol=0):
-        raise InputError("a component is out of range, or not on a level")
+    return surface, waveform.reshape(problem.link.tones, -1)

@@ -1,35 +1,23 @@
 """The workflow's stored channels and designs: one .npz for each run of realizations."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from bdris_wpt.base.arrays import Complex, Real
+from bdris_wpt.base.arrays import Real
 from bdris_wpt.base.errors import InputError
+from bdris_wpt.model.architectures.interface import Architecture
 from bdris_wpt.model.channel import Channel, stacked
+from bdris_wpt.model.design import StoredDesign
+from bdris_wpt.model.surface import ComponentSurface, MatrixSurface, Surface
 from bdris_wpt.storage.atomic import write_npz
 
 # Format 2 adds these arrays. A chunk without them is still written as format 1.
 FORMAT_VERSION = 2
 _COUPLING, _COMPONENTS = "coupling", "component_susceptance_s"
 _DESIGN = ("waveform", "history", "stop_reason")
-
-
-class StoredDesign(NamedTuple):
-    """Θ, (M, M); s, (N,); and the currents in A that the solver saw, under its own model and channel.
-
-    `counts` are the method's own. Each is stored as one more array.
-    A design that was made as component values has those in siemens, (M, M), in place of Θ.
-    """
-
-    theta: Complex | None
-    waveform: Complex
-    history: Real
-    stop_reason: str
-    counts: Mapping[str, int]
-    components_s: Real | None = None
 
 
 def _write(path: Path, start: int, columns: dict[str, Any]) -> None:
@@ -75,21 +63,41 @@ def read_channel_chunks(paths: Iterable[Path], wanted: range) -> Iterator[Channe
     return (Channel(**row) for row in _read(paths, wanted))
 
 
-def write_design_chunk(path: Path, start: int, designs: list[StoredDesign]) -> None:
-    longest = max(len(design.history) for design in designs)
-    padded = [d._replace(history=np.append(d.history, np.full(longest - len(d.history), np.nan))) for d in designs]
-    counts = {name: [design.counts[name] for design in designs] for name in designs[0].counts}
-    name, field = (_COMPONENTS, "components_s") if designs[0].theta is None else ("theta", "theta")
-    surfaces = {name: np.array([getattr(design, field) for design in designs])}
-    _write(path, start, surfaces | {name: np.array([getattr(d, name) for d in padded]) for name in _DESIGN} | counts)
+def write_design_chunk(path: Path, start: int, designs: list[StoredDesign], waveform_shape: tuple[int, ...]) -> None:
+    """Store designs with their waveforms in the shape that users see. Each count is one more array."""
+    histories = np.full((len(designs), max(len(design.history) for design in designs)), np.nan)
+    for row, design in zip(histories, designs, strict=True):
+        row[: len(design.history)] = design.history
+    columns = _surface_column([design.surface for design in designs])
+    columns["waveform"] = np.array([design.waveform.reshape(waveform_shape) for design in designs])
+    columns["history"] = histories
+    columns["stop_reason"] = np.array([design.stop_reason for design in designs])
+    for name in designs[0].counts:
+        columns[name] = [design.counts[name] for design in designs]
+    _write(path, start, columns)
 
 
-def read_design_chunks(paths: Iterable[Path], wanted: range) -> Iterator[StoredDesign]:
+def _surface_column(surfaces: list[Surface]) -> dict[str, Any]:
+    thetas = [surface.theta for surface in surfaces if isinstance(surface, MatrixSurface)]
+    components = [surface.wanted_s for surface in surfaces if isinstance(surface, ComponentSurface)]
+    if thetas and components:
+        raise InputError("the designs must be of one kind in all realizations: Θ, or component values")
+    return {"theta": np.array(thetas)} if thetas else {_COMPONENTS: np.array(components)}
+
+
+def read_design_chunks(paths: Iterable[Path], wanted: range, architecture: Architecture) -> Iterator[StoredDesign]:
+    """Yield the wanted realizations' designs, which were made for this architecture."""
     for row in _read(paths, wanted):
         waveform, history, reason = map(row.pop, _DESIGN)
-        theta, components_s = (row.pop("theta"), None) if "theta" in row else (None, row.pop(_COMPONENTS))
+        surface: Surface
+        if "theta" in row:
+            surface = MatrixSurface(architecture, row.pop("theta"))
+        else:
+            surface = ComponentSurface(architecture, row.pop(_COMPONENTS))
         counts = {name: int(count) for name, count in row.items()}
-        yield StoredDesign(theta, waveform, history[~np.isnan(history)], str(reason), counts, components_s)
+        yield StoredDesign(
+            surface, waveform.reshape(len(waveform), -1), history[~np.isnan(history)], str(reason), counts
+        )
 
 
 def write_certificate_chunk(path: Path, start: int, bounds_a: list[float]) -> None:

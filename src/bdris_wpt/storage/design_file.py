@@ -9,12 +9,12 @@ import numpy as np
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.base.parameters import parameters_of
 from bdris_wpt.base.units import REFERENCE_IMPEDANCE_OHM
-from bdris_wpt.model.design import Design
+from bdris_wpt.model.design import Design, built_surface
 from bdris_wpt.model.hardware.components import capacitances_and_inductances, nodal_matrix
 from bdris_wpt.model.hardware.limits import Hardware
 from bdris_wpt.model.rectifiers.diode import Diode
 from bdris_wpt.model.rectifiers.interface import Rectifier
-from bdris_wpt.model.surface import Surface
+from bdris_wpt.model.surface import MatrixSurface
 from bdris_wpt.registry import RECTIFIERS
 from bdris_wpt.storage.atomic import write_arrays
 
@@ -50,13 +50,15 @@ def require_output_fits(realizations: int, elements: int, thetas: int) -> None:
         )
 
 
-def design_fields(surface: Surface, design: Design, rectifier: Rectifier, carrier_hz: float) -> dict[str, Any]:
+def design_fields(design: Design, rectifier: Rectifier, carrier_hz: float) -> dict[str, Any]:
     """Return what is stored for one design. Θ and s take the common phase that the components build."""
-    components = surface.components_s
+    built = built_surface(design)
+    components, turn = built.components_s, built.as_components.turn
+    lacks_turn = isinstance(built.surface, MatrixSurface)  # a Θ that was computed from the components has it
     capacitance, inductance = capacitances_and_inductances(components, carrier_hz)
     fields = {
-        "theta": design.theta * np.exp(1j * surface.turn * surface.is_theta),
-        "waveform": design.waveform * np.exp(-1j * surface.turn),
+        "theta": design.theta * np.exp(1j * turn) if lacks_turn else design.theta,
+        "waveform": design.waveform * np.exp(-1j * turn),
         "i_dc": design.i_dc,
         "receiver_i_dc": design.receiver_i_dc,
         "upper_bound": design.upper_bound,

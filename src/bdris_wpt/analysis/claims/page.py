@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from bdris_wpt.analysis.tables.quantities import ACTIVE_SHARE
+from bdris_wpt.analysis.quantities import ACTIVE_SHARE
 
 
 def _table(header: list[str], rows: Iterable[list[str]]) -> str:

@@ -9,17 +9,18 @@ from matplotlib.ticker import MaxNLocator
 from bdris_wpt.analysis.plots.labels import quantity_axis
 from bdris_wpt.analysis.plots.layout import Style
 from bdris_wpt.analysis.plots.style import COLOURS, applied, save
-from bdris_wpt.model.channel import Channel, arriving
+from bdris_wpt.model.channel import Channel, checked_theta, link_of
 from bdris_wpt.model.design import Design
+from bdris_wpt.model.link import received_tones
 
 
 def plot_design(path: Path, channel: Channel, design: Design, receiver: int) -> None:
-    """The power is that of all antennas, the gain and the envelope those of one receiver, and Θ that at the carrier."""
-    cascade = channel.cascade(design.theta)
-    received = np.atleast_2d(arriving(cascade, design.waveform))[receiver]
-    gains = np.sum(np.abs(cascade.reshape(channel.tones, channel.receivers, -1)[:, receiver]) ** 2, axis=-1)
-    powers_w = np.sum(np.abs(design.waveform.reshape(channel.tones, -1)) ** 2, axis=-1) / 2
-    theta = design.theta.reshape(-1, channel.elements, channel.elements)[0]
+    """Draw the power of all antennas, the gain and the envelope at one receiver, and Θ at the carrier."""
+    thetas, waveform = checked_theta(channel, design.theta), design.waveform.reshape(channel.tones, -1)
+    cascade = link_of(channel).cascade(thetas)
+    received = received_tones(cascade, waveform)[receiver]
+    gains = np.sum(np.abs(cascade[:, receiver]) ** 2, axis=-1)
+    powers_w = np.sum(np.abs(waveform) ** 2, axis=-1) / 2
     style = Style()
     with applied(style):
         figure = Figure(figsize=(style.page_width_in, 1.9), layout="constrained")
@@ -38,7 +39,7 @@ def plot_design(path: Path, channel: Channel, design: Design, receiver: int) -> 
             xlabel=r"Time ($1/\Delta f$)", ylabel="Envelope at 50 Ω (mV)", ylim=(0, 1.1 * millivolts.max() or 1)
         )
 
-        image = surface.imshow(np.abs(theta), vmin=0, vmax=1, cmap="viridis", aspect="auto")
+        image = surface.imshow(np.abs(thetas[0]), vmin=0, vmax=1, cmap="viridis", aspect="auto")
         surface.set(xlabel="Element", ylabel="Element")
         surface.grid(False)
         figure.colorbar(image, label=r"$|\Theta|$")

@@ -2,24 +2,9 @@
 
 import math
 
+from bdris_wpt.analysis.quantities import QUANTITIES
 from bdris_wpt.base.parameters import Label, Value
 
-# quantity → (label, unit, how many base units that is). None takes the SI prefix that suits the values.
-_QUANTITIES: dict[str, tuple[str, str, float | None]] = {
-    "current": (r"DC current $i_\mathrm{dc}$", "A", None),
-    "gain": ("Current relative to", "", 1),
-    "dc_power": ("DC power", "W", None),
-    "efficiency": ("RF-to-DC efficiency", "%", 0.01),
-    "active_tones": ("Tones that carry power", "", 1),
-    "received_power": ("Received RF power", "W", None),
-    "papr": ("Peak-to-average power ratio", "", 1),
-    "peak_power": ("Peak transmit power", "W", None),
-    "solve_time": ("CPU time per solve", "s", None),
-    "certified_share": ("Current over certificate", "%", 0.01),
-    "transmit_power": ("Transmit power", "W", None),
-    "tone_power": ("Power share", "%", 0.01),
-    "tone_gain": ("Gain $|h_n|^2$", "", None),
-}
 _PREFIXES = {-15: "f", -12: "p", -9: "n", -6: "µ", -3: "m", 0: "", 3: "k"}
 
 
@@ -43,7 +28,7 @@ def value_label(label: Label, value: Value) -> str:
 
 def quantity_axis(name: str, largest: float) -> tuple[str, float]:
     """Return an axis label with its unit, and how many base units that unit is."""
-    label, unit, scale = _QUANTITIES[name]
+    label, unit, scale = QUANTITIES[name].label
     if scale is None:
         exponent = 3 * math.floor(math.log10(largest) / 3) if 0 < largest < math.inf else 0
         unit = _PREFIXES[exponent] + unit if unit and exponent in _PREFIXES else f"$10^{{{exponent}}}$ {unit}".strip()

@@ -3,18 +3,31 @@
 import itertools
 import re
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow.parquet as pq
 
 from bdris_wpt.analysis.plots.layout import Layout
-from bdris_wpt.analysis.tables.quantities import QUANTITIES, column_name
+from bdris_wpt.analysis.quantities import QUANTITIES, column_name
 from bdris_wpt.base.parameters import Value
 
 Selection = dict[str, Value]
 _SAMPLES_PER_TONE = 8
 _LEAST_SAMPLES = 256
+
+
+def read_rows(table: list[Path], layout: Layout) -> pd.DataFrame:
+    """Read what a figure shows. Tables after the first hold measured times or certified shares of the same points."""
+    wanted = [
+        name for name in pq.read_schema(table[0]).names if layout.table == "tones" or not name.startswith("tone_")
+    ]
+    rows = pd.read_parquet(table[0], columns=wanted)
+    for further in map(pd.read_parquet, table[1:]):
+        rows = rows.join(further.filter(regex="^(solve_time|certified_share)_(mean|ci_)"))
+    return plotted_rows(rows, layout)
 
 
 def plotted_rows(table: pd.DataFrame, layout: Layout) -> pd.DataFrame:

@@ -18,7 +18,7 @@ from bdris_wpt.analysis.plots.labels import axis_label, quantity_axis, tick_labe
 from bdris_wpt.analysis.plots.layout import Layout, Style
 from bdris_wpt.analysis.plots.series import Selection, is_ordered, selected, selections, value_column, varying
 from bdris_wpt.analysis.plots.style import COLOURS, curve_look
-from bdris_wpt.analysis.tables.quantities import QUANTITIES, column_name
+from bdris_wpt.analysis.quantities import QUANTITIES, column_name
 
 _BOUND_LOOK: dict[str, Any] = {"color": "0.35", "linestyle": (0, (1, 1.5)), "linewidth": 0.9}
 _FULLY = "Fully connected"

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from bdris_wpt.analysis.points import Point
-from bdris_wpt.analysis.tables.quantities import QUANTITIES
+from bdris_wpt.analysis.quantities import QUANTITIES
 from bdris_wpt.analysis.tables.rows import Row, parameter_columns
 from bdris_wpt.analysis.tables.statistics import Estimate
 from bdris_wpt.analysis.tables.study import statistics

@@ -3,20 +3,24 @@
 import math
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from bdris_wpt.analysis.points import Point
-from bdris_wpt.analysis.tables.quantities import QUANTITIES, Quantity
-from bdris_wpt.analysis.tables.rows import Row, judged_rows, parameter_columns
+from bdris_wpt.analysis.quantities import QUANTITIES, Quantity
+from bdris_wpt.analysis.tables.rows import Columns, Row, judged_rows, parameter_columns
 from bdris_wpt.analysis.tables.statistics import Estimate
 from bdris_wpt.analysis.tables.writing import ParquetStream
 from bdris_wpt.model.design import StopReason
 
+# The summary's released columns keep their places: these come before the gain, and all other quantities after it.
 _FIRST_QUANTITIES = ("current", "dc_power", "efficiency", "active_tones")
-_LAST_QUANTITIES = ("received_power", "papr", "peak_power")  # at the end, so that the other columns keep their places
+_LAST_QUANTITIES = [
+    name
+    for name, quantity in QUANTITIES.items()
+    if quantity.per_solve and "parameter" in quantity.axes and name not in _FIRST_QUANTITIES
+]
 
 
 def summarise_study(
@@ -36,21 +40,21 @@ def summarise_study(
     for point, channels, designs in entries:
         parameters, exact = parameter_columns(point), point.is_deterministic
         labels: Row = {"figure": name} | parameters
-        columns: dict[str, list[Any]] = {}
-        for row, design, signals in judged_rows(point, channels, designs, counted):
-            if row["realization"] == 0:
-                first, first_signals = labels | {"realization": 0, "stop_reason": design.stop_reason}, signals
-                convergence += [first | {"iteration": i, "i_dc_a": v} for i, v in enumerate(design.history)]
-            for key, value in row.items():
-                columns.setdefault(key, []).append(value)
+        rows = judged_rows(point, channels, designs, counted)
+        columns = rows.columns
         realizations.append(parameters, columns)
+
+        first = labels | {"realization": 0, "stop_reason": columns["stop_reason"][0]}
+        convergence += [first | {"iteration": index, "i_dc_a": value} for index, value in enumerate(rows.history)]
+
         labels["realizations"] = len(point.realizations)
-        summary.append(labels | _summarise(columns, exact) | {count: sum(columns[count]) for count in counted})
+        summary.append(labels | _summarise(columns, exact) | {count: int(columns[count].sum()) for count in counted})
         last_columns.append(_means(_LAST_QUANTITIES, columns, exact))
-        per_tone = {
-            f"first_{k}_{part}": getattr(x, part) for k, x in first_signals.items() for part in ("real", "imag")
-        }
-        tones.append(labels, {"tone": range(point.channels.size.tones)} | _summarise_tones(columns, exact) | per_tone)
+
+        per_tone: Row = {"tone": np.arange(len(rows.sent))} | _summarise_tones(columns, exact)
+        for side, signal in (("sent", rows.sent), ("received", rows.received)):
+            per_tone |= {f"first_{side}_real": signal.real, f"first_{side}_imag": signal.imag}
+        tones.append(labels, per_tone)
         currents.append(Estimate.mean(columns["i_dc_a"], exact))
 
     for row, last, mean, index in zip(summary, last_columns, currents, baselines, strict=True):
@@ -64,26 +68,28 @@ def statistics(quantity: Quantity, estimate: Estimate) -> dict[str, float]:
     return dict(zip(names, (estimate.value, *interval), strict=True))
 
 
-def _means(names: Iterable[str], columns: dict[str, list[Any]], exact: bool) -> Row:
+def _means(names: Iterable[str], columns: Columns, exact: bool) -> Row:
     row: Row = {}
     for quantity in (QUANTITIES[name] for name in names):
         row |= statistics(quantity, Estimate.mean(columns[quantity.column()], exact))
     return row
 
 
-def _summarise(columns: dict[str, list[Any]], exact: bool) -> Row:
+def _summarise(columns: Columns, exact: bool) -> Row:
     return _means(_FIRST_QUANTITIES, columns, exact) | {
         "upper_bound_mean_a": float(np.mean(columns["upper_bound_a"])),
         "full_series_ratio_mean": float(np.mean(columns["full_series_ratio"])),
         "iterations_mean": float(np.mean(columns["iterations"])),
-        "not_converged": sum(reason != StopReason.CONVERGED for reason in columns["stop_reason"]),
+        "not_converged": int(np.sum(columns["stop_reason"] != StopReason.CONVERGED.value)),
     }
 
 
-def _summarise_tones(columns: dict[str, list[Any]], exact: bool) -> dict[str, list[float]]:
+def _summarise_tones(columns: Columns, exact: bool) -> dict[str, list[float]]:
     found: dict[str, list[float]] = {}
     for quantity in QUANTITIES.values():
-        for samples in np.transpose(columns[quantity.column()]) if "tone" in quantity.axes else ():
+        if "tone" not in quantity.axes:
+            continue
+        for samples in columns[quantity.column()].T:
             for column, value in statistics(quantity, Estimate.mean(samples, exact)).items():
                 found.setdefault(column, []).append(value)
     return found

@@ -4,6 +4,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -12,25 +13,50 @@ from bdris_wpt.storage.atomic import atomic_path, write_text
 
 FORMAT_VERSION = 1
 _METADATA = {"bdris_wpt_format_version": str(FORMAT_VERSION)}
+_ROW_GROUP_BYTES = 2**24  # each group costs milliseconds, however few rows it holds
 
 
 class ParquetStream(ExitStack):
-    """Writes one row group at a time. The file appears when the block ends without an error."""
+    """Writes a table piece by piece, so that it need not fit in memory. The file appears if the block succeeds."""
 
     def __init__(self, path: Path) -> None:
         super().__init__()
         self._path = path
         self._writer: pq.ParquetWriter | None = None
+        self._pending: list[pa.Table] = []
+        self._pending_bytes = 0
 
     def append(self, constants: dict[str, Any], columns: dict[str, Any]) -> None:
-        """Add a row group in which the `constants` are the same in every row."""
+        """Add rows, in which the `constants` are the same."""
         count = len(next(iter(columns.values())))
-        table = pa.table({key: pa.repeat(value, count) for key, value in constants.items()} | columns)
+        arrays = {key: pa.repeat(value, count) for key, value in constants.items()}
+        arrays |= {key: _arrow_column(values) for key, values in columns.items()}
+        self.append_table(pa.table(arrays))
+
+    def append_table(self, table: pa.Table) -> None:
+        """Add rows that are in Arrow's form already."""
         table = table.replace_schema_metadata(_METADATA)
         if self._writer is None:
             temporary = self.enter_context(atomic_path(self._path))
             self._writer = self.enter_context(pq.ParquetWriter(temporary, table.schema, compression="zstd"))
-        self._writer.write_table(table)
+            self.callback(self._flush)
+        self._pending.append(table)
+        self._pending_bytes += table.get_total_buffer_size()
+        if self._pending_bytes > _ROW_GROUP_BYTES:
+            self._flush()
+
+    def _flush(self) -> None:
+        if self._writer and self._pending:
+            self._writer.write_table(pa.concat_tables(self._pending))
+        self._pending = []
+        self._pending_bytes = 0
+
+
+def _arrow_column(values: Any) -> Any:
+    """A matrix becomes a column that holds a list in each row."""
+    if len(getattr(values, "shape", ())) < 2:
+        return values
+    return pa.ListArray.from_arrays(np.arange(len(values) + 1) * values.shape[1], values.ravel())
 
 
 def write_parquet(path: Path, frame: pd.DataFrame) -> None:

@@ -1,0 +1,148 @@
+"""The quantities that a summary averages and a study can plot. Each is defined here, and nowhere else."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from bdris_wpt.base.arrays import Real
+
+ACTIVE_SHARE = 0.01  # of the transmit power, from which a tone counts as carrying power
+_PEAK_OVERSAMPLING = 64  # the highest sample is then within 0.1% of the peak
+
+# An `Evaluation` of R designs. Its module is not imported, so that an edit to a solver redraws no figure.
+Judged = Any
+
+
+class AxisLabel(NamedTuple):
+    """A quantity's words on a figure. `scale` is the size of `unit` in SI; None takes a prefix that suits."""
+
+    words: str
+    unit: str = ""
+    scale: float | None = 1
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A number that can be averaged and plotted.
+
+    Attributes:
+        stem: with `unit`, the name of its columns.
+        per_solve: computes it for each judged design, (R,), or (R, N) if it goes with tones. None if a stage of its
+            own or the figure computes it.
+        axes: what it can be plotted against.
+        is_share: whether it lies between 0 and 1.
+        needs_load: whether only a rectifier with a load has it.
+        since: the first format of archives that must hold it. Those of today are of format 2.
+    """
+
+    stem: str
+    unit: str
+    label: AxisLabel
+    per_solve: Callable[[Judged], NDArray[Any]] | None
+    axes: tuple[str, ...] = ("parameter", "distribution")
+    is_share: bool = False
+    needs_load: bool = False
+    since: int = 3
+
+    def column(self, statistic: str = "") -> str:
+        """Return `i_dc_a` for a row's value, or `i_dc_mean_a` for a statistic."""
+        return "_".join(filter(None, (self.stem, statistic, self.unit)))
+
+    def columns(self) -> list[str]:
+        """Return the column of a row's value, and those of the mean and its interval."""
+        return [self.column(statistic) for statistic in ("", "mean", "ci_low", "ci_high")]
+
+    def within_range(self, end: ArrayLike, mean: ArrayLike) -> Real:
+        """Cut the end of an interval on a share off at 0 and 1, which Student's passes with few realizations."""
+        if not self.is_share:
+            return np.asarray(end)
+        highest = np.where(np.asarray(mean) > 1 + 1e-9, np.inf, 1)  # a mean beyond 1 shows a model's limit
+        return np.clip(end, 0, highest)
+
+
+def _received_power_w(judged: Judged) -> Real:
+    return np.sum(np.abs(judged.received) ** 2, axis=(1, 2)) / 2
+
+
+def _efficiency(judged: Judged) -> Real:
+    received_w = _received_power_w(judged)
+    return judged.dc_power_w / np.where(received_w > 0, received_w, 1)
+
+
+def _tone_power_share(judged: Judged) -> Real:
+    return np.sum(np.abs(judged.waveforms) ** 2, axis=-1) / (2 * judged.problem.power_w)
+
+
+def _active_tones(judged: Judged) -> NDArray[np.intp]:
+    return np.sum(_tone_power_share(judged) >= ACTIVE_SHARE, axis=-1)
+
+
+def _tone_gain(judged: Judged) -> Real:
+    cascades = judged.cascades
+    if min(cascades.shape[-2:]) == 1:  # a vector needs no SVD
+        return np.sum(np.abs(cascades) ** 2, axis=(-2, -1))
+    return np.linalg.norm(cascades, 2, axis=(-2, -1)) ** 2
+
+
+def _peak_power_w(judged: Judged) -> Real:
+    envelopes = np.fft.fft(judged.waveforms.mT, _PEAK_OVERSAMPLING * judged.waveforms.shape[1])
+    return np.sum(envelopes.real**2 + envelopes.imag**2, axis=1).max(axis=-1) / 2
+
+
+def _papr(judged: Judged) -> Real:
+    mean_w = np.sum(np.abs(judged.waveforms) ** 2, axis=(1, 2)) / 2
+    return _peak_power_w(judged) / np.where(mean_w > 0, mean_w, np.nan)
+
+
+# fmt: off
+QUANTITIES = {
+    "current": Quantity(
+        "i_dc", "a", AxisLabel(r"DC current $i_\mathrm{dc}$", "A", None), lambda judged: judged.i_dc,
+        axes=("parameter", "distribution", "iteration"), since=1),
+    "gain": Quantity(
+        "gain", "", AxisLabel("Current relative to"), None, axes=("parameter",), since=1),
+    "dc_power": Quantity(
+        "dc_power", "w", AxisLabel("DC power", "W", None), lambda judged: judged.dc_power_w, needs_load=True, since=1),
+    "efficiency": Quantity(
+        "efficiency", "", AxisLabel("RF-to-DC efficiency", "%", 0.01), _efficiency,
+        is_share=True, needs_load=True, since=1),
+    "active_tones": Quantity(
+        "active_tones", "", AxisLabel("Tones that carry power"), _active_tones, since=1),
+    "received_power": Quantity(
+        "received_power", "w", AxisLabel("Received RF power", "W", None), _received_power_w,
+        axes=("parameter", "distribution", "time"), since=2),
+    "papr": Quantity(
+        "papr", "", AxisLabel("Peak-to-average power ratio"), _papr, since=2),
+    "peak_power": Quantity(
+        "peak_power", "w", AxisLabel("Peak transmit power", "W", None), _peak_power_w, since=2),
+    "solve_time": Quantity(
+        "solve_time", "s", AxisLabel("CPU time per solve", "s", None), None, axes=("parameter",), since=2),
+    "certified_share": Quantity(
+        "certified_share", "", AxisLabel("Current over certificate", "%", 0.01), None,
+        axes=("parameter",), is_share=True, since=2),
+    "transmit_power": Quantity(
+        "transmit_power", "w", AxisLabel("Transmit power", "W", None), None, axes=("time",), since=2),
+    "tone_power": Quantity(
+        "tone_power_share", "", AxisLabel("Power share", "%", 0.01), _tone_power_share,
+        axes=("tone",), is_share=True, since=1),
+    "tone_gain": Quantity(
+        "tone_gain", "", AxisLabel("Gain $|h_n|^2$", "", None), _tone_gain, axes=("tone",), since=1),
+}
+# fmt: on
+# Every column that is no parameter and has an underscore, as that of a plug-in's option has.
+RESULT_COLUMNS = {
+    *(column for quantity in QUANTITIES.values() for column in quantity.columns()),
+    *("solver_seed", "stop_reason", "upper_bound_a", "upper_bound_mean_a", "iterations_mean", "not_converged"),
+    *("full_series_ratio", "full_series_ratio_mean", "sdps_handed_to_scs", "sdps_inaccurate", "format_version"),
+    *("receiver_i_dc_a", "certificate_a", "certificate_mean_a", "within_1_percent"),
+    *(f"proven_{part}" for part in ("gain_mean", "gain_ci_low", "gain_ci_high", "pairs", "wins", "verdict")),
+    *(f"first_{name}_{part}" for name in ("sent", "received") for part in ("real", "imag")),
+}
+
+
+def column_name(key: str) -> str:
+    """Return the column of a parameter, such as `sdr_beta` for `sdr.beta`."""
+    return key.replace(".", "_")

@@ -1,0 +1,153 @@
+"""An experiment: a method designs for the problem that it assumes, and its design is judged on the true one.
+
+The library, the command, the workflow's stages and the notebook all go through this class.
+"""
+
+import itertools
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, TypeVar
+
+from bdris_wpt.base.arrays import Complex
+from bdris_wpt.base.errors import InputError, failed_item, map_batch
+from bdris_wpt.model.channel import Channel, channel_of, link_of
+from bdris_wpt.model.design import StoredDesign
+from bdris_wpt.model.hardware.limits import Hardware
+from bdris_wpt.model.link_size import LinkSize
+from bdris_wpt.model.problem import ProblemSpec
+from bdris_wpt.model.propagation.seeds import solver_seed
+from bdris_wpt.model.rectifiers.interface import Rectifier
+from bdris_wpt.solvers.evaluation import Evaluation, evaluate, require_feasible
+from bdris_wpt.solvers.interface import Method, ProblemShape, Solution, check_supported
+from bdris_wpt.solvers.waveform_rules import WAVEFORMS, waveform_by_rule
+
+_BATCH_ENTRIES = 2**19  # of the largest arrays that a batch of realizations holds
+_MAX_BATCH = 200
+_Result = TypeVar("_Result")
+
+
+class Realization(NamedTuple):
+    """A true channel, and its number, from which the solver's seed and any error of its estimate follow."""
+
+    number: int
+    channel: Channel
+
+
+@dataclass(frozen=True, eq=False)
+class Experiment:
+    """A method with the two problems. `waveform` names the rule by which the sent waveform is chosen."""
+
+    method: Method
+    assumed: ProblemSpec
+    true: ProblemSpec
+    waveform: str = "optimised"
+
+    @staticmethod
+    def of(
+        method: Method,
+        true: ProblemSpec,
+        *,
+        design_rectifier: Rectifier | None = None,
+        design_hardware: str = "same",
+        design_coupling: str = "same",
+        estimation_error_db: float = -math.inf,
+        waveform: str = "optimised",
+    ) -> "Experiment":
+        """Derive what the designer assumes from what is true. The arguments are the parameters of those names.
+
+        No method designs for a transmitter's further limits. Its waveform is backed off into them.
+        """
+        if design_rectifier is None:
+            is_usable = isinstance(true.rectifier, method.designs_for)
+            design_rectifier = true.rectifier if is_usable else method.designs_for()
+        assumed = replace(
+            true,
+            rectifier=design_rectifier,
+            hardware=true.hardware if design_hardware == "same" else Hardware(),
+            ignores_coupling=design_coupling == "none",
+            estimation_error_db=estimation_error_db,
+            limits=(),
+        )
+        return Experiment(method, assumed, true, waveform)
+
+    def run(
+        self, batch: Sequence[Realization], seed: int | None = None, rectifier: Rectifier | None = None
+    ) -> list[StoredDesign]:
+        """Design for each realization.
+
+        Args:
+            seed: for every solve. By default each realization has its own.
+            rectifier: the one that gives the histories; by default the designer's.
+        """
+        problems = [self.assumed.on(_squeezed(channel), number) for number, channel in batch]
+        # A plug-in's channel can be coupled without the plan knowing.
+        map_batch(lambda problem: check_supported(self.method, ProblemShape.of(problem)), problems)
+        seeds = [solver_seed(self.assumed.seed, number) if seed is None else seed for number, _ in batch]
+        judge = replace(problems[0], rectifier=rectifier or self.assumed.rectifier)
+
+        def stored(found: Solution) -> StoredDesign:
+            counts = {name: found.counts.get(name, 0) for name in self.method.counted}
+            history = judge.value(found.iterates)
+            return StoredDesign(found.surface, found.waveform, history, found.stop_reason.value, counts)
+
+        return map_batch(stored, self.method.solve_batch(problems, seeds))
+
+    def judge(self, batch: Sequence[Realization], designs: Sequence[StoredDesign], *, check: bool = True) -> Evaluation:
+        """Return what the designs give on the true problem. With `check`, refuse one that is not feasible."""
+        problems = [self.true.on(channel, number) for number, channel in batch]
+        waveforms = [self.sent_waveform(*pair) for pair in zip(batch, designs, strict=True)]
+        surfaces = [design.surface for design in designs]
+        if check:
+            map_batch(require_feasible, problems, surfaces, waveforms)
+        return evaluate(problems, surfaces, waveforms)
+
+    def sent_waveform(self, realization: Realization, design: StoredDesign) -> Complex:
+        """Return s in √W, (N, K). A rule sees the surface and the channel as the designer knew them."""
+        rule, _ = WAVEFORMS[self.waveform]
+        if rule is None:
+            return design.waveform
+        known = self.assumed.on(realization.channel, realization.number)
+        cascade = design.surface.built(known.link, known.hardware).cascade(known.link)
+        return waveform_by_rule(rule, known, cascade)
+
+    def as_assumed(self) -> "Experiment":
+        """Return the experiment in which the designer is right. Its designs are the same."""
+        return Experiment(self.method, self.assumed, self.assumed)
+
+
+def in_batches(
+    work: Callable[..., _Result], place: object, size: LinkSize, batch: Iterable[Realization], *beside: Iterable[Any]
+) -> Iterator[_Result]:
+    """Call `work` on as many realizations at a time as fit in memory, each time with as many items of `beside`.
+
+    An error names the place and the realization.
+    """
+    rows = zip(batch, *beside, strict=True)
+    while taken := list(itertools.islice(rows, _batch_size(size))):
+        try:
+            result = work(*zip(*taken, strict=True))
+        except InputError as error:
+            numbers = [realization.number for realization, *_ in taken]
+            item = failed_item(error) if len(numbers) > 1 else 0
+            which = f"realizations {numbers[0]} to {numbers[-1]}" if item is None else f"realization {numbers[item]}"
+            raise InputError(f"{place}, {which}: {error}") from error.__cause__
+        yield result
+
+
+def _squeezed(channel: Channel) -> Channel:
+    """A method sees an array of one antenna and one receiver as the paper's link."""
+    return channel_of(link_of(channel)) if channel.direct.shape[1:] == (1, 1) else channel
+
+
+def _batch_size(size: LinkSize) -> int:
+    surface = size.elements**2 * (1 + size.tones * size.is_coupled)
+    cascade_terms = size.tones * min(size.elements, 2 * size.tones) ** 2
+    bound_and_envelope = size.tones * (size.tones * size.receivers + 64 * size.antennas)
+    entries = size.entries + surface + cascade_terms + bound_and_envelope
+    return max(1, min(_BATCH_ENTRIES // entries, _MAX_BATCH))
+
+
+def numbered(numbers: Iterable[int], channels: Iterable[Channel]) -> Iterator[Realization]:
+    """Pair channels with their realizations' numbers."""
+    return (Realization(*pair) for pair in zip(numbers, channels, strict=True))
