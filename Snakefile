@@ -44,7 +44,7 @@ rule certify:
 
 
 # In each rule, `due` is renewed when the outputs disagree with their `record`, and `stamp` goes into the new record.
-# The script is the module of that name in src/bdris_wpt/pipeline/stages/.
+# The script is the stage's module in src/bdris_wpt/pipeline/stages/, which also names the outputs.
 include: "workflow/rules/channels.smk"
 include: "workflow/rules/optimize.smk"
 include: "workflow/rules/aggregate.smk"

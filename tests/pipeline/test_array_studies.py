@@ -14,6 +14,7 @@ from scipy.io import loadmat, savemat
 from bdris_wpt import InputError, Scenario, load_results, solve
 from bdris_wpt.config.schema import checked_config
 from bdris_wpt.model.propagation.seeds import solver_seed
+from bdris_wpt.pipeline.plan.cache import CHANNELS, DESIGNS
 from bdris_wpt.pipeline.plan.run_plan import Plan
 
 H, G = 5e-3 * gaussian(np.random.default_rng(0), 2, 2, 2, 3, 2)
@@ -60,7 +61,9 @@ def test_an_archive_carries_arrays_and_every_file(cli, tmp_path):
 
     save_v7(tmp_path / "other.mat", {"G": 1.01 * G})
     forgery.put(forgery.first("inputs/", "rest.mat"), (tmp_path / "other.mat").read_bytes())
-    assert not cli("verify", forgery.save("forged.zip"), "--sample", 0)[0]
+    succeeded, output = cli("verify", forgery.save("forged.zip"), "--sample", 0)
+    assert not succeeded
+    assert f"{forgery.first('inputs/', 'rest.mat')}: does not follow from the config" in output
 
 
 def plan_of(**values):
@@ -70,7 +73,7 @@ def plan_of(**values):
 def test_the_cache_follows_the_content_of_a_second_file_and_the_weights(tmp_path, monkeypatch):
     def folders(name, **more):
         plan = plan_of(channels={"file": "H.npy", "reflected": name}, **more)
-        return [plan.cache.place(stage, plan.studies[0].points[0])[0] for stage in ("channels", "optimize")]
+        return [plan.cache.place(stage, plan.studies[0].points[0])[0] for stage in (CHANNELS, DESIGNS)]
 
     monkeypatch.chdir(tmp_path)
     for name, values in (("H", H), ("G", G), ("copy", G)):

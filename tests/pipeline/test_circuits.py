@@ -9,12 +9,13 @@ from scipy.io import loadmat, savemat
 
 from bdris_wpt import Channel, Hardware, InputError, Scenario, load_results, solve
 from bdris_wpt.config.schema import checked_config
+from bdris_wpt.model.design import BuiltSurface
 from bdris_wpt.model.propagation.seeds import solver_seed
-from bdris_wpt.model.surface import Surface
+from bdris_wpt.pipeline.plan.cache import CHANNELS, DESIGNS
 from bdris_wpt.pipeline.plan.run_plan import Plan
 from bdris_wpt.project import PROJECT
 from bdris_wpt.readers.channel_file import read_channels
-from bdris_wpt.review import checks
+from bdris_wpt.solvers.experiment import Experiment
 
 STORED = PROJECT / "tests/released/archive-chunk-format-2.zip"
 PARTS = Hardware(susceptance_bits=2, leakage_s=1e-4, frequency_dependent=True, bandwidth_hz=5e8)
@@ -36,7 +37,7 @@ def test_a_study_designs_for_the_parts_and_the_coupling_or_ignores_them(build):
 
 def folders(**values):
     plan = Plan(checked_config({"studies": {"s": {"set": values}}}))
-    return [plan.cache.place(stage, plan.studies[0].points[0])[0] for stage in ("channels", "optimize")]
+    return [plan.cache.place(stage, plan.studies[0].points[0])[0] for stage in (CHANNELS, DESIGNS)]
 
 
 @pytest.mark.parametrize(
@@ -96,13 +97,12 @@ def test_forged_parts_and_coupling_are_caught(cli, name, factor, message):
 
 @pytest.mark.parametrize(("factor", "succeeds"), [(1.1, True), (1.3, False)])
 def test_a_search_that_ends_elsewhere_is_reported_and_a_far_weaker_design_fails(cli, monkeypatch, factor, succeeds):
-    solve_again = checks.design_for
+    solve_again = Experiment.run
 
-    def on_another_machine(problem, *more):
-        found = solve_again(problem, *more)
-        return found._replace(history=factor * found.history)
+    def on_another_machine(*given):
+        return [found._replace(history=factor * found.history) for found in solve_again(*given)]
 
-    monkeypatch.setattr(checks, "design_for", on_another_machine)
+    monkeypatch.setattr(Experiment, "run", on_another_machine)
     succeeded, output = cli("verify", STORED, "--sample", 1)
     assert succeeded == succeeds
     assert ("(stored: 0.909 of that current)" if succeeds else "solved again it gives") in " ".join(output.split())
@@ -127,8 +127,8 @@ def test_the_command_designs_for_the_parts_unless_told_otherwise(cli):
 def test_the_command_warns_of_parts_that_do_not_rebuild_the_design(cli, monkeypatch):
     np.savez("link.npz", **{name: getattr(rayleigh(0, 4, 2), name) for name in ("incident", "reflected")})
     assert "rebuild" not in cli("solve", "link.npz", "--out", "design.npz")[1]
-    exact = Surface.components_s.fget
-    monkeypatch.setattr(Surface, "components_s", property(lambda surface: np.round(exact(surface), 3)))
+    exact = BuiltSurface.components_s.fget
+    monkeypatch.setattr(BuiltSurface, "components_s", property(lambda surface: np.round(exact(surface), 3)))
     assert "realization 0: the component values do not rebuild" in cli("solve", "link.npz", "--out", "design.npz")[1]
 
 

@@ -120,7 +120,7 @@ def test_the_archive_passes_strictly_and_names_no_user_or_folder(paper, cli):
     path = paper.results / "archive/bdris-wpt.zip"
     succeeded, output = cli("verify", path, "--strict")
     assert succeeded, output
-    assert re.search(r"32 of \d+ designs were solved again, so a weakened one could hide", " ".join(output.split()))
+    assert re.search(r"32 of \d+ designs were solved again, so an altered one could hide", " ".join(output.split()))
     with zipfile.ZipFile(path) as archive:
         assert r"\<b\>Mine\</b\> \*starred\*" in archive.read("README.md").decode()
         for name in archive.namelist():

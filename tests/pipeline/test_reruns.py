@@ -29,7 +29,7 @@ def test_touching_files_or_editing_docs_runs_nothing(project):
     assert not project.run("studies")
     project.edit("README.md", "bdris-wpt", "The project")
     project.edit("src/bdris_wpt/solvers/waveform.py", "Algorithm 1 of the paper", "The first algorithm")
-    project.edit("src/bdris_wpt/solvers/waveform.py", "keeps the squares", "holds the squares")
+    project.edit("src/bdris_wpt/solvers/waveform.py", "in closed form", "exactly")
     for path in sorted(project.folder.rglob("*"), reverse=True):  # results first, so that their inputs are newer
         os.utime(path)
     assert not project.run("studies")
@@ -78,7 +78,7 @@ def solved_methods(project):
 
 
 def test_a_solvers_setting_or_source_reruns_its_own_solves(project):
-    project.edit("src/bdris_wpt/solvers/direct/siso.py", "_RACE_STEPS = 12", "_RACE_STEPS = 11")
+    project.edit("src/bdris_wpt/solvers/direct/siso.py", "race_steps = 12", "race_steps = 11")
     assert project.run("studies") == {"optimize": 2} | PRODUCTS
     assert solved_methods(project) == ["direct"] * 2
     project.edit("src/bdris_wpt/model/architectures/bands.py", "class Tree", "UNUSED = 1\n\n\nclass Tree")

@@ -12,7 +12,7 @@ pytestmark = pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
 def run(tmp_path, code):
     script = tmp_path / "a script\n.py"
     script.write_text(code)
-    return _run("channels", str(script))
+    return _run(str(script), ["numpy"])
 
 
 def test_it_has_its_imports_and_nothing_of_the_last_job(tmp_path):

@@ -10,18 +10,18 @@ rule tables:
         designs=TABLES.input("designs"),
         due=TABLES.due,
     output:
-        realizations="results/tables/{name}/realizations.parquet",
-        summary="results/tables/{name}/summary.parquet",
+        realizations=TABLES.output("realizations"),
+        summary=TABLES.output("summary"),
         csv=report(
-            "results/tables/{name}/summary.csv",
+            TABLES.output("csv"),
             caption="../report/summary.rst",
             category=PLAN.category,
             subcategory="Tables",
             labels={"table": "{name}"},
         ),
-        tones="results/tables/{name}/tones.parquet",
-        convergence="results/tables/{name}/convergence.parquet",
-        record="results/provenance/tables/{name}.json",
+        tones=TABLES.output("tones"),
+        convergence=TABLES.output("convergence"),
+        record=TABLES.record,
     log:
         "results/logs/tables/{name}.log",
     conda:
@@ -50,11 +50,11 @@ rule paper_tables:
         samples=PAPER_TABLES.input("samples"),
         due=PAPER_TABLES.due,
     output:
-        realizations="results/tables/realizations.parquet",
-        summary="results/tables/summary.parquet",
-        convergence="results/tables/convergence.parquet",
-        solver_agreement="results/tables/solver_agreement.parquet",
-        record="results/provenance/paper_tables.json",
+        realizations=PAPER_TABLES.output("realizations"),
+        summary=PAPER_TABLES.output("summary"),
+        convergence=PAPER_TABLES.output("convergence"),
+        solver_agreement=PAPER_TABLES.output("solver_agreement"),
+        record=PAPER_TABLES.record,
     log:
         "results/logs/paper_tables.log",
     localrule: True
@@ -82,21 +82,21 @@ rule test_claims:
         due=CLAIMS.due,
     output:
         page=report(
-            "results/claims/claims.md",
+            CLAIMS.output("page"),
             caption="../report/claims.rst",
             category="Claims",
             labels={"file": "page"},
         ),
         table=report(
-            "results/claims/claims.csv",
+            CLAIMS.output("table"),
             caption="../report/claims.rst",
             category="Claims",
             labels={"file": "table"},
         ),
-        baseline="results/claims/baseline.csv",
-        timing="results/tables/sdp_timing.parquet",
-        agreement="results/claims/agreement.csv",
-        record="results/provenance/claims.json",
+        baseline=CLAIMS.output("baseline"),
+        timing=CLAIMS.output("timing"),
+        agreement=CLAIMS.output("agreement"),
+        record=CLAIMS.record,
     log:
         "results/logs/claims.log",
     localrule: True

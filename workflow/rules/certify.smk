@@ -8,8 +8,8 @@ rule certificates:
         channels=CERTIFY.input("channels"),
         due=CERTIFY.due,
     output:
-        certificates="results/cache/certificates/{point}/{chunk}.npz",
-        record="results/cache/certificates/{point}/{chunk}.json",
+        certificates=CERTIFY.output("certificates"),
+        record=CERTIFY.record,
     log:
         "results/logs/certify/{point}/{chunk}.log",
     conda:
@@ -34,10 +34,10 @@ rule certified_tables:
         certificates=CERTIFIED_TABLES.input("certificates"),
         due=CERTIFIED_TABLES.due,
     output:
-        realizations="results/certificates/{name}/realizations.parquet",
-        summary="results/certificates/{name}/summary.parquet",
-        csv="results/certificates/{name}/summary.csv",
-        record="results/provenance/certificates/{name}.json",
+        realizations=CERTIFIED_TABLES.output("realizations"),
+        summary=CERTIFIED_TABLES.output("summary"),
+        csv=CERTIFIED_TABLES.output("csv"),
+        record=CERTIFIED_TABLES.record,
     log:
         "results/logs/certified_tables/{name}.log",
     conda:

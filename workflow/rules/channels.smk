@@ -6,8 +6,8 @@ rule channels:
     input:
         due=CHANNELS.due,
     output:
-        channels="results/cache/channels/{point}/{chunk}.npz",
-        record="results/cache/channels/{point}/{chunk}.json",
+        channels=CHANNELS.output("channels"),
+        record=CHANNELS.record,
     log:
         "results/logs/channels/{point}/{chunk}.log",
     conda:

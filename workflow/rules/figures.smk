@@ -7,16 +7,16 @@ rule figure:
         table=FIGURE.input("table"),
         due=FIGURE.due,
     output:
-        pdf="results/figures/{name}.pdf",
+        pdf=FIGURE.output("pdf"),
         png=report(
-            "results/figures/{name}.png",
+            FIGURE.output("png"),
             caption="../report/figure.rst",
             category=PLAN.category,
             subcategory="Figures",
             labels={"figure": "{name}"},
         ),
-        csv="results/figures/{name}.csv",
-        record="results/provenance/figures/{name}.json",
+        csv=FIGURE.output("csv"),
+        record=FIGURE.record,
     log:
         "results/logs/figures/{name}.log",
     localrule: True

@@ -9,8 +9,8 @@ rule optimize:
         channels=OPTIMIZE.input("channels"),
         due=OPTIMIZE.due,
     output:
-        designs="results/cache/designs/{point}/{chunk}.npz",
-        record="results/cache/designs/{point}/{chunk}.json",
+        designs=OPTIMIZE.output("designs"),
+        record=OPTIMIZE.record,
     log:
         "results/logs/optimize/{point}/{chunk}.log",
     conda:
@@ -19,8 +19,7 @@ rule optimize:
         mem_mb=2000,
         runtime=60,
     params:
-        problem=OPTIMIZE.param("problem"),
-        method=OPTIMIZE.param("method"),
+        experiment=OPTIMIZE.param("experiment"),
         realizations=OPTIMIZE.param("realizations"),
         stamp=OPTIMIZE.stamp,
     message:
@@ -35,8 +34,8 @@ rule timing:
         channels=TIMING.input("channels"),
         due=TIMING.due,
     output:
-        times="results/timing/{name}.parquet",
-        record="results/provenance/timing/{name}.json",
+        times=TIMING.output("times"),
+        record=TIMING.record,
     log:
         "results/logs/timing/{name}.log",
     conda:
@@ -58,8 +57,8 @@ rule probe:
     input:
         due=PROBE.due,
     output:
-        rows="results/cache/probes/{sample}.rows.json",
-        record="results/cache/probes/{sample}.json",
+        rows=PROBE.output("rows"),
+        record=PROBE.record,
     log:
         "results/logs/probe/{sample}.log",
     conda:

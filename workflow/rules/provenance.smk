@@ -10,8 +10,8 @@ rule archive:
         results=ARCHIVE.input("results"),
         due=ARCHIVE.due,
     output:
-        bundle="results/archive/bdris-wpt.zip",
-        record="results/provenance/archive.json",
+        bundle=ARCHIVE.output("bundle"),
+        record=ARCHIVE.record,
     log:
         "results/logs/archive.log",
     localrule: True

@@ -6,7 +6,6 @@ inputs, which is renewed when the job is due. For a job that is current, inputs 
 
 import os
 import re
-import shlex
 import sys
 import time
 from collections.abc import Callable, Mapping
@@ -20,87 +19,102 @@ from bdris_wpt.base.errors import InputError
 from bdris_wpt.pipeline.console import Console
 from bdris_wpt.pipeline.jobs import RESULTS, Job, with_upstream
 from bdris_wpt.pipeline.plan import whole_run_jobs
-from bdris_wpt.pipeline.plan.cache import FOLDERS
 from bdris_wpt.pipeline.plan.resource_estimate import ResourceEstimate
 from bdris_wpt.pipeline.plan.run_plan import Plan
-from bdris_wpt.pipeline.plan.run_summary import RunSummary
+from bdris_wpt.pipeline.plan.run_summary import RunSummary, file_warnings
 from bdris_wpt.pipeline.plan.settings import Settings, read_settings, run_before_report
-from bdris_wpt.pipeline.provenance.environment import source_revision
+from bdris_wpt.pipeline.provenance.environment import Revision, source_revision
 from bdris_wpt.pipeline.provenance.freshness import Freshness
 from bdris_wpt.pipeline.provenance.lock import CacheLock
 from bdris_wpt.pipeline.provenance.records import Stamp
-from bdris_wpt.pipeline.warm import start_scripts_warm
+from bdris_wpt.pipeline.provenance.source_digest import IMPORTED
+from bdris_wpt.pipeline.snakemake_adapter import (
+    SCRIPT_IMPORTS,
+    Invocation,
+    ScriptStart,
+    intercept_scripts,
+    quote_interpreter_path,
+)
+from bdris_wpt.pipeline.stages.stage import Stage, stage_named
+from bdris_wpt.pipeline.warm import start_cold, start_warm
+from bdris_wpt.plugins.calling import holds_user_code
 from bdris_wpt.project import PACKAGE
 
+_STAGES = PACKAGE / "pipeline" / "stages"
 _MARKERS = Path(".snakemake/due")
 OfWildcards = Callable[[Any], Any]
 
 
-class _QuotedInCommands(str):
-    """Snakemake puts `sys.executable` into a script's shell command unquoted, which breaks on a space."""
-
-    def __format__(self, _: str) -> str:
-        return shlex.quote(str(self))
-
-
 class Workflow:
-    """The config is read when the first job is planned, so a `configfile:` line counts wherever it stands."""
+    """Gives the rules their inputs and params.
+
+    The config is read when the first job is planned, so a `configfile:` line counts wherever it stands.
+    """
 
     def __init__(self, workflow: Any, config: Mapping[str, Any]) -> None:
-        self._workflow, self._config = workflow, config
-        self._is_module = not workflow.modifier.is_main_snakefile()
-        if workflow.modifier.path_modifier.prefix:
+        self._invocation = Invocation(workflow)
+        if self._invocation.has_prefix:
             raise SystemExit("Error: bdris-wpt writes to results/ in the working folder; import it without `prefix:`")
-        if shlex.quote(sys.executable) != sys.executable:
-            sys.executable = _QuotedInCommands(sys.executable)
-        self._freshness, self._lock = Freshness(), CacheLock()
+        self._config = config
+        self._freshness = Freshness()
+        self._lock = CacheLock()
         self._planned: dict[str, Job] = {}
         self._targets: set[str] = set()
         self._marked: set[Job] = set()
         self._earlier_ns = time.time_ns() - 60 * 10**9  # before any marker of this run, even where dates are coarse
-        if workflow.is_main_process:
-            Console.attach(workflow, self._summary)
-            start_scripts_warm()
+        self._has_console = False
+        quote_interpreter_path()
+        if self._invocation.is_main_process:
+            console = Console(self._summary, self._invocation)
+            self._has_console = self._invocation.filter_terminal(console.replaces)
+            intercept_scripts(_STAGES, self._start)
+
+    def _start(self, script: ScriptStart) -> None:
+        """Start a job warm, unless it needs the surroundings of an ordinary script."""
+        records = [file.removeprefix(f"{RESULTS}/") for file in script.outputs]
+        job = next((self._planned[name] for name in records if name in self._planned), None)
+        if job is None or script.has_own_surroundings or holds_user_code(job.params) or sys.platform != "linux":
+            start_cold(script.start_as_usual)
+        else:
+            start_warm(script.file, [*SCRIPT_IMPORTS, *sorted(IMPORTED.get(str(job.spec["source"]), ()))])
 
     @cached_property
     def _settings(self) -> Settings:
-        return read_settings(self._workflow, self._config, self._is_module)
+        return read_settings(self._invocation, self._config)
 
     @cached_property
     def _plan(self) -> Plan:
         if self._is_running:
             self._lock.share()
+            self._invocation.lift_rate_limit()  # Snakemake has its settings only by now
         return Plan(self._settings.config, Path(), self._settings.examples)
 
     @property
     def _is_running(self) -> bool:
-        return self._workflow.is_main_process and not self._workflow.dryrun
+        return self._invocation.is_main_process and not self._invocation.is_dry_run
 
     @cached_property
     def _estimate(self) -> ResourceEstimate:
-        return ResourceEstimate(0 if self._workflow.non_local_exec else self._workflow.cores)
+        return ResourceEstimate(self._invocation.local_cores)
 
     def _count(self, job: Job) -> None:
         """Refuse a study that cannot fit beside those before it."""
-        if job.stage == "tables":
-            for point in self._plan.study(str(job.spec["name"])).points:
-                upstream = with_upstream(self._plan.cache.designs_of(point))
-                self._estimate.add(point, [each for each in upstream if not self._freshness.is_current(each)])
-            self._estimate.require_room()
+        if job.stage != "tables":
+            return
+        study = self._plan.study(str(job.spec["name"]))
+        for point in study.points:
+            upstream = with_upstream(self._plan.cache.designs_of(point))
+            self._estimate.add(point, [each for each in upstream if not self._freshness.is_current(each)])
+        self._estimate.require_room()
+        if not self._has_console:  # which would say this, and more
+            for warning in file_warnings(study):
+                print(f"Warning: {warning}", file=sys.stderr)
 
     def _prune(self) -> Job:
         job = whole_run_jobs.prune(self._plan)
         if self._is_running:
             self._lock.own()
         return job
-
-    def _added_rules(self) -> list[str]:
-        """Ours all take an input or a param from a function of this module."""
-        return [
-            rule.name
-            for rule in self._workflow.rules
-            if not any(_is_ours(value) for value in [*rule.input, *rule.params])
-        ]
 
     def _summary(self) -> RunSummary | None:
         if not self._planned:
@@ -113,19 +127,24 @@ class Workflow:
         def files(_: Any) -> list[str]:
             plan = self._plan
             self._targets.add(name)
-            studies = [] if name == "claims" else getattr(plan, "certified" if name == "certify" else name)
-            joint = [plan.claims] if name == "claims" else [plan.paper_tables] if name == "figures" else []
-            jobs = [*map(plan.tables, studies), *map(plan.figure, studies), *joint]
+            if name == "claims":
+                jobs = [plan.claims]
+            else:
+                studies = getattr(plan, "certified" if name == "certify" else name)
+                jobs = [*map(plan.tables, studies), *map(plan.figure, studies)]
+            if name == "figures":
+                jobs.append(plan.paper_tables)
             return [str(RESULTS / file) for job in jobs for file in job.files]
 
         return _guarded(files)
 
-    def stage(self, name: str) -> "Stage":
-        """A job is built from its wildcards alone, as a cluster job must be."""
+    def stage(self, name: str) -> "RuleParts":
+        """Return what fills in a stage's rule. A job is built from its wildcards alone, as a cluster job must be."""
+        stage = stage_named(name)
 
         def chunk(wildcards: Mapping[str, str]) -> Job:
-            point = self._plan.point_in(name, f"cache/{FOLDERS[name]}/{wildcards['point']}")
-            return self._plan.cache.job(name, point, range(*map(int, wildcards["chunk"].split("-"))))
+            point = self._plan.point_in(stage, f"{stage.folder}/{wildcards['point']}")
+            return self._plan.cache.job(stage, point, range(*map(int, wildcards["chunk"].split("-"))))
 
         makers: dict[str, Callable[[Mapping[str, str]], Job]] = {
             "channels": chunk,
@@ -138,7 +157,9 @@ class Workflow:
             "figure": lambda wildcards: self._plan.figure(self._plan.study(wildcards["name"])),
             "paper_tables": lambda _: self._plan.paper_tables,
             "claims": lambda _: self._plan.claims,
-            "archive": lambda _: whole_run_jobs.archive(self._plan, self._freshness, self._added_rules()),
+            "archive": lambda _: whole_run_jobs.archive(
+                self._plan, self._freshness, self._invocation.rules_without(__name__)
+            ),
             "publish": lambda _: whole_run_jobs.publish(self._plan, self._freshness),
             "verify": lambda _: whole_run_jobs.verify(self._plan),
             "prune": lambda _: self._prune(),
@@ -149,7 +170,7 @@ class Workflow:
             made = makers[name](dict(wildcards))
             return self._planned.setdefault(made.record, made)
 
-        return Stage(name, lambda wildcards: job(*wildcards.items()), self)
+        return RuleParts(stage, lambda wildcards: job(*wildcards.items()), self)
 
     def caption(self, wildcards: Any) -> str:
         """Return a study's caption as plain text for the report, whose captions are reStructuredText."""
@@ -162,7 +183,7 @@ class Workflow:
 
     def mark_ancient(self, job: Job, paths: list[Path]) -> list[str]:
         """Hide from Snakemake the dates that would mislead it. No more: a rerun does not pass through `ancient`."""
-        is_current = self._workflow.is_main_process and self._freshness.is_current(job)
+        is_current = self._invocation.is_main_process and self._freshness.is_current(job)
         made = min(self._date(RESULTS / name) for name in job.files) if is_current else time.time_ns()
         return [ancient(str(path)) if self._date(path) >= made else str(path) for path in paths]
 
@@ -178,7 +199,7 @@ class Workflow:
         return path.stat().st_mtime_ns
 
     def marker(self, job: Job) -> list[str]:
-        if not self._workflow.is_main_process:  # a cluster job has been told to run
+        if not self._invocation.is_main_process:  # a cluster job has been told to run
             return []
         # A folder each: Snakemake lists a folder once, and would miss a marker that is added to it later.
         path, is_due = _MARKERS / job.record / "marker", not self._freshness.is_current(job)
@@ -197,16 +218,21 @@ class Workflow:
         return [str(path)] if is_due else self.mark_ancient(job, [path])
 
 
-class Stage:
-    """The functions that fill in one rule. `script` is the stage's module."""
+class RuleParts:
+    """The paths and the functions that fill in one rule. `script` is the stage's module."""
 
-    def __init__(self, name: str, job_of: Callable[[Any], Job], workflow: Workflow) -> None:
-        self._job_of, self._workflow = job_of, workflow
-        self.script = re.sub("([{}])", r"\1\1", str(PACKAGE / "pipeline" / "stages" / f"{name}.py"))
+    def __init__(self, stage: Stage, job_of: Callable[[Any], Job], workflow: Workflow) -> None:
+        self._stage = stage
+        self._job_of = job_of
+        self._workflow = workflow
+        self.script = re.sub("([{}])", r"\1\1", str(_STAGES / f"{stage.name}.py"))
+        self.record = str(RESULTS / stage.record)
         self.due = self._of_job(workflow.marker)
-        self.stamp = self._of_job(
-            lambda job: (Stamp(name, job.digest, job.spec, [each.record for each in job.upstream]), source_revision())
-        )
+        self.stamp = self._of_job(_stamp)
+
+    def output(self, name: str) -> str:
+        """Return the path of one of the stage's outputs, with its wildcards."""
+        return str(RESULTS / self._stage.outputs[name])
 
     def input(self, name: str) -> OfWildcards:
         return self._of_job(lambda job: self._workflow.mark_ancient(job, [RESULTS / file for file in job.inputs[name]]))
@@ -218,9 +244,8 @@ class Stage:
         return _guarded(lambda wildcards: function(self._job_of(wildcards)))
 
 
-def _is_ours(value: Any) -> bool:
-    function = getattr(value, "_file", value)  # Snakemake wraps an input function
-    return getattr(function, "__module__", None) == __name__
+def _stamp(job: Job) -> tuple[Stamp, Revision]:
+    return Stamp(job.stage, job.digest, job.spec, [each.record for each in job.upstream]), source_revision()
 
 
 def _guarded(function: OfWildcards) -> OfWildcards:

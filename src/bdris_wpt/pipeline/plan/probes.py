@@ -4,13 +4,14 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from bdris_wpt.base.errors import InputError
+from bdris_wpt.base.units import dbm_to_w
 from bdris_wpt.config.parameters import SCENARIO, section
 from bdris_wpt.config.schema import Config
 from bdris_wpt.model.problem import ProblemSpec
 from bdris_wpt.model.propagation.scenario import Scenario
 from bdris_wpt.registry import RECTIFIERS, make_architecture
 from bdris_wpt.solvers.sdr.probe import Probe
-from bdris_wpt.solvers.sdr.scs import require_scs_fits
+from bdris_wpt.solvers.sdr.scs import too_large_for_scs
 from bdris_wpt.solvers.sdr.settings import SdrSettings
 
 
@@ -28,20 +29,18 @@ def probes_of(config: Config) -> Probes:
 
     def probe(kind: str, elements: int, tones: int) -> Probe:
         is_timed = kind == "timing"
-        try:
-            require_scs_fits(1, (elements if is_timed else min(elements, 2 * tones)) + 1)
-            require_scs_fits(elements + 1, 1)
-        except InputError:
-            raise InputError(f"{kind}: {elements} elements and {tones} tones are too many for SCS") from None
+        block = elements if is_timed else min(elements, 2 * tones)
+        if too_large_for_scs(1, block + 1) or too_large_for_scs(elements + 1, 1):
+            raise InputError(f"{kind}: {elements} elements and {tones} tones are too many for SCS")
         channels = replace(Scenario(**{key: top[key] for key in SCENARIO}), elements=elements, subcarriers=tones)
         taylor = RECTIFIERS["taylor"](**section(top, "taylor"))
         problems = [
-            ProblemSpec(make_architecture(name, elements), top["power_dbm"], taylor, top["seed"])
+            ProblemSpec(make_architecture(name, elements), dbm_to_w(top["power_dbm"]), taylor, top["seed"])
             for name in (["fully"] if is_timed else ["fully", "diagonal"])
         ]
         settings: dict[str, Any] = section(top, "sdr") | {"backend": "structured", "reduce": not is_timed}
         realizations, sdps = (timing.repeats, 1) if is_timed else (1, agreement.sdps)
-        return Probe(kind, channels, problems, SdrSettings(**settings), realizations, sdps)
+        return Probe(kind, channels, problems, SdrSettings(**settings), realizations, sdps, top["power_dbm"])
 
     return Probes(
         [probe("agreement", *size) for size in dict.fromkeys(agreement.sizes)],

@@ -7,15 +7,19 @@ from pathlib import Path
 
 from bdris_wpt.analysis.points import Point
 from bdris_wpt.base.errors import InputError
+from bdris_wpt.config.layout import DEFAULT_BASELINE
 from bdris_wpt.config.plugins import find_sources
 from bdris_wpt.config.schema import Config, load_config
 from bdris_wpt.config.studies import Folder, Study, least_points, resolve_studies
 from bdris_wpt.pipeline.jobs import Job
-from bdris_wpt.pipeline.plan import result_jobs
 from bdris_wpt.pipeline.plan.cache import Cache
 from bdris_wpt.pipeline.plan.chunking import chunk_limit
 from bdris_wpt.pipeline.plan.probes import probes_of
+from bdris_wpt.pipeline.stages import certified_tables, claims, figure, paper_tables, tables, timing
+from bdris_wpt.pipeline.stages import probe as probe_stage
+from bdris_wpt.pipeline.stages.stage import Stage
 from bdris_wpt.project import PROJECT
+from bdris_wpt.registry import METHODS
 from bdris_wpt.solvers.certificate.bound import is_costly
 
 MAX_JOBS = 20_000
@@ -80,9 +84,7 @@ class Plan:
     def certified(self) -> list[Study]:
         """The studies of `certify`: the points that the claims are tested on. The config may hold them itself."""
         if not self.can_test_claims:
-            raise InputError(
-                f"figures: `certify` takes the points of {' and '.join(result_jobs.CLAIM_STUDIES)}; keep both"
-            )
+            raise InputError(f"figures: `certify` takes the points of {' and '.join(claims.STUDIES)}; keep both")
         entries, own = {}, {study.name: study for study in self.figures + self.own_studies}
         for name, (source, caption) in _CERTIFIED.items():
             if name not in own and (entry := self.config.figures[source]):
@@ -108,7 +110,7 @@ class Plan:
             return found
         raise InputError(f"no figure or study is called {name!r}")
 
-    def point_in(self, stage: str, folder: str) -> Point:
+    def point_in(self, stage: Stage, folder: str) -> Point:
         """Return a point whose chunks from this stage lie in this folder."""
         if folder not in self._places:
             for study in self._all_studies():
@@ -121,52 +123,66 @@ class Plan:
 
     def probe(self, name: str) -> Job:
         for job in (self.cache.probe(probe) for group in self.probes for probe in group):
-            if job.record == f"cache/probes/{name}.json":
+            if job.record == probe_stage.STAGE.record.format(sample=name):
                 return job
         raise InputError(f"the current config does not lead to the sample {name}")
 
     def _tables(self, study: Study) -> Job:
-        return result_jobs.tables(study, [self.cache.designs_of(point) for point in study.points])
+        designs = [self.cache.designs_of(point) for point in study.points]
+        own_baseline = None if study.layout.baseline == DEFAULT_BASELINE else study.layout.baseline
+        counted = list(dict.fromkeys(name for method in METHODS.values() for name in method.counted))
+        return tables.job(study.name, study.points, designs, study.baselines, own_baseline, counted)
 
     def _timing(self, study: Study) -> Job:
-        return result_jobs.timing(study, self.tables(study))
+        return timing.job(study.name, self.tables(study))
 
     def _certified_tables(self, study: Study) -> Job:
-        most = self.config.costly_certificates
-        wanted = [point.realizations[: most if is_costly(point.true_shape) else None] for point in study.points]
-        jobs = list(map(self.cache.certificates_of, study.points, wanted))
-        return result_jobs.certified_tables(study, self.tables(study), list(zip(wanted, jobs, strict=True)))
+        certified = []
+        for point in study.points:
+            wanted = point.realizations
+            if is_costly(point.true_shape):
+                wanted = wanted[: self.config.costly_certificates]
+            certified.append((point, wanted, self.cache.certificates_of(point, wanted)))
+        return certified_tables.job(study.name, self.tables(study), certified)
 
     def _figure(self, study: Study) -> Job:
-        further = {"times": self.timing(study)} if "solve_time" in study.layout.y else {}
-        further |= {"summary": self.certified_tables(study)} if "certified_share" in study.layout.y else {}
-        return result_jobs.figure(study, self.config.style, self.tables(study), further)
+        further = {}
+        if "solve_time" in study.layout.y:
+            further["times"] = self.timing(study)
+        if "certified_share" in study.layout.y:
+            further["summary"] = self.certified_tables(study)
+        return figure.job(study.name, study.layout, self.config.style, self.tables(study), further)
 
     @cached_property
     def paper_tables(self) -> Job:
         if not self.figures:
             raise InputError("figures: the config has none")
         samples = list(map(self.cache.probe, self.probes.agreement))
-        return result_jobs.paper_tables(self.figures, list(map(self.tables, self.figures)), samples)
+        with_history = [study.name for study in self.figures if study.layout.x == "iteration"]
+        return paper_tables.job({study.name: self.tables(study) for study in self.figures}, with_history, samples)
 
     @property
     def can_test_claims(self) -> bool:
-        return set(result_jobs.CLAIM_STUDIES) <= {study.name for study in self.figures}
+        return set(claims.STUDIES) <= {study.name for study in self.figures}
 
     @cached_property
     def claims(self) -> Job:
         if not self.can_test_claims:
-            raise InputError(f"figures: the claims are tested on {' and '.join(result_jobs.CLAIM_STUDIES)}; keep both")
-        return result_jobs.claims(
-            [self.tables(self.study(name)) for name in result_jobs.CLAIM_STUDIES],
+            raise InputError(f"figures: the claims are tested on {' and '.join(claims.STUDIES)}; keep both")
+        return claims.job(
+            [self.tables(self.study(name)) for name in claims.STUDIES],
             list(map(self.cache.probe, self.probes.timing)),
             list(map(self.cache.probe, self.probes.claims_agreement)),
         )
 
     def paper(self) -> list[Job]:
         """Return the figures, the joint tables and, where their figures are switched on, the claims."""
-        claims = [self.claims] if self.can_test_claims else []
-        return [*map(self.figure, self.figures), self.paper_tables, *claims] if self.figures else []
+        if not self.figures:
+            return []
+        jobs = [*map(self.figure, self.figures), self.paper_tables]
+        if self.can_test_claims:
+            jobs.append(self.claims)
+        return jobs
 
 
 def _solving_jobs(studies: list[Study], chunk_size: int) -> int:

@@ -9,20 +9,16 @@ from typing import Any, cast
 from bdris_wpt.config.parameters import PARAMETERS
 from bdris_wpt.config.points import keys_in_use
 from bdris_wpt.config.reading import flattened
-from bdris_wpt.pipeline.jobs import RESULTS, Job
+from bdris_wpt.config.studies import Study
+from bdris_wpt.pipeline.jobs import RESULTS, Job, with_upstream
+from bdris_wpt.pipeline.plan.cache import DESIGNS
 from bdris_wpt.pipeline.plan.resource_estimate import ResourceEstimate
 from bdris_wpt.pipeline.plan.run_plan import Plan
 from bdris_wpt.pipeline.plan.settings import Settings
 from bdris_wpt.pipeline.provenance.freshness import Freshness
+from bdris_wpt.pipeline.stages.stage import stage_named
 
 _MAX_LISTED = 8
-_PLACES = {
-    "figure": "The figures are in results/figures/.",
-    "tables": "The tables are in results/tables/.",
-    "certified_tables": "The certificates are in results/certificates/.",
-    "claims": "The verdicts are in results/claims/claims.md.",
-    "archive": "The archive is results/archive/bdris-wpt.zip.",
-}
 
 
 def _counted(count: int, noun: str) -> str:
@@ -61,7 +57,7 @@ class RunSummary:
         points: dict[str, int] = {}
         due: dict[str, list[range]] = {}
         for point in (point for study in self._studies for point in study.points):
-            folder = self._plan.cache.place("optimize", point)[0]
+            folder = self._plan.cache.place(DESIGNS, point)[0]
             points[folder] = max(points.get(folder, 0), len(point.realizations))
         for job in self._of("optimize"):
             if str(RESULTS / job.record) in due_files and isinstance(chunk := job.params["realizations"], range):
@@ -96,11 +92,7 @@ class RunSummary:
     def warnings(self) -> Iterator[str]:
         yield from self._estimate.warnings()
         for study in self._studies:
-            used = max(len(point.realizations) for point in study.points)
-            for name, file in study.files.items():
-                yield from (f"{name}: {warning}" for warning in file.notes[1:])
-                if used < file.realizations:
-                    yield f"{name}: only the first {used} are used; raise `realizations` for all"
+            yield from file_warnings(study)
         for job in self._of("archive"):
             yield from (f"the archive leaves out {words}" for words in cast(list[str], job.spec["left_out"]))
         if foreign := self._settings.foreign:
@@ -148,7 +140,9 @@ class RunSummary:
                 yield f"{sdr['claim']:6}{''.join(f'{word:11}' for word in verdicts)}{sdr['statement']}"
 
     def places(self) -> str:
-        return " ".join(text for stage, text in _PLACES.items() if self._of(stage))
+        """Return where the run's results are."""
+        stages = dict.fromkeys(job.stage for job in reversed(with_upstream(self._jobs)))
+        return " ".join(filter(None, (stage_named(name).announcement for name in stages)))
 
 
 def _settings_in(spec: Mapping[str, Any]) -> dict[str, list[object]]:
@@ -158,3 +152,13 @@ def _settings_in(spec: Mapping[str, Any]) -> dict[str, list[object]]:
         return {key: list(dict.fromkeys(point[key] for point in points)) for key in points[0]}
     shown = {f"{spec['name']}.{key}": value for key, value in spec["layout"].items() if key != "labels"}
     return {key: [value] for key, value in (shown | flattened({"style": spec["style"]})).items()}
+
+
+def file_warnings(study: Study) -> Iterator[str]:
+    """Yield what a user should know about the study's channel files."""
+    used = max(len(point.realizations) for point in study.points)
+    for name, file in study.files.items():
+        for warning in file.notes[1:]:
+            yield f"{name}: {warning}"
+        if used < file.realizations:
+            yield f"{name}: only the first {used} are used; raise `realizations` for all"

@@ -9,12 +9,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from snakemake.common.configfile import load_configfile
-
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.config.parameters import PARAMETERS
 from bdris_wpt.config.reading import as_text, flattened, merged, read_yaml
 from bdris_wpt.config.schema import TOP_LEVEL_KEYS, Config, checked_config
+from bdris_wpt.pipeline.snakemake_adapter import Invocation, read_as_snakemake_does
 from bdris_wpt.project import PROJECT
 
 # Of a repeated flag, Snakemake keeps the last and drops the others in silence.
@@ -37,21 +36,24 @@ class Settings:
     foreign: list[str]
 
 
-def read_settings(workflow: Any, config: Mapping[str, Any], is_module: bool) -> Settings:
+def read_settings(invocation: Invocation, config: Mapping[str, Any]) -> Settings:
+    """Return the checked config of this run, with what the user changed in it."""
     _require_single_flags(sys.argv[1:])
-    on_command_line = list(map(Path, workflow.overwrite_configfiles))
-    in_snakefile = [path for path in map(Path, workflow.configfiles) if path not in on_command_line]
+    on_command_line = invocation.configfiles_on_command_line
+    in_snakefile = invocation.configfiles_in_snakefile
     files = in_snakefile + on_command_line
-    typed_in = workflow.config_settings.config or {}
+    typed_in = invocation.typed_config
     ours, theirs = (
         functools.reduce(merged, [*map(read, files), typed_in], dict[str, Any]())
-        for read in (read_yaml, load_configfile)
+        for read in (read_yaml, read_as_snakemake_does)
     )
     laid_over = _as_written(config, theirs, ours)
 
-    base_file, examples = (Path(workflow.basedir, "config", name) for name in ("config.yaml", "examples.yaml"))
+    base_file, examples = (invocation.snakefile_folder / "config" / name for name in ("config.yaml", "examples.yaml"))
     # The file of a workflow that imports this one is its own business.
-    is_ours = base_file.is_file() and not (is_module and base_file.resolve() in map(Path.resolve, in_snakefile))
+    is_ours = base_file.is_file() and not (
+        invocation.is_module and base_file.resolve() in map(Path.resolve, in_snakefile)
+    )
     base = read_yaml(base_file if is_ours else PROJECT / "config/config.yaml")
 
     # A Snakefile's own config may also feed its own rules. A near miss of one of our keys is still a mistake.

@@ -23,10 +23,12 @@ def design_spec(point: Point) -> Spec:
     problem = point.assumed
     later: Spec = {"hardware": problem.hardware.identity(), "ignores_coupling": problem.ignores_coupling}
     later["receiver_weights"] = list(problem.receiver_weights)
+    if point.values["objective"] != "sum":
+        later["objective"] = point.values["objective"]
     return {key: value for key, value in later.items() if value} | {
         "architecture": problem.architecture.name,
         "method": point.values["method"],
-        "power_dbm": problem.power_dbm,
+        "power_dbm": point.values["power_dbm"],
         "seed": problem.seed,
         "estimation_error_db": problem.estimation_error_db,
         "settings": point.method.identity(problem.architecture),
@@ -40,7 +42,7 @@ def certificate_spec(point: Point) -> Spec:
     problem = point.true
     return {
         "architecture": problem.architecture.name,
-        "power_dbm": problem.power_dbm,
+        "power_dbm": point.values["power_dbm"],
         "rectifier_values": problem.rectifier.identity(),
         "receiver_weights": list(problem.receiver_weights),
     }
@@ -56,6 +58,6 @@ def probe_spec(probe: Probe) -> Spec:
         "scenario": probe.channels.identity(),
         "settings": values_of(probe.settings),
         "taylor": values_of(first.rectifier),
-        "power_dbm": first.power_dbm,
+        "power_dbm": probe.power_dbm,
         "seed": first.seed,
     }

@@ -13,6 +13,7 @@ from bdris_wpt.pipeline.provenance.environment import source_revision
 from bdris_wpt.pipeline.provenance.freshness import Freshness
 from bdris_wpt.pipeline.provenance.manifest import MANIFEST, Contents, Manifest, Published
 from bdris_wpt.pipeline.provenance.source_digest import DIGESTED
+from bdris_wpt.pipeline.stages.stage import stage_named
 
 
 def _outputs(jobs: list[Job]) -> list[str]:
@@ -43,8 +44,8 @@ def archive(plan: Plan, freshness: Freshness, own_rules: list[str]) -> Job:
         "contents": contents,
         "own_files": OwnFiles(channel_inputs(plan.figures + studies) | plugin_inputs(plan.plugins)),
     }
-    outputs, inputs = {"bundle": "archive/bdris-wpt.zip"}, {"results": _outputs(with_upstream(products))}
-    return Job("archive", "provenance/archive.json", spec, outputs, params, inputs, tuple(with_upstream(products)))
+    upstream = with_upstream(products)
+    return stage_named("archive").job(spec, params, {"results": _outputs(upstream)}, upstream)
 
 
 def _published(plan: Plan, studies: list[Study], jobs: list[Job]) -> Published:
@@ -76,15 +77,15 @@ def publish(plan: Plan, freshness: Freshness) -> Job:
                 "Switch those figures on, or delete the folder to publish less."
             )
     inputs = {"results": [name for part in parts.values() for name in part.files]}
-    return Job("publish", "publish", {}, {}, {"parts": parts}, inputs, tuple(jobs))
+    return stage_named("publish").job({}, {"parts": parts}, inputs, jobs)
 
 
 def verify(plan: Plan) -> Job:
     inputs = {"summary": [plan.paper_tables.outputs["summary"]], "claims": [plan.claims.outputs["table"]]}
-    return Job("verify", "verify", {}, {}, {}, inputs, (plan.paper_tables, plan.claims))
+    return stage_named("verify").job({}, {}, inputs, [plan.paper_tables, plan.claims])
 
 
 def prune(plan: Plan) -> Job:
     used = with_upstream([*plan.paper(), *map(plan.figure, plan.usable_studies + plan.usable_certified)])
     keep = [name for job in used for name in job.files]
-    return Job("prune", "prune", {}, params={"keep": keep, "started_s": time.time()})
+    return stage_named("prune").job({}, {"keep": keep, "started_s": time.time()})

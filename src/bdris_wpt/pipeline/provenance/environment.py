@@ -49,7 +49,7 @@ def source_revision() -> Revision:
 
 
 def environment(revision: Revision) -> Environment:
-    """Describe this process. Only the packages that it has loaded can have computed its result."""
+    """Describe this process, with the packages that it has loaded. No other can have computed its result."""
     blas = np.show_config(mode="dicts")["Build Dependencies"]["blas"]
     loaded = {name: getattr(sys.modules[name], "__version__", None) for name in _PACKAGES if name in sys.modules}
     if fonts := sys.modules.get("matplotlib.ft2font"):  # not every build of Matplotlib has the same

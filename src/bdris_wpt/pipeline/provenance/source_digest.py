@@ -1,43 +1,56 @@
 """A digest of the source that a job runs, since Snakemake does not notice edits to imported modules."""
 
-import ast
+from collections.abc import Iterable, Sequence
 from functools import cache
 from pathlib import Path
 
-from bdris_wpt.base.code import digest_of, imported_files, module_file, normalised_ast
+from bdris_wpt.base.code import digest_of, imported_files, module_file, normalised_ast, parsed
 from bdris_wpt.plugins.calling import user_code_in
 from bdris_wpt.project import PACKAGE
 from bdris_wpt.registry import ARCHITECTURES, METHODS, RECTIFIERS
 
-# These word errors and move bytes. They cannot change a number.
+# These word errors, move bytes and name files. They cannot change a number.
 _NEUTRAL = {
     f"bdris_wpt{name}"
-    for name in ("", ".base.errors", ".storage.atomic", ".base.checksums", ".project", ".pipeline.stages.running")
+    for name in (
+        "",
+        ".base.errors",
+        ".storage.atomic",
+        ".base.checksums",
+        ".project",
+        ".pipeline.stages.running",
+        ".pipeline.stages.stage",
+        ".pipeline.jobs",
+    )
 }
 # What each digest that has been handed out is made of: the digest of each module.
 DIGESTED: dict[str, dict[str, str]] = {}
+# And what a job with that digest imports: those modules, and any library that it loads by name.
+IMPORTED: dict[str, set[str]] = {}
 
 
-def source_digest(stage: str, *parts: object) -> str:
-    """Digest a stage, and the classes of the objects that its job is handed."""
-    modules = {type(part).__module__ for part in parts}
+def source_digest(stage_module: str, parts: Sequence[object], further: Iterable[str]) -> str:
+    """Digest a stage, the classes of the objects that its job is handed, and the modules that those load by name."""
+    modules = {*further, *(type(part).__module__ for part in parts)}
     if any(code.calls_solvers for code in user_code_in(*parts)):
-        kinds = (kind for registry in (METHODS, RECTIFIERS, ARCHITECTURES) for kind in registry.values())
+        kinds = [kind for registry in (METHODS, RECTIFIERS, ARCHITECTURES) for kind in registry.values()]
         modules |= {"bdris_wpt.api", *(kind.__module__ for kind in kinds)}
-    return _digest(f"bdris_wpt.pipeline.stages.{stage}", *sorted(modules))
+        modules |= {module for method in METHODS.values() for module in method().modules(None)}
+    return _digest(stage_module, *sorted(modules))
 
 
 @cache
 def _digest(*starts: str) -> str:
     modules = {module: module_digest(path.read_bytes()) for module, path in modules_from(*starts).items()}
     DIGESTED[digest_of(modules)] = modules
+    IMPORTED.setdefault(digest_of(modules), set()).update(starts, modules)
     return digest_of(modules)
 
 
 @cache
 def module_digest(code: bytes) -> str:
     """The words around a parameter's default cannot change a number."""
-    return digest_of(normalised_ast(ast.parse(code), ("parameter", "Parameter")))
+    return digest_of(normalised_ast(parsed(code), ("parameter", "Parameter")))
 
 
 def modules_from(*starts: str) -> dict[str, Path]:

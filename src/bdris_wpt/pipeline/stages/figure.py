@@ -1,30 +1,37 @@
 """Draw a study's figure from one of its tables."""
 
+from dataclasses import asdict
 from pathlib import Path
 
-import pandas as pd
-import pyarrow.parquet as pq
-
 from bdris_wpt.analysis.plots.layout import Layout, Style
-from bdris_wpt.analysis.plots.series import plotted_rows, side_by_side, value_column
-from bdris_wpt.analysis.plots.study import draw_study, logarithmic_quantities
-from bdris_wpt.analysis.plots.style import applied, missing_characters, save
-from bdris_wpt.analysis.tables.writing import write_csv
+from bdris_wpt.pipeline.jobs import Job, Spec
 from bdris_wpt.pipeline.stages.running import run_script
+from bdris_wpt.pipeline.stages.stage import Stage
+
+STAGE = Stage(
+    "figure",
+    record="provenance/figures/{name}.json",
+    outputs={"pdf": "figures/{name}.pdf", "png": "figures/{name}.png", "csv": "figures/{name}.csv"},
+    is_remade=True,
+    announcement="The figures are in results/figures/.",
+)
 
 
-def read_rows(table: list[Path], layout: Layout) -> pd.DataFrame:
-    """Further tables hold measured times or certified shares, for the same points."""
-    wanted = [
-        name for name in pq.read_schema(table[0]).names if layout.table == "tones" or not name.startswith("tone_")
-    ]
-    rows = pd.read_parquet(table[0], columns=wanted)
-    for further in map(pd.read_parquet, table[1:]):
-        rows = rows.join(further.filter(regex="^(solve_time|certified_share)_(mean|ci_)"))
-    return plotted_rows(rows, layout)
+def job(name: str, layout: Layout, style: Style, tables: Job, further: dict[str, Job]) -> Job:
+    """Plan a figure. `further` are the jobs with more columns for the same points, by the output that holds them."""
+    stated = vars(layout) | {"labels": {key: repr(label) for key, label in layout.labels.items()}}
+    spec: Spec = {"name": name, "layout": stated, "style": asdict(style), "source": STAGE.source()}
+    files = [tables.outputs[layout.table], *(each.outputs[output] for output, each in further.items())]
+    return STAGE.job(spec, {"layout": layout, "style": style}, {"table": files}, [tables, *further.values()], name=name)
 
 
 def run(table: list[Path], layout: Layout, style: Style, pdf: Path, png: Path, csv: Path) -> None:
+    """Draw the figure, and write the numbers that it shows."""
+    from bdris_wpt.analysis.plots.series import read_rows, side_by_side, value_column
+    from bdris_wpt.analysis.plots.study import draw_study, logarithmic_quantities
+    from bdris_wpt.analysis.plots.style import applied, missing_characters, save
+    from bdris_wpt.analysis.tables.writing import write_csv
+
     rows = read_rows(table, layout)
     write_csv(csv, side_by_side(rows, layout), is_versioned=False)
     for name in (name for name in layout.y if rows[value_column(name, layout)].isna().all()):

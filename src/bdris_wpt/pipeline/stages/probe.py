@@ -6,12 +6,16 @@ from pathlib import Path
 import numpy as np
 
 from bdris_wpt.pipeline.stages.running import run_script
+from bdris_wpt.pipeline.stages.stage import Stage
 from bdris_wpt.solvers.sdr.probe import Probe
 from bdris_wpt.solvers.sdr.scs import solve_with_scs
 from bdris_wpt.storage.atomic import write_json
 
+STAGE = Stage("probe", record="cache/probes/{sample}.json", outputs={"rows": "cache/probes/{sample}.rows.json"})
+
 
 def run(probe: Probe, rows: Path) -> None:
+    """Write a row for each SDP of the sample."""
     accuracy, found = probe.settings.sdp_accuracy, []
     solve_with_scs(np.ones((1, 1, 2, 2), complex), accuracy)  # so that no timing includes the imports
     for row, terms, structured_a in probe.structured_rows():

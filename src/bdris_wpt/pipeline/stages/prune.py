@@ -4,6 +4,9 @@ from contextlib import suppress
 
 from bdris_wpt.pipeline.jobs import RESULTS
 from bdris_wpt.pipeline.stages.running import run_script
+from bdris_wpt.pipeline.stages.stage import Stage
+
+STAGE = Stage("prune", record="prune")
 
 
 def run(keep: list[str], started_s: float) -> None:

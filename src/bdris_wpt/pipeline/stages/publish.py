@@ -2,19 +2,24 @@
 
 from pathlib import Path
 
-import pandas as pd
-
-from bdris_wpt.analysis.tables.writing import write_csv
 from bdris_wpt.pipeline.jobs import RESULTS
 from bdris_wpt.pipeline.provenance.manifest import MANIFEST, Manifest, Published
 from bdris_wpt.pipeline.stages.running import run_script
+from bdris_wpt.pipeline.stages.stage import Stage
 from bdris_wpt.storage.atomic import write_bytes
 
 _LEFT_OUT = ("realizations.parquet",)  # megabytes, and in the archive
 
 
+STAGE = Stage("publish", record="publish")
+
+
 def run(results: list[Path], parts: dict[str, Published]) -> None:
     """`parts` are by their folders, and name the `results` again."""
+    import pandas as pd
+
+    from bdris_wpt.analysis.tables.writing import write_csv
+
     published = RESULTS / "published"
     for folder, part in parts.items():
         for name in (name for name in part.files if Path(name).name not in _LEFT_OUT):

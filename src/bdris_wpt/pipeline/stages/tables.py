@@ -2,11 +2,68 @@
 
 from pathlib import Path
 
-from bdris_wpt.analysis.points import PointChunks
-from bdris_wpt.analysis.tables.study import summarise_study
-from bdris_wpt.analysis.tables.writing import ParquetStream, write_csv, write_parquet
+from bdris_wpt.analysis.points import Point, PointChunks
+from bdris_wpt.base.parameters import Value
+from bdris_wpt.pipeline.jobs import Job, Spec
 from bdris_wpt.pipeline.stages.running import run_script
+from bdris_wpt.pipeline.stages.stage import Stage, outputs_of
+from bdris_wpt.plugins.calling import user_code_in
 from bdris_wpt.storage.chunks import chunks_by_name
+
+STAGE = Stage(
+    "tables",
+    record="provenance/tables/{name}.json",
+    outputs={
+        "realizations": "tables/{name}/realizations.parquet",
+        "summary": "tables/{name}/summary.parquet",
+        "tones": "tables/{name}/tones.parquet",
+        "convergence": "tables/{name}/convergence.parquet",
+        "csv": "tables/{name}/summary.csv",
+    },
+    is_remade=True,
+    announcement="The tables are in results/tables/.",
+)
+
+
+def job(
+    name: str,
+    points: list[Point],
+    designs: list[list[Job]],
+    baselines: list[int | None],
+    own_baseline: dict[str, Value] | None,
+    counted: list[str],
+) -> Job:
+    """Plan a study's tables.
+
+    Args:
+        designs: the jobs that solve each point.
+        baselines: for each point, the index of the one that its gain is measured against.
+        own_baseline: what the study takes for that, unless it is the default.
+        counted: every method's counts, so that all tables have the same columns.
+    """
+    channels = [list(dict.fromkeys(each for solver in jobs for each in solver.upstream)) for jobs in designs]
+    entries = [
+        PointChunks(point, outputs_of(drawn, "channels"), outputs_of(solved, "designs"))
+        for point, drawn, solved in zip(points, channels, designs, strict=True)
+    ]
+    judges: list[object] = []
+    for true in (point.true for point in points):
+        judges += [true.rectifier, true.architecture, true.objective, *true.limits]
+    spec: Spec = {
+        "name": name,
+        "entries": [entry._asdict() | {"point": entry.point.as_run()} for entry in entries],
+        "counted": counted,
+        "source": STAGE.source(*judges),
+    }
+    if own_baseline:
+        spec["baseline"] = own_baseline
+    if codes := user_code_in(*judges):
+        spec["plugins"] = {code.name: code.identity()["plug-in"] for code in codes}
+    drawn = list(dict.fromkeys(each for jobs in channels for each in jobs))
+    solved = list(dict.fromkeys(each for jobs in designs for each in jobs))
+    params = {"name": name, "entries": entries, "baselines": baselines, "counted": counted}
+    inputs = {"channels": outputs_of(drawn, "channels"), "designs": outputs_of(solved, "designs")}
+    return STAGE.job(spec, params, inputs, [*drawn, *solved], name=name)
 
 
 def run(
@@ -22,6 +79,10 @@ def run(
     tones: Path,
     convergence: Path,
 ) -> None:
+    """Write the rows per solve, per point, per tone and per iteration."""
+    from bdris_wpt.analysis.tables.study import summarise_study
+    from bdris_wpt.analysis.tables.writing import ParquetStream, write_csv, write_parquet
+
     files = chunks_by_name(channels + designs)
     chunks = ((e.point, [files[n] for n in e.channels], [files[n] for n in e.designs]) for e in entries)
     with ParquetStream(realizations) as per_solve, ParquetStream(tones) as per_tone:

@@ -2,12 +2,10 @@
 
 from pathlib import Path
 
-import pandas as pd
-
-from bdris_wpt.analysis.tables.compare import table_differences
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.pipeline.jobs import RESULTS
 from bdris_wpt.pipeline.stages.running import run_script
+from bdris_wpt.pipeline.stages.stage import Stage
 from bdris_wpt.project import PROJECT
 
 # Room for one solve in 200 to end in another local optimum under another BLAS.
@@ -16,7 +14,15 @@ _TIMED_CLAIM = "2"  # it depends on the machine
 _CURRENTS = ["i_dc_mean_a", "i_dc_ci_low_a", "i_dc_ci_high_a", "upper_bound_mean_a"]
 
 
+STAGE = Stage("verify", record="verify")
+
+
 def run(summary: list[Path], claims: list[Path]) -> None:
+    """Say that the means and the verdicts match, or raise an error that lists the differences."""
+    import pandas as pd
+
+    from bdris_wpt.analysis.tables.compare import table_differences
+
     published = next((root for root in (RESULTS / "published", PROJECT / "results/published") if root.is_dir()), None)
     if published is None:
         raise InputError("there is no results/published/ to compare with")
