@@ -5,7 +5,8 @@ import pytest
 
 from bdris_wpt.model.channel import link_of
 from bdris_wpt.model.propagation.estimation import estimate
-from bdris_wpt.model.propagation.scenario import Scenario, steering_vector
+from bdris_wpt.model.propagation.rician import steering_vector
+from bdris_wpt.model.propagation.scenario import Scenario
 from bdris_wpt.model.propagation.seeds import Stream, solver_seed, stream
 
 HOP_GAIN = 1e-4 / 4

@@ -1,4 +1,4 @@
-"""The paper's channels: line-of-sight and Rician hops to and from a planar array."""
+"""A scenario: where the transmitter, the surface and the receivers are, and the hops of `rician.py` between them."""
 
 import itertools
 import math
@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bdris_wpt.base.arrays import Complex, complex_normal
+from bdris_wpt.base.arrays import Complex
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.base.parameters import Label, Parameter, Range, Value, counts, parameter, values_of
 from bdris_wpt.base.units import from_db
@@ -24,6 +24,7 @@ from bdris_wpt.model.link_size import (
 from bdris_wpt.model.propagation.delay_profiles import DELAY_PROFILES
 from bdris_wpt.model.propagation.dipoles import LENGTH_WAVELENGTHS, DipoleArray, dipole_array
 from bdris_wpt.model.propagation.interface import ChannelModel
+from bdris_wpt.model.propagation.rician import grid_of, path_gain, rician_fading, scattered_part, steering_vector
 from bdris_wpt.model.propagation.seeds import Stream, stream
 
 _CODE = "authors' code"
@@ -115,13 +116,16 @@ class Scenario(ChannelModel):
         return LinkSize(self.subcarriers, self.elements, rank, *has, self.antennas, self.receivers)
 
     def identity(self) -> dict[str, Value]:
-        idle = ["carrier_hz"] + ["taps", "max_delay_s"] * (self.delay_profile != "uniform")
-        if not self.varies:
-            idle += ["seed", "bandwidth_hz", "delay_profile", "taps", "max_delay_s"]
         if type(self) is not Scenario:
             return all_values(self)
+        idle = ["carrier_hz"]
+        if self.delay_profile != "uniform":
+            idle += ["taps", "max_delay_s"]
+        if not self.varies:
+            idle += ["seed", "bandwidth_hz", "delay_profile", "taps", "max_delay_s"]
         for switch, keys in _EXTENSIONS.items():
-            idle += [switch, *keys] * (getattr(self, switch) == getattr(Scenario, switch))
+            if getattr(self, switch) == getattr(Scenario, switch):
+                idle += [switch, *keys]
         return values_of(self, idle)
 
     def draw(self, realization: int) -> Channel:
@@ -136,7 +140,7 @@ class Scenario(ChannelModel):
         def hop(
             purpose: Stream, port: int, distance_m: float, angles_deg: tuple[float, float], phase: complex
         ) -> Complex:
-            gain = from_db(-self.reference_loss_db) * distance_m**-self.path_loss_exponent
+            gain = path_gain(distance_m, self.reference_loss_db, self.path_loss_exponent)
             line_of_sight = phase * efficiency**0.5 * steering_vector(self.elements, *angles_deg, spacing)
             return math.sqrt(gain) * self._fading(line_of_sight, realization, purpose, port, array)
 
@@ -146,12 +150,19 @@ class Scenario(ChannelModel):
             for k, phase in enumerate(departures)
         ]
         reflected = [hop(Stream.REFLECTED, u, *self._place(u), 1) for u in range(self.receivers)]
-        direct = np.zeros((self.subcarriers, self.receivers, self.antennas), complex)
-        for u, k in np.ndindex(direct.shape[1:]) if self.direct_path_loss_db < math.inf else ():
-            fading = self._fading(departures[k, None], realization, Stream.DIRECT, u * MAX_ANTENNAS + k)
-            direct[:, u, k] = math.sqrt(from_db(-self.direct_path_loss_db)) * fading[:, 0]
+        direct = self._direct_path(realization, departures)
         link = Link(np.stack(incident, axis=-1), np.stack(reflected, axis=-1), direct)
         return channel_of(array.couple(link) if array else link)
+
+    def _direct_path(self, realization: int, departures: Complex) -> Complex:
+        """Return h_D, (N, U, K). `departures` are the antennas' phases in line of sight."""
+        direct = np.zeros((self.subcarriers, self.receivers, self.antennas), complex)
+        if self.direct_path_loss_db == math.inf:
+            return direct
+        for u, k in np.ndindex(direct.shape[1:]):
+            fading = self._fading(departures[k, None], realization, Stream.DIRECT, u * MAX_ANTENNAS + k)
+            direct[:, u, k] = math.sqrt(from_db(-self.direct_path_loss_db)) * fading[:, 0]
+        return direct
 
     def _place(self, receiver: int) -> tuple[float, tuple[float, float]]:
         """Return a receiver's distance in m, and its θ and φ in degrees."""
@@ -171,33 +182,14 @@ class Scenario(ChannelModel):
         response = profile(stream(self.seed, realization, purpose), offsets_hz, self.taps, self.max_delay_s)
         # A stream per element, and per further antenna or receiver, so that each keeps its taps when a size changes.
         further = [port] if port else []
-        taps = [
-            complex_normal(stream(self.seed, realization, purpose, element, *further), response.shape[1])
-            for element in range(len(line_of_sight))
-        ]
-        scattered, factor = response @ np.array(taps).T, from_db(self.rician_factor_db)
+        rngs = (stream(self.seed, realization, purpose, element, *further) for element in range(len(line_of_sight)))
+        scattered = scattered_part(response, rngs)
         if array:
             scattered = scattered @ array.radiation_root
-        return (math.sqrt(factor) * line_of_sight + scattered) / math.sqrt(factor + 1)
+        return rician_fading(line_of_sight, scattered, self.rician_factor_db)
 
 
 def all_values(scenario: Scenario) -> dict[str, Value]:
     """Return what another model's draws can depend on. An extension's keys count only off their defaults."""
     later = itertools.chain(_EXTENSIONS, *_EXTENSIONS.values())
     return values_of(scenario, [key for key in later if getattr(scenario, key) == getattr(Scenario, key)])
-
-
-def grid_of(elements: int) -> tuple[int, int]:
-    """Return the rows and columns of a grid that is as near square as M allows."""
-    rows = max(count for count in range(1, math.isqrt(elements) + 1) if elements % count == 0)
-    return rows, elements // rows
-
-
-def steering_vector(
-    elements: int, elevation_deg: float, azimuth_deg: float, spacing_wavelengths: float = 0.5
-) -> Complex:
-    """Return the phases, (M,), of a plane wave on that grid."""
-    row, column = np.divmod(np.arange(elements), grid_of(elements)[1])
-    elevation, azimuth = math.radians(elevation_deg), math.radians(azimuth_deg)
-    step = 2j * np.pi * spacing_wavelengths * math.sin(elevation)
-    return np.exp(step * (row * math.cos(azimuth) + column * math.sin(azimuth)))
