@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 
-from bdris_wpt.analysis.plots.layout import Layout
+from bdris_wpt.analysis.plots.layout import KINDS, Layout, kind_of
 from bdris_wpt.analysis.points import Point
 from bdris_wpt.analysis.quantities import QUANTITIES
 from bdris_wpt.base.errors import InputError, error_context, suggestion
@@ -16,13 +16,7 @@ from bdris_wpt.solvers.certificate.bound import require_covered
 MAX_CURVES = 12
 MAX_PANELS = 24
 DEFAULT_BASELINE: dict[str, Value] = {"architecture": "diagonal"}
-_DERIVED_AXES = {
-    "components": Label("Tunable components"),
-    "iteration": Label("Iteration"),
-    "tone": Label("Tone", "$n$"),
-    "time": Label("Time", r"$t\,\Delta f$"),
-    "distribution": Label("Share of realizations"),
-}
+_DERIVED_AXES = {"components": Label("Tunable components")} | {name: kind.label for name, kind in KINDS.items()}
 _OF_FILES = ("elements", "subcarriers", "antennas", "receivers")
 Sweep = dict[str, list[Value]]
 
@@ -32,7 +26,7 @@ def resolve_layout(
 ) -> Layout:
     """Give each swept parameter one place. By default the first is on x, and the unplaced ones are curves."""
     x = study.x or next(iter(sweep), "components")
-    y = study.y or [{"tone": "tone_power", "time": "transmit_power"}.get(x, "current")]
+    y = study.y or [kind_of(x).default_quantity]
     placed = [x, *study.curves, *study.panels]
     sizes = [key for key in _OF_FILES if key in placed and key not in sweep and points[0].values["channels.file"]]
     sweep = sweep | {key: list(dict.fromkeys(point.values[key] for point in points)) for key in sizes}
@@ -55,7 +49,7 @@ def resolve_layout(
         _require_available(name, x, points)
     if "gain" in y or baseline != DEFAULT_BASELINE:
         _require_baseline(baseline, sweep)
-    if study.bound and ("current" not in y or x in ("iteration", "distribution")):
+    if study.bound and ("current" not in y or not kind_of(x).shows_means):
         raise InputError("bound: needs `y: current` against a parameter")
     if study.log_x and not all(isinstance(v, int | float) and 0 < v < math.inf for v in sweep.get(x, [x != "time"])):
         raise InputError(f"log_x: needs positive, finite values of {x}")
@@ -67,7 +61,8 @@ def resolve_layout(
             raise InputError(f"{role}: {count} are more than the {limit} that stay legible; split the study")
     texts = [value for values in sweep.values() for value in values if isinstance(value, str)]
     for value in names.keys() - set(texts):
-        raise InputError(f"labels: {value} is no swept name or file" + f"; {suggestion(value, texts)}" * bool(texts))
+        hint = f"; {suggestion(value, texts)}" if texts else ""
+        raise InputError(f"labels: {value} is no swept name or file{hint}")
     return Layout(
         x, y, curves, study.panels, study.log_x, study.log_y, study.bound, baseline, names, labels_of(sweep, names)
     )
@@ -92,13 +87,15 @@ def _require_sizes_tell_files_apart(points: list[Point], sizes: list[str]) -> No
 
 def _require_available(name: str, x: str, points: list[Point]) -> None:
     def is_shown(quantity: str) -> bool:
-        return (x if x in _DERIVED_AXES.keys() - {"components"} else "parameter") in QUANTITIES[quantity].axes
+        return kind_of(x).name in QUANTITIES[quantity].axes
 
     if not is_shown(name):
         raise InputError(f"y: {name} does not go with `x: {x}`; choose from {', '.join(filter(is_shown, QUANTITIES))}")
     if QUANTITIES[name].needs_load and not all(point.true.rectifier.has_load for point in points):
         raise InputError(f"y: {name} needs a load, so set `rectifier: diode`")
-    for point in points if name == "certified_share" else ():
+    if name != "certified_share":
+        return
+    for point in points:
         with error_context(f"y: {name}"):
             require_covered(point.true_shape, point.true.rectifier)
 

@@ -2,10 +2,41 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from bdris_wpt.base.parameters import Checked, Label, Range, Value, counts, parameter
 
-_TABLES = {"iteration": "convergence", "tone": "tones", "time": "tones", "distribution": "realizations"}
+
+class PlotKind(NamedTuple):
+    """One kind of plot. `series.py` has the function that picks its rows, and `panels.py` the one that draws them.
+
+    Attributes:
+        name: what a study gives as `x`, or "parameter" for any swept one.
+        table: the one of a study's tables that it is drawn from.
+        label: the words of its x axis.
+        shows_means: whether it has means with intervals, and not single values.
+        default_quantity: its `y`, unless the study names one.
+    """
+
+    name: str
+    table: str
+    label: Label = Label()
+    shows_means: bool = True
+    default_quantity: str = "current"
+
+
+SWEEP = PlotKind("parameter", "summary")
+KINDS = {
+    "iteration": PlotKind("iteration", "convergence", Label("Iteration"), shows_means=False),
+    "tone": PlotKind("tone", "tones", Label("Tone", "$n$"), default_quantity="tone_power"),
+    "time": PlotKind("time", "tones", Label("Time", r"$t\,\Delta f$"), False, default_quantity="transmit_power"),
+    "distribution": PlotKind("distribution", "realizations", Label("Share of realizations"), shows_means=False),
+}
+
+
+def kind_of(x: str) -> PlotKind:
+    """Return the kind of plot that has this on its x axis."""
+    return KINDS.get(x, SWEEP)
 
 
 @dataclass(frozen=True)
@@ -27,9 +58,14 @@ class Layout:
     labels: Mapping[str, Label] = field(repr=False)
 
     @property
+    def kind(self) -> PlotKind:
+        """The kind of plot."""
+        return kind_of(self.x)
+
+    @property
     def table(self) -> str:
         """The one of a study's tables that the figure is drawn from."""
-        return _TABLES.get(self.x, "summary")
+        return self.kind.table
 
 
 @dataclass(frozen=True)

@@ -32,14 +32,25 @@ def read_rows(table: list[Path], layout: Layout) -> pd.DataFrame:
 
 def plotted_rows(table: pd.DataFrame, layout: Layout) -> pd.DataFrame:
     """Return a row for each place along each curve."""
-    if layout.x == "distribution":
-        return pd.concat(_distribution(rows, layout) for rows in _points(table, "realization"))
-    if layout.x == "time":
-        samples = max(_LEAST_SAMPLES, _SAMPLES_PER_TONE * (table["tone"].max() + 1))
-        return pd.concat(_envelopes(rows, samples) for rows in _points(table, "tone"))
+    return _ROWS.get(layout.kind.name, _curve_rows)(table, layout)
+
+
+def _distribution_rows(table: pd.DataFrame, layout: Layout) -> pd.DataFrame:
+    return pd.concat(_distribution(rows, layout) for rows in _points(table, "realization"))
+
+
+def _envelope_rows(table: pd.DataFrame, layout: Layout) -> pd.DataFrame:
+    samples = max(_LEAST_SAMPLES, _SAMPLES_PER_TONE * (table["tone"].max() + 1))
+    return pd.concat(_envelopes(rows, samples) for rows in _points(table, "tone"))
+
+
+def _curve_rows(table: pd.DataFrame, layout: Layout) -> pd.DataFrame:
     if layout.y == ["gain"] and not (layout.x in layout.baseline and is_ordered(table, layout.x)):
         return table.drop(selected(table, layout.baseline).index)  # the line at 1 stands for these
     return table
+
+
+_ROWS = {"distribution": _distribution_rows, "time": _envelope_rows}
 
 
 def _points(table: pd.DataFrame, index: str) -> Iterator[pd.DataFrame]:
@@ -65,7 +76,7 @@ def _envelopes(tones: pd.DataFrame, samples: int) -> pd.DataFrame:
 
 
 def value_column(name: str, layout: Layout) -> str:
-    return QUANTITIES[name].column("" if layout.x in ("iteration", "time", "distribution") else "mean")
+    return QUANTITIES[name].column("mean" if layout.kind.shows_means else "")
 
 
 def is_ordered(table: pd.DataFrame, key: str) -> bool:
@@ -97,8 +108,11 @@ def side_by_side(rows: pd.DataFrame, layout: Layout) -> pd.DataFrame:
             continue
         words = [f"{value}" if isinstance(value, str) else f"{key}_{value}" for key, value in curve.items()]
         shown = [value_column(name, layout)]
-        shown += [quantity.column("ci_low"), quantity.column("ci_high")] * (shown != [quantity.column()])
-        for column in shown + ["upper_bound_mean_a"] * (layout.bound and name == "current"):
+        if layout.kind.shows_means:
+            shown += [quantity.column("ci_low"), quantity.column("ci_high")]
+        if layout.bound and name == "current":
+            shown.append("upper_bound_mean_a")
+        for column in shown:
             title = re.sub(r"[^A-Za-z0-9.-]", "_", "_".join([column, *(word.removesuffix(".0") for word in words)]))
             columns[f"{title}_{len(columns)}" if title in columns else title] = own[column]
     places = rows[x].drop_duplicates()

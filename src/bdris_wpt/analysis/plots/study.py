@@ -4,26 +4,19 @@ import itertools
 import math
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any
 
-import numpy as np
 import pandas as pd
-import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
-from bdris_wpt.analysis.plots.labels import axis_label, quantity_axis, tick_label, value_label
 from bdris_wpt.analysis.plots.layout import Layout, Style
-from bdris_wpt.analysis.plots.series import Selection, is_ordered, selected, selections, value_column, varying
+from bdris_wpt.analysis.plots.panels import BOUND_LOOK, PANELS, selection_words
+from bdris_wpt.analysis.plots.series import is_ordered, selected, selections, varying
 from bdris_wpt.analysis.plots.style import COLOURS, curve_look
-from bdris_wpt.analysis.quantities import QUANTITIES, column_name
 
-_BOUND_LOOK: dict[str, Any] = {"color": "0.35", "linestyle": (0, (1, 1.5)), "linewidth": 0.9}
 _FULLY = "Fully connected"
 _MAX_COLUMNS = 4
-_MAX_OWN_TICKS = 9
 
 
 def draw_study(table: pd.DataFrame, layout: Layout, style: Style) -> Figure:
@@ -44,17 +37,17 @@ def draw_study(table: pd.DataFrame, layout: Layout, style: Style) -> Figure:
     looks = [curve_look(i, i // per_first, i % per_first if per_first > 1 else None) for i in range(len(curves))]
     if 1 < per_first <= len(COLOURS) < len(curves):  # colours would repeat, so they follow the markers
         looks = [curve_look(i % per_first, *divmod(i, per_first)) for i in range(len(curves))]
-    if layout.x in ("time", "distribution"):
+    kind = PANELS[layout.kind.name]
+    if not kind.has_markers:
         looks = [look | {"marker": "none"} for look in looks]
     elif not is_ordered(table, layout.x) or all(len(selected(table, panels[0] | curve)) == 1 for curve in curves):
         looks = [look | {"linestyle": "none"} for look in looks]
     for index, (axis, (name, panel)) in enumerate(zip(axes, cells, strict=False)):
-        draw = _draw_distribution if layout.x == "distribution" else _draw_panel
-        draw(axis, table, panel, name, list(zip(curves, looks, strict=True)), layout)
-        axis.set_title(_words(panel, layout))
+        kind.draw(axis, table, panel, name, list(zip(curves, looks, strict=True)), layout)
+        axis.set_title(selection_words(panel, layout))
         if index % columns and name == cells[index - 1][0]:
             axis.set_ylabel("")
-        if index + columns < len(cells) and layout.x != "distribution":
+        if index + columns < len(cells) and kind.shares_x:
             axis.set_xlabel("")
     for axis in axes[len(cells) :]:
         axis.remove()
@@ -63,10 +56,12 @@ def draw_study(table: pd.DataFrame, layout: Layout, style: Style) -> Figure:
             _share_y_if_alike(axes[first : min(first + columns, len(cells))])
 
     entries = [
-        (Line2D([], [], **look), _words(curve, layout)) for curve, look in zip(curves, looks, strict=True) if curve
+        (Line2D([], [], **look), selection_words(curve, layout))
+        for curve, look in zip(curves, looks, strict=True)
+        if curve
     ]
     if layout.bound:
-        entries.append((Line2D([], [], **_BOUND_LOOK), "Upper bound"))
+        entries.append((Line2D([], [], **BOUND_LOOK), "Upper bound"))
     legend_height = _add_legend(figure, entries, width, style)
     figure.set_size_inches(width, rows * min(0.6 * width / columns + 0.7, 0.68 * style.column_width_in) + legend_height)
     return figure
@@ -78,10 +73,6 @@ def _share_y_if_alike(axes: Iterable[Axes]) -> None:
     if max(highs) < 4 * min(highs):
         for axis in axes:
             axis.set_ylim(min(lows), max(highs))
-
-
-def _words(selection: Selection, layout: Layout) -> str:
-    return ", ".join(value_label(layout.labels[key], value) for key, value in selection.items())
 
 
 def _grid(table: pd.DataFrame, layout: Layout, panels: int) -> tuple[int, int]:
@@ -105,126 +96,3 @@ def _add_legend(figure: Figure, entries: list[tuple[Line2D, str]], width_in: flo
             break
         legend.remove()
     return (1.5 * rows + 1) * style.font_size_pt / 72
-
-
-def _x_positions(axis: Axes, table: pd.DataFrame, layout: Layout) -> tuple[dict[Any, float], bool]:
-    """Set up the x axis. Return each value's position, and whether a line between them has a meaning."""
-    key, label = layout.x, layout.labels[layout.x]
-    values = table[column_name(key)].unique().tolist()
-    ordered = is_ordered(table, key)
-    values = sorted(values) if ordered else values
-    # Names and infinities have no place on a number line, so they are spaced evenly.
-    is_numeric = ordered and all(map(math.isfinite, values))
-    positions = {value: value / label.scale if is_numeric else i for i, value in enumerate(values)}
-    if is_numeric and layout.log_x:
-        axis.set_xscale("log")
-        if values[0] == 0:  # tones and iterations count from 0, so their axis is linear up to 1
-            axis.set_xscale("symlog", linthresh=1, linscale=0.3)
-            axis.xaxis.set_major_formatter("{x:g}")
-        axis.tick_params(axis="x", which="minor", bottom=False, labelbottom=False)
-    steps = np.diff(axis.xaxis.get_transform().transform(np.array(list(positions.values()), float)))
-    if not is_numeric or (len(values) <= _MAX_OWN_TICKS and steps.min(initial=math.inf) > 0.04 * steps.sum()):
-        axis.set_xticks(list(positions.values()), [tick_label(label, value) for value in values])
-    elif isinstance(values[0], int) and not layout.log_x:
-        axis.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 4, 5, 10]))
-    if not ordered:
-        axis.set_xlim(-0.5, len(values) - 0.5)
-    axis.set_xlabel(axis_label(label))
-    return positions, ordered
-
-
-def logarithmic_quantities(layout: Layout) -> list[str]:
-    """Return those that lie on a logarithmic axis. Beside other quantities, a count of tones does not."""
-    if layout.x == "distribution":
-        return list(layout.y) if layout.log_x else []
-    if not layout.log_y:
-        return []
-    return [name for name in layout.y if name != "active_tones"] or list(layout.y)
-
-
-def _make_logarithmic(axis: Axes, direction: str, values: "pd.Series[float]") -> None:
-    """A zero has no logarithm, so with one the axis is linear below the decade of the least other value."""
-    if values.min() > 0:
-        axis.set(**{f"{direction}scale": "log"})
-        return
-    others = values[values.abs() > 0].abs()
-    linear_below = 10.0 ** math.floor(math.log10(others.min())) if len(others) else 1.0
-    set_scale = axis.set_xscale if direction == "x" else axis.set_yscale
-    set_scale("symlog", linthresh=linear_below, linscale=0.5)
-    axis.set(**{f"{direction}lim": (2 * values.min(), 2 * max(values.max(), linear_below))})
-
-
-def _draw_distribution(
-    axis: Axes,
-    table: pd.DataFrame,
-    panel: Selection,
-    name: str,
-    curves: list[tuple[Selection, dict[str, Any]]],
-    layout: Layout,
-) -> None:
-    """The quantity lies along x here, under the share of realizations that stay at or below it."""
-    column = value_column(name, layout)
-    label, scale = quantity_axis(name, float(table[column].max()))
-    for selection, look in curves:
-        if len(rows := selected(table, panel | selection)):
-            values = rows[column].to_numpy() / scale
-            axis.step(np.r_[values[0], values], np.r_[0, rows["distribution"]], where="post", **look)
-    axis.set(xlabel=label, ylabel="Cumulative share of realizations")
-    if layout.log_x:
-        _make_logarithmic(axis, "x", table[column] / scale)
-    if layout.log_y:
-        axis.set_yscale("log")
-    axis.set_ylim(0.5 * table["distribution"].min() if layout.log_y else 0, 1.02)
-
-
-def _draw_panel(
-    axis: Axes,
-    table: pd.DataFrame,
-    panel: Selection,
-    name: str,
-    curves: list[tuple[Selection, dict[str, Any]]],
-    layout: Layout,
-) -> None:
-    quantity, x_column = QUANTITIES[name], column_name(layout.x)
-    mean = value_column(name, layout)
-    label, scale = quantity_axis(name, float(table[mean].max()))
-    table = selected(table, panel)
-    positions, ordered = _x_positions(axis, table, layout)
-
-    for index, (selection, look) in enumerate(curves):
-        rows = selected(table, selection).sort_values(x_column)
-        x = np.array([positions[value] for value in rows[x_column]], float)
-        if rows.empty or (name == "gain" and layout.baseline.items() <= selection.items()):
-            continue
-        if not ordered:  # side by side
-            x += 0.5 * (index - (len(curves) - 1) / 2) / len(curves)
-        sns.lineplot(x=x, y=rows[mean].to_numpy() / scale, ax=axis, estimator=None, legend=False, clip_on=False, **look)
-        if mean == quantity.column("mean"):
-            low, high = (rows[quantity.column(end)].to_numpy() / scale for end in ("ci_low", "ci_high"))
-            if ordered and len(x) > 1:
-                axis.fill_between(x, low, high, color=look["color"], alpha=0.2, linewidth=0)
-            else:
-                bars = {"fmt": "none", "ecolor": look["color"], "elinewidth": 0.6, "capsize": 2, "capthick": 0.6}
-                axis.errorbar(x, (low + high) / 2, (high - low) / 2, **bars)
-        if layout.bound and name == "current":
-            marker = "" if ordered and len(x) > 1 else "_"
-            axis.plot(x, rows["upper_bound_mean_a"] / scale, marker=marker, **_BOUND_LOOK)
-
-    for line in axis.lines:
-        line.set_in_layout(False)
-    axis.set_ylabel(f"{label} {_words(layout.baseline, layout)}" if name == "gain" else label)
-    if name == "gain":
-        axis.axhline(1, color="0.3", linewidth=0.7)
-    is_logarithmic = name in logarithmic_quantities(layout)
-    if is_logarithmic and (table[mean] <= 0).any():
-        _make_logarithmic(axis, "y", table[mean] / scale)
-    elif is_logarithmic and table[mean].notna().any():
-        axis.set_yscale("log")
-        low_limit, high_limit = axis.get_ylim()
-        axis.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high_limit < 300 * low_limit else (1,)))
-        axis.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-        axis.yaxis.set_minor_formatter(NullFormatter())
-    elif name == "certified_share":  # all that matters lies just below 100%
-        axis.set_ylim(top=100 + 0.03 * max(100 - axis.get_ylim()[0], 1))
-    elif name != "gain":
-        axis.set_ylim(0, 1.04 * axis.get_ylim()[1])

@@ -27,8 +27,9 @@ def job(name: str, layout: Layout, style: Style, tables: Job, further: dict[str,
 
 def run(table: list[Path], layout: Layout, style: Style, pdf: Path, png: Path, csv: Path) -> None:
     """Draw the figure, and write the numbers that it shows."""
+    from bdris_wpt.analysis.plots.panels import logarithmic_quantities
     from bdris_wpt.analysis.plots.series import read_rows, side_by_side, value_column
-    from bdris_wpt.analysis.plots.study import draw_study, logarithmic_quantities
+    from bdris_wpt.analysis.plots.study import draw_study
     from bdris_wpt.analysis.plots.style import applied, missing_characters, save
     from bdris_wpt.analysis.tables.writing import write_csv
 
