@@ -53,10 +53,13 @@ def _parameter_table() -> Iterator[str]:
 def _parameter_lines() -> Iterator[str]:
     top_level = [key for key in PARAMETERS if not key.startswith("channels.")]
     for section, keys in itertools.groupby(top_level, lambda key: key.rpartition(".")[0]):
-        yield from [f"{section}:"] * bool(section)
+        indent = ""
+        if section:
+            yield f"{section}:"
+            indent = "  "
         for key in keys:
             each = PARAMETERS[key]
-            setting = f"{'  ' * bool(section)}{key.rpartition('.')[2]}: {_typed(each.default)}"
+            setting = f"{indent}{key.rpartition('.')[2]}: {_typed(each.default)}"
             choices = f": {', '.join(each.allowed)}" if isinstance(each.allowed, Mapping) else ""
             yield f"{setting:32} # {each.meaning}{choices}{f' ({each.unit})' * bool(each.unit)} [{each.source}]"
 

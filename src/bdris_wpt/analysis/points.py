@@ -27,7 +27,8 @@ class Point(Experiment):
 
     def __repr__(self) -> str:
         """Name the point in paths and messages, as in `sdr-fully-M16-N8`."""
-        architecture, size = self.true.architecture.name.replace(":", ""), self.channels.size
+        architecture = self.true.architecture.name.replace(":", "")
+        size = self.channels.size
         return f"{self.values['method']}-{architecture}-M{size.elements}-N{size.tones}"
 
     @property

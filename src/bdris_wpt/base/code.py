@@ -24,7 +24,8 @@ def imported_files(starts: Iterable[str], find: Callable[[str], Path | None]) ->
     pending = list(starts)
     for module in pending:
         if module and module not in found and (path := find(module)):
-            found[module], parent = path, module.rpartition(".")[0]
+            found[module] = path
+            parent = module.rpartition(".")[0]
             pending += [parent, *imports(path.read_bytes(), module if path.name == "__init__.py" else parent)]
     return found
 

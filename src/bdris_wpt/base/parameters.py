@@ -39,7 +39,8 @@ class Range:
         is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
         is_inside = is_number and self.low <= value <= self.high and not (self.whole and value % 1)
         if not (is_inside or (is_number and value in self.also)):
-            raise InputError(f"{name} must be a {'whole ' * self.whole}number from {self}, not {value!r}")
+            noun = "whole number" if self.whole else "number"
+            raise InputError(f"{name} must be a {noun} from {self}, not {value!r}")
 
 
 def counts(low: int, high: int) -> Range:

@@ -41,7 +41,8 @@ def export(
     if wrong := [key for key, sign, _ in pairs if not sign]:
         raise InputError(f"{wrong[0]}: must be KEY=VALUE, as in elements=8")
     config = load_config(filter(None, [configfile]), nested({key.replace("-", "_"): value for key, _, value in pairs}))
-    values, count = config.with_options(), config.parameters["realizations"]
+    values = config.with_options()
+    count = config.parameters["realizations"]
     model = make_channels(values, find_sources(config.plugins, Path(), is_sealed=False))
     size = model.size
     if count > (most := MAX_ARRAY_ENTRIES // (size.tones * size.elements * max(size.antennas, size.receivers))):

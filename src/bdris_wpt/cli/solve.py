@@ -102,7 +102,9 @@ def solve(
     if certify:
         require_covered(ProblemShape.planned(true, size), model)
 
-    rows, stored, certificates = [], [], list[float]()
+    rows = []
+    stored = []
+    certificates = list[float]()
     for index in tqdm(range(len(channels)), unit="design", delay=1, leave=False):
         channel = channels.channel(index)
         (design,) = api.designs_for(experiment, [Realization(index, channel)], seed)
@@ -122,7 +124,8 @@ def solve(
         print(f"{label_of('design_hardware', [design_hardware]).names[design_hardware]}: {', '.join(limited)}")
     _summarise(rows, diode.load_ohm if rectifier == "diode" else None)
     if certify:
-        bound, current = np.mean(certificates), np.mean([row[0] for row in rows])
+        bound = np.mean(certificates)
+        current = np.mean([row[0] for row in rows])
         print(f"certificate = {bound:.6g} A, which no design exceeds; i_dc is {current / (bound or 1):.2%} of it")
 
     channel, design = shown

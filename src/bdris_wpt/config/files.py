@@ -16,7 +16,7 @@ ARRAY_KEYS = tuple(f"channels.{role}" for role in ROLES)
 def files_named_by(key: str, value: object) -> list[str]:
     """Return those that a parameter's value names."""
     if key == "channels.file":
-        return [str(value)] * bool(value)
+        return [str(value)] if value else []
     return files_in(str(value)) if key in ARRAY_KEYS else []
 
 
@@ -38,7 +38,8 @@ def use_files(
                 raise InputError(f"{key}: two different files are called {called(typed)}")
         values[key] = renamed(key, values[key], called)
     options = {key: str(value) for key, value in section(values, "channels").items()}
-    main, others = options.pop("file"), [name for key in ARRAY_KEYS for name in files_named_by(key, values[key])]
+    main = options.pop("file")
+    others = [name for key in ARRAY_KEYS for name in files_named_by(key, values[key])]
     channels = own_channels(paths[main], FileOptions(**options), tuple((name, paths[name]) for name in others))
     for name, file in ((main, channels.file), *channels.others):
         if inputs.setdefault(name, file).sha256 != file.sha256:

@@ -24,7 +24,8 @@ from bdris_wpt.registry import (
 )
 from bdris_wpt.solvers.waveform_rules import WAVEFORMS
 
-SCENARIO, HARDWARE = parameters_of(Scenario), parameters_of(Hardware)
+SCENARIO = parameters_of(Scenario)
+HARDWARE = parameters_of(Hardware)
 LIST_KEYS = ("receiver_weights", "channels.transmit_ports", "channels.receive_ports", "channels.band_hz")
 _TRUTHS = dict.fromkeys(("true", "yes", "on", "t", "y", "1"), True) | dict.fromkeys(
     ("false", "no", "off", "f", "n", "0"), False

@@ -43,7 +43,8 @@ def declared_plugins(entries: Any, taken: list[str]) -> dict[str, Declared]:
     if not isinstance(entries := entries or {}, dict) or len(entries) > MAX_PLUGINS:
         raise InputError(f"plugins: must hold up to {MAX_PLUGINS} lines such as `greedy: {{method: mine.py:design}}`")
     choices = [name for keys in KINDS.values() for key in keys for name in _choices(PARAMETERS[key])]
-    columns, declared = {*RESULT_COLUMNS, *map(column_name, PARAMETERS)}, {}
+    columns = {*RESULT_COLUMNS, *map(column_name, PARAMETERS)}
+    declared = {}
     for name, entry in entries.items():
         if entry in (None, "", "null"):
             continue

@@ -38,7 +38,8 @@ def _part(
 
 
 def make_channels(values: Mapping[str, Any], plugins: Mapping[str, Source]) -> ChannelModel:
-    name, scenario = values["channel_model"], {key: values[key] for key in SCENARIO}
+    name = values["channel_model"]
+    scenario = {key: values[key] for key in SCENARIO}
     if name in plugins:
         return UserChannels(UserCode(plugins[name], section(values, name)), Scenario(**scenario))
     return CHANNEL_MODELS[name](**scenario, **section(values, name))
@@ -94,7 +95,8 @@ def make_point(values: Mapping[str, Any], plugins: Mapping[str, Source], file: C
 
 def keys_in_use(point: Point) -> set[str]:
     """Return the parameters that have an effect at this point."""
-    values, hardware = point.values, point.true.hardware
+    values = point.values
+    hardware = point.true.hardware
     keys = {"seed", "power_dbm", "architecture", "method", "waveform", "rectifier", "design_rectifier"}
     keys |= {"estimation_error_db", "receiver_weights", "objective", *HARDWARE}
     keys |= {key for key in values if key.partition(".")[0] in LIMITS}

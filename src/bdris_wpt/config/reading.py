@@ -76,7 +76,8 @@ class _Builder:
         inherited: dict[str, Any] = {}
         mapping: dict[str, Any] = {}
         for key_node, value_node in node.value:
-            key, value = str(self.build(key_node)), self.build(value_node)
+            key = str(self.build(key_node))
+            value = self.build(value_node)
             if key in mapping:
                 raise InputError(f"line {key_node.start_mark.line + 1}: {key} is given twice")
             if key == "<<" and isinstance(value, dict):

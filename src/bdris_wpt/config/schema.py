@@ -132,7 +132,8 @@ def load_config(files: Iterable[Path], overrides: Mapping[str, Any] | None = Non
 
 def checked_config(content: Mapping[str, Any]) -> Config:
     """Type and check everything, and name every fault at once."""
-    text, faults = as_text(content), []
+    text = as_text(content)
+    faults = []
     own = {key: text.pop(key) for key in WORKFLOW_KEYS if key in text}
     own["plugins"] = declared_plugins(own.get("plugins"), [key for key in TOP_LEVEL_KEYS if key not in _LATER_KEYS])
     definitions = definitions_with(own["plugins"])

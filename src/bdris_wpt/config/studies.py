@@ -102,8 +102,10 @@ def _without_idle_plugins(study: Study, config: Config, joined: list[Study]) -> 
 
 
 def _resolve(name: str, entry: StudyConfig, config: Config, folder: Folder) -> Study:
-    defaults, definitions = config.with_options(), definitions_with(config.plugins)
-    known, references = defaults | config.grids, set()
+    defaults = config.with_options()
+    definitions = definitions_with(config.plugins)
+    known = defaults | config.grids
+    references = set()
 
     def looked_up(value: object) -> object:
         if not (isinstance(value, str) and value.startswith("$")):
@@ -137,9 +139,11 @@ def _resolve(name: str, entry: StudyConfig, config: Config, folder: Folder) -> S
     sweep |= {key: _of_one_type(key, sweep[key]) for key in sweep.keys() - config.parameters.keys()}
 
     # A value can come twice, as in [inf, $rician_factor_db] when that is inf too. It counts once.
-    unique, inputs = dict[tuple[Value, ...], Point](), dict[str, InputFile]()
+    unique = dict[tuple[Value, ...], Point]()
+    inputs = dict[str, InputFile]()
     for combination in itertools.product(*sweep.values()):
-        values, file = defaults | fixed | dict(zip(sweep, combination, strict=True)), None
+        values = defaults | fixed | dict(zip(sweep, combination, strict=True))
+        file = None
         if values["channels.file"]:
             if unused := sorted(_GENERATOR_ONLY & {*fixed, *sweep}):
                 raise InputError(f"{unused[0]} has no effect, because the channels come from a file")
@@ -159,7 +163,8 @@ def _resolve(name: str, entry: StudyConfig, config: Config, folder: Folder) -> S
     for value, words in entry.labels.items():  # a label is for the value as it was typed
         now = (new for key in sweep if (new := renamed(key, value, called)) in sweep[key])
         names[str(next(now, value))] = words
-    layout, baselines = resolve_layout(entry, sweep, points, baseline, names), baseline_indices(points, sweep, baseline)
+    layout = resolve_layout(entry, sweep, points, baseline, names)
+    baselines = baseline_indices(points, sweep, baseline)
     return Study(name, entry.caption, fixed, sweep, layout, points, baselines, inputs, references)
 
 

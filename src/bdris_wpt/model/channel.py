@@ -64,14 +64,16 @@ class Channel:
         direct: ArrayLike | None = None,
         coupling: ArrayLike | None = None,
     ) -> None:
-        incident, reflected = checked_array("incident", incident), checked_array("reflected", reflected)
+        incident = checked_array("incident", incident)
+        reflected = checked_array("reflected", reflected)
         for name, hop, axis in (("incident", incident, "antennas"), ("reflected", reflected, "receivers")):
             if hop.ndim not in (2, 3) or hop.size == 0:
                 shapes = f"(tones, elements) or (tones, elements, {axis})"
                 raise InputError(f"{name} must have the shape {shapes}, not {hop.shape}")
         if reflected.shape[:2] != incident.shape[:2]:
             raise InputError(f"reflected has the shape {reflected.shape}, but incident has {incident.shape}")
-        (tones, elements), shape = incident.shape[:2], (len(incident), *reflected.shape[2:], *incident.shape[2:])
+        (tones, elements) = incident.shape[:2]
+        shape = (len(incident), *reflected.shape[2:], *incident.shape[2:])
         axes = ", ".join(["tones", *["receivers"][: reflected.ndim - 2], *["antennas"][: incident.ndim - 2]])
         if len(shape) > 1:
             incident, reflected = np.atleast_3d(incident, reflected)
@@ -154,7 +156,8 @@ def stacked(channels: list[Channel]) -> dict[str, Complex]:
 
 def checked_theta(channel: Channel, values: ArrayLike) -> Complex:
     """Return a caller's Θ, of one matrix or one per tone, as (F, M, M)."""
-    theta, square = checked_array("theta", values), (channel.elements, channel.elements)
+    theta = checked_array("theta", values)
+    square = (channel.elements, channel.elements)
     if theta.shape not in (square, (channel.tones, *square)):
         raise InputError(f"theta must have the shape {square} or {(channel.tones, *square)}, not {theta.shape}")
     return theta.reshape(-1, *square)
@@ -163,7 +166,8 @@ def checked_theta(channel: Channel, values: ArrayLike) -> Complex:
 def checked_received_tones(channel: Channel, theta: ArrayLike, waveform: ArrayLike) -> Complex:
     """Return x_n = s_n·h_n in √W, (U, N), from a caller's arrays."""
     require_channel(channel)
-    theta, waveform = checked_theta(channel, theta), checked_array("waveform", waveform)
+    theta = checked_theta(channel, theta)
+    waveform = checked_array("waveform", waveform)
     if waveform.shape != waveform_shape(channel):
         raise InputError(f"waveform must have the shape {waveform_shape(channel)}, not {waveform.shape}")
     return received_tones(link_of(channel).cascade(theta), waveform.reshape(channel.tones, -1))

@@ -82,7 +82,8 @@ class Circuit:
         loss = 1 / self.hardware.quality_factor
         if not self.hardware.frequency_dependent:
             return (loss * sizes + 1j * values)[:, None]
-        capacitive, inductive = (sizes + values)[:, None] / 2, (sizes - values)[:, None] / 2
+        capacitive = (sizes + values)[:, None] / 2
+        inductive = (sizes - values)[:, None] / 2
         return capacitive * ((loss + 1j) * self._frequencies) + inductive * ((loss - 1j) / self._frequencies)
 
     def admittances(self, networks: Real, sizes: Real | None = None) -> Complex:
@@ -91,7 +92,8 @@ class Circuit:
         return self.reactive(networks, np.abs(networks) if sizes is None else sizes) + leakage
 
     def respond(self, admittances: Complex, with_inverse: bool = False) -> Response:
-        ports, (_, elements, antennas) = self.ports, self.ports.incident.shape
+        ports = self.ports
+        (_, elements, antennas) = self.ports.incident.shape
         # (F, M, columns), in which the columns are both hops on a circuit's tones.
         hops = np.concatenate([ports.incident.mT, ports.reflected.mT], axis=1)
         sources: Complex = hops.reshape(self.circuits, -1, elements).mT
@@ -134,14 +136,16 @@ class Circuit:
     def impedances(self, response: Response) -> Complex:
         """Return z_k = e_kᵀ(Y_A + Y)⁻¹e_k, (B, F, C). Adding δ to y_k adds exactly δ/(1 + δ·z_k)·∂h/∂y_k to h."""
         assert response.inverse is not None
-        (row, column), size = self.architecture.entries, self.block_size
+        (row, column) = self.architecture.entries
+        size = self.block_size
         entries = response.inverse.reshape(*response.inverse.shape[:2], -1).take(row * size + column % size, axis=-1)
         ends = entries.take(row, axis=-1) + entries.take(column, axis=-1)
         return np.where(row == column, entries, ends - 2 * entries)
 
     def across(self, voltages: Complex) -> Complex:
         """Return the voltage across each component, (..., C), from those of the elements, (..., M)."""
-        (row, column), elements = self.architecture.entries, self.architecture.elements
+        (row, column) = self.architecture.entries
+        elements = self.architecture.elements
         drops = voltages.take(row, axis=-1)
         drops[..., elements:] -= voltages.take(column[elements:], axis=-1)
         return drops
@@ -154,14 +158,17 @@ class Circuit:
     @cached_property
     def _places(self) -> NDArray[np.intp]:
         """The component at each entry of the blocks, or C where there is none."""
-        (row, column), size, count = self.architecture.entries, self.block_size, self.architecture.components
+        (row, column) = self.architecture.entries
+        size = self.block_size
+        count = self.architecture.components
         places = np.full((self.architecture.elements, size), count)
         places[row, column % size] = places[column, row % size] = np.arange(count)
         return places.reshape(-1, size, size)
 
     def theta(self, network: Real) -> Complex:
         """Return Θ of one network, (C,): (M, M), or (N, M, M) if the parts follow frequency."""
-        admittances, elements = self.admittances(network[None]), self.architecture.elements
+        admittances = self.admittances(network[None])
+        elements = self.architecture.elements
         identity = np.eye(elements, dtype=complex)
         if self._is_chain:
             thetas = 2 * _solve_chains(admittances, identity[None])[0] - identity
@@ -174,10 +181,12 @@ def _solve_chains(admittances: Complex, sources: Complex) -> Complex:
     """Return (I + Y)⁻¹·sources, (B, F, M, columns), in O(M): all chains, end to end, are one tridiagonal system."""
     from scipy.linalg.lapack import zgtsv
 
-    shape, elements = admittances.shape[:2], sources.shape[1]
+    shape = admittances.shape[:2]
+    elements = sources.shape[1]
     links = np.zeros((*shape, elements), complex)
     links[..., :-1] = admittances[..., elements:]
-    diagonal, joins = (admittances[..., :elements] + links + 1).ravel(), links.ravel()[:-1]
+    diagonal = (admittances[..., :elements] + links + 1).ravel()
+    joins = links.ravel()[:-1]
     diagonal[1:] += joins
     columns = np.broadcast_to(sources, (*shape, *sources.shape[1:]))
     return zgtsv(-joins, diagonal, -joins, columns.reshape(len(diagonal), -1))[3].reshape(columns.shape)

@@ -87,7 +87,8 @@ class Ports(NamedTuple):
         With W = (Re Y_A)^(−½), its network X̄ = W(X + Im Y_A)W acts as X does here.
         """
         whitening = self.conductance_power(-0.5)
-        incident, reflected = whitening @ self.incident, whitening @ self.reflected
+        incident = whitening @ self.incident
+        reflected = whitening @ self.reflected
         direct = self.shorted + reflected.mT @ incident
         scale = np.linalg.norm(reflected, axis=-2)[..., None] * np.linalg.norm(incident, axis=-2)[..., None, :]
         return Link(incident, reflected, np.where(np.abs(direct) > _ROUNDING * scale, direct, 0))

@@ -116,7 +116,8 @@ class ComponentSurface(Surface):
         return replace(self, hardware=hardware)
 
     def violation(self) -> str | None:
-        wiring, wanted_s = self.architecture.wiring(), self.wanted_s
+        wiring = self.architecture.wiring()
+        wanted_s = self.wanted_s
         if wanted_s.shape != wiring.shape or np.iscomplexobj(wanted_s) or not np.isfinite(wanted_s).all():
             return f"the components must be real, finite and of the shape {wiring.shape}"
         if not np.allclose(wanted_s, wanted_s.T, rtol=1e-9, atol=0):

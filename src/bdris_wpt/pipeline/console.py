@@ -70,7 +70,8 @@ class Console:
             yield f"{event.total} jobs would run. Add --verbose to see each."
 
     def _progress(self, summary: RunSummary, done: int, total: int) -> Iterator[str]:
-        now, tenths = time.monotonic(), 10 * done // total
+        now = time.monotonic()
+        tenths = 10 * done // total
         if tenths > self._tenths or now - self._last_line > _PROGRESS_EVERY_S:
             self._tenths = tenths
             self._last_line = now

@@ -117,7 +117,8 @@ class Invocation:
             from snakemake.logging import logger
 
             handlers = [handler for handler in logger.handlers if handler.name == "DefaultStreamHandler"]
-            stream, is_verbose = handlers[0].stream, self._workflow.output_settings.verbose
+            stream = handlers[0].stream
+            is_verbose = self._workflow.output_settings.verbose
             self._workflow.dag  # noqa: B018
         except (*_MISSING, IndexError):
             return False
@@ -133,7 +134,8 @@ class Invocation:
         return True
 
     def _event(self, record: logging.LogRecord) -> LogEvent:
-        text, fields = str(record.msg), vars(record)
+        text = str(record.msg)
+        fields = vars(record)
         kind = getattr(fields.get("event"), "value", "")
         if kind == "run_info" or text.startswith("Nothing to be done"):
             due = [[str(file) for file in job.output] for job in self._workflow.dag.needrun_jobs()]

@@ -202,7 +202,8 @@ class Workflow:
         if not self._invocation.is_main_process:  # a cluster job has been told to run
             return []
         # A folder each: Snakemake lists a folder once, and would miss a marker that is added to it later.
-        path, is_due = _MARKERS / job.record / "marker", not self._freshness.is_current(job)
+        path = _MARKERS / job.record / "marker"
+        is_due = not self._freshness.is_current(job)
         if is_due and (command := run_before_report(sys.argv[1:])):
             raise InputError(
                 f"results/{job.files[0]} is not what this config gives, and --report runs no job. First run: {command}"

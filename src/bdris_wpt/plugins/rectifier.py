@@ -21,7 +21,8 @@ class _OnRows:
 
     def __init__(self, function: Callable[[Any], Any], noun: str, is_per_tone: bool) -> None:
         self._function = SeededIfItDraws(function)
-        self._noun, self._is_per_tone = noun, is_per_tone
+        self._noun = noun
+        self._is_per_tone = is_per_tone
         self._takes_batches: bool | None = None
 
     def __call__(self, tones: Complex | Real) -> Real:
@@ -38,7 +39,8 @@ class _OnRows:
         return values.reshape(tones.shape if self._is_per_tone else tones.shape[:-1])
 
     def _checked(self, tones: Complex | Real) -> Real:
-        values, shape = np.asarray(self._function(tones.copy())), tones.shape if self._is_per_tone else tones.shape[:-1]
+        values = np.asarray(self._function(tones.copy()))
+        shape = tones.shape if self._is_per_tone else tones.shape[:-1]
         if values.dtype.kind not in "iuf" or values.shape != shape:
             raise InputError(f"its {self._noun} must be real, of shape {shape}, not {values.dtype} of {values.shape}")
         if not np.isfinite(values).all():

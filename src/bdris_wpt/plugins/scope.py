@@ -93,7 +93,8 @@ class Scope:
             self._import_path = sys.path
             self._helpers = _take_modules(self._helper_names)
             sys.modules.update(callers_modules)
-            sys.path, sys.dont_write_bytecode = callers_path, callers_bytecode
+            sys.path = callers_path
+            sys.dont_write_bytecode = callers_bytecode
 
     @contextmanager
     def _own_working_folder(self) -> Iterator[None]:

@@ -78,7 +78,8 @@ def arrange(name: str, values: NDArray[Any], axes: Axes, wanted: Axes) -> NDArra
     if PARTS in axes:
         if values.shape[place := axes.index(PARTS)] != 2 or values.imag.any():
             raise InputError(f"{name} must be real, with an axis of length 2 for its parts, not {values.shape}")
-        values, axes = joined(*np.moveaxis(values.real, place, 0)), axes[:place] + axes[place + 1 :]
+        values = joined(*np.moveaxis(values.real, place, 0))
+        axes = axes[:place] + axes[place + 1 :]
     for axis, size in zip(axes, values.shape, strict=True):
         if axis not in wanted and size > 1:
             raise InputError(f"{name} has the shape {values.shape}, but its axis {axis} must have the length 1")
@@ -105,7 +106,9 @@ def arrange_coupling(name: str, values: NDArray[Any], axes: Axes, sizes: Sizes) 
     for kept in itertools.product(((), (PARTS,)), ((), ("tones",), ("tones", "realizations"))):
         others = tuple(axis for axis in axes if axis in sum(kept, ()))
         shape = tuple(sizes[axis] for axis in others)
-        for first in range(len(others), -1, -1) if PARTS not in others or not values.imag.any() else ():
+        if PARTS in others and values.imag.any():
+            continue
+        for first in range(len(others), -1, -1):
             if long_axes(values.shape) == long_axes((*shape[:first], *square, *shape[first:])):
                 flat = values.reshape(*shape[:first], -1, *shape[first:])
                 arranged = arrange(name, flat, (*others[:first], "elements", *others[first:]), AXES)

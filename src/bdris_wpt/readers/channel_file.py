@@ -43,7 +43,8 @@ class ChannelFile:
 
     @property
     def size(self) -> LinkSize:
-        (_, tones, elements, antennas), receivers = self.incident.shape, self.reflected.shape[-1]
+        (_, tones, elements, antennas) = self.incident.shape
+        receivers = self.reflected.shape[-1]
         has = bool(self.direct.any()), self.coupling is not None
         return LinkSize(tones, elements, 2 * tones, *has, antennas, receivers)
 
@@ -111,7 +112,9 @@ def _from_arrays(container: Container, options: FileOptions, locate: Callable[[s
     if not shared and any(found[role].is_matlab and not own[role] for role in HOPS):
         shared = _settled_axes(container, found)
 
-    hops, orders, warnings = {}, {}, list[str]()
+    hops = {}
+    orders = {}
+    warnings = list[str]()
     for role in HOPS:
         orders[role] = own[role] or shared or ax.numpy_axes(role, found[role].values.shape)
         hops[role] = _hop(found[role], role, orders[role])
@@ -133,7 +136,8 @@ def _from_arrays(container: Container, options: FileOptions, locate: Callable[[s
     used = [name for each in found.values() for name in each.names]
     if "direct" not in found and not options.direct:
         warnings += warn.of_unused_path(container, used, sizes, ax.PARTS in orders["incident"])
-    coupling, kind = None, coupling_kind(options.coupling_kind)
+    coupling = None
+    kind = coupling_kind(options.coupling_kind)
     if each := found.get("coupling"):
         matrices = ax.arrange_coupling(each.label, each.values, orders["incident"], sizes)
         warnings += warn.of_coupling(each.label, matrices, kind)
@@ -168,7 +172,8 @@ def _scattering(label: str, matrices: Complex, kind: str) -> Complex:
 def _found_arrays(container: Container, options: FileOptions, locate: Callable[[str], Path]) -> dict[str, Found]:
     found: dict[str, Found] = {}
     for role in ROLES:
-        given, is_hop = getattr(options, role), role in HOPS
+        given = getattr(options, role)
+        is_hop = role in HOPS
         beside = "".join(found["incident"].names[:1]).rpartition(".")[0] if found else ""
         each = find(container, role, given, locate, beside) if is_hop or given != "none" else None
         if each and is_hop and not each.values.size:
@@ -189,10 +194,11 @@ def _hop(hop: Found, role: str, axes: ax.Axes) -> Complex:
 
 
 def _direct_path(direct: Found, own: ax.Axes, shared: ax.Axes, sizes: ax.Sizes) -> Complex:
-    shape, wanted = direct.values.shape, ax.AXES_OF["direct"]
+    shape = direct.values.shape
+    wanted = ax.AXES_OF["direct"]
     if own:
         values = _hop(direct, "direct", own)
-        readings = [values] * (values.shape == tuple(sizes[axis] for axis in wanted))
+        readings = [values] if values.shape == tuple(sizes[axis] for axis in wanted) else []
     else:
         long = direct.values.reshape(ax.long_axes(shape))
         readings = [

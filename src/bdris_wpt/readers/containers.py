@@ -91,7 +91,9 @@ class Container:
         if len(names) > 40:
             names = sorted(names, key=lambda name: -math.prod(self.entry(name).shape))[:40]
         described = [f"{printable(name)} ({self.described(name)})" for name in names]
-        return ", ".join(described) + ", ..." * (len(names) < len(self.names)) or "no arrays"
+        if len(names) < len(self.names):
+            described.append("...")
+        return ", ".join(described) or "no arrays"
 
 
 def printable(name: str) -> str:

@@ -39,7 +39,8 @@ def possible_readings(container: Container) -> list[Options]:
     pairs = [pair for pair in itertools.product(*namings) if _agree(*pair)]
     if arrays[hops["incident"]] != arrays[hops["reflected"]]:  # the longest axis that they share is the likeliest
         pairs.sort(key=lambda pair: -pair[0]["elements"])
-    with_direct, without = [], []
+    with_direct = []
+    without = []
     for incident, reflected in pairs:
         options = names | _axes_options(incident, reflected)
         if direct_paths := [each for name in third for each in _as_direct_path(container, name, incident | reflected)]:

@@ -92,12 +92,13 @@ def _how(role: str) -> str:
 
 
 def _missing(container: Container, role: str) -> NoReturn:
-    both = ". A BD-RIS needs both hops apart: their cascade holds only what a D-RIS sees" * (role in HOPS)
+    both = ". A BD-RIS needs both hops apart: their cascade holds only what a D-RIS sees" if role in HOPS else ""
     raise InputError(f"no {role} channel was found; {_how(role)}{both}. The file holds: {container.listing()}")
 
 
 def _loaded(container: Container, role: str, name: str) -> Found:
-    values, entry = checked_array(name, container.load(name)), container.entry(name)
+    values = checked_array(name, container.load(name))
+    entry = container.entry(name)
     return Found(name, values, container.is_matlab, entry.cell_axes, stated_axes(container, f"{role}_axes"), (name,))
 
 

@@ -45,7 +45,9 @@ def of_hop(hop: Found, axes: Axes, is_default: bool, elements: int) -> Iterator[
     shape = hop.values.shape
     if is_default and (len(shape) > 3 or elements == 1):
         reading = f"{hop.label} has the shape {shape}, and was read as {','.join(axes)}"
-        yield f"{reading}{', with one element' * (elements == 1)}. If that is wrong, name its axes with --axes."
+        if elements == 1:
+            reading += ", with one element"
+        yield f"{reading}. If that is wrong, name its axes with --axes."
     if 2 in shape and PARTS not in axes and not hop.values.imag.any():
         advice = "If that holds its real and imaginary parts, call it parts in --axes."
         yield f"{hop.label} is real, and its shape {shape} has an axis of length 2. {advice}"

@@ -63,9 +63,12 @@ class ArchiveReader:
     def __init__(self, folder: Path, names: list[str]) -> None:
         if CHECKSUMS not in names or f"results/{MANIFEST}" not in names:
             raise InputError(f"not an archive of bdris-wpt: it has no {CHECKSUMS} or results/{MANIFEST}")
-        self.folder, self.results, self.names = folder, folder / "results", set(names)
+        self.folder = folder
+        self.results = folder / "results"
+        self.names = set(names)
         self.manifest = Manifest.read(self.results / MANIFEST)
-        self.records, self.is_format_1 = self.manifest.records, self.manifest.format_version == 1
+        self.records = self.manifest.records
+        self.is_format_1 = self.manifest.format_version == 1
         for record in self.records.values():
             for name in (*record.inputs, *record.outputs):
                 require_inside(name)
@@ -113,7 +116,8 @@ class ArchiveReader:
 
     def chunks(self, stage: Stage) -> list[Chunk]:
         """Return the stored chunks of one stage in the folders that the config leads to."""
-        cache, points = self.plan.cache, [point for study in self.studies for point in study.points]
+        cache = self.plan.cache
+        points = [point for study in self.studies for point in study.points]
         points = self.certified_points if stage is CERTIFICATES else points
         folders: dict[str, list[Point]] = {}
         for point in points:

@@ -25,12 +25,14 @@ def certificates(archive: ArchiveReader, sample: int | None) -> Iterator[Check]:
 
 
 def _differences(archive: ArchiveReader, chunk: Chunk, chosen: Collection[int]) -> Iterator[Finding]:
-    path, problem = archive.folder / chunk.name, cast(ProblemSpec, chunk.job.params["problem"])
+    path = archive.folder / chunk.name
+    problem = cast(ProblemSpec, chunk.job.params["problem"])
     require_holds(path, chunk.realizations)
     drawn = [archive.results / name for name in chunk.job.inputs["channels"]]
     for realization in chosen:
         one = range(realization, realization + 1)
-        (stored,), (channel,) = read_certificate_chunks([path], one), read_channel_chunks(drawn, one)
+        (stored,) = read_certificate_chunks([path], one)
+        (channel,) = read_channel_chunks(drawn, one)
         fresh = certificate(problem.on(channel, realization))
         if not math.isclose(stored, fresh, rel_tol=SPREAD):
             yield f"realization {realization}: computed again it is {fresh:.6e} A, not the stored {stored:.6e} A"

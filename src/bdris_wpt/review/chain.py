@@ -73,7 +73,8 @@ def find_chain(target: str) -> Chain:
         return _by_content(target, path, folders, damage)
     if len(Path(target).parts) > 1:
         raise InputError(f"{target}: no such file")
-    folder, output = folders[0], f"figures/{Path(target).stem}.pdf"
+    folder = folders[0]
+    output = f"figures/{Path(target).stem}.pdf"
     if folder.root != RESULTS.resolve():
         raise InputError(f"{target}: run `snakemake figures` first, or name a file in {RESULTS / 'published'}")
     if output not in folder.makers:

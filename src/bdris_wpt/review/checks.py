@@ -43,7 +43,8 @@ def channels(archive: ArchiveReader) -> Iterator[Check]:
 
 
 def _channel_differences(archive: ArchiveReader, chunk: Chunk) -> Iterator[Finding]:
-    path, wanted = archive.folder / chunk.name, chunk.realizations
+    path = archive.folder / chunk.name
+    wanted = chunk.realizations
     require_holds(path, wanted)
     for realization, stored in zip(wanted, read_channel_chunks([path], wanted), strict=True):
         try:
@@ -89,7 +90,8 @@ def designs(archive: ArchiveReader) -> Iterator[Check]:
                 yield from design_differences(chunk.point, channel, design, realization)
             except NotRun as plugin:  # by then the design has proved feasible
                 yield not_run("the currents that it gives", str(plugin))
-            key, current = (PurePosixPath(chunk.name).parent, realization), design.history[-1]
+            key = (PurePosixPath(chunk.name).parent, realization)
+            current = design.history[-1]
             other, theirs = seen.setdefault(key, (chunk.name, current))
             if not np.isclose(current, theirs, _solve_tolerance(chunk.point), 0):
                 yield f"realization {realization}: {other} holds another design for it"
@@ -167,8 +169,10 @@ def solve_differences(
     chunk: Chunk, realization: Realization, design: StoredDesign, again: StoredDesign
 ) -> Iterator[Finding]:
     """Compare a design with the same solved again: first the designer's current, and then each that a table reports."""
-    point, (number, channel) = chunk.point, realization
-    stored, fresh = design.history[-1], again.history[-1]
+    point = chunk.point
+    (number, channel) = realization
+    stored = design.history[-1]
+    fresh = again.history[-1]
     if np.isclose(stored, fresh, _solve_tolerance(point), 0):
         yield from _reported_differences(chunk, realization, design, again)
     elif not point.method.is_reproducible(point.assumed.on(channel, number)) and stored >= (1 - SEARCH_SPREAD) * fresh:

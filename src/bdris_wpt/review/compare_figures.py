@@ -21,7 +21,8 @@ _NUMBER = re.compile(rb"(-?\d{1,20}(?:\.\d+)?)")
 
 def is_same_picture(stored: Path, fresh: Path) -> bool:
     if fresh.suffix == ".pdf":
-        was, should = _pdf_pieces(stored), _pdf_pieces(fresh)
+        was = _pdf_pieces(stored)
+        should = _pdf_pieces(fresh)
         numbers = zip(map(float, was[1::2]), map(float, should[1::2]), strict=True)
         return was[::2] == should[::2] and all(abs(one - other) <= _PDF_TOLERANCE_PT for one, other in numbers)
     from PIL import Image

@@ -48,7 +48,8 @@ class Report:
         try:
             listed = list(checks)
         except Exception as error:
-            listed, findings = [], [f"results/manifest.json or SHA256SUMS is damaged ({error!r})"]
+            listed = []
+            findings = [f"results/manifest.json or SHA256SUMS is damaged ({error!r})"]
         total = sum(check.size for check in listed)
         hidden = False if is_long else None  # None: unless on a terminal
         with tqdm(total=total, desc=title, leave=False, disable=hidden, mininterval=2 if is_long else 0.1) as progress:

@@ -11,7 +11,8 @@ from bdris_wpt.pipeline.provenance.records import Record
 LATER_COLUMNS = {f"first_{name}_{part}" for name in ("sent", "received") for part in ("real", "imag")}
 # The released plotting code. Today's draws the same, but for intervals on shares, an index on a log axis, and more
 # curves than it had colours.
-FIGURE_SOURCE, COLOURS = "b27b15fe4e1e6191", 7
+FIGURE_SOURCE = "b27b15fe4e1e6191"
+COLOURS = 7
 _NEUTRAL = ("errors", "files.atomic", "project", "provenance", "stages.task")
 
 

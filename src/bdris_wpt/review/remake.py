@@ -48,10 +48,8 @@ def remade_products(archive: ArchiveReader, scratch: Path) -> Iterator[Check]:
 
 def _timing_differences(archive: ArchiveReader, job: Job) -> Iterator[str]:
     """The times are the author's word, but not which points they belong to."""
-    was, should = (
-        _read_table(archive.results / job.files[0]),
-        unmeasured_columns(cast(list[PointChunks], job.params["entries"])),
-    )
+    was = _read_table(archive.results / job.files[0])
+    should = unmeasured_columns(cast(list[PointChunks], job.params["entries"]))
     should = should.drop(columns=list(archive.later_columns - set(was)), errors="ignore")
     measured = [QUANTITIES["solve_time"].column(part) for part in ("mean", "ci_low", "ci_high")]
     yield from table_differences(was, should.join(was.reindex(columns=measured)), TABLE_TOLERANCE)
@@ -63,7 +61,8 @@ def remake(job: Job, results: Path, scratch: Path) -> None:
 
 
 def _differences(archive: ArchiveReader, job: Job, name: str, scratch: Path) -> Iterator[Finding]:
-    stored, fresh = archive.results / name, scratch / name
+    stored = archive.results / name
+    fresh = scratch / name
     needs_plugins = job.stage == "tables" and "plugins" in job.spec
     if needs_plugins and name == job.outputs["realizations"]:
         for plugin in cast(list[str], job.spec["plugins"]):
@@ -102,9 +101,11 @@ class _StatedRectifier(Rectifier):
 
 def _with_stated_currents(archive: ArchiveReader, job: Job) -> Job:
     rows = pd.read_parquet(archive.results / job.outputs["realizations"])
-    entries, first = [], 0
+    entries = []
+    first = 0
     for entry in cast(list[PointChunks], job.params["entries"]):
-        point, stop = entry.point, first + len(entry.point.realizations)
+        point = entry.point
+        stop = first + len(entry.point.realizations)
         if user_code_in(point.true.rectifier):
             point = replace(point, true=replace(point.true, rectifier=_StatedRectifier(rows[first:stop])))
         entries.append(entry._replace(point=point))
@@ -144,11 +145,13 @@ def _page_differences(archive: ArchiveReader, job: Job, stored: Path, fresh: Pat
 
 
 def _table_differences(archive: ArchiveReader, job: Job, stored: Path, fresh: Path) -> Iterator[str]:
-    was, should = _read_table(stored), _read_table(fresh)
+    was = _read_table(stored)
+    should = _read_table(fresh)
     should = should.drop(columns=list(archive.later_columns - set(was)), errors="ignore")
-    for quantity in _SHARES.values() if archive.is_format_1 else ():  # which did not cut these intervals off
-        for column in {quantity.column("ci_low"), quantity.column("ci_high")} & set(was):
-            was[column] = quantity.within_range(was[column], should[quantity.column("mean")])
+    if archive.is_format_1:  # which did not cut these intervals off
+        for quantity in _SHARES.values():
+            for column in {quantity.column("ci_low"), quantity.column("ci_high")} & set(was):
+                was[column] = quantity.within_range(was[column], should[quantity.column("mean")])
     points = archive.plan.study(str(job.spec["name"])).points if job.stage == "tables" else []
     yield from table_differences(
         was, should, table_tolerance(points), partial(_origin, archive, job, fresh.stem, should)

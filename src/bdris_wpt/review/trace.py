@@ -21,7 +21,10 @@ def summary(chain: Chain) -> Iterator[str]:
     for stage in dict.fromkeys(record.stage for record in chain.records.values()):
         records = [record for record in chain.records.values() if record.stage == stage]
         files = sum(len(record.outputs) for record in records)
-        facts = [f"{files} file{'s' * (files > 1)}", f"source {listed(record.spec['source'] for record in records)}"]
+        facts = [
+            f"{files} files" if files > 1 else f"{files} file",
+            f"source {listed(record.spec['source'] for record in records)}",
+        ]
         yield from _wrapped(f"{stage}: {'; '.join([*facts, *_origins(records)])}")
     entries = _entries(chain)
     values = values_in(entries)

@@ -20,7 +20,8 @@ _MAX_NAMED = 6
 def verify_archive(path: Path, sample: int | None, strict: bool, say: Callable[[str], None]) -> None:
     """Report every check through `say`, and raise `InputError` if the archive fails. No `sample` means all designs."""
     with tempfile.TemporaryDirectory() as temporary:
-        folder, scratch = Path(temporary) / "archive", Path(temporary) / "scratch"
+        folder = Path(temporary) / "archive"
+        scratch = Path(temporary) / "scratch"
         folder.mkdir()
 
         def plain(line: object) -> str:
@@ -60,7 +61,8 @@ def _conclude(
     report: Report, archive: ArchiveReader, designs: int, solved: int, sample: int | None, strict: bool
 ) -> None:
     rest = f", so an altered one could hide among the other {designs - solved}"
-    rest += "; --sample all solves more" * (solved == sample)
+    if solved == sample:
+        rest += "; --sample all solves more"
     report.paragraph(
         "Checked: the files and records against the config, the source against its digests, the channels against "
         f"their seeds, and the designs, tables, claims and figures against those. {solved} of {designs} designs were "

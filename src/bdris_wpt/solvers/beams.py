@@ -30,7 +30,8 @@ def improved(problem: Problem, cascade: Complex, waveforms: Complex, steps: int,
         values, slopes = value_and_slopes(problem, cascade, waveforms)
         if (values - earlier <= tolerance * values).all():
             break
-        waveforms, earlier = problem.transmitter.scaled(waveform_slopes(cascade, slopes)), values
+        waveforms = problem.transmitter.scaled(waveform_slopes(cascade, slopes))
+        earlier = values
         if slopes.shape[-1] == 1:  # one receiver does best with all tones in phase
             waveforms = waveforms * phase_of((cascade @ waveforms[..., None])[..., 0]).conj()
     return waveforms

@@ -93,7 +93,8 @@ def evaluate(problems: Sequence[Problem], surfaces: Sequence[Surface], waveforms
 
 def upper_bounds(problems: Sequence[Problem]) -> Real:
     """Return summed currents in A, (R,), that no design exceeds, with a margin for rounding where one is attained."""
-    first, bounds_a = problems[0], np.empty(len(problems))
+    first = problems[0]
+    bounds_a = np.empty(len(problems))
     for group in groups_by(np.shape(problem.link.coupling) for problem in problems):  # type: ignore[arg-type]
         gains = first.architecture.gain_bound(Link.stacked([problems[index].link for index in group]))
         each = first.rectifier.upper_bounds(gains.reshape(-1, gains.shape[-1]), first.power_w)
@@ -127,7 +128,8 @@ def checked_components(problem: Problem, components_s: ArrayLike, waveform: Arra
 
 
 def _checked_arrays(problem: Problem, name: str, surface: ArrayLike, waveform: ArrayLike) -> tuple[Complex, Complex]:
-    surface, waveform = checked_array(name, surface), checked_array("waveform", waveform)
+    surface = checked_array(name, surface)
+    waveform = checked_array("waveform", waveform)
     square = (problem.link.elements,) * 2
     for role, array, shape in ((name, surface, square), ("waveform", waveform, waveform_shape(problem.channel))):
         if array.shape != shape:

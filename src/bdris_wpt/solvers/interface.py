@@ -94,7 +94,8 @@ class Method(Checked, ABC):
 
     def unsupported(self, shape: ProblemShape) -> str | None:
         """Return why it cannot solve such a problem, and the way out. By default it solves the paper's alone."""
-        name, size = type(self).__name__.lower(), shape.size
+        name = type(self).__name__.lower()
+        size = shape.size
         if size.is_array:
             counts = f"{size.antennas} and {size.receivers}"
             return f"method {name!r} is for one antenna and one receiver, not {counts}; use method 'direct'"

@@ -60,7 +60,8 @@ class ReducedLink:
         reflected = paths.reflected.reshape(shape).transpose(1, 2, 0)
         basis = _channel_span(incident, reflected) if reduce and block_size > 1 else None
         if basis is not None:
-            incident, reflected = adjoint(basis) @ incident, adjoint(basis) @ reflected
+            incident = adjoint(basis) @ incident
+            reflected = adjoint(basis) @ reflected
         if reason := too_many_terms(tones, *incident.shape[:2]):
             raise InputError(reason)
         outer = np.einsum("bin,bjn->nbij", incident / 2, reflected, order="C")

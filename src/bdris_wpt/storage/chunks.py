@@ -16,7 +16,8 @@ from bdris_wpt.storage.atomic import write_npz
 
 # Format 2 adds these arrays. A chunk without them is still written as format 1.
 FORMAT_VERSION = 2
-_COUPLING, _COMPONENTS = "coupling", "component_susceptance_s"
+_COUPLING = "coupling"
+_COMPONENTS = "component_susceptance_s"
 _DESIGN = ("waveform", "history", "stop_reason")
 
 

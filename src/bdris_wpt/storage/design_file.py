@@ -53,7 +53,8 @@ def require_output_fits(realizations: int, elements: int, thetas: int) -> None:
 def design_fields(design: Design, rectifier: Rectifier, carrier_hz: float) -> dict[str, Any]:
     """Return what is stored for one design. Θ and s take the common phase that the components build."""
     built = built_surface(design)
-    components, turn = built.components_s, built.as_components.turn
+    components = built.components_s
+    turn = built.as_components.turn
     lacks_turn = isinstance(built.surface, MatrixSurface)  # a Θ that was computed from the components has it
     capacitance, inductance = capacitances_and_inductances(components, carrier_hz)
     fields = {

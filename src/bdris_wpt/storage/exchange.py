@@ -26,7 +26,8 @@ def write_channels(path: Path, channels: list[Channel], settings: dict[str, Any]
         count, tones, elements = paths["incident"].shape[:3]
         each = paths["coupling"].reshape(count, -1, elements, elements)
         paths["coupling"] = np.broadcast_to(each, (count, tones, elements, elements))
-    is_matlab, is_array = path.suffix.lower() == ".mat", channels[0].direct.ndim > 1
+    is_matlab = path.suffix.lower() == ".mat"
+    is_array = channels[0].direct.ndim > 1
     arrays = {
         name: _for_matlab(values, name in AXES_OF and is_array) if is_matlab else values
         for name, values in paths.items()
@@ -46,7 +47,8 @@ def read_designs(
     path: Path, count: int, size: LinkSize, theta: str = "", waveform: str = ""
 ) -> tuple[Complex, Complex]:
     """Return Θ, (R, M, M), and s, (R, N) or (R, N, K). The arrays' axes may be in that order, or reversed."""
-    elements, waveform_shape = size.elements, (size.tones, size.antennas) if size.is_array else (size.tones,)
+    elements = size.elements
+    waveform_shape = (size.tones, size.antennas) if size.is_array else (size.tones,)
     with open_container(path) as container:
         names = [_find(container, role, given) for role, given in (("theta", theta), ("waveform", waveform))]
         surfaces, weights = (checked_array(name, container.load(name)) for name in names)

@@ -30,7 +30,8 @@ class Evidence:
 
     def __init__(self, by_elements: pd.DataFrame, by_tones: pd.DataFrame, timing: pd.DataFrame) -> None:
         self.timing = timing
-        self.by_elements, self.by_tones = _settings(by_elements), _settings(by_tones)
+        self.by_elements = _settings(by_elements)
+        self.by_tones = _settings(by_tones)
         self.settings = sorted({*self.by_elements, *self.by_tones})
         self._rows: dict[Any, pd.DataFrame] = {}
         for table in (by_elements, by_tones):

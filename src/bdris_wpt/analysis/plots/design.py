@@ -16,7 +16,8 @@ from bdris_wpt.model.link import received_tones
 
 def plot_design(path: Path, channel: Channel, design: Design, receiver: int) -> None:
     """Draw the power of all antennas, the gain and the envelope at one receiver, and Θ at the carrier."""
-    thetas, waveform = checked_theta(channel, design.theta), design.waveform.reshape(channel.tones, -1)
+    thetas = checked_theta(channel, design.theta)
+    waveform = design.waveform.reshape(channel.tones, -1)
     cascade = link_of(channel).cascade(thetas)
     received = received_tones(cascade, waveform)[receiver]
     gains = np.sum(np.abs(cascade[:, receiver]) ** 2, axis=-1)

@@ -29,7 +29,8 @@ def selection_words(selection: Selection, layout: Layout) -> str:
 
 def _x_positions(axis: Axes, table: pd.DataFrame, layout: Layout) -> tuple[dict[Any, float], bool]:
     """Set up the x axis. Return each value's position, and whether a line between them has a meaning."""
-    key, label = layout.x, layout.labels[layout.x]
+    key = layout.x
+    label = layout.labels[layout.x]
     values = table[column_name(key)].unique().tolist()
     ordered = is_ordered(table, key)
     values = sorted(values) if ordered else values
@@ -106,7 +107,8 @@ def draw_curves(
     layout: Layout,
 ) -> None:
     """Draw the quantity against x: a line with its band for each curve, or markers with bars between names."""
-    quantity, x_column = QUANTITIES[name], column_name(layout.x)
+    quantity = QUANTITIES[name]
+    x_column = column_name(layout.x)
     mean = value_column(name, layout)
     label, scale = quantity_axis(name, float(table[mean].max()))
     table = selected(table, panel)

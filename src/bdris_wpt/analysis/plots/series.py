@@ -101,9 +101,11 @@ def selected(table: pd.DataFrame, selection: Selection) -> pd.DataFrame:
 
 def side_by_side(rows: pd.DataFrame, layout: Layout) -> pd.DataFrame:
     """Return x, and then a column for each curve and each end of its band. No name has a space or a comma."""
-    x, columns = column_name(layout.x), dict[str, pd.Series]()
+    x = column_name(layout.x)
+    columns = dict[str, pd.Series]()
     for name, curve in itertools.product(layout.y, selections(rows, varying(rows, layout.panels + layout.curves))):
-        quantity, own = QUANTITIES[name], selected(rows, curve).set_index(x)
+        quantity = QUANTITIES[name]
+        own = selected(rows, curve).set_index(x)
         if own.empty or (name == "gain" and layout.baseline.items() <= curve.items()):
             continue
         words = [f"{value}" if isinstance(value, str) else f"{key}_{value}" for key, value in curve.items()]

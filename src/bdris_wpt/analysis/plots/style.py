@@ -55,7 +55,8 @@ def curve_look(index: int, first: int, rest: int | None) -> dict[str, Any]:
 
     Large hollow markers alternate with small solid ones, so that curves which coincide both show.
     """
-    colour, is_hollow = COLOURS[index % len(COLOURS)], first % 2 == 0
+    colour = COLOURS[index % len(COLOURS)]
+    is_hollow = first % 2 == 0
     return {
         "color": colour,
         "linestyle": _DASHES[first % len(_DASHES)],

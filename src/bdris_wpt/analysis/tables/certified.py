@@ -29,9 +29,12 @@ def certified_tables(
     own = [solves[end - len(point.realizations) : end] for point, end in zip(points, ends, strict=True)]
     rivals = {index: other for index, other in enumerate(baselines) if other not in (None, index)}
     comparisons = max(1, sum(not points[index].is_deterministic for index in rivals))
-    per_solve, per_point = [], []
+    per_solve = []
+    per_point = []
     for index, (point, rows, bounds) in enumerate(zip(points, own, certificates_a, strict=True)):
-        parameters, exact, currents = parameter_columns(point), point.is_deterministic, rows["i_dc_a"].to_numpy()
+        parameters = parameter_columns(point)
+        exact = point.is_deterministic
+        currents = rows["i_dc_a"].to_numpy()
         if len(above := np.flatnonzero(~(currents[: len(bounds)] <= bounds))):
             raise InputError(f"{point}, realization {above[0]}: the current is above its certificate")
         columns = {name: rows[name].to_numpy()[: len(bounds)] for name in ("i_dc_a", "upper_bound_a")}
@@ -47,12 +50,15 @@ def certified_tables(
 
 
 def _proven_gain(point: Point, currents_a: Real, baseline: tuple[Point, Real] | None, comparisons: int) -> Row:
-    gain, pairs, wins = Estimate.mean([math.nan]), 0, 0
+    gain = Estimate.mean([math.nan])
+    pairs = 0
+    wins = 0
     if baseline:
         other, bounds_a = baseline
         currents_a = currents_a if other.is_deterministic else currents_a[: len(bounds_a)]
         gain = Estimate.mean(currents_a, point.is_deterministic) / Estimate.mean(bounds_a, other.is_deterministic)
-        pairs, wins = max(len(currents_a), len(bounds_a)), int(np.sum(currents_a > bounds_a))
+        pairs = max(len(currents_a), len(bounds_a))
+        wins = int(np.sum(currents_a > bounds_a))
     low, high = gain.interval(comparisons)
     return {
         "proven_gain_mean": gain.value,

@@ -21,7 +21,8 @@ def table_differences(
         if column not in fresh:
             differences.append(f"has an unexpected column {column}")
         elif len(rows := np.flatnonzero(~_agree(stored[column], fresh[column], tolerance, _scale(fresh, str(column))))):
-            was, should = stored[column].iloc[rows[0]], fresh[column].iloc[rows[0]]
+            was = stored[column].iloc[rows[0]]
+            should = fresh[column].iloc[rows[0]]
             source = f" from {name}" if (name := origin(rows[0])) else ""
             more = f" (and {len(rows) - 1} more rows)" if len(rows) > 1 else ""
             differences.append(f"{column} in row {rows[0]} is {was}, but comes out{source} as {should}{more}")

@@ -38,7 +38,8 @@ def join_realizations(tables: list[Path], summaries: list[pd.DataFrame], joined:
     with ParquetStream(joined) as stream:
         for figures in users.values():
             _, file, rows = max(figures, key=lambda user: len(user.rows))
-            pieces, start = [], 0
+            pieces = []
+            start = 0
             for group in range(file.num_row_groups):
                 stop = start + file.metadata.row_group(group).num_rows
                 if start < rows.stop and rows.start < stop:

@@ -36,9 +36,13 @@ def summarise_study(
     Returns:
         A row per point, and a row per iteration of each point's first realization.
     """
-    summary, last_columns, convergence, currents = [], [], [], []
+    summary = []
+    last_columns = []
+    convergence = []
+    currents = []
     for point, channels, designs in entries:
-        parameters, exact = parameter_columns(point), point.is_deterministic
+        parameters = parameter_columns(point)
+        exact = point.is_deterministic
         labels: Row = {"figure": name} | parameters
         rows = judged_rows(point, channels, designs, counted)
         columns = rows.columns

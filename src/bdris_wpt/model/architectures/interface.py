@@ -56,9 +56,12 @@ class Architecture(ABC):
 
     def gain_bound(self, link: Link) -> Real:
         """Return c_n ≥ |h_n|, (..., U, N): the gain of the best blocks for that tone and that receiver alone."""
-        size, margin = self.block_size, 1.0
+        size = self.block_size
+        margin = 1.0
         if link.coupling is not None:  # which joins all blocks
-            size, margin, link = self.elements, 1 + _DECOUPLING_ERROR, decoupled(link)
+            size = self.elements
+            margin = 1 + _DECOUPLING_ERROR
+            link = decoupled(link)
         incident = link.incident.reshape(*link.incident.shape[:-2], -1, size, link.antennas)
         reflected = link.reflected.reshape(*link.reflected.shape[:-2], -1, size, link.receivers)
         by_block = _spectral_norms(incident)[..., None, :] * _lengths(reflected.mT).mT
@@ -89,17 +92,20 @@ class Architecture(ABC):
 
     def matrix(self, network: Real) -> Real:
         """Return the symmetric matrix, (M, M), that has these entries, (components,)."""
-        matrix, (row, column) = np.zeros((self.elements, self.elements)), self.entries
+        matrix = np.zeros((self.elements, self.elements))
+        (row, column) = self.entries
         matrix[row, column] = matrix[column, row] = network
         return matrix
 
     def fit_networks(self, voltages: Complex, currents: Complex) -> Real:
         """Return the entries of X, (count, components), that best meet X·voltage = current, each (count, M)."""
-        (row, column), index = self.entries, np.arange(self.components)
+        (row, column) = self.entries
+        index = np.arange(self.components)
         networks = []
         for voltage, current in zip(voltages, currents, strict=True):
             system = np.zeros((len(index), self.elements), complex)
-            system[index, row], system[index, column] = voltage[column], voltage[row]
+            system[index, row] = voltage[column]
+            system[index, column] = voltage[row]
             networks.append(np.linalg.lstsq(system.view(float).T, current.view(float))[0])
         return np.array(networks)
 

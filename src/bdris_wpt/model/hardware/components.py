@@ -29,7 +29,8 @@ def nodal_matrix(components: NDArray[Any]) -> NDArray[Any]:
 
 def nodal_entries(networks: Real, architecture: Architecture) -> Real:
     """The same map for networks, (..., C), in O(C)."""
-    elements, mapped = architecture.elements, -networks
+    elements = architecture.elements
+    mapped = -networks
     mapped[..., :elements] = networks[..., :elements]
     for ends in architecture.entries[:, elements:]:
         np.add.at(mapped.T, ends, networks.T[elements:])
@@ -56,7 +57,8 @@ def component_susceptances(
     def normalised(turn: Real) -> Real:
         return nodal_matrix((vectors * mode_susceptance(phases + turn[:, None, None])[..., None, :]) @ vectors.mT)
 
-    overshoot, largest = [], []
+    overshoot = []
+    largest = []
     for batch in np.array_split(turns, min(len(turns), 1 + len(turns) * vectors.size // 2**18)):
         angles = np.triu(np.arctan(np.abs(normalised(batch)))).reshape(len(batch), -1)
         overshoot += list(np.sum(np.maximum(angles - math.atan(limit_s * REFERENCE_IMPEDANCE_OHM), 0) ** 2, axis=-1))

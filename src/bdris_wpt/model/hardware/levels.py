@@ -19,7 +19,8 @@ def widest_angle(hardware: Hardware) -> float:
 
 def nearest_level(hardware: Hardware, values: Real) -> Real:
     """Return the number of each value's cell, from 0 to 2^b − 1."""
-    edge, count = widest_angle(hardware), 2**hardware.susceptance_bits
+    edge = widest_angle(hardware)
+    count = 2**hardware.susceptance_bits
     # Zero lies between two cells. Rounding keeps numerical noise from choosing the side.
     position = np.round((np.arctan(values) + edge) / (2 * edge / count), 6)
     return np.clip(np.floor(position), 0, count - 1)

@@ -21,7 +21,8 @@ def spice_netlist(
 
     An ideal diode has no memory, so the tones are moved down to kilohertz, where a transient run is short.
     """
-    diode, received = diode or Diode(), checked_received_tones(channel, theta, waveform)
+    diode = diode or Diode()
+    received = checked_received_tones(channel, theta, waveform)
     counts(0, channel.receivers - 1).require("receiver", receiver)
     volts = math.sqrt(diode.antenna_ohm) * received[receiver]
     slope_v = diode.ideality * diode.thermal_voltage_v

@@ -23,11 +23,13 @@ def mutual_impedance_ohm(sideways: Real, along: Real, length: float = LENGTH_WAV
         sine, cosine = sici(2 * np.pi * path)
         return np.asarray(cosine - 1j * sine)
 
-    cosine, radial = math.cos(math.pi * length), np.maximum(sideways, _RADIUS_WAVELENGTHS)
+    cosine = math.cos(math.pi * length)
+    radial = np.maximum(sideways, _RADIUS_WAVELENGTHS)
     total = np.zeros(np.broadcast(sideways, along).shape, complex)
     for end, weight in enumerate((1, -4 * cosine, 2 + 4 * cosine**2, -4 * cosine, 1), start=-2):
         axial = np.abs(along + end * length / 2)
-        path, phase = np.hypot(radial, axial) + axial, np.exp(2j * np.pi * axial)
+        path = np.hypot(radial, axial) + axial
+        phase = np.exp(2j * np.pi * axial)
         total += weight * (phase * integral(path) + phase.conj() * integral(radial**2 / path))
     total *= _FREE_SPACE_OHM / (8 * math.pi * (1 - cosine**2))
     return total

@@ -36,7 +36,8 @@ _EXTENSIONS = {
     "antennas": ("departure_deg",),
     "receivers": ("receiver_azimuth_step_deg", "receiver_elevation_step_deg", "receiver_distance_step_m"),
 }
-_DISTANCE, _ELEVATION = Range(0.01, 1e6), Range(-90, 90)
+_DISTANCE = Range(0.01, 1e6)
+_ELEVATION = Range(-90, 90)
 
 
 @dataclass(frozen=True)

@@ -59,7 +59,8 @@ class Diode(Checked, Rectifier):
     def _log_psi(self, received: Complex | Real) -> Real:
         """Each row has its own number of samples, so that its value does not depend on the others."""
         rows = received.reshape(-1, received.shape[-1])
-        samples, log_psi = self._samples(rows), np.empty(len(rows))
+        samples = self._samples(rows)
+        log_psi = np.empty(len(rows))
         for count in set(samples.tolist()):
             drives = self._drives(rows[samples == count], count)
             log_psi[samples == count] = np.concatenate([_log_mean_i0(np.abs(drive)) for drive in drives])
@@ -76,7 +77,8 @@ class Diode(Checked, Rectifier):
     def _log_psi_and_slope(self, received: Complex | Real) -> tuple[Real, Complex]:
         from scipy.special import i1e
 
-        values, slopes = [], []
+        values = []
+        slopes = []
         rows = received.reshape(-1, received.shape[-1])
         for drive in self._drives(rows, int(self._samples(rows).max())):
             size = np.maximum(np.abs(drive), 1e-300)

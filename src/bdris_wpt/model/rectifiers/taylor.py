@@ -91,7 +91,8 @@ class Taylor(Checked, Rectifier):
         rank_one = _skewed(3 * self.k4_a_per_w2 / 8 * (peak[:, :, None] * peak[:, None]))
         low = (diagonal + rank_one).max(axis=(1, 2))
         high = diagonal.max(axis=(1, 2)) + rank_one.sum(axis=1).max(axis=-1)
-        width, root_at_most = (high - low)[:, None, None], high[:, None, None]
+        width = (high - low)[:, None, None]
+        root_at_most = high[:, None, None]
         while np.count_nonzero(is_open := width > 1e-6 * root_at_most):  # each row is bisected until it is narrow
             width = width / 2
             middle = np.where(is_open, root_at_most - width, np.inf)

@@ -29,7 +29,8 @@ class Cache:
     """Plans the jobs of results/cache/. A job is the same object however often it is asked for."""
 
     def __init__(self, chunk_size: int, results: Path = RESULTS) -> None:
-        self._chunk_size, self._results = chunk_size, results
+        self._chunk_size = chunk_size
+        self._results = results
         self._jobs: dict[str, Job] = {}
         self._chunks: dict[str, list[range]] = {}
         self._digests: dict[str, str] = {}
@@ -49,7 +50,9 @@ class Cache:
         """Return the job that makes one chunk of a point's channels, designs or certificates."""
         params: dict[str, object]
         if stage is CHANNELS:
-            params, upstream, inputs = {"model": point.channels}, [], {}
+            params = {"model": point.channels}
+            upstream = []
+            inputs = {}
         else:
             upstream = [self.job(CHANNELS, point, each) for each in self._cover(CHANNELS, point, chunk)]
             inputs = {"channels": outputs_of(upstream, "channels")}
@@ -70,7 +73,8 @@ class Cache:
 
     def probe(self, sample: Probe) -> Job:
         """Return the job that solves a sample of SDPs."""
-        stage, size = probe.STAGE, sample.channels.size
+        stage = probe.STAGE
+        size = sample.channels.size
         source = stage.source(sample.channels, sample.problems[0].architecture, modules=["cvxpy"])
         label = f"{stage.folder}/{sample.kind}-M{size.elements}-N{size.tones}"
         name, spec = self._named(label, probe_spec(sample), source)

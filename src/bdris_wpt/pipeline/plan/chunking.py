@@ -32,7 +32,8 @@ def cover(wanted: range, stored: list[range], size: int) -> list[range]:
 
     Once the new chunks are stored, the answer is the same.
     """
-    chunks, position = [], wanted.start
+    chunks = []
+    position = wanted.start
     while position < wanted.stop:
         if holding := [chunk for chunk in stored if position in chunk]:
             # The one that reaches furthest into what is wanted, and then the smallest.

@@ -13,7 +13,10 @@ from bdris_wpt.pipeline.jobs import RESULTS, Job
 _ENTRY_BYTES = 16
 _IMPORTS_BYTES = 2e8
 # How many arrays of each size a job holds at its peak; benchmarks/limits.py compares this with what it measures.
-_THETAS, _THETAS_WITH_HARDWARE, _CHANNELS, _TONE_ROWS = 5, 11, 5, 3
+_THETAS = 5
+_THETAS_WITH_HARDWARE = 11
+_CHANNELS = 5
+_TONE_ROWS = 3
 _LARGE_DISK_BYTES = 2e9
 _LARGE_MEMORY_BYTES = 1e9
 _ADVICE = "use fewer realizations, elements or tones"
@@ -44,7 +47,8 @@ class ResourceEstimate:
     def __init__(self, cores: int) -> None:
         self._cores = cores
         self._files: dict[str | Point, float] = {}
-        self._peak, self._largest = 0.0, ""
+        self._peak = 0.0
+        self._largest = ""
 
     def add(self, point: Point, jobs: list[Job]) -> None:
         """Count a point's rows in a table, and those of its jobs that are due."""
@@ -60,7 +64,8 @@ class ResourceEstimate:
         self._peak, self._largest = max((self._peak, self._largest), (memory_bytes(point), str(point)))
 
     def require_room(self) -> None:
-        disk, free = sum(self._files.values()), shutil.disk_usage(RESULTS if RESULTS.is_dir() else ".").free
+        disk = sum(self._files.values())
+        free = shutil.disk_usage(RESULTS if RESULTS.is_dir() else ".").free
         if disk > free:
             raise InputError(
                 f"this run would write at least {in_words(disk)}, and {in_words(free)} are free; {_ADVICE}"

@@ -44,7 +44,8 @@ class Plan:
         stored_names: Mapping[tuple[str, str], str] | None = None,
     ) -> None:
         """Files are found from `root`. A plan of a stored run has `stored_names` for them, and can run no plug-in."""
-        self.config, self._examples = config, examples
+        self.config = config
+        self._examples = examples
         self.plugins = find_sources(config.plugins, root, is_sealed=stored_names is not None)
         self._folder = Folder(root, self.plugins, stored_names or {})
         _require_few_jobs(least_points(config))  # before the seconds that it takes to make so many points
@@ -61,7 +62,9 @@ class Plan:
         self.probes = probes_of(config)
         self.cache = Cache(config.chunk_size)
         self._places: dict[str, Point] = {}
-        self.tables, self.timing, self.figure = cache(self._tables), cache(self._timing), cache(self._figure)
+        self.tables = cache(self._tables)
+        self.timing = cache(self._timing)
+        self.figure = cache(self._figure)
         self.certified_tables = cache(self._certified_tables)
 
     @cached_property
@@ -85,7 +88,8 @@ class Plan:
         """The studies of `certify`: the points that the claims are tested on. The config may hold them itself."""
         if not self.can_test_claims:
             raise InputError(f"figures: `certify` takes the points of {' and '.join(claims.STUDIES)}; keep both")
-        entries, own = {}, {study.name: study for study in self.figures + self.own_studies}
+        entries = {}
+        own = {study.name: study for study in self.figures + self.own_studies}
         for name, (source, caption) in _CERTIFIED.items():
             if name not in own and (entry := self.config.figures[source]):
                 entries[name] = entry.model_copy(update={"y": ["certified_share"], "bound": False, "caption": caption})

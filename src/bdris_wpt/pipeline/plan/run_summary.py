@@ -22,7 +22,7 @@ _MAX_LISTED = 8
 
 
 def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def _listed(items: Collection[object]) -> str:
@@ -42,8 +42,12 @@ class RunSummary:
         jobs: Mapping[str, Job],
         targets: set[str],
     ) -> None:
-        self._plan, self._settings, self._freshness, self._jobs = plan, settings, freshness, list(jobs.values())
-        self._estimate, self._targets = estimate, targets
+        self._plan = plan
+        self._settings = settings
+        self._freshness = freshness
+        self._jobs = list(jobs.values())
+        self._estimate = estimate
+        self._targets = targets
         self._studies = [plan.study(str(job.spec["name"])) for job in self._of("tables")]
         self.files = {str(RESULTS / name) for job in self._jobs for name in job.files}
 
@@ -73,7 +77,9 @@ class RunSummary:
         yield from (f"  changed: {change}" for change in dict.fromkeys(self._changes()))
         if self._freshness.altered:
             yield f"  missing, damaged or edited: {_listed(self._freshness.altered)}"
-        for folder, chunks in sorted(due.items()) if in_full or len(due) <= _MAX_LISTED else ():
+        if len(due) > _MAX_LISTED and not in_full:
+            return
+        for folder, chunks in sorted(due.items()):
             yield f"  to solve: {PurePosixPath(folder).name}, {_counted(sum(map(len, chunks)), 'realization')}"
 
     def _changes(self) -> Iterator[str]:
@@ -81,7 +87,8 @@ class RunSummary:
         for job in self._of("tables") + self._of("figure"):
             if (last := self._freshness.last_records.get(job)) is None or last.digest == job.digest:
                 continue
-            then, now = _settings_in(last.spec), _settings_in(job.spec)
+            then = _settings_in(last.spec)
+            now = _settings_in(job.spec)
             keys = [key for key in now if key in then and then[key] != now[key]]
             yield from (f"{key} from {_listed(then[key])} to {_listed(now[key])}" for key in keys)
             if last.spec.get("source") != job.spec["source"]:
@@ -97,7 +104,9 @@ class RunSummary:
             yield from (f"the archive leaves out {words}" for words in cast(list[str], job.spec["left_out"]))
         if foreign := self._settings.foreign:
             yield f"these config keys mean nothing to bdris-wpt, and are left to your rules: {_listed(foreign)}"
-        for key in self._settings.overrides if self._studies else ():
+        if not self._studies:
+            return
+        for key in self._settings.overrides:
             if cause := self._why_idle(key):
                 yield f"{key} changes nothing here: {cause}"
 
@@ -124,20 +133,27 @@ class RunSummary:
 
     def verdicts(self) -> Iterator[str]:
         """Once the run has ended, if `claims` or `certify` was among its targets."""
-        for job in self._of("certified_tables") if "certify" in self._targets else ():
+        if "certify" in self._targets:
+            yield from self._proofs()
+        if "claims" in self._targets:
+            yield from self._claims()
+
+    def _proofs(self) -> Iterator[str]:
+        for job in self._of("certified_tables"):
             with (RESULTS / job.outputs["csv"]).open(encoding="utf-8") as file:
                 random = [row for row in csv.DictReader(file) if row["deterministic"] == "False"]
             found = [(row["method"], row["proven_verdict"]) for row in random if row["proven_verdict"]]
             for method, count in Counter(method for method, _ in found).items():
                 proven = f"{found.count((method, 'proven'))} of {_counted(count, 'random point')}"
                 yield f"{job.spec['name']}: BD-RIS by {method} provably beats every D-RIS at {proven}"
-        if "claims" in self._targets:
-            with (RESULTS / self._plan.claims.outputs["table"]).open(encoding="utf-8") as file:
-                rows = list(csv.DictReader(file))
-            yield f"{'Claim':6}{'sdr':11}direct"
-            for sdr, direct in zip(rows[::2], rows[1::2], strict=True):
-                verdicts = (row["verdict"] if int(row["comparisons"]) else "untested" for row in (sdr, direct))
-                yield f"{sdr['claim']:6}{''.join(f'{word:11}' for word in verdicts)}{sdr['statement']}"
+
+    def _claims(self) -> Iterator[str]:
+        with (RESULTS / self._plan.claims.outputs["table"]).open(encoding="utf-8") as file:
+            rows = list(csv.DictReader(file))
+        yield f"{'Claim':6}{'sdr':11}direct"
+        for sdr, direct in zip(rows[::2], rows[1::2], strict=True):
+            verdicts = (row["verdict"] if int(row["comparisons"]) else "untested" for row in (sdr, direct))
+            yield f"{sdr['claim']:6}{''.join(f'{word:11}' for word in verdicts)}{sdr['statement']}"
 
     def places(self) -> str:
         """Return where the run's results are."""

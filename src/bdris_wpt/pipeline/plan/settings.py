@@ -62,7 +62,8 @@ def read_settings(invocation: Invocation, config: Mapping[str, Any]) -> Settings
     foreign = [key for key in unknown if not difflib.get_close_matches(key.lower(), TOP_LEVEL_KEYS, 1, 0.8)]
     content = {key: value for key, value in merged(base, laid_over).items() if key not in foreign}
 
-    before, typed_keys = flattened(as_text(base)), flattened(typed_in)
+    before = flattened(as_text(base))
+    typed_keys = flattened(typed_in)
     overrides = [
         key
         for key, value in flattened(as_text(laid_over)).items()
@@ -91,7 +92,8 @@ def run_before_report(arguments: list[str]) -> str | None:
     flags = [word.partition("=")[0] for word in arguments]
     if "--report-after-run" in flags or not {"--report", "--reporter"} & set(flags):
         return None
-    kept, is_value = [], False
+    kept = []
+    is_value = False
     for word in arguments:
         if not (word.startswith("--report") or (is_value and not word.startswith("-"))):
             kept.append(word)

@@ -61,7 +61,8 @@ def publish(plan: Plan, freshness: Freshness) -> Job:
     published = RESULTS / "published"
     if not plan.figures:
         raise InputError(f"publish: the config has no figures, so {published} stays as it is")
-    jobs, parts = plan.paper(), {"": _published(plan, plan.figures, plan.paper())}
+    jobs = plan.paper()
+    parts = {"": _published(plan, plan.figures, plan.paper())}
     # These each have a folder and a manifest of their own, which stay as they are unless all of it has been run.
     optional = {"examples": [] if plan.config.studies else plan.usable_studies, "certified": plan.usable_certified}
     for name, studies in optional.items():

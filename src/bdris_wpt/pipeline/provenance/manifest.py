@@ -62,7 +62,8 @@ class Manifest:
     @classmethod
     def of_run(cls, contents: Contents) -> "Manifest":
         records = ancestry(contents.records, lambda name: read_record(RESULTS / name))
-        software, today = environment(source_revision()), datetime.now(UTC).date().isoformat()
+        software = environment(source_revision())
+        today = datetime.now(UTC).date().isoformat()
         return cls(contents.config, software, records, contents.sources, installed_versions(), contents.left_out, today)
 
     @classmethod

@@ -47,7 +47,8 @@ def run(
     from bdris_wpt.analysis.tables.certified import certified_tables
     from bdris_wpt.analysis.tables.writing import write_csv, write_parquet
 
-    files, rows = chunks_by_name(certificates), pd.read_parquet(solves[0], columns=["i_dc_a", "upper_bound_a"])
+    files = chunks_by_name(certificates)
+    rows = pd.read_parquet(solves[0], columns=["i_dc_a", "upper_bound_a"])
     bounds_a = [read_certificate_chunks([files[name] for name in each.chunks], each.certified) for each in entries]
     per_solve, per_point = certified_tables([each.point for each in entries], rows, bounds_a, baselines)
     write_parquet(realizations, per_solve)

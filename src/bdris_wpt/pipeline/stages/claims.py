@@ -56,7 +56,8 @@ def run(
 
     by_elements, by_tones = (pd.read_parquet(path, columns=COLUMNS) for path in studies)
     evidence = Evidence(by_elements, by_tones, probe_table(timings))
-    claims, shares = claims_table(evidence), baseline_table(evidence)
+    claims = claims_table(evidence)
+    shares = baseline_table(evidence)
     write_text(page, claims_page(claims, shares, evidence.realizations))
     write_csv(table, claims)
     write_csv(baseline, shares)

@@ -16,7 +16,8 @@ STAGE = Stage("probe", record="cache/probes/{sample}.json", outputs={"rows": "ca
 
 def run(probe: Probe, rows: Path) -> None:
     """Write a row for each SDP of the sample."""
-    accuracy, found = probe.settings.sdp_accuracy, []
+    accuracy = probe.settings.sdp_accuracy
+    found = []
     solve_with_scs(np.ones((1, 1, 2, 2), complex), accuracy)  # so that no timing includes the imports
     for row, terms, structured_a in probe.structured_rows():
         started = time.process_time()

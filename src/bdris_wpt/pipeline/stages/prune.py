@@ -11,7 +11,8 @@ STAGE = Stage("prune", record="prune")
 
 def run(keep: list[str], started_s: float) -> None:
     """Files from after `started_s` belong to another target of this very run."""
-    cache, kept = RESULTS / "cache", {RESULTS / name for name in keep}
+    cache = RESULTS / "cache"
+    kept = {RESULTS / name for name in keep}
     unused = set()
     for path in {*cache.rglob("*"), *RESULTS.rglob(".*.partial")} - kept:
         with suppress(FileNotFoundError):

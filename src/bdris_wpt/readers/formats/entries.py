@@ -66,7 +66,8 @@ def joined(real: NDArray[Any], imaginary: NDArray[Any]) -> NDArray[Any]:
     """Return real + j·imaginary, without the arithmetic that would turn an infinity into a warning."""
     values = np.empty(real.shape, complex)
     with np.errstate(invalid="ignore"):
-        values.real, values.imag = real, imaginary
+        values.real = real
+        values.imag = imaginary
     return values
 
 

@@ -25,7 +25,9 @@ _PARTS = (("real", "imag"), ("re", "im"), ("r", "i"))
 
 class Hdf5:
     def __init__(self, file: h5py.File, is_matlab: bool) -> None:
-        self._file, self._is_matlab, self._budget = file, is_matlab, Budget()
+        self._file = file
+        self._is_matlab = is_matlab
+        self._budget = Budget()
 
     def entries(self) -> Entries:
         return within(self._members(self._file, ()), separator="")

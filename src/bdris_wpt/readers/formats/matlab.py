@@ -28,10 +28,17 @@ from bdris_wpt.readers.formats.entries import (
 
 _NUMBERS = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8", 13: "u8"}
 _LETTERS = {16: "u1", 17: "u2", 18: "u4"}
-_MATRIX, _COMPRESSED, _UTF_8 = 14, 15, 16
-_CELL, _STRUCT, _CHAR, _SPARSE, _OPAQUE = 1, 2, 4, 5, 17
+_MATRIX = 14
+_COMPRESSED = 15
+_UTF_8 = 16
+_CELL = 1
+_STRUCT = 2
+_CHAR = 4
+_SPARSE = 5
+_OPAQUE = 17
 _NUMERIC = range(6, 16)
-_IS_LOGICAL, _IS_COMPLEX = 0x200, 0x800
+_IS_LOGICAL = 0x200
+_IS_COMPLEX = 0x800
 _HEAD_BYTES = 4096  # hold a variable's class, shape and name
 
 
@@ -49,7 +56,9 @@ def text_of(codes: NDArray[Any]) -> NDArray[Any]:
 
 def version_4_order(head: bytes) -> str | None:
     """Return the byte order, if these bytes start a variable of format 4, which has no mark of its own."""
-    for machine, order in enumerate("<>") if len(head) >= 20 else ():
+    if len(head) < 20:
+        return None
+    for machine, order in enumerate("<>"):
         kind, rows, columns, is_complex, letters = struct.unpack_from(f"{order}5i", head)
         if kind // 100 == 10 * machine and kind % 100 < 53 and min(rows, columns) >= 0 and is_complex in (0, 1):
             return order if 0 < letters < _HEAD_BYTES else None
@@ -62,13 +71,16 @@ def version_4_entries(stream: IO[bytes]) -> Entries:
         parts = np.frombuffer(stored, dtype).reshape(shape).mT
         return text_of(parts[0]) if is_text else joined(*parts) if len(parts) == 2 else parts[0]
 
-    entries, position, size = {}, 0, stream.seek(0, 2)
+    entries = {}
+    position = 0
+    size = stream.seek(0, 2)
     while position < size:
         if (order := version_4_order(head := _exactly(stream, position, 20))) is None:
             raise InputError(DAMAGED)
         kind, rows, columns, is_complex, letters = struct.unpack(f"{order}5i", head)
         name = _exactly(stream, position + 20, letters).rstrip(b"\0").decode()
-        dtype, start = np.dtype(order + ("f8", "f4", "i4", "i2", "u2", "u1")[kind // 10 % 10]), position + 20 + letters
+        dtype = np.dtype(order + ("f8", "f4", "i4", "i2", "u2", "u1")[kind // 10 % 10])
+        start = position + 20 + letters
         shape = (1 + is_complex, columns, rows)
         reader = partial(read, start, dtype, shape, kind % 10 == 1)
         entries[name] = StoredArray((rows, columns), reader if kind % 10 < 2 else "a MATLAB sparse")
@@ -82,11 +94,14 @@ class Version5:
     """A file is a run of tagged elements. A matrix is one of them, and holds more: flags, shape, name and content."""
 
     def __init__(self, stream: IO[bytes]) -> None:
-        self._stream, self._budget = stream, Budget()
+        self._stream = stream
+        self._budget = Budget()
         self._order = "<" if _exactly(stream, 126, 2) == b"IM" else ">"
 
     def entries(self) -> Entries:
-        variables, position, size = {}, 128, self._stream.seek(0, 2)
+        variables = {}
+        position = 128
+        size = self._stream.seek(0, 2)
         while position < size:
             kind, count = struct.unpack(f"{self._order}2I", _exactly(self._stream, position, 8))
             if kind not in (_MATRIX, _COMPRESSED) or position + 8 + count > size:
@@ -166,7 +181,8 @@ class Version5:
         self._budget.spend(shape)
         if not is_struct:
             return gathered([member() for _ in range(math.prod(shape))], shape)
-        width, letters = int(self._numbers(next(elements))[0]), bytes(next(elements)[1])
+        width = int(self._numbers(next(elements))[0])
+        letters = bytes(next(elements)[1])
         fields = [letters[at : at + width].partition(b"\0")[0].decode() for at in range(0, len(letters), width or 1)]
         structs = [within({field: member() for field in fields}) for _ in range(math.prod(shape))]
         return structs[0] if len(structs) == 1 else gathered(structs, shape)

@@ -77,17 +77,20 @@ def certificate(problem: Problem, found_a: float | None = None) -> float:
 
 def _bounds(problem: Problem, found_a: float) -> Iterator[float]:
     """Yield bounds in A, with their margin, until the work is spent or λ is within the gap of λ₀."""
-    taylor, gains = problem.rectifier, problem.architecture.gain_bound(problem.link)[0]
+    taylor = problem.rectifier
+    gains = problem.architecture.gain_bound(problem.link)[0]
     assert isinstance(taylor, Taylor)
     peak_w = 2 * problem.power_w * float(gains.max()) ** 2  # the largest ĝ, which is the unit of g and of f
-    unit_a, rho = taylor.k2_a_per_w / 2 * peak_w, 3 * taylor.k4_a_per_w2 / (4 * taylor.k2_a_per_w) * peak_w
+    unit_a = taylor.k2_a_per_w / 2 * peak_w
+    rho = 3 * taylor.k4_a_per_w2 / (4 * taylor.k2_a_per_w) * peak_w
     floor = max(found_a / unit_a, 1 + rho)  # λ₀; the best tone alone reaches 1 + ρ
     tangents = _tangents(problem.link.squeeze_siso(), problem.architecture.block_size, gains, 1 / (2 * floor))
     blocks, rank, _ = tangents.incident.shape
     share = min(1, _TANGENT_ENTRIES / (blocks * rank**2))
 
     for level, moments, root in _levels(tangents):
-        vector, is_untried = np.ones(len(moments)), np.ones(len(moments), bool)
+        vector = np.ones(len(moments))
+        is_untried = np.ones(len(moments), bool)
         for steps, count in _ROUNDS:
             gamma = 1 / (np.sqrt(moments) + tangents.kappa)
             value, vector = _largest_eigenvalue(gamma, rho, root, vector, floor, steps)
@@ -98,7 +101,8 @@ def _bounds(problem: Problem, found_a: float) -> Iterator[float]:
             if not len(untried := np.flatnonzero(is_untried)):
                 break
             rows = untried[np.argsort(-vector[untried], kind="stable")[: math.ceil(share * count)]]
-            moments[rows], is_untried[rows] = np.fmax(moments[rows], tangents.least_moments(level.counts[rows])), False
+            moments[rows] = np.fmax(moments[rows], tangents.least_moments(level.counts[rows]))
+            is_untried[rows] = False
 
 
 def _tangents(paths: SisoPaths, block_size: int, gains: Real, kappa: float) -> Tangents:
@@ -121,13 +125,16 @@ def _levels(tangents: Tangents) -> Iterator[tuple[Level, Real, Any]]:
     last_before_top = math.comb(tones + top - 1, top) / _GROWTH
     two_below = Level.empty(tones)
     below = two_below.above()
-    level, worked = below.above(), 0
+    level = below.above()
+    worked = 0
     moments = moment(level.counts, tangents.ceilings, tangents.kappa)[0]
     while level.size < top:
         if _GROWTH * worked <= len(moments) <= last_before_top:
             yield level, moments, quartic_root(two_below, below, level)
             worked = len(moments)
-        two_below, below, level = below, level, level.above()
+        two_below = below
+        below = level
+        level = level.above()
         moments = inherited(moments, below, level)
     yield level, moments, quartic_root(two_below, below, level)
 
@@ -139,7 +146,8 @@ def _largest_eigenvalue(
 
     The matrix has no negative entry, so by Collatz and Wielandt any positive vector's largest ratio is a bound.
     """
-    least, transposed = math.inf, root.T
+    least = math.inf
+    transposed = root.T
     for _ in range(steps):
         image = rho * gamma * (transposed @ (root @ (gamma * vector)))
         least = min(least, float((gamma + image / vector).max()))

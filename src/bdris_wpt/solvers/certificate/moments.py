@@ -19,7 +19,8 @@ _BATCH_ENTRIES = 2**16
 
 def moment(counts: Whole, gains: Real, kappa: float) -> tuple[Real, Real]:
     """Return m_S(g; κ), (multisets,), and v = −∇ log m_S, shaped like `counts`."""
-    size, factors = counts[0].sum(), 1 / gains - kappa
+    size = counts[0].sum()
+    factors = 1 / gains - kappa
     # The sum over the other members, without a subtraction: a dead tone's factor would drown the rest.
     others = (counts * factors) @ (1 - np.eye(counts.shape[1])) + np.maximum(counts - 1, 0) * factors
     pairs = np.vecdot(counts * factors, others)
@@ -46,7 +47,8 @@ class Tangents:
 
     def least_moments(self, counts: Whole) -> Real:
         """Return μ_S, (multisets,). Those with as many different tones are worked on together."""
-        least, different = np.zeros(len(counts)), np.count_nonzero(counts, axis=1)
+        least = np.zeros(len(counts))
+        different = np.count_nonzero(counts, axis=1)
         blocks, size, _ = self.incident.shape
         for count in np.unique(different[different > 1]):  # for one tone, m_S(ĝ) is exact
             rows = np.flatnonzero(different == count)
@@ -67,8 +69,10 @@ class Tangents:
 
     def _best_tangent(self, counts: Whole, link: _Link, ceilings: Real) -> Real:
         """Every Λ ≻ 0 and every 0 < g⁰ ≤ ĝ give a valid bound. The steps only seek good ones, and the best is kept."""
-        multiplier, past = np.ones(link.incident.shape[:3]), np.ones(len(counts))
-        gains, least = ceilings, np.zeros(len(counts))
+        multiplier = np.ones(link.incident.shape[:3])
+        past = np.ones(len(counts))
+        gains = ceilings
+        least = np.zeros(len(counts))
         slopes = moment(counts, gains, self.kappa)[1]
         mixture = ((slopes * np.sqrt(gains))[:, None] * np.eye(counts.shape[1])).astype(complex)
         for step in range(_MULTIPLIER_STEPS + 1):
@@ -103,7 +107,8 @@ def _next_multiplier(link: _Link, cascade_terms: Complex, mixture: Complex) -> t
     combined = (mixture.mT / 2 @ cascade_terms.reshape(*link.direct.shape, -1)).reshape(cascade_terms.shape)
     stacked = combined.swapaxes(1, 2).reshape(*link.incident.shape[:2], -1, link.incident.shape[2])
     squares, vectors = np.linalg.eigh(adjoint(stacked) @ stacked)  # that sum's conjugate, as C_j is symmetric
-    multiplier, past = np.sqrt(np.abs(squares)), np.linalg.norm(np.matvec(mixture.mT, link.direct), axis=-1)
+    multiplier = np.sqrt(np.abs(squares))
+    past = np.linalg.norm(np.matvec(mixture.mT, link.direct), axis=-1)
     floor = _LEAST_MULTIPLIER * (multiplier.sum(axis=(1, 2)) + past) / (multiplier[0].size + 1) + 1e-100
     turned = _Link(vectors.mT @ link.incident, vectors.mT @ link.reflected, link.direct)
     return turned, multiplier + floor[:, None, None], past + floor

@@ -31,7 +31,8 @@ class Level(NamedTuple):
 
         One more of tone n raises each c_j from j = n on, and so by Pascal's rule adds C(c_j + j, j) for each.
         """
-        (rows, tones), size = self.counts.shape, self.size
+        (rows, tones) = self.counts.shape
+        size = self.size
         rises = np.array([[math.comb(c + j, j) * (j < tones - 1) for c in range(size + 1)] for j in range(tones)])
         from_last = rises[np.arange(tones), self.counts.cumsum(axis=1)][:, ::-1]
         with_tone = np.arange(rows)[:, None] + from_last.cumsum(axis=1)[:, ::-1]
@@ -49,7 +50,8 @@ def quartic_root(two_below: Level, below: Level, level: Level) -> Any:
     """Return the sparse Z ≥ 0 with A = ZᵀZ. Its rows run over T, and over n + m and |n − m|."""
     from scipy.sparse import csr_array
 
-    counts, size = two_below.counts, level.size
+    counts = two_below.counts
+    size = level.size
     tones = counts.shape[1]
     # Each pair n ≤ m stands for both of its orders: twice in one sum, or once in each of two opposite differences.
     first, second = np.triu_indices(tones)
@@ -57,7 +59,8 @@ def quartic_root(two_below: Level, below: Level, level: Level) -> Any:
     rows = np.concatenate([first + second, 2 * tones - 1 + second - first])
     shares = np.concatenate([orders, np.sqrt(orders)]) / math.sqrt(2 * size * (size - 1))
     by_row = np.argsort(rows, kind="stable")
-    first, second = np.tile(first, 2)[by_row], np.tile(second, 2)[by_row]
+    first = np.tile(first, 2)[by_row]
+    second = np.tile(second, 2)[by_row]
 
     roots = np.sqrt(counts + 1.0)
     weights = roots.take(first, axis=1) * shares[by_row]

@@ -89,12 +89,14 @@ class MimoKernel(Kernel):
 
     def _cascade(self, waveforms: Complex, slopes: Complex) -> Complex:
         """Return H, (B, N, U, K), of the best surface, which here absorbs the waves that it is not asked about."""
-        link, (*waves, turn) = self._link, self._waves(waveforms, slopes)
+        link = self._link
+        (*waves, turn) = self._waves(waveforms, slopes)
         count, tones, antennas = waveforms.shape
         if self._size == 1:
             phases = phase_of(np.sum(waves[0] * waves[1], axis=1)).conj() * turn[:, None]
             return link.direct + link.reflected.mT * phases[:, None, None] @ link.incident
-        columns, hops = np.concatenate(waves, axis=1).mT.reshape(count, -1, self._size, 2 * tones), self._hops
+        columns = np.concatenate(waves, axis=1).mT.reshape(count, -1, self._size, 2 * tones)
+        hops = self._hops
         if self._size > 2 * tones:  # Θ matters on the span of these waves alone
             basis, columns = np.linalg.qr(columns)
             hops = adjoint(basis) @ hops

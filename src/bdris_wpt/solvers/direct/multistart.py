@@ -119,7 +119,8 @@ def _race(kernel: Kernel, starts: Iterates, to_beat: Real) -> list[Iterates]:
 
     Realizations with equally many starts left share a batch.
     """
-    fields, ended = [starts], []
+    fields = [starts]
+    ended = []
     for step in range(kernel.race_steps):
         by_count: dict[int, list[Iterates]] = {}
         for before in fields:
@@ -164,8 +165,12 @@ def _finish(
             if is_last or stops.all():
                 break
             goes_on = ~stops
-            last, earlier, rows, streak = last.rows(goes_on), earlier.rows(goes_on), rows[goes_on], streak[goes_on]
-            optima, optimal_values = optima[goes_on], optimal_values[goes_on]
+            last = last.rows(goes_on)
+            earlier = earlier.rows(goes_on)
+            rows = rows[goes_on]
+            streak = streak[goes_on]
+            optima = optima[goes_on]
+            optimal_values = optimal_values[goes_on]
 
         directions, waveforms = last.directions, last.waveforms
         is_plain = streak == 0
@@ -180,7 +185,8 @@ def _finish(
         for row, tones, is_kept in zip(rows.tolist(), trial.received, has_gained.tolist(), strict=True):
             if is_kept:
                 histories[row].append(tones[0])
-        earlier, last = last, _where(has_gained, trial, last)
+        earlier = last
+        last = _where(has_gained, trial, last)
 
         if not kernel.finishes_in_turn:  # the others of this round may have taken the lead
             np.maximum.at(leads, last.realizations, last.values[:, 0])
@@ -197,7 +203,8 @@ def _optima(iterates: Iterates, finished: list[list[Ascent]]) -> tuple[Complex, 
     values = np.zeros(shape)
     for row, realization in enumerate(iterates.realizations.tolist()):
         for index, ascent in enumerate(finished[realization]):
-            directions[row, index], values[row, index] = ascent.direction.ravel(), ascent.value
+            directions[row, index] = ascent.direction.ravel()
+            values[row, index] = ascent.value
     return directions, values
 
 

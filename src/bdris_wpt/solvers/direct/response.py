@@ -83,7 +83,8 @@ def _unit_norm(blocks: Complex) -> Complex:
 @cache
 def _newton_schulz_steps(size: int) -> list[tuple[float, float]]:
     """Return (a, b) of the cubics σ → a·σ − b·σ³ that lift [smallest, 1] towards 1 the fastest."""
-    smallest, steps = min(0.01, 0.04 / size**0.5), []
+    smallest = min(0.01, 0.04 / size**0.5)
+    steps = []
     while smallest < 0.998:
         scale = (3 / (1 + smallest + smallest**2)) ** 0.5
         steps.append((1.5 * scale, 0.5 * scale**3))

@@ -48,7 +48,8 @@ class SisoKernel(Kernel):
 
     def step(self, realizations: Indices, directions: Complex, waveforms: Real, rough: bool) -> Iterates:
         cascade = self._response.cascade(realizations, directions, rough)
-        gains, amplitudes = np.abs(cascade), np.abs(waveforms)
+        gains = np.abs(cascade)
+        amplitudes = np.abs(waveforms)
         for _ in range(2):  # steps of Algorithm 1, which cost far less
             amplitudes = self._transmitter.at_full_power(gains * self._rectifier.gradient(gains * amplitudes))
         return self.at(realizations, cascade, amplitudes)
@@ -99,8 +100,10 @@ def _design(
     seeds: Sequence[int],
     *incumbents: Sequence[Solution],
 ) -> list[Solution]:
-    problem, rows = problems[0], np.arange(len(problems))
-    architecture, kernel = problem.architecture, SisoKernel(problem, links, settings.finalists)
+    problem = problems[0]
+    rows = np.arange(len(problems))
+    architecture = problem.architecture
+    kernel = SisoKernel(problem, links, settings.finalists)
 
     # All power on the strongest tone is a local optimum in closed form, and often the best one.
     bound = architecture.gain_bound(Link.stacked([each.link for each in problems]))
@@ -129,7 +132,8 @@ def _design(
     amplitudes, _ = optimise_amplitudes(
         problem, np.abs(cascade), amplitudes, settings.tolerance, settings.max_iterations
     )
-    waveforms, received = in_phase(amplitudes, cascade), amplitudes * np.abs(cascade)
+    waveforms = in_phase(amplitudes, cascade)
+    received = amplitudes * np.abs(cascade)
     solutions = []
     for row, winner in enumerate(winners):
         reason = StopReason.CONVERGED if winner.has_converged else StopReason.ITERATION_LIMIT

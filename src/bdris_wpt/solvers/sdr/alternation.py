@@ -35,7 +35,9 @@ def alternate(
     rngs: Sequence[np.random.Generator],
 ) -> list[Solution]:
     """Solve problem (4) on each link, from one random start."""
-    problem, tolerance, cap = problems[0], settings.tolerance, settings.max_iterations
+    problem = problems[0]
+    tolerance = settings.tolerance
+    cap = settings.max_iterations
     rectifier = problem.rectifier
     assert isinstance(rectifier, Taylor)
     unknowns = Unknowns.of(links)  # θ and the a_n of (11) and (12)
@@ -61,7 +63,9 @@ def alternate(
         if has_failed.all():
             break
         if has_failed.any():
-            rows, waveform, is_settled = rows[~has_failed], waveform[~has_failed], is_settled[~has_failed]
+            rows = rows[~has_failed]
+            waveform = waveform[~has_failed]
+            is_settled = is_settled[~has_failed]
             own = unknowns.take(rows)
         factors = [result.factors for result in relaxed if result.status is not SdpStatus.FAILED]
 
@@ -82,7 +86,8 @@ def alternate(
             iterates[row].append(tones)
 
         # Stop where the current has settled.
-        previous, current[rows] = current[rows], rectifier.current(received)
+        previous = current[rows]
+        current[rows] = rectifier.current(received)
         stops = current[rows] - previous <= tolerance * current[rows]
         stop_reasons[rows[stops & is_settled & is_waveform_settled]] = StopReason.CONVERGED
         rows = rows[~stops]
@@ -124,7 +129,8 @@ def _relaxed_surface(
     results: dict[int, SdpResult] = {}
     is_settled = np.zeros(len(waveform), bool)
     covariance = _outer_products((waveform * cascade)[:, None])  # ZXZᴴ
-    rows, previous = np.arange(len(waveform)), np.full(len(waveform), -1.0)
+    rows = np.arange(len(waveform))
+    previous = np.full(len(waveform), -1.0)
     for _ in range(settings.max_iterations):
         weight = rectifier.linearisation(covariance)  # (17)
         solved = solve_sdps(unknowns.objective_terms(weight, waveform), realizations[rows])  # (18), with J of (19)
@@ -136,7 +142,10 @@ def _relaxed_surface(
         if not goes_on.any():
             break
         if not goes_on.all():
-            rows, waveform, value, unknowns = rows[goes_on], waveform[goes_on], value[goes_on], unknowns.take(goes_on)
+            rows = rows[goes_on]
+            waveform = waveform[goes_on]
+            value = value[goes_on]
+            unknowns = unknowns.take(goes_on)
         covariance = _covariance(unknowns, [results[row].factors for row in rows.tolist()], waveform)
         previous = value
     return list(results.values()), is_settled

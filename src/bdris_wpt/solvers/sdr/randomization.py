@@ -48,7 +48,8 @@ def gaussian_randomization(
             drawn = own.to_surface(np.tensordot(complex_normal(rng, count, len(each)), each, 1))
             scores = rectifier.current(waveform[row] * own.cascade(own.from_surface(drawn[None]))[0])
             if scores.max() > currents[row]:
-                surfaces[row], currents[row] = drawn[scores.argmax()], scores.max()
+                surfaces[row] = drawn[scores.argmax()]
+                currents[row] = scores.max()
     return surfaces, currents
 
 
@@ -67,7 +68,8 @@ def takagi_phase_search(
     for diagonals in _hopeful_diagonals(per_entry, direct, rectifier, best_current, draws, rng):
         currents = rectifier.current(direct + diagonals @ per_entry)
         if currents.max() > best_current:
-            best, best_current = diagonals[currents.argmax()], currents.max()
+            best = diagonals[currents.argmax()]
+            best_current = currents.max()
     return ((unitary * best) @ unitary.T)[None]
 
 

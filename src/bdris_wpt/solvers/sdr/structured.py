@@ -77,7 +77,8 @@ def _polar(symmetric: Complex) -> tuple[Complex, Complex, Real]:
 
 def _rank_one(terms: Complex, accuracy: float, starts: Complex) -> _Bounds:
     """Ascend over a single Θ, which nearly always attains the relaxation's optimum. Each SDP stops on its own gap."""
-    count, shape = len(terms), terms.shape[2:]
+    count = len(terms)
+    shape = terms.shape[2:]
     flat = terms.reshape(*terms.shape[:2], -1)
     weights = np.vecdot(flat, starts.reshape(count, 1, -1))
     is_cold = np.vecdot(weights, weights).real < 1e-12
@@ -86,7 +87,8 @@ def _rank_one(terms: Complex, accuracy: float, starts: Complex) -> _Bounds:
     # The floor makes Λ definite, and spends this share of the allowed gap.
     floor = accuracy * (0.01 if shape[-1] == 1 else 0.3)
     ended: list[tuple[Indices, _Bounds]] = []
-    rows, bound = np.arange(count), np.full(count, np.inf)
+    rows = np.arange(count)
+    bound = np.full(count, np.inf)
     for step in range(_RANK_ONE_STEPS):
         theta, vectors, values = _polar((weights[:, None] @ flat).reshape(-1, *shape))
         weights = np.vecdot(flat, theta.reshape(len(rows), 1, -1))
@@ -99,7 +101,10 @@ def _rank_one(terms: Complex, accuracy: float, starts: Complex) -> _Bounds:
             ended.append((rows, _Bounds(theta, value, bound, vectors, values)))
             if not still_open:
                 break
-            rows, terms, weights, bound = rows[is_open], terms[is_open], weights[is_open], bound[is_open]
+            rows = rows[is_open]
+            terms = terms[is_open]
+            weights = weights[is_open]
+            bound = bound[is_open]
             flat = terms.reshape(*terms.shape[:2], -1)
     _, found = ended[0]
     for rows, later in ended[1:]:
@@ -124,12 +129,14 @@ def _higher_rank(
         largest = float(np.linalg.eigvalsh(spread).max())
         mixing = gram @ mixing
         if (lower := float(np.linalg.norm(mixing)) ** 2 / largest) > value:
-            factors, value = vectors @ turned @ vectors.mT / np.sqrt(largest), lower
+            factors = vectors @ turned @ vectors.mT / np.sqrt(largest)
+            value = lower
         if bound <= value * (1 + accuracy):
             break
         mixing /= np.linalg.norm(mixing)
         squares, rotation = np.linalg.eigh(values[:, :, None] * spread * values[:, None, :])
-        vectors, values = vectors @ rotation, np.sqrt(np.maximum(squares, 0))
+        vectors = vectors @ rotation
+        values = np.sqrt(np.maximum(squares, 0))
     _, sizes, directions = np.linalg.svd(factors.reshape(len(factors), -1), full_matrices=False)
     kept = sizes**2 > accuracy * sizes[0] ** 2
     return (sizes[kept, None] * directions[kept]).reshape(-1, *terms.shape[1:]), value, bound

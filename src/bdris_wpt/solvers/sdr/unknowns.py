@@ -78,6 +78,6 @@ class Unknowns:
 
 def _with_corner(blocks: Complex, corner: Complex) -> Complex:
     grow = [(0, 1), (0, 0), (0, 0)] if blocks.shape[-1] == 1 else [(0, 0), (0, 1), (0, 1)]
-    grown = np.pad(blocks, [(0, 0)] * (blocks.ndim - 3) + grow)
+    grown = np.pad(blocks, [(0, 0) for _ in blocks.shape[:-3]] + grow)
     grown[..., -1, -1, -1] = corner
     return grown

@@ -50,21 +50,24 @@ class SmoothedObjective:
         return networks, stretch, with_norm(shape, math.sqrt(2 * self.objective.problem.power_w))
 
     def __call__(self, variables: Real) -> tuple[Real, Real]:
-        circuit, (networks, stretch, waveforms) = self.circuit, self.design(variables)
+        circuit = self.circuit
+        (networks, stretch, waveforms) = self.design(variables)
         rounding = self.smoothing * min(self._edge or 1, 1)
         root = np.sqrt(networks**2 + rounding**2)
         response = circuit.respond(circuit.admittances(networks, root - rounding))
         values, left, right, by_waveform = self.objective.slope(response.cascade, waveforms)
         by_angle = circuit.gradient(response, left, right, circuit.reactive(stretch, stretch * networks / root))
 
-        shape, budget = variables[:, networks.shape[-1] :], 2 * self.objective.problem.power_w
+        shape = variables[:, networks.shape[-1] :]
+        budget = 2 * self.objective.problem.power_w
         by_shape = by_waveform - waveforms * np.vecdot(waveforms, by_waveform)[:, None] / budget
         by_shape *= np.sqrt(budget / np.vecdot(shape, shape))[:, None] * (not self.holds_waveform)
         return values, np.hstack([by_angle, by_shape])
 
     def maximise(self, batch: Batch, steps: int, tolerance: float = 1e-4) -> tuple[Batch, bool]:
         """Return the designs that are reached, judged without smoothing, and whether all settled."""
-        reached, settled = [], True
+        reached = []
+        settled = True
         for run in self.circuit.batches(len(batch.values)):
             variables, has_settled = maximise(self, self.variables(batch.take(run)), steps, tolerance)
             networks, _, waveforms = self.design(variables)

@@ -13,8 +13,13 @@ from bdris_wpt.model.network import LARGEST_LINK
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.solvers.direct.components.batch import distinct_best
 
-_STARTS, _SWEEPS, _NEWTON_STEPS, _PARENTS = 96, 4, 60, 24
-_PURSUED_TONES, _MAX_ROUNDS, _IDLE_ROUNDS = 3, 12, 4
+_STARTS = 96
+_SWEEPS = 4
+_NEWTON_STEPS = 60
+_PARENTS = 24
+_PURSUED_TONES = 3
+_MAX_ROUNDS = 12
+_IDLE_ROUNDS = 4
 _REDRAWN_SHARE = 0.35
 _FEWEST_STARTS = 6
 _OPERATIONS = 96 * 32**3  # of one sweep over all starts; a larger surface gets fewer starts
@@ -23,7 +28,8 @@ _SAME_GAIN = 1e-4  # in the logarithm
 
 def recoupled(problem: Problem, circuit: Circuit, theta: Complex) -> Real:
     """Return the full network, (C,), that does on the coupled elements what Θ does on the decoupled link."""
-    architecture, ports = problem.architecture, circuit.ports
+    architecture = problem.architecture
+    ports = circuit.ports
     assert ports.admittance is not None
     components_s, _ = component_susceptances(theta, architecture, not decoupled(problem.link).has_direct_path)
     root = ports.conductance_power(0.5)[0]
@@ -37,7 +43,8 @@ def diagonal_networks(circuits: list[Circuit], rng: np.random.Generator) -> dict
     Coupling gives this problem many local optima. Each round redraws a part of the best networks so far.
     """
     nothing = _Leaders(np.zeros((0, circuits[0].architecture.elements)), np.zeros(0))
-    scouted, found = [_round(circuit, nothing, rng) for circuit in circuits], {}
+    scouted = [_round(circuit, nothing, rng) for circuit in circuits]
+    found = {}
     for index in sorted(range(len(circuits)), key=lambda index: -scouted[index].gains[0])[:_PURSUED_TONES]:
         rounds = [scouted[index]]
         while len(rounds) < _MAX_ROUNDS:
@@ -74,7 +81,10 @@ def log_gain(circuit: Circuit, angles: Real) -> tuple[Real, Real, Real]:
     networks = np.tan(angles).clip(-LARGEST_LINK, LARGEST_LINK)
     cascade, forward, backward, inverse = circuit.respond(circuit.admittances(networks), with_inverse=True)
     assert inverse is not None
-    cascade, forward, backward, stretch = cascade[:, 0, 0] + 1e-100, forward[:, 0], backward[:, 0], 1 + networks**2
+    cascade = cascade[:, 0, 0] + 1e-100
+    forward = forward[:, 0]
+    backward = backward[:, 0]
+    stretch = 1 + networks**2
     slopes = -2j * forward[:, 0] * backward[:, 0] * stretch / cascade
     paths = inverse[:, 0, 0] * (forward * stretch[:, None]).mT * (backward * (stretch / cascade)[:, None])
     hessian = -(2 * (paths + paths.mT) + slopes[:, :, None] * slopes[:, None]).real
@@ -84,7 +94,8 @@ def log_gain(circuit: Circuit, angles: Real) -> tuple[Real, Real, Real]:
 
 def _polished(circuit: Circuit, networks: Real) -> tuple[Real, Real]:
     """Return the networks and their log|h| after damped Newton steps. Sharp resonances defeat the gradient alone."""
-    angles, damping = np.arctan(networks), np.ones(len(networks))
+    angles = np.arctan(networks)
+    damping = np.ones(len(networks))
     gains, slopes, hessian = log_gain(circuit, angles)
     for _ in range(_NEWTON_STEPS):
         moves = np.linalg.solve(damping[:, None, None] * np.eye(angles.shape[-1]) - hessian, slopes[..., None])[..., 0]
@@ -107,7 +118,8 @@ def _swept(circuit: Circuit, networks: Real) -> Real:
         cascade, forward, backward, inverse = (each[:, 0, 0] for each in response if each is not None)
         cascade = cascade[:, 0]
         for m in range(networks.shape[-1]):
-            own, product = inverse[:, m, m], forward[:, m] * backward[:, m]
+            own = inverse[:, m, m]
+            product = forward[:, m] * backward[:, m]
             turn = np.angle(1 - cascade * own.real / (product + 1e-100))
             best = networks[:, m] + 1 / (own.imag + own.real * np.tan(turn / 2) + 1e-30)
             change = best.clip(-LARGEST_LINK, LARGEST_LINK) - networks[:, m]

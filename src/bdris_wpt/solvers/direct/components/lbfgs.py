@@ -24,7 +24,8 @@ def maximise(
     """
     values, slopes = function(points)
     scales = 0.3 / (np.linalg.norm(slopes, axis=-1, keepdims=True) + 1e-30)
-    reach, earlier = np.ones_like(scales), values
+    reach = np.ones_like(scales)
+    earlier = values
     pairs = deque[tuple[Real, Real, Real]](maxlen=_MEMORY)
     for step in range(1, steps + 1):
         moves = _direction(slopes, pairs, scales)
@@ -32,13 +33,15 @@ def maximise(
         trial_values, trial_slopes = function(points + moves)
 
         changes = slopes - trial_slopes
-        curvature, size = _dot(moves, changes), _dot(changes, changes)
+        curvature = _dot(moves, changes)
+        size = _dot(changes, changes)
         is_concave = curvature > 1e-6 * np.sqrt(size * _dot(moves, moves)) + 1e-100
         pairs.append((moves, changes, np.divide(moves, curvature, out=np.zeros_like(moves), where=is_concave)))
         gains = (trial_values > values)[:, None]
         scales = np.divide(curvature, size, out=np.minimum(scales * (1 + gains), 1e30), where=is_concave)
         reach = np.where(gains, np.minimum(3 * reach, 1), reach / 2)
-        points, slopes = np.where(gains, points + moves, points), np.where(gains, trial_slopes, slopes)
+        points = np.where(gains, points + moves, points)
+        slopes = np.where(gains, trial_slopes, slopes)
         values = np.fmax(values, trial_values)
         if step % _PATIENCE == 0:
             if (values - earlier).max() <= tolerance:
@@ -53,7 +56,8 @@ def _dot(left: Real, right: Real) -> Real:
 
 def _direction(slopes: Real, pairs: deque[tuple[Real, Real, Real]], scales: Real) -> Real:
     """The two-loop recursion. A pair is a move, its change of slope, and the move over their product."""
-    direction, shares = slopes.copy(), []
+    direction = slopes.copy()
+    shares = []
     for _, change, scaled in reversed(pairs):
         shares.append(share := _dot(scaled, direction))
         direction -= share * change

@@ -80,7 +80,8 @@ def unsupported(shape: ProblemShape) -> str | None:
 
 
 def _too_large(shape: ProblemShape) -> str | None:
-    size, block = shape.size, shape.enclosing_blocks.block_size
+    size = shape.size
+    block = shape.enclosing_blocks.block_size
     width = size.elements if shape.hardware.frequency_dependent else block
     entries = size.tones * size.receivers * size.elements * width
     if block <= _MAX_BLOCK and entries <= _MAX_ENTRIES:

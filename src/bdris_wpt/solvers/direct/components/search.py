@@ -54,7 +54,8 @@ class Search:
 
     def run(self, guide: Solution, incumbents: list[Solution]) -> Solution:
         """Return the best design found. The `incumbents`, as this hardware builds them, are starts and candidates."""
-        problem, bits = self._problem, self._problem.hardware.susceptance_bits
+        problem = self._problem
+        bits = self._problem.hardware.susceptance_bits
         amplitudes = np.linalg.norm(guide.waveform, axis=-1)
         given = [self._as_built(each) for each in incumbents]
         mildest, spread = self._closed_forms()
@@ -73,7 +74,8 @@ class Search:
             finished = [self._race(everything, slow)[0]] if bits >= _FINE_BITS else []
             leaders = self._walk(joined(everything, *finished), 20).best(4 * self._settings.finalists)
             moves = min(max(problem.architecture.components, _FEWEST_MOVES), _MOST_MOVES)
-            found, has_settled = self._walk(leaders, moves), True
+            found = self._walk(leaders, moves)
+            has_settled = True
         if spread:  # they start far out, where the race is slow, so they are finished in any case
             found = joined(found, self._finish_tree(joined(*spread, found.best(1)))[0])
         return self._best(joined(found, *given), mildest, has_settled)
@@ -124,7 +126,8 @@ class Search:
         return self._objective.judged(self._circuit, network[None], self._objective.packed(incumbent.waveform[None]))
 
     def _other_starts(self) -> list[Batch]:
-        problem, wanted = self._problem, self._settings.random_starts
+        problem = self._problem
+        wanted = self._settings.random_starts
         views = [Starts(self._objective, view, self._rng) for view in views_of(problem)]
         found = [*(starts.on_strong_tones() for starts in views), views[0].at_random(math.ceil(wanted / 2))]
         if problem.link.coupling is not None and problem.hardware.is_ideal and problem.architecture.block_size == 1:
@@ -167,7 +170,8 @@ class Search:
         best = found.best(1)
         for candidate in preferred:
             if candidate.values[0] >= best.values[0] - 10 * _TIE:
-                best, has_settled = candidate, True
+                best = candidate
+                has_settled = True
         stop_reason = StopReason.CONVERGED if has_settled else StopReason.ITERATION_LIMIT
         return self._solution(best.networks[0], best.waveforms[0], stop_reason)
 

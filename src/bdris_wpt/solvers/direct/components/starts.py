@@ -45,8 +45,11 @@ class Starts:
 
     def on_strong_tones(self) -> Batch:
         """Return fits to each strong tone's optimum; and that of a diagonal surface, with weak links."""
-        tones, turns, elements = self._strong_tones, len(self._turns), self._problem.link.elements
-        architecture, amplitudes = self._problem.architecture, self._one_tone(np.tile(tones, turns))
+        tones = self._strong_tones
+        turns = len(self._turns)
+        elements = self._problem.link.elements
+        architecture = self._problem.architecture
+        amplitudes = self._one_tone(np.tile(tones, turns))
         phases = np.angle(self._best_waves(1) * self._link.incident.conj())[:, tones].reshape(-1, elements)
         links = 0.02 * self._rng.standard_normal((len(phases), architecture.components - elements))
         found = [self._batch(np.hstack([mode_susceptance(phases), links]), amplitudes)]
@@ -120,12 +123,15 @@ def _least_squares(circuit: Circuit, voltages: Complex, currents: Complex) -> Re
         return np.sum((drops.conj() * circuit.across(flows)).real, axis=1)
 
     residual = transposed(currents / scale)
-    networks, direction, size = np.zeros_like(residual), residual, np.vecdot(residual, residual)[:, None]
+    networks = np.zeros_like(residual)
+    direction = residual
+    size = np.vecdot(residual, residual)[:, None]
     for _ in range(_FIT_STEPS):
         flows = (circuit.nodal(direction) @ columns).transpose(0, 3, 1, 2).reshape(voltages.shape)
         image = transposed(flows) + ridge * direction
         length = size / (np.vecdot(direction, image)[:, None] + 1e-100)
-        networks, residual = networks + length * direction, residual - length * image
+        networks = networks + length * direction
+        residual = residual - length * image
         size, earlier = np.vecdot(residual, residual)[:, None], size
         direction = residual + size / (earlier + 1e-100) * direction
     return networks

@@ -23,7 +23,8 @@ def walk(objective: SearchObjective, circuit: Circuit, starts: Batch, moves: int
 
 
 def _walk(objective: SearchObjective, circuit: Circuit, starts: Batch, moves: int, rng: np.random.Generator) -> Batch:
-    hardware, (count, components) = circuit.hardware, starts.networks.shape
+    hardware = circuit.hardware
+    (count, components) = starts.networks.shape
     level_count = 2**hardware.susceptance_bits
     offsets = np.append(0, np.arange(1, level_count) if level_count <= 8 else _NEARBY_LEVELS)
     shortest, longest = (2, 4) if components == circuit.architecture.elements else (4, 10)
@@ -36,7 +37,9 @@ def _walk(objective: SearchObjective, circuit: Circuit, starts: Batch, moves: in
 
     levels, values = choices(nearest_level(hardware, starts.networks))
     best = Batch(values[0].copy(), starts.waveforms.copy(), np.full(count, -np.inf))
-    waveforms, frozen_until, walks = starts.waveforms, np.zeros((count, components), int), np.arange(count)
+    waveforms = starts.waveforms
+    frozen_until = np.zeros((count, components), int)
+    walks = np.arange(count)
     for move, tenure in enumerate(tenures):
         admittances = circuit.admittances(values.reshape(-1, components)).reshape(len(offsets), count, -1, components)
         response = circuit.respond(admittances[0], with_inverse=True)

@@ -19,7 +19,9 @@ _NUDGES = (1e-5, 1e-4, 1e-3, 1e-2)
 def one_tone_networks(circuit: Circuit, decoupled: SisoPaths, tone: int, rng: np.random.Generator) -> Real:
     """Return networks, (count, C), that send all that the elements get on this tone towards the receiver."""
     architecture = circuit.architecture
-    incident, reflected, direct = decoupled.incident[tone], decoupled.reflected[tone].conj(), decoupled.direct[tone]
+    incident = decoupled.incident[tone]
+    reflected = decoupled.reflected[tone].conj()
+    direct = decoupled.direct[tone]
     if not (np.linalg.norm(incident) and np.linalg.norm(reflected)):
         return np.zeros((0, architecture.components))
     turns = np.exp(2j * np.pi * (np.arange(_TURNS) + 0.37) / _TURNS)  # off the axes, where real hops are singular
@@ -35,7 +37,8 @@ def one_tone_networks(circuit: Circuit, decoupled: SisoPaths, tone: int, rng: np
 
     arriving = nudged(incident)
     leaving = np.resize(turns, len(nudges))[:, None] * nudged(reflected)
-    voltages, currents = leaving + arriving, 1j * (leaving - arriving)
+    voltages = leaving + arriving
+    currents = 1j * (leaving - arriving)
     ports = circuit.on_tones([tone]).ports
     if ports.admittance is not None:  # undo the change of variables of `Ports.decoupled`
         voltages = np.matvec(ports.conductance_power(-0.5), voltages)

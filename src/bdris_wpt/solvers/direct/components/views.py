@@ -25,7 +25,8 @@ def views_of(problem: Problem) -> list[View]:
     """Return the view that is best for all receivers together, and those for the most promising ones alone."""
     link = decoupled(problem.link)
     incident, reflected = link.incident, link.reflected
-    beams, roots = strongest_beams(incident), np.sqrt(problem.weights)
+    beams = strongest_beams(incident)
+    roots = np.sqrt(problem.weights)
     sums = [roots * strongest_beams(reflected * roots)]
     if len(roots) > 1:
         favoured = np.argsort(-np.linalg.norm(reflected * roots, axis=(0, 1)), kind="stable")[:_FAVOURED_RECEIVERS]
