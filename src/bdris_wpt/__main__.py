@@ -1,3 +1,5 @@
+"""Run the command as `python -m bdris_wpt`."""
+
 from bdris_wpt.cli.main import main
 
 main()

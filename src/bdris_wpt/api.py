@@ -82,7 +82,7 @@ def certify(
             By default it is that of `direct`.
 
     Raises:
-        InputError: also for what the proof does not cover: the diode, frequency-dependent parts, and arrays.
+        InputError: also for what the proof does not cover: the diode, frequency-dependent components, and arrays.
     """
     if found is not None:
         Range(0, 1e300, (math.inf,)).require("found", found)

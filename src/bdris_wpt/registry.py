@@ -20,6 +20,8 @@ _Kind = TypeVar("_Kind")
 
 
 class Registry(dict[str, type[_Kind]]):
+    """The classes of one kind by name, and their words on a figure."""
+
     def __init__(self, *lines: tuple[str, str, str]) -> None:
         super().__init__({name: pkgutil.resolve_name(f"bdris_wpt.{where}") for name, where, _ in lines})
         self.titles = {name: title for name, _, title in lines}
@@ -68,9 +70,11 @@ def architecture_name(typed: object) -> str:
 
 
 def architecture_title(name: str) -> str:
+    """Return an architecture's words on a figure."""
     return ARCHITECTURES.titles[str(_architecture_entry(name))].format(name.partition(":")[2])
 
 
 def make_architecture(typed: object, elements: int) -> Architecture:
+    """Return the architecture of this name on M elements, or refuse it."""
     name = architecture_name(typed)
     return ARCHITECTURES[str(_architecture_entry(name))](name, elements)

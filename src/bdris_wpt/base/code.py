@@ -10,10 +10,12 @@ from pathlib import Path
 
 
 def digest_of(content: object) -> str:
+    """Return a short digest of plain data."""
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:16]
 
 
 def module_file(folder: Path, module: str) -> Path | None:
+    """Return the file of a module below this folder, if there is one."""
     base = folder.joinpath(*module.split("."))
     return next((path for path in (base / "__init__.py", base.with_name(f"{base.name}.py")) if path.is_file()), None)
 

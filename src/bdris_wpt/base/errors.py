@@ -22,6 +22,7 @@ def suggestion(word: object, known: Iterable[str]) -> str:
 
 
 def require_choice(name: str, value: object, known: Iterable[str]) -> None:
+    """Refuse a value that is not among the known ones, and suggest the nearest."""
     names = list(known)
     if not isinstance(value, str) or value not in names:
         raise InputError(f"{name}: unknown value {value!r}; {suggestion(value, names)}")

@@ -36,6 +36,7 @@ class Range:
         return f"{low} to {high}" + "".join(f", or {value}" for value in self.also)
 
     def require(self, name: str, value: Any) -> None:
+        """Refuse, by this name, a value that is not in the range."""
         is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
         is_inside = is_number and self.low <= value <= self.high and not (self.whole and value % 1)
         if not (is_inside or (is_number and value in self.also)):
@@ -44,6 +45,7 @@ class Range:
 
 
 def counts(low: int, high: int) -> Range:
+    """Return the range of the whole numbers from `low` to `high`."""
     return Range(low, high, whole=True)
 
 
@@ -62,6 +64,7 @@ class Parameter:
     label: Label = field(default_factory=Label)
 
     def check(self, name: str, value: Any) -> None:
+        """Refuse, by this name, a value that the parameter cannot take."""
         if isinstance(self.default, bool):
             if not isinstance(value, bool):
                 raise InputError(f"{name} must be true or false, not {value!r}")
@@ -89,6 +92,7 @@ def _parameters(kind: type) -> dict[str, Parameter]:
 
 
 def values_of(part: Any, idle: Collection[str] = ()) -> dict[str, Value]:
+    """Return the values of an object's parameters, less the `idle` ones."""
     return {name: getattr(part, name) for name in parameters_of(part) if name not in idle}
 
 

@@ -79,6 +79,7 @@ def verify(
 
 
 def main() -> None:
+    """Run the command, and turn bad input into a message."""
     try:
         app(prog_name="bdris-wpt")
     except InputError as error:

@@ -79,5 +79,6 @@ def channels_in(file: Path, context: Context) -> ChannelFile:
 
 
 def warn(*messages: str) -> None:
+    """Print each message as a warning."""
     for message in messages:
         print(f"Warning: {message}", file=sys.stderr)

@@ -46,6 +46,7 @@ def _plain_weights(text: str) -> str:
 
 
 def weights_in(text: str, receivers: int) -> tuple[float, ...]:
+    """Return the receivers' weights from their text, or refuse them."""
     return checked_weights("receiver_weights", numbers_in("receiver_weights", text, "1,0.5") or None, receivers)
 
 
@@ -54,30 +55,32 @@ def weights_in(text: str, receivers: int) -> tuple[float, ...]:
 PARAMETERS: dict[str, Parameter] = {
     "seed": SCENARIO["seed"],
     "realizations": Parameter(
-        200, counts(1, 100_000), "Per point; set, not swept. A point with no random part is solved once",
+        200, counts(1, 100_000),
+        "The realizations per point, which cannot be swept; with no random part, one is solved",
         "authors' code"),
     "power_dbm": Parameter(
         50.0, Range(-100, 120), "The transmit power P_T", "paper", "dBm", Label("Transmit power", r"$P_\mathrm{T}$")),
     "carrier_hz": SCENARIO["carrier_hz"],
     "bandwidth_hz": SCENARIO["bandwidth_hz"],
     **SCENARIO,
-    "channel_model": Parameter("rician", CHANNEL_MODELS.titles, "What draws the channels", "paper"),
+    "channel_model": Parameter("rician", CHANNEL_MODELS.titles, "The model that draws the channels", "paper"),
     **_sections(CHANNEL_MODELS, SCENARIO),
     "channels.file": Parameter("", None, "A file of your own channels, which replaces the model"),
     **_sections({"channels": FileOptions}),
     "architecture": Parameter("fully", architecture_name, f"The wiring: {', '.join(ARCHITECTURES)}", "paper"),
-    "method": Parameter("direct", METHODS.titles, "What finds the design"),
+    "method": Parameter("direct", METHODS.titles, "The method that finds the design"),
     "waveform": Parameter(
         "optimised", {name: title for name, (_, title) in WAVEFORMS.items()},
-        "The design's own, or a simple one through the same surface", "paper"),
+        "The waveform that is sent: the design's own, or a simple one through the same surface", "paper"),
     **_sections(METHODS),
-    "rectifier": Parameter("taylor", RECTIFIERS.titles, "The model that gives the current", "paper"),
+    "rectifier": Parameter("taylor", RECTIFIERS.titles, "The rectifier that gives the current", "paper"),
     "design_rectifier": Parameter(
         "same", {"same": "same"} | {name: f"{name.capitalize()} design" for name in RECTIFIERS},
-        "The model that the design is made for", "paper"),
+        "The rectifier that the design is made for", "paper"),
     **_sections(RECTIFIERS),
     "estimation_error_db": Parameter(
-        -math.inf, Range(-300, 40, (-math.inf,)), "Error power over channel power, in what the designer knows", "paper",
+        -math.inf, Range(-300, 40, (-math.inf,)), "The error of the designer's estimate, over the channel's power",
+        "paper",
         "dB", Label("Normalised estimation error", names={-math.inf: "Perfect"})),
     **HARDWARE,
     "design_hardware": Parameter(
@@ -86,8 +89,8 @@ PARAMETERS: dict[str, Parameter] = {
     "design_coupling": Parameter(
         "same", {"same": "Designed for the coupling", "none": "Blind to the coupling"},
         "The coupling that the design is made for"),
-    "receiver_weights": Parameter("", _plain_weights, "ξ, one per receiver, as in 1,0.5; by default all are 1"),
-    "objective": Parameter("sum", OBJECTIVES.titles, "What the design maximises, of the receivers' currents", "paper"),
+    "receiver_weights": Parameter("", _plain_weights, "The receivers' weights ξ, as in 1,0.5; by default all are 1"),
+    "objective": Parameter("sum", OBJECTIVES.titles, "The function of the currents that is maximised", "paper"),
     **_sections(LIMITS),
 }
 # fmt: on

@@ -20,17 +20,20 @@ MAX_PLUGINS = 100
 
 @dataclass(frozen=True)
 class Declared:
+    """One entry under `plugins`: its kind, where its code is, and its options."""
+
     kind: str
     file: str
     attribute: str
     options: dict[str, Value]
 
     def as_data(self) -> dict[str, Value]:
+        """Return the entry as a config holds it."""
         return {self.kind: f"{self.file}:{self.attribute}", **self.options}
 
 
 def option_value(text: str) -> Value:
-    """An option has no declared type, so it is what it looks like."""
+    """Return a plug-in's option from its text. An option has no declared type, so it is what it looks like."""
     if text.lower() in ("true", "false"):
         return text.lower() == "true"
     if re.fullmatch(r"[+-]?\d{1,18}", text):
@@ -80,6 +83,7 @@ def _choices(definition: Parameter) -> dict[str, str]:
 
 
 def definitions_with(plugins: Mapping[str, Declared]) -> dict[str, Parameter]:
+    """Return all parameters, with the choices and the options that these plug-ins add."""
     definitions = dict(PARAMETERS)
     for name, plugin in plugins.items():
         for key in KINDS[plugin.kind]:
@@ -89,6 +93,7 @@ def definitions_with(plugins: Mapping[str, Declared]) -> dict[str, Parameter]:
 
 
 def find_sources(plugins: Mapping[str, Declared], root: Path, is_sealed: bool) -> dict[str, Source]:
+    """Read each plug-in's code without running it. A sealed one can never run."""
     sources = {}
     for name, plugin in plugins.items():
         with error_context(f"plugins.{name}"):

@@ -38,6 +38,7 @@ def _part(
 
 
 def make_channels(values: Mapping[str, Any], plugins: Mapping[str, Source]) -> ChannelModel:
+    """Return the channel model that these values name."""
     name = values["channel_model"]
     scenario = {key: values[key] for key in SCENARIO}
     if name in plugins:

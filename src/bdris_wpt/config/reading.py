@@ -105,6 +105,7 @@ def as_text(value: Any) -> Any:
 
 
 def typed_path(text: str) -> Path:
+    """Return a path as a user typed it, on any system."""
     path = Path(text.replace("\\", "/"))
     with suppress(RuntimeError):  # no such user: the name then stands as it is, as in a shell
         path = path.expanduser()
@@ -129,7 +130,7 @@ def flattened(nested: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
 
 
 def nested(flat: Mapping[str, Any]) -> dict[str, Any]:
-    """The inverse of `flattened`."""
+    """Return flat keys such as `sdr.beta` as nested sections."""
     result: dict[str, Any] = {}
     for key, value in flat.items():
         section, dot, rest = key.partition(".")

@@ -25,11 +25,13 @@ _SECTIONS = {key.partition(".")[0] for key in PARAMETERS if "." in key}
 
 
 class Strict(BaseModel):
+    """A part of the config that refuses unknown keys."""
+
     model_config = ConfigDict(extra="forbid", frozen=True)
 
 
 def as_list(value: Any) -> list[Any]:
-    """A lone value is a list of one, and no value is an empty list."""
+    """Return a value as a list: a lone one as a list of one, and none as an empty list."""
     return value if isinstance(value, list) else [] if value is None else [value]
 
 
@@ -62,6 +64,8 @@ _OrEmpty = BeforeValidator(lambda value: {} if value is None else value)
 
 
 class StudyConfig(Strict):
+    """One figure or study, as the config states it."""
+
     caption: Annotated[str, Field(max_length=2000), BeforeValidator(_prose)] = ""
     set: Annotated[dict[str, Any], _OrEmpty] = {}
     sweep: Annotated[dict[str, Any], _OrEmpty] = {}
@@ -77,12 +81,16 @@ class StudyConfig(Strict):
 
 
 class Agreement(Strict):
+    """The sample of SDPs on which the two back ends are compared."""
+
     sizes: Annotated[list[tuple[_Elements, _Tones]], Field(min_length=1, max_length=50)] = [(8, 4)]
     claims_sizes: Annotated[list[tuple[_Elements, _Tones]], Field(max_length=50)] = []
     sdps: Annotated[int, Field(ge=1, le=100)] = 2
 
 
 class Timing(Strict):
+    """The sample of SDPs on which SCS is timed."""
+
     elements: Annotated[list[_Elements], Field(min_length=2, max_length=50)] = [4, 6, 8, 10, 12]
     subcarriers: _Tones = 4
     repeats: Annotated[int, Field(ge=1, le=100)] = 4

@@ -15,9 +15,11 @@ from bdris_wpt.model.link_size import require_within_limits
 PATHS = ("incident", "reflected", "direct")
 MAX_MAGNITUDE = 1e12  # keeps the fourth power of any received signal finite
 CARRIER = Parameter(
-    2.4e9, Range(1e6, 1e13), "f_c, the lowest tone, at which components have their values", "paper", "Hz",
+    2.4e9, Range(1e6, 1e13), "The lowest tone f_c, at which components have their values", "paper", "Hz",
     Label("Carrier", r"$f_\mathrm{c}$", "GHz", 1e9))  # fmt: skip
-BANDWIDTH = Parameter(10e6, Range(1e3, 1e12), "N·Δf", "authors' code", "Hz", Label("Bandwidth", "", "MHz", 1e6))
+BANDWIDTH = Parameter(
+    10e6, Range(1e3, 1e12), "The bandwidth N·Δf", "authors' code", "Hz", Label("Bandwidth", "", "MHz", 1e6)
+)
 
 
 def checked_array(name: str, values: ArrayLike) -> Complex:
@@ -97,22 +99,27 @@ class Channel:
 
     @property
     def tones(self) -> int:
+        """The number of tones, N."""
         return int(self.incident.shape[0])
 
     @property
     def elements(self) -> int:
+        """The number of elements, M."""
         return int(self.incident.shape[1])
 
     @property
     def antennas(self) -> int:
+        """The number of transmit antennas, K."""
         return self.incident[0, 0].size
 
     @property
     def receivers(self) -> int:
+        """The number of receivers, U."""
         return self.reflected[0, 0].size
 
     @property
     def has_direct_path(self) -> bool:
+        """Whether anything reaches a receiver past the surface."""
         return bool(self.direct.any())
 
     def cascade(self, theta: Complex) -> Complex:
@@ -174,5 +181,6 @@ def checked_received_tones(channel: Channel, theta: ArrayLike, waveform: ArrayLi
 
 
 def require_channel(channel: object) -> None:
+    """Refuse anything but a `Channel`."""
     if not isinstance(channel, Channel):
         raise InputError(f"channel must be a bdris_wpt.Channel, not {type(channel).__name__}")

@@ -6,7 +6,7 @@ vector if it goes to ground, and the difference of two if it is a link. With t, 
     Y = Σ y_k·e_k·e_kᵀ      v = (Y_A + Y)⁻¹t      w = (Y_A + Y)⁻¹r      h = d + 2·rᵀv
 
 A network is a vector of its C components, in the order of the architecture's `entries`. Arrays run over B networks,
-and over F circuits: one for each tone if the parts or the coupling depend on frequency, and else one for all.
+and over F circuits: one for each tone if the components or the coupling depend on frequency, and else one for all.
 """
 
 import copy
@@ -29,7 +29,10 @@ _BATCH_ENTRIES = 2**20
 
 
 class Response(NamedTuple):
-    """h, (B, N, U, K); v, (B, N, K, M); w, (B, N, U, M); and any blocks of (Y_A + Y)⁻¹, (B, F, blocks, G, G)."""
+    """What B networks make of the link.
+
+    h, (B, N, U, K); v, (B, N, K, M); w, (B, N, U, M); and any blocks of (Y_A + Y)⁻¹, (B, F, blocks, G, G).
+    """
 
     cascade: Complex
     forward: Complex
@@ -92,6 +95,7 @@ class Circuit:
         return self.reactive(networks, np.abs(networks) if sizes is None else sizes) + leakage
 
     def respond(self, admittances: Complex, with_inverse: bool = False) -> Response:
+        """Solve the networks with these admittances, (B, F, C), for their voltages and their cascade."""
         ports = self.ports
         (_, elements, antennas) = self.ports.incident.shape
         # (F, M, columns), in which the columns are both hops on a circuit's tones.
@@ -166,7 +170,7 @@ class Circuit:
         return places.reshape(-1, size, size)
 
     def theta(self, network: Real) -> Complex:
-        """Return Θ of one network, (C,): (M, M), or (N, M, M) if the parts follow frequency."""
+        """Return Θ of one network, (C,): (M, M), or (N, M, M) if the components follow frequency."""
         admittances = self.admittances(network[None])
         elements = self.architecture.elements
         identity = np.eye(elements, dtype=complex)

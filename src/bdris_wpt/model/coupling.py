@@ -66,6 +66,7 @@ class Ports(NamedTuple):
 
     @classmethod
     def of(cls, link: Link) -> "Ports":
+        """Return the ports of a link, with or without coupling."""
         incident, reflected, direct, coupling = link.incident, link.reflected, link.direct, link.coupling
         if coupling is None:
             return cls(incident, reflected, direct - reflected.mT @ incident, None)

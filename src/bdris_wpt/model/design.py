@@ -104,7 +104,7 @@ class Design:
     """A feasible surface and waveform, and the current that they give.
 
     Attributes:
-        theta: Θ, (M, M); or (N, M, M), one per tone, for parts that follow frequency.
+        theta: Θ, (M, M); or (N, M, M), one per tone, for components that follow frequency.
         waveform: s, (N,) or (N, K), in √W, with ½·Σ|s|² = P_T.
         i_dc: the current in A, recomputed from s, and from Θ or the components; of several receivers, the weighted sum.
         upper_bound: a current in A that provably no design of this architecture exceeds; infinite if none
@@ -129,7 +129,7 @@ class Design:
 
     @cached_property
     def component_susceptance_s(self) -> Real:
-        """The parts in siemens, (M, M): entry (m, m) joins element m to ground, and (m, k) joins m and k.
+        """The components in siemens, (M, M): entry (m, m) joins element m to ground, and (m, k) joins m and k.
 
         Where a common phase changes no current, they build Θ at the phase that keeps them small.
         A `UserWarning` says so if they do not give `i_dc`.

@@ -47,22 +47,27 @@ class Link:
 
     @property
     def tones(self) -> int:
+        """The number of tones, N."""
         return int(self.incident.shape[-3])
 
     @property
     def elements(self) -> int:
+        """The number of elements, M."""
         return int(self.incident.shape[-2])
 
     @property
     def antennas(self) -> int:
+        """The number of transmit antennas, K."""
         return int(self.incident.shape[-1])
 
     @property
     def receivers(self) -> int:
+        """The number of receivers, U."""
         return int(self.reflected.shape[-1])
 
     @property
     def has_direct_path(self) -> bool:
+        """Whether anything reaches a receiver past the surface."""
         return bool(self.direct.any())
 
     @property

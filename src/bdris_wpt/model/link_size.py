@@ -24,6 +24,7 @@ class LinkSize(NamedTuple):
 
     @property
     def is_array(self) -> bool:
+        """Whether there is more than one antenna or receiver."""
         return self.antennas * self.receivers > 1
 
     @property
@@ -33,6 +34,7 @@ class LinkSize(NamedTuple):
 
 
 def require_within_limits(tones: int, elements: int, antennas: int, receivers: int) -> None:
+    """Refuse a link that is too large."""
     if tones > MAX_TONES or elements > MAX_ELEMENTS:
         limits = f"{MAX_TONES} and {MAX_ELEMENTS}"
         raise InputError(f"{tones} tones and {elements} elements exceed the limits of {limits}")

@@ -14,6 +14,7 @@ Spec = dict[str, object]
 
 
 def job_digest(stage: str, spec: Spec, outputs: Iterable[str], upstream_digests: list[str]) -> str:
+    """Return the digest that stands for a job and all that it depends on."""
     return digest_of([stage, spec, list(outputs), upstream_digests])
 
 
@@ -37,6 +38,7 @@ class Job:
 
     @cached_property
     def digest(self) -> str:
+        """The digest that its record must state to be current."""
         return job_digest(self.stage, self.spec, sorted(self.outputs.values()), [job.digest for job in self.upstream])
 
     @property

@@ -211,6 +211,9 @@ class _QuotedInCommands(str):
 
 
 def quote_interpreter_path() -> None:
-    """Snakemake puts `sys.executable` into a script's shell command unquoted, which breaks on a space."""
+    """Make jobs start even if the path of Python has a space.
+
+    Snakemake puts `sys.executable` into a script's shell command unquoted, which breaks on a space.
+    """
     if shlex.quote(sys.executable) != sys.executable:
         sys.executable = _QuotedInCommands(sys.executable)

@@ -179,6 +179,7 @@ class Workflow:
         return re.sub(r"([^\w\s]|_)", r"\\\1", " ".join(text.split()))
 
     def category(self, wildcards: Any) -> str:
+        """Return the heading under which the report lists a study."""
         return "Paper" if wildcards.name in self._plan.config.figures else "Studies"
 
     def mark_ancient(self, job: Job, paths: list[Path]) -> list[str]:
@@ -199,6 +200,7 @@ class Workflow:
         return path.stat().st_mtime_ns
 
     def marker(self, job: Job) -> list[str]:
+        """Return the job's marker as an input, and renew it if the job is due."""
         if not self._invocation.is_main_process:  # a cluster job has been told to run
             return []
         # A folder each: Snakemake lists a folder once, and would miss a marker that is added to it later.
@@ -236,9 +238,11 @@ class RuleParts:
         return str(RESULTS / self._stage.outputs[name])
 
     def input(self, name: str) -> OfWildcards:
+        """Return the function that gives one of the job's inputs."""
         return self._of_job(lambda job: self._workflow.mark_ancient(job, [RESULTS / file for file in job.inputs[name]]))
 
     def param(self, name: str) -> OfWildcards:
+        """Return the function that gives one of the job's params."""
         return self._of_job(lambda job: job.params[name])
 
     def _of_job(self, function: Callable[[Job], object]) -> OfWildcards:

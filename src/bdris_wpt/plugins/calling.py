@@ -27,15 +27,18 @@ class UserCode:
 
     @property
     def name(self) -> str:
+        """The name that messages call it by."""
         if isinstance(self.code, Source):
             return self.code.name
         return str(getattr(getattr(self.code, "func", self.code), "__name__", type(self.code).__name__))
 
     @property
     def calls_solvers(self) -> bool:
+        """Whether its results may depend on our solvers."""
         return isinstance(self.code, Source) and self.code.uses_package
 
     def identity(self) -> dict[str, Value]:
+        """Return all that its results depend on."""
         return self.code.identity(self.options)
 
     def instantiate(self, method: str) -> tuple[Any, Callable[..., Any]]:

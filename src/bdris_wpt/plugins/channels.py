@@ -15,6 +15,8 @@ from bdris_wpt.plugins.calling import UserCode
 
 @dataclass(frozen=True)
 class UserChannels(ChannelModel):
+    """A channel model that a user wrote. What it returns is checked."""
+
     user_code: UserCode
     scenario: Scenario
 
@@ -39,5 +41,5 @@ class UserChannels(ChannelModel):
         return self.scenario.size._replace(rank=2 * self.scenario.subcarriers, has_direct_path=True)
 
     def identity(self) -> dict[str, Value]:
-        """Any of the scenario's values may matter to it."""
+        """Return the plug-in's identity and all of the scenario, since any value may matter to it."""
         return all_values(self.scenario) | self.user_code.identity()

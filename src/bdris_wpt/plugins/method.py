@@ -23,7 +23,7 @@ class UserMethod(Method):
     user_code: UserCode
 
     def unsupported(self, shape: ProblemShape) -> str | None:
-        """It is shown the whole problem, and is judged on it."""
+        """Refuse nothing: the plug-in is shown the whole problem, and is judged on it."""
         return None
 
     def solve(self, problem: Problem, seed: int) -> Solution:

@@ -50,6 +50,8 @@ class _OnRows:
 
 @dataclass(frozen=True)
 class UserRectifier(Rectifier):
+    """A rectifier that a user wrote. What it returns is checked."""
+
     user_code: UserCode
 
     @cached_property
@@ -80,7 +82,7 @@ class UserRectifier(Rectifier):
 
     @property
     def has_load(self) -> bool:
-        """Only a job may ask the plug-in."""
+        """Always true, since only a job may ask the plug-in."""
         return True
 
     def dc_power_w(self, current_a: float) -> float:

@@ -37,6 +37,7 @@ class Source:
     folders: tuple[Path, ...] | None = field(repr=False)  # a report shows the rest, and must not name a folder
 
     def identity(self, options: Mapping[str, Value]) -> dict[str, Value]:
+        """Return all that the plug-in's results depend on."""
         return {**options, "plug-in": f"{self.attribute} {self.digest}"}
 
     def paths(self) -> dict[str, Path]:
@@ -54,6 +55,7 @@ class Source:
         return _scope(self.folders, self.files[0], self.digest)
 
     def load(self) -> Any:
+        """Return the plug-in's function or class."""
         if not callable(found := getattr(self.scope().module, self.attribute, None)):
             raise InputError(f"{self.files[0]} has no function or class {self.attribute}")
         return found

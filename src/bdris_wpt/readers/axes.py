@@ -27,12 +27,14 @@ Sizes = dict[str, int]
 
 
 def axis_name(word: str) -> str | None:
+    """Return our name for an axis as a user calls it, if it is one."""
     plural = word.lower().removesuffix("s") + "s"
     name = _SYNONYMS.get(plural, plural)
     return name if name in (*EVERY_AXIS, PARTS) else None
 
 
 def parse_axes(text: str) -> Axes:
+    """Return the axes that a text lists, or refuse it."""
     names = []
     for word in re.findall(r"[^\s,;()\[\]]+", text):
         if word.lower().removesuffix("s") in ("tap", "delay", "path"):
@@ -50,6 +52,7 @@ def parse_axes(text: str) -> Axes:
 
 
 def long_axes(shape: Iterable[int]) -> tuple[int, ...]:
+    """Return a shape without its axes of length one."""
     return tuple(size for size in shape if size != 1)
 
 

@@ -43,6 +43,7 @@ class ChannelFile:
 
     @property
     def size(self) -> LinkSize:
+        """The size of its channels."""
         (_, tones, elements, antennas) = self.incident.shape
         receivers = self.reflected.shape[-1]
         has = bool(self.direct.any()), self.coupling is not None
@@ -56,12 +57,14 @@ class ChannelFile:
         )
 
     def shape_in_words(self) -> str:
+        """Return its counts, as in `3 realizations x 4 tones x 6 elements`."""
         size = self.size
         counts = dict(zip(ax.AXES, self.incident.shape, strict=False))
         counts |= {"antennas": size.antennas, "receivers": size.receivers} if size.is_array else {}
         return " x ".join(f"{count} {axis if count > 1 else axis[:-1]}" for axis, count in counts.items())
 
     def description(self) -> str:
+        """Return its counts, and how it was read."""
         remarks = [self.reading]
         if not self.size.has_direct_path:
             remarks.append("no direct path")

@@ -32,17 +32,22 @@ _REFUSED = {
 
 @dataclass(frozen=True)
 class Container:
-    """`format` is in words, such as "MATLAB v7.3". A field of a struct, or a member of a group, has a dotted name."""
+    """An open file of named arrays.
+
+    `format` is in words, such as "MATLAB v7.3". A field of a struct, or a member of a group, has a dotted name.
+    """
 
     format: str
     entries: Entries
 
     @property
     def is_matlab(self) -> bool:
+        """Whether MATLAB's conventions hold for its shapes."""
         return self.format.startswith("MATLAB")
 
     @property
     def shapes(self) -> dict[str, tuple[int, ...]]:
+        """The shape of each array, by name."""
         return {name: entry.shape for name, entry in self.entries.items()}
 
     @property
@@ -72,6 +77,7 @@ class Container:
         return entry
 
     def load(self, name: str) -> NDArray[Any]:
+        """Read an array, or say why it cannot be read."""
         shape, read, _, members = self.entry(name)
         if (count := math.prod(shape)) > MAX_ARRAY_ENTRIES:
             raise InputError(f"{name} has {count:,} entries, above the limit of {MAX_ARRAY_ENTRIES:,}")
@@ -82,11 +88,15 @@ class Container:
             return read()
 
     def described(self, name: str) -> str:
+        """Return an array's shape in words, or what it is instead."""
         shape, read, *_ = self.entry(name)
         return read if isinstance(read, str) else " x ".join(map(str, shape)) or "scalar"
 
     def listing(self) -> str:
-        """The largest come first where not all fit, since those are the channels."""
+        """Return its arrays and their shapes in one line.
+
+        The largest come first where not all fit, since those are the channels.
+        """
         names = self.names
         if len(names) > 40:
             names = sorted(names, key=lambda name: -math.prod(self.entry(name).shape))[:40]
@@ -97,6 +107,7 @@ class Container:
 
 
 def printable(name: str) -> str:
+    """Return a name that is safe to print."""
     return name if name.isprintable() else repr(name)
 
 

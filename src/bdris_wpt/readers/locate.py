@@ -34,6 +34,7 @@ class Found(NamedTuple):
 
 
 def plain(name: str) -> str:
+    """Return a name in lower case and without separators, for comparing."""
     return re.sub(r"[\s_-]", "", name).lower().replace("/", ".").strip(".")
 
 

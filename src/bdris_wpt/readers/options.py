@@ -27,18 +27,20 @@ def coupling_kind(text: str) -> str:
 
 @dataclass(frozen=True)
 class FileOptions(Checked):
-    """Empty text means: find it from the file."""
+    """What a user says about a file's arrays. An empty text leaves that to be found from the file."""
 
     axes: str = parameter("", None, "The arrays' axes in order, such as elements,tones")
     incident: str = parameter("", None, "The array from the transmitter to the surface: NAME, RE,IM or FILE:NAME")
-    reflected: str = parameter("", None, "The array from the surface to the rectenna, likewise")
+    reflected: str = parameter("", None, "The array from the surface to the rectenna: NAME, RE,IM or FILE:NAME")
     direct: str = parameter("", None, "The array of the direct path, or 'none' to ignore it")
     coupling: str = parameter("", None, "The array of the elements' mutual coupling, or 'none' to ignore it")
-    incident_axes: str = parameter("", None, "The axes of that array alone")
-    reflected_axes: str = parameter("", None, "The axes of that array alone")
-    direct_axes: str = parameter("", None, "The axes of that array alone")
-    transmit_ports: str = parameter("", None, "Of a Touchstone file, counted from 1, as in 1,2; by default the first")
-    receive_ports: str = parameter("", None, "Of a Touchstone file; by default the last")
+    incident_axes: str = parameter("", None, "The axes of the incident array alone")
+    reflected_axes: str = parameter("", None, "The axes of the reflected array alone")
+    direct_axes: str = parameter("", None, "The axes of the direct array alone")
+    transmit_ports: str = parameter(
+        "", None, "The transmitting ports of a Touchstone file, as in 1,2; by default the first"
+    )
+    receive_ports: str = parameter("", None, "The receiving ports of a Touchstone file; by default the last")
     band_hz: str = parameter("", None, "The frequencies to take from a Touchstone file: LOW,HIGH or LOW,HIGH,SPACING")
     coupling_kind: str = parameter(
         "",
@@ -47,7 +49,7 @@ class FileOptions(Checked):
     )
 
     def identity(self) -> dict[str, Value]:
-        """The later keys count only where they are given, as in stored runs."""
+        """Return all that the reading depends on. The later keys count only where they are given, as in stored runs."""
         return {key: value for key, value in values_of(self).items() if value or key in _FIRST_KEYS}
 
 
@@ -75,10 +77,12 @@ def places(text: str) -> list[Place]:
 
 
 def files_in(text: str) -> list[str]:
+    """Return the other files that an option names."""
     return [place.file for place in places(text) if place.file]
 
 
 def with_files_renamed(text: str, rename: Callable[[str], str]) -> str:
+    """Return an option with other names for its files."""
     if not files_in(text):
         return text
     return ",".join(f"{rename(file)}:{name}".removesuffix(":") if file else name for file, name in places(text))

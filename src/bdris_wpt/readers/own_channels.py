@@ -19,13 +19,17 @@ Others = tuple[tuple[str, Path], ...]
 
 @dataclass(frozen=True)
 class InputFile:
+    """A user's file, with the checksum that it had when the run was planned."""
+
     path: Path = field(repr=False)  # a report shows the rest, and must not name a folder
     sha256: str
 
 
 @dataclass(frozen=True)
 class OwnChannels(ChannelModel):
-    """It holds no array, so it is cheap to hand to a job.
+    """The channels of a user's file, as a channel model.
+
+    It holds no array, so it is cheap to hand to a job.
 
     Attributes:
         others: the files that the options name, by that name.
@@ -55,6 +59,7 @@ class OwnChannels(ChannelModel):
 
 
 def own_channels(path: Path, options: FileOptions, others: Others) -> OwnChannels:
+    """Read a file once, and return it as a channel model."""
     try:
         modified_ns = tuple(each.stat().st_mtime_ns for each in (path, *dict(others).values()) if each.exists())
         return _inspect(path, options, others, modified_ns)

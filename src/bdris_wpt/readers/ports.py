@@ -24,6 +24,7 @@ class MeasuredLink(NamedTuple):
 
 
 def link_between_ports(scattering: Complex, frequencies_hz: Real, options: FileOptions) -> MeasuredLink:
+    """Return the paths between the ports that the options name, on the tones that they pick."""
     for key, value in vars(options).items():
         if value and key not in PORT_KEYS and not (key in ("direct", "coupling") and value == "none"):
             raise InputError(f"{flag(key)} does not apply; give --transmit-ports and --receive-ports")

@@ -23,7 +23,10 @@ STATE_THE_KIND = "give --coupling-kind impedance or admittance (channels.couplin
 
 
 def of_scale(incident: Complex, reflected: Complex, direct: Complex) -> Iterator[str]:
-    """The paths are (R, N, M, K), (R, N, M, U) and (R, N, U, K). None delivers more power than it is given."""
+    """Say so if the paths' size suggests a wrong array or a missing path loss.
+
+    The paths are (R, N, M, K), (R, N, M, U) and (R, N, U, K). None delivers more power than it is given.
+    """
     paths = {"incident": incident, "reflected": reflected, "direct": direct}
     gains = {role: np.sum(np.abs(path) ** 2, axis=2) for role, path in paths.items()}
     for role in HOPS:
@@ -42,6 +45,7 @@ def _has_unit_norm(gains: Real) -> bool:
 
 
 def of_hop(hop: Found, axes: Axes, is_default: bool, elements: int) -> Iterator[str]:
+    """Say so if a hop's axes may mean something else than they were read as."""
     shape = hop.values.shape
     if is_default and (len(shape) > 3 or elements == 1):
         reading = f"{hop.label} has the shape {shape}, and was read as {','.join(axes)}"
@@ -116,4 +120,5 @@ def symmetric_matrices(container: Container, name: str, size: int, asymmetry: fl
 
 
 def is_unitary(matrices: Complex) -> bool:
+    """Return whether all of these matrices are lossless, as a saved surface is."""
     return np.allclose(matrices @ adjoint(matrices), np.eye(matrices.shape[-1]), atol=1e-4)

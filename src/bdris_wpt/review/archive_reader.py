@@ -37,6 +37,7 @@ class Chunk(NamedTuple):
 
     @property
     def name(self) -> str:
+        """Its path in the archive."""
         return f"results/{self.job.files[0]}"
 
 
@@ -60,6 +61,8 @@ class _StoredCache(Cache):
 
 
 class ArchiveReader:
+    """An unpacked archive, with the plan that its config implies."""
+
     def __init__(self, folder: Path, names: list[str]) -> None:
         if CHECKSUMS not in names or f"results/{MANIFEST}" not in names:
             raise InputError(f"not an archive of bdris-wpt: it has no {CHECKSUMS} or results/{MANIFEST}")
@@ -84,6 +87,7 @@ class ArchiveReader:
         self.studies = self.plan.figures + self.plan.own_studies
 
     def plan_of(self, config: Config) -> Plan:
+        """Return the plan of a config that names no file outside the archive."""
         for name in named_files(config):
             if not require_inside(name).startswith("inputs/"):
                 raise InputError(f"the file {name!r} is not among the archive's inputs")
@@ -112,6 +116,7 @@ class ArchiveReader:
 
     @cached_property
     def certified_points(self) -> list[Point]:
+        """The points that have certificates."""
         return [point for study in self.studies if "certified_share" in study.layout.y for point in study.points]
 
     def chunks(self, stage: Stage) -> list[Chunk]:

@@ -18,6 +18,7 @@ _DESIGNS_PER_CERTIFICATE = 8  # in the sample, since one can take seconds
 
 
 def certificates(archive: ArchiveReader, sample: int | None) -> Iterator[Check]:
+    """Yield the checks that compute all certificates again, or a sample."""
     chunks = archive.chunks(CERTIFICATES)
     count = sum(len(chunk.realizations) for chunk in chunks) if sample is None else sample / _DESIGNS_PER_CERTIFICATE
     for chunk, chosen in zip(chunks, sampled(chunks, math.ceil(count)), strict=True):

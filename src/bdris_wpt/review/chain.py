@@ -14,7 +14,10 @@ from bdris_wpt.review.unpack import require_inside
 
 @dataclass(frozen=True)
 class Chain:
-    """`records` start with that of `output`, which lies under `root`. `copy` is another file with its content."""
+    """The records behind one output.
+
+    `records` start with that of `output`, which lies under `root`. `copy` is another file with its content.
+    """
 
     root: Path
     output: str
@@ -52,16 +55,21 @@ class Folder:
                 self.checksums |= outputs
 
     def load(self, name: str) -> Record:
+        """Return the record of this name."""
         if self._stored and name not in self._stored:
             raise InputError(f"{self.root / MANIFEST}: is damaged: it has no record {name}")
         return self._stored[name] if self._stored else read_record(self.root / require_inside(name))
 
     def chain(self, output: str, copy: str | None = None) -> Chain:
+        """Return the records from an output back to its seeds."""
         return Chain(self.root, output, ancestry([self.makers[output]], self.load), copy)
 
 
 def find_chain(target: str) -> Chain:
-    """`target` is a file, which is known by its content, or the name of a figure in results/."""
+    """Return the records behind a file or a figure.
+
+    `target` is a file, which is known by its content, or the name of a figure in results/.
+    """
     path = Path(target).resolve()
     usual = [RESULTS.resolve() / name for name in ("", "published", "published/examples")]
     roots = [*(path.parents if path.is_file() else ()), *usual]
@@ -84,6 +92,7 @@ def find_chain(target: str) -> Chain:
 
 
 def has_records(root: Path) -> bool:
+    """Return whether a folder holds the results of a run."""
     return (root / "provenance/tables").is_dir() or ((root / MANIFEST).is_file() and (root / "figures").is_dir())
 
 

@@ -38,6 +38,7 @@ _SOLVES_PER_STEP = 20  # of the progress bar
 
 
 def channels(archive: ArchiveReader) -> Iterator[Check]:
+    """Yield the checks that draw or read each channel again."""
     for chunk in archive.chunks(CHANNELS):
         yield Check(chunk.name, partial(_channel_differences, archive, chunk), len(chunk.realizations))
 
@@ -81,6 +82,7 @@ def _stored(archive: ArchiveReader, chunk: Chunk) -> Iterator[tuple[Realization,
 
 
 def designs(archive: ArchiveReader) -> Iterator[Check]:
+    """Yield the checks that each design is feasible and gives its stated current."""
     seen: dict[tuple[PurePosixPath, int], tuple[str, float]] = {}
 
     def check(chunk: Chunk) -> Iterator[Finding]:
@@ -158,6 +160,7 @@ def sampled(chunks: list[Chunk], count: int) -> list[list[int]]:
 
 
 def table_tolerance(points: list[Point]) -> float:
+    """Return the relative error allowed in numbers that are recomputed at these points."""
     return CIRCUIT_TOLERANCE if any(point.true_shape.needs_components for point in points) else TABLE_TOLERANCE
 
 
@@ -205,6 +208,7 @@ def _reported_differences(
 
 
 def probes(archive: ArchiveReader) -> Iterator[Check]:
+    """Yield the checks on the samples of SDPs."""
     for job in archive.jobs:
         if isinstance(probe := job.params.get("probe"), Probe):
             yield Check(f"results/{job.files[0]}", partial(_probe_differences, archive.results / job.files[0], probe))

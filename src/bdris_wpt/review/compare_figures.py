@@ -20,6 +20,7 @@ _NUMBER = re.compile(rb"(-?\d{1,20}(?:\.\d+)?)")
 
 
 def is_same_picture(stored: Path, fresh: Path) -> bool:
+    """Return whether two PNG or PDF files show the same."""
     if fresh.suffix == ".pdf":
         was = _pdf_pieces(stored)
         should = _pdf_pieces(fresh)

@@ -19,7 +19,10 @@ class Unchecked(NamedTuple):
 
 
 def not_run(what: str, plugin: str) -> Unchecked:
-    """`what` is a kind of result and no single file, so that each plug-in takes one line of the report."""
+    """Return the finding for what a plug-in would have had to run for.
+
+    `what` is a kind of result and no single file, so that each plug-in takes one line of the report.
+    """
     return Unchecked(what, f"plug-in {plugin}, which is never run")
 
 
@@ -28,7 +31,7 @@ Finding = str | Unchecked
 
 
 class Check(NamedTuple):
-    """`run` checks `size` things in the file or folder `name`."""
+    """One check: `run` checks `size` things in the file or folder `name`."""
 
     name: str
     run: Callable[[], Iterable[Finding]]
@@ -36,6 +39,8 @@ class Check(NamedTuple):
 
 
 class Report:
+    """Runs checks, prints how they went, and keeps what could not be checked."""
+
     def __init__(self, say: Callable[[str], None]) -> None:
         self._say = say
         self.differences = 0
@@ -70,6 +75,7 @@ class Report:
         return total
 
     def paragraph(self, text: str) -> None:
+        """Print a text, wrapped."""
         for line in textwrap.wrap(text, 120, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False):
             self._say(line)
 

@@ -17,6 +17,7 @@ _NEUTRAL = ("errors", "files.atomic", "project", "provenance", "stages.task")
 
 
 def lacks(result: str) -> bool:
+    """Return whether format 1 did not have this result."""
     return result == "claims/agreement.csv" or (result.startswith("figures/") and result.endswith(".csv"))
 
 

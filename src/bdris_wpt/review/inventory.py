@@ -31,6 +31,7 @@ from bdris_wpt.review.source import OTHER_RELEASE, is_this_release
 
 
 def checksums(archive: ArchiveReader) -> Iterator[Check]:
+    """Yield the checks that each file has the checksum that the archive lists."""
     lines = (archive.folder / CHECKSUMS).read_text(encoding="utf-8").splitlines()
     listed: dict[str, set[str]] = {}
     for checksum, name in (line.split("  ", 1) for line in lines):
@@ -51,6 +52,7 @@ def checksums(archive: ArchiveReader) -> Iterator[Check]:
 
 
 def expected_files(archive: ArchiveReader) -> Iterator[Check]:
+    """Yield the checks that no result is missing, and none is foreign."""
     expected = {f"results/{name}" for job in archive.jobs for name in archive.outputs(job)} | {f"results/{MANIFEST}"}
     # An input's folder is named for its content, so an altered one is both missing and foreign.
     expected |= {*channel_inputs(archive.studies), *plugin_inputs(archive.plan.plugins)}
@@ -66,7 +68,7 @@ def expected_files(archive: ArchiveReader) -> Iterator[Check]:
 
 
 def records(archive: ArchiveReader) -> Iterator[Check]:
-    """No number rests on the records, but `trace` reports them."""
+    """Yield the checks that each record fits the config. No number rests on the records, but `trace` reports them."""
     jobs = {job.record: job for job in archive.jobs}
     for name in sorted(jobs.keys() | archive.records.keys()):
         yield Check(
@@ -104,7 +106,7 @@ def _contradictions(stated: Any, expected: Any, key: str = "spec") -> Iterator[s
 
 
 def descriptions(archive: ArchiveReader) -> Iterator[Check]:
-    """The files that are written from the manifest."""
+    """Yield the checks on the files that are written from the manifest."""
     manifest = archive.manifest
 
     def config() -> Iterator[str]:

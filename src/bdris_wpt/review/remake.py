@@ -38,6 +38,7 @@ _SHARES = {name: quantity for name, quantity in QUANTITIES.items() if quantity.i
 
 
 def remade_products(archive: ArchiveReader, scratch: Path) -> Iterator[Check]:
+    """Yield the checks that make each table, page and figure again."""
     for job in archive.jobs:
         if stage_named(job.stage).is_remade:
             for name in archive.outputs(job):
@@ -56,6 +57,7 @@ def _timing_differences(archive: ArchiveReader, job: Job) -> Iterator[str]:
 
 
 def remake(job: Job, results: Path, scratch: Path) -> None:
+    """Run a job on the archive's results, into another folder."""
     with redirect_stdout(StringIO()):
         job.run_here(results, scratch)
 

@@ -55,7 +55,10 @@ def load_results(path: str | os.PathLike[str] = "results") -> "Results":
 
 
 class Results:
-    """Each method takes the name of a figure or study. A selection names parameters, with `_` for `.`."""
+    """The tables, channels, designs and figures of one run.
+
+    Each method takes the name of a figure or study. A selection names parameters, with `_` for `.`.
+    """
 
     def __init__(self, place: Path) -> None:
         if (root := next(filter(has_records, (place, place / "results")), None)) is None:

@@ -14,11 +14,13 @@ StoredPoint = dict[str, Any]
 
 
 def listed(items: Iterable[object]) -> str:
+    """Return distinct items as a short list in words."""
     words = list(dict.fromkeys(map(str, items)))
     return ", ".join(words if len(words) <= _MAX_LISTED else [*words[: _MAX_LISTED - 1], "…", words[-1]])
 
 
 def values_in(entries: list[StoredPoint]) -> dict[str, list[Any]]:
+    """Return the values that each parameter takes at these points."""
     keys = dict.fromkeys(key for entry in entries for key in entry["point"])
     return {key: list(dict.fromkeys(e["point"][key] for e in entries if key in e["point"])) for key in keys}
 

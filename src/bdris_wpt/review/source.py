@@ -19,6 +19,7 @@ _ours = cache(source_files)
 
 
 def is_this_release(archive: ArchiveReader, name: str) -> bool:
+    """Return whether a source file of the archive is the installed one."""
     return name in archive.names and name in _ours() and _lines(archive.folder / name) == _lines(_ours()[name])
 
 
@@ -38,7 +39,10 @@ def _lines(path: Path) -> bytes:
 
 
 def source_checks(archive: ArchiveReader) -> Iterator[Check]:
-    """The digests cover what the jobs ran. All else, and what a digest ignores, can only be compared with ours."""
+    """Yield the checks on each source file.
+
+    The digests cover what the jobs ran. All else, and what a digest ignores, can only be compared with ours.
+    """
     held = {name for name in archive.names if not name.startswith(("results/", "inputs/"))}
     held -= {CHECKSUMS, CONFIG, CRATE, README, INSTALLED}
     digests: dict[str, set[str]] = {}

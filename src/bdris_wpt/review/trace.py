@@ -17,6 +17,7 @@ _WIDTH = 120
 
 
 def summary(chain: Chain) -> Iterator[str]:
+    """Yield the lines that say on one screen where an output came from."""
     yield from _heading(chain)
     for stage in dict.fromkeys(record.stage for record in chain.records.values()):
         records = [record for record in chain.records.values() if record.stage == stage]
@@ -40,7 +41,10 @@ def summary(chain: Chain) -> Iterator[str]:
 
 
 def details(chain: Chain, point: str, realization: int | None) -> Iterator[str]:
-    """`point` selects by values, as in `elements=8,method=sdr`. Empty text selects all."""
+    """Yield the files and the seeds behind the selected numbers.
+
+    `point` selects by values, as in `elements=8,method=sdr`. Empty text selects all.
+    """
     entries = _selected(_entries(chain), point, realization)
     shown: list[Record] = []
 

@@ -25,19 +25,23 @@ def atomic_path(path: Path) -> Iterator[Path]:
 
 
 def write_bytes(path: Path, content: bytes) -> None:
+    """Write bytes atomically."""
     with atomic_path(path) as temporary:
         temporary.write_bytes(content)
 
 
 def write_text(path: Path, text: str) -> None:
+    """Write text atomically, as UTF-8."""
     write_bytes(path, text.encode())
 
 
 def write_json(path: Path, content: object) -> None:
+    """Write plain data atomically, as JSON."""
     write_text(path, json.dumps(content, indent=1) + "\n")
 
 
 def write_npz(path: Path, arrays: dict[str, Any]) -> None:
+    """Write arrays atomically, compressed and without pickles."""
     with atomic_path(path) as temporary, temporary.open("wb") as stream:
         np.savez_compressed(stream, allow_pickle=False, **arrays)
 

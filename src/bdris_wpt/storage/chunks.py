@@ -49,7 +49,10 @@ def chunks_by_name(paths: Iterable[Path]) -> dict[str, Path]:
 
 
 def require_holds(path: Path, realizations: range) -> None:
-    """A row that its name does not promise would be read, but never checked."""
+    """Refuse a chunk that holds other realizations than these.
+
+    A row that its name does not promise would be read, but never checked.
+    """
     with np.load(path, allow_pickle=False) as chunk:
         lengths = {len(chunk[name]) for name in chunk.files if name != "format_version"}
         if lengths != {len(realizations)} or not np.array_equal(chunk["realization"], realizations):
@@ -57,10 +60,12 @@ def require_holds(path: Path, realizations: range) -> None:
 
 
 def write_channel_chunk(path: Path, start: int, channels: list[Channel]) -> None:
+    """Store the channels of the realizations from `start` on."""
     _write(path, start, stacked(channels))
 
 
 def read_channel_chunks(paths: Iterable[Path], wanted: range) -> Iterator[Channel]:
+    """Yield the wanted realizations' channels."""
     return (Channel(**row) for row in _read(paths, wanted))
 
 
@@ -102,8 +107,10 @@ def read_design_chunks(paths: Iterable[Path], wanted: range, architecture: Archi
 
 
 def write_certificate_chunk(path: Path, start: int, bounds_a: list[float]) -> None:
+    """Store the certificates of the realizations from `start` on."""
     _write(path, start, {"certificate_a": bounds_a})
 
 
 def read_certificate_chunks(paths: Iterable[Path], wanted: range) -> Real:
+    """Return the wanted realizations' certificates in A."""
     return np.array([row["certificate_a"] for row in _read(paths, wanted)], float)

@@ -1,4 +1,4 @@
-"""The file that `bdris-wpt solve` writes: designs, and the parts that build them."""
+"""The file that `bdris-wpt solve` writes: designs, and the components that build them."""
 
 from collections.abc import Collection
 from pathlib import Path
@@ -42,7 +42,7 @@ def holds_only_designs(names: Collection[str]) -> bool:
 
 
 def require_output_fits(realizations: int, elements: int, thetas: int) -> None:
-    """`thetas` is how many Θ each design has."""
+    """Refuse designs that are too many for one file. `thetas` is how many Θ each design has."""
     if realizations * thetas * elements**2 > MAX_MATRIX_ENTRIES:
         raise InputError(
             f"{realizations} designs of {elements} elements are too many for one file; "

@@ -18,7 +18,10 @@ _USUAL_NAMES = {"theta": ("theta", "phi"), "waveform": ("waveform", "s", "w")}
 
 
 def write_channels(path: Path, channels: list[Channel], settings: dict[str, Any]) -> None:
-    """A .npz has the realizations first. A .mat has them last, and the tones before them."""
+    """Write channels and their settings for another language.
+
+    A .npz has the realizations first. A .mat has them last, and the tones before them.
+    """
     paths = stacked(channels)
     if "coupling" in paths and (paths["coupling"] == paths["coupling"][0]).all():
         paths["coupling"] = paths["coupling"][0]

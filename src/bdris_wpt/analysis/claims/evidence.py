@@ -12,12 +12,15 @@ COLUMNS = [*_KEYS, "realization", "deterministic", "i_dc_a", "iterations", "stop
 
 
 class Setting(NamedTuple):
+    """The Rician factor and the size at which a claim is compared."""
+
     rician_factor_db: float
     elements: int
     subcarriers: int
 
     @property
     def is_line_of_sight(self) -> bool:
+        """Whether the channel has no scattered part."""
         return self.rician_factor_db == float("inf")
 
     def __str__(self) -> str:
@@ -44,11 +47,13 @@ class Evidence:
         self.realizations = max(counts, default=1)
 
     def rows(self, setting: Setting, architecture: str, method: str) -> pd.DataFrame:
+        """Return the rows of one point, in the order of their realizations."""
         if (key := (*setting, architecture, method)) not in self._rows:
             raise InputError(f"the claims need {architecture} by {method} at {setting}")
         return self._rows[key]
 
     def mean(self, setting: Setting, architecture: str, method: str, column: str = "i_dc_a") -> Estimate:
+        """Return a column's mean at one point, ready for paired comparisons."""
         rows = self.rows(setting, architecture, method)
         return Estimate.mean(rows[column], exact=bool(rows["deterministic"].all()))
 

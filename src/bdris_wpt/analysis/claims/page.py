@@ -38,6 +38,7 @@ def _baseline_row(row: dict[Any, Any]) -> list[str]:
 
 
 def claims_page(claims: pd.DataFrame, baseline: pd.DataFrame, realizations: int) -> str:
+    """Return the page of verdicts, in Markdown."""
     rows = claims.to_dict("records")
     verdicts = _table(
         ["Claim", "Rule", "Paper's method (`sdr`)", "`direct`"],

@@ -23,6 +23,8 @@ Comparisons = Iterator[tuple[str, Estimate]]
 
 
 class Claim(NamedTuple):
+    """One of the paper's claims, with the comparisons that test it and the limits that they must keep."""
+
     number: str
     statement: str
     rule: str
@@ -200,6 +202,7 @@ def decide(claim: Claim, evidence: Evidence, method: str) -> dict[str, Any]:
 
 
 def claims_table(evidence: Evidence) -> pd.DataFrame:
+    """Return the verdict on each claim under each method."""
     return pd.DataFrame(
         {
             "claim": claim.number,

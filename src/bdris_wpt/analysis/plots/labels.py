@@ -9,10 +9,12 @@ _PREFIXES = {-15: "f", -12: "p", -9: "n", -6: "µ", -3: "m", 0: "", 3: "k"}
 
 
 def axis_label(label: Label) -> str:
+    """Return an axis's words, symbol and unit as one text."""
     return " ".join(filter(None, (label.words, label.symbol, label.unit and f"({label.unit})")))
 
 
 def tick_label(label: Label, value: Value) -> str:
+    """Return the text for one value of a parameter."""
     if isinstance(value, str) or value in label.names:
         return label.names.get(value, str(value)).replace("$", r"\$")  # a user's dollar must not start a formula
     text = str(value) if isinstance(value, bool) else f"{value / label.scale:g}"

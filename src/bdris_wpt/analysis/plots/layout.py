@@ -41,7 +41,9 @@ def kind_of(x: str) -> PlotKind:
 
 @dataclass(frozen=True)
 class Layout:
-    """`x`, `curves` and `panels` name parameters, and `labels` words them. `y` names quantities.
+    """What a figure shows, and where.
+
+    `x`, `curves` and `panels` name parameters, and `labels` words them. `y` names quantities.
 
     `baseline` is what `gain` is measured against, and `names` are a study's own words for some values.
     """
@@ -70,7 +72,9 @@ class Layout:
 
 @dataclass(frozen=True)
 class Style(Checked):
+    """The size of the figures and of their text."""
+
     column_width_in: float = parameter(3.5, Range(2, 10), "The width of a figure with one panel", "IEEE", "inches")
-    page_width_in: float = parameter(7.16, Range(2, 20), "The width of one with several", "IEEE", "inches")
+    page_width_in: float = parameter(7.16, Range(2, 20), "The width of a figure with several panels", "IEEE", "inches")
     font_size_pt: float = parameter(8.0, Range(4, 20), "The size of all text", unit="points")
-    dpi: int = parameter(300, counts(50, 1200), "Of the PNG")
+    dpi: int = parameter(300, counts(50, 1200), "The resolution of the PNG")

@@ -76,10 +76,12 @@ def _envelopes(tones: pd.DataFrame, samples: int) -> pd.DataFrame:
 
 
 def value_column(name: str, layout: Layout) -> str:
+    """Return the column that a quantity is drawn from."""
     return QUANTITIES[name].column("mean" if layout.kind.shows_means else "")
 
 
 def is_ordered(table: pd.DataFrame, key: str) -> bool:
+    """Return whether a parameter's values are numbers, which a line may join."""
     return table[column_name(key)].dtype.kind in "iuf"
 
 
@@ -89,11 +91,13 @@ def varying(table: pd.DataFrame, keys: list[str]) -> list[str]:
 
 
 def selections(table: pd.DataFrame, keys: list[str]) -> list[Selection]:
+    """Return every combination of the values that these parameters take."""
     values = [table[column_name(key)].unique().tolist() for key in keys]
     return [dict(zip(keys, combination, strict=True)) for combination in itertools.product(*values)]
 
 
 def selected(table: pd.DataFrame, selection: Selection) -> pd.DataFrame:
+    """Return the rows that have these values."""
     for key, value in selection.items():
         table = table[table[column_name(key)] == value]
     return table

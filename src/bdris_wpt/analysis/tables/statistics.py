@@ -22,7 +22,10 @@ class Estimate:
 
     @classmethod
     def mean(cls, samples: ArrayLike, exact: bool = False) -> "Estimate":
-        """`exact` says that there is no sampling. One random sample gives no interval at all."""
+        """Return the mean of the samples.
+
+        `exact` says that there is no sampling. One random sample gives no interval at all.
+        """
         values = np.asarray(samples, float)
         mean = float(values.mean())
         return cls(mean, values - mean if exact or len(values) > 1 else np.full(1, math.nan))

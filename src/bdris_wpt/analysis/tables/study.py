@@ -67,6 +67,7 @@ def summarise_study(
 
 
 def statistics(quantity: Quantity, estimate: Estimate) -> dict[str, float]:
+    """Return a quantity's mean and the ends of its interval, by their columns."""
     names = map(quantity.column, ("mean", "ci_low", "ci_high"))
     interval = quantity.within_range(estimate.interval(), estimate.value).tolist()
     return dict(zip(names, (estimate.value, *interval), strict=True))

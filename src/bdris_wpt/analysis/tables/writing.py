@@ -60,13 +60,17 @@ def _arrow_column(values: Any) -> Any:
 
 
 def write_parquet(path: Path, frame: pd.DataFrame) -> None:
+    """Write a table as Parquet, with its format version."""
     table = pa.Table.from_pandas(frame, preserve_index=False).replace_schema_metadata(_METADATA)
     with atomic_path(path) as temporary:
         pq.write_table(table, temporary, compression="zstd")
 
 
 def write_csv(path: Path, frame: pd.DataFrame, *, is_versioned: bool = True) -> None:
-    """A spreadsheet would run text that starts like a formula, so such text gets a leading apostrophe."""
+    """Write a table as CSV.
+
+    A spreadsheet would run text that starts like a formula, so such text gets a leading apostrophe.
+    """
     safe = frame.map(lambda cell: f"'{cell}" if isinstance(cell, str) and cell.startswith(tuple("=+-@\t\r")) else cell)
     write_text(
         path,

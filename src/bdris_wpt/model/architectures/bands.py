@@ -10,7 +10,7 @@ from bdris_wpt.model.architectures.interface import Architecture
 
 
 class Band(Architecture):
-    """`band:q`: elements whose indices are up to q apart are joined."""
+    """A surface in which elements whose indices are up to q apart are joined: `band:q`."""
 
     @cached_property
     def reach(self) -> int:
@@ -25,7 +25,10 @@ class Band(Architecture):
         return None if self.is_tree else Tree("tree", self.elements)
 
     def fit_networks(self, voltages: Complex, currents: Complex) -> Real:
-        """In a chain, the reactive power of each row gives the links as a running sum, and the rest the diagonal."""
+        """Return the entries of X that best meet X·voltage = current.
+
+        In a chain, the reactive power of each row gives the links as a running sum, and the rest the diagonal.
+        """
         if not self.is_tree:
             return super().fit_networks(voltages, currents)
         power = voltages.conj() * currents

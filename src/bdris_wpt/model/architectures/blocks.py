@@ -11,6 +11,8 @@ from bdris_wpt.model.architectures.interface import Architecture
 
 
 class Blocks(Architecture):
+    """A surface of equal blocks, each of which is fully connected."""
+
     def wiring(self) -> NDArray[np.bool_]:
         block = np.arange(self.elements) // self.block_size
         return block[:, None] == block
@@ -31,7 +33,7 @@ class Diagonal(Blocks):
 
 
 class Groups(Blocks):
-    """`group:G`: blocks of G consecutive elements."""
+    """A surface of blocks of G consecutive elements: `group:G`."""
 
     def __init__(self, name: str, elements: int) -> None:
         super().__init__(name, elements)

@@ -31,7 +31,7 @@ class Architecture(ABC):
 
     @property
     def block_size(self) -> int:
-        """Θ is block diagonal, with blocks of this size."""
+        """The size of the blocks along the diagonal of Θ."""
         return self.elements
 
     @cached_property

@@ -28,7 +28,7 @@ def nodal_matrix(components: NDArray[Any]) -> NDArray[Any]:
 
 
 def nodal_entries(networks: Real, architecture: Architecture) -> Real:
-    """The same map for networks, (..., C), in O(C)."""
+    """Map networks, (..., C), to the entries of their nodal matrix, in O(C). The map is its own inverse."""
     elements = architecture.elements
     mapped = -networks
     mapped[..., :elements] = networks[..., :elements]

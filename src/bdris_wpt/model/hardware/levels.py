@@ -27,6 +27,7 @@ def nearest_level(hardware: Hardware, values: Real) -> Real:
 
 
 def level_value(hardware: Hardware, levels: Real) -> Real:
+    """Return the normalised susceptance of each level."""
     edge = widest_angle(hardware)
     return np.tan((levels + 0.5) * (2 * edge / 2**hardware.susceptance_bits) - edge)
 

@@ -13,18 +13,19 @@ class Hardware(Checked):
 
     # fmt: off
     max_susceptance_s: float = parameter(
-        math.inf, Range(1e-6, 1e9, (math.inf,)), "Every component stays within plus or minus this", "paper", "S",
+        math.inf, Range(1e-6, 1e9, (math.inf,)), "The largest susceptance of a component, of either sign", "paper", "S",
         Label("Largest susceptance", "", "mS", 1e-3))
     susceptance_bits: float = parameter(
-        math.inf, Range(1, 32, (math.inf,), whole=True), "Bits per component", "paper", "",
+        math.inf, Range(1, 32, (math.inf,), whole=True), "The bits that set each component", "paper", "",
         Label("Bits per component", "$b$"))
     quality_factor: float = parameter(
-        math.inf, Range(0.1, 1e15, (math.inf,)), "Q of every component", "paper", "", Label("Quality factor", "$Q$"))
+        math.inf, Range(0.1, 1e15, (math.inf,)), "The quality factor Q of every component", "paper", "",
+        Label("Quality factor", "$Q$"))
     leakage_s: float = parameter(
         0.0, Range(0, 1e3), "A fixed conductance beside every component", "paper", "S",
         Label("Leakage per component", "", "mS", 1e-3))
     frequency_dependent: bool = parameter(
-        False, None, "Susceptances follow frequency, as real C and L do", "paper", "",
+        False, None, "Whether susceptances follow frequency, as real C and L do", "paper", "",
         Label(names={True: "Real C and L", False: "Flat susceptances"}))
     carrier_hz: float = parameter(**vars(CARRIER))
     bandwidth_hz: float = parameter(**vars(BANDWIDTH))
@@ -32,6 +33,7 @@ class Hardware(Checked):
 
     @property
     def is_ideal(self) -> bool:
+        """Whether the components have no limit, no loss and no dependence on frequency."""
         limits = (self.max_susceptance_s, self.susceptance_bits, self.quality_factor)
         return min(limits) == math.inf and not (self.leakage_s or self.frequency_dependent)
 

@@ -36,7 +36,10 @@ def mutual_impedance_ohm(sideways: Real, along: Real, length: float = LENGTH_WAV
 
 
 class DipoleArray(NamedTuple):
-    """Each (M, M): z, over a lone element's resistance; and the root of the part of Re z that is radiation."""
+    """The mutual impedances of an array of dipoles.
+
+    Each (M, M): z, over a lone element's resistance; and the root of the part of Re z that is radiation.
+    """
 
     impedance: Complex
     radiation_root: Real
@@ -52,7 +55,7 @@ class DipoleArray(NamedTuple):
 
 @lru_cache(maxsize=1)
 def dipole_array(rows: int, columns: int, spacing_wavelengths: float, efficiency: float) -> DipoleArray:
-    """The dipoles' axes lie along the row index. Each is matched when it is alone."""
+    """Return a grid of dipoles. The dipoles' axes lie along the row index. Each is matched when it is alone."""
     row, column = np.divmod(np.arange(rows * columns), columns)
     by_offset = mutual_impedance_ohm(spacing_wavelengths * column, spacing_wavelengths * row).reshape(rows, columns)
     mutual = by_offset[np.abs(row[:, None] - row), np.abs(column[:, None] - column)] / by_offset[0, 0].real

@@ -16,7 +16,8 @@ class ChannelModel(Checked, ABC):
 
     @property
     @abstractmethod
-    def size(self) -> LinkSize: ...
+    def size(self) -> LinkSize:
+        """The size of its realizations."""
 
     @property
     def varies(self) -> bool:

@@ -45,55 +45,64 @@ class Scenario(ChannelModel):
     """The paper's model, equation (20). A subclass with its own `draw` is another, and keeps these parameters."""
 
     # fmt: off
-    elements: int = parameter(16, counts(1, MAX_ELEMENTS), "M", "paper", label=Label("Elements", "$M$"))
-    subcarriers: int = parameter(8, counts(1, MAX_TONES), "N", label=Label("Tones", "$N$"))
+    elements: int = parameter(
+        16, counts(1, MAX_ELEMENTS), "The number of elements M", "paper", label=Label("Elements", "$M$"))
+    subcarriers: int = parameter(8, counts(1, MAX_TONES), "The number of tones N", label=Label("Tones", "$N$"))
     rician_factor_db: float = parameter(
-        0.0, Range(-200, 200, (math.inf, -math.inf)), "κ; inf is LoS, and -inf is Rayleigh", "paper", "dB",
+        0.0, Range(-200, 200, (math.inf, -math.inf)), "The Rician factor κ; inf is LoS, and -inf is Rayleigh", "paper",
+        "dB",
         Label("Rician factor", r"$\kappa$", names={math.inf: "LoS", -math.inf: "Rayleigh"}))
     bandwidth_hz: float = parameter(**vars(BANDWIDTH))
     delay_profile: str = parameter("uniform", _PROFILES, "How the scattered part varies from tone to tone", _CODE)
-    taps: int = parameter(18, counts(1, 1024), "Of the uniform profile", "paper")
+    taps: int = parameter(18, counts(1, 1024), "The number of taps of the uniform profile", "paper")
     max_delay_s: float = parameter(
-        2e-6, Range(0, 1e-2), "Of the uniform profile", _CODE, "s", Label("Longest delay", "", "µs", 1e-6))
-    reference_loss_db: float = parameter(40.0, Range(0, 200), "Of each hop, at 1 m", "paper", "dB")
-    path_loss_exponent: float = parameter(2.0, Range(0, 8), "Of each hop", "paper")
+        2e-6, Range(0, 1e-2), "The longest delay of the uniform profile", _CODE, "s",
+        Label("Longest delay", "", "µs", 1e-6))
+    reference_loss_db: float = parameter(40.0, Range(0, 200), "The path loss of each hop at 1 m", "paper", "dB")
+    path_loss_exponent: float = parameter(2.0, Range(0, 8), "The path-loss exponent of each hop", "paper")
     incident_distance_m: float = parameter(
-        2.0, _DISTANCE, "Transmitter to surface", "paper", "m",
+        2.0, _DISTANCE, "The distance from the transmitter to the surface", "paper", "m",
         Label("Distance from the transmitter", r"$d_\mathrm{I}$"))
     reflected_distance_m: float = parameter(
-        2.0, _DISTANCE, "Surface to rectenna", "paper", "m", Label("Distance to the rectenna", r"$d_\mathrm{R}$"))
+        2.0, _DISTANCE, "The distance from the surface to the rectenna", "paper", "m",
+        Label("Distance to the rectenna", r"$d_\mathrm{R}$"))
     azimuth_deg: float = parameter(
-        22.5, Range(-360, 360), "φ of both hops", _CODE, "degrees", Label("Azimuth", r"$\varphi$", "degrees"))
+        22.5, Range(-360, 360), "The azimuth φ of both hops", _CODE, "degrees",
+        Label("Azimuth", r"$\varphi$", "degrees"))
     incident_elevation_deg: float = parameter(
-        22.5, _ELEVATION, "θ of the first hop", _CODE, "degrees",
+        22.5, _ELEVATION, "The elevation θ of the first hop", _CODE, "degrees",
         Label("Incident elevation", r"$\theta_\mathrm{I}$", "degrees"))
     reflected_elevation_deg: float = parameter(
-        67.5, _ELEVATION, "θ of the second hop", _CODE, "degrees",
+        67.5, _ELEVATION, "The elevation θ of the second hop", _CODE, "degrees",
         Label("Reflected elevation", r"$\theta_\mathrm{R}$", "degrees"))
     direct_path_loss_db: float = parameter(
-        math.inf, Range(0, 400, (math.inf,)), "Of a path past the surface; inf is none", "paper", "dB")
-    seed: int = parameter(0, counts(0, 2**63 - 1), "Fixes all random draws")
+        math.inf, Range(0, 400, (math.inf,)), "The loss of a path past the surface; inf is no path", "paper", "dB")
+    seed: int = parameter(0, counts(0, 2**63 - 1), "The seed of all random draws")
     carrier_hz: float = parameter(**vars(CARRIER))
     coupling: str = parameter(
-        "none", {"none": "No coupling", "dipoles": "Coupled dipoles"}, "Mutual coupling among the elements", "paper")
+        "none", {"none": "No coupling", "dipoles": "Coupled dipoles"}, "The model of the elements' mutual coupling",
+        "paper")
     spacing_wavelengths: float = parameter(
-        0.5, Range(LENGTH_WAVELENGTHS, 100), "Between the dipoles, which are a quarter of a wavelength long", _CODE,
+        0.5, Range(LENGTH_WAVELENGTHS, 100), "The spacing of the dipoles, which are a quarter of a wavelength long",
+        _CODE,
         "wavelengths", Label("Element spacing"))
     element_efficiency: float = parameter(
-        1.0, Range(1e-3, 1), "η, the share of a lone dipole's power that it radiates", "ours", "",
+        1.0, Range(1e-3, 1), "The share η of a lone dipole's power that it radiates", "ours", "",
         Label("Element efficiency", r"$\eta$"))
     antennas: int = parameter(
-        1, counts(1, MAX_ANTENNAS), "K, in a line at half a wavelength", "paper", label=Label("Antennas", "$K$"))
+        1, counts(1, MAX_ANTENNAS), "The number of transmit antennas K, in a line at half a wavelength", "paper",
+        label=Label("Antennas", "$K$"))
     departure_deg: float = parameter(
-        30.0, _ELEVATION, "From the broadside of that line, towards the surface", "ours", "degrees",
+        30.0, _ELEVATION, "The angle from the antennas' broadside to the surface", "ours", "degrees",
         Label("Departure angle"))
-    receivers: int = parameter(1, counts(1, MAX_RECEIVERS), "U", "paper", label=Label("Receivers", "$U$"))
+    receivers: int = parameter(
+        1, counts(1, MAX_RECEIVERS), "The number of receivers U", "paper", label=Label("Receivers", "$U$"))
     receiver_azimuth_step_deg: float = parameter(
-        45.0, Range(-360, 360), "What each further receiver adds to φ", "ours", "degrees")
+        45.0, Range(-360, 360), "The azimuth that each further receiver adds", "ours", "degrees")
     receiver_elevation_step_deg: float = parameter(
-        0.0, Range(-180, 180), "What each further receiver adds to θ", "ours", "degrees")
+        0.0, Range(-180, 180), "The elevation that each further receiver adds", "ours", "degrees")
     receiver_distance_step_m: float = parameter(
-        0.0, Range(0, 1e6), "What each further receiver adds to the distance", "ours", "m")
+        0.0, Range(0, 1e6), "The distance that each further receiver adds", "ours", "m")
     # fmt: on
 
     def __post_init__(self) -> None:

@@ -18,6 +18,7 @@ class Stream(IntEnum):
 
 
 def stream(seed: int, realization: int, purpose: Stream, *index: int) -> np.random.Generator:
+    """Return the generator for one purpose in one realization."""
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(realization, int(purpose), *index)))
 
 

@@ -28,9 +28,9 @@ class Diode(Checked, Rectifier):
     The defaults are the diode of Clerckx and Bayguzina (IEEE TSP 2016), behind the paper's K2 and K4.
     """
 
-    saturation_current_a: float = parameter(5e-6, Range(1e-18, 1), "The diode's i_s", _SOURCE, "A")
+    saturation_current_a: float = parameter(5e-6, Range(1e-18, 1), "The diode's saturation current i_s", _SOURCE, "A")
     ideality: float = parameter(1.05, Range(0.5, 10), "The diode's ideality factor n", _SOURCE)
-    thermal_voltage_v: float = parameter(25.86e-3, Range(1e-4, 1), "The diode's v_t", _SOURCE, "V")
+    thermal_voltage_v: float = parameter(25.86e-3, Range(1e-4, 1), "The diode's thermal voltage v_t", _SOURCE, "V")
     antenna_ohm: float = parameter(50.0, Range(1e-3, 1e6), "The antenna's resistance R_ant", _SOURCE, "Ω")
     load_ohm: float = parameter(
         10e3, Range(1e-3, 1e9), "The diode's load R_L", "ours", "Ω", Label("Load", r"$R_\mathrm{L}$", "kΩ", 1e3)
@@ -92,7 +92,10 @@ class Diode(Checked, Rectifier):
         return log_psi, slopes.real
 
     def current_and_slope(self, received: Complex) -> tuple[Real, Complex]:
-        """Several receivers add their currents, not their log ψ, so the load's own slope counts."""
+        """Return the current and its slope.
+
+        Several receivers add their currents, not their log ψ, so the load's own slope counts.
+        """
         log_psi, slopes = self._log_psi_and_slope(received)
         current = self._load_current(log_psi)
         stiffness = 1 / (self.saturation_current_a + current) + self.load_ohm / (self.ideality * self.thermal_voltage_v)

@@ -53,6 +53,7 @@ class Rectifier(ABC):
 
     @property
     def has_load(self) -> bool:
+        """Whether the model has a load, and so a DC power."""
         return not math.isnan(self.dc_power_w(0))
 
     def identity(self) -> dict[str, Value]:

@@ -34,6 +34,7 @@ def write_archive(path: Path, files: dict[str, Path], manifest: Manifest) -> Non
 
 
 def installed_text(manifest: Manifest) -> str:
+    """Return the list of the versions that were installed."""
     return "".join(f"{name}=={version}\n" for name, version in manifest.installed.items())
 
 

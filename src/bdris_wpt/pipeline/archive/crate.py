@@ -24,7 +24,7 @@ _MEDIA_TYPES = {
 
 
 def crate_text(files: dict[str, Path], manifest: Manifest) -> str:
-    """`files` are by their names in the archive."""
+    """Return the RO-Crate description of these files, which are given by their names in the archive."""
     crate = ROCrate()
 
     def context(identifier: str, kind: str, **properties: object) -> ContextEntity:

@@ -9,6 +9,7 @@ from bdris_wpt.project import PAPER, PAPER_URL
 
 
 def readme_text(manifest: Manifest) -> str:
+    """Return the README of an archive."""
     records = manifest.records.values()
     studies = manifest.config["figures"] | manifest.config["studies"]
     claims = "[The claims page](results/claims/claims.md) has a verdict on each of the paper's claims.\n"

@@ -23,6 +23,7 @@ def chunk_limit(point: Point, chunk_size: int, is_solving: bool = True) -> int:
 
 
 def stored_chunks(folder: Path) -> list[range]:
+    """Return the runs of realizations that a folder holds."""
     matches = (re.fullmatch(r"(0|[1-9]\d{0,4})-([1-9]\d{0,5})", path.stem, re.ASCII) for path in folder.glob("*.npz"))
     return [chunk for match in matches if match and (chunk := range(int(match[1]), int(match[2])))]
 

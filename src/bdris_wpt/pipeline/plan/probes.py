@@ -24,7 +24,10 @@ class Probes(NamedTuple):
 
 
 def probes_of(config: Config) -> Probes:
-    """They do not depend on the figures' grids, so a new point reruns none."""
+    """Return the samples of SDPs that a config asks for.
+
+    They do not depend on the figures' grids, so a new point reruns none.
+    """
     top, agreement, timing = config.parameters, config.agreement, config.timing
 
     def probe(kind: str, elements: int, tones: int) -> Probe:

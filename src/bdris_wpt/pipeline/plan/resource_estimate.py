@@ -23,6 +23,7 @@ _ADVICE = "use fewer realizations, elements or tones"
 
 
 def in_words(count_bytes: float) -> str:
+    """Return a size in MB or GB."""
     return f"{count_bytes / 1e9:,.1f} GB" if count_bytes >= 1e9 else f"{max(count_bytes / 1e6, 1):.0f} MB"
 
 
@@ -42,7 +43,7 @@ def _machine_memory_bytes() -> float:
 
 
 class ResourceEstimate:
-    """Of the jobs that are due. `cores` is how many run at once on this machine: none, on a cluster."""
+    """Adds up the disk and the memory for the jobs that are due. `cores` is how many run at once here."""
 
     def __init__(self, cores: int) -> None:
         self._cores = cores
@@ -64,6 +65,7 @@ class ResourceEstimate:
         self._peak, self._largest = max((self._peak, self._largest), (memory_bytes(point), str(point)))
 
     def require_room(self) -> None:
+        """Refuse a run that the disk or the memory cannot hold."""
         disk = sum(self._files.values())
         free = shutil.disk_usage(RESULTS if RESULTS.is_dir() else ".").free
         if disk > free:
@@ -75,10 +77,12 @@ class ResourceEstimate:
             raise InputError(f"{peak}, and there are {in_words(memory)}; {_ADVICE}")
 
     def summary(self) -> Iterator[str]:
+        """Yield the line of the plan that gives the estimate."""
         if disk := sum(self._files.values()):
             yield f"  needs: about {in_words(disk)} of disk, and {in_words(self._peak)} of memory for a job"
 
     def warnings(self) -> Iterator[str]:
+        """Yield a warning for each large need."""
         if (disk := sum(self._files.values())) > _LARGE_DISK_BYTES:
             yield f"this run writes about {in_words(disk)}; to write less, {_ADVICE}"
         if self._peak > _LARGE_MEMORY_BYTES:

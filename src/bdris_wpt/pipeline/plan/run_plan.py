@@ -33,7 +33,10 @@ _CERTIFIED = {
 
 
 class Plan:
-    """The jobs are made on request, and are the same object however often they are asked for."""
+    """Every job that a config implies.
+
+    The jobs are made on request, and are the same object however often they are asked for.
+    """
 
     def __init__(
         self,
@@ -78,6 +81,7 @@ class Plan:
 
     @property
     def usable_studies(self) -> list[Study]:
+        """The same as `studies`, or none if the examples do not fit the config."""
         try:
             return self.studies
         except InputError:  # examples that do not fit this config have no results under it
@@ -110,6 +114,7 @@ class Plan:
         yield from self.studies
 
     def study(self, name: str) -> Study:
+        """Return the figure or study of this name."""
         if found := next((study for study in self._all_studies() if study.name == name), None):
             return found
         raise InputError(f"no figure or study is called {name!r}")
@@ -126,6 +131,7 @@ class Plan:
         return self._places[folder]
 
     def probe(self, name: str) -> Job:
+        """Return the job of the sample of this name."""
         for job in (self.cache.probe(probe) for group in self.probes for probe in group):
             if job.record == probe_stage.STAGE.record.format(sample=name):
                 return job
@@ -159,6 +165,7 @@ class Plan:
 
     @cached_property
     def paper_tables(self) -> Job:
+        """The job that joins the tables of all figures."""
         if not self.figures:
             raise InputError("figures: the config has none")
         samples = list(map(self.cache.probe, self.probes.agreement))
@@ -167,10 +174,12 @@ class Plan:
 
     @property
     def can_test_claims(self) -> bool:
+        """Whether the config has the figures that the claims are tested on."""
         return set(claims.STUDIES) <= {study.name for study in self.figures}
 
     @cached_property
     def claims(self) -> Job:
+        """The job that tests the claims."""
         if not self.can_test_claims:
             raise InputError(f"figures: the claims are tested on {' and '.join(claims.STUDIES)}; keep both")
         return claims.job(

@@ -31,7 +31,7 @@ def _listed(items: Collection[object]) -> str:
 
 
 class RunSummary:
-    """Of the `jobs` that the targets need."""
+    """Describes the jobs that the targets need, before and after they run."""
 
     def __init__(
         self,
@@ -55,7 +55,10 @@ class RunSummary:
         return [job for job in self._jobs if job.stage == stage]
 
     def plan(self, due_files: Collection[str], in_full: bool) -> Iterator[str]:
-        """`due_files` are the outputs of the jobs that Snakemake will run."""
+        """Yield the lines that say what will run, and why.
+
+        `due_files` are the outputs of the jobs that Snakemake will run.
+        """
         for study in self._studies:
             yield from (f"{study.name}: {name} holds {file.notes[0]}" for name, file in study.files.items())
         points: dict[str, int] = {}
@@ -97,6 +100,7 @@ class RunSummary:
                 yield "a channel file, a plug-in, or our code behind the channels or designs"
 
     def warnings(self) -> Iterator[str]:
+        """Yield all that deserves a warning in this run."""
         yield from self._estimate.warnings()
         for study in self._studies:
             yield from file_warnings(study)
@@ -132,7 +136,7 @@ class RunSummary:
         return None if is_used else "this target does not use it"
 
     def verdicts(self) -> Iterator[str]:
-        """Once the run has ended, if `claims` or `certify` was among its targets."""
+        """Yield the verdicts at the end of a run, if `claims` or `certify` was among its targets."""
         if "certify" in self._targets:
             yield from self._proofs()
         if "claims" in self._targets:

@@ -25,7 +25,9 @@ _ONCE_ONLY = {
 
 @dataclass(frozen=True)
 class Settings:
-    """`overrides` are the flat keys of `--config`, and the parameters that a file changes.
+    """The config of a run, and what the user changed in it.
+
+    `overrides` are the flat keys of `--config`, and the parameters that a file changes.
 
     `foreign` are top-level keys that seem meant for a user's own rules.
     """

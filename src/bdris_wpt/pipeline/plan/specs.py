@@ -11,6 +11,7 @@ from bdris_wpt.solvers.sdr.probe import Probe
 
 
 def channel_spec(point: Point) -> Spec:
+    """Return all that a point's channels depend on."""
     if isinstance(point.channels, OwnChannels):
         others = [file.sha256 for _, file in point.channels.others]
         spec: Spec = {"file_sha256": point.channels.file.sha256, "options": point.channels.identity()}
@@ -20,6 +21,7 @@ def channel_spec(point: Point) -> Spec:
 
 
 def design_spec(point: Point) -> Spec:
+    """Return all that a point's designs depend on, beside its channels."""
     problem = point.assumed
     later: Spec = {"hardware": problem.hardware.identity(), "ignores_coupling": problem.ignores_coupling}
     later["receiver_weights"] = list(problem.receiver_weights)
@@ -38,7 +40,7 @@ def design_spec(point: Point) -> Spec:
 
 
 def certificate_spec(point: Point) -> Spec:
-    """It holds for every method, and for all parts that it covers."""
+    """Return all that a point's certificates depend on. They hold for every method and hardware."""
     problem = point.true
     return {
         "architecture": problem.architecture.name,
@@ -49,6 +51,7 @@ def certificate_spec(point: Point) -> Spec:
 
 
 def probe_spec(probe: Probe) -> Spec:
+    """Return all that a sample of SDPs depends on."""
     first = probe.problems[0]
     return {
         "kind": probe.kind,

@@ -28,7 +28,7 @@ def _contents(plan: Plan, studies: list[Study], jobs: list[Job], left_out: list[
 
 
 def archive(plan: Plan, freshness: Freshness, own_rules: list[str]) -> Job:
-    """`own_rules` are those that a user added to the workflow."""
+    """Return the job that packs this run. `own_rules` are those that a user added to the workflow."""
     # The examples and the certificates go in only if they have been run.
     optional = ([] if plan.own_studies else plan.usable_studies) + plan.usable_certified
     studies = plan.own_studies + [each for each in optional if freshness.is_current(plan.figure(each))]
@@ -58,6 +58,7 @@ def _published(plan: Plan, studies: list[Study], jobs: list[Job]) -> Published:
 
 
 def publish(plan: Plan, freshness: Freshness) -> Job:
+    """Return the job that copies this run to results/published/, or refuse to lose a part of that."""
     published = RESULTS / "published"
     if not plan.figures:
         raise InputError(f"publish: the config has no figures, so {published} stays as it is")
@@ -82,11 +83,13 @@ def publish(plan: Plan, freshness: Freshness) -> Job:
 
 
 def verify(plan: Plan) -> Job:
+    """Return the job that compares this run with the published one."""
     inputs = {"summary": [plan.paper_tables.outputs["summary"]], "claims": [plan.claims.outputs["table"]]}
     return stage_named("verify").job({}, {}, inputs, [plan.paper_tables, plan.claims])
 
 
 def prune(plan: Plan) -> Job:
+    """Return the job that removes what this config does not use."""
     used = with_upstream([*plan.paper(), *map(plan.figure, plan.usable_studies + plan.usable_certified)])
     keep = [name for job in used for name in job.files]
     return stage_named("prune").job({}, {"keep": keep, "started_s": time.time()})

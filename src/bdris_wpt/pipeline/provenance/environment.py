@@ -17,11 +17,15 @@ _PACKAGES = ("numpy", "scipy", "cvxpy", "scs", "pandas", "pyarrow", "matplotlib"
 
 
 class Revision(TypedDict):
+    """The commit of the source, and whether the tree differed from it."""
+
     commit: str | None
     dirty: bool | None
 
 
 class Environment(Revision):
+    """The software that a job ran on."""
+
     bdris_wpt: str
     python: str
     platform: str

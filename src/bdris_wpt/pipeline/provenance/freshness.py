@@ -20,6 +20,7 @@ class Freshness:
         self._answers: dict[Job, bool] = {}
 
     def is_current(self, job: Job) -> bool:
+        """Return whether a job's record, its outputs and all that it rests on are as they should be."""
         if job not in self._answers:
             self._answers[job] = self._check(job)
         return self._answers[job]

@@ -10,7 +10,10 @@ from bdris_wpt.base.errors import InputError
 
 
 class CacheLock:
-    """It is held until the process ends, however that ends. A file system without locks goes unguarded."""
+    """A lock on results/cache/.
+
+    It is held until the process ends, however that ends. A file system without locks goes unguarded.
+    """
 
     @cached_property
     def _file(self) -> TextIO:
@@ -24,6 +27,7 @@ class CacheLock:
             fcntl.flock(self._file, fcntl.LOCK_SH)
 
     def own(self) -> None:
+        """Take the lock alone, or refuse at once if another run holds it."""
         try:
             fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:

@@ -42,7 +42,9 @@ class Published:
 
 @dataclass(frozen=True)
 class Manifest:
-    """Format 1 has the first three fields only.
+    """The config and every record of a run, in one file.
+
+    Format 1 has the first three fields only.
 
     Attributes:
         sources: for each source digest in the records, the digest of each module that it covers.
@@ -61,6 +63,7 @@ class Manifest:
 
     @classmethod
     def of_run(cls, contents: Contents) -> "Manifest":
+        """Return the manifest of the run in results/."""
         records = ancestry(contents.records, lambda name: read_record(RESULTS / name))
         software = environment(source_revision())
         today = datetime.now(UTC).date().isoformat()
@@ -68,6 +71,7 @@ class Manifest:
 
     @classmethod
     def read(cls, path: Path) -> "Manifest":
+        """Read a manifest of any format, or say what is wrong with it."""
         data = read_versioned(path, FORMAT_VERSION)
         kinds: dict[str, type] = {"format_version": int, "config": dict, "environment": dict, "records": dict}
         if data["format_version"] > 1:
@@ -79,6 +83,7 @@ class Manifest:
         return cls(**{key: data[key] for key in kinds})
 
     def write(self, path: Path) -> None:
+        """Write the manifest, with its format version."""
         write_versioned(path, vars(self) | {"records": {name: vars(each) for name, each in self.records.items()}})
 
 

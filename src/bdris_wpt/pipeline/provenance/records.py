@@ -25,7 +25,10 @@ class Stamp:
 
 @dataclass(frozen=True)
 class Record(Stamp):
-    """`inputs` and `outputs` give the checksum of each file that the job read and wrote."""
+    """What a job leaves to vouch for its outputs.
+
+    `inputs` and `outputs` give the checksum of each file that the job read and wrote.
+    """
 
     inputs: dict[str, str]
     outputs: dict[str, str]
@@ -37,6 +40,7 @@ _KINDS = {name: get_origin(kind) or (str if kind is str else dict) for name, kin
 
 
 def as_record(name: object, data: object) -> Record:
+    """Return stored data as a record, or refuse it by this name."""
     for key, kind in _KINDS.items():
         if not isinstance(data, dict) or not isinstance(data.get(key), kind):
             raise InputError(f"{name}: is damaged: it has no `{key}`")
@@ -50,12 +54,14 @@ def as_record(name: object, data: object) -> Record:
 
 
 def require_environment(name: object, data: dict[str, Any]) -> None:
+    """Refuse stored data that does not describe an environment."""
     missing = [key for key in Environment.__annotations__ if key not in data]
     if missing or not isinstance(data["packages"], dict):
         raise InputError(f"{name}: is damaged: its environment has no `{[*missing, 'packages'][0]}`")
 
 
 def read_record(path: Path) -> Record:
+    """Read a job's record."""
     return as_record(path, read_versioned(path))
 
 
@@ -65,6 +71,7 @@ def write_versioned(path: Path, content: dict[str, Any]) -> None:
 
 
 def read_versioned(path: Path, newest: int = FORMAT_VERSION) -> dict[str, Any]:
+    """Read a JSON file, and refuse it if its format is newer than this."""
     try:
         content: dict[str, Any] = _converted(json.loads(path.read_bytes()), encode=False)
         version = content["format_version"]

@@ -49,7 +49,7 @@ def _digest(*starts: str) -> str:
 
 @cache
 def module_digest(code: bytes) -> str:
-    """The words around a parameter's default cannot change a number."""
+    """Return the digest of what a module's code does. The words around a parameter's default cannot change a number."""
     return digest_of(normalised_ast(parsed(code), ("parameter", "Parameter")))
 
 

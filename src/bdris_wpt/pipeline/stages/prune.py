@@ -10,7 +10,10 @@ STAGE = Stage("prune", record="prune")
 
 
 def run(keep: list[str], started_s: float) -> None:
-    """Files from after `started_s` belong to another target of this very run."""
+    """Remove the files that are not to be kept.
+
+    Files from after `started_s` belong to another target of this very run.
+    """
     cache = RESULTS / "cache"
     kept = {RESULTS / name for name in keep}
     unused = set()

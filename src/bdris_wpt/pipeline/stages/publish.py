@@ -15,7 +15,10 @@ STAGE = Stage("publish", record="publish")
 
 
 def run(results: list[Path], parts: dict[str, Published]) -> None:
-    """`parts` are by their folders, and name the `results` again."""
+    """Copy the results, and write a manifest for each part.
+
+    `parts` are by their folders, and name the `results` again.
+    """
     import pandas as pd
 
     from bdris_wpt.analysis.tables.writing import write_csv

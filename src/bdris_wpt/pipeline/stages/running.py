@@ -40,7 +40,7 @@ def run_recorded(
     stamp: tuple[Stamp, Revision] | None = None,
     **params: object,
 ) -> None:
-    """A job with a `stamp` has its `record` among the outputs."""
+    """Run a stage, and then write its record. A job with a `stamp` has its `record` among the outputs."""
     results = {name: path for name, path in outputs.items() if name != "record"}
     read = _checksums([path for paths in inputs.values() for path in paths] if stamp else [])
     started = time.process_time()

@@ -18,7 +18,9 @@ DAMAGED = "the file is cut off or damaged"
 
 
 class StoredArray(NamedTuple):
-    """`read` is the cause, in words, if it cannot be read. The last `cell_axes` axes run over a cell's members.
+    """An array in a file, which is read only when it is needed.
+
+    `read` is the cause, in words, if it cannot be read. The last `cell_axes` axes run over a cell's members.
 
     `members` are those of a cell, each on its own, in MATLAB's order; None for one that lacks this field.
     """
@@ -34,10 +36,12 @@ Entries = dict[str, StoredArray]
 
 
 def unreadable(kind: str, shape: tuple[int, ...] = ()) -> Entries:
+    """Return the entry of a variable that is no array of numbers."""
     return {"": StoredArray(shape, kind)}
 
 
 def within(fields: dict[str, Entries], separator: str = ".") -> Entries:
+    """Return the entries of a struct's or a group's fields, by their dotted names."""
     return {f"{separator}{name}{rest}": entry for name, entries in fields.items() for rest, entry in entries.items()}
 
 
@@ -78,6 +82,7 @@ class Budget:
         self._left = MAX_MEMBERS
 
     def spend(self, shape: tuple[int, ...]) -> None:
+        """Count the members of one more cell, and refuse a file that has too many."""
         self._left -= math.prod(shape)
         if self._left < 0:
             raise InputError(f"it has over {MAX_MEMBERS:,} members of cells, structs and groups; save plain arrays")

@@ -24,12 +24,15 @@ _PARTS = (("real", "imag"), ("re", "im"), ("r", "i"))
 
 
 class Hdf5:
+    """Lists the arrays of an open HDF5 file."""
+
     def __init__(self, file: h5py.File, is_matlab: bool) -> None:
         self._file = file
         self._is_matlab = is_matlab
         self._budget = Budget()
 
     def entries(self) -> Entries:
+        """Return its arrays by name."""
         return within(self._members(self._file, ()), separator="")
 
     def _members(self, group: h5py.Group, ancestors: tuple[Any, ...]) -> dict[str, Entries]:

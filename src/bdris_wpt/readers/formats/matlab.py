@@ -66,6 +66,8 @@ def version_4_order(head: bytes) -> str | None:
 
 
 def version_4_entries(stream: IO[bytes]) -> Entries:
+    """Return the arrays of a file of format 4 by name."""
+
     def read(start: int, dtype: np.dtype[Any], shape: tuple[int, int, int], is_text: bool) -> NDArray[Any]:
         stored = _exactly(stream, start, dtype.itemsize * math.prod(shape))
         parts = np.frombuffer(stored, dtype).reshape(shape).mT
@@ -91,7 +93,10 @@ def version_4_entries(stream: IO[bytes]) -> Entries:
 
 
 class Version5:
-    """A file is a run of tagged elements. A matrix is one of them, and holds more: flags, shape, name and content."""
+    """Lists the arrays of an open file of format 5.
+
+    A file is a run of tagged elements. A matrix is one of them, and holds more: flags, shape, name and content.
+    """
 
     def __init__(self, stream: IO[bytes]) -> None:
         self._stream = stream
@@ -99,6 +104,7 @@ class Version5:
         self._order = "<" if _exactly(stream, 126, 2) == b"IM" else ">"
 
     def entries(self) -> Entries:
+        """Return its arrays by name."""
         variables = {}
         position = 128
         size = self._stream.seek(0, 2)

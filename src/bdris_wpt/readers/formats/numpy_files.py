@@ -14,6 +14,8 @@ from bdris_wpt.readers.formats.entries import MAX_ARRAY_BYTES, Entries, StoredAr
 
 
 def npy_entry(opened: Callable[[], IO[bytes]]) -> StoredArray:
+    """Return the array of a .npy file, of which only the header is read now."""
+
     def read() -> NDArray[Any]:
         with opened() as stream:
             values = np.lib.format.read_array(stream, allow_pickle=False)
@@ -32,6 +34,7 @@ def npy_entry(opened: Callable[[], IO[bytes]]) -> StoredArray:
 
 
 def npz_entries(archive: zipfile.ZipFile) -> Entries:
+    """Return the arrays of a .npz file by name."""
     members = archive.namelist()
     if any(member.endswith("/data.pkl") for member in members):
         raise InputError(

@@ -40,7 +40,7 @@ def require_covered(shape: ProblemShape, rectifier: Rectifier) -> None:
         raise InputError("the certificate is for the Taylor model, not for the diode or another rectifier")
     if shape.hardware.frequency_dependent:
         raise InputError(
-            "the certificate needs one surface for all tones, so it does not cover frequency-dependent parts"
+            "the certificate needs one surface for all tones, so it does not cover frequency-dependent components"
         )
     if shape.size.is_array:
         raise InputError("the certificate is for one antenna and one receiver, not for arrays")

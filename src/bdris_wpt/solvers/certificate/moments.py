@@ -37,7 +37,7 @@ class _Link(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Tangents:
-    """For the hops, (blocks, G, N), the direct path, (N,), and ĝ, (N,)."""
+    """Bounds the moments of the gains by tangents. For the hops, (blocks, G, N), the direct path, (N,), and ĝ, (N,)."""
 
     incident: Complex
     reflected: Complex

@@ -19,6 +19,7 @@ class Level(NamedTuple):
 
     @classmethod
     def empty(cls, tones: int) -> "Level":
+        """Return level 0, which holds the empty multiset."""
         return cls(np.zeros((1, tones), np.int16), np.zeros((0, tones), np.intp))
 
     @property
@@ -27,7 +28,9 @@ class Level(NamedTuple):
         return int(self.counts[0].sum())
 
     def above(self) -> "Level":
-        """With c_j = S_0 + … + S_j, the row of S is Σ C(c_j + j, j + 1) over j < N − 1.
+        """Return the level of multisets with one more tone.
+
+        With c_j = S_0 + … + S_j, the row of S is Σ C(c_j + j, j + 1) over j < N − 1.
 
         One more of tone n raises each c_j from j = n on, and so by Pascal's rule adds C(c_j + j, j) for each.
         """

@@ -65,10 +65,10 @@ def memory_bytes(shape: ProblemShape) -> float:
 
 
 def is_slow(shape: ProblemShape) -> bool:
-    """A solve here never takes a minute."""
+    """Return False: a solve here never takes a minute."""
     return False
 
 
 def is_reproducible(problem: Problem) -> bool:
-    """These steps do not amplify rounding."""
+    """Return True: these steps do not amplify rounding."""
     return True

@@ -12,6 +12,8 @@ from bdris_wpt.base.arrays import Complex
 
 
 class SdpStatus(StrEnum):
+    """How well an SDP was solved."""
+
     OPTIMAL = "optimal"
     INACCURATE = "inaccurate"
     FAILED = "failed"

@@ -1,1 +1,1 @@
-"""The search of `direct` over component values: for real parts, coupled elements, and bands."""
+"""The search of `direct` over component values: for real components, coupled elements, and bands."""

@@ -11,13 +11,14 @@ _SAME_VALUE = 1e-9  # in the logarithm
 
 
 class Batch(NamedTuple):
-    """Normalised susceptances x, (B, C); waveforms in the form of their aim, (B, D); and that aim, (B,)."""
+    """B designs: normalised susceptances, (B, C); waveforms in their objective's form, (B, D); and values, (B,)."""
 
     networks: Real
     waveforms: Real
     values: Real
 
     def take(self, index: slice | NDArray[np.intp]) -> "Batch":
+        """Return some of the designs."""
         return Batch(self.networks[index], self.waveforms[index], self.values[index])
 
     def best(self, count: int) -> "Batch":
@@ -26,9 +27,11 @@ class Batch(NamedTuple):
 
 
 def distinct_best(values: Real, resolution: float) -> NDArray[np.intp]:
+    """Return the indices of the values, the best first, without those that tie with a better one."""
     order = np.argsort(-values, kind="stable")
     return order[np.diff(values[order], prepend=np.inf) < -resolution]
 
 
 def joined(*batches: Batch) -> Batch:
+    """Return the designs of all these batches."""
     return Batch(*map(np.concatenate, zip(*batches, strict=True)))

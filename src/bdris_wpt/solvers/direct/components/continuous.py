@@ -1,4 +1,4 @@
-"""Ascent in the component values and the waveform together, for parts that can take any value in their range."""
+"""Ascent in the component values and the waveform together, for components that can take any value in their range."""
 
 import math
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ _LARGEST_Z = math.asinh(LARGEST_LINK)
 
 @dataclass(frozen=True)
 class SmoothedObjective:
-    """The aim over free variables: an angle u for each component, and the shape of the waveform.
+    """The objective over free variables: an angle u for each component, and the shape of the waveform.
 
     With x = tan u, a component can pass through a short circuit. Under a range, x = tan(edge·sin u).
     `smoothing` rounds off the kink that loss and frequency put at x = 0.
@@ -36,6 +36,7 @@ class SmoothedObjective:
         return widest_angle(hardware) if hardware.max_susceptance_s < math.inf else None
 
     def variables(self, batch: Batch) -> Real:
+        """Return the free variables of these designs."""
         angles = np.arctan(batch.networks)
         if self._edge:  # at the very edge there is no slope to leave it by
             angles = np.arcsin(np.clip(angles / self._edge, -(inside := 1 - self.smoothing), inside))

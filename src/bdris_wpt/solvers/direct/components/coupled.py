@@ -1,4 +1,4 @@
-"""Two surfaces of ideal parts on coupled elements: `fully`, which is exact, and `diagonal`, which is hard."""
+"""Two surfaces of ideal components on coupled elements: `fully`, which is exact, and `diagonal`, which is hard."""
 
 from typing import NamedTuple
 

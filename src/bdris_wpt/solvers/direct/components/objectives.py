@@ -1,6 +1,6 @@
 """What the search maximises: the log of the rectifiers' objective, for cascades (B, N, U, K).
 
-A waveform is a real vector of length √(2P_T) here, whose meaning is the aim's own.
+A waveform is a real vector of length √(2P_T) here, whose meaning is the objective's own.
 """
 
 from abc import ABC, abstractmethod
@@ -20,7 +20,7 @@ _LEAST_VALUE = 1e-200  # of a dead link
 
 
 class Gradient(NamedTuple):
-    """The aim, (B,), which changes by Re Σ_n left_nᵀ·dH_n·right_n + by_waveform·d(waveform)."""
+    """The objective, (B,), which changes by Re Σ_n left_nᵀ·dH_n·right_n + by_waveform·d(waveform)."""
 
     values: Real
     left: Complex | Real
@@ -30,10 +30,13 @@ class Gradient(NamedTuple):
 
 @dataclass(frozen=True)
 class SearchObjective(ABC):
+    """The log of the objective, as a function of the cascade and of a waveform in a form of its own."""
+
     problem: Problem
 
     @staticmethod
     def of(problem: Problem) -> "SearchObjective":
+        """Return the form that suits the problem."""
         return _OneReceiver(problem) if problem.link.receivers == 1 else _SeveralReceivers(problem)
 
     @abstractmethod
@@ -41,7 +44,8 @@ class SearchObjective(ABC):
         """Return the vectors, (B, D), for waveforms (B, N, K)."""
 
     @abstractmethod
-    def slope(self, cascade: Complex, waveforms: Real) -> Gradient: ...
+    def slope(self, cascade: Complex, waveforms: Real) -> Gradient:
+        """Return the value and its gradient."""
 
     @abstractmethod
     def improved(self, cascade: Complex, waveforms: Real, steps: int) -> Real:
@@ -52,6 +56,7 @@ class SearchObjective(ABC):
         """Return the best s, (N, K), for one cascade, (N, U, K), with this vector among the starts."""
 
     def judged(self, circuit: Circuit, networks: Real, waveforms: Real, steps: int = 3) -> Batch:
+        """Return these networks with their waveforms improved, and their values."""
         cascade = circuit.cascades(networks)
         waveforms = self.improved(cascade, waveforms, steps)
         return Batch(networks, waveforms, self.slope(cascade, waveforms).values)

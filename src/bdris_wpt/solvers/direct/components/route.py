@@ -106,5 +106,5 @@ def is_slow(shape: ProblemShape) -> bool:
 
 
 def is_reproducible(problem: Problem) -> bool:
-    """Only a closed form is. The search amplifies rounding, and a later release may search better."""
+    """Return whether it is a closed form. A search amplifies rounding, and a later release may search better."""
     return _is_exact(problem)

@@ -21,7 +21,10 @@ _FIT_STEPS = 40
 
 
 class Starts:
-    """A target is the wave that should leave the decoupled surface. It is tried at several common phases."""
+    """Builds the networks that a search starts from.
+
+    A target is the wave that should leave the decoupled surface. It is tried at several common phases.
+    """
 
     def __init__(self, objective: SearchObjective, view: View, rng: np.random.Generator) -> None:
         problem, self._beams = view
@@ -63,7 +66,7 @@ class Starts:
         return joined(*found)
 
     def for_coupled_diagonal(self) -> Batch:
-        """Return the best that a search of its own finds for ideal parts, on single tones."""
+        """Return the best that a search of its own finds for ideal components, on single tones."""
         link = self._problem.link
         varies = any((path != path[0]).any() for path in (link.incident, link.reflected, link.direct))
         tones = self._strong_tones[: None if varies or self._circuit.circuits > 1 else 1]
@@ -71,6 +74,7 @@ class Starts:
         return joined(*(self._batch(each, self._one_tone(tones[[index]])) for index, each in found.items()))
 
     def at_random(self, count: int) -> Batch:
+        """Return random networks, with the power spread evenly."""
         networks = self._rng.standard_normal((count, self._problem.architecture.components))
         return self._batch(networks, np.ones(self._tones))
 
@@ -80,7 +84,7 @@ class Starts:
         return self._problem.transmitter.at_full_power(shapes)
 
     def _common_phases(self, count: int) -> Complex:
-        """A direct path fixes the best phase, but real parts may do better a little off it."""
+        """A direct path fixes the best phase, but real components may do better a little off it."""
         span = 2 * np.pi * (0.25 if self._link.direct.any() else 1)
         return np.exp(1j * span * (np.arange(count) - count // 2 + 0.1) / count)
 
