@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pyarrow.parquet as pq
 
 from bdris_wpt.analysis.plots.layout import Layout
@@ -21,9 +22,8 @@ _LEAST_SAMPLES = 256
 
 def read_rows(table: list[Path], layout: Layout) -> pd.DataFrame:
     """Read what a figure shows. Tables after the first hold measured times or certified shares of the same points."""
-    wanted = [
-        name for name in pq.read_schema(table[0]).names if layout.table == "tones" or not name.startswith("tone_")
-    ]
+    # A list in each row is large, and no figure draws it.
+    wanted = [column.name for column in pq.read_schema(table[0]) if not pa.types.is_list(column.type)]
     rows = pd.read_parquet(table[0], columns=wanted)
     for further in map(pd.read_parquet, table[1:]):
         rows = rows.join(further.filter(regex="^(solve_time|certified_share)_(mean|ci_)"))
