@@ -88,6 +88,14 @@ def test_a_solvers_setting_or_source_reruns_its_own_solves(project):
     assert list(project.table("s/summary")["not_converged"]) == [3, 0, 3, 0]
 
 
+def test_an_edit_to_the_search_over_components_reruns_its_own_designs_alone(project):
+    sweep = "studies={s: {sweep: {architecture: [fully, tree], elements: [2], method: [direct]}}}"
+    project.run(TABLE, "--config", sweep)
+    project.edit("src/bdris_wpt/solvers/direct/components/search.py", "_FINE_BITS = 4", "_FINE_BITS = 5")
+    assert project.run(TABLE, "--config", sweep) == {"optimize": 1} | TABLES
+    assert [record["spec"]["architecture"] for record in project.written if record["stage"] == "optimize"] == ["tree"]
+
+
 def test_an_impairment_of_the_hardware_reruns_no_solve(project, built):
     assert project.run("studies", "--config", "quality_factor=10") == PRODUCTS
     assert (rows(project)["i_dc_a"] < rows(built)["i_dc_a"]).all()

@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 from bdris_wpt import InputError
@@ -39,6 +40,15 @@ def test_a_fault_is_named_with_its_place(build, kind, body, cause):
     assert re.search(rf"M4-N3.*, realization 0: plug-in mine: .*{cause}", str(error.value), re.DOTALL)
     assert "bdris_wpt/" not in str(error.value)
     assert not Path("results/tables").exists()
+
+
+@pytest.mark.parametrize("method", ["objective", "direct"])
+def test_a_plug_in_keeps_a_name_that_has_since_become_a_key(build, method):
+    Path("mine.py").write_text(f"{HEAD}def f(problem, rng, share):\n    return EYE, FULL * share\n")
+    build(f"set: {{method: {method}}}", plugins={"objective": {"method": "mine.py:f", "share": 1}})
+    columns = set(pd.read_csv("results/tables/s/summary.csv"))
+    assert "objective" in columns
+    assert ("objective_share" in columns) == (method == "objective")
 
 
 @pytest.mark.parametrize(

@@ -54,6 +54,11 @@ def test_imports_of_every_spelling_are_followed(tmp_path, monkeypatch):
         (["pipeline.stages.channels", "model.propagation.scenario"], ("solvers", "config", "analysis")),
         (["pipeline.stages.optimize", "solvers.sdr.method"], ("solvers.direct", "config", "analysis", "registry")),
         (["pipeline.stages.optimize", "solvers.direct.method"], ("solvers.sdr", "config", "analysis", "registry")),
+        (
+            ["pipeline.stages.optimize", "solvers.direct.method", "solvers.direct.blocks"],
+            ("solvers.direct.components",),
+        ),
+        (["pipeline.stages.certify"], ("solvers.direct.components", "solvers.sdr")),
         (["pipeline.stages.tables"], ("solvers.sdr", "solvers.direct", "analysis.plots", "config")),
         (["pipeline.stages.figure"], ("solvers", "model", "config")),
     ],

@@ -11,7 +11,7 @@ from bdris_wpt.base.errors import InputError
 from bdris_wpt.pipeline.jobs import RESULTS, Job
 
 _ENTRY_BYTES = 16
-_IMPORTS_BYTES = 2e8
+_IMPORTS_BYTES = 3e8  # with a batch of small realizations
 # How many arrays of each size a job holds at its peak; benchmarks/limits.py compares this with what it measures.
 _THETAS = 5
 _THETAS_WITH_HARDWARE = 11

@@ -1,4 +1,4 @@
-"""Tabu search, for components with few levels. One component changes at a time, and its effect on h has a closed form."""
+"""Tabu search, for components with few levels. One changes at a time, and its effect on h has a closed form."""
 
 import numpy as np
 

@@ -1,0 +1,72 @@
+"""Each hook serves only speed or looks. Without it, Snakemake runs as it does by itself, to the same results."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+from project import Project
+
+from bdris_wpt.project import PACKAGE
+
+pytestmark = pytest.mark.xdist_group("adapter")
+TABLE = "results/tables/s/summary.csv"
+LINE = "PLAN = Workflow(workflow, config)"
+HIDING = """
+class Hiding:
+    def __getattr__(self, name):
+        if name == {!r}:
+            raise AttributeError(name)
+        return getattr(workflow, name)
+
+
+PLAN = Workflow(Hiding(), config)
+"""
+# Each takes something away from us, and leaves it to Snakemake. The second value is what then has no effect.
+WITHOUT = {
+    "the class of scripts": ("import sys\nsys.modules['snakemake.script'] = sys\n" + LINE, "warm"),
+    "a field of a script": (
+        "from bdris_wpt.pipeline import snakemake_adapter\nsnakemake_adapter._OWN_SURROUNDINGS = ('gone',)\n" + LINE,
+        "warm",
+    ),
+    "the terminal's handler": ("for handler in logger.handlers:\n    handler.name = 'another'\n" + LINE, "console"),
+    "the graph of jobs": (HIDING.format("dag"), "console"),
+    "the output settings": (HIDING.format("output_settings"), "console"),
+    "the scheduler's settings": (HIDING.format("scheduling_settings"), "rate"),
+}
+
+
+def run(folder, line):
+    """Return a table, the output, and the hooks that were at work."""
+    project = Project.checkout(folder, {"studies": {"s": {"set": {"channels.file": "loud.npz"}}}})
+    np.savez(folder / "loud.npz", incident=np.ones((2, 3)), reflected=np.full((2, 3), 1e-3))
+    report = "\nonsuccess:\n    print('rate', workflow.scheduler.job_rate_limiter)\n"
+    project.edit("Snakefile", LINE, line + report)
+    says_how = '    print("parent", Path(f"/proc/{os.getppid()}/cmdline").read_text())\n    with Path(snakemake.log'
+    project.edit("src/bdris_wpt/pipeline/stages/running.py", "    with Path(snakemake.log", says_how)
+    project.run(TABLE)
+    signs = {"warm": "warm.py", "console": "Plan: ", "rate": "rate None"}
+    return project.table("s/summary"), project.output, {hook for hook, sign in signs.items() if sign in project.output}
+
+
+@pytest.fixture(scope="module")
+def with_all(tmp_path_factory):
+    table, _, hooks = run(tmp_path_factory.mktemp("hooks"), LINE)
+    assert hooks == {"warm", "console", "rate"}
+    return table
+
+
+@pytest.mark.parametrize("missing", WITHOUT)
+def test_a_run_does_without_each_hook(tmp_path, with_all, missing):
+    line, lost = WITHOUT[missing]
+    table, output, hooks = run(tmp_path, line)
+    pd.testing.assert_frame_equal(table, with_all)
+    assert hooks == {"warm", "console", "rate"} - {lost}
+    assert "Warning: loud.npz: power gain above 1" in output
+
+
+def test_only_the_adapter_knows_snakemakes_internals():
+    pattern = re.compile(
+        r"^\s*(from|import) snakemake(?!\.io import ancient$)|\b_?workflow\.(modifier|dag|rules)", re.M
+    )
+    assert [path.name for path in PACKAGE.rglob("*.py") if pattern.search(path.read_text())] == ["snakemake_adapter.py"]
