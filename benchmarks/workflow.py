@@ -18,14 +18,7 @@ def _children_cpu_s() -> float:
     return usage.ru_utime + usage.ru_stime
 
 
-def _late_import_s() -> float:
-    """Return what importing cvxpy adds to a job. That happens inside the stage, and is overhead all the same."""
-    code = "import bdris_wpt, time; t = time.process_time(); import cvxpy; print(time.process_time() - t)"
-    return float(subprocess.run([sys.executable, "-c", code], capture_output=True, check=True).stdout)
-
-
 def _run(name: str, *arguments: str) -> dict[str, object]:
-    late_import_s = _late_import_s()
     with tempfile.TemporaryDirectory() as folder:
         set_up(Path(folder))
         cpu_before, started = _children_cpu_s(), time.perf_counter()
@@ -34,7 +27,7 @@ def _run(name: str, *arguments: str) -> dict[str, object]:
         wall_s, cpu_s = time.perf_counter() - started, _children_cpu_s() - cpu_before
         contents = [json.loads(path.read_text()) for path in Path(folder, "results").rglob("*.json")]
     records = [content for content in contents if "cost" in content]
-    work_s = sum(r["cost"]["cpu_time_s"] - late_import_s * ("cvxpy" in r["environment"]["packages"]) for r in records)
+    work_s = sum(r["cost"]["cpu_time_s"] for r in records)
     peaks = {
         f"{stage}_peak_mb": max(r["cost"]["peak_memory_mb"] for r in records if r["stage"] == stage)
         for stage in ("channels", "optimize", "tables")
