@@ -1,6 +1,9 @@
 """Each kind of addition is one new file and one line in the registry. The examples are those of the manual."""
 
+import os
 import re
+import subprocess
+import sys
 
 import numpy as np
 from project import Project
@@ -13,16 +16,49 @@ STUDY = {
 }
 
 
-def test_a_new_method_channel_model_rectifier_and_architecture(tmp_path):
-    project = Project.checkout(tmp_path, {"linear": {"gain_a_per_w": 2}, "studies": {"s": STUDY}})
+def with_additions(folder, config):
+    """Return a project with every addition of the manual, each made as the manual says."""
+    project = Project.checkout(folder, config)
     page = (PROJECT / "docs/development.md").read_text()
     additions = re.findall(r"```python\n# (\S+)\n# in (\w+): (.*?)\n(.*?)```", page, re.DOTALL)
-    assert len(additions) == 4
+    assert len(additions) == 6
     for file, registry, line, code in additions:
         (project.folder / "src/bdris_wpt" / file).write_text(code)
         text = (project.folder / "src/bdris_wpt/registry.py").read_text()
         last = re.search(rf"^{registry} = .*?\n(?=\))", text, re.DOTALL | re.MULTILINE)[0]
         project.edit("src/bdris_wpt/registry.py", last, f"{last}    {line}\n")
+    quantity = re.search(r"```python\n# analysis/quantities.py, in QUANTITIES\n(.*?)```", page, re.DOTALL)[1]
+    project.edit("src/bdris_wpt/analysis/quantities.py", "}\n# fmt: on", f"{quantity}}}\n# fmt: on")
+    return project
+
+
+def test_a_new_objective_limit_and_quantity(tmp_path):
+    study = {
+        "set": {"elements": 4, "subcarriers": 2, "realizations": 3, "receivers": 2, "power_dbm": 40},
+        "sweep": {"tone_cap.share": [1, 0.25], "objective": ["sum", "best"]},
+        "y": ["best_current", "current"],
+    }
+    project = with_additions(tmp_path, {"style": {"dpi": 50}, "studies": {"s": study}})
+    assert project.run("archive")["optimize"] == 2  # one for each objective: a limit only backs a design off
+    rows = project.table("s/realizations").set_index(["tone_cap_share", "objective"]).sort_index()
+    np.testing.assert_array_equal(rows["best_current_a"], [max(each) for each in rows["receiver_i_dc_a"]])
+    np.testing.assert_allclose(rows["i_dc_a"], [sum(each) for each in rows["receiver_i_dc_a"]])
+    free = rows.loc[1]
+    assert (free["best_current_a"]["best"].to_numpy() > free["best_current_a"]["sum"].to_numpy()).all()
+    assert (free["i_dc_a"]["sum"].to_numpy() > free["i_dc_a"]["best"].to_numpy()).all()
+    np.testing.assert_allclose([max(shares) for shares in rows.loc[0.25]["tone_power_share"]], 0.25)
+    assert "best_current_ci_low_a" in (project.results / "figures/s.csv").read_text()
+
+    command = [sys.executable, "-m", "bdris_wpt", "verify", "--strict"]
+    archives = (project.results / "archive/bdris-wpt.zip", PROJECT / "tests/released/archive-chunk-format-2.zip")
+    for arguments in ([*command, archives[0]], [*command[:-1], archives[1], "--sample", "0"]):
+        environment = os.environ | {"PYTHONPATH": str(project.folder / "src")}
+        done = subprocess.run(arguments, env=environment, capture_output=True, text=True)
+        assert done.returncode == 0, done.stdout + done.stderr
+
+
+def test_a_new_method_channel_model_rectifier_and_architecture(tmp_path):
+    project = with_additions(tmp_path, {"linear": {"gain_a_per_w": 2}, "studies": {"s": STUDY}})
     project.run("studies")
 
     rows = project.table("s/realizations").set_index(["architecture", "method", "realization"])
