@@ -1,9 +1,12 @@
 # Each target sets up what it needs in .venv, from pinned versions. Pass Snakemake options as ARGS="...".
 PYTHON ?= python3
 BIN := .venv/bin
+# Most installed modules are never imported. So pip compiles none, and Python keeps the bytecode of those that it loads.
+PIP := $(BIN)/python -m pip install --quiet --no-compile
+unexport PYTHONDONTWRITEBYTECODE
 TARGETS := figures claims certify studies archive verify publish prune
 
-.PHONY: $(TARGETS) resume test lint benchmarks docs-figures generated pins
+.PHONY: $(TARGETS) resume test test-quick lint benchmarks docs-figures generated pins
 
 $(TARGETS): .venv/installed
 	$(BIN)/snakemake $@ $(ARGS)
@@ -14,6 +17,9 @@ resume: .venv/installed
 
 test: .venv/installed-dev
 	$(BIN)/pytest -n auto --dist loadgroup $(ARGS)
+
+test-quick: .venv/installed-dev
+	$(BIN)/pytest -n auto -m "not workflow" $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -42,11 +48,10 @@ pins:
 .venv/installed: requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(None if (3, 11) <= sys.version_info < (3, 14) else "The pinned packages need Python 3.11, 3.12 or 3.13. Name one: make figures PYTHON=python3.13")'
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet -r requirements.txt
-	$(BIN)/python -m pip install --quiet --no-deps -e .
-	$(BIN)/python -m compileall -q src
+	$(PIP) -r requirements.txt
+	$(PIP) --no-deps -e .
 	touch $@
 
 .venv/installed-dev: requirements-dev.txt .venv/installed
-	$(BIN)/python -m pip install --quiet -r requirements-dev.txt
+	$(PIP) -r requirements-dev.txt
 	touch $@

@@ -43,3 +43,11 @@ def build(tmp_path, monkeypatch):
         return plan.studies[0].layout
 
     return build_study
+
+
+def pytest_collection_modifyitems(items):
+    """Mark the tests that run the workflow's stages, or open what it made. `make test-quick` leaves them out."""
+    for item in items:
+        has_a_project = "Project" in vars(item.module) or "build" in item.fixturenames
+        if has_a_project or {"pipeline", "review", "released", "test_docs.py"} & set(item.path.parts[-3:]):
+            item.add_marker(pytest.mark.workflow)
