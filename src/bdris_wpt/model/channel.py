@@ -74,7 +74,7 @@ class Channel:
                 raise InputError(f"{name} must have the shape {shapes}, not {hop.shape}")
         if reflected.shape[:2] != incident.shape[:2]:
             raise InputError(f"reflected has the shape {reflected.shape}, but incident has {incident.shape}")
-        (tones, elements) = incident.shape[:2]
+        tones, elements = incident.shape[:2]
         shape = (len(incident), *reflected.shape[2:], *incident.shape[2:])
         axes = ", ".join(["tones", *["receivers"][: reflected.ndim - 2], *["antennas"][: incident.ndim - 2]])
         if len(shape) > 1:
@@ -146,6 +146,11 @@ def channel_of(link: Link) -> Channel:
     if link.antennas * link.receivers == 1:
         return Channel(*link.squeeze_siso(), coupling)
     return Channel(link.incident, link.reflected, link.direct, coupling)
+
+
+def squeezed(channel: Channel) -> Channel:
+    """Return an array of one antenna and one receiver as the paper's link, and any other channel as it is."""
+    return channel_of(link_of(channel)) if channel.direct.shape[1:] == (1, 1) else channel
 
 
 def waveform_shape(channel: Channel) -> tuple[int, ...]:

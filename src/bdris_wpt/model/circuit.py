@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 from bdris_wpt.base.arrays import Complex, Real, block_diagonal
 from bdris_wpt.base.units import REFERENCE_IMPEDANCE_OHM
 from bdris_wpt.model.architectures.interface import Architecture
-from bdris_wpt.model.coupling import Ports
+from bdris_wpt.model.coupling import Ports, acting_together
 from bdris_wpt.model.hardware.components import nodal_matrix
 from bdris_wpt.model.hardware.limits import Hardware
 from bdris_wpt.model.link import Link
@@ -47,7 +47,7 @@ class Circuit:
         self.architecture = architecture
         self.hardware = hardware
         self.ports = Ports.of(link)
-        self.block_size = architecture.block_size if link.coupling is None else link.elements
+        self.block_size = acting_together(link, architecture.block_size)
         self._is_chain = link.coupling is None and architecture.is_chain and link.elements > 1
         spacing = hardware.bandwidth_hz / link.tones / hardware.carrier_hz
         self._frequencies = 1 + spacing * np.arange(link.tones if hardware.frequency_dependent else 1)[:, None]

@@ -16,6 +16,7 @@ MAX_COUPLING_ENTRIES = 2**24
 NOISE_TOLERANCE = 0.01  # −40 dB, about what a calibrated network analyser leaves
 _LEAST_LOSS = 1e-9  # of any mode of the array; one without loss could be driven without bound
 _ROUNDING = 1e-7  # of the surface's own gain, below which a direct path is what a subtraction left
+_DECOUPLING_ERROR = 1e-6  # covers rounding in a mode of little loss, and a direct path that is dropped as rounding
 
 
 def checked_coupling(coupling: Complex, tones: int, elements: int) -> Complex | None:
@@ -100,6 +101,16 @@ def decoupled(link: Link) -> Link:
     if link.coupling is None:
         return link
     return Ports.of(link).decoupled()
+
+
+def acting_together(link: Link, block_size: int) -> int:
+    """Return how many elements act as one block. Coupling joins all of a surface's blocks."""
+    return block_size if link.coupling is None else link.elements
+
+
+def decoupling_margin(link: Link) -> float:
+    """Return the factor that covers the error of `decoupled` in a bound on the gain."""
+    return 1.0 if link.coupling is None else 1 + _DECOUPLING_ERROR
 
 
 def as_if_uncoupled(link: Link) -> Link:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.base.parameters import Value
-from bdris_wpt.model.channel import Channel, channel_of, link_of
+from bdris_wpt.model.channel import Channel, squeezed
 from bdris_wpt.model.link_size import LinkSize
 from bdris_wpt.model.propagation.interface import ChannelModel
 from bdris_wpt.model.propagation.scenario import Scenario, all_values
@@ -34,7 +34,7 @@ class UserChannels(ChannelModel):
                 raise InputError(f"its channel has (antennas, receivers) = {counts}, not {wanted}")
             if self.size.is_coupled and drawn.coupling is None and drawn.elements > 1:
                 raise InputError(f"its channel has no coupling, though the config asks for {self.scenario.coupling}")
-            return channel_of(link_of(drawn))
+            return squeezed(drawn)
 
     @property
     def size(self) -> LinkSize:

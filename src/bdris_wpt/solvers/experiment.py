@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from bdris_wpt.base.arrays import Complex
 from bdris_wpt.base.errors import InputError, failed_item, map_batch
-from bdris_wpt.model.channel import Channel, channel_of, link_of
+from bdris_wpt.model.channel import Channel, squeezed
 from bdris_wpt.model.design import StoredDesign
 from bdris_wpt.model.hardware.limits import Hardware
 from bdris_wpt.model.link_size import LinkSize
@@ -80,7 +80,7 @@ class Experiment:
             seed: for every solve. By default each realization has its own.
             rectifier: the one that gives the histories; by default the designer's.
         """
-        problems = [self.assumed.on(_squeezed(channel), number) for number, channel in batch]
+        problems = [self.assumed.on(squeezed(channel), number) for number, channel in batch]
         # A plug-in's channel can be coupled without the plan knowing.
         map_batch(lambda problem: check_supported(self.method, ProblemShape.of(problem)), problems)
         seeds = [solver_seed(self.assumed.seed, number) if seed is None else seed for number, _ in batch]
@@ -133,11 +133,6 @@ def in_batches(
             which = f"realizations {numbers[0]} to {numbers[-1]}" if item is None else f"realization {numbers[item]}"
             raise InputError(f"{place}, {which}: {error}") from error.__cause__
         yield result
-
-
-def _squeezed(channel: Channel) -> Channel:
-    """A method sees an array of one antenna and one receiver as the paper's link."""
-    return channel_of(link_of(channel)) if channel.direct.shape[1:] == (1, 1) else channel
 
 
 def _batch_size(size: LinkSize) -> int:

@@ -12,10 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bdris_wpt.base.arrays import Complex, Real, adjoint
-from bdris_wpt.model.coupling import decoupled
+from bdris_wpt.model.coupling import acting_together, decoupled, decoupling_margin
 from bdris_wpt.model.link import Link
-
-_DECOUPLING_ERROR = 1e-6  # covers rounding in a mode of little loss, and a direct path that is dropped as rounding
 
 
 @dataclass(frozen=True)
@@ -56,12 +54,9 @@ class Architecture(ABC):
 
     def gain_bound(self, link: Link) -> Real:
         """Return c_n ≥ |h_n|, (..., U, N): the gain of the best blocks for that tone and that receiver alone."""
-        size = self.block_size
-        margin = 1.0
-        if link.coupling is not None:  # which joins all blocks
-            size = self.elements
-            margin = 1 + _DECOUPLING_ERROR
-            link = decoupled(link)
+        size = acting_together(link, self.block_size)
+        margin = decoupling_margin(link)
+        link = decoupled(link)
         incident = link.incident.reshape(*link.incident.shape[:-2], -1, size, link.antennas)
         reflected = link.reflected.reshape(*link.reflected.shape[:-2], -1, size, link.receivers)
         by_block = _spectral_norms(incident)[..., None, :] * _lengths(reflected.mT).mT

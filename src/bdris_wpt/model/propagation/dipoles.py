@@ -1,13 +1,14 @@
 """An array of parallel thin dipoles, and what its coupling does to a link. docs/real-hardware.md has the model."""
 
 import math
+from dataclasses import dataclass
 from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 
 from bdris_wpt.base.arrays import Complex, Real
 from bdris_wpt.model.link import Link
+from bdris_wpt.model.propagation.interface import Elements
 
 LENGTH_WAVELENGTHS = 0.25
 _FREE_SPACE_OHM = 376.73
@@ -35,14 +36,21 @@ def mutual_impedance_ohm(sideways: Real, along: Real, length: float = LENGTH_WAV
     return total
 
 
-class DipoleArray(NamedTuple):
-    """The mutual impedances of an array of dipoles.
+@dataclass(frozen=True)
+class DipoleArray(Elements):
+    """Coupled dipoles.
 
-    Each (M, M): z, over a lone element's resistance; and the root of the part of Re z that is radiation.
+    Attributes:
+        impedance: z, (M, M), over a lone element's resistance.
+        radiation_root: the root, (M, M), of the part of Re z that is radiation.
     """
 
     impedance: Complex
     radiation_root: Real
+
+    def correlate(self, scattered: Complex) -> Complex:
+        """Dipoles fade together as far as they radiate together."""
+        return scattered @ self.radiation_root
 
     def couple(self, alone: Link) -> Link:
         """Return the link whose elements, each alone, would have these hops. Conjugate-matched, it adds nothing."""
@@ -63,4 +71,5 @@ def dipole_array(rows: int, columns: int, spacing_wavelengths: float, efficiency
     values, vectors = np.linalg.eigh(efficiency * mutual.real)
     radiation = np.maximum(values, 0)
     resistance = (vectors * np.maximum(radiation + 1 - efficiency, _LEAST_RESISTANCE)) @ vectors.T
-    return DipoleArray(resistance + 1j * efficiency * mutual.imag, (vectors * np.sqrt(radiation)) @ vectors.T)
+    impedance = resistance + 1j * efficiency * mutual.imag
+    return DipoleArray(spacing_wavelengths, efficiency, impedance, (vectors * np.sqrt(radiation)) @ vectors.T)

@@ -1,9 +1,12 @@
 """What every channel model offers."""
 
 from abc import ABC, abstractmethod
+from dataclasses import dataclass
 
+from bdris_wpt.base.arrays import Complex
 from bdris_wpt.base.parameters import Checked, Value, values_of
 from bdris_wpt.model.channel import Channel
+from bdris_wpt.model.link import Link
 from bdris_wpt.model.link_size import LinkSize
 
 
@@ -27,3 +30,22 @@ class ChannelModel(Checked, ABC):
     def identity(self) -> dict[str, Value]:
         """Return all that the realizations depend on. Points that agree on it share their channels."""
         return values_of(self)
+
+
+@dataclass(frozen=True)
+class Elements:
+    """The surface's elements as antennas. These are the paper's, which do not affect each other."""
+
+    spacing_wavelengths: float
+    efficiency: float
+
+    def correlate(self, scattered: Complex) -> Complex:
+        """Return the scattered part of a hop, (N, M), from what each element would get by itself."""
+        return scattered
+
+    def couple(self, alone: Link) -> Link:
+        """Return the link whose elements, each alone, would have these hops."""
+        return alone
+
+
+UNCOUPLED = Elements(spacing_wavelengths=0.5, efficiency=1)

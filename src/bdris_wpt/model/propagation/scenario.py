@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,13 +23,18 @@ from bdris_wpt.model.link_size import (
     require_within_limits,
 )
 from bdris_wpt.model.propagation.delay_profiles import DELAY_PROFILES
-from bdris_wpt.model.propagation.dipoles import LENGTH_WAVELENGTHS, DipoleArray, dipole_array
-from bdris_wpt.model.propagation.interface import ChannelModel
+from bdris_wpt.model.propagation.dipoles import LENGTH_WAVELENGTHS, dipole_array
+from bdris_wpt.model.propagation.interface import UNCOUPLED, ChannelModel, Elements
 from bdris_wpt.model.propagation.rician import grid_of, path_gain, rician_fading, scattered_part, steering_vector
 from bdris_wpt.model.propagation.seeds import Stream, stream
 
 _CODE = "authors' code"
 _PROFILES = {name: title for name, (_, title) in DELAY_PROFILES.items()}
+# For each value of `coupling`: what makes the elements of a grid, a spacing and an efficiency, and their most.
+_ELEMENTS: dict[str, tuple[Callable[[int, int, float, float], Elements], int]] = {
+    "none": (lambda *_: UNCOUPLED, MAX_ELEMENTS),
+    "dipoles": (dipole_array, MAX_COUPLED_ELEMENTS),
+}
 _REALIZATION = Parameter(0, counts(0, 2**32 - 1), "")
 # Each of these extensions is off at its default, and the keys beside it then have no effect.
 _EXTENSIONS = {
@@ -110,8 +116,9 @@ class Scenario(ChannelModel):
         for key in ("incident_distance_m", "reflected_distance_m"):
             if self.reference_loss_db + 10 * self.path_loss_exponent * math.log10(distance := getattr(self, key)) < 0:
                 raise InputError(f"{key}: at {distance:g} m this path loss would be a gain")
-        if self.coupling != "none" and self.elements > MAX_COUPLED_ELEMENTS:
-            raise InputError(f"elements: {self.elements} are above the limit of {MAX_COUPLED_ELEMENTS} with coupling")
+        _, most = _ELEMENTS[self.coupling]
+        if self.elements > most:
+            raise InputError(f"elements: {self.elements} are above the limit of {most} with coupling")
         require_within_limits(self.subcarriers, self.elements, self.antennas, self.receivers)
 
     @property
@@ -141,17 +148,16 @@ class Scenario(ChannelModel):
     def draw(self, realization: int) -> Channel:
         """Return the realization with this index, counted from 0: the same that the workflow uses."""
         _REALIZATION.check("realization", realization)
-        array = None
-        if self.coupling == "dipoles":
-            array = dipole_array(*grid_of(self.elements), self.spacing_wavelengths, self.element_efficiency)
-
-        spacing, efficiency = (self.spacing_wavelengths, self.element_efficiency) if array else (0.5, 1)
+        make_elements, _ = _ELEMENTS[self.coupling]
+        array = make_elements(*grid_of(self.elements), self.spacing_wavelengths, self.element_efficiency)
 
         def hop(
             purpose: Stream, port: int, distance_m: float, angles_deg: tuple[float, float], phase: complex
         ) -> Complex:
             gain = path_gain(distance_m, self.reference_loss_db, self.path_loss_exponent)
-            line_of_sight = phase * efficiency**0.5 * steering_vector(self.elements, *angles_deg, spacing)
+            line_of_sight = (
+                phase * array.efficiency**0.5 * steering_vector(self.elements, *angles_deg, array.spacing_wavelengths)
+            )
             return math.sqrt(gain) * self._fading(line_of_sight, realization, purpose, port, array)
 
         departures = np.exp(1j * np.pi * math.sin(math.radians(self.departure_deg)) * np.arange(self.antennas))
@@ -162,7 +168,7 @@ class Scenario(ChannelModel):
         reflected = [hop(Stream.REFLECTED, u, *self._place(u), 1) for u in range(self.receivers)]
         direct = self._direct_path(realization, departures)
         link = Link(np.stack(incident, axis=-1), np.stack(reflected, axis=-1), direct)
-        return channel_of(array.couple(link) if array else link)
+        return channel_of(array.couple(link))
 
     def _direct_path(self, realization: int, departures: Complex) -> Complex:
         """Return h_D, (N, U, K). `departures` are the antennas' phases in line of sight."""
@@ -182,9 +188,9 @@ class Scenario(ChannelModel):
         )
 
     def _fading(
-        self, line_of_sight: Complex, realization: int, purpose: Stream, port: int, array: DipoleArray | None = None
+        self, line_of_sight: Complex, realization: int, purpose: Stream, port: int, array: Elements = UNCOUPLED
     ) -> Complex:
-        """Return a hop of unit mean power, (N, M). Dipoles fade together as far as they radiate together."""
+        """Return a hop of unit mean power, (N, M)."""
         if self.rician_factor_db == math.inf:
             return np.tile(line_of_sight, (self.subcarriers, 1))
         offsets_hz = np.linspace(0, self.bandwidth_hz, self.subcarriers, endpoint=False, dtype=float)
@@ -193,9 +199,7 @@ class Scenario(ChannelModel):
         # A stream per element, and per further antenna or receiver, so that each keeps its taps when a size changes.
         further = [port] if port else []
         rngs = (stream(self.seed, realization, purpose, element, *further) for element in range(len(line_of_sight)))
-        scattered = scattered_part(response, rngs)
-        if array:
-            scattered = scattered @ array.radiation_root
+        scattered = array.correlate(scattered_part(response, rngs))
         return rician_fading(line_of_sight, scattered, self.rician_factor_db)
 
 
