@@ -145,7 +145,7 @@ def test_out_of_reach_or_with_nothing_to_gain_it_is_the_simple_bound(channel, fo
     ("scenario", "arguments", "message"),
     [
         (Scenario(2, 2), {"rectifier": "diode"}, "not for the diode"),
-        (Scenario(2, 2), {"hardware": Hardware(frequency_dependent=True)}, "frequency-dependent parts"),
+        (Scenario(2, 2), {"hardware": Hardware(frequency_dependent=True)}, "frequency-dependent components"),
         (replace(Scenario(2, 2), receivers=2), {}, "not for arrays"),
         (Scenario(2, 2), {"found": math.nan}, "found must be a number"),
         (None, {}, "a coupling per tone"),

@@ -3,15 +3,16 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from bdris_wpt.base.errors import map_batch
 from bdris_wpt.model.architectures.blocks import Diagonal
 from bdris_wpt.model.link import received_tones
+from bdris_wpt.model.link_size import LinkSize
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.rectifiers.taylor import Taylor
-from bdris_wpt.solvers.direct.mimo import design_mimo
+from bdris_wpt.solvers.direct import mimo, siso
 from bdris_wpt.solvers.direct.settings import DirectSettings
-from bdris_wpt.solvers.direct.siso import design_siso
 from bdris_wpt.solvers.interface import ProblemShape, Solution
 from bdris_wpt.solvers.subspace import reduced_shape, too_many_terms
 
@@ -19,7 +20,7 @@ from bdris_wpt.solvers.subspace import reduced_shape, too_many_terms
 def design(settings: DirectSettings, problems: Sequence[Problem], seeds: Sequence[int]) -> list[Solution]:
     """Return designs that are never worse than those of the simpler problems: under Taylor, and for `diagonal`."""
     first = problems[0]
-    if len(problems) > 1 and (first.link.size.is_array or not first.rectifier.is_batch_invariant):
+    if len(problems) > 1 and not first.rectifier.is_batch_invariant:
         return map_batch(partial(design_one, settings), problems, seeds)
 
     incumbents = []
@@ -29,10 +30,7 @@ def design(settings: DirectSettings, problems: Sequence[Problem], seeds: Sequenc
         diagonal = Diagonal("diagonal", first.link.elements)
         incumbents.append(design(settings, [replace(each, architecture=diagonal) for each in problems], seeds))
 
-    if first.link.size.is_array:
-        found = [design_mimo(first, settings, seeds[0], [each for (each,) in incumbents])]
-    else:
-        found = design_siso(problems, settings, seeds, incumbents)
+    found: list[Solution] = _kernel(first.link.size).design(problems, settings, seeds, incumbents)
     if not incumbents:
         return found
     return map_batch(_best_of, problems, found, *incumbents)
@@ -41,6 +39,11 @@ def design(settings: DirectSettings, problems: Sequence[Problem], seeds: Sequenc
 def design_one(settings: DirectSettings, problem: Problem, seed: int) -> Solution:
     """Solve a batch of one."""
     return design(settings, [problem], [seed])[0]
+
+
+def _kernel(size: LinkSize) -> Any:
+    """Return the module with the steps for this link. Those for arrays would take four times as long on the paper's."""
+    return mimo if size.is_array else siso
 
 
 def _best_of(problem: Problem, *candidates: Solution) -> Solution:
@@ -60,7 +63,7 @@ def memory_bytes(shape: ProblemShape) -> float:
     """Estimate what one solve on those blocks holds."""
     size = shape.size
     blocks, rank = reduced_shape(shape.enclosing_blocks, size)
-    cascades_bytes = 8e3 * size.tones * size.antennas * size.receivers if size.is_array else 0
+    cascades_bytes: float = _kernel(size).BYTES_PER_CASCADE_ENTRY * size.tones * size.antennas * size.receivers
     return 3 * 16 * size.tones * blocks * rank**2 + cascades_bytes
 
 

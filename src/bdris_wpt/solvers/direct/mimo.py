@@ -5,10 +5,13 @@ over. A waveform is s, (N, K), and a direction is the complex slopes γ, (N, U).
 """
 
 import itertools
+from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
 from bdris_wpt.base.arrays import Complex, Indices, Real, adjoint, complex_normal, phase_of
+from bdris_wpt.base.errors import map_batch
 from bdris_wpt.model.design import StopReason
 from bdris_wpt.model.link import SisoPaths, received_tones
 from bdris_wpt.model.problem import Problem
@@ -21,6 +24,7 @@ from bdris_wpt.solvers.direct.settings import DirectSettings
 from bdris_wpt.solvers.interface import Solution
 from bdris_wpt.solvers.subspace import ReducedLink
 
+BYTES_PER_CASCADE_ENTRY = 8e3  # a hundred starts, each with a few copies of its cascade
 _MAX_PAIR_STARTS = 64
 _MAX_TONE_STARTS = 32
 _HEAT_ENDS = tuple(itertools.accumulate((5, 7, 13)))  # after each heat, half of the field is dropped
@@ -123,8 +127,14 @@ def _polar(symmetric: Complex) -> Complex:
     return symmetric @ (vectors / np.sqrt(np.abs(values) + 1e-12)[..., None, :]) @ adjoint(vectors)
 
 
-def design_mimo(problem: Problem, settings: DirectSettings, seed: int, incumbents: list[Solution]) -> Solution:
-    """Return the best design found. The `incumbents`, feasible for this architecture, join the finalists."""
+def design(
+    problems: Sequence[Problem], settings: DirectSettings, seeds: Sequence[int], incumbents: list[list[Solution]]
+) -> list[Solution]:
+    """Return the best design found for each problem. Each list of `incumbents` has one more finalist for each."""
+    return map_batch(partial(_design, settings), problems, seeds, *incumbents)
+
+
+def _design(settings: DirectSettings, problem: Problem, seed: int, *incumbents: Solution) -> Solution:
     link = problem.link
     kernel = MimoKernel(problem, settings.finalists + 1)  # an array has more local optima
     starts = kernel.starts(settings.random_starts, np.random.default_rng(seed))

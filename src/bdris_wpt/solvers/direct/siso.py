@@ -21,6 +21,7 @@ from bdris_wpt.solvers.interface import Solution
 from bdris_wpt.solvers.subspace import ReducedLink, batches_of, reduced_link
 from bdris_wpt.solvers.waveform import in_phase, optimise_amplitudes, strongest_tone
 
+BYTES_PER_CASCADE_ENTRY = 0  # its starts hold little beside the reduced link
 _MAX_TONE_STARTS = 64
 _ROUGH_ERROR = 0.005  # by how much a rough surface may understate the objective
 _RACE_PATIENCE = 6  # a start is dropped when this many more steps like its last would not take it to the lead
@@ -79,7 +80,7 @@ class SisoKernel(Kernel):
         return Iterates(rows, weights, amplitudes, np.zeros_like(amplitudes)[:, :, None], np.zeros(shapes.shape[:2]))
 
 
-def design_siso(
+def design(
     problems: Sequence[Problem], settings: DirectSettings, seeds: Sequence[int], incumbents: list[list[Solution]]
 ) -> list[Solution]:
     """Return the best design found for each problem. Each list of `incumbents` has one more finalist for each."""
