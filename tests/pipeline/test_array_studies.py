@@ -14,7 +14,7 @@ from scipy.io import loadmat, savemat
 from bdris_wpt import InputError, Scenario, load_results, solve
 from bdris_wpt.config.schema import checked_config
 from bdris_wpt.model.propagation.seeds import solver_seed
-from bdris_wpt.pipeline.plan.cache import CHANNELS, DESIGNS
+from bdris_wpt.pipeline.plan.chunk_kinds import CHANNELS, DESIGNS
 from bdris_wpt.pipeline.plan.run_plan import Plan
 
 H, G = 5e-3 * gaussian(np.random.default_rng(0), 2, 2, 2, 3, 2)

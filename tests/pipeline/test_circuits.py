@@ -11,7 +11,7 @@ from bdris_wpt import Channel, Hardware, InputError, Scenario, load_results, sol
 from bdris_wpt.config.schema import checked_config
 from bdris_wpt.model.design import BuiltSurface
 from bdris_wpt.model.propagation.seeds import solver_seed
-from bdris_wpt.pipeline.plan.cache import CHANNELS, DESIGNS
+from bdris_wpt.pipeline.plan.chunk_kinds import CHANNELS, DESIGNS
 from bdris_wpt.pipeline.plan.run_plan import Plan
 from bdris_wpt.project import PROJECT
 from bdris_wpt.readers.channel_file import read_channels

@@ -7,7 +7,7 @@ import pytest
 from project import Project
 from scipy.linalg import null_space
 
-from bdris_wpt.pipeline.plan.cache import DESIGNS
+from bdris_wpt.pipeline.plan.chunk_kinds import DESIGNS
 from bdris_wpt.review import checks
 from bdris_wpt.review.archive_reader import ArchiveReader
 from bdris_wpt.review.unpack import unpack

@@ -32,8 +32,10 @@ class Quantity:
         stem: with `unit`, the name of its columns.
         per_solve: computes it for each judged design, (R,), or (R, N) if it goes with tones. None if a stage of its
             own or the figure computes it.
+        further_table: that stage, and its output that holds the quantity, if the study's own tables do not.
         axes: what it can be plotted against.
         is_share: whether it lies between 0 and 1.
+        is_near_full: whether all that matters lies just below 1, so that its axis need not start at 0.
         needs_load: whether only a rectifier with a load has it.
         since: the first format of archives that must hold it. Those of today are of format 2.
     """
@@ -44,7 +46,9 @@ class Quantity:
     per_solve: Callable[[Judged], NDArray[Any]] | None
     axes: tuple[str, ...] = ("parameter", "distribution")
     is_share: bool = False
+    is_near_full: bool = False
     needs_load: bool = False
+    further_table: tuple[str, str] | None = None
     since: int = 3
 
     def column(self, statistic: str = "") -> str:
@@ -119,10 +123,11 @@ QUANTITIES = {
     "peak_power": Quantity(
         "peak_power", "w", AxisLabel("Peak transmit power", "W", None), _peak_power_w, since=2),
     "solve_time": Quantity(
-        "solve_time", "s", AxisLabel("CPU time per solve", "s", None), None, axes=("parameter",), since=2),
+        "solve_time", "s", AxisLabel("CPU time per solve", "s", None), None,
+        axes=("parameter",), further_table=("timing", "times"), since=2),
     "certified_share": Quantity(
         "certified_share", "", AxisLabel("Current over certificate", "%", 0.01), None,
-        axes=("parameter",), is_share=True, since=2),
+        axes=("parameter",), is_share=True, is_near_full=True, further_table=("certified_tables", "summary"), since=2),
     "transmit_power": Quantity(
         "transmit_power", "w", AxisLabel("Transmit power", "W", None), None, axes=("time",), since=2),
     "tone_power": Quantity(

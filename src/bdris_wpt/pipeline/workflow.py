@@ -19,6 +19,7 @@ from bdris_wpt.base.errors import InputError
 from bdris_wpt.pipeline.console import Console
 from bdris_wpt.pipeline.jobs import RESULTS, Job, with_upstream
 from bdris_wpt.pipeline.plan import whole_run_jobs
+from bdris_wpt.pipeline.plan.chunk_kinds import CHUNK_KINDS
 from bdris_wpt.pipeline.plan.resource_estimate import ResourceEstimate
 from bdris_wpt.pipeline.plan.run_plan import Plan
 from bdris_wpt.pipeline.plan.run_summary import RunSummary, file_warnings
@@ -43,6 +44,13 @@ from bdris_wpt.project import PACKAGE
 _STAGES = PACKAGE / "pipeline" / "stages"
 _MARKERS = Path(".snakemake/due")
 OfWildcards = Callable[[Any], Any]
+
+_TARGETS: dict[str, Callable[[Plan], list[Job]]] = {
+    "figures": lambda plan: [*plan.results_of(plan.figures), plan.paper_tables],
+    "studies": lambda plan: plan.results_of(plan.studies),
+    "certify": lambda plan: plan.results_of(plan.certified),
+    "claims": lambda plan: [plan.claims],
+}
 
 
 class Workflow:
@@ -125,16 +133,8 @@ class Workflow:
         """Return the input function of `figures`, `studies`, `certify` or `claims`."""
 
         def files(_: Any) -> list[str]:
-            plan = self._plan
             self._targets.add(name)
-            if name == "claims":
-                jobs = [plan.claims]
-            else:
-                studies = getattr(plan, "certified" if name == "certify" else name)
-                jobs = [*map(plan.tables, studies), *map(plan.figure, studies)]
-            if name == "figures":
-                jobs.append(plan.paper_tables)
-            return [str(RESULTS / file) for job in jobs for file in job.files]
+            return [str(RESULTS / file) for job in _TARGETS[name](self._plan) for file in job.files]
 
         return _guarded(files)
 
@@ -143,13 +143,11 @@ class Workflow:
         stage = stage_named(name)
 
         def chunk(wildcards: Mapping[str, str]) -> Job:
-            point = self._plan.point_in(stage, f"{stage.folder}/{wildcards['point']}")
-            return self._plan.cache.job(stage, point, range(*map(int, wildcards["chunk"].split("-"))))
+            point = self._plan.point_in(CHUNK_KINDS[name], f"{stage.folder}/{wildcards['point']}")
+            return self._plan.cache.job(CHUNK_KINDS[name], point, range(*map(int, wildcards["chunk"].split("-"))))
 
         makers: dict[str, Callable[[Mapping[str, str]], Job]] = {
-            "channels": chunk,
-            "optimize": chunk,
-            "certify": chunk,
+            **dict.fromkeys(CHUNK_KINDS, chunk),
             "certified_tables": lambda wildcards: self._plan.certified_tables(self._plan.study(wildcards["name"])),
             "probe": lambda wildcards: self._plan.probe(wildcards["sample"]),
             "tables": lambda wildcards: self._plan.tables(self._plan.study(wildcards["name"])),

@@ -13,11 +13,11 @@ from bdris_wpt.config.reading import flattened
 from bdris_wpt.config.schema import Config, checked_config
 from bdris_wpt.pipeline.archive.members import CHECKSUMS, input_name, named_files
 from bdris_wpt.pipeline.jobs import Job, Spec, with_upstream
-from bdris_wpt.pipeline.plan.cache import CERTIFICATES, CHUNK_STAGES, Cache
+from bdris_wpt.pipeline.plan.cache import Cache
+from bdris_wpt.pipeline.plan.chunk_kinds import CHUNK_KINDS, ChunkKind
 from bdris_wpt.pipeline.plan.chunking import stored_chunks
 from bdris_wpt.pipeline.plan.run_plan import Plan
 from bdris_wpt.pipeline.provenance.manifest import MANIFEST, Manifest
-from bdris_wpt.pipeline.stages.stage import Stage
 from bdris_wpt.registry import METHODS
 from bdris_wpt.review import format_1
 from bdris_wpt.review.unpack import require_bounded, require_inside
@@ -111,27 +111,27 @@ class ArchiveReader:
     @cached_property
     def jobs(self) -> list[Job]:
         """Every job that the config implies, and those of any other chunks in the same folders."""
-        jobs = [*self.plan.paper(), *map(self.plan.figure, self.plan.own_studies)]
-        return with_upstream(jobs + [chunk.job for stage in CHUNK_STAGES for chunk in self.chunks(stage)])
+        stored = [chunk.job for kind in CHUNK_KINDS.values() for chunk in self.chunks(kind)]
+        return with_upstream(self._planned + stored)
 
     @cached_property
-    def certified_points(self) -> list[Point]:
-        """The points that have certificates."""
-        return [point for study in self.studies if "certified_share" in study.layout.y for point in study.points]
+    def _planned(self) -> list[Job]:
+        return with_upstream([*self.plan.paper(), *map(self.plan.figure, self.plan.own_studies)])
 
-    def chunks(self, stage: Stage) -> list[Chunk]:
-        """Return the stored chunks of one stage in the folders that the config leads to."""
+    def chunks(self, kind: ChunkKind) -> list[Chunk]:
+        """Return the stored chunks of one kind in the folders that the config leads to."""
         cache = self.plan.cache
-        points = [point for study in self.studies for point in study.points]
-        points = self.certified_points if stage is CERTIFICATES else points
-        folders: dict[str, list[Point]] = {}
-        for point in points:
-            folders.setdefault(cache.place(stage, point)[0], []).append(point)
+        planned = [job.record.rpartition("/")[0] for job in self._planned if job.stage == kind.stage.name]
+        folders: dict[str, list[Point]] = {folder: [] for folder in planned}
+        if not folders:
+            return []
+        for point in (point for study in self.studies for point in study.points):
+            folders.get(cache.place(kind, point)[0], []).append(point)
         chunks = []
         for folder, users in folders.items():
             users.sort(key=lambda point: len(point.realizations))
             for chunk in sorted(stored_chunks(self.results / folder), key=lambda chunk: (chunk.start, chunk.stop)):
-                chunks.append(Chunk(cache.job(stage, users[-1], chunk), users, chunk))
+                chunks.append(Chunk(cache.job(kind, users[-1], chunk), users, chunk))
         return chunks
 
     def outputs(self, job: Job) -> list[str]:

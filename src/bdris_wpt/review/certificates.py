@@ -6,7 +6,7 @@ from functools import partial
 from typing import cast
 
 from bdris_wpt.model.problem import ProblemSpec
-from bdris_wpt.pipeline.plan.cache import CERTIFICATES
+from bdris_wpt.pipeline.plan.chunk_kinds import CERTIFICATES
 from bdris_wpt.review.archive_reader import ArchiveReader, Chunk
 from bdris_wpt.review.checks import SOLVE_TOLERANCE, sampled
 from bdris_wpt.review.findings import Check, Finding, Unchecked

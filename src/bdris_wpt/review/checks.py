@@ -17,7 +17,7 @@ from bdris_wpt.analysis.tables.compare import table_differences
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.model.channel import Channel
 from bdris_wpt.model.design import StoredDesign
-from bdris_wpt.pipeline.plan.cache import CHANNELS, DESIGNS
+from bdris_wpt.pipeline.plan.chunk_kinds import CHANNELS, DESIGNS
 from bdris_wpt.plugins.calling import user_code_in
 from bdris_wpt.plugins.source import NotRun
 from bdris_wpt.review.archive_reader import ArchiveReader, Chunk

@@ -46,8 +46,8 @@ class Report:
         self.differences = 0
         self.unchecked: dict[str, list[str]] = {}
 
-    def step(self, title: str, checks: Iterable[Check], is_long: bool = False) -> int:
-        """Run the checks, say how they went, and return how many things they cover."""
+    def step(self, title: str, checks: Iterable[Check], is_long: bool = False, is_optional: bool = False) -> int:
+        """Run the checks, say how they went, and return how many things they cover. An optional step may have none."""
         # Whatever a damaged file does to a parser is a finding, and the other checks go on.
         findings: list[Finding] = []
         try:
@@ -55,6 +55,8 @@ class Report:
         except Exception as error:
             listed = []
             findings = [f"results/manifest.json or SHA256SUMS is damaged ({error!r})"]
+        if is_optional and not listed and not findings:
+            return 0
         total = sum(check.size for check in listed)
         hidden = False if is_long else None  # None: unless on a terminal
         with tqdm(total=total, desc=title, leave=False, disable=hidden, mininterval=2 if is_long else 0.1) as progress:

@@ -45,8 +45,8 @@ def verify_archive(path: Path, sample: int | None, strict: bool, say: Callable[[
         report.step("SDP samples", checks.probes(archive))
         report.step("tables, pages and figures, made again", remade_products(archive, scratch))
         solved = report.step("designs, solved again", checks.solves(archive, sample), is_long=sample is None)
-        if archive.certified_points:
-            report.step("certificates, computed again", certificates(archive, sample), is_long=sample is None)
+        proofs = certificates(archive, sample)
+        report.step("certificates, computed again", proofs, is_long=sample is None, is_optional=True)
 
     say("")
     _conclude(report, archive, designs, solved, sample, strict)

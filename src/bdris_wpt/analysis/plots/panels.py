@@ -147,7 +147,7 @@ def draw_curves(
         axis.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high_limit < 300 * low_limit else (1,)))
         axis.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
         axis.yaxis.set_minor_formatter(NullFormatter())
-    elif name == "certified_share":  # all that matters lies just below 100%
+    elif quantity.is_near_full:
         axis.set_ylim(top=100 + 0.03 * max(100 - axis.get_ylim()[0], 1))
     elif name != "gain":
         axis.set_ylim(0, 1.04 * axis.get_ylim()[1])

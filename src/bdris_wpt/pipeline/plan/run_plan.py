@@ -6,6 +6,7 @@ from functools import cache, cached_property
 from pathlib import Path
 
 from bdris_wpt.analysis.points import Point
+from bdris_wpt.analysis.quantities import QUANTITIES
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.config.layout import DEFAULT_BASELINE
 from bdris_wpt.config.plugins import find_sources
@@ -13,11 +14,11 @@ from bdris_wpt.config.schema import Config, load_config
 from bdris_wpt.config.studies import Folder, Study, least_points, resolve_studies
 from bdris_wpt.pipeline.jobs import Job
 from bdris_wpt.pipeline.plan.cache import Cache
+from bdris_wpt.pipeline.plan.chunk_kinds import ChunkKind
 from bdris_wpt.pipeline.plan.chunking import chunk_limit
 from bdris_wpt.pipeline.plan.probes import probes_of
 from bdris_wpt.pipeline.stages import certified_tables, claims, figure, paper_tables, tables, timing
 from bdris_wpt.pipeline.stages import probe as probe_stage
-from bdris_wpt.pipeline.stages.stage import Stage
 from bdris_wpt.project import PROJECT
 from bdris_wpt.registry import METHODS
 from bdris_wpt.solvers.certificate.bound import is_costly
@@ -119,11 +120,11 @@ class Plan:
             return found
         raise InputError(f"no figure or study is called {name!r}")
 
-    def point_in(self, stage: Stage, folder: str) -> Point:
-        """Return a point whose chunks from this stage lie in this folder."""
+    def point_in(self, kind: ChunkKind, folder: str) -> Point:
+        """Return a point whose chunks of this kind lie in this folder."""
         if folder not in self._places:
             for study in self._all_studies():
-                self._places |= {self.cache.place(stage, point)[0]: point for point in study.points}
+                self._places |= {self.cache.place(kind, point)[0]: point for point in study.points}
                 if folder in self._places:
                     break
             else:
@@ -156,11 +157,9 @@ class Plan:
         return certified_tables.job(study.name, self.tables(study), certified)
 
     def _figure(self, study: Study) -> Job:
-        further = {}
-        if "solve_time" in study.layout.y:
-            further["times"] = self.timing(study)
-        if "certified_share" in study.layout.y:
-            further["summary"] = self.certified_tables(study)
+        planners = {timing.STAGE.name: self.timing, certified_tables.STAGE.name: self.certified_tables}
+        wanted = [quantity.further_table for name, quantity in QUANTITIES.items() if name in study.layout.y]
+        further = {output: planners[stage](study) for stage, output in filter(None, wanted)}
         return figure.job(study.name, study.layout, self.config.style, self.tables(study), further)
 
     @cached_property
@@ -187,6 +186,10 @@ class Plan:
             list(map(self.cache.probe, self.probes.timing)),
             list(map(self.cache.probe, self.probes.claims_agreement)),
         )
+
+    def results_of(self, studies: list[Study]) -> list[Job]:
+        """Return the jobs of these studies' tables and figures."""
+        return [*map(self.tables, studies), *map(self.figure, studies)]
 
     def paper(self) -> list[Job]:
         """Return the figures, the joint tables and, where their figures are switched on, the claims."""

@@ -11,7 +11,7 @@ from bdris_wpt.config.points import keys_in_use
 from bdris_wpt.config.reading import flattened
 from bdris_wpt.config.studies import Study
 from bdris_wpt.pipeline.jobs import RESULTS, Job, with_upstream
-from bdris_wpt.pipeline.plan.cache import DESIGNS
+from bdris_wpt.pipeline.plan.chunk_kinds import DESIGNS
 from bdris_wpt.pipeline.plan.resource_estimate import ResourceEstimate
 from bdris_wpt.pipeline.plan.run_plan import Plan
 from bdris_wpt.pipeline.plan.settings import Settings
@@ -137,10 +137,9 @@ class RunSummary:
 
     def verdicts(self) -> Iterator[str]:
         """Yield the verdicts at the end of a run, if `claims` or `certify` was among its targets."""
-        if "certify" in self._targets:
-            yield from self._proofs()
-        if "claims" in self._targets:
-            yield from self._claims()
+        for target, lines in (("certify", self._proofs), ("claims", self._claims)):
+            if target in self._targets:
+                yield from lines()
 
     def _proofs(self) -> Iterator[str]:
         for job in self._of("certified_tables"):

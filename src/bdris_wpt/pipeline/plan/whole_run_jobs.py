@@ -50,9 +50,8 @@ def archive(plan: Plan, freshness: Freshness, own_rules: list[str]) -> Job:
 
 def _published(plan: Plan, studies: list[Study], jobs: list[Job]) -> Published:
     """Each study's summary goes with its figure, so that the figure can be drawn again."""
-    summaries = [plan.tables(study).outputs["summary"] for study in studies]
-    certified = [plan.certified_tables(study) for study in studies if "certified_share" in study.layout.y]
-    summaries += [job.outputs[name] for job in certified for name in ("summary", "csv")]
+    tables = [job for study in studies for job in plan.figure(study).upstream]
+    summaries = [job.outputs[name] for job in tables for name in stage_named(job.stage).published]
     own = [study for study in studies if study not in plan.figures]
     return Published(_contents(plan, own, jobs, []), _outputs(jobs) + summaries)
 

@@ -18,6 +18,7 @@ STAGE = Stage(
     },
     is_remade=True,
     announcement="The certificates are in results/certificates/.",
+    published=("summary", "csv"),
 )
 
 

@@ -21,6 +21,7 @@ class Stage:
         outputs: by the names of the arguments of `run`.
         is_remade: whether `verify` checks its outputs by running it again.
         announcement: tells the user where its outputs are, at the end of a run.
+        published: the outputs that are published beside a figure, so that it can be drawn again.
     """
 
     name: str
@@ -28,6 +29,7 @@ class Stage:
     outputs: Mapping[str, str] = field(default_factory=dict)
     is_remade: bool = False
     announcement: str = ""
+    published: tuple[str, ...] = ()
 
     @property
     def folder(self) -> str:

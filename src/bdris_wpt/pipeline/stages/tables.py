@@ -22,6 +22,7 @@ STAGE = Stage(
     },
     is_remade=True,
     announcement="The tables are in results/tables/.",
+    published=("summary",),
 )
 
 

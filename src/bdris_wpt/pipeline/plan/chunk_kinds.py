@@ -1,0 +1,84 @@
+"""The three kinds of chunks in results/cache/: how a point names each, and what its job is handed."""
+
+from abc import ABC, abstractmethod
+from dataclasses import replace
+
+from bdris_wpt.analysis.points import Point
+from bdris_wpt.model.hardware.limits import Hardware
+from bdris_wpt.pipeline.jobs import Spec
+from bdris_wpt.pipeline.plan.chunking import chunk_limit
+from bdris_wpt.pipeline.plan.specs import certificate_spec, channel_spec, design_spec
+from bdris_wpt.pipeline.stages import certify, channels, optimize
+from bdris_wpt.pipeline.stages.stage import Stage
+from bdris_wpt.plugins.calling import user_code_in
+from bdris_wpt.solvers.certificate.bound import is_costly
+
+_COSTLY_CHUNK = 5
+_CERTIFICATE_CHUNK = 100
+
+
+class ChunkKind(ABC):
+    """What one stage stores for runs of a point's realizations."""
+
+    stage: Stage
+
+    @abstractmethod
+    def identity(self, point: Point) -> tuple[str, Spec, str]:
+        """Return the words in the name of the point's folder, all that it depends on, and the digest of its code."""
+
+    @abstractmethod
+    def params(self, point: Point) -> dict[str, object]:
+        """Return what its job is handed, beside the realizations."""
+
+    def size(self, point: Point, chunk_size: int) -> int:
+        """Return the most realizations of one job."""
+        return chunk_limit(point, chunk_size, is_solving=False)
+
+
+class _Channels(ChunkKind):
+    stage = channels.STAGE
+
+    def identity(self, point: Point) -> tuple[str, Spec, str]:
+        model = "file" if point.values["channels.file"] else point.values["channel_model"]
+        size = point.channels.size
+        return f"{model}-M{size.elements}-N{size.tones}", channel_spec(point), self.stage.source(point.channels)
+
+    def params(self, point: Point) -> dict[str, object]:
+        return {"model": point.channels}
+
+
+class _Designs(ChunkKind):
+    stage = optimize.STAGE
+
+    def identity(self, point: Point) -> tuple[str, Spec, str]:
+        # A plug-in's channel can be coupled without the plan knowing.
+        modules = point.method.modules(None if user_code_in(point.channels) else point.shape)
+        parts = point.method, point.assumed.rectifier, point.assumed.architecture, point.assumed.objective
+        return str(point), design_spec(point), self.stage.source(*parts, modules=modules)
+
+    def params(self, point: Point) -> dict[str, object]:
+        return {"experiment": point.as_assumed()}
+
+    def size(self, point: Point, chunk_size: int) -> int:
+        return chunk_limit(point, chunk_size)
+
+
+class _Certificates(ChunkKind):
+    stage = certify.STAGE
+
+    def identity(self, point: Point) -> tuple[str, Spec, str]:
+        words = str(point).removeprefix(f"{point.values['method']}-")
+        return words, certificate_spec(point), self.stage.source(point.true.architecture)
+
+    def params(self, point: Point) -> dict[str, object]:
+        return {"problem": replace(point.true, hardware=Hardware(), limits=())}
+
+    def size(self, point: Point, chunk_size: int) -> int:
+        most = _COSTLY_CHUNK if is_costly(point.true_shape) else _CERTIFICATE_CHUNK
+        return min(super().size(point, chunk_size), most)
+
+
+CHANNELS = _Channels()
+DESIGNS = _Designs()
+CERTIFICATES = _Certificates()
+CHUNK_KINDS = {kind.stage.name: kind for kind in (CHANNELS, DESIGNS, CERTIFICATES)}
