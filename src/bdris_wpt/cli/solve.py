@@ -15,11 +15,13 @@ from bdris_wpt.base.parameters import counts
 from bdris_wpt.base.units import dbm_to_w
 from bdris_wpt.cli.options import ARRAYS, channels_in, files_named, option, require_writable, warn
 from bdris_wpt.config.parameters import PARAMETERS, label_of
-from bdris_wpt.config.points import make_experiment
+from bdris_wpt.config.points import circuit_keys_in_use, make_experiment
 from bdris_wpt.model.design import StopReason, built_surface
 from bdris_wpt.model.hardware.limits import Hardware
 from bdris_wpt.model.hardware.netlist import spice_netlist
+from bdris_wpt.model.problem import ProblemSpec
 from bdris_wpt.model.rectifiers.diode import Diode
+from bdris_wpt.readers.channel_file import ChannelFile
 from bdris_wpt.readers.options import flag
 from bdris_wpt.solvers.certificate.bound import certificate, require_covered
 from bdris_wpt.solvers.experiment import Realization
@@ -99,21 +101,19 @@ def solve(
     true = experiment.true
     wiring, hardware, model = true.architecture, true.hardware, true.rectifier
     check_supported(experiment.method, ProblemShape.planned(experiment.assumed, size))
+    shape = ProblemShape.planned(true, size)
     if certify:
-        require_covered(ProblemShape.planned(true, size), model)
+        require_covered(shape, model)
 
     rows = []
     stored = []
-    certificates = list[float]()
     for index in tqdm(range(len(channels)), unit="design", delay=1, leave=False):
         channel = channels.channel(index)
         (design,) = api.designs_for(experiment, [Realization(index, channel)], seed)
         ratio = design.full_series_ratio or 1
         rows.append((design.i_dc, design.receiver_i_dc, design.upper_bound, ratio, design.stop_reason))
-        proven = {"certificate": certificate(true.on(channel, index))} if certify else {}
-        certificates += proven.values()
         if out:
-            stored.append(design_fields(design, model, hardware.carrier_hz) | proven)
+            stored.append(design_fields(design, model, hardware.carrier_hz))
             if fault := built_surface(design).rebuild_warning(design.waveform):
                 warn(f"realization {index}: {fault}")
         if index == realization:
@@ -124,18 +124,14 @@ def solve(
         print(f"{label_of('design_hardware', [design_hardware]).names[design_hardware]}: {', '.join(limited)}")
     _summarise(rows, diode.load_ohm if rectifier == "diode" else None)
     if certify:
-        bound = np.mean(certificates)
-        current = np.mean([row[0] for row in rows])
-        print(f"certificate = {bound:.6g} A, which no design exceeds; i_dc is {current / (bound or 1):.2%} of it")
+        bounds_a = _certify(true, channels, float(np.mean([row[0] for row in rows])))
+        stored = [fields | {"certificate": bound} for fields, bound in zip(stored, bounds_a, strict=False)]
 
     channel, design = shown
     if out:
         settings: dict[str, Any] = {"architecture": wiring.name, "method": method, "rectifier": rectifier, "seed": seed}
         settings |= {"power_w": dbm_to_w(power_dbm), "carrier_hz": hardware.carrier_hz} | vars(model)
-        if not hardware.is_ideal:
-            settings |= {"design_hardware": design_hardware} | hardware.identity()
-        if size.is_coupled:
-            settings["design_coupling"] = design_coupling
+        settings |= {key: values[key] for key in circuit_keys_in_use(shape)}
         if true.receiver_weights:
             settings["receiver_weights"] = true.on(channel, 0).weights
         write_designs(out, stored, channels.is_batch, settings)
@@ -147,6 +143,15 @@ def solve(
         write_text(netlist, spice_netlist(channel, design.theta, design.waveform, diode, receiver=receiver))
     written = [str(path) for path in (out, plot, netlist) if path]
     print(f"Wrote {', '.join(written)}" if written else "Nothing was written; give --out to keep the design.")
+
+
+def _certify(true: ProblemSpec, channels: ChannelFile, current_a: float) -> list[float]:
+    """Return each realization's certificate in A, and print how near the mean current comes to theirs."""
+    numbers = tqdm(range(len(channels)), unit="certificate", delay=1, leave=False)
+    bounds_a = [certificate(true.on(channels.channel(index), index)) for index in numbers]
+    bound = np.mean(bounds_a)
+    print(f"certificate = {bound:.6g} A, which no design exceeds; i_dc is {current_a / (bound or 1):.2%} of it")
+    return bounds_a
 
 
 def _summarise(rows: list[tuple[Any, ...]], load_ohm: float | None) -> None:

@@ -20,7 +20,7 @@ from bdris_wpt.plugins.source import Source
 from bdris_wpt.readers.own_channels import OwnChannels
 from bdris_wpt.registry import CHANNEL_MODELS, LIMITS, METHODS, OBJECTIVES, RECTIFIERS, make_architecture
 from bdris_wpt.solvers.experiment import Experiment
-from bdris_wpt.solvers.interface import Method, check_supported
+from bdris_wpt.solvers.interface import Method, ProblemShape, check_supported
 
 _Part = TypeVar("_Part")
 _DEFAULTS: dict[str, Any] = {key: definition.default for key, definition in PARAMETERS.items()}
@@ -94,21 +94,30 @@ def make_point(values: Mapping[str, Any], plugins: Mapping[str, Source], file: C
     return point
 
 
+def circuit_keys_in_use(shape: ProblemShape) -> list[str]:
+    """Return the parameters of real components and of coupling that have an effect on such a problem."""
+    keys = list(shape.hardware.identity())
+    if not shape.hardware.is_ideal:
+        keys.append("design_hardware")
+    if shape.size.is_coupled:
+        keys.append("design_coupling")
+    return keys
+
+
 def keys_in_use(point: Point) -> set[str]:
     """Return the parameters that have an effect at this point."""
     values = point.values
-    hardware = point.true.hardware
     keys = {"seed", "power_dbm", "architecture", "method", "waveform", "rectifier", "design_rectifier"}
-    keys |= {"estimation_error_db", "receiver_weights", "objective", *HARDWARE}
+    keys |= {
+        "estimation_error_db",
+        "receiver_weights",
+        "objective",
+        *(HARDWARE.keys() - {"carrier_hz", "bandwidth_hz"}),
+    }
     keys |= {key for key in values if key.partition(".")[0] in LIMITS}
+    keys.update(circuit_keys_in_use(point.true_shape))
     if not point.is_deterministic:
         keys.add("realizations")
-    if not hardware.is_ideal:
-        keys.add("design_hardware")
-    if not hardware.frequency_dependent:
-        keys -= {"carrier_hz", "bandwidth_hz"}
-    if point.channels.size.is_coupled:
-        keys.add("design_coupling")
     keys |= {f"{values['method']}.{key}" for key in point.method.identity(point.true.architecture)}
     keys |= {key for key in values if key.partition(".")[0] in (values["rectifier"], point.assumed_rectifier)}
     if not isinstance(point.channels, OwnChannels):
