@@ -15,7 +15,7 @@ from bdris_wpt.base.parameters import counts
 from bdris_wpt.base.units import dbm_to_w
 from bdris_wpt.cli.options import ARRAYS, channels_in, files_named, option, require_writable, warn
 from bdris_wpt.config.parameters import PARAMETERS, label_of
-from bdris_wpt.config.points import circuit_keys_in_use, make_experiment
+from bdris_wpt.config.points import extension_keys_in_use, make_experiment
 from bdris_wpt.model.design import StopReason, built_surface
 from bdris_wpt.model.hardware.limits import Hardware
 from bdris_wpt.model.hardware.netlist import spice_netlist
@@ -131,7 +131,7 @@ def solve(
     if out:
         settings: dict[str, Any] = {"architecture": wiring.name, "method": method, "rectifier": rectifier, "seed": seed}
         settings |= {"power_w": dbm_to_w(power_dbm), "carrier_hz": hardware.carrier_hz} | vars(model)
-        settings |= {key: values[key] for key in circuit_keys_in_use(shape)}
+        settings |= {key: values[key] for key in extension_keys_in_use(shape)}
         if true.receiver_weights:
             settings["receiver_weights"] = true.on(channel, 0).weights
         write_designs(out, stored, channels.is_batch, settings)

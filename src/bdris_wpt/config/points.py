@@ -94,14 +94,10 @@ def make_point(values: Mapping[str, Any], plugins: Mapping[str, Source], file: C
     return point
 
 
-def circuit_keys_in_use(shape: ProblemShape) -> list[str]:
-    """Return the parameters of real components and of coupling that have an effect on such a problem."""
-    keys = list(shape.hardware.identity())
-    if not shape.hardware.is_ideal:
-        keys.append("design_hardware")
-    if shape.size.is_coupled:
-        keys.append("design_coupling")
-    return keys
+def extension_keys_in_use(shape: ProblemShape) -> list[str]:
+    """Return the parameters beyond the paper's problem that have an effect on this one."""
+    design_keys = [extension.design_key for extension in shape.extensions()]
+    return [*shape.hardware.identity(), *filter(None, design_keys)]
 
 
 def keys_in_use(point: Point) -> set[str]:
@@ -115,7 +111,7 @@ def keys_in_use(point: Point) -> set[str]:
         *(HARDWARE.keys() - {"carrier_hz", "bandwidth_hz"}),
     }
     keys |= {key for key in values if key.partition(".")[0] in LIMITS}
-    keys.update(circuit_keys_in_use(point.true_shape))
+    keys.update(extension_keys_in_use(point.true_shape))
     if not point.is_deterministic:
         keys.add("realizations")
     keys |= {f"{values['method']}.{key}" for key in point.method.identity(point.true.architecture)}

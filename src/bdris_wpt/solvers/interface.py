@@ -11,6 +11,7 @@ from bdris_wpt.base.parameters import Checked, Value, values_of
 from bdris_wpt.model.architectures.blocks import Blocks, Fully
 from bdris_wpt.model.architectures.interface import Architecture
 from bdris_wpt.model.design import StopReason
+from bdris_wpt.model.extension import Extension
 from bdris_wpt.model.hardware.limits import Hardware
 from bdris_wpt.model.link_size import LinkSize
 from bdris_wpt.model.objective import Objective, WeightedSum
@@ -38,6 +39,10 @@ class ProblemShape(NamedTuple):
         if spec.ignores_coupling:
             size = size._replace(is_coupled=False)
         return cls(spec.architecture, size, spec.hardware, spec.objective)
+
+    def extensions(self) -> list[Extension]:
+        """Return the ways in which it goes beyond the paper's problem."""
+        return [*self.size.extensions(), *self.hardware.extensions()]
 
     @property
     def is_plain(self) -> bool:
@@ -94,15 +99,8 @@ class Method(Checked, ABC):
 
     def unsupported(self, shape: ProblemShape) -> str | None:
         """Return why it cannot solve such a problem, and the way out. By default it solves the paper's alone."""
-        name = type(self).__name__.lower()
-        size = shape.size
-        if size.is_array:
-            counts = f"{size.antennas} and {size.receivers}"
-            return f"method {name!r} is for one antenna and one receiver, not {counts}; use method 'direct'"
-        if size.is_coupled:
-            return f"method {name!r} cannot design for coupled elements; use method 'direct', or design_coupling: none"
-        if not shape.hardware.is_ideal:
-            return f"method {name!r} cannot design for real components; use method 'direct', or design_hardware: ideal"
+        for extension in shape.extensions():
+            return f"method {type(self).__name__.lower()!r} {extension.refusal}; {extension.way_out()}"
         return None
 
     def memory_bytes(self, shape: ProblemShape) -> float:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from bdris_wpt.base.parameters import Checked, Label, Range, Value, parameter, values_of
 from bdris_wpt.model.channel import BANDWIDTH, CARRIER
+from bdris_wpt.model.extension import Extension
 
 
 @dataclass(frozen=True)
@@ -42,3 +43,9 @@ class Hardware(Checked):
         return (
             {} if self.is_ideal else values_of(self, () if self.frequency_dependent else ("carrier_hz", "bandwidth_hz"))
         )
+
+    def extensions(self) -> list[Extension]:
+        """Return the way in which these components go beyond the paper's, if they do."""
+        if self.is_ideal:
+            return []
+        return [Extension("cannot design for real components", "design_hardware", "ideal")]
