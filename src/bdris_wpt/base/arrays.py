@@ -3,12 +3,33 @@
 from collections.abc import Hashable, Iterable
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
+
+from bdris_wpt.base.errors import InputError
 
 Complex = NDArray[np.complex128]
 Real = NDArray[np.float64]
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
+MAX_MAGNITUDE = 1e12  # keeps the fourth power of any received signal finite
+
+
+def checked_array(name: str, values: ArrayLike) -> Complex:
+    """Return a read-only complex copy, or say why the values are not finite numbers."""
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        raise InputError(f"{name} is not a rectangular array") from None
+    if array.dtype.kind not in "iufc":
+        raise InputError(f"{name} must hold numbers, not {array.dtype}")
+    array = np.array(array, dtype=np.complex128, order="C")
+    if not np.isfinite(array).all():
+        index = tuple(int(i) for i in np.argwhere(~np.isfinite(array))[0])
+        raise InputError(f"{name} holds NaN or infinity, first at index {index}")
+    if np.abs(array).max(initial=0) > MAX_MAGNITUDE:
+        raise InputError(f"{name} holds a magnitude above the limit of {MAX_MAGNITUDE:g}")
+    array.flags.writeable = False
+    return array
 
 
 def phase_of(values: Complex) -> Complex:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bdris_wpt.base.arrays import Complex
+from bdris_wpt.base.arrays import Complex, checked_array
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.base.parameters import Label, Parameter, Range
 from bdris_wpt.model.coupling import checked_coupling
@@ -13,31 +13,12 @@ from bdris_wpt.model.link import Link, received_tones
 from bdris_wpt.model.link_size import require_within_limits
 
 PATHS = ("incident", "reflected", "direct")
-MAX_MAGNITUDE = 1e12  # keeps the fourth power of any received signal finite
 CARRIER = Parameter(
     2.4e9, Range(1e6, 1e13), "The lowest tone f_c, at which components have their values", "paper", "Hz",
     Label("Carrier", r"$f_\mathrm{c}$", "GHz", 1e9))  # fmt: skip
 BANDWIDTH = Parameter(
     10e6, Range(1e3, 1e12), "The bandwidth N·Δf", "authors' code", "Hz", Label("Bandwidth", "", "MHz", 1e6)
 )
-
-
-def checked_array(name: str, values: ArrayLike) -> Complex:
-    """Return a read-only complex copy, or say why the values are not finite numbers."""
-    try:
-        array = np.asarray(values)
-    except ValueError:
-        raise InputError(f"{name} is not a rectangular array") from None
-    if array.dtype.kind not in "iufc":
-        raise InputError(f"{name} must hold numbers, not {array.dtype}")
-    array = np.array(array, dtype=np.complex128, order="C")
-    if not np.isfinite(array).all():
-        index = tuple(int(i) for i in np.argwhere(~np.isfinite(array))[0])
-        raise InputError(f"{name} holds NaN or infinity, first at index {index}")
-    if np.abs(array).max(initial=0) > MAX_MAGNITUDE:
-        raise InputError(f"{name} holds a magnitude above the limit of {MAX_MAGNITUDE:g}")
-    array.flags.writeable = False
-    return array
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bdris_wpt.base.arrays import Complex, Real
+from bdris_wpt.base.arrays import Complex, Real, checked_array
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.model.architectures.interface import Architecture
-from bdris_wpt.model.channel import Channel, channel_of, checked_array, link_of
+from bdris_wpt.model.channel import Channel, channel_of, link_of
 from bdris_wpt.model.coupling import as_if_uncoupled
 from bdris_wpt.model.design import BuiltSurface
 from bdris_wpt.model.hardware.limits import Hardware

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from bdris_wpt.base.arrays import Complex
+from bdris_wpt.base.arrays import Complex, checked_array
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.base.units import REFERENCE_IMPEDANCE_OHM
-from bdris_wpt.model.channel import BANDWIDTH, Channel, channel_of, checked_array
+from bdris_wpt.model.channel import BANDWIDTH, Channel, channel_of
 from bdris_wpt.model.link import Link
 from bdris_wpt.model.link_size import LinkSize, require_within_limits
 from bdris_wpt.readers import axes as ax

@@ -5,9 +5,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple, NoReturn
 
-from bdris_wpt.base.arrays import Complex
+from bdris_wpt.base.arrays import Complex, checked_array
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.model.channel import checked_array
 from bdris_wpt.readers.axes import Axes, long_axes, parse_axes
 from bdris_wpt.readers.containers import MEMBER, Container, open_container
 from bdris_wpt.readers.formats.entries import joined

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bdris_wpt.base.arrays import Complex, Real, groups_by
+from bdris_wpt.base.arrays import Complex, Real, checked_array, groups_by
 from bdris_wpt.base.errors import InputError, map_batch
-from bdris_wpt.model.channel import checked_array, waveform_shape
+from bdris_wpt.model.channel import waveform_shape
 from bdris_wpt.model.link import Link, received_tones
 from bdris_wpt.model.objective import WeightedSum
 from bdris_wpt.model.problem import Problem

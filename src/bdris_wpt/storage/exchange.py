@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from bdris_wpt.base.arrays import Complex
+from bdris_wpt.base.arrays import Complex, checked_array
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.model.channel import Channel, checked_array, stacked
+from bdris_wpt.model.channel import Channel, stacked
 from bdris_wpt.model.link_size import LinkSize
 from bdris_wpt.readers.axes import AXES, AXES_OF, Axes, long_axes
 from bdris_wpt.readers.containers import Container, open_container
