@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from bdris_wpt.base.arrays import Complex, checked_array
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.base.parameters import Label, Parameter, Range
-from bdris_wpt.model.coupling import checked_coupling
+from bdris_wpt.model.coupling import checked_coupling, require_one_kind, with_tone_axis, without_lone_axis
 from bdris_wpt.model.link import Link, received_tones
 from bdris_wpt.model.link_size import require_within_limits
 
@@ -66,8 +66,7 @@ class Channel:
         if direct.shape not in (shape, full):
             raise InputError(f"direct must have the shape ({axes}) = {shape}, not {direct.shape}")
         direct = direct.reshape(full)
-        if coupling is not None:
-            coupling = checked_coupling(checked_array("coupling", coupling), tones, elements)
+        coupling = checked_coupling(coupling, tones, elements)
         vars(self).update(incident=incident, reflected=reflected, direct=direct, coupling=coupling)
 
     def __repr__(self) -> str:
@@ -115,15 +114,12 @@ def link_of(channel: Channel) -> Link:
     incident = channel.incident.reshape(tones, elements, -1)
     reflected = channel.reflected.reshape(tones, elements, -1)
     direct = channel.direct.reshape(tones, reflected.shape[-1], -1)
-    coupling = None if channel.coupling is None else channel.coupling.reshape(-1, elements, elements)
-    return Link(incident, reflected, direct, coupling)
+    return Link(incident, reflected, direct, with_tone_axis(channel.coupling))
 
 
 def channel_of(link: Link) -> Channel:
     """Return a link as users see it: in the paper's shapes if it has one antenna and one receiver."""
-    coupling = link.coupling
-    if coupling is not None and len(coupling) == 1:
-        coupling = coupling[0]
+    coupling = without_lone_axis(link.coupling)
     if link.antennas * link.receivers == 1:
         return Channel(*link.squeeze_siso(), coupling)
     return Channel(link.incident, link.reflected, link.direct, coupling)
@@ -141,8 +137,7 @@ def waveform_shape(channel: Channel) -> tuple[int, ...]:
 
 def stacked(channels: list[Channel]) -> dict[str, Complex]:
     """Return each array of these channels by name, with the realizations first. No coupling is no array."""
-    if len({None if channel.coupling is None else channel.coupling.shape for channel in channels}) > 1:
-        raise InputError("the coupling must be of one kind in all realizations: none, one matrix, or one per tone")
+    require_one_kind([channel.coupling for channel in channels])
     names = [name for name, values in vars(channels[0]).items() if values is not None]
     return {name: np.array([getattr(channel, name) for channel in channels]) for name in names}
 

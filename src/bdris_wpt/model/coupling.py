@@ -6,8 +6,9 @@ A user gives S as (M, M), or as (N, M, M) with one per tone. All else here has t
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from bdris_wpt.base.arrays import Complex, Real
+from bdris_wpt.base.arrays import Complex, Real, checked_array
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.model.link import Link
 
@@ -19,8 +20,11 @@ _ROUNDING = 1e-7  # of the surface's own gain, below which a direct path is what
 _DECOUPLING_ERROR = 1e-6  # covers rounding in a mode of little loss, and a direct path that is dropped as rounding
 
 
-def checked_coupling(coupling: Complex, tones: int, elements: int) -> Complex | None:
+def checked_coupling(given: ArrayLike | None, tones: int, elements: int) -> Complex | None:
     """Return S without the noise that makes it active or not reciprocal; None if it is zero; or refuse it."""
+    if given is None:
+        return None
+    coupling = checked_array("coupling", given)
     square = (elements, elements)
     if coupling.shape not in (square, (tones, *square)):
         raise InputError(f"coupling must have the shape {square} or {(tones, *square)}, not {coupling.shape}")
@@ -49,6 +53,39 @@ def checked_coupling(coupling: Complex, tones: int, elements: int) -> Complex | 
         coupling = (passive + passive.mT) / 2
     coupling.flags.writeable = False
     return coupling
+
+
+def with_tone_axis(coupling: Complex | None) -> Complex | None:
+    """Return a user's S as a `Link` holds it, (F, M, M)."""
+    if coupling is None:
+        return None
+    return coupling.reshape(-1, *coupling.shape[-2:])
+
+
+def without_lone_axis(coupling: Complex | None) -> Complex | None:
+    """Return a link's S as users see it: (M, M) if it is the same on all tones."""
+    if coupling is not None and len(coupling) == 1:
+        return coupling[0]
+    return coupling
+
+
+def require_one_kind(couplings: list[Complex | None]) -> None:
+    """Refuse realizations whose couplings do not fit into one array."""
+    if len({None if coupling is None else coupling.shape for coupling in couplings}) > 1:
+        raise InputError("the coupling must be of one kind in all realizations: none, one matrix, or one per tone")
+
+
+def for_export(couplings: list[Complex | None], tones: int) -> dict[str, Complex]:
+    """Return the realizations' S as an array to write: once if they share it, and else as (R, N, M, M)."""
+    first = couplings[0]
+    if first is None:
+        return {}
+    each = np.array(couplings)
+    if (each == first).all():
+        return {"coupling": first}
+    # With both axes, so that neither is taken for the other.
+    square = first.shape[-2:]
+    return {"coupling": np.broadcast_to(each.reshape(len(each), -1, *square), (len(each), tones, *square))}
 
 
 class Ports(NamedTuple):

@@ -37,12 +37,11 @@ class Link:
     @classmethod
     def stacked(cls, links: Sequence["Link"]) -> "Link":
         """Return links of one size and one kind of coupling as a batch."""
-        couplings = [link.coupling for link in links if link.coupling is not None]
         return cls(
             np.array([link.incident for link in links]),
             np.array([link.reflected for link in links]),
             np.array([link.direct for link in links]),
-            np.array(couplings) if couplings else None,
+            None if links[0].coupling is None else np.array([link.coupling for link in links]),
         )
 
     @property

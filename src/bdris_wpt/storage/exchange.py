@@ -8,6 +8,7 @@ import numpy as np
 from bdris_wpt.base.arrays import Complex, checked_array
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.model.channel import Channel, stacked
+from bdris_wpt.model.coupling import for_export
 from bdris_wpt.model.link_size import LinkSize
 from bdris_wpt.readers.axes import AXES, AXES_OF, Axes, long_axes
 from bdris_wpt.readers.containers import Container, open_container
@@ -22,13 +23,7 @@ def write_channels(path: Path, channels: list[Channel], settings: dict[str, Any]
 
     A .npz has the realizations first. A .mat has them last, and the tones before them.
     """
-    paths = stacked(channels)
-    if "coupling" in paths and (paths["coupling"] == paths["coupling"][0]).all():
-        paths["coupling"] = paths["coupling"][0]
-    elif "coupling" in paths:  # with both axes, so that neither is taken for the other
-        count, tones, elements = paths["incident"].shape[:3]
-        each = paths["coupling"].reshape(count, -1, elements, elements)
-        paths["coupling"] = np.broadcast_to(each, (count, tones, elements, elements))
+    paths = stacked(channels) | for_export([channel.coupling for channel in channels], channels[0].tones)
     is_matlab = path.suffix.lower() == ".mat"
     is_array = channels[0].direct.ndim > 1
     arrays = {
