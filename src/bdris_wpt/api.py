@@ -21,11 +21,10 @@ from bdris_wpt.plugins.calling import UserCode
 from bdris_wpt.plugins.method import UserMethod
 from bdris_wpt.plugins.rectifier import UserRectifier
 from bdris_wpt.registry import METHODS, RECTIFIERS, make_architecture
-from bdris_wpt.solvers.beams import best_beams
+from bdris_wpt.solvers.beams import best_waveform_on
 from bdris_wpt.solvers.certificate.bound import certificate
 from bdris_wpt.solvers.experiment import Experiment, Realization
 from bdris_wpt.solvers.interface import Method
-from bdris_wpt.solvers.waveform import best_amplitudes, in_phase
 
 
 def solve(
@@ -142,10 +141,7 @@ def dc_current(
 def best_waveform(problem: Problem, theta: ArrayLike) -> Complex:
     """Return s in √W, (N,) or (N, K), for the surface Θ, (M, M): the best of Algorithm 1 from several starts."""
     cascade = problem.link.cascade(checked_theta(problem.channel, theta))
-    if problem.link.size.is_array:
-        return best_beams(problem, cascade)
-    waveform = in_phase(best_amplitudes(problem, np.abs(cascade.ravel())), cascade.ravel())
-    return waveform.reshape(waveform_shape(problem.channel))
+    return best_waveform_on(problem, cascade).reshape(waveform_shape(problem.channel))
 
 
 def check_gradient(rectifier: Rectifier, power_w: float = 1e-5, tones: int = 4, tolerance: float = 1e-4) -> float:

@@ -89,8 +89,6 @@ def solve(
     size = channels.size
     counts(0, len(channels) - 1).require("--realization", realization)
     counts(0, size.receivers - 1).require("--receiver", receiver)
-    if out:
-        require_output_fits(len(channels), size.elements, size.tones if frequency_dependent else 1)
     for key in channels.band:
         if context.params[key] not in (getattr(Hardware, key), channels.band[key]):
             raise InputError(f"{flag(key)}: the file's frequencies place the tones; give --band-hz")
@@ -100,6 +98,8 @@ def solve(
     experiment = make_experiment(values, size, plugins={})
     true = experiment.true
     wiring, hardware, model = true.architecture, true.hardware, true.rectifier
+    if out:
+        require_output_fits(len(channels), size.elements, hardware.circuits(size.tones))
     check_supported(experiment.method, ProblemShape.planned(experiment.assumed, size))
     shape = ProblemShape.planned(true, size)
     if certify:

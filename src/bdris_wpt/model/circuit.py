@@ -50,7 +50,7 @@ class Circuit:
         self.block_size = acting_together(link, architecture.block_size)
         self._is_chain = link.coupling is None and architecture.is_chain and link.elements > 1
         spacing = hardware.bandwidth_hz / link.tones / hardware.carrier_hz
-        self._frequencies = 1 + spacing * np.arange(link.tones if hardware.frequency_dependent else 1)[:, None]
+        self._frequencies = 1 + spacing * np.arange(hardware.circuits(link.tones))[:, None]
 
     @property
     def circuits(self) -> int:

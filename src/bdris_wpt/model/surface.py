@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from bdris_wpt.base.arrays import Complex, Real
+from bdris_wpt.base.errors import InputError
 from bdris_wpt.base.units import REFERENCE_IMPEDANCE_OHM
 from bdris_wpt.model.architectures.interface import Architecture
 from bdris_wpt.model.circuit import Circuit
@@ -42,9 +43,9 @@ class Surface(ABC):
         """Return what becomes of the surface when it is built from this hardware."""
         return self.as_components(link, hardware)
 
-    def availability_fault(self, hardware: Hardware) -> str | None:
-        """Say so if it names components that this hardware would have to round or clip."""
-        return None
+    def require_available(self, hardware: Hardware) -> None:
+        """Refuse it if it names components that this hardware would have to round or clip."""
+        return
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,8 +127,7 @@ class ComponentSurface(Surface):
             return f"the design has components that {self.architecture.name} lacks"
         return None
 
-    def availability_fault(self, hardware: Hardware) -> str | None:
+    def require_available(self, hardware: Hardware) -> None:
         wanted = self._wanted_network
-        if np.allclose(np.arctan(wanted), np.arctan(available(hardware, wanted)), rtol=1e-9, atol=0):
-            return None
-        return "a component is out of range, or not on a level"
+        if not np.allclose(np.arctan(wanted), np.arctan(available(hardware, wanted)), rtol=1e-9, atol=0):
+            raise InputError("a component is out of range, or not on a level")

@@ -108,8 +108,7 @@ def design_differences(point: Point, channel: Channel, design: StoredDesign, rea
     try:
         require_feasible(problem, design.surface, design.waveform)
         true = float(evaluate([problem], [design.surface], [design.waveform]).value[0])
-        if unavailable := design.surface.availability_fault(problem.hardware):
-            raise InputError(unavailable)
+        design.surface.require_available(problem.hardware)
     except InputError as fault:
         yield f"realization {realization}: {fault}"
         return

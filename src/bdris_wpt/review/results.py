@@ -126,10 +126,8 @@ class Results:
         record = self._folder.load(f"provenance/figures/{name}.json")
         stated = {"baseline": DEFAULT_BASELINE, "names": {}} | record.spec["layout"]
         layout = Layout(**stated | {"labels": labels_of(values_in(self._entries(name)), stated["names"])})
-        tables = [
-            f"tables/{name}/{layout.table}.parquet",
-            *(n for n in record.inputs if n.startswith(("timing/", "certificates/"))),
-        ]
+        own = f"tables/{name}/{layout.table}.parquet"
+        tables = [own, *(table for table in record.inputs if not table.startswith("tables/"))]
         rows = read_rows([self._file(table, self._folder.checksums) for table in tables], layout)
         with applied(style := Style(**record.spec["style"])):
             figure = draw_study(rows, layout, style)

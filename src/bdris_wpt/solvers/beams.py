@@ -7,6 +7,7 @@ import numpy as np
 
 from bdris_wpt.base.arrays import Complex, Real, complex_normal, phase_of
 from bdris_wpt.model.problem import Problem
+from bdris_wpt.solvers.waveform import best_amplitudes, in_phase
 
 _RANDOM_STARTS = 8
 
@@ -63,3 +64,11 @@ def best_beams(problem: Problem, cascade: Complex, *known: Complex) -> Complex:
     starts = problem.transmitter.scaled(np.array(shapes))
     found = np.concatenate([improved(problem, cascade[None], starts, 200, 1e-9), starts])
     return found[value_and_slopes(problem, cascade[None], found)[0].argmax()]
+
+
+def best_waveform_on(problem: Problem, cascade: Complex) -> Complex:
+    """Return s, (N, K), for one H, (N, U, K), of any size. The paper's link needs only its amplitudes."""
+    if problem.link.size.is_array:
+        return best_beams(problem, cascade)
+    paths = cascade.ravel()
+    return in_phase(best_amplitudes(problem, np.abs(paths)), paths)[:, None]

@@ -122,8 +122,7 @@ def checked_components(problem: Problem, components_s: ArrayLike, waveform: Arra
     values: Any = matrix if matrix.imag.any() else matrix.real  # the check below words the refusal
     surface = ComponentSurface(problem.architecture, values, problem.hardware)
     require_feasible(problem, surface, sent)
-    if fault := surface.availability_fault(problem.hardware):
-        raise InputError(fault)
+    surface.require_available(problem.hardware)
     return surface, sent
 
 

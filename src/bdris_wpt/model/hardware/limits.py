@@ -49,3 +49,7 @@ class Hardware(Checked):
         if self.is_ideal:
             return []
         return [Extension("cannot design for real components", "design_hardware", "ideal")]
+
+    def circuits(self, tones: int) -> int:
+        """Return the number of different Θ that the components give on this many tones."""
+        return tones if self.frequency_dependent else 1

@@ -11,7 +11,7 @@ from bdris_wpt.config.points import keys_in_use
 from bdris_wpt.config.reading import flattened
 from bdris_wpt.config.studies import Study
 from bdris_wpt.pipeline.jobs import RESULTS, Job, with_upstream
-from bdris_wpt.pipeline.plan.chunk_kinds import DESIGNS
+from bdris_wpt.pipeline.plan.chunk_kinds import CHUNK_KINDS, DESIGNS
 from bdris_wpt.pipeline.plan.resource_estimate import ResourceEstimate
 from bdris_wpt.pipeline.plan.run_plan import Plan
 from bdris_wpt.pipeline.plan.settings import Settings
@@ -74,8 +74,9 @@ class RunSummary:
         if points or due:
             figures = _counted(len(self._of("figure")), "figure")
             yield f"Plan: {figures} from {_counted(len(points), 'point')}. Solves: {new:,} to run, {reused:,} reused."
-        if jobs := [job for job in self._of("certify") if str(RESULTS / job.record) in due_files]:
-            yield f"  certificates to compute: {sum(len(cast(range, job.params['realizations'])) for job in jobs):,}"
+        for kind in CHUNK_KINDS.values():
+            jobs = [job for job in self._of(kind.stage.name) if str(RESULTS / job.record) in due_files]
+            yield from kind.plan_lines(sum(len(cast(range, job.params["realizations"])) for job in jobs))
         yield from self._estimate.summary()
         yield from (f"  changed: {change}" for change in dict.fromkeys(self._changes()))
         if self._freshness.altered:
