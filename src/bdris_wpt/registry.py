@@ -4,6 +4,7 @@ Jobs are handed objects and look nothing up here. So a new line here reruns noth
 starts from the modules of the classes that it uses.
 """
 
+import functools
 import pkgutil
 import re
 from typing import TypeVar
@@ -54,6 +55,7 @@ ARCHITECTURES = Registry[Architecture](
 )
 
 
+@functools.lru_cache(256)
 def _architecture_entry(name: str) -> str | None:
     return next((key for key in ARCHITECTURES if re.fullmatch(re.sub(":.", ":[1-9][0-9]{0,5}", key), name)), None)
 

@@ -35,8 +35,10 @@ def checked_array(name: str, values: ArrayLike) -> Complex:
 def phase_of(values: Complex) -> Complex:
     """Return values / |values|, and 1 where a value is zero."""
     size = np.abs(values)
-    # Dividing by a subnormal number overflows.
-    return np.divide(values, size, out=np.ones_like(values), where=size > 1e-300)
+    is_sizeable = size > 1e-300  # dividing by a subnormal number overflows
+    if np.count_nonzero(is_sizeable) == size.size:
+        return values / size
+    return np.divide(values, size, out=np.ones_like(values), where=is_sizeable)
 
 
 def adjoint(matrices: Complex) -> Complex:

@@ -30,8 +30,9 @@ def optimise_amplitudes(
         gradient = gains * problem.rectifier.gradient(gains * amplitudes)  # g, (7)
         amplitudes = problem.transmitter.at_full_power(gradient)  # (8), in closed form
         value = np.vecdot(gradient, amplitudes)  # (6), less its constant
-        stops = (np.abs(value - previous) <= tolerance * value).all(axis=-1)
-        if np.count_nonzero(stops):
+        is_near = np.abs(value - previous) <= tolerance * value
+        if np.count_nonzero(is_near):
+            stops = is_near.all(axis=-1)
             found[running[stops]] = amplitudes[stops]
             is_settled[running[stops]] = True
             if stops.all():

@@ -1,5 +1,6 @@
 """Method `direct`: which search serves which problem."""
 
+import functools
 import importlib
 from collections.abc import Callable, Sequence
 from typing import Protocol, cast
@@ -15,6 +16,8 @@ _ROUTES: dict[str, Callable[[ProblemShape], bool]] = {
     "bdris_wpt.solvers.direct.components.route": lambda shape: shape.needs_components,
     "bdris_wpt.solvers.direct.blocks": lambda shape: True,
 }
+
+_load = functools.cache(importlib.import_module)
 
 
 class Route(Protocol):
@@ -32,7 +35,7 @@ def _route_name(shape: ProblemShape) -> str:
 
 
 def _route(shape: ProblemShape) -> Route:
-    return cast(Route, importlib.import_module(_route_name(shape)))
+    return cast(Route, _load(_route_name(shape)))
 
 
 class Direct(DirectSettings, Method):

@@ -64,7 +64,8 @@ class SisoKernel(Kernel):
         is_alive = (after.values + _RACE_PATIENCE * gain >= lead[:, None])[rows, order]
         weights = after.directions[rows, order]
         merges = (np.abs(weights @ adjoint(weights)) > SAME_START) & is_alive[:, None]
-        is_alive &= ~np.tril(merges, -1).any(axis=-1)
+        ranks = np.arange(order.shape[1])
+        is_alive &= ~(merges & (ranks < ranks[:, None])).any(axis=-1)
         return order[rows, np.argsort(~is_alive, kind="stable")], is_alive.sum(axis=1)
 
     def starts(self, tones: Indices, count: int, seeds: Sequence[int]) -> Iterates:

@@ -54,9 +54,13 @@ def _dual(terms: Complex, vectors: Complex, values: Real) -> tuple[Real, Complex
 
     The terms are (..., R, blocks, g, g), the vectors (..., blocks, g, g), and the values (..., blocks, g).
     """
-    basis = vectors.conj()[..., None, :, :, :]
-    turned = terms * basis**2 if terms.shape[-1] == 1 else basis.mT @ terms @ basis
-    solved = turned * (2 / (values[..., :, None] + values[..., None, :]))[..., None, :, :, :]
+    if terms.shape[-1] == 1:  # Λ is diagonal
+        turned = terms
+        solved = terms * (1 / values)[..., None, :, :, None]
+    else:
+        basis = vectors.conj()[..., None, :, :, :]
+        turned = basis.mT @ terms @ basis
+        solved = turned * (2 / (values[..., :, None] + values[..., None, :]))[..., None, :, :, :]
     as_rows = (*terms.shape[:-3], -1)
     gram = turned.reshape(as_rows).conj() @ solved.reshape(as_rows).mT
     return values.sum(axis=(-2, -1)) * np.linalg.eigvalsh(gram)[..., -1], gram, solved
@@ -69,7 +73,7 @@ def _polar(symmetric: Complex) -> tuple[Complex, Complex, Real]:
     ones, so its value is a lower bound too.
     """
     if symmetric.shape[-1] == 1:
-        return phase_of(symmetric), np.ones_like(symmetric), np.abs(symmetric[..., 0])
+        return phase_of(symmetric), np.ones(symmetric.shape, complex), np.abs(symmetric[..., 0])
     left, values, right = np.linalg.svd(symmetric)
     theta = left @ right
     return (theta + theta.mT) / 2, left, values
