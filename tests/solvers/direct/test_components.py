@@ -27,8 +27,8 @@ from bdris_wpt.model.surface import ComponentSurface, MatrixSurface
 from bdris_wpt.registry import make_architecture
 from bdris_wpt.solvers.direct.components.continuous import NodalObjective, SmoothedObjective
 from bdris_wpt.solvers.direct.components.coupled import log_gain
-from bdris_wpt.solvers.direct.components.lbfgs import maximise
 from bdris_wpt.solvers.direct.components.objectives import SearchObjective
+from bdris_wpt.solvers.direct.lbfgs import maximise
 
 EVERYTHING = Hardware(0.03, math.inf, 20, 2e-4, True, 1e9, 5e8)
 
