@@ -7,6 +7,9 @@ from typing import ClassVar
 import numpy as np
 
 from bdris_wpt.base.arrays import Real
+from bdris_wpt.base.smooth import power_norm
+
+_NEARLY_EXACT = 1e9  # a sharpness
 
 
 @dataclass(frozen=True)
@@ -17,9 +20,11 @@ class Objective(ABC):
 
     Attributes:
         is_convex: whether it is convex in the currents. The closed-form steps of `direct` then never lower it.
+        quantity: the name under which the tables hold it, and a history is plotted.
     """
 
     is_convex: ClassVar[bool] = False
+    quantity: ClassVar[str] = "current"
 
     @abstractmethod
     def value(self, currents_a: Real, weights: Real) -> Real:
@@ -28,6 +33,10 @@ class Objective(ABC):
     @abstractmethod
     def gradient(self, currents_a: Real, weights: Real) -> Real:
         """Return its derivative by each current, (..., U)."""
+
+    def smoothed(self, currents_a: Real, weights: Real, sharpness: float) -> tuple[Real, Real]:
+        """Return the value and the gradient for a search, with any kinks rounded off: the less, the sharper."""
+        return self.value(currents_a, weights), self.gradient(currents_a, weights)
 
     def bound(self, bounds_a: Real, weights: Real) -> Real:
         """Return an upper bound in A, (...), from those on the currents, (..., U), which may be infinite."""
@@ -44,3 +53,23 @@ class WeightedSum(Objective):
 
     def gradient(self, currents_a: Real, weights: Real) -> Real:
         return np.broadcast_to(weights, currents_a.shape)
+
+
+class Weakest(Objective):
+    """The current of the weakest receiver, each divided by its weight. Those of weight zero do not count."""
+
+    quantity = "weakest_current"
+
+    def value(self, currents_a: Real, weights: Real) -> Real:
+        counts = weights > 0
+        return np.min(currents_a[..., counts] / weights[counts], axis=-1)
+
+    def gradient(self, currents_a: Real, weights: Real) -> Real:
+        return self.smoothed(currents_a, weights, _NEARLY_EXACT)[1]
+
+    def smoothed(self, currents_a: Real, weights: Real, sharpness: float) -> tuple[Real, Real]:
+        counts = weights > 0
+        value, by_ratio = power_norm(currents_a[..., counts] / weights[counts], -sharpness)
+        gradient = np.zeros(currents_a.shape)
+        gradient[..., counts] = by_ratio / weights[counts]
+        return value, gradient

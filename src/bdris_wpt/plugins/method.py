@@ -37,6 +37,7 @@ class UserMethod(Method):
                 surface, waveform = checked_components(problem, returned.component_susceptance_s, returned.waveform)
             else:
                 surface, waveform = checked_design(problem, *_theta_and_waveform(returned))
+        waveform = problem.transmitter.backed_off(waveform)  # by no more than the check lets pass
         if not shape.is_plain:  # the design is then the components that exist
             built = surface.as_components(problem.link, problem.hardware)
             surface = ComponentSurface(problem.architecture, built.components_s, problem.hardware)

@@ -106,7 +106,7 @@ def design_differences(point: Point, channel: Channel, design: StoredDesign, rea
     """Check that a stored design is feasible, and gives the current that it states."""
     problem = point.assumed.on(channel, realization)
     try:
-        require_feasible(problem, design.surface, design.waveform)
+        require_feasible(problem.transmitter, design.surface, design.waveform)
         true = float(evaluate([problem], [design.surface], [design.waveform]).value[0])
         design.surface.require_available(problem.hardware)
     except InputError as fault:
@@ -194,9 +194,10 @@ def _reported_differences(
             continue
         if user_code_in(point.true.rectifier):  # it may not run, so the designer's rectifier stands in
             point = replace(point, true=replace(point.true, rectifier=point.assumed.rectifier))
-        stored, fresh = point.judge([realization] * 2, [design, again]).i_dc
-        if not np.isclose(stored, fresh, _solve_tolerance(point), 0):
-            ratios.append(stored / fresh if fresh else math.inf)
+        judged = point.judge([realization] * 2, [design, again])
+        for stored, fresh in (judged.i_dc, judged.value):
+            if not np.isclose(stored, fresh, _solve_tolerance(point), 0):
+                ratios.append(stored / fresh if fresh else math.inf)
     if ratios:
         widest = max(ratios, key=lambda ratio: abs(ratio - 1))
         yield Unchecked(

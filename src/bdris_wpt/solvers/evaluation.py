@@ -17,6 +17,7 @@ from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.rectifiers.diode import Diode
 from bdris_wpt.model.rectifiers.taylor import Taylor
 from bdris_wpt.model.surface import ComponentSurface, MatrixSurface, Surface
+from bdris_wpt.model.transmitter import Transmitter
 
 _DEFAULT_DIODE = Diode()
 
@@ -62,6 +63,11 @@ class Evaluation:
         return np.array(map_batch(lambda currents_a: sum(map(power_w, currents_a)), self.receiver_i_dc.tolist()))
 
     @property
+    def warning(self) -> str | None:
+        """What the rectifier has to say against any of these currents."""
+        return self.problem.rectifier.warning(self.received, self.receiver_i_dc)
+
+    @property
     def upper_bound(self) -> Real:
         """A bound on `i_dc` for any design, in A, (R,); infinite where none is proven."""
         return upper_bounds(self.problems)
@@ -102,9 +108,9 @@ def upper_bounds(problems: Sequence[Problem]) -> Real:
     return bounds_a * (1 + 1e-9)
 
 
-def require_feasible(problem: Problem, surface: Surface, waveform: Complex) -> None:
+def require_feasible(transmitter: Transmitter, surface: Surface, waveform: Complex) -> None:
     """Refuse a design that breaks a constraint. Checking Θ takes O(M³), far more than its current does."""
-    if fault := problem.transmitter.violation(waveform) or surface.violation():
+    if fault := transmitter.violation(waveform) or surface.violation():
         raise InputError(fault)
 
 
@@ -112,7 +118,7 @@ def checked_design(problem: Problem, theta: ArrayLike, waveform: ArrayLike) -> t
     """Return the surface and s, (N, K), of a user's Θ and waveform, or say why they are no design for this problem."""
     matrix, sent = _checked_arrays(problem, "theta", theta, waveform)
     surface = MatrixSurface(problem.architecture, matrix)
-    require_feasible(problem, surface, sent)
+    require_feasible(problem.transmitter, surface, sent)
     return surface, sent
 
 
@@ -121,7 +127,7 @@ def checked_components(problem: Problem, components_s: ArrayLike, waveform: Arra
     matrix, sent = _checked_arrays(problem, "component_susceptance_s", components_s, waveform)
     values: Any = matrix if matrix.imag.any() else matrix.real  # the check below words the refusal
     surface = ComponentSurface(problem.architecture, values, problem.hardware)
-    require_feasible(problem, surface, sent)
+    require_feasible(problem.transmitter, surface, sent)
     surface.require_available(problem.hardware)
     return surface, sent
 

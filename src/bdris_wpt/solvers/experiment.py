@@ -7,6 +7,7 @@ import itertools
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 from bdris_wpt.base.arrays import Complex
@@ -18,6 +19,7 @@ from bdris_wpt.model.link_size import LinkSize
 from bdris_wpt.model.problem import ProblemSpec
 from bdris_wpt.model.propagation.seeds import solver_seed
 from bdris_wpt.model.rectifiers.interface import Rectifier
+from bdris_wpt.model.transmitter import Transmitter
 from bdris_wpt.solvers.evaluation import Evaluation, evaluate, require_feasible
 from bdris_wpt.solvers.interface import Method, ProblemShape, Solution, check_supported
 from bdris_wpt.solvers.waveform_rules import WAVEFORMS, waveform_by_rule
@@ -51,13 +53,11 @@ class Experiment:
         design_rectifier: Rectifier | None = None,
         design_hardware: str = "same",
         design_coupling: str = "same",
+        design_headroom: str = "same",
         estimation_error_db: float = -math.inf,
         waveform: str = "optimised",
     ) -> "Experiment":
-        """Derive what the designer assumes from what is true. The arguments are the parameters of those names.
-
-        No method designs for a transmitter's further limits. Its waveform is backed off into them.
-        """
+        """Derive what the designer assumes from what is true. The arguments are the parameters of those names."""
         if design_rectifier is None:
             is_usable = isinstance(true.rectifier, method.designs_for)
             design_rectifier = true.rectifier if is_usable else method.designs_for()
@@ -67,7 +67,7 @@ class Experiment:
             hardware=true.hardware if design_hardware == "same" else Hardware(),
             ignores_coupling=design_coupling == "none",
             estimation_error_db=estimation_error_db,
-            limits=(),
+            limits=true.limits if design_headroom == "same" else (),
         )
         return Experiment(method, assumed, true, waveform)
 
@@ -99,7 +99,9 @@ class Experiment:
         waveforms = [self.sent_waveform(*pair) for pair in zip(batch, designs, strict=True)]
         surfaces = [design.surface for design in designs]
         if check:
-            map_batch(require_feasible, problems, surfaces, waveforms)
+            # A limit that the designer did not know of is met by backing off.
+            transmitter = Transmitter(self.assumed.power_w, self.assumed.limits)
+            map_batch(partial(require_feasible, transmitter), surfaces, [design.waveform for design in designs])
         return evaluate(problems, surfaces, waveforms)
 
     def sent_waveform(self, realization: Realization, design: StoredDesign) -> Complex:

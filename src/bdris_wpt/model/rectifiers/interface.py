@@ -11,13 +11,18 @@ from bdris_wpt.base.arrays import Complex, Real
 from bdris_wpt.base.parameters import Value, values_of
 
 _RELATIVE_STEP = 1e-5
+CurrentAndSlope = Callable[[Complex], tuple[Real, Complex]]
 
 
 class Rectifier(ABC):
     """A model of the DC current. A subclass needs only `current`.
 
-    The solvers' steps ascend if the current rises with a convex function of x, and is highest for in-phase tones.
+    Attributes:
+        is_convex: whether the current rises with a convex function of x, and is highest for tones in phase. The
+            closed-form steps of `direct` need that. Without it `direct` takes a slower search that does not.
     """
+
+    is_convex: ClassVar[bool] = True
 
     # Whether a row's current is the same to the last bit in any batch, so that realizations can share a call.
     is_batch_invariant: ClassVar[bool] = False
@@ -39,6 +44,10 @@ class Rectifier(ABC):
         slopes = _central_differences(self.current, received, 1) + 1j * _central_differences(self.current, received, 1j)
         return self.current(received), slopes
 
+    def for_search(self) -> CurrentAndSlope:
+        """Return `current_and_slope` for calls on tones that change little. It may be rougher, and may keep a state."""
+        return self.current_and_slope
+
     def upper_bound(self, gains: Real, power_w: float) -> float:
         """Return a current in A that no waveform within the budget exceeds while |h_n| ≤ gains, (N,); or infinity."""
         return math.inf
@@ -51,10 +60,19 @@ class Rectifier(ABC):
         """Return the power in the load, or NaN for a model that has none."""
         return math.nan
 
+    def warning(self, received: Complex, currents_a: Real) -> str | None:
+        """Say so if the model is out of its depth at any of these tones, (..., N), with their currents, (...)."""
+        return None
+
     @property
     def has_load(self) -> bool:
         """Whether the model has a load, and so a DC power."""
         return not math.isnan(self.dc_power_w(0))
+
+    @property
+    def is_planned_as_convex(self) -> bool:
+        """`is_convex`, as far as it is known without running a user's code."""
+        return self.is_convex
 
     def identity(self) -> dict[str, Value]:
         """Return all that the current depends on."""
