@@ -127,3 +127,31 @@ def assert_buildable(design, channel, architecture, hardware, power_w):
     current = time_domain_current(design.waveform * built_cascade(channel, parts, architecture, hardware))
     np.testing.assert_allclose(design.i_dc, current, rtol=1e-6)
     assert design.history[-1] == design.i_dc <= design.upper_bound
+
+
+def peak_power_w(waveform):
+    """The highest power of each antenna's envelope, (K,), found between the samples by Newton's method."""
+    tones = np.reshape(waveform, (len(waveform), -1))
+    index = np.arange(len(tones))
+    peaks = []
+    for own in tones.T:
+        times = np.linspace(0, 2 * np.pi, 64 * len(own), endpoint=False)
+        highest = 0
+        for _ in range(8):
+            turns = np.exp(1j * np.outer(times, index))
+            value, slope, bend = (turns @ (own * (1j * index) ** order) for order in range(3))
+            highest = max(highest, np.abs(value).max() ** 2 / 2)
+            curvature = (bend * value.conj()).real + np.abs(slope) ** 2
+            times = times - (slope * value.conj()).real / np.minimum(curvature, -1e-9 * highest - 1e-300)
+        peaks.append(highest)
+    return np.array(peaks)
+
+
+def received_by_each(channel, theta, waveform):
+    """The tones, (U, N), that each receiver gets over a Θ of (M, M) or (N, M, M), with any coupling."""
+    tones, elements = channel.tones, channel.elements
+    incident, reflected = (hop.reshape(tones, elements, -1) for hop in (channel.incident, channel.reflected))
+    if channel.coupling is not None:
+        theta = theta @ np.linalg.inv(np.eye(elements) - channel.coupling @ theta)
+    cascade = channel.direct.reshape(tones, reflected.shape[-1], -1) + reflected.mT @ theta @ incident
+    return np.einsum("nuk,nk->un", cascade, np.reshape(waveform, (tones, -1)))

@@ -105,11 +105,11 @@ class Design:
 
     Attributes:
         theta: Θ, (M, M); or (N, M, M), one per tone, for components that follow frequency.
-        waveform: s, (N,) or (N, K), in √W, with ½·Σ|s|² = P_T.
+        waveform: s, (N,) or (N, K), in √W, with ½·Σ|s|² = P_T, or less under a peak limit.
         i_dc: the current in A, recomputed from s, and from Θ or the components; of several receivers, the weighted sum.
         upper_bound: a current in A that provably no design of this architecture exceeds; infinite if none
             is proven, as for a rectifier of your own.
-        history: the current in A at the start and after each iteration. The last entry is `i_dc`.
+        history: the objective in A at the start and after each iteration. For the sum, the last entry is `i_dc`.
         stop_reason: why the solver stopped.
         sdps: counts of the SDPs solved; zero for `direct`.
         full_series_ratio: the diode's law to all orders over `i_dc`, under the Taylor model; else None.

@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike
 
 from bdris_wpt.base.arrays import Complex, Real, checked_array
 from bdris_wpt.base.errors import InputError
+from bdris_wpt.base.parameters import values_of
 from bdris_wpt.model.architectures.interface import Architecture
-from bdris_wpt.model.channel import Channel, channel_of, link_of
+from bdris_wpt.model.channel import Channel, channel_of, link_of, waveform_shape
 from bdris_wpt.model.coupling import as_if_uncoupled
 from bdris_wpt.model.design import BuiltSurface
 from bdris_wpt.model.hardware.limits import Hardware
@@ -67,7 +68,20 @@ class Problem:
             return self
         return replace(self, channel=channel_of(link))
 
-    # These two take and give the shapes that users see.
+    @property
+    def headroom_db(self) -> float:
+        """How far each antenna's envelope power may peak above its share of P_T; infinite without a peak limit."""
+        stated = {name: value for limit in self.limits for name, value in values_of(limit).items()}
+        return float(stated.get("headroom_db", math.inf))
+
+    # These take and give the shapes that users see.
+
+    def backed_off(self, waveform: ArrayLike) -> Complex:
+        """Return s, (N,) or (N, K), scaled down as far as the limits beside the budget require."""
+        given = checked_array("waveform", waveform)
+        if given.shape != (shape := waveform_shape(self.channel)):
+            raise InputError(f"waveform must have the shape {shape}, not {given.shape}")
+        return self.transmitter.backed_off(given.reshape(self.link.tones, -1)).reshape(shape)
 
     def current(self, received: Complex | Real) -> Real:
         """Return the objective in A, (...), for received tones (..., N), or (..., U, N) on an array's channel."""
