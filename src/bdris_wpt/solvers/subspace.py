@@ -58,7 +58,7 @@ class ReducedLink:
         shape = (tones, -1, block_size)
         incident = paths.incident.reshape(shape).transpose(1, 2, 0)
         reflected = paths.reflected.reshape(shape).transpose(1, 2, 0)
-        basis = _channel_span(incident, reflected) if reduce and block_size > 1 else None
+        basis = channel_span(incident, reflected) if reduce and block_size > 1 else None
         if basis is not None:
             incident = adjoint(basis) @ incident
             reflected = adjoint(basis) @ reflected
@@ -74,23 +74,28 @@ class ReducedLink:
         return basis.mT @ (diagonal.reshape(blocks, -1, 1) * basis)
 
     def lift(self, reduced: Complex) -> Complex:
-        """Return Θ, (M, M), that acts as the symmetric unitary blocks (blocks, r, r) do, in O(M²r).
+        """Return Θ, (M, M), that acts as the symmetric unitary blocks (blocks, r, r) do."""
+        return lifted(self.basis, reduced)
 
-        Off the span Θ is free. It stays as near the identity (open circuits) as it can, which
-        keeps the susceptances small and does not depend on rounding.
-        """
-        if self.basis is None:
-            return block_diagonal(reduced)
-        rank = self.basis.shape[-1]
-        # In a real frame around the span, the rest of Θ is exactly the identity.
-        frame, _ = np.linalg.qr(np.concatenate([self.basis.real, self.basis.imag], axis=-1))
-        used = frame.mT @ self.basis
-        free = np.linalg.qr(used, mode="complete")[0][..., rank:]
-        inner = used.conj() @ reduced @ adjoint(used)
-        inner += free.conj() @ nearest_symmetric_unitary(free.mT @ free) @ adjoint(free)
-        blocks = frame @ (inner - np.eye(inner.shape[-1])) @ frame.mT
-        np.einsum("bii->bi", blocks)[:] += 1
-        return block_diagonal(blocks)
+
+def lifted(basis: Complex | None, reduced: Complex) -> Complex:
+    """Return Θ, (M, M), that acts on the span of U, (blocks, G, r), as the blocks (blocks, r, r) do, in O(M²r).
+
+    Off the span Θ is free. It stays as near the identity (open circuits) as it can, which
+    keeps the susceptances small and does not depend on rounding.
+    """
+    if basis is None:
+        return block_diagonal(reduced)
+    rank = basis.shape[-1]
+    # In a real frame around the span, the rest of Θ is exactly the identity.
+    frame, _ = np.linalg.qr(np.concatenate([basis.real, basis.imag], axis=-1))
+    used = frame.mT @ basis
+    free = np.linalg.qr(used, mode="complete")[0][..., rank:]
+    inner = used.conj() @ reduced @ adjoint(used)
+    inner += free.conj() @ nearest_symmetric_unitary(free.mT @ free) @ adjoint(free)
+    blocks = frame @ (inner - np.eye(inner.shape[-1])) @ frame.mT
+    np.einsum("bii->bi", blocks)[:] += 1
+    return block_diagonal(blocks)
 
 
 def reduced_link(problem: Problem, reduce: bool = True) -> ReducedLink:
@@ -106,7 +111,7 @@ def batches_of(links: Sequence[ReducedLink], entries_beside: int = 0) -> Iterato
             yield group[first : first + count]
 
 
-def _channel_span(incident: Complex, reflected: Complex) -> Complex | None:
+def channel_span(incident: Complex, reflected: Complex) -> Complex | None:
     """Return a basis (blocks, G, r) of the columns of both hops, or None if they span everything."""
     columns = np.concatenate([incident, reflected], axis=-1)
     # Unit columns, so that a weak hop or tone does not fall below the rank threshold.

@@ -33,7 +33,7 @@ def design_one(settings: DirectSettings, problem: Problem, seed: int) -> Solutio
     if not shape.needs_components:
         return blocks.design_one(settings, problem, seed)
     search = Search(problem, settings, seed)
-    if _is_exact(problem):
+    if is_exact(problem):
         return search.exactly(_guide(settings, problem, seed))
     incumbents = [design_one(settings, each, seed) for each in _simpler(problem)]
     if _needs_no_guide(shape):
@@ -42,18 +42,28 @@ def design_one(settings: DirectSettings, problem: Problem, seed: int) -> Solutio
 
 
 def _guide(settings: DirectSettings, problem: Problem, seed: int) -> Solution:
-    """Return the ideal design of the blocks that enclose this surface, on the decoupled link."""
+    return blocks.design_one(settings, enclosing(problem), seed)
+
+
+def enclosing(problem: Problem) -> Problem:
+    """Return the problem for the ideal blocks that enclose this surface, on the decoupled link."""
     ideal = replace(problem, hardware=Hardware(), architecture=ProblemShape.of(problem).enclosing_blocks)
-    return blocks.design_one(settings, ideal.on_link(decoupled(ideal.link)), seed)
+    return ideal.on_link(decoupled(ideal.link))
 
 
 def _simpler(problem: Problem) -> list[Problem]:
+    simpler = simpler_surfaces(problem)
+    if not isinstance(problem.rectifier, Taylor):
+        simpler.append(replace(problem, rectifier=Taylor()))
+    return simpler
+
+
+def simpler_surfaces(problem: Problem) -> list[Problem]:
+    """Return the problem with ideal components, and with fewer links, where each is another problem."""
     architecture, hardware = problem.architecture, problem.hardware
     simpler = []
     if not hardware.is_ideal:
         simpler.append(replace(problem, hardware=Hardware()))
-    if not isinstance(problem.rectifier, Taylor):
-        simpler.append(replace(problem, rectifier=Taylor()))
     # Where zero is no level, a link cannot be left out.
     if hardware.susceptance_bits == math.inf and architecture.components > architecture.elements:
         fewer_links = architecture.contains or Diagonal("diagonal", architecture.elements)
@@ -61,7 +71,7 @@ def _simpler(problem: Problem) -> list[Problem]:
     return simpler
 
 
-def _is_exact(problem: Problem) -> bool:
+def is_exact(problem: Problem) -> bool:
     """Whether a change of variables removes the coupling."""
     coupling, elements = problem.link.coupling, problem.link.elements
     is_full = problem.architecture.components == elements * (elements + 1) // 2
@@ -71,15 +81,16 @@ def _is_exact(problem: Problem) -> bool:
 def _needs_no_guide(shape: ProblemShape) -> bool:
     """Whether it is an ideal tree that is too large for the full search, and starts from its closed forms alone."""
     is_plain_tree = shape.is_plain and shape.architecture.is_tree and not shape.size.is_array
-    return is_plain_tree and _too_large(shape) is not None
+    return is_plain_tree and too_large(shape) is not None
 
 
 def unsupported(shape: ProblemShape) -> str | None:
     """Say so if the search would not fit in memory."""
-    return None if _needs_no_guide(shape) else _too_large(shape)
+    return None if _needs_no_guide(shape) else too_large(shape)
 
 
-def _too_large(shape: ProblemShape) -> str | None:
+def too_large(shape: ProblemShape) -> str | None:
+    """Say so if the full search would not fit in memory."""
     size = shape.size
     block = shape.enclosing_blocks.block_size
     width = size.elements if shape.hardware.frequency_dependent else block
@@ -107,4 +118,4 @@ def is_slow(shape: ProblemShape) -> bool:
 
 def is_reproducible(problem: Problem) -> bool:
     """Return whether it is a closed form. A search amplifies rounding, and a later release may search better."""
-    return _is_exact(problem)
+    return is_exact(problem)
