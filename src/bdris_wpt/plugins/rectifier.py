@@ -85,6 +85,20 @@ class UserRectifier(Rectifier):
         """Always true, since only a job may ask the plug-in."""
         return True
 
+    @property
+    def is_convex(self) -> bool:  # type: ignore[override]
+        """What the plug-in says of itself; true if it says nothing."""
+        model, _, _ = self._made
+        with self.user_code.running(seed=None):
+            stated = getattr(getattr(model, "func", model), "is_convex", True)  # a function with options is a partial
+            if not isinstance(stated, bool | np.bool_):
+                raise InputError(f"its is_convex must be True or False, not {stated!r:.80}")
+        return bool(stated)
+
+    @property
+    def is_planned_as_convex(self) -> bool:
+        return True
+
     def dc_power_w(self, current_a: float) -> float:
         model, _, _ = self._made
         with self.user_code.running():

@@ -18,31 +18,42 @@ from bdris_wpt.model.objective import Objective, WeightedSum
 from bdris_wpt.model.problem import Problem, ProblemSpec
 from bdris_wpt.model.rectifiers.interface import Rectifier
 from bdris_wpt.model.surface import Surface
+from bdris_wpt.model.transmitter import Limit
 
 
 class ProblemShape(NamedTuple):
-    """What is known of a problem before any channel is drawn."""
+    """What is known of a problem before any channel is drawn, and before any plug-in has run."""
 
     architecture: Architecture
     size: LinkSize
     hardware: Hardware
     objective: Objective = WeightedSum()
+    limits: tuple[Limit, ...] = ()
+    has_convex_rectifier: bool = True
 
     @classmethod
     def of(cls, problem: Problem) -> "ProblemShape":
         """Return the shape of a problem whose channel is at hand."""
-        return cls(problem.architecture, problem.link.size, problem.hardware, problem.objective)
+        parts = problem.hardware, problem.objective, problem.limits
+        return cls(problem.architecture, problem.link.size, *parts, problem.rectifier.is_convex)
 
     @classmethod
     def planned(cls, spec: ProblemSpec, size: LinkSize) -> "ProblemShape":
         """Return the shape of a spec's problems on channels of this size."""
         if spec.ignores_coupling:
             size = size._replace(is_coupled=False)
-        return cls(spec.architecture, size, spec.hardware, spec.objective)
+        parts = spec.hardware, spec.objective, spec.limits
+        return cls(spec.architecture, size, *parts, spec.rectifier.is_planned_as_convex)
 
     def extensions(self) -> list[Extension]:
         """Return the ways in which it goes beyond the paper's problem."""
-        return [*self.size.extensions(), *self.hardware.extensions()]
+        return [*self.size.extensions(), *self.hardware.extensions(), *(each.extension() for each in self.limits)]
+
+    @property
+    def is_convex(self) -> bool:
+        """Whether it maximises a convex function of the received tones under the budget alone, as the paper does."""
+        has_convex_objective = self.objective.is_convex or self.size.receivers == 1
+        return self.has_convex_rectifier and has_convex_objective and not self.limits
 
     @property
     def is_plain(self) -> bool:

@@ -13,8 +13,10 @@ from bdris_wpt.solvers.interface import Method, ProblemShape, Solution
 # The first route whose condition holds takes a problem. Each is loaded by name, so that an edit to one reruns no
 # design of another.
 _ROUTES: dict[str, Callable[[ProblemShape], bool]] = {
-    "bdris_wpt.solvers.direct.components.route": lambda shape: shape.needs_components,
-    "bdris_wpt.solvers.direct.blocks": lambda shape: True,
+    "bdris_wpt.solvers.direct.blocks": lambda shape: shape.is_convex and not shape.needs_components,
+    "bdris_wpt.solvers.direct.components.route": lambda shape: shape.is_convex,
+    "bdris_wpt.solvers.direct.joint.blocks": lambda shape: not shape.needs_components,
+    "bdris_wpt.solvers.direct.joint.networks": lambda shape: True,
 }
 
 _load = functools.cache(importlib.import_module)
@@ -51,8 +53,6 @@ class Direct(DirectSettings, Method):
         return routes.pop().design(self, problems, seeds)
 
     def unsupported(self, shape: ProblemShape) -> str | None:
-        if not shape.objective.is_convex and shape.size.receivers > 1:
-            return "method 'direct' needs an objective that is convex in the currents; use objective: sum"
         return _route(shape).unsupported(shape)
 
     def memory_bytes(self, shape: ProblemShape) -> float:

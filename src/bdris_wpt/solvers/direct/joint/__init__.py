@@ -1,0 +1,1 @@
+"""The joint search of surface and waveform, for problems without closed-form steps."""

@@ -1,0 +1,112 @@
+"""Ideal blocks as a space to climb in.
+
+A block is Θ = QQᵀ with Q unitary, on the span of its channels. A climb moves in Θ = Q(I − jB)(I + jB)⁻¹Qᵀ with B real
+and symmetric, from B = 0. Q then moves to the new point, so that B never has to grow large.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from bdris_wpt.base.arrays import Complex, Real, adjoint, complex_normal, with_norm
+from bdris_wpt.base.takagi import takagi
+from bdris_wpt.model.problem import Problem
+from bdris_wpt.model.surface import MatrixSurface, Surface
+from bdris_wpt.solvers.direct.joint.goal import Goal, as_reals, as_shapes
+from bdris_wpt.solvers.direct.joint.race import Designs, Space
+from bdris_wpt.solvers.direct.lbfgs import maximise
+from bdris_wpt.solvers.subspace import channel_span, lifted
+
+
+class CayleySpace(Space):
+    """Its surfaces are the Q of each block, (B, blocks, r, r)."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._architecture = problem.architecture
+        self._link = problem.link
+        incident, reflected = (self._by_block(hop) for hop in (self._link.incident, self._link.reflected))
+        self._basis = channel_span(incident, reflected) if self._architecture.block_size > 1 else None
+        # The columns are all tones of the first hop, and then of the second: (blocks, r, N·K + N·U).
+        self._hops = np.concatenate([incident, reflected], axis=-1)
+        if self._basis is not None:
+            self._hops = adjoint(self._basis) @ self._hops
+        self._blocks, self._rank, _ = self._hops.shape
+        self.entries = self._hops.size + 8 * self._blocks * self._rank**2
+
+        # The variables are B's upper triangle, scaled so that their norm is that of B.
+        self._rows, self._columns = np.triu_indices(self._rank)
+        self._scales = np.where(self._rows == self._columns, 1, 0.5**0.5)
+        self._places = np.empty((self._rank, self._rank), int)
+        self._places[self._rows, self._columns] = self._places[self._columns, self._rows] = range(len(self._rows))
+
+    def _by_block(self, hop: Complex) -> Complex:
+        return hop.swapaxes(0, 1).reshape(-1, self._architecture.block_size, hop[:, 0].size)
+
+    def at_random(self, count: int, rng: np.random.Generator) -> Complex:
+        """Return random surfaces."""
+        return np.linalg.qr(complex_normal(rng, count, self._blocks, self._rank, self._rank))[0]
+
+    def nearest(self, surface: Surface) -> Complex:
+        """Return its nearest surface to this one, (blocks, r, r)."""
+        size = self._architecture.block_size
+        index = np.arange(self._blocks)
+        blocks = surface.scattering_matrix(self._link).reshape(self._blocks, size, self._blocks, size)[index, :, index]
+        if self._basis is not None:
+            blocks = self._basis.mT @ blocks @ self._basis
+        return takagi(blocks)[0]
+
+    def surface(self, own: Complex) -> Surface:
+        return MatrixSurface(self._architecture, lifted(self._basis, own @ own.mT))
+
+    def cascades(self, surfaces: Complex) -> Complex:
+        incident, reflected = self._split(surfaces.mT @ self._hops)
+        return self._link.direct + reflected.mT @ incident
+
+    def _split(self, hops: Complex) -> tuple[Complex, Complex]:
+        """Return columns, (B, blocks, r, N·K + N·U), as two hops: (B, N, blocks·r, K) and (B, N, blocks·r, U)."""
+        link = self._link
+        parts = np.split(hops, [link.tones * link.antennas], axis=-1)
+        incident, reflected = (part.reshape(len(hops), self._blocks * self._rank, link.tones, -1) for part in parts)
+        return incident.swapaxes(1, 2), reflected.swapaxes(1, 2)
+
+    def _susceptances(self, variables: Real) -> Real:
+        """Return B, (B, blocks, r, r)."""
+        return (variables.reshape(len(variables), self._blocks, -1) * self._scales).take(self._places, axis=-1)
+
+    def value_and_gradient(self, goal: Goal, surfaces: Complex) -> Callable[[Real], tuple[Real, Real]]:
+        """Return the goal around these surfaces, as a function of rows of variables: those of B, then the shape."""
+        tones = self._link.tones
+        count = self._blocks * len(self._rows)
+        hops = surfaces.mT @ self._hops
+        incident, reflected = self._split(hops)
+        # With Θ = 2(I + jB)⁻¹ − I, this is the part of H that B leaves alone.
+        fixed = self._link.direct - reflected.mT @ incident
+        identity = np.eye(self._rank)
+
+        def at(variables: Real) -> tuple[Real, Real]:
+            matrices = identity + 1j * self._susceptances(variables[:, :count])
+            solved = hops / matrices if self._rank == 1 else np.linalg.solve(matrices, hops)
+            forward, backward = self._split(np.asarray(solved, complex))
+            slopes = goal(fixed + 2 * (reflected.mT @ forward), as_shapes(variables[:, count:], tones))
+
+            # dH = −2j·backwardᵀ·dB·forward
+            by_block = (len(variables), tones, self._blocks, self._rank)
+            sent = np.sum(forward * slopes.sent[:, :, None], axis=-1).reshape(by_block)
+            wanted = np.sum(backward * slopes.by_received.conj()[:, :, None], axis=-1).reshape(by_block)
+            by_entry = 2 * (wanted.transpose(0, 2, 3, 1) @ sent.swapaxes(1, 2)).imag
+            by_variable = (by_entry + by_entry.mT)[..., self._rows, self._columns] / (2 * self._scales)
+            return slopes.values, np.hstack([by_variable.reshape(len(variables), -1), as_reals(slopes.by_shape)])
+
+        return at
+
+    def climb(self, goal: Goal, designs: Designs, steps: int, tolerance: float) -> tuple[Designs, bool]:
+        count = self._blocks * len(self._rows)
+        # At this length the shape curves about as much as one block does.
+        shapes = with_norm(as_reals(designs.shapes), self._blocks**0.5)
+        starts = np.hstack([np.zeros((len(shapes), count)), shapes])
+        variables, has_settled = maximise(self.value_and_gradient(goal, designs.surfaces), starts, steps, tolerance)
+
+        values, vectors = np.linalg.eigh(self._susceptances(variables[:, :count]))
+        roots = np.exp(-1j * np.arctan(values))  # of the eigenvalues of (I − jB)(I + jB)⁻¹
+        surfaces = designs.surfaces @ (vectors * roots[..., None, :])
+        return Designs(surfaces, as_shapes(variables[:, count:], self._link.tones)), has_settled

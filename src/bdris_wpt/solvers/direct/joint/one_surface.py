@@ -1,0 +1,51 @@
+"""The joint search with the surface held fixed: the best waveform for it."""
+
+import numpy as np
+
+from bdris_wpt.base.arrays import Complex, Real, complex_normal
+from bdris_wpt.model.link import Link
+from bdris_wpt.model.problem import Problem
+from bdris_wpt.model.surface import MatrixSurface, Surface
+from bdris_wpt.solvers.beams import best_waveform_on, matched_beams
+from bdris_wpt.solvers.direct.joint.goal import Goal
+from bdris_wpt.solvers.direct.joint.race import NOISE, Designs, Space, climb_waveforms, disturbed, judged, race
+from bdris_wpt.solvers.direct.joint.simpler import as_in_the_paper
+from bdris_wpt.solvers.direct.settings import DirectSettings
+
+
+class _OneSurface(Space):
+    """A space that holds one surface. The designs carry a placeholder for it, (B,)."""
+
+    entries = 0
+
+    def __init__(self, surface: Surface, cascade: Complex) -> None:
+        self._surface = surface
+        self._cascade = cascade
+
+    def climb(self, goal: Goal, designs: Designs, steps: int, tolerance: float) -> tuple[Designs, bool]:
+        shapes, has_settled = climb_waveforms(goal, self.cascades(designs.surfaces), designs.shapes, steps, tolerance)
+        return designs._replace(shapes=shapes), has_settled
+
+    def cascades(self, surfaces: Real) -> Complex:
+        return np.repeat(self._cascade[None], len(surfaces), axis=0)
+
+    def surface(self, own: Real) -> Surface:
+        return self._surface
+
+
+def searched_waveform(problem: Problem, cascade: Complex) -> Complex:
+    """Return the best s found, (N, K), for one H, (N, U, K). It is never worse than the paper's, backed off."""
+    settings = DirectSettings()
+    rng = np.random.default_rng(0)
+    papers = best_waveform_on(as_in_the_paper(problem, 1), cascade)
+    beams, gains = matched_beams(cascade, problem.weights)
+    simple = np.array([papers, beams * (gains == gains.max())[:, None]])
+    at_random = beams * complex_normal(rng, settings.random_starts, *beams.shape)
+    shapes = np.concatenate([simple, *(disturbed(simple, share, rng) for share in NOISE), at_random])
+
+    # With the cascade as a direct path and no way over the surface, any Θ stands for the given one.
+    link = problem.link
+    fixed = problem.on_link(Link(0 * link.incident, 0 * link.reflected, cascade))
+    surface = MatrixSurface(problem.architecture, np.eye(link.elements, dtype=complex))
+    field = Designs(np.zeros(len(shapes)), shapes)
+    return race(fixed, _OneSurface(surface, cascade), field, judged(fixed, surface, papers), settings).waveform
