@@ -15,6 +15,7 @@ from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.propagation.scenario import Scenario
 from bdris_wpt.model.rectifiers.diode import Diode
 from bdris_wpt.model.rectifiers.interface import Rectifier
+from bdris_wpt.model.rectifiers.rectenna import Rectenna
 from bdris_wpt.model.rectifiers.taylor import Taylor
 from bdris_wpt.project import VERSION
 from bdris_wpt.solvers.direct.settings import DirectSettings
@@ -33,6 +34,7 @@ __all__ = [
     "Hardware",
     "InputError",
     "Problem",
+    "Rectenna",
     "Rectifier",
     "Scenario",
     "SdrSettings",

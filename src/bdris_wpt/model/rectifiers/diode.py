@@ -28,16 +28,25 @@ class Diode(Checked, Rectifier):
     The defaults are the diode of Clerckx and Bayguzina (IEEE TSP 2016), behind the paper's K2 and K4.
     """
 
-    saturation_current_a: float = parameter(5e-6, Range(1e-18, 1), "The diode's saturation current i_s", _SOURCE, "A")
-    ideality: float = parameter(1.05, Range(0.5, 10), "The diode's ideality factor n", _SOURCE)
-    thermal_voltage_v: float = parameter(25.86e-3, Range(1e-4, 1), "The diode's thermal voltage v_t", _SOURCE, "V")
+    saturation_current_a: float = parameter(5e-6, Range(1e-18, 1), "A diode's saturation current i_s", _SOURCE, "A")
+    ideality: float = parameter(1.05, Range(0.5, 10), "A diode's ideality factor n", _SOURCE)
+    thermal_voltage_v: float = parameter(25.86e-3, Range(1e-4, 1), "A diode's thermal voltage v_t", _SOURCE, "V")
     antenna_ohm: float = parameter(50.0, Range(1e-3, 1e6), "The antenna's resistance R_ant", _SOURCE, "Ω")
     load_ohm: float = parameter(
-        10e3, Range(1e-3, 1e9), "The diode's load R_L", "ours", "Ω", Label("Load", r"$R_\mathrm{L}$", "kΩ", 1e3)
+        10e3, Range(1e-3, 1e9), "The rectifier's load R_L", "ours", "Ω", Label("Load", r"$R_\mathrm{L}$", "kΩ", 1e3)
     )
 
     def dc_power_w(self, current_a: float) -> float:
         return current_a**2 * self.load_ohm
+
+    def warning(self, received: Complex, currents_a: Real) -> str | None:
+        received_w = np.sum(np.abs(received) ** 2, axis=-1) / 2
+        if not (currents_a**2 * self.load_ohm > received_w).any():
+            return None
+        return (
+            "the diode's efficiency passes 100%, since its source is ideal and no circuit's is; "
+            "for a current that could be built, use the rectifier 'rectenna'"
+        )
 
     @property
     def _drive_per_root_w(self) -> float:
