@@ -33,6 +33,7 @@ rule tables:
         name=TABLES.param("name"),
         entries=TABLES.param("entries"),
         baselines=TABLES.param("baselines"),
+        gain_of=TABLES.param("gain_of"),
         counted=TABLES.param("counted"),
         stamp=TABLES.stamp,
     message:

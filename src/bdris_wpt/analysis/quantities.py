@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from bdris_wpt.base.arrays import Real
+from bdris_wpt.model.objective import Weakest
 
 ACTIVE_SHARE = 0.01  # of the transmit power, from which a tone counts as carrying power
 _PEAK_OVERSAMPLING = 64  # the highest sample is then within 0.1% of the peak
@@ -71,6 +72,10 @@ def _received_power_w(judged: Judged) -> Real:
     return np.sum(np.abs(judged.received) ** 2, axis=(1, 2)) / 2
 
 
+def _weakest_current_a(judged: Judged) -> Real:
+    return Weakest().value(judged.receiver_i_dc, judged.problem.weights)
+
+
 def _efficiency(judged: Judged) -> Real:
     received_w = _received_power_w(judged)
     return judged.dc_power_w / np.where(received_w > 0, received_w, 1)
@@ -107,7 +112,7 @@ QUANTITIES = {
         "i_dc", "a", AxisLabel(r"DC current $i_\mathrm{dc}$", "A", None), lambda judged: judged.i_dc,
         axes=("parameter", "distribution", "iteration"), since=1),
     "gain": Quantity(
-        "gain", "", AxisLabel("Current relative to"), None, axes=("parameter",), since=1),
+        "gain", "", AxisLabel("Gain"), None, axes=("parameter",), since=1),
     "dc_power": Quantity(
         "dc_power", "w", AxisLabel("DC power", "W", None), lambda judged: judged.dc_power_w, needs_load=True, since=1),
     "efficiency": Quantity(
@@ -122,6 +127,9 @@ QUANTITIES = {
         "papr", "", AxisLabel("Peak-to-average power ratio"), _papr, since=2),
     "peak_power": Quantity(
         "peak_power", "w", AxisLabel("Peak transmit power", "W", None), _peak_power_w, since=2),
+    "weakest_current": Quantity(
+        "weakest_current", "a", AxisLabel("Weakest current", "A", None), _weakest_current_a,
+        axes=("parameter", "distribution", "iteration")),
     "solve_time": Quantity(
         "solve_time", "s", AxisLabel("CPU time per solve", "s", None), None,
         axes=("parameter",), further_table=("timing", "times"), since=2),
@@ -137,9 +145,11 @@ QUANTITIES = {
         "tone_gain", "", AxisLabel("Gain $|h_n|^2$", "", None), _tone_gain, axes=("tone",), since=1),
 }
 # fmt: on
-# Every column that is no parameter and has an underscore, as that of a plug-in's option has.
+# Those that every solve has one value of, and so can have a gain.
+PER_SOLVE = [name for name, quantity in QUANTITIES.items() if quantity.per_solve and "parameter" in quantity.axes]
+# The results' columns that no plug-in's option may have. Those of later quantities were free, and stay so.
 RESULT_COLUMNS = {
-    *(column for quantity in QUANTITIES.values() for column in quantity.columns()),
+    *(column for quantity in QUANTITIES.values() if quantity.since <= 2 for column in quantity.columns()),
     *("solver_seed", "stop_reason", "upper_bound_a", "upper_bound_mean_a", "iterations_mean", "not_converged"),
     *("full_series_ratio", "full_series_ratio_mean", "sdps_handed_to_scs", "sdps_inaccurate", "format_version"),
     *("receiver_i_dc_a", "certificate_a", "certificate_mean_a", "within_1_percent"),

@@ -26,7 +26,7 @@ def resolve_layout(
 ) -> Layout:
     """Give each swept parameter one place. By default the first is on x, and the unplaced ones are curves."""
     x = study.x or next(iter(sweep), "components")
-    y = study.y or [kind_of(x).default_quantity]
+    y = study.y or (_followed(points) if x == "iteration" else [kind_of(x).default_quantity])
     placed = [x, *study.curves, *study.panels]
     sizes = [key for key in _OF_FILES if key in placed and key not in sweep and points[0].values["channels.file"]]
     sweep = sweep | {key: list(dict.fromkeys(point.values[key] for point in points)) for key in sizes}
@@ -47,6 +47,7 @@ def resolve_layout(
 
     for name in y:
         _require_available(name, x, points)
+    _require_load("gain_of", study.gain_of, points)
     if "gain" in y or baseline != DEFAULT_BASELINE:
         _require_baseline(baseline, sweep)
     if study.bound and ("current" not in y or not kind_of(x).shows_means):
@@ -63,8 +64,9 @@ def resolve_layout(
     for value in names.keys() - set(texts):
         hint = f"; {suggestion(value, texts)}" if texts else ""
         raise InputError(f"labels: {value} is no swept name or file{hint}")
+    labels = labels_of(sweep, names)
     return Layout(
-        x, y, curves, study.panels, study.log_x, study.log_y, study.bound, baseline, names, labels_of(sweep, names)
+        x, y, curves, study.panels, study.log_x, study.log_y, study.bound, baseline, names, labels, study.gain_of
     )
 
 
@@ -91,13 +93,24 @@ def _require_available(name: str, x: str, points: list[Point]) -> None:
 
     if not is_shown(name):
         raise InputError(f"y: {name} does not go with `x: {x}`; choose from {', '.join(filter(is_shown, QUANTITIES))}")
-    if QUANTITIES[name].needs_load and not all(point.true.rectifier.has_load for point in points):
-        raise InputError(f"y: {name} needs a load, so set `rectifier: diode`")
+    if x == "iteration" and name not in _followed(points):
+        raise InputError(f"y: a history follows the objective, so choose {' or '.join(_followed(points))}")
+    _require_load("y", name, points)
     if name != "certified_share":
         return
     for point in points:
         with error_context(f"y: {name}"):
             require_covered(point.true_shape, point.true.rectifier)
+
+
+def _followed(points: list[Point]) -> list[str]:
+    """Return the quantities that these points' histories follow."""
+    return list(dict.fromkeys(point.assumed.objective.quantity for point in points))
+
+
+def _require_load(key: str, name: str, points: list[Point]) -> None:
+    if QUANTITIES[name].needs_load and not all(point.true.rectifier.has_load for point in points):
+        raise InputError(f"{key}: {name} needs a load, so set `rectifier: rectenna` or `rectifier: diode`")
 
 
 def _require_baseline(baseline: dict[str, Value], sweep: Sweep) -> None:

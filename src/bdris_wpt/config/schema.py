@@ -11,7 +11,7 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 from bdris_wpt.analysis.plots.layout import Style
-from bdris_wpt.analysis.quantities import QUANTITIES
+from bdris_wpt.analysis.quantities import PER_SOLVE, QUANTITIES
 from bdris_wpt.base.errors import InputError, require_choice
 from bdris_wpt.base.parameters import Parameter, Value
 from bdris_wpt.config.files import files_named_by
@@ -51,6 +51,12 @@ def _quantity(name: str) -> str:
     return plain
 
 
+def _gain_quantity(name: str) -> str:
+    plain = unicodedata.normalize("NFKC", name).lower()
+    require_choice("gain_of", plain, PER_SOLVE)
+    return plain
+
+
 def _readable_version(version: int) -> int:
     if version != FORMAT_VERSION:
         raise ValueError(f"this release reads format {FORMAT_VERSION}, not {version}; upgrade bdris-wpt")
@@ -77,6 +83,7 @@ class StudyConfig(Strict):
     log_y: bool = False
     bound: bool = False
     baseline: Annotated[dict[str, Any], _OrEmpty] = {}
+    gain_of: Annotated[str, AfterValidator(_gain_quantity)] = "current"
     labels: Annotated[dict[str, Annotated[str, Field(max_length=200), BeforeValidator(_prose)]], _OrEmpty] = {}
 
 

@@ -103,16 +103,18 @@ class Results:
         judged = experiment.judge([Realization(index, channel)], [stored], check=False)
         built = BuiltSurface(judged.surfaces[0], channel, experiment.true.hardware)
         ratio = float(row["full_series_ratio"])
+        currents_a = np.atleast_1d(row.get("receiver_i_dc_a", row["i_dc_a"]))
+        reached_a = judged.problem.objective.value(currents_a, judged.problem.weights)
         return Design(
             theta=built.theta(),
             waveform=judged.waveforms[0].reshape(waveform_shape(channel)),
             i_dc=float(row["i_dc_a"]),
             upper_bound=float(np.nan_to_num(row["upper_bound_a"], nan=math.inf)),
-            history=np.append(stored.history[:-1], row["i_dc_a"]),
+            history=np.append(stored.history[:-1], reached_a),
             stop_reason=StopReason(stored.stop_reason),
             sdps=sdp_counts(stored),
             full_series_ratio=None if math.isnan(ratio) else ratio,
-            receiver_i_dc=np.atleast_1d(row.get("receiver_i_dc_a", row["i_dc_a"])),
+            receiver_i_dc=currents_a,
             _surface=built,
         )
 

@@ -36,3 +36,10 @@ def quantity_axis(name: str, largest: float) -> tuple[str, float]:
         unit = _PREFIXES[exponent] + unit if unit and exponent in _PREFIXES else f"$10^{{{exponent}}}$ {unit}".strip()
         scale = 10.0**exponent
     return f"{label} ({unit})" if unit else label, scale
+
+
+def gain_label(name: str, baseline: str) -> str:
+    """Return the axis label for a quantity's gain over the baseline of these words."""
+    if name == "current":
+        return f"Current relative to {baseline}"
+    return f"{QUANTITIES[name].label.words}\nrelative to {baseline}"

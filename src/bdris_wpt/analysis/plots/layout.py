@@ -45,7 +45,7 @@ class Layout:
 
     `x`, `curves` and `panels` name parameters, and `labels` words them. `y` names quantities.
 
-    `baseline` is what `gain` is measured against, and `names` are a study's own words for some values.
+    `gain` is the quantity `gain_of` over that of the `baseline`. `names` are a study's own words for some values.
     """
 
     x: str
@@ -58,6 +58,7 @@ class Layout:
     baseline: dict[str, Value]
     names: dict[str, str]
     labels: Mapping[str, Label] = field(repr=False)
+    gain_of: str = "current"
 
     @property
     def kind(self) -> PlotKind:

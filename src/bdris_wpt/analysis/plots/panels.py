@@ -10,7 +10,7 @@ import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
-from bdris_wpt.analysis.plots.labels import axis_label, quantity_axis, tick_label, value_label
+from bdris_wpt.analysis.plots.labels import axis_label, gain_label, quantity_axis, tick_label, value_label
 from bdris_wpt.analysis.plots.layout import Layout
 from bdris_wpt.analysis.plots.series import Selection, is_ordered, selected, value_column
 from bdris_wpt.analysis.quantities import QUANTITIES, column_name
@@ -135,8 +135,9 @@ def draw_curves(
 
     for line in axis.lines:
         line.set_in_layout(False)
-    axis.set_ylabel(f"{label} {selection_words(layout.baseline, layout)}" if name == "gain" else label)
+    axis.set_ylabel(label)
     if name == "gain":
+        axis.set_ylabel(gain_label(layout.gain_of, selection_words(layout.baseline, layout)))
         axis.axhline(1, color="0.3", linewidth=0.7)
     is_logarithmic = name in logarithmic_quantities(layout)
     if is_logarithmic and (table[mean] <= 0).any():

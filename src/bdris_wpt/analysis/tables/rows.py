@@ -37,12 +37,14 @@ class JudgedRows(NamedTuple):
         history: the objective in A after each iteration.
         sent: the first antenna's tones in √W, (N,).
         received: the first receiver's tones in √W, (N,).
+        warning: what the rectifier has to say against any of the rows.
     """
 
     columns: Columns
     history: Real
     sent: Complex
     received: Complex
+    warning: str | None
 
 
 def parameter_columns(point: Point) -> dict[str, Value]:
@@ -65,7 +67,8 @@ def judged_rows(
     )
     names = dict.fromkeys([*_FIRST_COLUMNS, *counted, *_LATER_COLUMNS, *batches[0].columns])
     columns = {name: np.concatenate([batch.columns[name] for batch in batches]) for name in names}
-    return batches[0]._replace(columns=columns)
+    warning = next((batch.warning for batch in batches if batch.warning), None)
+    return batches[0]._replace(columns=columns, warning=warning)
 
 
 def _judged_batch(
@@ -87,4 +90,6 @@ def _judged_batch(
     for quantity in QUANTITIES.values():
         if quantity.per_solve:
             columns[quantity.column()] = quantity.per_solve(judged)
-    return JudgedRows(columns, designs[0].history, judged.waveforms[0, :, 0].copy(), judged.received[0, 0].copy())
+    sent = judged.waveforms[0, :, 0].copy()
+    received = judged.received[0, 0].copy()
+    return JudgedRows(columns, designs[0].history, sent, received, judged.warning)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from bdris_wpt.analysis.points import Point
-from bdris_wpt.analysis.quantities import QUANTITIES, Quantity
+from bdris_wpt.analysis.quantities import PER_SOLVE, QUANTITIES, Quantity
 from bdris_wpt.analysis.tables.rows import Columns, Row, judged_rows, parameter_columns
 from bdris_wpt.analysis.tables.statistics import Estimate
 from bdris_wpt.analysis.tables.writing import ParquetStream
@@ -16,54 +16,63 @@ from bdris_wpt.model.design import StopReason
 
 # The summary's released columns keep their places: these come before the gain, and all other quantities after it.
 _FIRST_QUANTITIES = ("current", "dc_power", "efficiency", "active_tones")
-_LAST_QUANTITIES = [
-    name
-    for name, quantity in QUANTITIES.items()
-    if quantity.per_solve and "parameter" in quantity.axes and name not in _FIRST_QUANTITIES
-]
+_LAST_QUANTITIES = [name for name in PER_SOLVE if name not in _FIRST_QUANTITIES]
 
 
 def summarise_study(
     name: str,
     entries: Iterable[tuple[Point, list[Path], list[Path]]],
     baselines: list[int | None],
+    gain_of: str,
     counted: list[str],
     realizations: ParquetStream,
     tones: ParquetStream,
-) -> tuple[pd.DataFrame, pd.DataFrame]:
+) -> tuple[pd.DataFrame, pd.DataFrame, list[str]]:
     """Stream a row per solve and a row per point and tone, from each point's chunks of channels and of designs.
 
     Returns:
-        A row per point, and a row per iteration of each point's first realization.
+        A row per point, a row per iteration of each point's first realization, and the rectifiers' warnings.
     """
     summary = []
     last_columns = []
     convergence = []
-    currents = []
+    means = []
+    warnings = []
     for point, channels, designs in entries:
         parameters = parameter_columns(point)
         exact = point.is_deterministic
         labels: Row = {"figure": name} | parameters
         rows = judged_rows(point, channels, designs, counted)
         columns = rows.columns
-        realizations.append(parameters, columns)
+        realizations.append(parameters, _not_taken(columns, parameters))
+        if rows.warning and rows.warning not in warnings:
+            warnings.append(rows.warning)
 
         first = labels | {"realization": 0, "stop_reason": columns["stop_reason"][0]}
-        convergence += [first | {"iteration": index, "i_dc_a": value} for index, value in enumerate(rows.history)]
+        followed = QUANTITIES[point.assumed.objective.quantity].column()
+        for iteration, value in enumerate(rows.history):
+            convergence.append(first | {"iteration": iteration, "i_dc_a": math.nan} | {followed: value})
 
         labels["realizations"] = len(point.realizations)
         summary.append(labels | _summarise(columns, exact) | {count: int(columns[count].sum()) for count in counted})
-        last_columns.append(_means(_LAST_QUANTITIES, columns, exact))
+        last_columns.append(_not_taken(_means(_LAST_QUANTITIES, columns, exact), parameters))
 
         per_tone: Row = {"tone": np.arange(len(rows.sent))} | _summarise_tones(columns, exact)
         for side, signal in (("sent", rows.sent), ("received", rows.received)):
             per_tone |= {f"first_{side}_real": signal.real, f"first_{side}_imag": signal.imag}
         tones.append(labels, per_tone)
-        currents.append(Estimate.mean(columns["i_dc_a"], exact))
+        means.append(Estimate.mean(columns[QUANTITIES[gain_of].column()], exact))
 
-    for row, last, mean, index in zip(summary, last_columns, currents, baselines, strict=True):
-        row |= statistics(QUANTITIES["gain"], mean * math.nan if index is None else mean / currents[index]) | last
-    return pd.DataFrame(summary), pd.DataFrame(convergence)
+    for row, last, mean, index in zip(summary, last_columns, means, baselines, strict=True):
+        row |= statistics(QUANTITIES["gain"], mean * math.nan if index is None else mean / means[index]) | last
+        if gain_of != "current":
+            row.setdefault("gain_of", gain_of)
+    return pd.DataFrame(summary), pd.DataFrame(convergence), warnings
+
+
+def _not_taken(results: Row, parameters: Row) -> Row:
+    """A plug-in's option keeps its column, though a later release has given a quantity that name."""
+    return {column: value for column, value in results.items() if column not in parameters}
 
 
 def statistics(quantity: Quantity, estimate: Estimate) -> dict[str, float]:

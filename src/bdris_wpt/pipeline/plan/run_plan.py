@@ -142,7 +142,9 @@ class Plan:
         designs = [self.cache.designs_of(point) for point in study.points]
         own_baseline = None if study.layout.baseline == DEFAULT_BASELINE else study.layout.baseline
         counted = list(dict.fromkeys(name for method in METHODS.values() for name in method.counted))
-        return tables.job(study.name, study.points, designs, study.baselines, own_baseline, counted)
+        return tables.job(
+            study.name, study.points, designs, study.baselines, own_baseline, study.layout.gain_of, counted
+        )
 
     def _timing(self, study: Study) -> Job:
         return timing.job(study.name, self.tables(study))

@@ -32,6 +32,7 @@ def job(
     designs: list[list[Job]],
     baselines: list[int | None],
     own_baseline: dict[str, Value] | None,
+    gain_of: str,
     counted: list[str],
 ) -> Job:
     """Plan a study's tables.
@@ -40,6 +41,7 @@ def job(
         designs: the jobs that solve each point.
         baselines: for each point, the index of the one that its gain is measured against.
         own_baseline: what the study takes for that, unless it is the default.
+        gain_of: the quantity that the gain is taken of.
         counted: every method's counts, so that all tables have the same columns.
     """
     channels = [list(dict.fromkeys(each for solver in jobs for each in solver.upstream)) for jobs in designs]
@@ -58,11 +60,13 @@ def job(
     }
     if own_baseline:
         spec["baseline"] = own_baseline
+    if gain_of != "current":
+        spec["gain_of"] = gain_of
     if codes := user_code_in(*judges):
         spec["plugins"] = {code.name: code.identity()["plug-in"] for code in codes}
     drawn = list(dict.fromkeys(each for jobs in channels for each in jobs))
     solved = list(dict.fromkeys(each for jobs in designs for each in jobs))
-    params = {"name": name, "entries": entries, "baselines": baselines, "counted": counted}
+    params = {"name": name, "entries": entries, "baselines": baselines, "gain_of": gain_of, "counted": counted}
     inputs = {"channels": outputs_of(drawn, "channels"), "designs": outputs_of(solved, "designs")}
     return STAGE.job(spec, params, inputs, [*drawn, *solved], name=name)
 
@@ -73,6 +77,7 @@ def run(
     name: str,
     entries: list[PointChunks],
     baselines: list[int | None],
+    gain_of: str,
     counted: list[str],
     realizations: Path,
     summary: Path,
@@ -87,10 +92,14 @@ def run(
     files = chunks_by_name(channels + designs)
     chunks = ((e.point, [files[n] for n in e.channels], [files[n] for n in e.designs]) for e in entries)
     with ParquetStream(realizations) as per_solve, ParquetStream(tones) as per_tone:
-        per_point, per_iteration = summarise_study(name, chunks, baselines, counted, per_solve, per_tone)
+        per_point, per_iteration, warnings = summarise_study(
+            name, chunks, baselines, gain_of, counted, per_solve, per_tone
+        )
     write_parquet(summary, per_point)
     write_csv(csv, per_point)
     write_parquet(convergence, per_iteration)
+    for warning in warnings:
+        print(f"Warning: {name}: {warning}")
     if stopped := per_point["not_converged"].sum():
         print(f"Warning: {name}: {stopped} of {per_point['realizations'].sum()} solves stopped early; see stop_reason")
 
