@@ -35,18 +35,19 @@ def with_additions(folder, config):
 def test_a_new_objective_limit_and_quantity(tmp_path):
     study = {
         "set": {"elements": 4, "subcarriers": 2, "realizations": 3, "receivers": 2, "power_dbm": 40},
-        "sweep": {"tone_cap.share": [1, 0.25], "objective": ["sum", "best"]},
+        "sweep": {"tone_share": [1, 0.25], "objective": ["sum", "best"]},
         "y": ["best_current", "current"],
     }
     project = with_additions(tmp_path, {"style": {"dpi": 50}, "studies": {"s": study}})
-    assert project.run("archive")["optimize"] == 2  # one for each objective: a limit only backs a design off
-    rows = project.table("s/realizations").set_index(["tone_cap_share", "objective"]).sort_index()
+    assert project.run("archive")["optimize"] == 4
+    rows = project.table("s/realizations").set_index(["tone_share", "objective"]).sort_index()
     np.testing.assert_array_equal(rows["best_current_a"], [max(each) for each in rows["receiver_i_dc_a"]])
     np.testing.assert_allclose(rows["i_dc_a"], [sum(each) for each in rows["receiver_i_dc_a"]])
     free = rows.loc[1]
     assert (free["best_current_a"]["best"].to_numpy() > free["best_current_a"]["sum"].to_numpy()).all()
     assert (free["i_dc_a"]["sum"].to_numpy() > free["i_dc_a"]["best"].to_numpy()).all()
     np.testing.assert_allclose([max(shares) for shares in rows.loc[0.25]["tone_power_share"]], 0.25)
+    assert (rows.loc[0.25]["active_tones"] == 2).all()  # a design that was only backed off would have one
     assert "best_current_ci_low_a" in (project.results / "figures/s.csv").read_text()
 
     command = [sys.executable, "-m", "bdris_wpt", "verify", "--strict"]

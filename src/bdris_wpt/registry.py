@@ -38,12 +38,14 @@ CHANNEL_MODELS = Registry[ChannelModel](
 RECTIFIERS = Registry[Rectifier](
     ("taylor", "model.rectifiers.taylor:Taylor", "Fourth order"),
     ("diode", "model.rectifiers.diode:Diode", "Exact diode"),
+    ("rectenna", "model.rectifiers.rectenna:Rectenna", "Rectenna"),
 )
 OBJECTIVES = Registry[Objective](
     ("sum", "model.objective:WeightedSum", "Sum of the currents"),
+    ("weakest", "model.objective:Weakest", "Weakest receiver"),
 )
 LIMITS = Registry[Limit](
-    # The paper's transmitter has none beside its power budget.
+    ("peak", "model.peak_limit:PeakLimit", "Peak limit"),
 )
 # A capital after a colon stands for a whole number, which takes the place of {} in the title.
 ARCHITECTURES = Registry[Architecture](

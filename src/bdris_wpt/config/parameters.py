@@ -2,9 +2,10 @@
 
 import math
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import replace
+from typing import TypeVar
 
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.base.parameters import Label, Parameter, Range, Value, counts, parameters_of
@@ -24,8 +25,10 @@ from bdris_wpt.registry import (
 )
 from bdris_wpt.solvers.waveform_rules import WAVEFORMS
 
+_Entry = TypeVar("_Entry")
 SCENARIO = parameters_of(Scenario)
 HARDWARE = parameters_of(Hardware)
+LIMIT_KEYS = {key: definition for kind in LIMITS.values() for key, definition in parameters_of(kind).items()}
 LIST_KEYS = ("receiver_weights", "channels.transmit_ports", "channels.receive_ports", "channels.band_hz")
 _TRUTHS = dict.fromkeys(("true", "yes", "on", "t", "y", "1"), True) | dict.fromkeys(
     ("false", "no", "off", "f", "n", "0"), False
@@ -91,7 +94,10 @@ PARAMETERS: dict[str, Parameter] = {
         "The coupling that the design is made for"),
     "receiver_weights": Parameter("", _plain_weights, "The receivers' weights ξ, as in 1,0.5; by default all are 1"),
     "objective": Parameter("sum", OBJECTIVES.titles, "The function of the currents that is maximised", "paper"),
-    **_sections(LIMITS),
+    **LIMIT_KEYS,
+    "design_headroom": Parameter(
+        "same", {"same": "Designed for the limit", "none": "Backed off"},
+        "The limit that the design is made for; with none it is backed off afterwards"),
 }
 # fmt: on
 
@@ -124,6 +130,11 @@ def parsed(key: str, text: object, definitions: Mapping[str, Parameter] = PARAME
 def section(values: Mapping[str, Value], name: str) -> dict[str, Value]:
     """Return the values under `name.`, without that prefix."""
     return {key.partition(".")[2]: value for key, value in values.items() if key.startswith(f"{name}.")}
+
+
+def without_sections(entries: Mapping[str, _Entry], names: Collection[str]) -> dict[str, _Entry]:
+    """Leave out the keys of these sections. A plug-in's name means the plug-in, even where it is also a section's."""
+    return {key: entry for key, entry in entries.items() if key.rpartition(".")[0] not in names}
 
 
 def label_of(key: str, values: list[Value]) -> Label:

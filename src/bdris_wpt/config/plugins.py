@@ -9,13 +9,16 @@ from typing import Any
 from bdris_wpt.analysis.quantities import RESULT_COLUMNS, column_name
 from bdris_wpt.base.errors import InputError, error_context, suggestion
 from bdris_wpt.base.parameters import Parameter, Value
-from bdris_wpt.config.parameters import PARAMETERS
+from bdris_wpt.config.parameters import PARAMETERS, without_sections
 from bdris_wpt.config.reading import typed_path
 from bdris_wpt.plugins.source import Source, find_source
 
 # The parameters that can name each kind of plug-in.
 KINDS = {"method": ["method"], "channel_model": ["channel_model"], "rectifier": ["rectifier", "design_rectifier"]}
 MAX_PLUGINS = 100
+# A plug-in or its option could have these names before we did, and still can.
+LATER_NAMES = ("objective", "headroom_db", "design_headroom", "rectenna")
+_EARLIER_KEYS = [key for key in PARAMETERS if key.partition(".")[0] not in LATER_NAMES]
 
 
 @dataclass(frozen=True)
@@ -46,12 +49,13 @@ def declared_plugins(entries: Any, taken: list[str]) -> dict[str, Declared]:
     if not isinstance(entries := entries or {}, dict) or len(entries) > MAX_PLUGINS:
         raise InputError(f"plugins: must hold up to {MAX_PLUGINS} lines such as `greedy: {{method: mine.py:design}}`")
     choices = [name for keys in KINDS.values() for key in keys for name in _choices(PARAMETERS[key])]
-    columns = {*RESULT_COLUMNS, *map(column_name, PARAMETERS)}
+    columns = {*RESULT_COLUMNS, *map(column_name, _EARLIER_KEYS)}
+    reserved = {*taken, *choices, "file"}.difference(LATER_NAMES)
     declared = {}
     for name, entry in entries.items():
         if entry in (None, "", "null"):
             continue
-        if not re.fullmatch(r"[a-z][a-z0-9_]{0,31}", name) or name in (*taken, *choices, "file"):
+        if not re.fullmatch(r"[a-z][a-z0-9_]{0,31}", name) or name in reserved:
             raise InputError(f"plugins.{name}: needs a new name, of up to 32 small letters, digits and _")
         declared[name] = _declared(f"plugins.{name}", entry)
         for option in declared[name].options:
@@ -73,7 +77,7 @@ def _declared(key: str, entry: Any) -> Declared:
     for name, text in options.items():
         if not name.isidentifier() or not isinstance(text, str):
             raise InputError(f"{key}.{name}: an option is a Python name with one number, text, true or false")
-        if kinds == ["channel_model"] and name in PARAMETERS:
+        if kinds == ["channel_model"] and name in _EARLIER_KEYS:
             raise InputError(f"{key}.{name}: is a parameter; set it as one, and read it from `scenario`")
     return Declared(kinds[0], file, attribute, {name: option_value(text) for name, text in options.items()})
 
@@ -84,7 +88,10 @@ def _choices(definition: Parameter) -> dict[str, str]:
 
 def definitions_with(plugins: Mapping[str, Declared]) -> dict[str, Parameter]:
     """Return all parameters, with the choices and the options that these plug-ins add."""
-    definitions = dict(PARAMETERS)
+    definitions = without_sections(PARAMETERS, plugins)
+    for key in (key for keys in KINDS.values() for key in keys):
+        ours = {name: words for name, words in _choices(definitions[key]).items() if name not in plugins}
+        definitions[key] = replace(definitions[key], allowed=ours)
     for name, plugin in plugins.items():
         for key in KINDS[plugin.kind]:
             definitions[key] = replace(definitions[key], allowed=_choices(definitions[key]) | {name: name})

@@ -5,13 +5,23 @@ from typing import Any, TypeVar
 
 from bdris_wpt.analysis.points import Point
 from bdris_wpt.base.errors import InputError
+from bdris_wpt.base.parameters import parameters_of
 from bdris_wpt.base.units import dbm_to_w
-from bdris_wpt.config.parameters import HARDWARE, PARAMETERS, SCENARIO, section, weights_in
+from bdris_wpt.config.parameters import (
+    HARDWARE,
+    LIMIT_KEYS,
+    PARAMETERS,
+    SCENARIO,
+    section,
+    weights_in,
+    without_sections,
+)
 from bdris_wpt.model.hardware.limits import Hardware
 from bdris_wpt.model.link_size import LinkSize
 from bdris_wpt.model.problem import ProblemSpec
 from bdris_wpt.model.propagation.interface import ChannelModel
 from bdris_wpt.model.propagation.scenario import Scenario
+from bdris_wpt.model.transmitter import active
 from bdris_wpt.plugins.calling import UserCode
 from bdris_wpt.plugins.channels import UserChannels
 from bdris_wpt.plugins.method import UserMethod
@@ -48,9 +58,9 @@ def make_channels(values: Mapping[str, Any], plugins: Mapping[str, Source]) -> C
 
 def make_experiment(values: Mapping[str, Any], size: LinkSize, plugins: Mapping[str, Source]) -> Experiment:
     """Return the experiment that these values name, on channels of this size. A key that is missing has its default."""
-    values = _DEFAULTS | dict(values)
+    values = without_sections(_DEFAULTS, plugins) | dict(values)
     method: Method = _part(values["method"], values, plugins, METHODS, UserMethod)
-    limits = [kind(**section(values, name)) for name, kind in LIMITS.items()]
+    limits = [kind(**{key: values[key] for key in parameters_of(kind)}) for kind in LIMITS.values()]
     true = ProblemSpec(
         make_architecture(values["architecture"], size.elements),
         dbm_to_w(values["power_dbm"]),
@@ -59,7 +69,7 @@ def make_experiment(values: Mapping[str, Any], size: LinkSize, plugins: Mapping[
         hardware=Hardware(**{key: values[key] for key in HARDWARE}),
         receiver_weights=weights_in(values["receiver_weights"], size.receivers),
         objective=OBJECTIVES[values["objective"]](),
-        limits=tuple(limit for limit in limits if limit.is_active),
+        limits=active(*limits),
     )
     return Experiment.of(
         method,
@@ -67,6 +77,7 @@ def make_experiment(values: Mapping[str, Any], size: LinkSize, plugins: Mapping[
         design_rectifier=_part(_design_rectifier(values, plugins, method), values, plugins, RECTIFIERS, UserRectifier),
         design_hardware=values["design_hardware"],
         design_coupling=values["design_coupling"],
+        design_headroom=values["design_headroom"],
         estimation_error_db=values["estimation_error_db"],
         waveform=values["waveform"],
     )
@@ -97,7 +108,8 @@ def make_point(values: Mapping[str, Any], plugins: Mapping[str, Source], file: C
 def extension_keys_in_use(shape: ProblemShape) -> list[str]:
     """Return the parameters beyond the paper's problem that have an effect on this one."""
     design_keys = [extension.design_key for extension in shape.extensions()]
-    return [*shape.hardware.identity(), *filter(None, design_keys)]
+    limit_keys = [key for limit in shape.limits for key in parameters_of(limit)]
+    return [*shape.hardware.identity(), *limit_keys, *filter(None, design_keys)]
 
 
 def keys_in_use(point: Point) -> set[str]:
@@ -110,7 +122,7 @@ def keys_in_use(point: Point) -> set[str]:
         "objective",
         *(HARDWARE.keys() - {"carrier_hz", "bandwidth_hz"}),
     }
-    keys |= {key for key in values if key.partition(".")[0] in LIMITS}
+    keys |= LIMIT_KEYS.keys()
     keys.update(extension_keys_in_use(point.true_shape))
     if not point.is_deterministic:
         keys.add("realizations")

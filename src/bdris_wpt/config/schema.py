@@ -15,7 +15,7 @@ from bdris_wpt.analysis.quantities import PER_SOLVE, QUANTITIES
 from bdris_wpt.base.errors import InputError, require_choice
 from bdris_wpt.base.parameters import Parameter, Value
 from bdris_wpt.config.files import files_named_by
-from bdris_wpt.config.parameters import PARAMETERS, parsed
+from bdris_wpt.config.parameters import PARAMETERS, parsed, without_sections
 from bdris_wpt.config.plugins import Declared, declared_plugins, definitions_with
 from bdris_wpt.config.reading import as_text, flattened, merged, nested, read_yaml
 from bdris_wpt.model.link_size import MAX_ELEMENTS, MAX_TONES
@@ -137,7 +137,6 @@ class Config(Strict):
 _DEFAULTS = Config(parameters={}).model_dump(exclude={"parameters"})
 WORKFLOW_KEYS = list(_DEFAULTS)
 TOP_LEVEL_KEYS = [*WORKFLOW_KEYS, *dict.fromkeys(key.partition(".")[0] for key in PARAMETERS)]
-_LATER_KEYS = ("objective",)  # a plug-in could have these names before they were keys, and still can
 
 
 def load_config(files: Iterable[Path], overrides: Mapping[str, Any] | None = None) -> Config:
@@ -150,12 +149,16 @@ def checked_config(content: Mapping[str, Any]) -> Config:
     text = as_text(content)
     faults = []
     own = {key: text.pop(key) for key in WORKFLOW_KEYS if key in text}
-    own["plugins"] = declared_plugins(own.get("plugins"), [key for key in TOP_LEVEL_KEYS if key not in _LATER_KEYS])
+    own["plugins"] = declared_plugins(own.get("plugins"), TOP_LEVEL_KEYS)
     definitions = definitions_with(own["plugins"])
-    parameters: dict[str, Value] = {key: definition.default for key, definition in PARAMETERS.items()}
+    ours = without_sections(PARAMETERS, own["plugins"])
+    parameters: dict[str, Value] = {key: definition.default for key, definition in ours.items()}
     for key, value in flattened(text).items():
         try:
-            parameters[key] = _top_level_value(key, value, definitions, is_dotted=key in text and "." in key)
+            if key in ours or key not in PARAMETERS:
+                parameters[key] = _top_level_value(key, value, definitions, is_dotted=key in text and "." in key)
+            elif parsed(key, value) != PARAMETERS[key].default:  # the default config lists every key
+                raise InputError(f"{key}: a plug-in has that name here, so give its options under `plugins`")
         except InputError as fault:
             faults.append(str(fault))
     try:

@@ -8,11 +8,12 @@ from pathlib import Path, PurePosixPath
 
 from bdris_wpt.analysis.plots.layout import Layout
 from bdris_wpt.analysis.points import Point
+from bdris_wpt.analysis.quantities import column_name
 from bdris_wpt.base.errors import InputError, error_context, suggestion
 from bdris_wpt.base.parameters import Value
 from bdris_wpt.config.files import ARRAY_KEYS, files_named_by, renamed, use_files
 from bdris_wpt.config.layout import DEFAULT_BASELINE, baseline_indices, resolve_layout
-from bdris_wpt.config.parameters import LIST_KEYS, SCENARIO, parsed
+from bdris_wpt.config.parameters import LIST_KEYS, PARAMETERS, SCENARIO, parsed
 from bdris_wpt.config.plugins import definitions_with
 from bdris_wpt.config.points import make_point
 from bdris_wpt.config.reading import as_text, flattened, typed_path
@@ -72,7 +73,11 @@ def resolve_studies(
             if entry is not None:
                 studies.append(_resolve(name, entry, config, folder))
     # The tables of the figures are joined, so they need the same columns.
-    return [_without_idle_plugins(each, config, studies if group == "figures" else [each]) for each in studies]
+    studies = [_without_idle_plugins(each, config, studies if group == "figures" else [each]) for each in studies]
+    for study in studies:
+        with error_context(f"{group}.{study.name}"):
+            _require_own_columns(study.points)
+    return studies
 
 
 def least_points(config: Config) -> int:
@@ -166,6 +171,15 @@ def _resolve(name: str, entry: StudyConfig, config: Config, folder: Folder) -> S
     layout = resolve_layout(entry, sweep, points, baseline, names)
     baselines = baseline_indices(points, sweep, baseline)
     return Study(name, entry.caption, fixed, sweep, layout, points, baselines, inputs, references)
+
+
+def _require_own_columns(points: list[Point]) -> None:
+    """A plug-in's option keeps its column where a later parameter has that name. That parameter must then be idle."""
+    columns = {column_name(key): key for key in points[0].values}
+    for key in points[0].values:
+        option = columns[column_name(key)]
+        if option != key and any(point.values[key] != PARAMETERS[key].default for point in points):
+            raise InputError(f"{key} and plugins.{option} would share a column of the tables; rename the option")
 
 
 def _of_one_type(key: str, values: list[Value]) -> list[Value]:

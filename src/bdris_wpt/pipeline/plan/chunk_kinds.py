@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from bdris_wpt.analysis.points import Point
 from bdris_wpt.model.hardware.limits import Hardware
+from bdris_wpt.model.objective import WeightedSum
 from bdris_wpt.pipeline.jobs import Spec
 from bdris_wpt.pipeline.plan.chunking import chunk_limit
 from bdris_wpt.pipeline.plan.specs import certificate_spec, channel_spec, design_spec
@@ -55,9 +56,10 @@ class _Designs(ChunkKind):
     stage = optimize.STAGE
 
     def identity(self, point: Point) -> tuple[str, Spec, str]:
-        # A plug-in's channel can be coupled without the plan knowing.
-        modules = point.method.modules(None if user_code_in(point.channels) else point.shape)
-        parts = point.method, point.assumed.rectifier, point.assumed.architecture, point.assumed.objective
+        # Without the plan knowing, a plug-in's channel can be coupled, and a plug-in's rectifier not convex.
+        assumed = point.assumed
+        modules = point.method.modules(None if user_code_in(point.channels, assumed.rectifier) else point.shape)
+        parts = point.method, assumed.rectifier, assumed.architecture, assumed.objective, *assumed.limits
         return str(point), design_spec(point), self.stage.source(*parts, modules=modules)
 
     def params(self, point: Point) -> dict[str, object]:
@@ -75,7 +77,7 @@ class _Certificates(ChunkKind):
         return words, certificate_spec(point), self.stage.source(point.true.architecture)
 
     def params(self, point: Point) -> dict[str, object]:
-        return {"problem": replace(point.true, hardware=Hardware(), limits=())}
+        return {"problem": replace(point.true, hardware=Hardware(), objective=WeightedSum(), limits=())}
 
     def size(self, point: Point, chunk_size: int) -> int:
         most = _COSTLY_CHUNK if is_costly(point.true_shape) else _CERTIFICATE_CHUNK

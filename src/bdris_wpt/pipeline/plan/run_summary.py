@@ -17,6 +17,7 @@ from bdris_wpt.pipeline.plan.run_plan import Plan
 from bdris_wpt.pipeline.plan.settings import Settings
 from bdris_wpt.pipeline.provenance.freshness import Freshness
 from bdris_wpt.pipeline.stages.stage import stage_named
+from bdris_wpt.solvers.certificate.bound import ignored_limits
 
 _MAX_LISTED = 8
 
@@ -105,6 +106,9 @@ class RunSummary:
         yield from self._estimate.warnings()
         for study in self._studies:
             yield from file_warnings(study)
+        certified = [self._plan.study(str(job.spec["name"])) for job in self._of("certified_tables")]
+        limits = [limit for study in certified for point in study.points for limit in point.true.limits]
+        yield from ignored_limits(dict.fromkeys(limits))
         for job in self._of("archive"):
             yield from (f"the archive leaves out {words}" for words in cast(list[str], job.spec["left_out"]))
         if foreign := self._settings.foreign:

@@ -25,6 +25,7 @@ def design_spec(point: Point) -> Spec:
     problem = point.assumed
     later: Spec = {"hardware": problem.hardware.identity(), "ignores_coupling": problem.ignores_coupling}
     later["receiver_weights"] = list(problem.receiver_weights)
+    later["limits"] = {key: value for limit in problem.limits for key, value in values_of(limit).items()}
     if point.values["objective"] != "sum":
         later["objective"] = point.values["objective"]
     return {key: value for key, value in later.items() if value} | {

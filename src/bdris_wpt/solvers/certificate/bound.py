@@ -1,7 +1,7 @@
 """The certificate: λ = max(λ₀, λ_max(Γ + ρΓAΓ)), on ever higher levels until it is close enough."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -15,6 +15,7 @@ from bdris_wpt.model.link import SisoPaths
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.rectifiers.interface import Rectifier
 from bdris_wpt.model.rectifiers.taylor import Taylor
+from bdris_wpt.model.transmitter import Limit
 from bdris_wpt.solvers.certificate.moments import Tangents, moment
 from bdris_wpt.solvers.certificate.multisets import Level, inherited, quartic_root
 from bdris_wpt.solvers.direct import blocks as block_route
@@ -37,13 +38,19 @@ _TANGENT_ENTRIES = 1024  # of a reduced Θ; a larger one gets fewer tangents in 
 def require_covered(shape: ProblemShape, rectifier: Rectifier) -> None:
     """Refuse what the proof does not hold for."""
     if type(rectifier) is not Taylor:
-        raise InputError("the certificate is for the Taylor model, not for the diode or another rectifier")
+        raise InputError("the certificate is for the Taylor model, not for the diode, the rectenna or a plug-in")
     if shape.hardware.frequency_dependent:
         raise InputError(
             "the certificate needs one surface for all tones, so it does not cover frequency-dependent components"
         )
     if shape.size.is_array:
         raise InputError("the certificate is for one antenna and one receiver, not for arrays")
+
+
+def ignored_limits(limits: Iterable[Limit]) -> Iterator[str]:
+    """Yield a warning for each limit of the transmitter, since the proof makes no use of any."""
+    for limit in limits:
+        yield f"the certificate ignores the limit {limit}: it still holds, but no design may come near it"
 
 
 def is_costly(shape: ProblemShape) -> bool:
