@@ -1,7 +1,9 @@
 """The library's functions."""
 
 import math
+import warnings
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,18 +15,20 @@ from bdris_wpt.base.parameters import Checked, Range, parameters_of, values_of
 from bdris_wpt.model.channel import Channel, checked_received_tones, checked_theta, require_channel, waveform_shape
 from bdris_wpt.model.design import BuiltSurface, Design, SdpCounts, StopReason, StoredDesign
 from bdris_wpt.model.hardware.limits import Hardware
+from bdris_wpt.model.peak_limit import PeakLimit
 from bdris_wpt.model.problem import Problem, ProblemSpec, checked_weights, weights_or_ones
 from bdris_wpt.model.propagation.scenario import Scenario
 from bdris_wpt.model.rectifiers.interface import Rectifier
-from bdris_wpt.model.transmitter import Transmitter
+from bdris_wpt.model.transmitter import Transmitter, active
 from bdris_wpt.plugins.calling import UserCode
 from bdris_wpt.plugins.method import UserMethod
 from bdris_wpt.plugins.rectifier import UserRectifier
-from bdris_wpt.registry import METHODS, RECTIFIERS, make_architecture
+from bdris_wpt.registry import METHODS, OBJECTIVES, RECTIFIERS, make_architecture
 from bdris_wpt.solvers.beams import best_waveform_on
 from bdris_wpt.solvers.certificate.bound import certificate
+from bdris_wpt.solvers.direct.joint.one_surface import searched_waveform
 from bdris_wpt.solvers.experiment import Experiment, Realization
-from bdris_wpt.solvers.interface import Method
+from bdris_wpt.solvers.interface import Method, ProblemShape
 
 
 def solve(
@@ -38,6 +42,9 @@ def solve(
     settings: Checked | None = None,
     hardware: Hardware | None = None,
     weights: ArrayLike | None = None,
+    headroom_db: float = math.inf,
+    design_headroom: str = "same",
+    objective: str = "sum",
 ) -> Design:
     """Find the surface Θ and the waveform s that maximise the DC current.
 
@@ -48,19 +55,28 @@ def solve(
         method: "direct", or the paper's "sdr" (for "fully" and "diagonal"); or your own
             `design(problem, rng)` that returns Θ and s, which are then checked.
         seed: fixes the random starts.
-        rectifier: "taylor", "diode", or a `Taylor` or `Diode` with other values; or your own `Rectifier`.
-            "sdr" always designs for the Taylor model, and reports this one's current.
+        rectifier: "taylor", "diode" or "rectenna"; a `Taylor`, `Diode` or `Rectenna` with other values; or your own
+            `Rectifier`. "sdr" always designs for the Taylor model, and reports this one's current.
         settings: `DirectSettings` or `SdrSettings`, to match the method.
         hardware: the real components to design for; ideal ones unless given.
         weights: ξ, (U,), with which the receivers' currents are summed; ones unless given.
+        headroom_db: how far each antenna's envelope power may peak above its share of P_T.
+        design_headroom: "same" designs for that limit. "none" designs without it, and then backs the waveform off.
+        objective: "sum" maximises the weighted sum of the currents, and "weakest" the least i_u/ξ_u.
 
     Raises:
         InputError: a `ValueError` that names the argument and the cause.
     """
     true = _as_spec(channel, power_w, architecture, rectifier, hardware, weights)
     parameters_of(Scenario)["seed"].check("seed", seed)
-    experiment = Experiment.of(_as_method(method, settings), true)
-    return designs_for(experiment, [Realization(0, channel)], int(seed))[0]
+    require_choice("design_headroom", design_headroom, ("same", "none"))
+    require_choice("objective", objective, OBJECTIVES)
+    true = replace(true, objective=OBJECTIVES[objective](), limits=active(PeakLimit(headroom_db)))
+    experiment = Experiment.of(_as_method(method, settings), true, design_headroom=design_headroom)
+    (design,), warning = designs_for(experiment, [Realization(0, channel)], int(seed))
+    if warning:
+        warnings.warn(warning, stacklevel=2)
+    return design
 
 
 def certify(
@@ -81,15 +97,16 @@ def certify(
             By default it is that of `direct`.
 
     Raises:
-        InputError: also for what the proof does not cover: the diode, frequency-dependent components, and arrays.
+        InputError: also for what the proof does not cover: any rectifier but Taylor, components that follow frequency,
+            and arrays.
     """
     if found is not None:
         Range(0, 1e300, (math.inf,)).require("found", found)
     return certificate(_as_spec(channel, power_w, architecture, rectifier, hardware, None).on(channel, 0), found)
 
 
-def designs_for(experiment: Experiment, batch: Sequence[Realization], seed: int) -> list[Design]:
-    """Run an experiment with one seed for all realizations, and return the designs as users get them."""
+def designs_for(experiment: Experiment, batch: Sequence[Realization], seed: int) -> tuple[list[Design], str | None]:
+    """Run an experiment with one seed for all realizations. Return the designs as users get them, and any warning."""
     found = experiment.run(batch, seed, experiment.true.rectifier)
     # On a large surface the check would take far longer than the solve. The tests hold the methods to it.
     judged = experiment.judge(batch, found, check=False)
@@ -111,7 +128,7 @@ def designs_for(experiment: Experiment, batch: Sequence[Realization], seed: int)
             _surface=built,
         )
         designs.append(design)
-    return designs
+    return designs, judged.warning
 
 
 def sdp_counts(design: StoredDesign) -> SdpCounts:
@@ -134,14 +151,22 @@ def dc_current(
         waveform: s, (N,) or (N, K), in √W.
         weights: ξ, (U,), with which the receivers' currents are summed; ones unless given.
     """
-    currents = _as_rectifier(rectifier).current(checked_received_tones(channel, theta, waveform))
+    model = _as_rectifier(rectifier)
+    received = checked_received_tones(channel, theta, waveform)
+    currents = model.current(received)
+    if warning := model.warning(received, currents):
+        warnings.warn(warning, stacklevel=2)
     return float(currents @ weights_or_ones(checked_weights("weights", weights, channel.receivers), channel.receivers))
 
 
 def best_waveform(problem: Problem, theta: ArrayLike) -> Complex:
-    """Return s in √W, (N,) or (N, K), for the surface Θ, (M, M): the best of Algorithm 1 from several starts."""
+    """Return s in √W, (N,) or (N, K), for the surface Θ, (M, M): the best found from several starts.
+
+    It meets the problem's limits, and is made for its objective and its rectifier.
+    """
     cascade = problem.link.cascade(checked_theta(problem.channel, theta))
-    return best_waveform_on(problem, cascade).reshape(waveform_shape(problem.channel))
+    find = best_waveform_on if ProblemShape.of(problem).is_convex else searched_waveform
+    return find(problem, cascade).reshape(waveform_shape(problem.channel))
 
 
 def check_gradient(rectifier: Rectifier, power_w: float = 1e-5, tones: int = 4, tolerance: float = 1e-4) -> float:

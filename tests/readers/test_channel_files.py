@@ -125,7 +125,7 @@ def test_other_names_and_the_warnings(cli):
     succeeded, output = cli("solve", "c.npz", "--incident", "g", "--reflected", "F")
     assert succeeded
     assert "gain above 1" in output
-    assert "--rectifier diode" in output
+    assert "--rectifier rectenna" in output
     np.savez("c.npz", hi=INCIDENT, hr=REFLECTED)
     assert "Warning" not in cli("solve", "c.npz")[1]
 

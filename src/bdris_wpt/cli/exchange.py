@@ -8,6 +8,7 @@ import numpy as np
 from tqdm import tqdm
 from typer import Argument, Context, Option
 
+from bdris_wpt.analysis.quantities import QUANTITIES
 from bdris_wpt.base.errors import InputError, error_context
 from bdris_wpt.base.units import dbm_to_w
 from bdris_wpt.cli.options import ARRAYS, channels_in, option, require_writable, warn
@@ -67,6 +68,9 @@ def compare(
     rectifier: str = option("rectifier"),
     seed: int = option("seed"),
     receiver_weights: str = option("receiver_weights"),
+    objective: str = option("objective"),
+    headroom_db: float = option("headroom_db"),
+    design_headroom: str = option("design_headroom"),
     axes: str = option("channels.axes"),
     theta: Annotated[str, Option(help="The array of surfaces, if it is not called theta.")] = "",
     waveform: Annotated[str, Option(help="The array of waveforms, if it is not called waveform or s.")] = "",
@@ -81,13 +85,15 @@ def compare(
     file = channels_in(channels, context)
     # The option `waveform` names an array. It is not the parameter of that name.
     values = {key: value for key, value in context.params.items() if key in PARAMETERS and key != "waveform"}
-    true = make_experiment(values, file.size, plugins={}).true
+    yours = make_experiment(values, file.size, plugins={})
+    true = yours.true
+    stem = QUANTITIES[true.objective.quantity].stem
     currents: dict[str, list[float]] = {"yours": []}
     for index, design in enumerate(zip(*read_designs(designs, len(file), file.size, theta, waveform), strict=True)):
         problem = true.on(file.channel(index), index)
         with error_context(f"{designs}, realization {index} (in MATLAB, {index + 1})"):
-            surface, sent = checked_design(problem, *design)
-        currents["yours"].append(float(evaluate([problem], [surface], [sent]).i_dc[0]))
+            surface, sent = checked_design(yours.assumed.on(problem.channel, index), *design)
+        currents["yours"].append(float(evaluate([problem], [surface], [sent]).value[0]))
     print(f"{designs}: all {len(file)} designs are feasible for {true.architecture.name} at {power_dbm:g} dBm")
 
     for method in METHODS:
@@ -97,19 +103,20 @@ def compare(
         except InputError as error:
             warn(f"left out: {error}")
     means = {name: Estimate.mean(values) for name, values in currents.items()}
-    print(f"{'':8}{'mean i_dc in A (95% interval)':40}yours over it (paired 95% interval)")
+    heading = f"mean {stem} in A (95% interval)".ljust(38) + "  "
+    print(f"{'':8}{heading}yours over it (paired 95% interval)")
     for name, mean in means.items():
         ratio = "" if name == "yours" else _with_interval(means["yours"] / mean, ".4f")
-        print(f"{name:8}{_with_interval(mean, '.3e'):40}{ratio}".rstrip())
+        print(f"{name:8}{_with_interval(mean, '.3e'):{len(heading)}}{ratio}".rstrip())
     if out:
-        columns = {f"i_dc_{name}_a": values for name, values in currents.items()}
+        columns = {f"{stem}_{name}_a": values for name, values in currents.items()}
         write_csv(out, pd.DataFrame({"realization": np.arange(len(file))} | columns))
     print(f"Wrote {out}" if out else "Nothing was written; give --out for each realization's currents.")
 
 
 def _currents_a(experiment: Experiment, file: ChannelFile, title: str) -> list[float]:
     def solved(batch: Sequence[Realization]) -> list[float]:
-        return list(experiment.judge(batch, experiment.run(batch), check=False).i_dc)
+        return list(experiment.judge(batch, experiment.run(batch), check=False).value)
 
     check_supported(experiment.method, ProblemShape.planned(experiment.assumed, file.size))
     numbers = tqdm(range(len(file)), title, unit="design", delay=1, leave=False)

@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,7 +12,7 @@ from typer import Argument, Context, Option
 
 from bdris_wpt import api
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.base.parameters import counts
+from bdris_wpt.base.parameters import counts, parameters_of, values_of
 from bdris_wpt.base.units import dbm_to_w
 from bdris_wpt.cli.options import ARRAYS, channels_in, files_named, option, require_writable, warn
 from bdris_wpt.config.parameters import PARAMETERS, label_of
@@ -19,11 +20,13 @@ from bdris_wpt.config.points import extension_keys_in_use, make_experiment
 from bdris_wpt.model.design import StopReason, built_surface
 from bdris_wpt.model.hardware.limits import Hardware
 from bdris_wpt.model.hardware.netlist import spice_netlist
-from bdris_wpt.model.problem import ProblemSpec
+from bdris_wpt.model.problem import ProblemSpec, weights_or_ones
 from bdris_wpt.model.rectifiers.diode import Diode
+from bdris_wpt.model.rectifiers.rectenna import Rectenna
 from bdris_wpt.readers.channel_file import ChannelFile
 from bdris_wpt.readers.options import flag
-from bdris_wpt.solvers.certificate.bound import certificate, require_covered
+from bdris_wpt.registry import RECTIFIERS
+from bdris_wpt.solvers.certificate.bound import certificate, ignored_limits, require_covered
 from bdris_wpt.solvers.experiment import Realization
 from bdris_wpt.solvers.interface import ProblemShape, check_supported
 from bdris_wpt.storage.atomic import write_text
@@ -42,6 +45,9 @@ def solve(
     rectifier: str = option("rectifier"),
     seed: int = option("seed"),
     receiver_weights: str = option("receiver_weights"),
+    objective: str = option("objective"),
+    headroom_db: float = option("headroom_db"),
+    design_headroom: str = option("design_headroom"),
     axes: str = option("channels.axes"),
     incident: str = option("channels.incident"),
     reflected: str = option("channels.reflected"),
@@ -68,6 +74,12 @@ def solve(
     ideality: float = option("diode.ideality"),
     thermal_voltage_v: float = option("diode.thermal_voltage_v"),
     antenna_ohm: float = option("diode.antenna_ohm"),
+    diodes: int = option("rectenna.diodes"),
+    match_ohm: float = option("rectenna.match_ohm"),
+    loss_s: float = option("rectenna.loss_s"),
+    series_ohm: float = option("rectenna.series_ohm"),
+    breakdown_v: float = option("rectenna.breakdown_v"),
+    breakdown_current_a: float = option("rectenna.breakdown_current_a"),
     certify: Annotated[bool, Option("--certify", help="Prove how far the best design can be above this one.")] = False,
     plot: Annotated[
         Path | None, Option(help="Plot one design's tones, envelope and |theta|: .png, .pdf or .svg.")
@@ -77,9 +89,9 @@ def solve(
     receiver: Annotated[int, Option(help="The receiver for --plot and --netlist, counted from 0.")] = 0,
 ) -> None:
     """Design the surface and the waveform for the channels in a file."""
-    diode = Diode(saturation_current_a, ideality, thermal_voltage_v, antenna_ohm, load_ohm)
-    if diode != Diode() and rectifier != "diode" and not netlist:
-        raise InputError("the diode's options have no effect without --rectifier diode")
+    circuit = _rectifier_circuit(context.params, rectifier, is_needed=netlist is not None)
+    if design_headroom != "same" and headroom_db == math.inf:
+        raise InputError("--design-headroom has no effect without --headroom-db")
     if bandwidth_hz != Hardware.bandwidth_hz and not frequency_dependent:
         raise InputError("--bandwidth-hz has no effect without --frequency-dependent")
     outputs = {"--out": (out, ARRAYS), "--plot": (plot, (".png", ".pdf", ".svg")), "--netlist": (netlist, ())}
@@ -94,7 +106,9 @@ def solve(
             raise InputError(f"{flag(key)}: the file's frequencies place the tones; give --band-hz")
     # The option `coupling` names an array. It is not the parameter of that name.
     values = {key: value for key, value in context.params.items() if key in PARAMETERS and key != "coupling"}
-    values |= {f"diode.{key}": value for key, value in vars(diode).items()} | channels.band
+    values |= channels.band
+    if RECTIFIERS[rectifier] is type(circuit):
+        values |= {f"{rectifier}.{key}": value for key, value in values_of(circuit).items()}
     experiment = make_experiment(values, size, plugins={})
     true = experiment.true
     wiring, hardware, model = true.architecture, true.hardware, true.rectifier
@@ -104,12 +118,16 @@ def solve(
     shape = ProblemShape.planned(true, size)
     if certify:
         require_covered(shape, model)
+        warn(*ignored_limits(true.limits))
 
     rows = []
     stored = []
+    warnings = set()
     for index in tqdm(range(len(channels)), unit="design", delay=1, leave=False):
         channel = channels.channel(index)
-        (design,) = api.designs_for(experiment, [Realization(index, channel)], seed)
+        (design,), warning = api.designs_for(experiment, [Realization(index, channel)], seed)
+        if warning:
+            warnings.add(warning)
         ratio = design.full_series_ratio or 1
         rows.append((design.i_dc, design.receiver_i_dc, design.upper_bound, ratio, design.stop_reason))
         if out:
@@ -122,7 +140,10 @@ def solve(
     if not hardware.is_ideal:
         limited = (f"{key} {value:g}" for key, value in hardware.identity().items() if value not in (0, math.inf))
         print(f"{label_of('design_hardware', [design_hardware]).names[design_hardware]}: {', '.join(limited)}")
-    _summarise(rows, diode.load_ohm if rectifier == "diode" else None)
+    for limit in true.limits:
+        print(f"{label_of('design_headroom', [design_headroom]).names[design_headroom]}: {limit}")
+    _summarise(rows, true)
+    warn(*warnings)
     if certify:
         bounds_a = _certify(true, channels, float(np.mean([row[0] for row in rows])))
         stored = [fields | {"certificate": bound} for fields, bound in zip(stored, bounds_a, strict=False)]
@@ -130,7 +151,8 @@ def solve(
     channel, design = shown
     if out:
         settings: dict[str, Any] = {"architecture": wiring.name, "method": method, "rectifier": rectifier, "seed": seed}
-        settings |= {"power_w": dbm_to_w(power_dbm), "carrier_hz": hardware.carrier_hz} | vars(model)
+        settings |= {"power_w": dbm_to_w(power_dbm), "carrier_hz": hardware.carrier_hz} | values_of(model)
+        settings["objective"] = objective
         settings |= {key: values[key] for key in extension_keys_in_use(shape)}
         if true.receiver_weights:
             settings["receiver_weights"] = true.on(channel, 0).weights
@@ -140,9 +162,20 @@ def solve(
 
         plot_design(plot, channel, design, receiver)
     if netlist:
-        write_text(netlist, spice_netlist(channel, design.theta, design.waveform, diode, receiver=receiver))
+        write_text(netlist, spice_netlist(channel, design.theta, design.waveform, circuit, receiver=receiver))
     written = [str(path) for path in (out, plot, netlist) if path]
     print(f"Wrote {', '.join(written)}" if written else "Nothing was written; give --out to keep the design.")
+
+
+def _rectifier_circuit(options: Mapping[str, Any], rectifier: str, is_needed: bool) -> Diode | Rectenna:
+    """Return the rectenna if it is chosen, and else the diode. Refuse an option that would have no effect."""
+    kind = Rectenna if rectifier == "rectenna" else Diode
+    in_use = parameters_of(kind) if is_needed or RECTIFIERS[rectifier] is kind else {}
+    for key, definition in (parameters_of(Diode) | parameters_of(Rectenna)).items():
+        if key not in in_use and options[key] != definition.default:
+            owners = [name for name, each in RECTIFIERS.items() if key in parameters_of(each)]
+            raise InputError(f"{flag(key)} has no effect without --rectifier {' or '.join(owners)}")
+    return kind(**{key: options[key] for key in parameters_of(kind)})
 
 
 def _certify(true: ProblemSpec, channels: ChannelFile, current_a: float) -> list[float]:
@@ -154,18 +187,22 @@ def _certify(true: ProblemSpec, channels: ChannelFile, current_a: float) -> list
     return bounds_a
 
 
-def _summarise(rows: list[tuple[Any, ...]], load_ohm: float | None) -> None:
+def _summarise(rows: list[tuple[Any, ...]], true: ProblemSpec) -> None:
     currents, each, bounds, ratios, reasons = map(np.array, zip(*rows, strict=True))
     spread = f" on average, from {currents.min():.4g} to {currents.max():.4g}" if len(rows) > 1 else ""
     print(f"i_dc = {currents.mean():.6g} A{spread}; upper bound {bounds.mean():.6g} A")
     if each.shape[1] > 1:
         print(f"That is the weighted sum of the receivers' {', '.join(f'{mean:.4g}' for mean in each.mean(axis=0))} A")
-    if load_ohm:
-        print(f"DC power = {np.mean(np.sum(each**2, axis=1)) * load_ohm:.6g} W in {load_ohm:g} ohm")
+    if (name := true.objective.quantity) != "current":
+        reached_a = true.objective.value(each, weights_or_ones(true.receiver_weights, each.shape[1]))
+        print(f"{name} = {reached_a.mean():.6g} A")
+    if true.rectifier.has_load:
+        power_w = np.mean([sum(map(true.rectifier.dc_power_w, currents_a)) for currents_a in each])
+        print(f"DC power = {power_w:.6g} W in {values_of(true.rectifier)['load_ohm']:g} ohm")
     if ratios.max() > _LARGE_SERIES_RATIO:
         warn(
             f"the diode's full series gives up to {ratios.max():.3g} times this fourth-order figure. "
-            "For the current in a load, use --rectifier diode."
+            "For the current in a load, use --rectifier rectenna."
         )
     for reason, count in Counter(reasons).items():
         if reason != StopReason.CONVERGED:

@@ -12,10 +12,9 @@ from bdris_wpt.base.units import REFERENCE_IMPEDANCE_OHM
 from bdris_wpt.model.design import Design, built_surface
 from bdris_wpt.model.hardware.components import capacitances_and_inductances, nodal_matrix
 from bdris_wpt.model.hardware.limits import Hardware
-from bdris_wpt.model.rectifiers.diode import Diode
 from bdris_wpt.model.rectifiers.interface import Rectifier
 from bdris_wpt.model.surface import MatrixSurface
-from bdris_wpt.registry import RECTIFIERS
+from bdris_wpt.registry import LIMITS, RECTIFIERS
 from bdris_wpt.storage.atomic import write_arrays
 
 FORMAT_VERSION = 1
@@ -31,7 +30,9 @@ _FIELDS = {
         "receiver_weights",
         "design_hardware",
         "design_coupling",
-        *(name for kind in (Hardware, *RECTIFIERS.values()) for name in parameters_of(kind)),
+        "design_headroom",
+        "objective",
+        *(name for kind in (Hardware, *RECTIFIERS.values(), *LIMITS.values()) for name in parameters_of(kind)),
     ),
 }
 
@@ -69,8 +70,8 @@ def design_fields(design: Design, rectifier: Rectifier, carrier_hz: float) -> di
         "capacitance_f": capacitance,
         "inductance_h": inductance,
     }
-    if isinstance(rectifier, Diode):
-        return fields | {"dc_power_w": np.sum(design.receiver_i_dc**2) * rectifier.load_ohm}
+    if rectifier.has_load:
+        return fields | {"dc_power_w": sum(map(rectifier.dc_power_w, design.receiver_i_dc))}
     return fields | {"full_series_ratio": design.full_series_ratio}
 
 
