@@ -1,5 +1,6 @@
 """Time and peak memory of `direct` beyond the paper's problem, beside one ideal solve in the same run."""
 
+import math
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
@@ -17,6 +18,7 @@ class Case:
     realizations: int
     scenario: dict[str, Any] = field(default_factory=dict)
     hardware: dict[str, Any] = field(default_factory=dict)
+    options: dict[str, Any] = field(default_factory=dict)
 
 
 def _cases() -> Iterator[Case]:
@@ -29,16 +31,26 @@ def _cases() -> Iterator[Case]:
     for count in (1, 4):
         sizes = {"elements": 64, "antennas": count, "receivers": count}
         yield from (Case(f"K = U = {count}", wiring, 20, sizes) for wiring in ("diagonal", "group:4", "fully"))
+    # In fading the best design often meets the limit anyway, and nothing is searched. In line of sight it does not.
+    yield Case("3 dB of headroom", "fully", 16, {}, {}, {"headroom_db": 3})
+    for name, scenario, options in (
+        ("3 dB of headroom, LoS", {"rician_factor_db": math.inf}, {"headroom_db": 3}),
+        ("weakest of 3", {"receivers": 3}, {"objective": "weakest"}),
+        ("rectenna", {}, {"rectifier": "rectenna"}),
+    ):
+        yield Case(name, "fully", 6, scenario, {}, options)
+        yield Case(name, "fully", 1, scenario | {"elements": 64}, {}, options)
 
 
 def _measure(case: Case) -> dict[str, Any]:
     scenario = Scenario(**case.scenario)
     hardware = Hardware(**case.hardware)
     channels = [scenario.draw(realization) for realization in range(case.realizations)]
-    solve(Channel([[1e-3, 1e-3]], [[1e-3, 1e-3]]), 100, "tree", hardware=hardware)  # imports are not timed
+    tiny = Channel([[1e-3, 1e-3]], [[1e-3, 1e-3]])
+    solve(tiny, 100, "tree", hardware=hardware, **case.options)  # imports are not timed
     started = time.process_time()
     for seed, channel in enumerate(channels):
-        solve(channel, 100, case.architecture, seed=seed, hardware=hardware)
+        solve(channel, 100, case.architecture, seed=seed, hardware=hardware, **case.options)
     return {
         "case": case.name,
         "architecture": case.architecture,
