@@ -201,3 +201,77 @@ studies:
       architecture: [fully, diagonal]
     y: [gain, current]
     log_x: true
+
+  # From here on surface and waveform are searched together, which takes up to a few seconds a solve.
+  rectenna_elements:
+    caption: Fig. 2b with four tones under the rectenna. The paper's design stands beside one that is made for it.
+    set: {realizations: 16, rectifier: rectenna, subcarriers: 4}
+    sweep:
+      elements: $fig2_elements
+      design_rectifier: [rectenna, taylor]
+      architecture: [fully, diagonal]
+    y: [current, gain]
+
+  rectenna_tones:
+    caption: Figs. 3a and 3b under the rectenna. The paper's design stands beside one that is made for it.
+    set: {realizations: 16, rectifier: rectenna}
+    sweep:
+      subcarriers: [1, 2, 4, 8, 16]
+      design_rectifier: [rectenna, taylor]
+      architecture: [fully, diagonal]
+      rician_factor_db: [inf, 0]
+    panels: [rician_factor_db]
+
+  rectenna_power:
+    caption: DC power and efficiency of the rectenna against the transmit power, with four tones.
+    set: {realizations: 16, rectifier: rectenna, subcarriers: 4}
+    sweep:
+      power_dbm: [20, 30, 36, 43, 50, 60, 70]
+      architecture: [fully, diagonal]
+    y: [dc_power, efficiency, gain]
+    gain_of: dc_power
+    log_y: true
+
+  rectenna_load:
+    caption: DC power against the rectenna's load in line of sight, for one, four and sixteen tones.
+    # In line of sight D-RIS does all that BD-RIS does, and is searched sooner.
+    set: {rectifier: rectenna, rician_factor_db: inf, architecture: diagonal}
+    sweep:
+      rectenna.load_ohm: [2e3, 3e3, 5e3, 7e3, 10e3, 14e3, 20e3, 30e3, 50e3, 70e3, 100e3, 200e3]
+      design_rectifier: [rectenna, taylor]
+      subcarriers: [1, 4, 16]
+      power_dbm: [36, 50]
+    panels: [power_dbm]
+    y: dc_power
+    log_x: true
+
+  headroom_elements:
+    caption: Fig. 2b with four tones and 6 dB of headroom. The paper's design, backed off, stands beside one made for it.
+    set: {realizations: 16, headroom_db: 6, subcarriers: 4}
+    sweep:
+      elements: $fig2_elements
+      design_headroom: [same, none]
+      architecture: [fully, diagonal]
+    y: [current, gain]
+
+  headroom_tones:
+    caption: Figs. 3a and 3b with 6 dB of headroom. The paper's design, backed off, stands beside one made for it.
+    set: {realizations: 16, headroom_db: 6}
+    sweep:
+      subcarriers: $fig3_subcarriers
+      design_headroom: [same, none]
+      architecture: [fully, diagonal]
+      rician_factor_db: [inf, 0]
+    panels: [rician_factor_db]
+
+  weakest_receiver:
+    caption: The weakest receiver's current against the number of receivers, in designs made for it and for the sum.
+    set: {realizations: 16, subcarriers: 4}
+    sweep:
+      receivers: [1, 2, 3, 4, 8]
+      objective: [weakest, sum]
+      architecture: [fully, diagonal]
+    y: [weakest_current, current]
+    gain_of: weakest_current
+    log_x: true
+    log_y: true
