@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from bdris_wpt.base.arrays import Real
-from bdris_wpt.model.objective import Weakest
 
 ACTIVE_SHARE = 0.01  # of the transmit power, from which a tone counts as carrying power
 _PEAK_OVERSAMPLING = 64  # the highest sample is then within 0.1% of the peak
@@ -73,7 +72,8 @@ def _received_power_w(judged: Judged) -> Real:
 
 
 def _weakest_current_a(judged: Judged) -> Real:
-    return Weakest().value(judged.receiver_i_dc, judged.problem.weights)
+    weights = judged.problem.weights
+    return np.min(judged.receiver_i_dc[:, weights > 0] / weights[weights > 0], axis=-1)
 
 
 def _efficiency(judged: Judged) -> Real:

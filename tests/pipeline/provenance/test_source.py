@@ -56,8 +56,10 @@ def test_imports_of_every_spelling_are_followed(tmp_path, monkeypatch):
         (["pipeline.stages.optimize", "solvers.direct.method"], ("solvers.sdr", "config", "analysis", "registry")),
         (
             ["pipeline.stages.optimize", "solvers.direct.method", "solvers.direct.blocks"],
-            ("solvers.direct.components",),
+            ("solvers.direct.components", "solvers.direct.joint", "model.peak_limit", "model.rectifiers.rectenna"),
         ),
+        (["solvers.direct.joint.blocks"], ("solvers.direct.components",)),
+        (["solvers.direct.components.route"], ("solvers.direct.joint",)),
         (["pipeline.stages.certify"], ("solvers.direct.components", "solvers.sdr")),
         (["pipeline.stages.tables"], ("solvers.sdr", "solvers.direct", "analysis.plots", "config")),
         (["pipeline.stages.figure"], ("solvers", "model", "config")),
