@@ -126,6 +126,7 @@ def designs_for(experiment: Experiment, batch: Sequence[Realization], seed: int)
             full_series_ratio=None if math.isnan(ratios[row]) else float(ratios[row]),
             receiver_i_dc=judged.receiver_i_dc[row],
             _surface=built,
+            extras=dict(stored.extras),
         )
         designs.append(design)
     return designs, judged.warning

@@ -1,4 +1,4 @@
-"""The one error that bad input raises, and helpers that word it."""
+"""The one error that bad input raises, its milder warning, and helpers that word them."""
 
 import difflib
 from collections.abc import Callable, Iterable, Iterator
@@ -12,6 +12,10 @@ class InputError(ValueError):
     """Input that cannot be used. The message names the key or file and the cause."""
 
     _item: int | None = None
+
+
+class InputWarning(UserWarning):
+    """Input that can be used, but not as its author seems to have meant. A job prints it for the user."""
 
 
 def suggestion(word: object, known: Iterable[str]) -> str:

@@ -29,6 +29,7 @@ class StopReason(StrEnum):
     ITERATION_LIMIT = "iteration_limit"
     SDP_INACCURATE = "sdp_inaccurate"
     SDP_FAILED = "sdp_failed"
+    OTHER = "other"  # a plug-in gave a reason that is none of these
 
 
 @dataclass
@@ -47,6 +48,7 @@ class StoredDesign(NamedTuple):
         waveform: s in √W, (N, K).
         history: the objective in A at the start and after each iteration, on the problem that the designer assumed.
         counts: the method's own, such as the SDPs that it solved.
+        extras: further numbers that a user's method states of its design.
     """
 
     surface: Surface
@@ -54,6 +56,7 @@ class StoredDesign(NamedTuple):
     history: Real
     stop_reason: str
     counts: Mapping[str, int]
+    extras: Mapping[str, float] = {}
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,6 +117,7 @@ class Design:
         sdps: counts of the SDPs solved; zero for `direct`.
         full_series_ratio: the diode's law to all orders over `i_dc`, under the Taylor model; else None.
         receiver_i_dc: each receiver's own current in A, (U,).
+        extras: further numbers that your own method states of its design, by name.
     """
 
     theta: Complex
@@ -126,6 +130,7 @@ class Design:
     full_series_ratio: float | None
     receiver_i_dc: Real = field(default_factory=lambda: np.zeros(0))
     _surface: BuiltSurface | None = None
+    extras: Mapping[str, float] = field(default_factory=dict)
 
     @cached_property
     def component_susceptance_s(self) -> Real:

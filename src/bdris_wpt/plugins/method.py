@@ -12,6 +12,7 @@ from bdris_wpt.model.link import received_tones
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.surface import ComponentSurface
 from bdris_wpt.plugins.calling import UserCode
+from bdris_wpt.plugins.statements import stated_extras, stated_history, stated_stop_reason
 from bdris_wpt.solvers.evaluation import checked_components, checked_design
 from bdris_wpt.solvers.interface import Method, ProblemShape, Solution
 
@@ -37,11 +38,17 @@ class UserMethod(Method):
                 surface, waveform = checked_components(problem, returned.component_susceptance_s, returned.waveform)
             else:
                 surface, waveform = checked_design(problem, *_theta_and_waveform(returned))
+            name = self.user_code.name
+            history = stated_history(name, returned)
+            stop_reason = stated_stop_reason(name, returned)
+            extras = stated_extras(name, returned)
         waveform = problem.transmitter.backed_off(waveform)  # by no more than the check lets pass
         if not shape.is_plain:  # the design is then the components that exist
             built = surface.as_components(problem.link, problem.hardware)
             surface = ComponentSurface(problem.architecture, built.components_s, problem.hardware)
-        return Solution(surface, waveform, received_tones(surface.cascade(problem.link), waveform)[None])
+        received = received_tones(surface.cascade(problem.link), waveform)
+        # The history's last entry is that of this design, which is ours to compute.
+        return Solution(surface, waveform, received[None], stop_reason, stated_history=history[:-1], extras=extras)
 
     def identity(self, architecture: Architecture) -> dict[str, Value]:
         return self.user_code.identity()

@@ -114,7 +114,7 @@ def design_differences(point: Point, channel: Channel, design: StoredDesign, rea
         return
     if not np.isclose(stored := design.history[-1], true, table_tolerance([point]), 0):
         yield f"realization {realization}: the current is stored as {stored:.9e} A, but is {true:.9e} A"
-    elif (np.diff(design.history) < -1e-6 * true).any():
+    elif not user_code_in(point.method) and (np.diff(design.history) < -1e-6 * true).any():
         yield f"realization {realization}: the history falls, which the solvers' never does"
 
 

@@ -116,6 +116,7 @@ class Results:
             full_series_ratio=None if math.isnan(ratio) else ratio,
             receiver_i_dc=currents_a,
             _surface=built,
+            extras=dict(stored.extras),
         )
 
     def plot(self, name: str) -> "Figure":

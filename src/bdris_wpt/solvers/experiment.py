@@ -10,6 +10,8 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
+import numpy as np
+
 from bdris_wpt.base.arrays import Complex
 from bdris_wpt.base.errors import InputError, failed_item, map_batch
 from bdris_wpt.model.channel import Channel, squeezed
@@ -88,8 +90,8 @@ class Experiment:
 
         def stored(found: Solution) -> StoredDesign:
             counts = {name: found.counts.get(name, 0) for name in self.method.counted}
-            history = judge.value(found.iterates)
-            return StoredDesign(found.surface, found.waveform, history, found.stop_reason.value, counts)
+            history = np.append(found.stated_history, judge.value(found.iterates))
+            return StoredDesign(found.surface, found.waveform, history, found.stop_reason.value, counts, found.extras)
 
         return map_batch(stored, self.method.solve_batch(problems, seeds))
 

@@ -80,6 +80,8 @@ class Solution:
         waveform: s in √W, (N, K).
         iterates: the received tones x at the start and after each iteration, (iterates, U, N).
         counts: those that the method names in `counted`.
+        stated_history: the objective in A before the first of the `iterates`, by the method's own word.
+        extras: further numbers that it states of its design.
     """
 
     surface: Surface
@@ -87,6 +89,8 @@ class Solution:
     iterates: Complex | Real
     stop_reason: StopReason = StopReason.CONVERGED
     counts: Mapping[str, int] = field(default_factory=dict)
+    stated_history: Sequence[float] = ()
+    extras: Mapping[str, float] = field(default_factory=dict)
 
 
 class Method(Checked, ABC):

@@ -14,8 +14,9 @@ from bdris_wpt.model.design import StoredDesign
 from bdris_wpt.model.surface import ComponentSurface, MatrixSurface, Surface
 from bdris_wpt.storage.atomic import write_npz
 
-# Format 2 adds these arrays. A chunk without them is still written as format 1.
-FORMAT_VERSION = 2
+# Format 2 adds a coupling and component values, and format 3 extras. A chunk has the lowest format that holds it.
+FORMAT_VERSION = 3
+_EXTRA = "extra_"
 _COUPLING = "coupling"
 _COMPONENTS = "component_susceptance_s"
 _DESIGN = ("waveform", "history", "stop_reason")
@@ -23,7 +24,9 @@ _DESIGN = ("waveform", "history", "stop_reason")
 
 def _write(path: Path, start: int, columns: dict[str, Any]) -> None:
     count = len(next(iter(columns.values())))
-    version = FORMAT_VERSION if {_COUPLING, _COMPONENTS} & columns.keys() else 1
+    version = 2 if {_COUPLING, _COMPONENTS} & columns.keys() else 1
+    if any(name.startswith(_EXTRA) for name in columns):
+        version = 3
     write_npz(path, columns | {"realization": start + np.arange(count), "format_version": version})
 
 
@@ -70,7 +73,7 @@ def read_channel_chunks(paths: Iterable[Path], wanted: range) -> Iterator[Channe
 
 
 def write_design_chunk(path: Path, start: int, designs: list[StoredDesign], waveform_shape: tuple[int, ...]) -> None:
-    """Store designs with their waveforms in the shape that users see. Each count is one more array."""
+    """Store designs with their waveforms in the shape that users see. Each count and extra is one more array."""
     histories = np.full((len(designs), max(len(design.history) for design in designs)), np.nan)
     for row, design in zip(histories, designs, strict=True):
         row[: len(design.history)] = design.history
@@ -80,6 +83,8 @@ def write_design_chunk(path: Path, start: int, designs: list[StoredDesign], wave
     columns["stop_reason"] = np.array([design.stop_reason for design in designs])
     for name in designs[0].counts:
         columns[name] = [design.counts[name] for design in designs]
+    for name in sorted({name for design in designs for name in design.extras}):
+        columns[_EXTRA + name] = [design.extras.get(name, np.nan) for design in designs]
     _write(path, start, columns)
 
 
@@ -100,10 +105,20 @@ def read_design_chunks(paths: Iterable[Path], wanted: range, architecture: Archi
             surface = MatrixSurface(architecture, row.pop("theta"))
         else:
             surface = ComponentSurface(architecture, row.pop(_COMPONENTS))
+        stated = {name.removeprefix(_EXTRA): row.pop(name) for name in list(row) if name.startswith(_EXTRA)}
+        extras = {name: float(value) for name, value in stated.items() if not np.isnan(value)}
         counts = {name: int(count) for name, count in row.items()}
-        yield StoredDesign(
-            surface, waveform.reshape(len(waveform), -1), history[~np.isnan(history)], str(reason), counts
-        )
+        sent = waveform.reshape(len(waveform), -1)
+        yield StoredDesign(surface, sent, history[~np.isnan(history)], str(reason), counts, extras)
+
+
+def stored_extras(paths: Iterable[Path]) -> list[str]:
+    """Return the names of the extras that any design in these chunks has."""
+    names: set[str] = set()
+    for path in paths:
+        with np.load(path, allow_pickle=False) as chunk:
+            names.update(name.removeprefix(_EXTRA) for name in chunk.files if name.startswith(_EXTRA))
+    return sorted(names)
 
 
 def write_certificate_chunk(path: Path, start: int, bounds_a: list[float]) -> None:

@@ -4,12 +4,13 @@ import os
 import signal
 import sys
 import time
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from bdris_wpt.base.checksums import sha256_of
-from bdris_wpt.base.errors import InputError
+from bdris_wpt.base.errors import InputError, InputWarning
 from bdris_wpt.pipeline.jobs import RESULTS
 from bdris_wpt.pipeline.provenance.environment import Revision, environment, peak_memory_mb
 from bdris_wpt.pipeline.provenance.records import Record, Stamp, write_versioned
@@ -22,6 +23,7 @@ def run_script(stage: Callable[..., None], snakemake: Any) -> None:
     inputs = {name: list(map(Path, files)) for name, files in snakemake.input.items() if name != "due"}
     outputs = {name: Path(file) for name, file in snakemake.output.items()}
     params = {name: value for name, value in snakemake.params.items() if name != "caption"}
+    _print_input_warnings()
     try:
         signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])  # held back while the job started
         run_recorded(stage, inputs, outputs, **params)
@@ -31,6 +33,21 @@ def run_script(stage: Callable[..., None], snakemake: Any) -> None:
         sys.exit(f"Error: {error}")
     except MemoryError:
         sys.exit("Error: out of memory; use fewer --cores, or fewer elements or tones")
+
+
+def _print_input_warnings() -> None:
+    """Show each warning about a user's input once, on the terminal. All others go to the job's log."""
+    show_as_usual = warnings.showwarning
+    shown: set[str] = set()
+
+    def show(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
+        if not issubclass(category, InputWarning):
+            show_as_usual(message, category, *place, **more)
+        elif str(message) not in shown:
+            shown.add(str(message))
+            print(f"Warning: {message}", flush=True)
+
+    warnings.showwarning = show
 
 
 def run_recorded(
