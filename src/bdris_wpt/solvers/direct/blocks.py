@@ -26,7 +26,8 @@ def design(settings: DirectSettings, problems: Sequence[Problem], seeds: Sequenc
     incumbents = []
     if not isinstance(first.rectifier, Taylor):
         incumbents.append(design(settings, [replace(each, rectifier=Taylor()) for each in problems], seeds))
-    if first.architecture.name not in ("fully", "diagonal"):
+    name = first.architecture.name
+    if name != "diagonal" and (name != "fully" or settings.from_diagonal):
         diagonal = Diagonal("diagonal", first.link.elements)
         incumbents.append(design(settings, [replace(each, architecture=diagonal) for each in problems], seeds))
 

@@ -6,6 +6,8 @@ from collections.abc import Callable, Sequence
 from typing import Protocol, cast
 
 from bdris_wpt.base.errors import map_batch
+from bdris_wpt.base.parameters import Value, values_of
+from bdris_wpt.model.architectures.interface import Architecture
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.solvers.direct.settings import DirectSettings
 from bdris_wpt.solvers.interface import Method, ProblemShape, Solution
@@ -57,6 +59,10 @@ class Direct(DirectSettings, Method):
 
     def memory_bytes(self, shape: ProblemShape) -> float:
         return _route(shape).memory_bytes(shape)
+
+    def identity(self, architecture: Architecture) -> dict[str, Value]:
+        has_effect = self.from_diagonal and architecture.name != "diagonal"
+        return values_of(self, () if has_effect else ("from_diagonal",))
 
     def modules(self, shape: ProblemShape | None) -> list[str]:
         return list(_ROUTES) if shape is None else [_route_name(shape)]
