@@ -49,6 +49,7 @@ direct:
   finalists: 3                   # The number of starts that are taken to convergence [ours]
   tolerance: 1e-7                # The relative gain of a step at which a finalist stops [ours]
   max_iterations: 1000           # The most steps that a finalist takes [ours]
+  from_diagonal: false           # Whether an ideal `fully` also starts from the design for `diagonal`, as every other surface does [ours]
 rectifier: taylor                # The rectifier that gives the current: taylor, diode, rectenna [paper]
 design_rectifier: same           # The rectifier that the design is made for: same, taylor, diode, rectenna [paper]
 taylor:
@@ -83,6 +84,8 @@ receiver_weights: ""             # The receivers' weights ξ, as in 1,0.5; by de
 objective: sum                   # The function of the currents that is maximised: sum, weakest [paper]
 headroom_db: inf                 # How far each antenna's envelope power may peak above its share of P_T (dB) [ours]
 design_headroom: same            # The limit that the design is made for; with none it is backed off afterwards: same, none [ours]
+surface: true                    # Whether there is a surface; without one, the direct path alone is left [paper]
+structural_scattering: false     # Whether the surface also returns a wave when its ports are matched [paper]
 # end of generated
 
 # Workflow [ours]

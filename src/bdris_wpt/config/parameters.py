@@ -98,6 +98,12 @@ PARAMETERS: dict[str, Parameter] = {
     "design_headroom": Parameter(
         "same", {"same": "Designed for the limit", "none": "Backed off"},
         "The limit that the design is made for; with none it is backed off afterwards"),
+    "surface": Parameter(
+        True, None, "Whether there is a surface; without one, the direct path alone is left", "paper",
+        label=Label(names={True: "With a surface", False: "No surface"})),
+    "structural_scattering": Parameter(
+        False, None, "Whether the surface also returns a wave when its ports are matched", "paper",
+        label=Label(names={True: "With structural scattering", False: "No structural scattering"})),
 }
 # fmt: on
 

@@ -21,6 +21,7 @@ from bdris_wpt.model.link_size import LinkSize
 from bdris_wpt.model.problem import ProblemSpec
 from bdris_wpt.model.propagation.interface import ChannelModel
 from bdris_wpt.model.propagation.scenario import Scenario
+from bdris_wpt.model.propagation.variants import NoSurface, StructuralScattering
 from bdris_wpt.model.transmitter import active
 from bdris_wpt.plugins.calling import UserCode
 from bdris_wpt.plugins.channels import UserChannels
@@ -47,8 +48,21 @@ def _part(
     return theirs(UserCode(plugins[name], options)) if name in plugins else ours[name](**options)
 
 
-def make_channels(values: Mapping[str, Any], plugins: Mapping[str, Source]) -> ChannelModel:
-    """Return the channel model that these values name."""
+def make_channels(
+    values: Mapping[str, Any], plugins: Mapping[str, Source], file: ChannelModel | None = None
+) -> ChannelModel:
+    """Return the channels that these values name: those of the `file`, or else of a model."""
+    model = file or _channel_model(values, plugins)
+    if not values["surface"]:
+        if not model.size.has_direct_path:
+            raise InputError("surface: false leaves the direct path alone, but there is none; set direct_path_loss_db")
+        return NoSurface(model)
+    if values["structural_scattering"]:
+        return StructuralScattering(model)
+    return model
+
+
+def _channel_model(values: Mapping[str, Any], plugins: Mapping[str, Source]) -> ChannelModel:
     name = values["channel_model"]
     scenario = {key: values[key] for key in SCENARIO}
     if name in plugins:
@@ -97,7 +111,7 @@ def _design_rectifier(values: Mapping[str, Any], plugins: Mapping[str, Source], 
 
 def make_point(values: Mapping[str, Any], plugins: Mapping[str, Source], file: ChannelModel | None = None) -> Point:
     """Return the point, or refuse a combination that its method does not support or that would exhaust memory."""
-    channels = file or make_channels(values, plugins)
+    channels = make_channels(values, plugins, file)
     experiment = make_experiment(values, channels.size, plugins)
     assumed_rectifier = _design_rectifier(values, plugins, experiment.method)
     point = Point(**vars(experiment), values=values, channels=channels, assumed_rectifier=assumed_rectifier)
@@ -128,7 +142,9 @@ def keys_in_use(point: Point) -> set[str]:
         keys.add("realizations")
     keys |= {f"{values['method']}.{key}" for key in point.method.identity(point.true.architecture)}
     keys |= {key for key in values if key.partition(".")[0] in (values["rectifier"], point.assumed_rectifier)}
-    if not isinstance(point.channels, OwnChannels):
-        own = {key if key in SCENARIO else f"{values['channel_model']}.{key}" for key in point.channels.identity()}
+    keys |= {"surface", "structural_scattering"}
+    model = point.channels.source
+    if not isinstance(model, OwnChannels):
+        own = {key if key in SCENARIO else f"{values['channel_model']}.{key}" for key in model.identity()}
         keys |= {"channel_model", "coupling", "antennas", "receivers", *own}
     return keys

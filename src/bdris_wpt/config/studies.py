@@ -51,7 +51,8 @@ class Study:
     @property
     def files(self) -> dict[str, OwnChannels]:
         """The channels from files, by the name of the main one."""
-        return {str(p.values["channels.file"]): p.channels for p in self.points if isinstance(p.channels, OwnChannels)}
+        sources = {str(point.values["channels.file"]): point.channels.source for point in self.points}
+        return {name: source for name, source in sources.items() if isinstance(source, OwnChannels)}
 
 
 @dataclass(frozen=True)

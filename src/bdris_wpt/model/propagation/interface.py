@@ -27,6 +27,11 @@ class ChannelModel(Checked, ABC):
         """Whether the realizations differ. If they do not, one is solved."""
         return True
 
+    @property
+    def source(self) -> "ChannelModel":
+        """The model or file that draws the channels. That is this one, unless it only changes another's."""
+        return self
+
     def identity(self) -> dict[str, Value]:
         """Return all that the realizations depend on. Points that agree on it share their channels."""
         return values_of(self)

@@ -46,7 +46,8 @@ class _Channels(ChunkKind):
     def identity(self, point: Point) -> tuple[str, Spec, str]:
         model = "file" if point.values["channels.file"] else point.values["channel_model"]
         size = point.channels.size
-        return f"{model}-M{size.elements}-N{size.tones}", channel_spec(point), self.stage.source(point.channels)
+        source = self.stage.source(point.channels, point.channels.source)
+        return f"{model}-M{size.elements}-N{size.tones}", channel_spec(point), source
 
     def params(self, point: Point) -> dict[str, object]:
         return {"model": point.channels}

@@ -12,12 +12,14 @@ from bdris_wpt.solvers.sdr.probe import Probe
 
 def channel_spec(point: Point) -> Spec:
     """Return all that a point's channels depend on."""
-    if isinstance(point.channels, OwnChannels):
-        others = [file.sha256 for _, file in point.channels.others]
-        spec: Spec = {"file_sha256": point.channels.file.sha256, "options": point.channels.identity()}
+    source = point.channels.source
+    spec: Spec = {} if source is point.channels else {**point.channels.identity()}
+    if isinstance(source, OwnChannels):
+        others = [file.sha256 for _, file in source.others]
+        spec |= {"file_sha256": source.file.sha256, "options": source.identity()}
         return spec | ({"other_files_sha256": others} if others else {})
     model = point.values["channel_model"]
-    return {"scenario": point.channels.identity()} | ({} if model == "rician" else {"channel_model": model})
+    return spec | {"scenario": source.identity()} | ({} if model == "rician" else {"channel_model": model})
 
 
 def design_spec(point: Point) -> Spec:
