@@ -81,6 +81,11 @@ def _efficiency(judged: Judged) -> Real:
     return judged.dc_power_w / np.where(received_w > 0, received_w, 1)
 
 
+def _end_to_end_efficiency(judged: Judged) -> Real:
+    sent_w = np.sum(np.abs(judged.waveforms) ** 2, axis=(1, 2)) / 2
+    return judged.dc_power_w / np.where(sent_w > 0, sent_w, 1)
+
+
 def _tone_power_share(judged: Judged) -> Real:
     return np.sum(np.abs(judged.waveforms) ** 2, axis=-1) / (2 * judged.problem.power_w)
 
@@ -130,6 +135,9 @@ QUANTITIES = {
     "weakest_current": Quantity(
         "weakest_current", "a", AxisLabel("Weakest current", "A", None), _weakest_current_a,
         axes=("parameter", "distribution", "iteration")),
+    "end_to_end_efficiency": Quantity(
+        "end_to_end_efficiency", "", AxisLabel("End-to-end efficiency", "", None), _end_to_end_efficiency,
+        is_share=True, needs_load=True),
     "solve_time": Quantity(
         "solve_time", "s", AxisLabel("CPU time per solve", "s", None), None,
         axes=("parameter",), further_table=("timing", "times"), since=2),
@@ -156,6 +164,23 @@ RESULT_COLUMNS = {
     *(f"proven_{part}" for part in ("gain_mean", "gain_ci_low", "gain_ci_high", "pairs", "wins", "verdict")),
     *(f"first_{name}_{part}" for name in ("sent", "received") for part in ("real", "imag")),
 }
+
+
+_OTHER_NAMES = {
+    *("figure", "figures", "realization", "realizations", "iteration", "iterations", "sdps", "gain_of"),
+    *("components", "deterministic", "tone", "time", "distribution"),
+}
+
+
+def quantity_named(name: str) -> Quantity:
+    """Return one of ours; or else a user's, which a plug-in computes or a method states as an extra."""
+    return QUANTITIES.get(name) or Quantity(name, "", AxisLabel(name.replace("_", " ").capitalize()), None)
+
+
+def is_our_name(name: str) -> bool:
+    """Return whether a user's quantity of this name would be taken for one of our results."""
+    ours = RESULT_COLUMNS | _OTHER_NAMES | {column for each in QUANTITIES.values() for column in each.columns()}
+    return name in QUANTITIES or not ours.isdisjoint(quantity_named(name).columns())
 
 
 def column_name(key: str) -> str:

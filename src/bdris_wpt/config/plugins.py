@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from bdris_wpt.analysis.quantities import RESULT_COLUMNS, column_name
+from bdris_wpt.analysis.quantities import RESULT_COLUMNS, column_name, is_our_name, quantity_named
 from bdris_wpt.base.errors import InputError, error_context, suggestion
 from bdris_wpt.base.parameters import Parameter, Value
 from bdris_wpt.config.parameters import PARAMETERS, without_sections
@@ -15,24 +15,28 @@ from bdris_wpt.plugins.source import Source, find_source
 
 # The parameters that can name each kind of plug-in.
 KINDS = {"method": ["method"], "channel_model": ["channel_model"], "rectifier": ["rectifier", "design_rectifier"]}
+QUANTITY = "quantity"  # a kind that no parameter names
 MAX_PLUGINS = 100
+MAX_INPUTS = 100
 # A plug-in or its option could have these names before we did, and still can.
-LATER_NAMES = ("objective", "headroom_db", "design_headroom", "rectenna")
+LATER_NAMES = ("objective", "headroom_db", "design_headroom", "rectenna", "surface", "structural_scattering")
 _EARLIER_KEYS = [key for key in PARAMETERS if key.partition(".")[0] not in LATER_NAMES]
 
 
 @dataclass(frozen=True)
 class Declared:
-    """One entry under `plugins`: its kind, where its code is, and its options."""
+    """One entry under `plugins`: its kind, where its code is, its options, and the data files that it reads."""
 
     kind: str
     file: str
     attribute: str
     options: dict[str, Value]
+    inputs: tuple[str, ...] = ()
 
-    def as_data(self) -> dict[str, Value]:
+    def as_data(self) -> dict[str, Any]:
         """Return the entry as a config holds it."""
-        return {self.kind: f"{self.file}:{self.attribute}", **self.options}
+        inputs = {"inputs": list(self.inputs)} if self.inputs else {}
+        return {self.kind: f"{self.file}:{self.attribute}", **self.options, **inputs}
 
 
 def option_value(text: str) -> Value:
@@ -58,6 +62,11 @@ def declared_plugins(entries: Any, taken: list[str]) -> dict[str, Declared]:
         if not re.fullmatch(r"[a-z][a-z0-9_]{0,31}", name) or name in reserved:
             raise InputError(f"plugins.{name}: needs a new name, of up to 32 small letters, digits and _")
         declared[name] = _declared(f"plugins.{name}", entry)
+        if declared[name].kind == QUANTITY:
+            own = quantity_named(name).columns()
+            if is_our_name(name) or name in LATER_NAMES or {*columns, *map(column_name, PARAMETERS)} & set(own):
+                raise InputError(f"plugins.{name}: the tables already have a quantity or column of that name")
+            columns.update(own)
         for option in declared[name].options:
             if (column := column_name(f"{name}.{option}")) in columns:
                 raise InputError(f"plugins.{name}.{option}: the tables already have a column {column}; rename it")
@@ -67,19 +76,26 @@ def declared_plugins(entries: Any, taken: list[str]) -> dict[str, Declared]:
 
 def _declared(key: str, entry: Any) -> Declared:
     kinds = [kind for kind in KINDS if isinstance(entry, dict) and kind in entry]
+    if not kinds and isinstance(entry, dict) and QUANTITY in entry:  # beside another kind it is an option
+        kinds = [QUANTITY]
     if len(kinds) != 1:
-        hint = f"; {suggestion(next(iter(entry)), KINDS)}" if isinstance(entry, dict) and entry and not kinds else ""
-        raise InputError(f"{key}: needs exactly one of {', '.join(KINDS)}{hint}")
+        known = [*KINDS, QUANTITY]
+        hint = f"; {suggestion(next(iter(entry)), known)}" if isinstance(entry, dict) and entry and not kinds else ""
+        raise InputError(f"{key}: needs exactly one of {', '.join(known)}{hint}")
     file, _, attribute = map(str.strip, str(entry[kinds[0]]).replace("\\", "/").rpartition(":"))
     if not file or not attribute.isidentifier():
         raise InputError(f"{key}.{kinds[0]}: must be a file and a name, as in mine.py:design")
-    options = {name: text for name, text in entry.items() if name not in KINDS}
+    options = {name: text for name, text in entry.items() if name not in kinds}
+    inputs = options.pop("inputs") if isinstance(options.get("inputs"), list) else []  # one value is an option
+    if len(inputs) > MAX_INPUTS or not all(isinstance(each, str) and each for each in inputs):
+        raise InputError(f"{key}.inputs: must be a list of up to {MAX_INPUTS} files, as in [curve.csv]")
     for name, text in options.items():
         if not name.isidentifier() or not isinstance(text, str):
             raise InputError(f"{key}.{name}: an option is a Python name with one number, text, true or false")
         if kinds == ["channel_model"] and name in _EARLIER_KEYS:
             raise InputError(f"{key}.{name}: is a parameter; set it as one, and read it from `scenario`")
-    return Declared(kinds[0], file, attribute, {name: option_value(text) for name, text in options.items()})
+    values = {name: option_value(text) for name, text in options.items()}
+    return Declared(kinds[0], file, attribute, values, tuple(inputs))
 
 
 def _choices(definition: Parameter) -> dict[str, str]:
@@ -93,7 +109,7 @@ def definitions_with(plugins: Mapping[str, Declared]) -> dict[str, Parameter]:
         ours = {name: words for name, words in _choices(definitions[key]).items() if name not in plugins}
         definitions[key] = replace(definitions[key], allowed=ours)
     for name, plugin in plugins.items():
-        for key in KINDS[plugin.kind]:
+        for key in KINDS.get(plugin.kind, []):
             definitions[key] = replace(definitions[key], allowed=_choices(definitions[key]) | {name: name})
         definitions |= {f"{name}.{option}": Parameter("", option_value, "") for option in plugin.options}
     return definitions
@@ -104,7 +120,7 @@ def find_sources(plugins: Mapping[str, Declared], root: Path, is_sealed: bool) -
     sources = {}
     for name, plugin in plugins.items():
         with error_context(f"plugins.{name}"):
-            sources[name] = find_source(
-                name, root / typed_path(plugin.file), plugin.attribute, None if is_sealed else root
-            )
+            path = root / typed_path(plugin.file)
+            inputs = [root / typed_path(each) for each in plugin.inputs]
+            sources[name] = find_source(name, path, plugin.attribute, None if is_sealed else root, inputs)
     return sources

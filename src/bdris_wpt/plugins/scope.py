@@ -18,6 +18,7 @@ from types import ModuleType
 from bdris_wpt.base.code import digest_of
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.plugins.randomness import Generator, reseed, seeded_globals
+from bdris_wpt.plugins.reads import ReadWatcher
 
 
 class UnfollowedImport(InputError):
@@ -30,13 +31,17 @@ class Scope:
     Args:
         files: where the plug-in and then its helpers lie, by their names, such as `tools/grid.py`.
         folders: where their imports look first. The plug-in lies in the first.
+        start: the folder that it starts in, if that is not the caller's.
     """
 
-    def __init__(self, files: Mapping[str, Path], folders: Sequence[Path], digest: str) -> None:
+    def __init__(
+        self, files: Mapping[str, Path], folders: Sequence[Path], digest: str, reads: ReadWatcher, start: Path | None
+    ) -> None:
+        self._reads = reads
         self._files = {path.resolve() for path in files.values()}
         self._helper_names = {module for name in files for module in _modules_of(name)}
         self._helpers: dict[str, ModuleType] = {}
-        self._working_folder: str | None = None
+        self._working_folder = None if start is None else str(start)
         self._is_active = False
 
         # A package of its own keeps the file's name from hiding a module. It is on disk for a pool's processes.
@@ -68,7 +73,7 @@ class Scope:
             return
         self._is_active = True
         try:
-            with self._own_imports(), self._own_working_folder():
+            with self._own_imports(), self._own_working_folder(), self._reads.watching():
                 reseed(self._generators(), seed)
                 yield
         finally:

@@ -1,22 +1,34 @@
 """A plug-in's code: found and digested without running it, and imported only by the job that needs it."""
 
 import ast
+import os
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
+from bdris_wpt.base.checksums import sha256_of
 from bdris_wpt.base.code import digest_of, imported_files, imports, module_file, normalised_ast
 from bdris_wpt.base.errors import InputError, suggestion
 from bdris_wpt.base.parameters import Value
+from bdris_wpt.plugins.reads import ReadWatcher
 from bdris_wpt.plugins.scope import Scope
 
 MAX_FILE_BYTES = 4 * 2**20
+MAX_INPUT_BYTES = 2**28
 
 
 class NotRun(Exception):
     """A sealed plug-in, which the argument names, would have had to run."""
+
+
+class DataFile(NamedTuple):
+    """A file that a plug-in reads. `names` are the relative paths by which its code may open it."""
+
+    path: Path
+    sha256: str
+    names: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -27,6 +39,8 @@ class Source:
         files: their names, each relative to one of `folders`.
         uses_package: whether any of them imports bdris-wpt, whose solvers it may then call.
         folders: the plug-in's own and the working folder. None if it is sealed, and can never be imported.
+        inputs: the data files that it reads.
+        words: every keyword and one-word text in its code, among which are the names of any extras.
     """
 
     name: str
@@ -35,24 +49,27 @@ class Source:
     files: tuple[str, ...] = field(repr=False)
     uses_package: bool = field(repr=False)
     folders: tuple[Path, ...] | None = field(repr=False)  # a report shows the rest, and must not name a folder
+    inputs: tuple[DataFile, ...] = field(default=(), repr=False)
+    words: frozenset[str] = field(default=frozenset(), repr=False)
 
     def identity(self, options: Mapping[str, Value]) -> dict[str, Value]:
         """Return all that the plug-in's results depend on."""
         return {**options, "plug-in": f"{self.attribute} {self.digest}"}
 
     def paths(self) -> dict[str, Path]:
-        """Return where each of the files lies."""
+        """Return where each of its files lies, code and data, by its name beside the plug-in in an archive."""
         folders = self.folders or (Path(),)
-        return {
+        code = {
             name: next((folder / name for folder in folders if (folder / name).is_file()), folders[0] / name)
             for name in self.files
         }
+        return code | {name: file.path for file in self.inputs for name in file.names}
 
     def scope(self) -> Scope:
         """Import the plug-in, once in a process, and return the surroundings in which it runs."""
         if self.folders is None:
             raise NotRun(self.name)
-        return _scope(self.folders, self.files[0], self.digest)
+        return _scope(self.folders, self.files[0], self.digest, self.inputs)
 
     def load(self) -> Any:
         """Return the plug-in's function or class."""
@@ -61,8 +78,10 @@ class Source:
         return found
 
 
-def find_source(name: str, path: Path, attribute: str, working_folder: Path | None) -> Source:
-    """Read a plug-in and its helpers. Without a working folder it is sealed: an archive has all helpers beside it."""
+def find_source(
+    name: str, path: Path, attribute: str, working_folder: Path | None, inputs: Sequence[Path] = ()
+) -> Source:
+    """Read a plug-in, its helpers and its inputs. Without a working folder it is sealed, and has all beside it."""
     folders = [path.parent] if working_folder is None else [path.parent, working_folder]
     files = _files_of(path, folders)
     names = {name for node in ast.walk(ast.parse(path.read_bytes())) for name in _bound_by(node)}
@@ -71,7 +90,43 @@ def find_source(name: str, path: Path, attribute: str, working_folder: Path | No
     imported = [module for file in files.values() for module in imports(file.read_bytes(), "a.b.c.d")]
     uses_package = any(module.startswith("bdris_wpt") for module in imported)
     resolved = None if working_folder is None else tuple(folder.resolve() for folder in folders)
-    return Source(name, attribute, _digest(files), tuple(files), uses_package, resolved)
+
+    data = [_data_file(each, folders) for each in inputs]
+    digest = _digest(files, data)
+    if _is_archived(path.parent, digest):
+        data = [_data_file(each, folders[:1]) for each in inputs]
+    places = {name: file.sha256 for file in data for name in file.names}
+    if any(places[name] != file.sha256 for file in data for name in file.names):
+        raise InputError("inputs: two different files would have one name in an archive; rename one")
+    words = frozenset(word for file in files.values() for word in _words_in(file))
+    return Source(name, attribute, digest, tuple(files), uses_package, resolved, tuple(data), words)
+
+
+def _is_archived(folder: Path, digest: str) -> bool:
+    """An archive keeps a plug-in in a folder that is named for its digest, with its inputs as its code names them."""
+    return folder.name == digest
+
+
+def _data_file(path: Path, folders: Sequence[Path]) -> DataFile:
+    """Code opens a file from the working folder, or from its own. An archive must offer it either way."""
+    place = Path(os.path.abspath(path))  # noqa: PTH100, since a link may lead anywhere
+    roots = [Path(os.path.abspath(folder)) for folder in folders]  # noqa: PTH100
+    names = [place.relative_to(root).as_posix() for root in roots if place.is_relative_to(root)]
+    if not names:
+        raise InputError(f"inputs: {path}: must lie in the working folder or the plug-in's, so that it can be archived")
+    if not place.is_file():
+        raise InputError(f"inputs: {path}: {'is a folder; name each file' if place.is_dir() else 'no such file'}")
+    if place.stat().st_size > MAX_INPUT_BYTES:
+        raise InputError(f"inputs: {path}: is above the limit of {MAX_INPUT_BYTES:,} bytes")
+    return DataFile(place, sha256_of(place), tuple(dict.fromkeys(names)))
+
+
+def _words_in(file: Path) -> Iterator[str]:
+    for node in ast.walk(ast.parse(file.read_bytes())):
+        if isinstance(node, ast.Constant) and isinstance(node.value, str) and node.value.isidentifier():
+            yield node.value
+        elif isinstance(node, ast.keyword) and node.arg:
+            yield node.arg
 
 
 def _bound_by(node: ast.AST) -> Iterator[str]:
@@ -116,13 +171,17 @@ def _files_of(path: Path, folders: Sequence[Path]) -> dict[str, Path]:
         raise InputError(f"{path}: imports from above its own folder; put its helpers beside it") from None
 
 
-def _digest(files: Mapping[str, Path]) -> str:
-    return digest_of({name: normalised_ast(ast.parse(path.read_bytes())) for name, path in files.items()})
+def _digest(files: Mapping[str, Path], inputs: Sequence[DataFile]) -> str:
+    code = digest_of({name: normalised_ast(ast.parse(path.read_bytes())) for name, path in files.items()})
+    if not inputs:
+        return code
+    return digest_of([code, sorted({(file.path.name, file.sha256) for file in inputs})])
 
 
 @cache
-def _scope(folders: tuple[Path, ...], name: str, digest: str) -> Scope:
+def _scope(folders: tuple[Path, ...], name: str, digest: str, inputs: tuple[DataFile, ...]) -> Scope:
     files = _files_of(folders[0] / name, folders)
-    if _digest(files) != digest:
-        raise InputError(f"{name}: changed after the workflow started; run it again")
-    return Scope(files, folders, digest)
+    if _digest(files, [file._replace(sha256=sha256_of(file.path)) for file in inputs]) != digest:
+        raise InputError(f"{name}: it or an input changed after the workflow started; run it again")
+    start = folders[0] if inputs and _is_archived(folders[0], digest) else None
+    return Scope(files, folders, digest, ReadWatcher(name, folders[-1], [file.path for file in inputs]), start)

@@ -71,17 +71,18 @@ def named_files(config: Config) -> list[str]:
     """Return every channel file and plug-in that a config names."""
     keyed = [(".".join(key.split(".")[-2:]), values) for key, values in flattened(config.as_data()).items()]
     channels = [name for key, values in keyed for value in as_list(values) for name in files_named_by(key, value)]
-    return channels + [plugin.file for plugin in config.plugins.values()]
+    return channels + [name for plugin in config.plugins.values() for name in (plugin.file, *plugin.inputs)]
 
 
 def portable_config(
     config: Config, sources: Mapping[str, Source], figures: list[Study], studies: list[Study]
 ) -> dict[str, Any]:
     """Return the config of the figures and these studies: references resolved, and files named as in the archive."""
-    plugins = {
-        name: replace(config.plugins[name], file=f"inputs/{source.digest}/{source.files[0]}")
-        for name, source in sources.items()
-    }
+    plugins = {}
+    for name, source in sources.items():
+        folder = f"inputs/{source.digest}"
+        inputs = tuple(dict.fromkeys(f"{folder}/{each}" for file in source.inputs for each in file.names))
+        plugins[name] = replace(config.plugins[name], file=f"{folder}/{source.files[0]}", inputs=inputs)
     sections = {"figures": figures, "studies": studies}
     resolved = {group: {study.name: _portable(study) for study in members} for group, members in sections.items()}
     data = config.model_copy(update={"plugins": plugins}).as_data()
