@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from bdris_wpt.base.parameters import Value
 from bdris_wpt.model.propagation.interface import ChannelModel
 from bdris_wpt.plugins.calling import UserCode, user_code_in
+from bdris_wpt.plugins.quantity import UserQuantity
 from bdris_wpt.solvers.experiment import Experiment
 from bdris_wpt.solvers.interface import ProblemShape
 
@@ -19,11 +20,13 @@ class Point(Experiment):
     Attributes:
         values: every parameter, by keys such as `sdr.beta`. They are a table's first columns.
         assumed_rectifier: the name of `assumed.rectifier`.
+        quantities: the users' own, by name.
     """
 
     values: Mapping[str, Value]
     channels: ChannelModel
     assumed_rectifier: str
+    quantities: Mapping[str, UserQuantity] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         """Name the point in paths and messages, as in `sdr-fully-M16-N8`."""
@@ -52,7 +55,8 @@ class Point(Experiment):
 
     @property
     def user_code(self) -> list[UserCode]:
-        return user_code_in(self.channels, self.method, self.assumed.rectifier, self.true.rectifier)
+        rectifiers = self.assumed.rectifier, self.true.rectifier
+        return user_code_in(self.channels, self.method, *rectifiers, *self.quantities.values())
 
     def as_run(self) -> dict[str, Value]:
         """Return the values with the count that is solved, so that more realizations leave line of sight alone."""

@@ -1,16 +1,17 @@
 """What a study puts on the x axis, in curves and in panels, and what its gain is measured against."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 from bdris_wpt.analysis.plots.layout import KINDS, Layout, kind_of
 from bdris_wpt.analysis.points import Point
-from bdris_wpt.analysis.quantities import QUANTITIES
-from bdris_wpt.base.errors import InputError, error_context, suggestion
+from bdris_wpt.analysis.quantities import PER_SOLVE, QUANTITIES, is_our_name, quantity_named
+from bdris_wpt.base.errors import InputError, error_context, require_choice, suggestion
 from bdris_wpt.base.parameters import Label, Value
 from bdris_wpt.config.parameters import PARAMETERS, label_of
 from bdris_wpt.config.schema import StudyConfig, unknown_key
+from bdris_wpt.plugins.calling import user_code_in
 from bdris_wpt.solvers.certificate.bound import require_covered
 
 MAX_CURVES = 12
@@ -46,7 +47,9 @@ def resolve_layout(
     curves = study.curves + [key for key in sweep if key not in placed]
 
     for name in y:
+        _require_known("y", name, QUANTITIES, points)
         _require_available(name, x, points)
+    _require_known("gain_of", study.gain_of, PER_SOLVE, points)
     _require_load("gain_of", study.gain_of, points)
     if "gain" in y or baseline != DEFAULT_BASELINE:
         _require_baseline(baseline, sweep)
@@ -87,9 +90,18 @@ def _require_sizes_tell_files_apart(points: list[Point], sizes: list[str]) -> No
             raise InputError(f"{other} and {name} have the same {' and '.join(sizes)}; add `curves: channels.file`")
 
 
+def _require_known(key: str, name: str, ours: Collection[str], points: list[Point]) -> None:
+    """A method's extras are known only once it has run, so any name that stands in its code is taken for one."""
+    for point in points:
+        for code in user_code_in(point.method):
+            if not is_our_name(name) and (name in code.code.words or name in code.options.values()):
+                return
+    require_choice(key, name, [*ours, *points[0].quantities])
+
+
 def _require_available(name: str, x: str, points: list[Point]) -> None:
     def is_shown(quantity: str) -> bool:
-        return kind_of(x).name in QUANTITIES[quantity].axes
+        return kind_of(x).name in quantity_named(quantity).axes
 
     if not is_shown(name):
         raise InputError(f"y: {name} does not go with `x: {x}`; choose from {', '.join(filter(is_shown, QUANTITIES))}")
@@ -109,7 +121,7 @@ def _followed(points: list[Point]) -> list[str]:
 
 
 def _require_load(key: str, name: str, points: list[Point]) -> None:
-    if QUANTITIES[name].needs_load and not all(point.true.rectifier.has_load for point in points):
+    if quantity_named(name).needs_load and not all(point.true.rectifier.has_load for point in points):
         raise InputError(f"{key}: {name} needs a load, so set `rectifier: rectenna` or `rectifier: diode`")
 
 

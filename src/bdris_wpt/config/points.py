@@ -1,6 +1,6 @@
 """From a point's values to the objects that they name."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeVar
 
 from bdris_wpt.analysis.points import Point
@@ -26,6 +26,7 @@ from bdris_wpt.model.transmitter import active
 from bdris_wpt.plugins.calling import UserCode
 from bdris_wpt.plugins.channels import UserChannels
 from bdris_wpt.plugins.method import UserMethod
+from bdris_wpt.plugins.quantity import UserQuantity
 from bdris_wpt.plugins.rectifier import UserRectifier
 from bdris_wpt.plugins.source import Source
 from bdris_wpt.readers.own_channels import OwnChannels
@@ -109,12 +110,23 @@ def _design_rectifier(values: Mapping[str, Any], plugins: Mapping[str, Source], 
     return wanted
 
 
-def make_point(values: Mapping[str, Any], plugins: Mapping[str, Source], file: ChannelModel | None = None) -> Point:
-    """Return the point, or refuse a combination that its method does not support or that would exhaust memory."""
+def make_point(
+    values: Mapping[str, Any],
+    plugins: Mapping[str, Source],
+    file: ChannelModel | None = None,
+    quantities: Iterable[str] = (),
+) -> Point:
+    """Return the point, or refuse a combination that its method does not support or that would exhaust memory.
+
+    `quantities` name the plug-ins of that kind.
+    """
     channels = make_channels(values, plugins, file)
     experiment = make_experiment(values, channels.size, plugins)
     assumed_rectifier = _design_rectifier(values, plugins, experiment.method)
-    point = Point(**vars(experiment), values=values, channels=channels, assumed_rectifier=assumed_rectifier)
+    own = {name: UserQuantity(UserCode(plugins[name], section(values, name))) for name in quantities}
+    point = Point(
+        **vars(experiment), values=values, channels=channels, assumed_rectifier=assumed_rectifier, quantities=own
+    )
     check_supported(point.method, point.shape)
     return point
 

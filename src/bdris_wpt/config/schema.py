@@ -11,12 +11,12 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 from bdris_wpt.analysis.plots.layout import Style
-from bdris_wpt.analysis.quantities import PER_SOLVE, QUANTITIES
-from bdris_wpt.base.errors import InputError, require_choice
+from bdris_wpt.analysis.quantities import QUANTITIES
+from bdris_wpt.base.errors import InputError
 from bdris_wpt.base.parameters import Parameter, Value
 from bdris_wpt.config.files import files_named_by
 from bdris_wpt.config.parameters import PARAMETERS, parsed, without_sections
-from bdris_wpt.config.plugins import Declared, declared_plugins, definitions_with
+from bdris_wpt.config.plugins import QUANTITY, Declared, declared_plugins, definitions_with
 from bdris_wpt.config.reading import as_text, flattened, merged, nested, read_yaml
 from bdris_wpt.model.link_size import MAX_ELEMENTS, MAX_TONES
 
@@ -46,15 +46,9 @@ def _prose(text: Any) -> Any:
 
 
 def _quantity(name: str) -> str:
+    """Ours are found in any case. Whether there is one of this name depends on the study's plug-ins."""
     plain = unicodedata.normalize("NFKC", name).lower()
-    require_choice("y", plain, QUANTITIES)
-    return plain
-
-
-def _gain_quantity(name: str) -> str:
-    plain = unicodedata.normalize("NFKC", name).lower()
-    require_choice("gain_of", plain, PER_SOLVE)
-    return plain
+    return plain if plain in QUANTITIES else name
 
 
 def _readable_version(version: int) -> int:
@@ -83,7 +77,7 @@ class StudyConfig(Strict):
     log_y: bool = False
     bound: bool = False
     baseline: Annotated[dict[str, Any], _OrEmpty] = {}
-    gain_of: Annotated[str, AfterValidator(_gain_quantity)] = "current"
+    gain_of: Annotated[str, AfterValidator(_quantity)] = "current"
     labels: Annotated[dict[str, Annotated[str, Field(max_length=200), BeforeValidator(_prose)]], _OrEmpty] = {}
 
 
@@ -122,6 +116,11 @@ class Config(Strict):
     agreement: Agreement = Agreement()
     timing: Timing = Timing()
     style: Style = Style()
+
+    @property
+    def quantities(self) -> list[str]:
+        """The plug-ins of that kind."""
+        return [name for name, plugin in self.plugins.items() if plugin.kind == QUANTITY]
 
     def with_options(self) -> dict[str, Any]:
         """Return the parameters, and the plug-ins' options as `NAME.option`."""

@@ -158,7 +158,7 @@ def _resolve(name: str, entry: StudyConfig, config: Config, folder: Folder) -> S
                 raise InputError(f"{unused[0]} has no effect, because the file's frequencies place the tones")
         elif named := [key for key in ARRAY_KEYS if files_named_by(key, values[key])]:
             raise InputError(f"{named[0]} has no effect without channels.file")
-        unique[tuple(values.values())] = make_point(values, folder.plugins, file)
+        unique[tuple(values.values())] = make_point(values, folder.plugins, file, config.quantities)
     points = list(unique.values())
 
     # A file has changed its own name, and may have lowered the count.

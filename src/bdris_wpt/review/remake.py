@@ -4,13 +4,13 @@ import itertools
 import json
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sized
 from contextlib import redirect_stdout
 from dataclasses import replace
 from functools import partial
 from io import StringIO
 from pathlib import Path
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -67,10 +67,11 @@ def _differences(archive: ArchiveReader, job: Job, name: str, scratch: Path) -> 
     fresh = scratch / name
     needs_plugins = job.stage == "tables" and "plugins" in job.spec
     if needs_plugins and name == job.outputs["realizations"]:
+        quantities = cast(list[PointChunks], job.params["entries"])[0].point.quantities
         for plugin in cast(list[str], job.spec["plugins"]):
-            yield not_run("the currents that it gives", plugin)
+            yield not_run(f"the {'values' if plugin in quantities else 'currents'} that it gives", plugin)
     if not fresh.is_file():
-        remake(_with_stated_currents(archive, job) if needs_plugins else job, archive.results, scratch)
+        remake(_with_stated_values(archive, job) if needs_plugins else job, archive.results, scratch)
     if sha256_of(stored) == sha256_of(fresh):
         return
     if stored.suffix in (".pdf", ".png"):
@@ -101,7 +102,17 @@ class _StatedRectifier(Rectifier):
         return float(next(self._powers))
 
 
-def _with_stated_currents(archive: ArchiveReader, job: Job) -> Job:
+class _StatedQuantity:
+    """Stands in for a plug-in with the table's own values, in order."""
+
+    def __init__(self, values: "pd.Series[float]") -> None:
+        self._values = iter(values)
+
+    def values(self, judged: object, designs: Sized, seeds: object) -> Real:
+        return np.fromiter(self._values, float, len(designs))
+
+
+def _with_stated_values(archive: ArchiveReader, job: Job) -> Job:
     rows = pd.read_parquet(archive.results / job.outputs["realizations"])
     entries = []
     first = 0
@@ -110,7 +121,8 @@ def _with_stated_currents(archive: ArchiveReader, job: Job) -> Job:
         stop = first + len(entry.point.realizations)
         if user_code_in(point.true.rectifier):
             point = replace(point, true=replace(point.true, rectifier=_StatedRectifier(rows[first:stop])))
-        entries.append(entry._replace(point=point))
+        stated: Any = {name: _StatedQuantity(rows[name][first:stop]) for name in point.quantities}
+        entries.append(entry._replace(point=replace(point, quantities=stated)))
         first = stop
     return replace(job, params={**job.params, "entries": entries})
 

@@ -2,7 +2,7 @@
 
 import math
 
-from bdris_wpt.analysis.quantities import QUANTITIES
+from bdris_wpt.analysis.quantities import quantity_named
 from bdris_wpt.base.parameters import Label, Value
 
 _PREFIXES = {-15: "f", -12: "p", -9: "n", -6: "µ", -3: "m", 0: "", 3: "k"}
@@ -30,7 +30,7 @@ def value_label(label: Label, value: Value) -> str:
 
 def quantity_axis(name: str, largest: float) -> tuple[str, float]:
     """Return an axis label with its unit, and how many base units that unit is."""
-    label, unit, scale = QUANTITIES[name].label
+    label, unit, scale = quantity_named(name).label
     if scale is None:
         exponent = 3 * math.floor(math.log10(largest) / 3) if 0 < largest < math.inf else 0
         unit = _PREFIXES[exponent] + unit if unit and exponent in _PREFIXES else f"$10^{{{exponent}}}$ {unit}".strip()
@@ -42,4 +42,4 @@ def gain_label(name: str, baseline: str) -> str:
     """Return the axis label for a quantity's gain over the baseline of these words."""
     if name == "current":
         return f"Current relative to {baseline}"
-    return f"{QUANTITIES[name].label.words}\nrelative to {baseline}"
+    return f"{quantity_named(name).label.words}\nrelative to {baseline}"

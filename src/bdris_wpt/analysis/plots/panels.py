@@ -13,7 +13,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 from bdris_wpt.analysis.plots.labels import axis_label, gain_label, quantity_axis, tick_label, value_label
 from bdris_wpt.analysis.plots.layout import Layout
 from bdris_wpt.analysis.plots.series import Selection, is_ordered, selected, value_column
-from bdris_wpt.analysis.quantities import QUANTITIES, column_name
+from bdris_wpt.analysis.quantities import column_name, quantity_named
 
 BOUND_LOOK: dict[str, Any] = {"color": "0.35", "linestyle": (0, (1, 1.5)), "linewidth": 0.9}
 _MAX_OWN_TICKS = 9
@@ -107,7 +107,7 @@ def draw_curves(
     layout: Layout,
 ) -> None:
     """Draw the quantity against x: a line with its band for each curve, or markers with bars between names."""
-    quantity = QUANTITIES[name]
+    quantity = quantity_named(name)
     x_column = column_name(layout.x)
     mean = value_column(name, layout)
     label, scale = quantity_axis(name, float(table[mean].max()))

@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from bdris_wpt.analysis.plots.layout import Layout
-from bdris_wpt.analysis.quantities import QUANTITIES, column_name
+from bdris_wpt.analysis.quantities import QUANTITIES, column_name, quantity_named
 from bdris_wpt.base.parameters import Value
 
 Selection = dict[str, Value]
@@ -32,6 +32,10 @@ def read_rows(table: list[Path], layout: Layout) -> pd.DataFrame:
 
 def plotted_rows(table: pd.DataFrame, layout: Layout) -> pd.DataFrame:
     """Return a row for each place along each curve."""
+    for name in layout.y:
+        if name not in QUANTITIES:  # an extra that no design stated has no columns
+            absent = [column for column in quantity_named(name).columns() if column not in table]
+            table = table.assign(**dict.fromkeys(absent, np.nan))
     return _ROWS.get(layout.kind.name, _curve_rows)(table, layout)
 
 
@@ -58,7 +62,7 @@ def _points(table: pd.DataFrame, index: str) -> Iterator[pd.DataFrame]:
 
 
 def _distribution(rows: pd.DataFrame, layout: Layout) -> pd.DataFrame:
-    ordered = {column: np.sort(rows[column]) for column in (QUANTITIES[name].column() for name in layout.y)}
+    ordered = {column: np.sort(rows[column]) for column in (quantity_named(name).column() for name in layout.y)}
     return rows.assign(distribution=np.arange(1, len(rows) + 1) / len(rows), **ordered)
 
 
@@ -77,7 +81,7 @@ def _envelopes(tones: pd.DataFrame, samples: int) -> pd.DataFrame:
 
 def value_column(name: str, layout: Layout) -> str:
     """Return the column that a quantity is drawn from."""
-    return QUANTITIES[name].column("mean" if layout.kind.shows_means else "")
+    return quantity_named(name).column("mean" if layout.kind.shows_means else "")
 
 
 def is_ordered(table: pd.DataFrame, key: str) -> bool:
@@ -108,7 +112,7 @@ def side_by_side(rows: pd.DataFrame, layout: Layout) -> pd.DataFrame:
     x = column_name(layout.x)
     columns = dict[str, pd.Series]()
     for name, curve in itertools.product(layout.y, selections(rows, varying(rows, layout.panels + layout.curves))):
-        quantity = QUANTITIES[name]
+        quantity = quantity_named(name)
         own = selected(rows, curve).set_index(x)
         if own.empty or (name == "gain" and layout.baseline.items() <= curve.items()):
             continue

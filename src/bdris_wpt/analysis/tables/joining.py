@@ -34,6 +34,9 @@ def join_realizations(tables: list[Path], summaries: list[pd.DataFrame], joined:
             users.setdefault(repr(point), []).append(_User(figure, file, range(first, first + count)))
             first += count
 
+    # A method's extras are columns only in the figures that use it.
+    names = [pq.read_schema(table).names for table in tables]
+    shared = [name for name in names[0] if all(name in each for each in names)]
     read_group = lru_cache(maxsize=2)(pq.ParquetFile.read_row_group)  # a group holds many points
     with ParquetStream(joined) as stream:
         for figures in users.values():
@@ -46,5 +49,5 @@ def join_realizations(tables: list[Path], summaries: list[pd.DataFrame], joined:
                     pieces.append(read_group(file, group)[max(rows.start - start, 0) : rows.stop - start])
                 start = stop
             used_by = [" ".join(user.figure for user in figures if row < len(user.rows)) for row in range(len(rows))]
-            table = pa.concat_tables(pieces)
+            table = pa.concat_tables(pieces).select(shared)
             stream.append_table(table.append_column("figures", pa.array(used_by)))

@@ -52,19 +52,19 @@ def parameter_columns(point: Point) -> dict[str, Value]:
     columns = {column_name(key): value for key, value in point.values.items() if key != "realizations"}
     if point.values["channels.file"]:
         columns |= {"rician_factor_db": math.nan, "channel_model": ""}
-    return columns | {"components": point.true.architecture.components, "deterministic": point.is_deterministic}
+    components = point.true.architecture.components if point.values["surface"] else 0
+    return columns | {"components": components, "deterministic": point.is_deterministic}
 
 
 def judged_rows(
-    point: Point, channel_files: Iterable[Path], design_files: Iterable[Path], counted: list[str]
+    point: Point, channel_files: Iterable[Path], design_files: Iterable[Path], counted: list[str], extras: list[str]
 ) -> JudgedRows:
-    """Judge all of a point's designs. Of the `counted` columns, other methods' are zero."""
+    """Judge all of a point's designs. Where its method has none of the `counted`, they are zero; and `extras` NaN."""
     wanted = point.realizations
     realizations = numbered(wanted, read_channel_chunks(channel_files, wanted))
     designs = read_design_chunks(design_files, wanted, point.true.architecture)
-    batches = list(
-        in_batches(partial(_judged_batch, point, counted), point, point.channels.size, realizations, designs)
-    )
+    judge = partial(_judged_batch, point, counted, extras)
+    batches = list(in_batches(judge, point, point.channels.size, realizations, designs))
     names = dict.fromkeys([*_FIRST_COLUMNS, *counted, *_LATER_COLUMNS, *batches[0].columns])
     columns = {name: np.concatenate([batch.columns[name] for batch in batches]) for name in names}
     warning = next((batch.warning for batch in batches if batch.warning), None)
@@ -72,7 +72,7 @@ def judged_rows(
 
 
 def _judged_batch(
-    point: Point, counted: list[str], batch: Sequence[Realization], designs: Sequence[StoredDesign]
+    point: Point, counted: list[str], extras: list[str], batch: Sequence[Realization], designs: Sequence[StoredDesign]
 ) -> JudgedRows:
     judged = point.judge(batch, designs)
     bounds_a, ratios = judged.upper_bound, judged.full_series_ratio
@@ -90,6 +90,10 @@ def _judged_batch(
     for quantity in QUANTITIES.values():
         if quantity.per_solve:
             columns[quantity.column()] = quantity.per_solve(judged)
+    for name, own in point.quantities.items():
+        columns[name] = own.values(judged, designs, columns["solver_seed"].tolist())
+    for name in extras:
+        columns[name] = np.array([design.extras.get(name, math.nan) for design in designs])
     sent = judged.waveforms[0, :, 0].copy()
     received = judged.received[0, 0].copy()
     return JudgedRows(columns, designs[0].history, sent, received, judged.warning)

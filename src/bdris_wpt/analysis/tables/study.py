@@ -1,18 +1,21 @@
 """The tables of one study, built point by point so that memory does not grow with the study."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from bdris_wpt.analysis.points import Point
-from bdris_wpt.analysis.quantities import PER_SOLVE, QUANTITIES, Quantity
+from bdris_wpt.analysis.quantities import PER_SOLVE, QUANTITIES, Quantity, is_our_name, quantity_named
 from bdris_wpt.analysis.tables.rows import Columns, Row, judged_rows, parameter_columns
 from bdris_wpt.analysis.tables.statistics import Estimate
 from bdris_wpt.analysis.tables.writing import ParquetStream
 from bdris_wpt.model.design import StopReason
+from bdris_wpt.plugins.calling import user_code_in
+from bdris_wpt.storage.chunks import stored_extras
 
 # The summary's released columns keep their places: these come before the gain, and all other quantities after it.
 _FIRST_QUANTITIES = ("current", "dc_power", "efficiency", "active_tones")
@@ -21,7 +24,7 @@ _LAST_QUANTITIES = [name for name in PER_SOLVE if name not in _FIRST_QUANTITIES]
 
 def summarise_study(
     name: str,
-    entries: Iterable[tuple[Point, list[Path], list[Path]]],
+    entries: Sequence[tuple[Point, list[Path], list[Path]]],
     baselines: list[int | None],
     gain_of: str,
     counted: list[str],
@@ -31,18 +34,18 @@ def summarise_study(
     """Stream a row per solve and a row per point and tone, from each point's chunks of channels and of designs.
 
     Returns:
-        A row per point, a row per iteration of each point's first realization, and the rectifiers' warnings.
+        A row per point, a row per iteration of each point's first realization, and any warnings.
     """
     summary = []
     last_columns = []
     convergence = []
     means = []
-    warnings = []
+    extras, warnings = _extras_with_columns(entries)
     for point, channels, designs in entries:
         parameters = parameter_columns(point)
         exact = point.is_deterministic
         labels: Row = {"figure": name} | parameters
-        rows = judged_rows(point, channels, designs, counted)
+        rows = judged_rows(point, channels, designs, counted, extras)
         columns = rows.columns
         realizations.append(parameters, _not_taken(columns, parameters))
         if rows.warning and rows.warning not in warnings:
@@ -55,19 +58,36 @@ def summarise_study(
 
         labels["realizations"] = len(point.realizations)
         summary.append(labels | _summarise(columns, exact) | {count: int(columns[count].sum()) for count in counted})
-        last_columns.append(_not_taken(_means(_LAST_QUANTITIES, columns, exact), parameters))
+        later = [*_LAST_QUANTITIES, *point.quantities, *extras]
+        last_columns.append(_not_taken(_means(later, columns, exact), parameters))
 
         per_tone: Row = {"tone": np.arange(len(rows.sent))} | _summarise_tones(columns, exact)
         for side, signal in (("sent", rows.sent), ("received", rows.received)):
             per_tone |= {f"first_{side}_real": signal.real, f"first_{side}_imag": signal.imag}
         tones.append(labels, per_tone)
-        means.append(Estimate.mean(columns[QUANTITIES[gain_of].column()], exact))
+        means.append(Estimate.mean(columns.get(quantity_named(gain_of).column(), [math.nan]), exact))
 
     for row, last, mean, index in zip(summary, last_columns, means, baselines, strict=True):
         row |= statistics(QUANTITIES["gain"], mean * math.nan if index is None else mean / means[index]) | last
         if gain_of != "current":
             row.setdefault("gain_of", gain_of)
     return pd.DataFrame(summary), pd.DataFrame(convergence), warnings
+
+
+def _extras_with_columns(entries: Sequence[tuple[Point, list[Path], list[Path]]]) -> tuple[list[str], list[str]]:
+    """Return the methods' extras that get columns, and a warning for each whose name is taken."""
+    point = entries[0][0]
+    taken = {*parameter_columns(point), *(each for name in point.quantities for each in quantity_named(name).columns())}
+    stated = stored_extras(file for point, _, files in entries if user_code_in(point.method) for file in files)
+    extras = []
+    warnings = []
+    for name in stated:
+        if not is_our_name(name) and taken.isdisjoint(quantity_named(name).columns()):
+            extras.append(name)
+            taken.update(quantity_named(name).columns())
+        elif name not in point.quantities:
+            warnings.append(f"the extra {name} gets no column, since the tables have one of that name; rename it")
+    return extras, warnings
 
 
 def _not_taken(results: Row, parameters: Row) -> Row:
@@ -84,8 +104,12 @@ def statistics(quantity: Quantity, estimate: Estimate) -> dict[str, float]:
 
 def _means(names: Iterable[str], columns: Columns, exact: bool) -> Row:
     row: Row = {}
-    for quantity in (QUANTITIES[name] for name in names):
-        row |= statistics(quantity, Estimate.mean(columns[quantity.column()], exact))
+    for name in names:
+        quantity = quantity_named(name)
+        samples = columns[quantity.column()]
+        if name not in QUANTITIES and np.isin(samples, (0, 1)).all():  # an event, whose mean is a probability
+            quantity = replace(quantity, is_share=True)
+        row |= statistics(quantity, Estimate.mean(samples, exact))
     return row
 
 

@@ -50,8 +50,9 @@ def job(
         for point, drawn, solved in zip(points, channels, designs, strict=True)
     ]
     judges: list[object] = []
-    for true in (point.true for point in points):
-        judges += [true.rectifier, true.architecture, true.objective, *true.limits]
+    for point in points:
+        true = point.true
+        judges += [true.rectifier, true.architecture, true.objective, *true.limits, *point.quantities.values()]
     spec: Spec = {
         "name": name,
         "entries": [entry._asdict() | {"point": entry.point.as_run()} for entry in entries],
@@ -90,7 +91,7 @@ def run(
     from bdris_wpt.analysis.tables.writing import ParquetStream, write_csv, write_parquet
 
     files = chunks_by_name(channels + designs)
-    chunks = ((e.point, [files[n] for n in e.channels], [files[n] for n in e.designs]) for e in entries)
+    chunks = [(e.point, [files[n] for n in e.channels], [files[n] for n in e.designs]) for e in entries]
     with ParquetStream(realizations) as per_solve, ParquetStream(tones) as per_tone:
         per_point, per_iteration, warnings = summarise_study(
             name, chunks, baselines, gain_of, counted, per_solve, per_tone

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, cast
 from bdris_wpt.analysis.points import Point, PointChunks
 from bdris_wpt.analysis.quantities import QUANTITIES
 from bdris_wpt.analysis.tables.rows import parameter_columns
+from bdris_wpt.base.code import digest_of
 from bdris_wpt.base.errors import error_context
 from bdris_wpt.pipeline.jobs import Job, Spec
 from bdris_wpt.pipeline.stages.running import run_script
@@ -26,7 +27,8 @@ def job(name: str, tables: Job) -> Job:
     """Plan the timing of the solves behind these tables, on their channels."""
     entries = cast(list[PointChunks], tables.params["entries"])
     timed = [f"{designs[0].rpartition('/')[0]} {len(point.realizations)}" for point, _, designs in entries]
-    spec: Spec = {"name": name, "timed": timed, "source": STAGE.source()}
+    stated = digest_of([entry.point.as_run() for entry in entries])  # the table repeats every parameter
+    spec: Spec = {"name": name, "timed": timed, "points": stated, "source": STAGE.source()}
     drawn = [each for each in tables.upstream if "channels" in each.outputs]
     return STAGE.job(spec, {"entries": entries}, {"channels": tables.inputs["channels"]}, drawn, name=name)
 

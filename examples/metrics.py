@@ -1,0 +1,20 @@
+"""Two quantities of one's own: outage, and the rate that the same waveform could carry."""
+
+import numpy as np
+
+
+def outage(result, *, threshold_a):
+    """Return whether the current is too low to run the receiver. Its mean is the outage probability."""
+    return result.i_dc < threshold_a
+
+
+def rate(result, *, noise_dbm):
+    """Return Shannon's rate in bit/s/Hz, as a mean over tones and receivers, for this noise power on each tone.
+
+    It takes each tone for a Gaussian signal of the same power. The share `split` of that power goes to the
+    rectifier and is lost to the decoder, if the method states one among its extras.
+    """
+    noise_w = 1e-3 * 10 ** (noise_dbm / 10)
+    decoded = 1 - result.extras.get("split", 0)
+    signal_to_noise = decoded * np.abs(result.received) ** 2 / 2 / noise_w
+    return np.mean(np.log2(1 + signal_to_noise))

@@ -1,0 +1,69 @@
+"""A user's `quantity(result, **options)`: one number for each judged design."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+import numpy as np
+
+from bdris_wpt.base.arrays import Complex, Real
+from bdris_wpt.base.errors import InputError, map_batch
+from bdris_wpt.model.channel import waveform_shape
+from bdris_wpt.model.design import StoredDesign
+from bdris_wpt.plugins.calling import UserCode
+from bdris_wpt.solvers.evaluation import Evaluation
+
+
+class _Extras(dict[str, float]):
+    """A study compares methods, and only some state an extra. For the others it is NaN."""
+
+    def __missing__(self, name: str) -> float:
+        return math.nan
+
+
+class Result:
+    """One design, as it was judged on the true problem. Its arrays are copies, but for the channel's.
+
+    Attributes:
+        i_dc: the current in A; of several receivers, the weighted sum.
+        receiver_i_dc: each receiver's own, (U,).
+        received: the tones x in √W: (N,), or (U, N) on an array's channel.
+        waveform: s as it was sent, in √W: (N,), or (N, K).
+        extras: the further numbers that the method stated.
+    """
+
+    def __init__(self, judged: Evaluation, row: int, extras: Mapping[str, float]) -> None:
+        self._problem = judged.problems[row]
+        self._surface = judged.surfaces[row]
+        self.channel = self._problem.channel
+        self.i_dc = float(judged.i_dc[row])
+        self.receiver_i_dc = judged.receiver_i_dc[row].copy()
+        self.received = judged.received[row].reshape(*self.channel.direct.shape[1:2], -1).copy()
+        self.waveform = judged.waveforms[row].reshape(waveform_shape(self.channel)).copy()
+        self.extras = _Extras(extras)
+
+    @cached_property
+    def theta(self) -> Complex:
+        """Θ as it was built: (M, M), or (N, M, M) if the components follow frequency."""
+        return self._surface.scattering_matrix(self._problem.link).copy()
+
+
+@dataclass(frozen=True)
+class UserQuantity:
+    """A quantity that a user wrote. What it returns is checked."""
+
+    user_code: UserCode
+
+    def values(self, judged: Evaluation, designs: Sequence[StoredDesign], seeds: Sequence[int]) -> Real:
+        """Return its value for each of R designs, (R,). The seeds are for code that draws random numbers."""
+        return np.array(map_batch(partial(self._value, judged), range(len(designs)), designs, seeds))
+
+    def _value(self, judged: Evaluation, row: int, design: StoredDesign, seed: int) -> float:
+        with self.user_code.running(seed):
+            _, function = self.user_code.instantiate("quantity")
+            returned = function(Result(judged, row, design.extras))
+            value = np.asarray(returned)
+            if value.dtype.kind not in "biuf" or value.size != 1 or np.isinf(value).any():
+                raise InputError(f"must return one real, finite number, or true or false, not {returned!r:.80}")
+        return float(value.item())
