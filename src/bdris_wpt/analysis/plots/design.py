@@ -6,9 +6,11 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from bdris_wpt.analysis.plots.labels import quantity_axis
+from bdris_wpt.analysis.plots.labels import with_unit
 from bdris_wpt.analysis.plots.layout import Style
 from bdris_wpt.analysis.plots.style import COLOURS, applied, save
+from bdris_wpt.analysis.plots.units import fitting_unit
+from bdris_wpt.analysis.quantities import QUANTITIES
 from bdris_wpt.model.channel import Channel, checked_theta, link_of
 from bdris_wpt.model.design import Design
 from bdris_wpt.model.link import received_tones
@@ -29,9 +31,9 @@ def plot_design(path: Path, channel: Channel, design: Design, receiver: int) -> 
         tones = np.arange(channel.tones)
         power.bar(tones, powers_w, color=COLOURS[0], linewidth=0)
         power.set(xlabel="Tone $n$", ylabel="Transmit power (W)")
-        label, scale = quantity_axis("tone_gain", float(gains.max()))
-        gain.bar(tones, gains / scale, color=COLOURS[1], linewidth=0)
-        gain.set(xlabel="Tone $n$", ylabel=label)
+        unit = fitting_unit("", float(gains.max()))
+        gain.bar(tones, unit.from_si(gains), color=COLOURS[1], linewidth=0)
+        gain.set(xlabel="Tone $n$", ylabel=with_unit(QUANTITIES["tone_gain"].label.words, unit))
 
         samples = 32 * len(tones)
         millivolts = 1e3 * np.abs(np.fft.fftshift(np.fft.ifft(received, samples) * samples)) * np.sqrt(50)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, TypedDict
 
 from bdris_wpt.base.parameters import Checked, Label, Range, Value, counts, parameter
 
@@ -26,6 +26,7 @@ class PlotKind(NamedTuple):
 
 
 SWEEP = PlotKind("parameter", "summary")
+HEATMAP = PlotKind("heatmap", "summary")
 KINDS = {
     "iteration": PlotKind("iteration", "convergence", Label("Iteration"), shows_means=False),
     "tone": PlotKind("tone", "tones", Label("Tone", "$n$"), default_quantity="tone_power"),
@@ -34,9 +35,33 @@ KINDS = {
 }
 
 
+_CORNERS = (f"{height} {side}" for height in ("upper", "center", "lower") for side in ("left", "center", "right"))
+LEGEND_PLACES = ("above", "below", "none", "best", *(place.replace("center center", "center") for place in _CORNERS))
+
+
 def kind_of(x: str) -> PlotKind:
     """Return the kind of plot that has this on its x axis."""
     return KINDS.get(x, SWEEP)
+
+
+class Markers(TypedDict):
+    """Someone else's values, in SI units."""
+
+    label: str
+    x: list[Value]
+    y: list[float]
+
+
+class OwnStyle(TypedDict, total=False):
+    """What a study says of its figure's look. docs/studies.md explains each key."""
+
+    math: bool
+    bands: bool
+    legend: str
+    columns: int
+    colours: list[str]
+    units: dict[str, str]
+    limits: dict[str, list[float | None]]
 
 
 @dataclass(frozen=True)
@@ -45,7 +70,8 @@ class Layout:
 
     `x`, `curves` and `panels` name parameters, and `labels` words them. `y` names quantities.
 
-    `gain` is the quantity `gain_of` over that of the `baseline`. `names` are a study's own words for some values.
+    `gain` is the quantity `gain_of` over that of the `baseline`. `names` are a study's own words for some values,
+    and `titles` those for parameters and quantities. A heat map has its second parameter as the one of `curves`.
     """
 
     x: str
@@ -59,11 +85,15 @@ class Layout:
     names: dict[str, str]
     labels: Mapping[str, Label] = field(repr=False)
     gain_of: str = "current"
+    titles: dict[str, str] = field(default_factory=dict)
+    style: OwnStyle = field(default_factory=OwnStyle)
+    is_heatmap: bool = False
+    markers: list[Markers] = field(default_factory=list, repr=False)
 
     @property
     def kind(self) -> PlotKind:
         """The kind of plot."""
-        return kind_of(self.x)
+        return HEATMAP if self.is_heatmap else kind_of(self.x)
 
     @property
     def table(self) -> str:

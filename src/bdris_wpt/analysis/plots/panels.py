@@ -1,8 +1,7 @@
-"""Draw one panel of a figure. Each kind of plot is one function, which `PANELS` names."""
+"""Draw one panel of curves: against a parameter or an index, or as a distribution."""
 
 import math
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,21 +9,19 @@ import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
-from bdris_wpt.analysis.plots.labels import axis_label, gain_label, quantity_axis, tick_label, value_label
+from bdris_wpt.analysis.plots.labels import as_drawn, axis_label, chosen_axis, quantity_axis, tick_label
 from bdris_wpt.analysis.plots.layout import Layout
 from bdris_wpt.analysis.plots.series import Selection, is_ordered, selected, value_column
+from bdris_wpt.analysis.plots.units import Unit
 from bdris_wpt.analysis.quantities import column_name, quantity_named
+from bdris_wpt.base.arrays import Real
 
 BOUND_LOOK: dict[str, Any] = {"color": "0.35", "linestyle": (0, (1, 1.5)), "linewidth": 0.9}
 _MAX_OWN_TICKS = 9
+_REFERENCE_MARKERS = "x+1234"
 
 # The values that pick a curve's rows, and the arguments that give it its look.
 Curve = tuple[Selection, dict[str, Any]]
-
-
-def selection_words(selection: Selection, layout: Layout) -> str:
-    """Return a legend's or a title's words for some parameters' values."""
-    return ", ".join(value_label(layout.labels[key], value) for key, value in selection.items())
 
 
 def _x_positions(axis: Axes, table: pd.DataFrame, layout: Layout) -> tuple[dict[Any, float], bool]:
@@ -56,11 +53,32 @@ def _x_positions(axis: Axes, table: pd.DataFrame, layout: Layout) -> tuple[dict[
 
 def logarithmic_quantities(layout: Layout) -> list[str]:
     """Return those that lie on a logarithmic axis. Beside other quantities, a count of tones does not."""
+    linear = [name for name in layout.y if not is_in_decibels(name, layout)]
     if layout.x == "distribution":
-        return list(layout.y) if layout.log_x else []
+        return linear if layout.log_x else []
     if not layout.log_y:
         return []
-    return [name for name in layout.y if name != "active_tones"] or list(layout.y)
+    return [name for name in linear if name != "active_tones" or len(layout.y) == 1]
+
+
+def is_in_decibels(name: str, layout: Layout) -> bool:
+    """Return whether a quantity is shown as a level."""
+    _, unit = chosen_axis(name, layout)
+    return bool(unit and unit.decibels)
+
+
+def reference_look(index: int) -> dict[str, Any]:
+    """Return the look of one file's markers, which no curve has."""
+    marker = _REFERENCE_MARKERS[index % len(_REFERENCE_MARKERS)]
+    colour = "black" if index < len(_REFERENCE_MARKERS) else "0.5"
+    return {
+        "color": colour,
+        "linestyle": "none",
+        "marker": marker,
+        "markersize": 5,
+        "markeredgewidth": 0.9,
+        "zorder": 20,
+    }
 
 
 def _make_logarithmic(axis: Axes, direction: str, values: "pd.Series[float]") -> None:
@@ -85,17 +103,33 @@ def draw_distribution(
 ) -> None:
     """Draw the quantity along x, under the share of realizations that stay at or below it."""
     column = value_column(name, layout)
-    label, scale = quantity_axis(name, float(table[column].max()))
+    label, unit = quantity_axis(name, float(table[column].max()), layout)
     for selection, look in curves:
         if len(rows := selected(table, panel | selection)):
-            values = rows[column].to_numpy() / scale
+            values = unit.from_si(rows[column])
             axis.step(np.r_[values[0], values], np.r_[0, rows["distribution"]], where="post", **look)
     axis.set(xlabel=label, ylabel="Cumulative share of realizations")
-    if layout.log_x:
-        _make_logarithmic(axis, "x", table[column] / scale)
+    if "distribution" in layout.titles:
+        axis.set_ylabel(axis_label(layout.labels["distribution"]))
+    if name in logarithmic_quantities(layout):
+        _make_logarithmic(axis, "x", table[column] / unit.scale)
     if layout.log_y:
         axis.set_yscale("log")
     axis.set_ylim(0.5 * table["distribution"].min() if layout.log_y else 0, 1.02)
+    _set_limits(axis, layout, x_key=name, y_key="distribution")
+
+
+def _set_limits(axis: Axes, layout: Layout, x_key: str, y_key: str) -> None:
+    """Apply the study's own limits, which are in the units that the axes show."""
+    limits = layout.style.get("limits", {})
+    for set_limits, ends in (
+        (axis.set_xlim, limits.get(x_key) or limits.get("x")),
+        (axis.set_ylim, limits.get(y_key) or limits.get("y")),
+    ):
+        if ends:
+            set_limits(ends[0], ends[1])
+            for line in axis.lines:
+                line.set_clip_on(True)
 
 
 def draw_curves(
@@ -110,10 +144,11 @@ def draw_curves(
     quantity = quantity_named(name)
     x_column = column_name(layout.x)
     mean = value_column(name, layout)
-    label, scale = quantity_axis(name, float(table[mean].max()))
+    label, unit = quantity_axis(name, float(table[mean].max()), layout)
     table = selected(table, panel)
     positions, ordered = _x_positions(axis, table, layout)
 
+    bands = []
     for index, (selection, look) in enumerate(curves):
         rows = selected(table, selection).sort_values(x_column)
         x = np.array([positions[value] for value in rows[x_column]], float)
@@ -121,57 +156,68 @@ def draw_curves(
             continue
         if not ordered:  # side by side
             x += 0.5 * (index - (len(curves) - 1) / 2) / len(curves)
-        sns.lineplot(x=x, y=rows[mean].to_numpy() / scale, ax=axis, estimator=None, legend=False, clip_on=False, **look)
-        if mean == quantity.column("mean"):
-            low, high = (rows[quantity.column(end)].to_numpy() / scale for end in ("ci_low", "ci_high"))
-            if ordered and len(x) > 1:
-                axis.fill_between(x, low, high, color=look["color"], alpha=0.2, linewidth=0)
-            else:
-                bars = {"fmt": "none", "ecolor": look["color"], "elinewidth": 0.6, "capsize": 2, "capthick": 0.6}
-                axis.errorbar(x, (low + high) / 2, (high - low) / 2, **bars)
+        sns.lineplot(x=x, y=unit.from_si(rows[mean]), ax=axis, estimator=None, legend=False, clip_on=False, **look)
+        is_line = ordered and len(x) > 1
+        if mean == quantity.column("mean") and layout.style.get("bands", True):
+            low, high = (rows[quantity.column(end)].to_numpy() for end in ("ci_low", "ci_high"))
+            if unit.decibels:  # zero has no level, so an interval that reaches it runs off the axis
+                bands += list(unit.from_si(low))
+                low = np.maximum(low, 1e-9 * rows[mean].to_numpy())
+            _draw_interval(axis, x, unit.from_si(low), unit.from_si(high), look["color"], is_line)
         if layout.bound and name == "current":
-            marker = "" if ordered and len(x) > 1 else "_"
-            axis.plot(x, rows["upper_bound_mean_a"] / scale, marker=marker, **BOUND_LOOK)
+            bound = unit.from_si(rows["upper_bound_mean_a"])
+            axis.plot(x, bound, marker="" if is_line else "_", label="Upper bound", **BOUND_LOOK)
+    if name == layout.y[0]:
+        _draw_markers(axis, positions, unit, layout)
 
     for line in axis.lines:
         line.set_in_layout(False)
     axis.set_ylabel(label)
     if name == "gain":
-        axis.set_ylabel(gain_label(layout.gain_of, selection_words(layout.baseline, layout)))
-        axis.axhline(1, color="0.3", linewidth=0.7)
+        axis.axhline(float(unit.from_si(1)), color="0.3", linewidth=0.7)
+    if unit.decibels:
+        _hide_endless_intervals(axis, bands)
+    else:
+        _scale_y(axis, name, table[mean] / unit.scale, unit, layout)
+    _set_limits(axis, layout, x_key=layout.x, y_key=name)
+
+
+def _draw_interval(axis: Axes, x: Real, low: Real, high: Real, colour: str, is_band: bool) -> None:
+    if is_band:
+        axis.fill_between(x, low, high, color=colour, alpha=0.2, linewidth=0)
+    else:
+        bars = {"fmt": "none", "ecolor": colour, "elinewidth": 0.6, "capsize": 2, "capthick": 0.6}
+        axis.errorbar(x, (low + high) / 2, (high - low) / 2, **bars)  # type: ignore[arg-type]
+
+
+def _draw_markers(axis: Axes, positions: dict[Any, float], unit: Unit, layout: Layout) -> None:
+    """Draw someone else's values. The planner has checked that each x has a place."""
+    scale = layout.labels[layout.x].scale
+    for index, markers in enumerate(layout.markers):
+        x = [positions.get(value, math.nan if isinstance(value, str) else value / scale) for value in markers["x"]]
+        label = as_drawn(markers["label"], layout.style)
+        axis.plot(x, unit.from_si(markers["y"]), label=label, clip_on=False, **reference_look(index))
+
+
+def _hide_endless_intervals(axis: Axes, lower_ends: list[float]) -> None:
+    """If an interval on a level has no lower end, start the axis just below all else."""
+    drawn = [y for line in axis.lines if line.get_marker() != "_" for y in np.asarray(line.get_ydata(), float)]
+    if np.isnan(lower_ends).any() and np.isfinite(drawn).any():
+        axis.set_ylim(np.nanmin([*drawn, *lower_ends]) - 3, axis.dataLim.ymax + 1)
+
+
+def _scale_y(axis: Axes, name: str, means: "pd.Series[float]", unit: Unit, layout: Layout) -> None:
     is_logarithmic = name in logarithmic_quantities(layout)
-    if is_logarithmic and (table[mean] <= 0).any():
-        _make_logarithmic(axis, "y", table[mean] / scale)
-    elif is_logarithmic and table[mean].notna().any():
+    if is_logarithmic and (means <= 0).any():
+        _make_logarithmic(axis, "y", means)
+    elif is_logarithmic and means.notna().any():
         axis.set_yscale("log")
         low_limit, high_limit = axis.get_ylim()
         axis.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high_limit < 300 * low_limit else (1,)))
         axis.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
         axis.yaxis.set_minor_formatter(NullFormatter())
-    elif quantity.is_near_full:
-        axis.set_ylim(top=100 + 0.03 * max(100 - axis.get_ylim()[0], 1))
-    elif name != "gain":
+    elif quantity_named(name).is_near_full:
+        full = 1 / unit.scale
+        axis.set_ylim(top=full + 0.03 * max(full - axis.get_ylim()[0], 0.01 * full))
+    elif name != "gain" and not (means < 0).any():
         axis.set_ylim(0, 1.04 * axis.get_ylim()[1])
-
-
-class Panel(NamedTuple):
-    """How a kind of plot is drawn.
-
-    Attributes:
-        draw: takes the axes, all rows, the panel's selection, the quantity, the curves and the layout.
-        has_markers: whether its curves have few enough points to mark each.
-        shares_x: whether panels above one another have the same x axis.
-    """
-
-    draw: Callable[[Axes, pd.DataFrame, Selection, str, list[Curve], Layout], None]
-    has_markers: bool = True
-    shares_x: bool = True
-
-
-PANELS = {
-    "parameter": Panel(draw_curves),
-    "iteration": Panel(draw_curves),
-    "tone": Panel(draw_curves),
-    "time": Panel(draw_curves, has_markers=False),
-    "distribution": Panel(draw_distribution, has_markers=False, shares_x=False),
-}

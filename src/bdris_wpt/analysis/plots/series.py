@@ -49,7 +49,8 @@ def _envelope_rows(table: pd.DataFrame, layout: Layout) -> pd.DataFrame:
 
 
 def _curve_rows(table: pd.DataFrame, layout: Layout) -> pd.DataFrame:
-    if layout.y == ["gain"] and not (layout.x in layout.baseline and is_ordered(table, layout.x)):
+    axes = [layout.x, *layout.curves] if layout.is_heatmap else [layout.x]
+    if layout.y == ["gain"] and not any(key in layout.baseline and is_ordered(table, key) for key in axes):
         return table.drop(selected(table, layout.baseline).index)  # the line at 1 stands for these
     return table
 
@@ -94,10 +95,21 @@ def varying(table: pd.DataFrame, keys: list[str]) -> list[str]:
     return [key for key in keys if table[column_name(key)].nunique() > 1] or keys[:1]
 
 
-def selections(table: pd.DataFrame, keys: list[str]) -> list[Selection]:
+def combinations(table: pd.DataFrame, keys: list[str]) -> list[Selection]:
     """Return every combination of the values that these parameters take."""
     values = [table[column_name(key)].unique().tolist() for key in keys]
     return [dict(zip(keys, combination, strict=True)) for combination in itertools.product(*values)]
+
+
+def selections(table: pd.DataFrame, keys: list[str]) -> list[Selection]:
+    """Return the combinations that occur. Without a surface, all architectures are one."""
+    occurring = set(table[list(map(column_name, keys))].itertuples(index=False, name=None)) if keys else {()}
+    found = [each for each in combinations(table, keys) if tuple(each.values()) in occurring]
+    distinct: dict[tuple[Value, ...], Selection] = {}
+    for each in found:
+        telling = (value for key, value in each.items() if key != "architecture" or each.get("surface", True))
+        distinct.setdefault(tuple(telling), each)
+    return list(distinct.values())
 
 
 def selected(table: pd.DataFrame, selection: Selection) -> pd.DataFrame:

@@ -2,48 +2,70 @@
 
 import itertools
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
+from typing import NamedTuple
 
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from bdris_wpt.analysis.plots.fitting import LEAST_PANEL_WIDTH_IN, Entries, add_legend, fit_text
+from bdris_wpt.analysis.plots.heatmap import draw_heatmap
+from bdris_wpt.analysis.plots.labels import as_drawn, selection_words
 from bdris_wpt.analysis.plots.layout import Layout, Style
-from bdris_wpt.analysis.plots.panels import BOUND_LOOK, PANELS, selection_words
-from bdris_wpt.analysis.plots.series import is_ordered, selected, selections, varying
+from bdris_wpt.analysis.plots.panels import BOUND_LOOK, Curve, draw_curves, draw_distribution, reference_look
+from bdris_wpt.analysis.plots.series import Selection, combinations, is_ordered, selected, selections, varying
 from bdris_wpt.analysis.plots.style import COLOURS, curve_look
 
 _FULLY = "Fully connected"
 _MAX_COLUMNS = 4
 
 
+class Panel(NamedTuple):
+    """How a kind of plot is drawn.
+
+    Attributes:
+        draw: takes the axes, all rows, the panel's selection, the quantity, the curves and the layout.
+        has_markers: whether its curves have few enough points to mark each.
+        shares_x: whether panels above one another have the same x axis.
+        has_curves: whether it has any, and so a legend and a quantity along y.
+    """
+
+    draw: Callable[[Axes, pd.DataFrame, Selection, str, list[Curve], Layout], None]
+    has_markers: bool = True
+    shares_x: bool = True
+    has_curves: bool = True
+
+
+PANELS = {
+    "parameter": Panel(draw_curves),
+    "iteration": Panel(draw_curves),
+    "tone": Panel(draw_curves),
+    "time": Panel(draw_curves, has_markers=False),
+    "distribution": Panel(draw_distribution, has_markers=False, shares_x=False),
+    "heatmap": Panel(draw_heatmap, has_curves=False),
+}
+
+
 def draw_study(table: pd.DataFrame, layout: Layout, style: Style) -> Figure:
     """Draw `plotted_rows`: means with their 95% bands. One panel has a column's width, and several a page's."""
     if not set(table["architecture"]) <= {"fully", "diagonal"} and "fully" not in layout.names:  # all are BD-RIS
         table = table.assign(architecture=table["architecture"].replace("fully", _FULLY))
-        layout = replace(layout, baseline={key: _FULLY if v == "fully" else v for key, v in layout.baseline.items()})
+        markers = [each | {"x": [_FULLY if x == "fully" else x for x in each["x"]]} for each in layout.markers]
+        baseline = {key: _FULLY if value == "fully" else value for key, value in layout.baseline.items()}
+        layout = replace(layout, baseline=baseline, markers=markers)
+    kind = PANELS[layout.kind.name]
     panels = selections(table, varying(table, layout.panels))
     cells = list(itertools.product(layout.y, panels))
-    rows, columns = _grid(table, layout, len(panels))
-    width = style.column_width_in if columns == 1 else style.page_width_in
+    rows, columns, width_in = _grid(table, layout, style, len(panels))
     figure = Figure(layout="constrained")
     axes = figure.subplots(rows, columns, squeeze=False).ravel()
 
-    keys = varying(table, layout.curves)
-    curves = selections(table, keys)
-    per_first = len(selections(table, keys[1:]))
-    looks = [curve_look(i, i // per_first, i % per_first if per_first > 1 else None) for i in range(len(curves))]
-    if 1 < per_first <= len(COLOURS) < len(curves):  # colours would repeat, so they follow the markers
-        looks = [curve_look(i % per_first, *divmod(i, per_first)) for i in range(len(curves))]
-    kind = PANELS[layout.kind.name]
-    if not kind.has_markers:
-        looks = [look | {"marker": "none"} for look in looks]
-    elif not is_ordered(table, layout.x) or all(len(selected(table, panels[0] | curve)) == 1 for curve in curves):
-        looks = [look | {"linestyle": "none"} for look in looks]
+    curves = _curves(table, layout, panels[0]) if kind.has_curves else []
     for index, (axis, (name, panel)) in enumerate(zip(axes, cells, strict=False)):
-        kind.draw(axis, table, panel, name, list(zip(curves, looks, strict=True)), layout)
+        kind.draw(axis, table, panel, name, curves, layout)
         axis.set_title(selection_words(panel, layout))
         if index % columns and name == cells[index - 1][0]:
             axis.set_ylabel("")
@@ -55,16 +77,46 @@ def draw_study(table: pd.DataFrame, layout: Layout, style: Style) -> Figure:
         if len({name for name, _ in cells[first : first + columns]}) == 1:
             _share_y_if_alike(axes[first : min(first + columns, len(cells))])
 
-    entries = [
-        (Line2D([], [], **look), selection_words(curve, layout))
-        for curve, look in zip(curves, looks, strict=True)
-        if curve
-    ]
+    row_height_in = min(0.6 * max(width_in / columns, LEAST_PANEL_WIDTH_IN) + 0.7, 0.68 * style.column_width_in)
+    legend_height_in = add_legend(
+        figure, _entries(curves, layout), layout.style.get("legend", "above"), width_in, style
+    )
+    figure.set_size_inches(width_in, rows * row_height_in + legend_height_in)
+    fit_text(figure, columns, row_height_in)
+    return figure
+
+
+def _curves(table: pd.DataFrame, layout: Layout, first_panel: Selection) -> list[Curve]:
+    """Give each curve its look: dashes by the first parameter, markers by the others, and a colour of its own."""
+    keys = varying(table, layout.curves)
+    possible = combinations(table, keys)
+    curves = selections(table, keys)
+    colours = layout.style.get("colours", COLOURS)
+    per_first = len(combinations(table, keys[1:]))
+    has_lone_points = all(len(selected(table, first_panel | curve)) == 1 for curve in curves)
+    found = []
+    for index, curve in enumerate(curves):
+        first, rest = divmod(possible.index(curve), per_first)
+        if 1 < per_first <= len(colours) < len(curves):  # colours would repeat, so they follow the markers
+            look = curve_look(rest, first, rest, colours)
+        else:
+            look = curve_look(index, first, rest if per_first > 1 else None, colours)
+        if not PANELS[layout.kind.name].has_markers:
+            look["marker"] = "none"
+        elif not is_ordered(table, layout.x) or has_lone_points:
+            look["linestyle"] = "none"
+        found.append((curve, look | {"label": selection_words(curve, layout) or "This work"}))
+    return found
+
+
+def _entries(curves: list[Curve], layout: Layout) -> Entries:
+    """A lone curve needs no entry, unless someone else's values stand beside it."""
+    entries = [(Line2D([], [], **look), look["label"]) for curve, look in curves if curve or layout.markers]
     if layout.bound:
         entries.append((Line2D([], [], **BOUND_LOOK), "Upper bound"))
-    legend_height = _add_legend(figure, entries, width, style)
-    figure.set_size_inches(width, rows * min(0.6 * width / columns + 0.7, 0.68 * style.column_width_in) + legend_height)
-    return figure
+    for index, markers in enumerate(layout.markers):
+        entries.append((Line2D([], [], **reference_look(index)), as_drawn(markers["label"], layout.style)))
+    return entries
 
 
 def _share_y_if_alike(axes: Iterable[Axes]) -> None:
@@ -75,24 +127,17 @@ def _share_y_if_alike(axes: Iterable[Axes]) -> None:
             axis.set_ylim(min(lows), max(highs))
 
 
-def _grid(table: pd.DataFrame, layout: Layout, panels: int) -> tuple[int, int]:
+def _grid(table: pd.DataFrame, layout: Layout, style: Style, panels: int) -> tuple[int, int, float]:
+    """Return the rows and the columns of panels, and the figure's width in inches."""
     cells = panels * len(layout.y)
     keys = varying(table, layout.panels)
     columns = cells if panels == 1 else len(selections(table, keys[-1:]))
     if columns > _MAX_COLUMNS:
         columns = 3
-    return math.ceil(cells / columns), columns
-
-
-def _add_legend(figure: Figure, entries: list[tuple[Line2D, str]], width_in: float, style: Style) -> float:
-    """Put the legend above the panels, where it hides no data. Return its height in inches."""
-    if not entries:
-        return 0.0
-    handles, labels = zip(*entries, strict=True)
-    figure.set_size_inches(width_in, width_in)
-    for rows in range(1, len(entries) + 1):
-        legend = figure.legend(handles, labels, loc="outside upper center", ncols=math.ceil(len(entries) / rows))
-        if legend.get_window_extent().width <= 0.98 * figure.bbox.width or rows == len(entries):
-            break
-        legend.remove()
-    return (1.5 * rows + 1) * style.font_size_pt / 72
+    if "columns" in layout.style:
+        columns = min(layout.style["columns"], cells)
+    elif style.page_width_in / columns < LEAST_PANEL_WIDTH_IN:
+        fitting = int(style.page_width_in // LEAST_PANEL_WIDTH_IN)
+        columns = max(count for count in range(1, fitting + 1) if cells % count == 0)
+        return cells // columns, columns, style.page_width_in
+    return math.ceil(cells / columns), columns, style.column_width_in if columns == 1 else style.page_width_in

@@ -1,7 +1,7 @@
 """One look for all figures: IEEE widths, embedded fonts, and curves that differ in more than colour."""
 
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -18,6 +18,8 @@ from bdris_wpt.storage.atomic import atomic_path
 # Okabe and Ito's colour-blind palette, less its yellow.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#000000", "#CC79A7", "#E69F00", "#56B4E9")
 _FONTS = ["STIXGeneral", "DejaVu Sans"]  # both ship with Matplotlib
+# TrueType, since journals refuse Type 3.
+EMBEDDED_FONTS: dict[Any, Any] = {"mathtext.fontset": "stix", "pdf.fonttype": 42, "ps.fonttype": 42}
 _MARKERS = "os^Dv<>phXP*"
 _DASHES = ("-", (0, (4, 2)), (0, (5, 1.5, 1, 1.5)), (0, (2, 1)), (0, (7, 2)), (0, (3, 1, 1, 1, 1, 1)))
 
@@ -28,8 +30,7 @@ def applied(style: Style) -> Iterator[None]:
     settings = sns.axes_style("ticks") | {
         "font.family": _FONTS,
         "font.size": style.font_size_pt,
-        "mathtext.fontset": "stix",
-        "pdf.fonttype": 42,
+        **EMBEDDED_FONTS,
         "savefig.dpi": style.dpi,
         "axes.titlesize": "medium",
         "axes.linewidth": 0.6,
@@ -50,12 +51,12 @@ def applied(style: Style) -> Iterator[None]:
         yield
 
 
-def curve_look(index: int, first: int, rest: int | None) -> dict[str, Any]:
+def curve_look(index: int, first: int, rest: int | None, colours: Sequence[str] = COLOURS) -> dict[str, Any]:
     """Return the look of a curve, by its index in all, in its first parameter, and in the others.
 
     Large hollow markers alternate with small solid ones, so that curves which coincide both show.
     """
-    colour = COLOURS[index % len(COLOURS)]
+    colour = colours[index % len(colours)]
     is_hollow = first % 2 == 0
     return {
         "color": colour,

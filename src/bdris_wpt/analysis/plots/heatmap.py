@@ -1,0 +1,80 @@
+"""Draw one panel of a heat map: a quantity as colour, over two parameters."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.colors import Colormap, LinearSegmentedColormap, LogNorm, Normalize
+from matplotlib.ticker import MaxNLocator
+
+from bdris_wpt.analysis.plots.labels import axis_label, quantity_axis, tick_label
+from bdris_wpt.analysis.plots.layout import Layout
+from bdris_wpt.analysis.plots.panels import Curve, logarithmic_quantities
+from bdris_wpt.analysis.plots.series import Selection, is_ordered, selected, value_column
+from bdris_wpt.analysis.quantities import column_name
+from bdris_wpt.base.arrays import Real
+from bdris_wpt.base.parameters import Label
+
+_MAX_TICKS = 8
+
+
+def draw_heatmap(
+    axis: Axes, table: pd.DataFrame, panel: Selection, name: str, curves: list[Curve], layout: Layout
+) -> None:
+    """Draw a cell for each point. All panels of a quantity share one scale of colours."""
+    column = value_column(name, layout)
+    label, unit = quantity_axis(name, float(table[column].max()), layout)
+    keys = layout.x, layout.curves[0]
+    across, up = (_values(table, key) for key in keys)
+    cells = selected(table, panel).pivot(index=column_name(keys[1]), columns=column_name(keys[0]), values=column)
+    mesh = axis.pcolormesh(
+        _edges(axis.xaxis, across, layout.labels[keys[0]]),
+        _edges(axis.yaxis, up, layout.labels[keys[1]]),
+        unit.from_si(cells.reindex(index=up, columns=across)),
+        cmap=_colour_map(layout),
+        norm=_colour_scale(unit.from_si(table[column]), name, layout),
+        edgecolors="face",  # or a PDF shows seams
+        linewidth=0.2,
+    )
+    axis.grid(False)
+    axis.figure.colorbar(mesh, ax=axis, label=label, pad=0.03)
+
+
+def _values(table: pd.DataFrame, key: str) -> list[Any]:
+    values = table[column_name(key)].unique().tolist()
+    return sorted(values) if is_ordered(table, key) else values
+
+
+def _edges(axis: Axis, values: list[Any], label: Label) -> Real:
+    """Set up one axis, and return the edges of its cells, which all have one size."""
+    axis.set_label_text(axis_label(label))
+    if len(values) > _MAX_TICKS and all(type(value) in (int, float) and math.isfinite(value) for value in values):
+        centres = np.array(values) / label.scale
+        step = (centres[-1] - centres[0]) / (len(values) - 1)
+        if np.allclose(np.diff(centres), step, rtol=1e-3, atol=0):  # a true number line
+            axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 4, 5, 10], integer=isinstance(values[0], int)))
+            return np.append(centres - step / 2, centres[-1] + step / 2)
+    every = 1 if isinstance(values[0], str) else math.ceil(len(values) / _MAX_TICKS)
+    axis.set_ticks(range(0, len(values), every), [tick_label(label, value) for value in values[::every]])
+    return np.arange(-0.5, len(values), dtype=float)
+
+
+def _colour_map(layout: Layout) -> Colormap:
+    colours = layout.style.get("colours", ["viridis"])
+    return colormaps[colours[0]] if len(colours) == 1 else LinearSegmentedColormap.from_list("own", colours)
+
+
+def _colour_scale(values: Real, name: str, layout: Layout) -> Normalize:
+    is_logarithmic = name in logarithmic_quantities(layout) and (values > 0).any()
+    shown = values[values > 0] if is_logarithmic else values[np.isfinite(values)]
+    limits = layout.style.get("limits", {})
+    low, high = limits.get(name) or limits.get("y") or (None, None)
+    if len(shown):
+        spread = 0.0 if np.ptp(shown) > 1e-6 * np.abs(shown).max() else 0.01 * abs(shown[0])  # rounding gets no colours
+        low = shown.min() - spread if low is None else low
+        high = shown.max() + spread if high is None else high
+    return LogNorm(low, high) if is_logarithmic else Normalize(low, high)
