@@ -1,85 +1,152 @@
-"""What a study puts on the x axis, in curves and in panels, and what its gain is measured against."""
+"""What a study puts on the x axis, in curves and in panels, and whose values it marks."""
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from dataclasses import replace
+from pathlib import Path
 
-from bdris_wpt.analysis.plots.layout import KINDS, Layout, kind_of
+from bdris_wpt.analysis.plots.labels import unit_of
+from bdris_wpt.analysis.plots.layout import Layout, Markers, kind_of
+from bdris_wpt.analysis.plots.units import unit_named
 from bdris_wpt.analysis.points import Point
 from bdris_wpt.analysis.quantities import PER_SOLVE, QUANTITIES, is_our_name, quantity_named
 from bdris_wpt.base.errors import InputError, error_context, require_choice, suggestion
-from bdris_wpt.base.parameters import Label, Value
-from bdris_wpt.config.parameters import PARAMETERS, label_of
+from bdris_wpt.base.parameters import Value
+from bdris_wpt.config.parameters import PARAMETERS
+from bdris_wpt.config.reference import read_reference
 from bdris_wpt.config.schema import StudyConfig, unknown_key
+from bdris_wpt.config.style import DERIVED_AXES, labels_of
 from bdris_wpt.plugins.calling import user_code_in
 from bdris_wpt.solvers.certificate.bound import require_covered
 
 MAX_CURVES = 12
 MAX_PANELS = 24
-DEFAULT_BASELINE: dict[str, Value] = {"architecture": "diagonal"}
-_DERIVED_AXES = {"components": Label("Tunable components")} | {name: kind.label for name, kind in KINDS.items()}
 _OF_FILES = ("elements", "subcarriers", "antennas", "receivers")
-Sweep = dict[str, list[Value]]
+Swept = dict[str, list[Value]]
 
 
 def resolve_layout(
-    study: StudyConfig, sweep: Sweep, points: list[Point], baseline: dict[str, Value], names: dict[str, str]
+    study: StudyConfig,
+    sweep: Swept,
+    listed_keys: list[str],
+    points: list[Point],
+    baseline: dict[str, Value],
+    labels: dict[str, str],
 ) -> Layout:
-    """Give each swept parameter one place. By default the first is on x, and the unplaced ones are curves."""
-    x = study.x or next(iter(sweep), "components")
+    """Give each swept parameter one place, and check that the quantities go with it.
+
+    `listed_keys` are the parameters under `points`, and `labels` the study's own words.
+    """
+    if study.heatmap:
+        _require_plain_heatmap(study)
+        x, *curves = study.heatmap
+    else:
+        numeric = [key for key in sweep if listed_keys and _is_numeric(sweep[key])]
+        x = study.x or next(iter([*numeric, *sweep]), "components")
+        curves = study.curves
     y = study.y or (_followed(points) if x == "iteration" else [kind_of(x).default_quantity])
-    placed = [x, *study.curves, *study.panels]
+    placed = [x, *curves, *study.panels]
     sizes = [key for key in _OF_FILES if key in placed and key not in sweep and points[0].values["channels.file"]]
     sweep = sweep | {key: list(dict.fromkeys(point.values[key] for point in points)) for key in sizes}
-    for role, keys in (("x", [x]), ("curves", study.curves), ("panels", study.panels)):
-        for key in keys:
-            known = [*sweep, *(_DERIVED_AXES if role == "x" else ())]
-            if key not in known:
-                problem = "is not swept" if key in PARAMETERS else unknown_key(key, known)
-                raise InputError(f"{role}: {key}: {problem}")
-            if placed.count(key) > 1:
-                raise InputError(f"{key} has more than one place among x, curves and panels")
+    roles = {"heatmap": study.heatmap} if study.heatmap else {"x": [x], "curves": curves}
+    _require_one_place_each(roles | {"panels": study.panels}, sweep)
     if x == "components":
         placed.append("elements")  # the count follows from it
     if sizes and "channels.file" not in placed:
         _require_sizes_tell_files_apart(points, sizes)
         placed.append("channels.file")
-    curves = study.curves + [key for key in sweep if key not in placed]
+    rest = _needing_a_place(placed, sweep, listed_keys, points)
+    curves, panels = (curves, study.panels + rest) if study.heatmap else (curves + rest, study.panels)
 
     for name in y:
         _require_known("y", name, QUANTITIES, points)
         _require_available(name, x, points)
     _require_known("gain_of", study.gain_of, PER_SOLVE, points)
     _require_load("gain_of", study.gain_of, points)
-    if "gain" in y or baseline != DEFAULT_BASELINE:
-        _require_baseline(baseline, sweep)
     if study.bound and ("current" not in y or not kind_of(x).shows_means):
         raise InputError("bound: needs `y: current` against a parameter")
     if study.log_x and not all(isinstance(v, int | float) and 0 < v < math.inf for v in sweep.get(x, [x != "time"])):
         raise InputError(f"log_x: needs positive, finite values of {x}")
-    for role, count, limit in (
-        ("curves", math.prod(len(sweep[key]) for key in curves), MAX_CURVES),
-        ("panels", math.prod(len(sweep[key]) for key in study.panels) * len(y), MAX_PANELS),
-    ):
-        if count > limit:
-            raise InputError(f"{role}: {count} are more than the {limit} that stay legible; split the study")
-    texts = [value for values in sweep.values() for value in values if isinstance(value, str)]
-    for value in names.keys() - set(texts):
-        hint = f"; {suggestion(value, texts)}" if texts else ""
-        raise InputError(f"labels: {value} is no swept name or file{hint}")
-    labels = labels_of(sweep, names)
+    if study.figure:
+        _require_legible("curves", 1 if study.heatmap else _count(curves, points), MAX_CURVES)
+        _require_legible("panels", _count(panels, points) * len(y), MAX_PANELS)
+
+    names, titles = _sorted_labels(labels, sweep, [x, *sweep, *y, study.gain_of])
+    style = study.style.look()
     return Layout(
-        x, y, curves, study.panels, study.log_x, study.log_y, study.bound, baseline, names, labels, study.gain_of
+        x=x,
+        y=y,
+        curves=curves,
+        panels=panels,
+        log_x=study.log_x,
+        log_y=study.log_y,
+        bound=study.bound,
+        baseline=baseline,
+        names=names,
+        labels=labels_of(sweep, names, titles, style),
+        gain_of=study.gain_of,
+        titles=titles,
+        style=style,
+        is_heatmap=bool(study.heatmap),
     )
 
 
-def labels_of(sweep: Sweep, names: Mapping[str, str]) -> dict[str, Label]:
-    """Return the words for each parameter, with a study's own `names` for some values."""
-    labels = {}
-    for key, values in sweep.items():
-        label = label_of(key, values)
-        labels[key] = replace(label, names={**label.names, **{v: names[v] for v in map(str, values) if v in names}})
-    return labels | _DERIVED_AXES
+def _require_plain_heatmap(study: StudyConfig) -> None:
+    if len(study.heatmap) != 2:
+        raise InputError("heatmap: takes two swept parameters, as in [elements, subcarriers]")
+    for key in ("x", "curves", "log_x", "bound", "reference"):
+        if getattr(study, key):
+            raise InputError(f"{key}: does not go with `heatmap`")
+    if study.style.limits.keys() & {"x", *study.heatmap}:
+        raise InputError("style.limits: a heat map shows all its cells, so only `y`, the colour, has limits")
+
+
+def _require_one_place_each(roles: dict[str, list[str]], sweep: Swept) -> None:
+    placed = [key for keys in roles.values() for key in keys]
+    for role, keys in roles.items():
+        for key in keys:
+            known = [*sweep, *(DERIVED_AXES if role == "x" else ())]
+            if key not in known:
+                problem = "is not swept" if key in PARAMETERS else unknown_key(key, known)
+                raise InputError(f"{role}: {key}: {problem}")
+            if placed.count(key) > 1:
+                raise InputError(f"{key} has more than one place among x, curves and panels")
+
+
+def _is_numeric(values: list[Value]) -> bool:
+    return all(type(value) in (int, float) for value in values)
+
+
+def _count(keys: list[str], points: list[Point]) -> int:
+    """Return how many combinations of these parameters occur."""
+    return len({tuple(point.values.get(key) for key in keys) for point in points})
+
+
+def _needing_a_place(placed: list[str], sweep: Swept, listed_keys: list[str], points: list[Point]) -> list[str]:
+    """Return the parameters without a place. A number or file under `points` needs none if the others imply it."""
+    rest = [key for key in sweep if key not in placed]
+    for key in reversed(listed_keys):
+        if key in rest and (_is_numeric(sweep[key]) or key == "channels.file"):
+            others = [each for each in placed + rest if each != key]
+            if _count(others, points) == len(points):
+                rest.remove(key)
+    return rest
+
+
+def _require_legible(role: str, count: int, limit: int) -> None:
+    if count > limit:
+        advice = "split the study, draw a `heatmap`, or set `figure: false`"
+        raise InputError(f"{role}: {count} are more than the {limit} that stay legible; {advice}")
+
+
+def _sorted_labels(labels: dict[str, str], sweep: Swept, axes: list[str]) -> tuple[dict[str, str], dict[str, str]]:
+    """Return the labels of values, and those of parameters and quantities."""
+    texts = [value for values in sweep.values() for value in values if isinstance(value, str)]
+    for key in labels.keys() - {*texts, *axes}:
+        hint = suggestion(key, {*texts, *axes})
+        raise InputError(f"labels: {key} is no swept name or file, and no parameter or quantity of the figure; {hint}")
+    names = {key: words for key, words in labels.items() if key in texts}
+    return names, {key: words for key, words in labels.items() if key not in names}
 
 
 def _require_sizes_tell_files_apart(points: list[Point], sizes: list[str]) -> None:
@@ -125,23 +192,37 @@ def _require_load(key: str, name: str, points: list[Point]) -> None:
         raise InputError(f"{key}: {name} needs a load, so set `rectifier: rectenna` or `rectifier: diode`")
 
 
-def _require_baseline(baseline: dict[str, Value], sweep: Sweep) -> None:
-    for key, value in baseline.items():
-        if value not in sweep.get(key, []) or len(sweep[key]) < 2:
-            raise InputError(f"y: gain compares with the baseline, so sweep {key} over {value} and another")
+def with_markers(layout: Layout, study: StudyConfig, paths: list[Path], points: list[Point]) -> Layout:
+    """Return the layout with the values of the study's `reference`, whose files lie at these paths."""
+    if paths and layout.x == "distribution":
+        raise InputError("reference: does not go with `x: distribution`")
+    markers = []
+    for entry, path in zip(study.reference, paths, strict=True):
+        with error_context("reference"):
+            x, y, (x_unit, y_unit) = read_reference(path)
+            own_unit = PARAMETERS[layout.x].unit if layout.x in PARAMETERS else ""
+            if own_unit and (unit := unit_named(x_unit, own_unit)):
+                x = [value if isinstance(value, str) else unit.to_si(value) for value in x]
+            if unit := unit_of(layout.y[0], y_unit, layout):
+                y = list(map(unit.to_si, y))
+            elif unit_named(y_unit, None):
+                raise InputError(f"{path}: its y is in {y_unit}, which is no unit of {layout.y[0]}")
+            with error_context(path):
+                markers.append(Markers(label=entry.label or path.stem, x=_on_axis(x, layout, points), y=y))
+    return replace(layout, markers=markers)
 
 
-def baseline_indices(points: list[Point], sweep: Sweep, baseline: dict[str, Value]) -> list[int | None]:
-    """Return, for each point, the index of the one that its gain is measured against."""
-    indices = {tuple(point.values[key] for key in sweep): index for index, point in enumerate(points)}
-    found: list[int | None] = []
-    for point in points:
-        index = indices.get(tuple(baseline.get(key, point.values[key]) for key in sweep))
-        if index is None or not baseline.items() <= points[index].values.items():
-            index = None
-        elif len({len(each.realizations) for each in (point, points[index]) if not each.is_deterministic}) > 1:
-            raise InputError(
-                "baseline: pairs need as many realizations on both sides; set `realizations` to the fewest"
-            )
-        found.append(index)
+def _on_axis(places: list[float | str], layout: Layout, points: list[Point]) -> list[Value]:
+    """An axis of names, or with an infinity, has no place between its own values."""
+    swept = list(dict.fromkeys(point.values.get(layout.x, 1) for point in points))
+    is_continuous = all(type(value) in (int, float) and math.isfinite(float(value)) for value in swept)
+    by_text = {str(value).lower(): value for value in swept}
+    found: list[Value] = []
+    for place in places:
+        if is_continuous and (isinstance(place, str) or math.isinf(place)):
+            raise InputError(f"x must be a finite number, not {place!r:.40}")
+        value = by_text.get(place.lower(), place) if isinstance(place, str) else place
+        if not is_continuous and value not in swept:
+            raise InputError(f"{place!r:.40} has no place on the axis, which has {', '.join(map(str, swept))}")
+        found.append(value)
     return found

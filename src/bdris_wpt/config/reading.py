@@ -27,7 +27,7 @@ def read_yaml(path: Path) -> dict[str, Any]:
         if path.stat().st_size > MAX_BYTES:
             raise InputError(f"larger than the limit of {MAX_BYTES:,} bytes")
         documents = [
-            _Builder().build(node) for node in yaml.compose_all(_decode(path.read_bytes()), Loader=yaml.BaseLoader)
+            _Builder().build(node) for node in yaml.compose_all(decoded(path.read_bytes()), Loader=yaml.BaseLoader)
         ]
         documents = [document for document in documents if document is not None]
         if not documents:
@@ -47,7 +47,8 @@ def read_yaml(path: Path) -> dict[str, Any]:
         raise InputError(f"{path}: {error.strerror}") from None
 
 
-def _decode(content: bytes) -> str:
+def decoded(content: bytes) -> str:
+    """Return a text file's content."""
     if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         text = content.decode("utf-16")
     else:

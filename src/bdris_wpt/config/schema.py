@@ -2,17 +2,18 @@
 
 import difflib
 import functools
+import math
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import AfterValidator, AliasChoices, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
-from bdris_wpt.analysis.plots.layout import Style
+from bdris_wpt.analysis.plots.layout import LEGEND_PLACES, OwnStyle, Style
 from bdris_wpt.analysis.quantities import QUANTITIES
-from bdris_wpt.base.errors import InputError
+from bdris_wpt.base.errors import InputError, require_choice
 from bdris_wpt.base.parameters import Parameter, Value
 from bdris_wpt.config.files import files_named_by
 from bdris_wpt.config.parameters import PARAMETERS, parsed, without_sections
@@ -63,22 +64,82 @@ _Listed = BeforeValidator(as_list)
 _OrEmpty = BeforeValidator(lambda value: {} if value is None else value)
 
 
+def _legend_place(place: str) -> str:
+    plain = " ".join(place.lower().replace("centre", "center").replace("_", " ").split())
+    plain = "none" if plain == "false" else plain
+    require_choice("legend", plain, LEGEND_PLACES)
+    return plain
+
+
+def _limits(ends: list[float | None]) -> list[float | None]:
+    given = [end for end in ends if end is not None]
+    if len(ends) != 2 or not all(map(math.isfinite, given)) or (len(given) == 2 and given[0] >= given[1]):
+        raise ValueError("must be a low and a higher limit, as in [0, 5]; null leaves one open")
+    return ends
+
+
+_Label = Annotated[str, Field(max_length=200), BeforeValidator(_prose)]
+_Colours = Annotated[list[str], _Listed, Field(max_length=100, validation_alias=AliasChoices("colours", "colors"))]
+
+
+class StudyStyle(Strict):
+    """A study's own look. Its last four keys replace those of the top level's `style`."""
+
+    math: bool = False
+    bands: bool = True
+    legend: Annotated[str, AfterValidator(_legend_place)] = "above"
+    columns: Annotated[int, Field(ge=1, le=24)] | None = None
+    colours: _Colours = []
+    units: Annotated[dict[str, str], _OrEmpty] = {}
+    limits: Annotated[dict[str, Annotated[list[float | None], AfterValidator(_limits)]], _OrEmpty] = {}
+    column_width_in: float | None = None
+    page_width_in: float | None = None
+    font_size_pt: float | None = None
+    dpi: int | None = None
+
+    def look(self) -> OwnStyle:
+        """Return what it changes, beside the sizes."""
+        return cast(OwnStyle, self.model_dump(exclude=set(vars(Style())), exclude_defaults=True))
+
+    def sizes(self) -> dict[str, Any]:
+        """Return the keys of the top level's `style` that it replaces."""
+        return self.model_dump(include=set(vars(Style())), exclude_defaults=True)
+
+
+class ReferenceConfig(Strict):
+    """A file of someone else's values, and its words in the legend."""
+
+    file: Annotated[str, Field(min_length=1)]
+    label: _Label = ""
+
+
+_Reference = Annotated[
+    ReferenceConfig, BeforeValidator(lambda value: {"file": value} if isinstance(value, str) else value)
+]
+
+
 class StudyConfig(Strict):
     """One figure or study, as the config states it."""
 
     caption: Annotated[str, Field(max_length=2000), BeforeValidator(_prose)] = ""
     set: Annotated[dict[str, Any], _OrEmpty] = {}
+    points: Annotated[list[dict[str, Any]], _Listed] = []
     sweep: Annotated[dict[str, Any], _OrEmpty] = {}
     x: str = ""
     y: Annotated[list[Annotated[str, AfterValidator(_quantity)]], _Listed] = []
     curves: Annotated[list[str], _Listed] = []
     panels: Annotated[list[str], _Listed] = []
+    heatmap: Annotated[list[str], _Listed] = []
+    figure: bool = True
     log_x: bool = False
     log_y: bool = False
     bound: bool = False
     baseline: Annotated[dict[str, Any], _OrEmpty] = {}
     gain_of: Annotated[str, AfterValidator(_quantity)] = "current"
-    labels: Annotated[dict[str, Annotated[str, Field(max_length=200), BeforeValidator(_prose)]], _OrEmpty] = {}
+    reference: Annotated[list[_Reference], _Listed, Field(max_length=12)] = []
+    labels: Annotated[dict[str, _Label], _OrEmpty] = {}
+    style: Annotated[StudyStyle, _OrEmpty] = StudyStyle()
+    top_level: dict[str, Any] | None = None
 
 
 class Agreement(Strict):
@@ -126,6 +187,11 @@ class Config(Strict):
         """Return the parameters, and the plug-ins' options as `NAME.option`."""
         options = {f"{name}.{key}": value for name, each in self.plugins.items() for key, value in each.options.items()}
         return self.parameters | options
+
+    def top_level(self) -> dict[str, Any]:
+        """Return all that a study takes from the config around it, as a file holds it."""
+        ignored = ("format_version", "chunk_size", "figures", "studies", "agreement", "timing")
+        return {key: value for key, value in self.as_data().items() if key not in ignored}
 
     def as_data(self) -> dict[str, Any]:
         """Return the config as a file holds it."""
@@ -198,7 +264,10 @@ def _explain(error: Any) -> str:
     path = [str(part) for part in error["loc"] if part != "[key]"]
     key = ".".join(path)
     if error["type"] in ("extra_forbidden", "unexpected_keyword_argument"):
-        siblings = StudyConfig().model_dump() if path[0] in ("figures", "studies") else _DEFAULTS[path[0]]
+        siblings = _DEFAULTS[path[0]]
+        if path[0] in ("figures", "studies"):
+            sections: dict[str, type[Strict]] = {"style": StudyStyle, "reference": ReferenceConfig}
+            siblings = (sections[path[2]] if len(path) > 3 else StudyConfig).model_fields
         return f"{key}: {unknown_key(path[-1], siblings)}"
     if error["type"] == "value_error":
         return f"{key}: " + str(error["ctx"]["error"]).removeprefix(f"{path[-1]}: ")

@@ -173,7 +173,7 @@ class Workflow:
     def caption(self, wildcards: Any) -> str:
         """Return a study's caption as plain text for the report, whose captions are reStructuredText."""
         study = self._plan.study(wildcards.name)
-        text = study.caption or f"{', '.join(study.layout.y)} against {study.layout.x}."
+        text = study.entry.caption or f"{', '.join(study.layout.y)} against {study.layout.x}."
         return re.sub(r"([^\w\s]|_)", r"\\\1", " ".join(text.split()))
 
     def category(self, wildcards: Any) -> str:

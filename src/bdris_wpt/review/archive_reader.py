@@ -116,7 +116,7 @@ class ArchiveReader:
 
     @cached_property
     def _planned(self) -> list[Job]:
-        return with_upstream([*self.plan.paper(), *map(self.plan.figure, self.plan.own_studies)])
+        return with_upstream([*self.plan.paper(), *self.plan.products(self.plan.own_studies)])
 
     def chunks(self, kind: ChunkKind) -> list[Chunk]:
         """Return the stored chunks of one kind in the folders that the config leads to."""

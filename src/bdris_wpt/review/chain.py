@@ -85,8 +85,10 @@ def find_chain(target: str) -> Chain:
     output = f"figures/{Path(target).stem}.pdf"
     if folder.root != RESULTS.resolve():
         raise InputError(f"{target}: run `snakemake figures` first, or name a file in {RESULTS / 'published'}")
+    if output not in folder.makers:  # a study may have tables alone
+        output = f"tables/{Path(target).stem}/summary.csv"
     if output not in folder.makers:
-        known = {Path(name).stem for name in folder.makers if name.startswith("figures/")}
+        known = {Path(name).parent.name for name in folder.makers if name.endswith("/tones.parquet")}
         raise InputError(f"{target}: no record describes it{damage or '; ' + suggestion(Path(target).stem, known)}")
     return folder.chain(output)
 

@@ -17,8 +17,7 @@ from bdris_wpt.pipeline.archive.members import (
     CRATE,
     INSTALLED,
     README,
-    channel_inputs,
-    plugin_inputs,
+    input_files,
     portable_config,
 )
 from bdris_wpt.pipeline.archive.readme import readme_text
@@ -55,7 +54,7 @@ def expected_files(archive: ArchiveReader) -> Iterator[Check]:
     """Yield the checks that no result is missing, and none is foreign."""
     expected = {f"results/{name}" for job in archive.jobs for name in archive.outputs(job)} | {f"results/{MANIFEST}"}
     # An input's folder is named for its content, so an altered one is both missing and foreign.
-    expected |= {*channel_inputs(archive.studies), *plugin_inputs(archive.plan.plugins)}
+    expected |= set(input_files(archive.plan.plugins, archive.studies))
 
     def check(name: str) -> Iterator[str]:
         if name not in expected:

@@ -7,7 +7,7 @@ from typing import Any
 
 from bdris_wpt.config.files import files_named_by, renamed
 from bdris_wpt.config.reading import flattened, nested
-from bdris_wpt.config.schema import Config, as_list
+from bdris_wpt.config.schema import Config, as_list, checked_config
 from bdris_wpt.config.studies import Study
 from bdris_wpt.plugins.source import Source
 from bdris_wpt.project import PACKAGE, PROJECT
@@ -55,47 +55,85 @@ def input_name(name: str, sha256: str) -> str:
     return f"inputs/{sha256[:16]}/{PurePosixPath(name).name}"
 
 
-def channel_inputs(studies: list[Study]) -> dict[str, Path]:
-    """Return the studies' channel files by their names in the archive."""
-    return {input_name(name, file.sha256): file.path for study in studies for name, file in study.inputs.items()}
-
-
-def plugin_inputs(plugins: Mapping[str, Source]) -> dict[str, Path]:
-    """Return the plug-ins and their helpers by their names in the archive."""
-    return {
-        f"inputs/{source.digest}/{name}": path for source in plugins.values() for name, path in source.paths().items()
-    }
+def input_files(plugins: Mapping[str, Source], studies: list[Study]) -> dict[str, Path]:
+    """Return these plug-ins' files, and all that these studies read, by their names in the archive."""
+    files = {}
+    for study in studies:
+        for name, file in [*study.inputs.items(), *((each.path.name, each) for each in study.reference_files)]:
+            files[input_name(name, file.sha256)] = file.path
+    for source in [*plugins.values(), *(each for study in studies for each in study.plugins.values())]:
+        files |= {f"inputs/{source.digest}/{name}": path for name, path in source.paths().items()}
+    return files
 
 
 def named_files(config: Config) -> list[str]:
-    """Return every channel file and plug-in that a config names."""
-    keyed = [(".".join(key.split(".")[-2:]), values) for key, values in flattened(config.as_data()).items()]
-    channels = [name for key, values in keyed for value in as_list(values) for name in files_named_by(key, value)]
-    return channels + [name for plugin in config.plugins.values() for name in (plugin.file, *plugin.inputs)]
+    """Return every channel file, reference and plug-in that a config names."""
+    names = [name for plugin in config.plugins.values() for name in (plugin.file, *plugin.inputs)]
+    for entry in filter(None, [*config.figures.values(), *config.studies.values()]):
+        names += [reference.file for reference in entry.reference]
+        if entry.top_level is not None:
+            names += named_files(checked_config(entry.top_level))
+        for stated in (entry.set, entry.sweep, entry.baseline, *entry.points):
+            for key, values in flattened(stated).items():
+                for value in as_list(values):  # a `$name` could stand for any file
+                    names += [value] if str(value).startswith("$") else files_named_by(key, value)
+    return names
 
 
 def portable_config(
     config: Config, sources: Mapping[str, Source], figures: list[Study], studies: list[Study]
 ) -> dict[str, Any]:
     """Return the config of the figures and these studies: references resolved, and files named as in the archive."""
+    portable = _with_archived_plugins(config, sources)
+    shared = _without_grids(portable.top_level())
+    sections = {"figures": figures, "studies": studies}
+    resolved = {group: {each.name: _portable(each, shared) for each in members} for group, members in sections.items()}
+    return _without_grids(portable.as_data()) | resolved
+
+
+def _without_grids(data: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in data.items() if key != "grids"}
+
+
+def _with_archived_plugins(config: Config, sources: Mapping[str, Source]) -> Config:
     plugins = {}
     for name, source in sources.items():
         folder = f"inputs/{source.digest}"
         inputs = tuple(dict.fromkeys(f"{folder}/{each}" for file in source.inputs for each in file.names))
         plugins[name] = replace(config.plugins[name], file=f"{folder}/{source.files[0]}", inputs=inputs)
-    sections = {"figures": figures, "studies": studies}
-    resolved = {group: {study.name: _portable(study) for study in members} for group, members in sections.items()}
-    data = config.model_copy(update={"plugins": plugins}).as_data()
-    return {key: value for key, value in data.items() if key != "grids"} | resolved
+    return config.model_copy(update={"plugins": plugins})
 
 
-def _portable(study: Study) -> dict[str, Any]:
+def _portable(study: Study, shared_top_level: dict[str, Any]) -> dict[str, Any]:
     def moved(key: str, value: Any) -> Any:
         return renamed(key, value, lambda name: input_name(name, study.inputs[name].sha256))
 
-    layout = dict(vars(study.layout))
-    fixed, baseline = ({key: moved(key, v) for key, v in each.items()} for each in (study.fixed, layout["baseline"]))
-    sweep = {key: [moved(key, value) for value in values] for key, values in study.sweep.items()}
+    def all_moved(values: Mapping[str, Any]) -> dict[str, Any]:
+        return {key: moved(key, value) for key, value in values.items()}
+
+    layout = study.layout
+    listed_keys = {key for values in study.listed for key in values}
+    crossed = {key: values for key, values in study.sweep.items() if key not in listed_keys}
     places = {value: moved(key, value) for key, values in study.sweep.items() for value in values}
-    layout |= {"baseline": baseline, "labels": {places[value]: words for value, words in layout.pop("names").items()}}
-    return {"set": nested(fixed), "sweep": sweep, "caption": study.caption} | layout
+    always = {
+        "set": nested(all_moved(study.fixed)),
+        "sweep": {key: [moved(key, value) for value in values] for key, values in crossed.items()},
+        "caption": study.entry.caption,
+        **({"heatmap": study.entry.heatmap} if layout.is_heatmap else {"x": layout.x, "curves": layout.curves}),
+        **{key: getattr(layout, key) for key in ("y", "panels", "log_x", "log_y", "bound", "gain_of")},
+        "baseline": all_moved(layout.baseline),
+        "labels": {places[value]: words for value, words in layout.names.items()} | layout.titles,
+    }
+    references = zip(study.reference_files, layout.markers, strict=True)
+    if_stated = {
+        "points": list(map(all_moved, study.listed)),
+        "reference": [{"file": input_name(f.path.name, f.sha256), "label": each["label"]} for f, each in references],
+        "style": study.entry.style.model_dump(exclude_defaults=True),
+    }
+    data = always | {key: value for key, value in if_stated.items() if value}
+    if not study.entry.figure:
+        data["figure"] = False
+    top_level = _without_grids(_with_archived_plugins(study.config, study.plugins).top_level())
+    if top_level != shared_top_level:
+        data["top_level"] = top_level
+    return data

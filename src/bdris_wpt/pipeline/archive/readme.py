@@ -54,6 +54,8 @@ seconds, with:
 
 def _figure(name: str, study: dict[str, Any]) -> str:
     caption = re.sub(r"([\\`*_<>\[\]&$|#!~])", r"\\\1", " ".join(study["caption"].split()))  # a user's text stays text
+    if not study.get("figure", True):
+        return f"\n### `{name}`\n\n[Table](results/tables/{name}/summary.csv). {caption}\n"
     return f"""
 ### `{name}`
 

@@ -8,10 +8,11 @@ from pathlib import Path
 from bdris_wpt.analysis.points import Point
 from bdris_wpt.analysis.quantities import QUANTITIES
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.config.layout import DEFAULT_BASELINE
+from bdris_wpt.config.baselines import DEFAULT_BASELINE
 from bdris_wpt.config.plugins import find_sources
-from bdris_wpt.config.schema import Config, load_config
-from bdris_wpt.config.studies import Folder, Study, least_points, resolve_studies
+from bdris_wpt.config.schema import Config, StudyConfig, load_config
+from bdris_wpt.config.studies import Folder, Study, resolve_studies
+from bdris_wpt.config.sweeps import least_points
 from bdris_wpt.pipeline.jobs import Job
 from bdris_wpt.pipeline.plan.cache import Cache
 from bdris_wpt.pipeline.plan.chunk_kinds import ChunkKind
@@ -50,8 +51,9 @@ class Plan:
         """Files are found from `root`. A plan of a stored run has `stored_names` for them, and can run no plug-in."""
         self.config = config
         self._examples = examples
-        self.plugins = find_sources(config.plugins, root, is_sealed=stored_names is not None)
-        self._folder = Folder(root, self.plugins, stored_names or {})
+        is_sealed = stored_names is not None
+        self.plugins = find_sources(config.plugins, root, is_sealed)
+        self._folder = Folder(root, self.plugins, stored_names or {}, is_sealed)
         _require_few_jobs(least_points(config))  # before the seconds that it takes to make so many points
         self.figures = resolve_studies(config, "figures", config.figures, self._folder)
         jobs = _solving_jobs(self.figures, config.chunk_size)
@@ -97,7 +99,11 @@ class Plan:
         own = {study.name: study for study in self.figures + self.own_studies}
         for name, (source, caption) in _CERTIFIED.items():
             if name not in own and (entry := self.config.figures[source]):
-                entries[name] = entry.model_copy(update={"y": ["certified_share"], "bound": False, "caption": caption})
+                kept = entry.model_dump(
+                    include={"set", "points", "sweep", "x", "curves", "panels", "log_x", "log_y", "baseline", "gain_of"}
+                )
+                labels = self.study(source).layout.names
+                entries[name] = StudyConfig(**kept, labels=labels, y=["certified_share"], caption=caption)
         derived = resolve_studies(self.config, "certify", entries, self._folder)
         return [own[name] for name in _CERTIFIED if name in own] + derived
 
@@ -154,15 +160,30 @@ class Plan:
         for point in study.points:
             wanted = point.realizations
             if is_costly(point.true_shape):
-                wanted = wanted[: self.config.costly_certificates]
+                wanted = wanted[: study.config.costly_certificates]
             certified.append((point, wanted, self.cache.certificates_of(point, wanted)))
         return certified_tables.job(study.name, self.tables(study), certified)
 
-    def _figure(self, study: Study) -> Job:
+    def _further_tables(self, study: Study) -> dict[str, Job]:
+        """Return the jobs that give the quantities which the study's own tables lack, by the output that holds each."""
         planners = {timing.STAGE.name: self.timing, certified_tables.STAGE.name: self.certified_tables}
         wanted = [quantity.further_table for name, quantity in QUANTITIES.items() if name in study.layout.y]
-        further = {output: planners[stage](study) for stage, output in filter(None, wanted)}
-        return figure.job(study.name, study.layout, self.config.style, self.tables(study), further)
+        return {output: planners[stage](study) for stage, output in filter(None, wanted)}
+
+    def _figure(self, study: Study) -> Job:
+        if not study.entry.figure:
+            raise InputError(f"{study.name} has `figure: false`; its tables are in results/tables/{study.name}/")
+        return figure.job(study.name, study.layout, study.style, self.tables(study), self._further_tables(study))
+
+    def products(self, studies: list[Study]) -> list[Job]:
+        """Return the last jobs of these studies: each one's figure, or its tables if it has none."""
+        jobs = []
+        for study in studies:
+            if study.entry.figure:
+                jobs.append(self.figure(study))
+            else:
+                jobs += [self.tables(study), *self._further_tables(study).values()]
+        return jobs
 
     @cached_property
     def paper_tables(self) -> Job:
@@ -191,13 +212,13 @@ class Plan:
 
     def results_of(self, studies: list[Study]) -> list[Job]:
         """Return the jobs of these studies' tables and figures."""
-        return [*map(self.tables, studies), *map(self.figure, studies)]
+        return list(dict.fromkeys([*map(self.tables, studies), *self.products(studies)]))
 
     def paper(self) -> list[Job]:
         """Return the figures, the joint tables and, where their figures are switched on, the claims."""
         if not self.figures:
             return []
-        jobs = [*map(self.figure, self.figures), self.paper_tables]
+        jobs = [*self.products(self.figures), self.paper_tables]
         if self.can_test_claims:
             jobs.append(self.claims)
         return jobs

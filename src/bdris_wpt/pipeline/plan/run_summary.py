@@ -174,7 +174,9 @@ def _settings_in(spec: Mapping[str, Any]) -> dict[str, list[object]]:
     if "entries" in spec:
         points = [entry["point"] for entry in spec["entries"]]
         return {key: list(dict.fromkeys(point[key] for point in points)) for key in points[0]}
-    shown = {f"{spec['name']}.{key}": value for key, value in spec["layout"].items() if key != "labels"}
+    shown = {
+        f"{spec['name']}.{key}": value for key, value in spec["layout"].items() if key not in ("labels", "markers")
+    }
     return {key: [value] for key, value in (shown | flattened({"style": spec["style"]})).items()}
 
 

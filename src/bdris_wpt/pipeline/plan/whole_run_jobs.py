@@ -6,7 +6,7 @@ from bdris_wpt.base.checksums import sha256_of
 from bdris_wpt.base.code import digest_of
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.config.studies import Study
-from bdris_wpt.pipeline.archive.members import OwnFiles, channel_inputs, plugin_inputs, portable_config, source_files
+from bdris_wpt.pipeline.archive.members import OwnFiles, input_files, portable_config, source_files
 from bdris_wpt.pipeline.jobs import RESULTS, Job, Spec, with_upstream
 from bdris_wpt.pipeline.plan.run_plan import Plan
 from bdris_wpt.pipeline.provenance.environment import source_revision
@@ -20,6 +20,11 @@ def _outputs(jobs: list[Job]) -> list[str]:
     return [name for job in jobs for name in job.outputs.values()]
 
 
+def is_finished(plan: Plan, studies: list[Study], freshness: Freshness) -> bool:
+    """Return whether there are any studies, and all their results are current."""
+    return bool(studies) and all(map(freshness.is_current, plan.products(studies)))
+
+
 def _contents(plan: Plan, studies: list[Study], jobs: list[Job], left_out: list[str]) -> Contents:
     sources = {(digest := str(job.spec["source"])): DIGESTED[digest] for job in with_upstream(jobs)}
     return Contents(
@@ -31,29 +36,27 @@ def archive(plan: Plan, freshness: Freshness, own_rules: list[str]) -> Job:
     """Return the job that packs this run. `own_rules` are those that a user added to the workflow."""
     # The examples and the certificates go in only if they have been run.
     optional = ([] if plan.own_studies else plan.usable_studies) + plan.usable_certified
-    studies = plan.own_studies + [each for each in optional if freshness.is_current(plan.figure(each))]
-    products = [*plan.paper(), *map(plan.figure, studies)]
+    studies = plan.own_studies + [each for each in optional if is_finished(plan, [each], freshness)]
+    products = [*plan.paper(), *plan.products(studies)]
     others = {path.stem for path in RESULTS.glob("provenance/tables/*.json")} - {s.name for s in plan.figures + studies}
     left_out = [f"the study `{name}`, which was run with another config" for name in sorted(others)]
     left_out += [f"all that the added rule `{name}` makes" for name in own_rules]
     contents = _contents(plan, studies, products, left_out)
-    code = source_files() | plugin_inputs(plan.plugins)
+    own_files = input_files(plan.plugins, plan.figures + studies)
+    code = source_files() | own_files
     source = digest_of({name: sha256_of(path) for name, path in code.items()})
     spec: Spec = {"config": contents.config, "left_out": left_out, "revision": source_revision(), "source": source}
-    params = {
-        "contents": contents,
-        "own_files": OwnFiles(channel_inputs(plan.figures + studies) | plugin_inputs(plan.plugins)),
-    }
+    params = {"contents": contents, "own_files": OwnFiles(own_files)}
     upstream = with_upstream(products)
     return stage_named("archive").job(spec, params, {"results": _outputs(upstream)}, upstream)
 
 
 def _published(plan: Plan, studies: list[Study], jobs: list[Job]) -> Published:
     """Each study's summary goes with its figure, so that the figure can be drawn again."""
-    tables = [job for study in studies for job in plan.figure(study).upstream]
+    tables = with_upstream(plan.products(studies))
     summaries = [job.outputs[name] for job in tables for name in stage_named(job.stage).published]
     own = [study for study in studies if study not in plan.figures]
-    return Published(_contents(plan, own, jobs, []), _outputs(jobs) + summaries)
+    return Published(_contents(plan, own, jobs, []), list(dict.fromkeys(_outputs(jobs) + summaries)))
 
 
 def publish(plan: Plan, freshness: Freshness) -> Job:
@@ -66,9 +69,9 @@ def publish(plan: Plan, freshness: Freshness) -> Job:
     # These each have a folder and a manifest of their own, which stay as they are unless all of it has been run.
     optional = {"examples": [] if plan.config.studies else plan.usable_studies, "certified": plan.usable_certified}
     for name, studies in optional.items():
-        if studies and all(freshness.is_current(plan.figure(study)) for study in studies):
-            parts[name] = _published(plan, studies, list(map(plan.figure, studies)))
-            jobs += map(plan.figure, studies)
+        if is_finished(plan, studies, freshness):
+            parts[name] = _published(plan, studies, plan.products(studies))
+            jobs += plan.products(studies)
     for folder, part in ((published / name, part) for name, part in parts.items()):
         records = Manifest.read(folder / MANIFEST).records.values() if (folder / MANIFEST).is_file() else []
         held = {name for record in records for name in record.outputs if (folder / name).is_file()}
@@ -89,6 +92,6 @@ def verify(plan: Plan) -> Job:
 
 def prune(plan: Plan) -> Job:
     """Return the job that removes what this config does not use."""
-    used = with_upstream([*plan.paper(), *map(plan.figure, plan.usable_studies + plan.usable_certified)])
+    used = with_upstream([*plan.paper(), *plan.products(plan.usable_studies + plan.usable_certified)])
     keep = [name for job in used for name in job.files]
     return stage_named("prune").job({}, {"keep": keep, "started_s": time.time()})
