@@ -19,9 +19,10 @@ from bdris_wpt.api import sdp_counts
 from bdris_wpt.base.checksums import sha256_of
 from bdris_wpt.base.errors import InputError, error_context, require_choice
 from bdris_wpt.base.parameters import counts
-from bdris_wpt.config.layout import DEFAULT_BASELINE, labels_of
+from bdris_wpt.config.baselines import DEFAULT_BASELINE
 from bdris_wpt.config.parameters import PARAMETERS
 from bdris_wpt.config.points import make_experiment
+from bdris_wpt.config.style import labels_of
 from bdris_wpt.model.channel import Channel, link_of, waveform_shape
 from bdris_wpt.model.design import BuiltSurface, Design, StopReason
 from bdris_wpt.review.chain import Folder, has_records
@@ -35,6 +36,7 @@ if TYPE_CHECKING:
 
 _TABLES = {kind: f"tables/{{}}/{kind}.parquet" for kind in ("realizations", "summary", "tones", "convergence")}
 _TABLES["certificates"] = "certificates/{}/summary.parquet"
+_TABLES["timing"] = "timing/{}.parquet"
 
 
 def load_results(path: str | os.PathLike[str] = "results") -> "Results":
@@ -76,10 +78,14 @@ class Results:
     def table(self, name: str, kind: str = "realizations") -> pd.DataFrame:
         """Return a row per solve; or, by `kind`, per point ("summary"), tone ("tones") or step ("convergence").
 
-        A study that was certified also has "certificates", with a row per point.
+        A study that was certified also has "certificates", and one with `y: solve_time` has "timing". Each has a
+        row per point.
         """
         require_choice("name", name, self.names)
         require_choice("kind", kind, _TABLES)
+        is_timed = _TABLES["timing"].format(name) in self._folder.makers
+        if kind == "timing" and not is_timed:
+            raise InputError(f"{name} was not timed; add solve_time to its `y`")
         return pd.read_parquet(self._file(_TABLES[kind].format(name), self._folder.checksums))
 
     def channel(self, name: str, realization: int | None = None, **selection: object) -> Channel:
@@ -121,14 +127,19 @@ class Results:
 
     def plot(self, name: str) -> "Figure":
         """Draw the figure again from its tables, to show or to change."""
+        import matplotlib as mpl
+
         from bdris_wpt.analysis.plots.series import read_rows
         from bdris_wpt.analysis.plots.study import draw_study
-        from bdris_wpt.analysis.plots.style import applied
+        from bdris_wpt.analysis.plots.style import EMBEDDED_FONTS, applied
 
         require_choice("name", name, self.names)
+        if f"figures/{name}.pdf" not in self._folder.makers:
+            raise InputError(f"{name} has no figure")
         record = self._folder.load(f"provenance/figures/{name}.json")
-        stated = {"baseline": DEFAULT_BASELINE, "names": {}} | record.spec["layout"]
-        layout = Layout(**stated | {"labels": labels_of(values_in(self._entries(name)), stated["names"])})
+        stated = {"baseline": DEFAULT_BASELINE, "names": {}, "titles": {}, "style": {}} | record.spec["layout"]
+        labels = labels_of(values_in(self._entries(name)), stated["names"], stated["titles"], stated["style"])
+        layout = Layout(**stated | {"labels": labels})
         own = f"tables/{name}/{layout.table}.parquet"
         tables = [own, *(table for table in record.inputs if not table.startswith("tables/"))]
         rows = read_rows([self._file(table, self._folder.checksums) for table in tables], layout)
@@ -136,10 +147,15 @@ class Results:
             figure = draw_study(rows, layout, style)
             figure.draw_without_rendering()  # which fixes the style of the ticks
 
+        def savefig(*arguments: Any, **options: Any) -> None:
+            with mpl.rc_context(EMBEDDED_FONTS):
+                type(figure).savefig(figure, *arguments, **options)
+
         def as_png() -> bytes:
             figure.savefig(stream := io.BytesIO(), format="png", dpi=150)
             return stream.getvalue()
 
+        vars(figure)["savefig"] = savefig  # Matplotlib reads the type of font only when it saves
         vars(figure)["_repr_png_"] = as_png  # a notebook then shows it without pyplot
         return figure
 
