@@ -39,8 +39,10 @@ def value_label(label: Label, value: Value) -> str:
 def selection_words(selection: Mapping[str, Value], layout: Layout) -> str:
     """Return a legend's or a title's words for some parameters' values."""
     shown = dict(selection)
-    if "surface" in shown and "architecture" in shown:  # one of them says it all
-        del shown["surface" if shown["surface"] else "architecture"]
+    if shown.get("surface") is False:
+        shown.pop("architecture", None)
+    elif len(shown) > 1:  # a surface goes without saying
+        shown.pop("surface", None)
     return ", ".join(value_label(layout.labels[key], value) for key, value in shown.items())
 
 

@@ -122,13 +122,16 @@ def draw_distribution(
 def _set_limits(axis: Axes, layout: Layout, x_key: str, y_key: str) -> None:
     """Apply the study's own limits, which are in the units that the axes show."""
     limits = layout.style.get("limits", {})
-    for set_limits, ends in (
-        (axis.set_xlim, limits.get(x_key) or limits.get("x")),
-        (axis.set_ylim, limits.get(y_key) or limits.get("y")),
-    ):
-        if ends:
-            set_limits(ends[0], ends[1])
-            for line in axis.lines:
+    x_ends = limits.get(x_key) or limits.get("x")
+    y_ends = limits.get(y_key) or limits.get("y")
+    if x_ends:
+        axis.set_xlim(x_ends[0], x_ends[1])
+    if y_ends:
+        axis.set_ylim(y_ends[0], y_ends[1])
+    if x_ends or y_ends:  # a marker on the frame stays whole, unless its curve leaves the frame
+        view = axis.viewLim
+        for line in axis.lines:
+            if not all(view.contains(x, y) for x, y in np.asarray(line.get_xydata())):
                 line.set_clip_on(True)
 
 

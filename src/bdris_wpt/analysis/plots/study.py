@@ -94,6 +94,7 @@ def _curves(table: pd.DataFrame, layout: Layout, first_panel: Selection) -> list
     colours = layout.style.get("colours", COLOURS)
     per_first = len(combinations(table, keys[1:]))
     has_lone_points = all(len(selected(table, first_panel | curve)) == 1 for curve in curves)
+    without_surface = [curve for curve in curves if curve.get("surface") is False]
     found = []
     for index, curve in enumerate(curves):
         first, rest = divmod(possible.index(curve), per_first)
@@ -105,7 +106,8 @@ def _curves(table: pd.DataFrame, layout: Layout, first_panel: Selection) -> list
             look["marker"] = "none"
         elif not is_ordered(table, layout.x) or has_lone_points:
             look["linestyle"] = "none"
-        found.append((curve, look | {"label": selection_words(curve, layout) or "This work"}))
+        telling: Selection = {"surface": False} if without_surface == [curve] else curve
+        found.append((curve, look | {"label": selection_words(telling, layout) or "This work"}))
     return found
 
 
