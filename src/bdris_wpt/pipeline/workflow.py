@@ -27,7 +27,8 @@ from bdris_wpt.pipeline.plan.settings import Settings, read_settings, run_before
 from bdris_wpt.pipeline.provenance.environment import Revision, source_revision
 from bdris_wpt.pipeline.provenance.freshness import Freshness
 from bdris_wpt.pipeline.provenance.lock import CacheLock
-from bdris_wpt.pipeline.provenance.records import Stamp
+from bdris_wpt.pipeline.provenance.origin import Origin
+from bdris_wpt.pipeline.provenance.records import Stamp, stamp_of
 from bdris_wpt.pipeline.provenance.source_digest import IMPORTED
 from bdris_wpt.pipeline.snakemake_adapter import (
     SCRIPT_IMPORTS,
@@ -95,7 +96,7 @@ class Workflow:
         if self._is_running:
             self._lock.share()
             self._invocation.lift_rate_limit()  # Snakemake has its settings only by now
-        return Plan(self._settings.config, Path(), self._settings.examples)
+        return Plan(self._settings.config, Path(), self._settings.folder)
 
     @property
     def _is_running(self) -> bool:
@@ -170,6 +171,13 @@ class Workflow:
 
         return RuleParts(stage, lambda wildcards: job(*wildcards.items()), self)
 
+    def stamp(self, job: Job) -> tuple[Stamp, Revision, Origin | None]:
+        """Return all that goes into a job's record and is known before it runs."""
+        origin = None
+        if job.stage in ("tables", "figure"):
+            origin = self._settings.origin_of(self._plan.study(str(job.spec["name"])))
+        return stamp_of(job), source_revision(), origin
+
     def caption(self, wildcards: Any) -> str:
         """Return a study's caption as plain text for the report, whose captions are reStructuredText."""
         study = self._plan.study(wildcards.name)
@@ -229,7 +237,7 @@ class RuleParts:
         self.script = re.sub("([{}])", r"\1\1", str(_STAGES / f"{stage.name}.py"))
         self.record = str(RESULTS / stage.record)
         self.due = self._of_job(workflow.marker)
-        self.stamp = self._of_job(_stamp)
+        self.stamp = self._of_job(workflow.stamp)
 
     def output(self, name: str) -> str:
         """Return the path of one of the stage's outputs, with its wildcards."""
@@ -245,10 +253,6 @@ class RuleParts:
 
     def _of_job(self, function: Callable[[Job], object]) -> OfWildcards:
         return _guarded(lambda wildcards: function(self._job_of(wildcards)))
-
-
-def _stamp(job: Job) -> tuple[Stamp, Revision]:
-    return Stamp(job.stage, job.digest, job.spec, [each.record for each in job.upstream]), source_revision()
 
 
 def _guarded(function: OfWildcards) -> OfWildcards:

@@ -6,11 +6,15 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from bdris_wpt.base.errors import InputError, error_context
+from bdris_wpt.config.plugins import find_sources
+from bdris_wpt.config.schema import checked_config
 from bdris_wpt.model.propagation.seeds import solver_seed
 from bdris_wpt.pipeline.provenance.environment import describe
+from bdris_wpt.pipeline.provenance.origin import origin_in
 from bdris_wpt.pipeline.provenance.records import Record
 from bdris_wpt.review.chain import Chain
 from bdris_wpt.review.selection import StoredPoint, listed, select, values_in
+from bdris_wpt.review.unpack import require_inside
 
 _MAX_LISTED = 8
 _WIDTH = 120
@@ -100,6 +104,25 @@ def _heading(chain: Chain) -> Iterator[str]:
         yield f"{chain.copy} is, by its content, a copy of:"
     checksum = next(iter(chain.records.values())).outputs[chain.output]
     yield f"{os.path.relpath(chain.root)}/{_file(chain, chain.output, checksum)}"
+    yield from _how_it_was_asked_for(chain)
+
+
+def _how_it_was_asked_for(chain: Chain) -> Iterator[str]:
+    """A working folder's records name their config. A published run or an archive has its one config beside it."""
+    nearest = next((name for name, record in chain.records.items() if record.stage in ("tables", "figure")), "")
+    origin = origin_in(chain.root / require_inside(nearest)) if nearest else None
+    if origin is None:
+        return
+    yield f"made from {origin.words()}, on {origin.date[:10]}"
+    plugins = checked_config(origin.config).plugins
+    for name, digest in origin.plugins.items():
+        try:
+            now = find_sources({name: plugins[name]}, chain.root.parent, is_sealed=False)[name].digest
+        except InputError as error:
+            yield f"Warning: the plug-in {name} has changed since: {error}"
+        else:
+            if now != digest:
+                yield f"Warning: the plug-in {name} has changed since: {plugins[name].file}, or a file that it uses"
 
 
 def _file(chain: Chain, name: str, checksum: str) -> str:

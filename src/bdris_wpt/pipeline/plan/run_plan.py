@@ -44,13 +44,16 @@ class Plan:
         self,
         config: Config,
         root: Path = Path(),
-        examples: Path = PROJECT / "config/examples.yaml",
+        configs: Path = PROJECT / "config",
         *,
         stored_names: Mapping[tuple[str, str], str] | None = None,
     ) -> None:
-        """Files are found from `root`. A plan of a stored run has `stored_names` for them, and can run no plug-in."""
+        """Files are found from `root`. A plan of a stored run has `stored_names` for them, and can run no plug-in.
+
+        `configs` is the folder in which a user's own copy of the examples would lie.
+        """
         self.config = config
-        self._examples = examples
+        self._configs = configs
         is_sealed = stored_names is not None
         self.plugins = find_sources(config.plugins, root, is_sealed)
         self._folder = Folder(root, self.plugins, stored_names or {}, is_sealed)
@@ -73,12 +76,19 @@ class Plan:
         self.figure = cache(self._figure)
         self.certified_tables = cache(self._certified_tables)
 
+    def _shipped(self, name: str) -> Path:
+        """Return the user's copy of one of our configs, or else ours."""
+        own = self._configs / f"{name}.yaml"
+        return own if own.is_file() else PROJECT / "config" / own.name
+
     @cached_property
     def studies(self) -> list[Study]:
         """The config's own studies, or the examples if it names none. These are only checked when asked for."""
         if self.config.studies:
             return self.own_studies
-        examples = resolve_studies(self.config, "studies", load_config([self._examples]).studies, self._folder)
+        examples = resolve_studies(
+            self.config, "studies", load_config([self._shipped("examples")]).studies, self._folder
+        )
         _require_distinct_names(self.figures + examples)
         return examples
 

@@ -4,13 +4,13 @@ import csv
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
 from pathlib import PurePosixPath
-from typing import Any, cast
+from typing import cast
 
 from bdris_wpt.config.parameters import PARAMETERS
 from bdris_wpt.config.points import keys_in_use
-from bdris_wpt.config.reading import flattened
 from bdris_wpt.config.studies import Study
 from bdris_wpt.pipeline.jobs import RESULTS, Job, with_upstream
+from bdris_wpt.pipeline.plan.changes import MAX_LISTED, changes_in, listed_briefly
 from bdris_wpt.pipeline.plan.chunk_kinds import CHUNK_KINDS, DESIGNS
 from bdris_wpt.pipeline.plan.resource_estimate import ResourceEstimate
 from bdris_wpt.pipeline.plan.run_plan import Plan
@@ -19,16 +19,9 @@ from bdris_wpt.pipeline.provenance.freshness import Freshness
 from bdris_wpt.pipeline.stages.stage import stage_named
 from bdris_wpt.solvers.certificate.bound import ignored_limits
 
-_MAX_LISTED = 8
-
 
 def _counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
-
-
-def _listed(items: Collection[object]) -> str:
-    more = f" and {len(items) - _MAX_LISTED} more" if len(items) > _MAX_LISTED else ""
-    return ", ".join(f"{item:g}" if isinstance(item, float) else str(item) for item in [*items][:_MAX_LISTED]) + more
 
 
 class RunSummary:
@@ -79,31 +72,23 @@ class RunSummary:
             jobs = [job for job in self._of(kind.stage.name) if str(RESULTS / job.record) in due_files]
             yield from kind.plan_lines(sum(len(cast(range, job.params["realizations"])) for job in jobs))
         yield from self._estimate.summary()
-        yield from (f"  changed: {change}" for change in dict.fromkeys(self._changes()))
+        yield from (f"  changed: {change}" for change in changes_in(self._jobs, self._freshness))
         if self._freshness.altered:
-            yield f"  missing, damaged or edited: {_listed(self._freshness.altered)}"
-        if len(due) > _MAX_LISTED and not in_full:
+            yield f"  missing, damaged or edited: {listed_briefly(self._freshness.altered)}"
+        if len(due) > MAX_LISTED and not in_full:
             return
         for folder, chunks in sorted(due.items()):
             yield f"  to solve: {PurePosixPath(folder).name}, {_counted(sum(map(len, chunks)), 'realization')}"
 
-    def _changes(self) -> Iterator[str]:
-        """Compare each study with the record of its last run."""
-        for job in self._of("tables") + self._of("figure"):
-            if (last := self._freshness.last_records.get(job)) is None or last.digest == job.digest:
-                continue
-            then = _settings_in(last.spec)
-            now = _settings_in(job.spec)
-            keys = [key for key in now if key in then and then[key] != now[key]]
-            yield from (f"{key} from {_listed(then[key])} to {_listed(now[key])}" for key in keys)
-            if last.spec.get("source") != job.spec["source"]:
-                yield f"the code that makes the {job.stage.removesuffix('s')}s"
-            if not keys and last.spec.get("entries") != job.spec.get("entries"):
-                yield "a channel file, a plug-in, or our code behind the channels or designs"
-
     def warnings(self) -> Iterator[str]:
         """Yield all that deserves a warning in this run."""
         yield from self._estimate.warnings()
+        for study in self._studies:
+            tables = self._plan.tables(study)
+            is_replaced = not self._freshness.is_current(tables) and tables in self._freshness.last_records
+            for spill in self._settings.spills:
+                if (spill.is_between_studies or is_replaced) and spill.acts_on(study):
+                    yield spill.warning()
         for study in self._studies:
             yield from file_warnings(study)
         certified = [self._plan.study(str(job.spec["name"])) for job in self._of("certified_tables")]
@@ -112,7 +97,7 @@ class RunSummary:
         for job in self._of("archive"):
             yield from (f"the archive leaves out {words}" for words in cast(list[str], job.spec["left_out"]))
         if foreign := self._settings.foreign:
-            yield f"these config keys mean nothing to bdris-wpt, and are left to your rules: {_listed(foreign)}"
+            yield f"these config keys mean nothing to bdris-wpt, and are left to your rules: {listed_briefly(foreign)}"
         if not self._studies:
             return
         for key in self._settings.overrides:
@@ -124,7 +109,10 @@ class RunSummary:
         if any((name if group == "grids" else key) in study.references for study in self._studies):
             return None
         if key in PARAMETERS:
-            free = [study for study in self._studies if key not in study.fixed and key not in study.sweep]
+            inheriting = [study for study in self._studies if study.entry.top_level is None]
+            free = [
+                study for study in inheriting if key not in study.fixed and (key not in study.sweep or study.listed)
+            ]
             if not free:
                 return "every figure or study of this target sets or sweeps it"
             is_used = any(key in keys_in_use(point) for study in free for point in study.points)
@@ -167,17 +155,6 @@ class RunSummary:
         """Return where the run's results are."""
         stages = dict.fromkeys(job.stage for job in reversed(with_upstream(self._jobs)))
         return " ".join(filter(None, (stage_named(name).announcement for name in stages)))
-
-
-def _settings_in(spec: Mapping[str, Any]) -> dict[str, list[object]]:
-    """Return the values that each key takes in the spec of a study's tables or figure."""
-    if "entries" in spec:
-        points = [entry["point"] for entry in spec["entries"]]
-        return {key: list(dict.fromkeys(point[key] for point in points)) for key in points[0]}
-    shown = {
-        f"{spec['name']}.{key}": value for key, value in spec["layout"].items() if key not in ("labels", "markers")
-    }
-    return {key: [value] for key, value in (shown | flattened({"style": spec["style"]})).items()}
 
 
 def file_warnings(study: Study) -> Iterator[str]:

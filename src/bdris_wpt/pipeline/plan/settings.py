@@ -5,7 +5,7 @@ import functools
 import shlex
 import sys
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -13,9 +13,13 @@ from bdris_wpt.base.errors import InputError
 from bdris_wpt.config.parameters import PARAMETERS
 from bdris_wpt.config.reading import as_text, flattened, merged, read_yaml
 from bdris_wpt.config.schema import TOP_LEVEL_KEYS, Config, checked_config
+from bdris_wpt.config.studies import Study
+from bdris_wpt.pipeline.plan.spills import Spill, spills_between
+from bdris_wpt.pipeline.provenance.origin import Origin
 from bdris_wpt.pipeline.snakemake_adapter import Invocation, read_as_snakemake_does
 from bdris_wpt.project import PROJECT
 
+_DEFAULT_CONFIG = PROJECT / "config/config.yaml"
 # Of a repeated flag, Snakemake keeps the last and drops the others in silence.
 _ONCE_ONLY = {
     "--config": (("--config", "-C"), "--config seed=1 power_dbm=45"),
@@ -29,13 +33,37 @@ class Settings:
 
     `overrides` are the flat keys of `--config`, and the parameters that a file changes.
 
-    `foreign` are top-level keys that seem meant for a user's own rules.
+    `foreign` are top-level keys that seem meant for a user's own rules. `folder` holds the working folder's configs.
     """
 
     config: Config
-    examples: Path
+    folder: Path
     overrides: list[str]
     foreign: list[str]
+    origin: Origin
+    spills: list[Spill]
+
+    def origin_of(self, study: Study) -> Origin:
+        """Return how one study was asked for, with a config that gives it again whatever becomes of the files."""
+        used = {code.name for point in study.points for code in point.user_code}
+        if study.name in self.config.figures:  # their tables are joined, so each depends on the others
+            config = self.config.model_copy(update={"studies": {}})
+        else:
+            named = {
+                *map(str, study.config.parameters.values()),
+                *(k.partition(".")[0] for k in study.points[0].values),
+            }
+            plugins = {name: each for name, each in study.config.plugins.items() if name in used | named}
+            config = study.config.model_copy(
+                update={"plugins": plugins, "figures": {}, "studies": {study.name: study.entry}}
+            )
+        inputs = study.inputs | {file.path.name: file for file in study.reference_files}
+        return replace(
+            self.origin,
+            config=config.as_data(),
+            plugins={name: study.plugins[name].digest for name in sorted(used)},
+            inputs={name: file.sha256 for name, file in inputs.items()},
+        )
 
 
 def read_settings(invocation: Invocation, config: Mapping[str, Any]) -> Settings:
@@ -51,12 +79,12 @@ def read_settings(invocation: Invocation, config: Mapping[str, Any]) -> Settings
     )
     laid_over = _as_written(config, theirs, ours)
 
-    base_file, examples = (invocation.snakefile_folder / "config" / name for name in ("config.yaml", "examples.yaml"))
+    base_file = invocation.snakefile_folder / "config/config.yaml"
     # The file of a workflow that imports this one is its own business.
     is_ours = base_file.is_file() and not (
         invocation.is_module and base_file.resolve() in map(Path.resolve, in_snakefile)
     )
-    base = read_yaml(base_file if is_ours else PROJECT / "config/config.yaml")
+    base = read_yaml(base_file if is_ours else _DEFAULT_CONFIG)
 
     # A Snakefile's own config may also feed its own rules. A near miss of one of our keys is still a mistake.
     strict = {*typed_in, *(key for path in on_command_line for key in read_yaml(path))}
@@ -71,8 +99,36 @@ def read_settings(invocation: Invocation, config: Mapping[str, Any]) -> Settings
         for key, value in flattened(as_text(laid_over)).items()
         if key in typed_keys or (key in PARAMETERS and before.get(key) != value)
     ]
-    examples = examples if examples.is_file() else PROJECT / "config/examples.yaml"
-    return Settings(checked_config(content), examples, overrides, foreign)
+    from_files = functools.reduce(merged, map(read_yaml, files), base)
+    typed = merged(_beyond(as_text(from_files), as_text(content)), as_text(typed_in))
+    origin = Origin(_as_named(base_file) if is_ours else None, list(map(_as_named, files)), typed)
+    spills = spills_between({_as_named(path): read_yaml(path) for path in on_command_line}, base, content)
+    return Settings(checked_config(content), base_file.parent, overrides, foreign, origin, spills)
+
+
+def config_now(origin: Origin) -> Config:
+    """Return what the files of an earlier run give today."""
+    files = [Path(origin.base or _DEFAULT_CONFIG), *map(Path, origin.files)]
+    content = functools.reduce(merged, [*map(read_yaml, files), origin.typed])
+    return checked_config({key: value for key, value in content.items() if key in TOP_LEVEL_KEYS})
+
+
+def _as_named(path: Path) -> str:
+    """A file in the working folder is named from there, so that the folder can move."""
+    place = path.resolve()
+    return str(place.relative_to(Path.cwd()) if place.is_relative_to(Path.cwd()) else place)
+
+
+def _beyond(known: Mapping[str, Any], content: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the part of the content that differs from what is known."""
+    found = {}
+    for key, value in content.items():
+        if isinstance(value, Mapping) and isinstance(known.get(key), Mapping):
+            if inner := _beyond(known[key], value):
+                found[key] = inner
+        elif key not in known or known[key] != value:
+            found[key] = value
+    return found
 
 
 def _as_written(config: Mapping[Any, Any], theirs: Any, ours: Any) -> dict[str, Any]:

@@ -32,14 +32,21 @@ def _contents(plan: Plan, studies: list[Study], jobs: list[Job], left_out: list[
     )
 
 
-def archive(plan: Plan, freshness: Freshness, own_rules: list[str]) -> Job:
-    """Return the job that packs this run. `own_rules` are those that a user added to the workflow."""
+def archive(
+    plan: Plan, freshness: Freshness, own_rules: list[str], absence: str = "was run with another config"
+) -> Job:
+    """Return the job that packs this run.
+
+    Args:
+        own_rules: those that a user added to the workflow.
+        absence: why a study in this folder that the plan lacks is left out.
+    """
     # The examples and the certificates go in only if they have been run.
     optional = ([] if plan.own_studies else plan.usable_studies) + plan.usable_certified
     studies = plan.own_studies + [each for each in optional if is_finished(plan, [each], freshness)]
     products = [*plan.paper(), *plan.products(studies)]
     others = {path.stem for path in RESULTS.glob("provenance/tables/*.json")} - {s.name for s in plan.figures + studies}
-    left_out = [f"the study `{name}`, which was run with another config" for name in sorted(others)]
+    left_out = [f"the study `{name}`, which {absence}" for name in sorted(others)]
     left_out += [f"all that the added rule `{name}` makes" for name in own_rules]
     contents = _contents(plan, studies, products, left_out)
     own_files = input_files(plan.plugins, plan.figures + studies)

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, get_origin, get_type_hints
 
 from bdris_wpt.base.errors import InputError
+from bdris_wpt.pipeline.jobs import Job
 from bdris_wpt.pipeline.provenance.environment import Environment
 from bdris_wpt.storage.atomic import write_json
 
@@ -21,6 +22,11 @@ class Stamp:
     digest: str
     spec: dict[str, Any] = field(repr=False)
     upstream: list[str] = field(repr=False)
+
+
+def stamp_of(job: Job) -> Stamp:
+    """Return what is known of a job's record before it runs."""
+    return Stamp(job.stage, job.digest, job.spec, [each.record for each in job.upstream])
 
 
 @dataclass(frozen=True)

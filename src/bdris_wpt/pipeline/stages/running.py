@@ -6,14 +6,18 @@ import sys
 import time
 import warnings
 from collections.abc import Callable
+from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from bdris_wpt.base.checksums import sha256_of
 from bdris_wpt.base.errors import InputError, InputWarning
 from bdris_wpt.pipeline.jobs import RESULTS
 from bdris_wpt.pipeline.provenance.environment import Revision, environment, peak_memory_mb
 from bdris_wpt.pipeline.provenance.records import Record, Stamp, write_versioned
+
+if TYPE_CHECKING:
+    from bdris_wpt.pipeline.provenance.origin import Origin
 
 
 def run_script(stage: Callable[..., None], snakemake: Any) -> None:
@@ -54,7 +58,7 @@ def run_recorded(
     stage: Callable[..., None],
     inputs: dict[str, list[Path]],
     outputs: dict[str, Path],
-    stamp: tuple[Stamp, Revision] | None = None,
+    stamp: tuple[Stamp, Revision, "Origin | None"] | None = None,
     **params: object,
 ) -> None:
     """Run a stage, and then write its record. A job with a `stamp` has its `record` among the outputs."""
@@ -65,8 +69,13 @@ def run_recorded(
     if stamp:
         cost = {"cpu_time_s": round(time.process_time() - started, 3), "peak_memory_mb": round(peak_memory_mb())}
         written = _checksums(sorted(results.values(), key=str))  # the order of the job's digest
-        record = Record(**vars(stamp[0]), inputs=read, outputs=written, environment=environment(stamp[1]), cost=cost)
-        write_versioned(outputs["record"], vars(record))
+        known, revision, origin = stamp
+        content = vars(
+            Record(**vars(known), inputs=read, outputs=written, environment=environment(revision), cost=cost)
+        )
+        if origin:
+            content["origin"] = vars(origin) | {"date": datetime.now(UTC).isoformat(timespec="microseconds")}
+        write_versioned(outputs["record"], content)
 
 
 def _checksums(paths: list[Path]) -> dict[str, str]:

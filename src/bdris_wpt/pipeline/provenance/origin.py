@@ -1,0 +1,57 @@
+"""Which config made a study, and when. It stands in the records of the study's tables and figure.
+
+It names files as the user's machine has them, so no manifest or archive holds it.
+"""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from bdris_wpt.base.errors import InputError
+from bdris_wpt.config.reading import flattened
+from bdris_wpt.pipeline.provenance.records import read_versioned
+
+
+@dataclass(frozen=True, repr=False)  # a report shows a job's params, and must not name a folder
+class Origin:
+    """How a study was asked for.
+
+    Attributes:
+        base: the folder's own config; None if the package's stood in for it.
+        files: the configs that were laid over that.
+        typed: what was laid over those, as by `--config`.
+        config: the outcome, cut down to what this study needs.
+        plugins: the digest of each plug-in that it uses; `inputs`: the checksum of each other file that it reads.
+        date: when the job ended, in UTC.
+    """
+
+    base: str | None
+    files: list[str]
+    typed: dict[str, Any]
+    config: dict[str, Any] = field(default_factory=dict)
+    plugins: dict[str, str] = field(default_factory=dict)
+    inputs: dict[str, str] = field(default_factory=dict)
+    date: str = ""
+
+    def __repr__(self) -> str:
+        return "Origin"
+
+    def words(self) -> str:
+        """Return the config as its user named it."""
+        typed = [f"{key}={value}" for key, value in flattened(self.typed).items()]
+        files = " ".join(self.files) or self.base or "the default config"
+        return f"{files} with {' '.join(typed)}" if typed else files
+
+
+def origin_in(record: Path) -> Origin | None:
+    """Return the origin that a record states. One of an earlier release, or a damaged one, states none."""
+    try:
+        return Origin(**read_versioned(record)["origin"])
+    except (InputError, KeyError, TypeError):
+        return None
+
+
+def origin_of(study: str, results: Path) -> Origin | None:
+    """Return the origin of a study's latest result. Its figure is later than its tables, if it is from those."""
+    records = (results / f"provenance/{kind}/{study}.json" for kind in ("figures", "tables"))
+    return max(filter(None, map(origin_in, records)), key=lambda origin: origin.date, default=None)
