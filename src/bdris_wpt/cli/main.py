@@ -42,6 +42,22 @@ def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder 
 
 
 @app.command()
+def status() -> None:
+    """List each study in this folder, with the config that made it, when, and whether it is current."""
+    from bdris_wpt.review.status import folder_status, status_lines
+
+    print("\n".join(status_lines(folder_status())))
+
+
+@app.command()
+def archive() -> None:
+    """Pack every finished study in this folder as it was run. It solves nothing, and names the stale ones."""
+    from bdris_wpt.review.packing import pack_folder
+
+    pack_folder(print)
+
+
+@app.command()
 def trace(
     figure: Annotated[str, typer.Argument(help="A name such as fig2b, or the path of a figure or table.")],
     point: Annotated[str, typer.Option(metavar="KEY=VALUE,...", help="Show the files behind these points.")] = "",
@@ -66,7 +82,7 @@ def trace(
 
 @app.command()
 def verify(
-    archive: Annotated[Path, typer.Argument(help="A zip from `snakemake archive`, or the folder that it unpacks to.")],
+    archive: Annotated[Path, typer.Argument(help="A zip from `archive`, or the folder that it unpacks to.")],
     sample: Annotated[str, typer.Option(metavar="N|all", help="How many designs to solve again.")] = "32",
     strict: Annotated[bool, typer.Option("--strict", help="Fail on any file that could not be checked.")] = False,
 ) -> None:

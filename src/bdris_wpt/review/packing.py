@@ -1,0 +1,66 @@
+"""Pack every finished study of a working folder as it was run, whichever config made it."""
+
+from collections.abc import Callable
+
+from bdris_wpt.base.errors import InputError
+from bdris_wpt.config.schema import Config
+from bdris_wpt.pipeline.jobs import RESULTS
+from bdris_wpt.pipeline.plan import whole_run_jobs
+from bdris_wpt.pipeline.plan.run_plan import Plan
+from bdris_wpt.pipeline.provenance.environment import source_revision
+from bdris_wpt.pipeline.provenance.freshness import Freshness
+from bdris_wpt.pipeline.provenance.lock import CacheLock
+from bdris_wpt.pipeline.provenance.records import stamp_of
+from bdris_wpt.pipeline.stages import archive
+from bdris_wpt.pipeline.stages.running import run_recorded
+from bdris_wpt.review.status import folder_status
+
+
+def pack_folder(say: Callable[[str], None]) -> None:
+    """Write the archive, and name each study that is stale through `say`. No study is solved or changed."""
+    studies = folder_status()
+    lock = CacheLock()
+    lock.share()
+    whole = {each.name: each.as_run for each in studies if each.as_run}
+    plan = _joint_plan(whole)
+    freshness = Freshness()
+    # A figure's columns can depend on the other figures, so alone it may not be what was run.
+    parted = [each.name for each in plan.own_studies if not whole_run_jobs.is_finished(plan, [each], freshness)]
+    if parted:
+        plan = _joint_plan({name: each for name, each in whole.items() if name not in parted})
+
+    packed = [each.name for each in plan.figures + plan.own_studies]
+    for study in studies:
+        if study.name not in packed:
+            cause = study.state if study.changes else "one of the paper's figures, which are not all finished"
+            say(f"Warning: {study.name} is left out, since it is {cause}")
+        elif study.changes:
+            say(f"Warning: {study.name} is packed as it was run, though it is now {study.state}")
+    if not packed:
+        raise InputError("no study is finished, so nothing was written; `bdris-wpt status` says why")
+
+    job = whole_run_jobs.archive(plan, freshness, own_rules=[], absence="was stale")
+    inputs = {key: [RESULTS / name for name in names] for key, names in job.inputs.items()}
+    outputs = {key: RESULTS / name for key, name in {**job.outputs, "record": job.record}.items()}
+    say(f"Packing {', '.join(packed)}.")
+    run_recorded(archive.run, inputs, outputs, (stamp_of(job), source_revision(), None), **job.params)
+
+
+def _joint_plan(as_run: dict[str, Plan]) -> Plan:
+    """Return one plan of these studies, in which each keeps the top level that it was run under.
+
+    The paper's figures stay `figures` if their joint tables and claims are finished too.
+    """
+    freshness = Freshness()
+    papers = (plan for plan in as_run.values() if plan.figures and all(map(freshness.is_current, plan.paper())))
+    first = next(iter(as_run.values()), None)
+    if paper := next(papers, None):
+        shared = paper.config
+    else:
+        shared = first.config.model_copy(update={"figures": {}}) if first else Config(parameters={})
+    entries = {}
+    for name, plan in as_run.items():
+        if not shared.figures.get(name):
+            study = plan.study(name)
+            entries[name] = study.entry.model_copy(update={"top_level": study.config.top_level()})
+    return Plan(shared.model_copy(update={"studies": entries}))
