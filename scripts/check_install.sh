@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Install the committed project from a built wheel, follow the tutorial with it, and then install it from a git URL.
+# Install the committed project from a built wheel, follow the tutorials with it, and then install it from a git URL.
 # The folders have spaces in their names.
 set -euo pipefail
 checkout=$(cd "$(dirname "$0")/.." && pwd)
@@ -21,8 +21,10 @@ try() {
 try "from a wheel" figures archive
 bdris-wpt verify results/archive/bdris-wpt.zip --strict
 
-mkdir "$scratch/tutorial"
-python "$checkout/tests/pages.py" "$checkout/docs/tutorial.md" "$scratch/tutorial"
+for tutorial in tutorial follow-up; do
+    mkdir "$scratch/$tutorial"
+    python "$checkout/tests/pages.py" "$checkout/docs/$tutorial.md" "$scratch/$tutorial"
+done
 
 python -m pip install --quiet --no-deps --force-reinstall "git+file://${checkout// /%20}"
 try "from git" results/figures/fig3b.pdf
