@@ -9,15 +9,7 @@ from hypothesis import strategies as st
 from reference import central_difference, gaussian
 
 from bdris_wpt import Channel, Diode, InputError, Rectenna, dc_current, solve, spice_netlist
-
-# (dBm, load in Ω, load voltage in V) of board 2AAEM30940C041 at 2450 MHz.
-# From AMBIENT-6G/dataset-harvesters, at fe5c3b6.
-MEASURED = [
-    *[(-20, 959_545, 0.261), (-17.5, 35_121, 0.298), (-17.5, 959_544, 0.384), (-15, 9_236, 0.299)],
-    *[(-15, 959_539, 0.551), (-10, 2_278, 0.297), (-10, 20_627, 0.798), (-10, 959_538, 1.070)],
-    *[(-5, 924, 0.299), (-5, 3_717, 0.799), (-5, 10_828, 1.288), (-5, 66_628, 1.797)],
-    *[(0, 431, 0.293), (0, 2_881, 1.291), (5, 653, 0.783), (5, 1_860, 1.775)],
-]
+from bdris_wpt.analysis.validation.single_values import MEASURED
 
 
 def in_phase(power_dbm, tones):

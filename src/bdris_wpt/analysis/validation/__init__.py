@@ -1,0 +1,1 @@
+"""Our results beside published values, closed forms and measurements."""

@@ -1,0 +1,62 @@
+"""The comparisons that are no study's point: a measured rectenna, and a closed form for coupled elements."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from bdris_wpt.analysis.validation.agreement import Ours, Published
+from bdris_wpt.api import solve
+from bdris_wpt.base.units import dbm_to_w
+from bdris_wpt.model.channel import Channel
+from bdris_wpt.model.propagation.dipoles import mutual_impedance_ohm
+from bdris_wpt.model.rectifiers.rectenna import Rectenna
+
+# (dBm, load in Ω, load voltage in V) of board 2AAEM30940C041 at 2450 MHz.
+# From AMBIENT-6G/dataset-harvesters, at fe5c3b6.
+MEASURED = [
+    *[(-20, 959_545, 0.261), (-17.5, 35_121, 0.298), (-17.5, 959_544, 0.384), (-15, 9_236, 0.299)],
+    *[(-15, 959_539, 0.551), (-10, 2_278, 0.297), (-10, 20_627, 0.798), (-10, 959_538, 1.070)],
+    *[(-5, 924, 0.299), (-5, 3_717, 0.799), (-5, 10_828, 1.288), (-5, 66_628, 1.797)],
+    *[(0, 431, 0.293), (0, 2_881, 1.291), (5, 653, 0.783), (5, 1_860, 1.775)],
+]
+_BOARD_TOLERANCE = 0.03
+_HIGHEST_FITTED_DBM = 0
+_Z0_OHM = 50.0
+_ELEMENTS = 8
+
+
+def measured_rectenna() -> Iterator[tuple[Published, Ours]]:
+    """Yield the load voltage on one tone. Two of the model's values were fitted to this board, and the case says so."""
+    for power_dbm, load_ohm, measured_v in MEASURED:
+        tone = np.sqrt([2 * dbm_to_w(power_dbm)])
+        voltage_v = load_ohm * float(Rectenna(load_ohm=load_ohm).current(tone))
+        fit = "in the range of the fit" if power_dbm <= _HIGHEST_FITTED_DBM else "beyond the fit"
+        case = f"voltage at {power_dbm:g} dBm into {load_ohm} ohm ({fit})"
+        yield Published("AMBIENT-6G board", case, measured_v, np.inf, _BOARD_TOLERANCE), Ours.exactly(voltage_v)
+
+
+def coupled_closed_form() -> Iterator[tuple[Published, Ours]]:
+    """Yield the best |h|² on one tone for a row of dipoles, by Nerini, Li and Clerckx (arXiv:2411.04949)."""
+    places = np.arange(_ELEMENTS)
+    z_incident_ohm = 0.1 * np.exp(0.7j * places) * (1 + places / _ELEMENTS)
+    z_reflected_ohm = 0.1 * np.exp(-0.3j * places**2)
+    for spacing in (0.25, 0.5):
+        sideways = spacing * np.abs(places - places[:, None])
+        impedance_ohm = mutual_impedance_ohm(sideways, np.zeros_like(sideways))
+        np.fill_diagonal(impedance_ohm, impedance_ohm[0, 0].real)  # each dipole is tuned to resonance
+
+        conductance_s = np.linalg.inv(impedance_ohm.real)
+        norms = [np.sqrt((z.conj() @ conductance_s @ z).real) for z in (z_incident_ohm, z_reflected_ohm)]
+        best = (abs(z_reflected_ohm @ conductance_s @ z_incident_ohm) + norms[0] * norms[1]) ** 2 / (16 * _Z0_OHM**2)
+
+        loaded_s = np.linalg.inv(impedance_ohm + _Z0_OHM * np.eye(_ELEMENTS))
+        channel = Channel(
+            incident=[loaded_s @ z_incident_ohm],
+            reflected=[loaded_s @ z_reflected_ohm],
+            direct=[-z_reflected_ohm @ loaded_s @ z_incident_ohm / (2 * _Z0_OHM)],
+            coupling=np.eye(_ELEMENTS) - 2 * _Z0_OHM * loaded_s,
+        )
+        for architecture in ("fully", "tree"):
+            gain = abs(channel.cascade(solve(channel, architecture=architecture).theta)[0]) ** 2
+            case = f"gain of {architecture}, dipoles {spacing:g} wavelengths apart"
+            yield Published("Nerini 2024", case, float(best), np.inf, 1e-6), Ours.exactly(float(gain))

@@ -1,0 +1,66 @@
+"""Set our results beside each published value."""
+
+import csv
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from bdris_wpt.analysis.quantities import quantity_named
+from bdris_wpt.pipeline.jobs import Job, Spec
+from bdris_wpt.pipeline.stages.running import run_script
+from bdris_wpt.pipeline.stages.stage import Stage, outputs_of
+from bdris_wpt.solvers.direct.method import Direct
+
+STAGE = Stage(
+    "validation",
+    record="provenance/validation.json",
+    outputs={"table": "validation/validation.csv"},
+    is_remade=True,
+    announcement="Each value is in results/validation/validation.csv.",
+)
+
+
+def job(tables: dict[str, Job], values: list[dict[str, Any]]) -> Job:
+    """Plan the table from each study's, by its name, and from the published values at their points."""
+    source = STAGE.source(modules=Direct().modules(None))
+    spec: Spec = {"studies": list(tables), "values": values, "source": source}
+    inputs = {"summaries": outputs_of(tables.values(), "summary")}
+    return STAGE.job(spec, {"studies": list(tables), "values": values}, inputs, list(tables.values()))
+
+
+def run(summaries: list[Path], studies: list[str], values: list[dict[str, Any]], table: Path) -> None:
+    """Write a row for each value. Each of `values` has its `study`, its `point` there, a `quantity` and `published`."""
+    import pandas as pd
+
+    from bdris_wpt.analysis.tables.writing import write_csv
+    from bdris_wpt.analysis.validation.agreement import Ours, Published, compared
+    from bdris_wpt.analysis.validation.single_values import coupled_closed_form, measured_rectenna
+
+    means = dict(zip(studies, map(pd.read_parquet, summaries), strict=True))
+    rows = []
+    for value in values:
+        point = means[value["study"]].iloc[value["point"]]
+        mean, low, high = point[quantity_named(value["quantity"]).columns()[1:]]
+        ours = Ours(mean, low, high, point["realizations"])
+        rows.append({**compared(Published(**value["published"]), ours), "study": value["study"]})
+    for published, ours in (*coupled_closed_form(), *measured_rectenna()):
+        rows.append({**compared(published, ours), "study": ""})
+    write_csv(table, pd.DataFrame(rows))
+
+
+def verdicts(results: Path) -> Iterator[str]:
+    """Yield how many values agree for each source, and each miss."""
+    with (results / STAGE.outputs["table"]).open(encoding="utf-8") as file:
+        rows = list(csv.DictReader(file))
+    for source in dict.fromkeys(row["source"] for row in rows):
+        agreeing = [row["agrees"] == "True" for row in rows if row["source"] == source]
+        yield f"{source}: {sum(agreeing)} of {len(agreeing)} agree"
+    misses = [row for row in rows if row["agrees"] != "True"]
+    for row in misses:
+        numbers = f"{float(row['ours']):.4g} against {float(row['published']):.4g}"
+        yield f"  miss: {row['source']}, {row['case']}: {numbers}. Likely cause: {row['likely_cause']}"
+    yield f"In all, {len(rows) - len(misses)} of {len(rows)} values agree."
+
+
+if __name__ == "__main__":
+    run_script(run, globals()["snakemake"])
