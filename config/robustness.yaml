@@ -1,0 +1,50 @@
+# What `snakemake robustness` runs: the points of Figs. 2 and 3 under six assumptions, by `direct`, designed for each.
+# These studies stand under this file's own top level, which is the default, whatever config.yaml says.
+# An assumption is a pair of studies, over the elements and over the tones. The caption of the first heads its column.
+# The realizations were fixed before the first run, by what a solve costs.
+format_version: 1
+studies:
+  robustness_paper_elements: &elements
+    caption: The paper's model
+    set: {realizations: 200}
+    figure: false
+    points: &fading
+      # Claim 5 asks for agreement within 0.1%, so the search's noise must be less.
+      - {rician_factor_db: inf, direct.random_starts: 64, direct.finalists: 8, direct.from_diagonal: true}
+      - {rician_factor_db: 0}
+    sweep: {elements: [4, 8, 12, 16, 20], subcarriers: [1, 4], architecture: [fully, diagonal]}
+  robustness_paper_tones: &tones
+    set: {realizations: 200}
+    figure: false
+    points: *fading
+    sweep: {subcarriers: [1, 2, 4, 8, 12, 16], architecture: [fully, diagonal]}
+
+  robustness_indoor_elements:
+    <<: *elements
+    caption: Indoor echoes
+    set: &indoor {realizations: 200, delay_profile: tgn-d}
+  robustness_indoor_tones: {<<: *tones, set: *indoor}
+
+  robustness_structural_elements:
+    <<: *elements
+    caption: Structural scattering
+    set: &structural {realizations: 200, structural_scattering: true}
+  robustness_structural_tones: {<<: *tones, set: *structural}
+
+  robustness_rectenna_elements:
+    <<: *elements
+    caption: The rectenna
+    set: &rectenna {realizations: 40, rectifier: rectenna}
+  robustness_rectenna_tones: {<<: *tones, set: *rectenna}
+
+  robustness_headroom_elements:
+    <<: *elements
+    caption: 6 dB of headroom
+    set: &headroom {realizations: 64, headroom_db: 6}
+  robustness_headroom_tones: {<<: *tones, set: *headroom}
+
+  robustness_lossy_elements:
+    <<: *elements
+    caption: Parts of Q = 20
+    set: &lossy {realizations: 40, quality_factor: 20, design_hardware: same}
+  robustness_lossy_tones: {<<: *tones, set: *lossy}
