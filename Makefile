@@ -4,7 +4,7 @@ BIN := .venv/bin
 # Most installed modules are never imported. So pip compiles none, and Python keeps the bytecode of those that it loads.
 PIP := $(BIN)/python -m pip install --quiet --no-compile
 unexport PYTHONDONTWRITEBYTECODE
-TARGETS := figures claims certify studies archive verify publish prune
+TARGETS := figures claims certify studies validate robustness archive verify publish prune
 
 .PHONY: $(TARGETS) resume test test-quick lint benchmarks docs-figures generated pins
 
@@ -32,8 +32,7 @@ lint: .venv/installed-dev
 benchmarks: .venv/installed
 	$(BIN)/python -m benchmarks $(ARGS)
 
-docs-figures: studies certify
-	$(BIN)/python -m scripts.side_tables
+docs-figures: studies certify validate robustness
 	$(MAKE) publish generated
 
 generated: .venv/installed

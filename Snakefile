@@ -43,11 +43,24 @@ rule certify:
         PLAN.target("certify"),
 
 
+rule validate:
+    """Other authors' set-ups, with our results beside their published values."""
+    input:
+        PLAN.target("validation"),
+
+
+rule robustness:
+    """The claims about the currents, tested under other assumptions."""
+    input:
+        PLAN.target("robustness"),
+
+
 # In each rule, `due` is renewed when the outputs disagree with their `record`, and `stamp` goes into the new record.
 # The script is the stage's module in src/bdris_wpt/pipeline/stages/, which also names the outputs.
 include: "workflow/rules/channels.smk"
 include: "workflow/rules/optimize.smk"
 include: "workflow/rules/aggregate.smk"
 include: "workflow/rules/certify.smk"
+include: "workflow/rules/suites.smk"
 include: "workflow/rules/figures.smk"
 include: "workflow/rules/provenance.smk"

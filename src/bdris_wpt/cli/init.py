@@ -17,7 +17,8 @@ include: SNAKEFILE
 
 def set_up(folder: Path) -> None:
     """Write the Snakefile, config, profiles and examples. A file that differs is never overwritten."""
-    shipped = [*PROJECT.glob("config/*.yaml"), *PROJECT.glob("profiles/*/*.yaml"), *PROJECT.glob("examples/*.*")]
+    patterns = ("config/*.*", "config/published/*.csv", "profiles/*/*.yaml", "examples/*.*")
+    shipped = [path for pattern in patterns for path in PROJECT.glob(pattern)]
     files = {folder / path.relative_to(PROJECT): path.read_bytes() for path in shipped} | {
         folder / "Snakefile": _SNAKEFILE
     }

@@ -24,6 +24,7 @@ from bdris_wpt.pipeline.plan.resource_estimate import ResourceEstimate
 from bdris_wpt.pipeline.plan.run_plan import Plan
 from bdris_wpt.pipeline.plan.run_summary import RunSummary, file_warnings
 from bdris_wpt.pipeline.plan.settings import Settings, read_settings, run_before_report
+from bdris_wpt.pipeline.plan.suites import SUITES
 from bdris_wpt.pipeline.provenance.environment import Revision, source_revision
 from bdris_wpt.pipeline.provenance.freshness import Freshness
 from bdris_wpt.pipeline.provenance.lock import CacheLock
@@ -51,6 +52,8 @@ _TARGETS: dict[str, Callable[[Plan], list[Job]]] = {
     "studies": lambda plan: plan.results_of(plan.studies),
     "certify": lambda plan: plan.results_of(plan.certified),
     "claims": lambda plan: [plan.claims],
+    "validation": lambda plan: [*plan.results_of(plan.suite("validation")), plan.suite_job("validation")],
+    "robustness": lambda plan: [*plan.results_of(plan.suite("robustness")), plan.suite_job("robustness")],
 }
 
 
@@ -131,7 +134,7 @@ class Workflow:
         return RunSummary(self._plan, self._settings, self._freshness, self._estimate, self._planned, self._targets)
 
     def target(self, name: str) -> OfWildcards:
-        """Return the input function of `figures`, `studies`, `certify` or `claims`."""
+        """Return the input function of a target, such as `figures`."""
 
         def files(_: Any) -> list[str]:
             self._targets.add(name)
@@ -156,6 +159,7 @@ class Workflow:
             "figure": lambda wildcards: self._plan.figure(self._plan.study(wildcards["name"])),
             "paper_tables": lambda _: self._plan.paper_tables,
             "claims": lambda _: self._plan.claims,
+            **dict.fromkeys(SUITES, lambda _: self._plan.suite_job(name)),
             "archive": lambda _: whole_run_jobs.archive(
                 self._plan, self._freshness, self._invocation.rules_without(__name__)
             ),

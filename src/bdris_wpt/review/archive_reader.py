@@ -17,7 +17,9 @@ from bdris_wpt.pipeline.plan.cache import Cache
 from bdris_wpt.pipeline.plan.chunk_kinds import CHUNK_KINDS, ChunkKind
 from bdris_wpt.pipeline.plan.chunking import stored_chunks
 from bdris_wpt.pipeline.plan.run_plan import Plan
+from bdris_wpt.pipeline.plan.suites import SUITES
 from bdris_wpt.pipeline.provenance.manifest import MANIFEST, Manifest
+from bdris_wpt.pipeline.stages.stage import stage_named
 from bdris_wpt.registry import METHODS
 from bdris_wpt.review import format_1
 from bdris_wpt.review.unpack import require_bounded, require_inside
@@ -116,7 +118,12 @@ class ArchiveReader:
 
     @cached_property
     def _planned(self) -> list[Job]:
-        return with_upstream([*self.plan.paper(), *self.plan.products(self.plan.own_studies)])
+        jobs = [*self.plan.paper(), *self.plan.products(self.plan.own_studies)]
+        own = {study.name: study for study in self.plan.own_studies}
+        for suite in SUITES:
+            if record := self.records.get(stage_named(suite).record):
+                jobs.append(self.plan.summary_of(suite, [own[name] for name in record.spec["studies"]]))
+        return with_upstream(jobs)
 
     def chunks(self, kind: ChunkKind) -> list[Chunk]:
         """Return the stored chunks of one kind in the folders that the config leads to."""

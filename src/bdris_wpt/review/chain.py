@@ -11,6 +11,8 @@ from bdris_wpt.pipeline.provenance.manifest import MANIFEST, Manifest, ancestry
 from bdris_wpt.pipeline.provenance.records import Record, read_record
 from bdris_wpt.review.unpack import require_inside
 
+_PARTS = ("examples", "certified", "validation", "robustness")
+
 
 @dataclass(frozen=True)
 class Chain:
@@ -71,7 +73,7 @@ def find_chain(target: str) -> Chain:
     `target` is a file, which is known by its content, or the name of a figure in results/.
     """
     path = Path(target).resolve()
-    usual = [RESULTS.resolve() / name for name in ("", "published", "published/examples")]
+    usual = [RESULTS.resolve() / name for name in ("", "published", *(f"published/{part}" for part in _PARTS))]
     roots = [*(path.parents if path.is_file() else ()), *usual]
     folders = [Folder(root) for root in dict.fromkeys(roots) if has_records(root)]
     if not folders:
@@ -95,7 +97,9 @@ def find_chain(target: str) -> Chain:
 
 def has_records(root: Path) -> bool:
     """Return whether a folder holds the results of a run."""
-    return (root / "provenance/tables").is_dir() or ((root / MANIFEST).is_file() and (root / "figures").is_dir())
+    return (root / "provenance/tables").is_dir() or (
+        (root / MANIFEST).is_file() and any((root / name).is_dir() for name in ("figures", "tables"))
+    )
 
 
 def _by_content(target: str, path: Path, folders: list[Folder], damage: str) -> Chain:

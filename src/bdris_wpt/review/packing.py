@@ -1,6 +1,7 @@
 """Pack every finished study of a working folder as it was run, whichever config made it."""
 
 from collections.abc import Callable
+from pathlib import Path
 
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.config.schema import Config
@@ -63,4 +64,4 @@ def _joint_plan(as_run: dict[str, Plan]) -> Plan:
         if not shared.figures.get(name):
             study = plan.study(name)
             entries[name] = study.entry.model_copy(update={"top_level": study.config.top_level()})
-    return Plan(shared.model_copy(update={"studies": entries}))
+    return Plan(shared.model_copy(update={"studies": entries}), configs=Path("config"))

@@ -17,7 +17,7 @@ CONFIG = "config/config.yaml"
 CRATE = "ro-crate-metadata.json"
 README = "README.md"
 INSTALLED = "installed.txt"
-# No config or cluster profile: a user's edits to those can name folders and accounts.
+# Not config.yaml or the cluster profile: a user's edits to those can name folders and accounts.
 _PROJECT_FILES = (
     "Snakefile",
     "workflow/**/*.smk",
@@ -25,6 +25,9 @@ _PROJECT_FILES = (
     "workflow/**/*.yaml",
     "profiles/default/*.yaml",
     "examples/*.*",
+    "config/validation.yaml",
+    "config/published/*.csv",
+    "config/robustness.yaml",
     "pyproject.toml",
     "requirements.txt",
     "environment.yml",

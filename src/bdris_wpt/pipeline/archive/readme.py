@@ -7,12 +7,17 @@ from bdris_wpt.pipeline.provenance.environment import describe
 from bdris_wpt.pipeline.provenance.manifest import Manifest
 from bdris_wpt.project import PAPER, PAPER_URL
 
+_SUMMARIES = {
+    "claims": "[The claims page](results/claims/claims.md) has a verdict on each of the paper's claims.\n",
+    "validation": "[One table](results/validation/validation.csv) sets our results beside published values.\n",
+    "robustness": "[One page](results/robustness/robustness.md) tests the claims under other assumptions.\n",
+}
+
 
 def readme_text(manifest: Manifest) -> str:
     """Return the README of an archive."""
     records = manifest.records.values()
     studies = manifest.config["figures"] | manifest.config["studies"]
-    claims = "[The claims page](results/claims/claims.md) has a verdict on each of the paper's claims.\n"
     left_out = "\n".join(f"- {words[0].upper()}{words[1:]}." for words in manifest.left_out)
     software = "".join(f"- {line}\n" for line in describe([record.environment for record in records]))
     return f"""# A run of bdris-wpt
@@ -38,7 +43,7 @@ source in `src/`, `make {"figures" if manifest.config["figures"] else "studies"}
 
 ## Results
 
-{claims if any(record.stage == "claims" for record in records) else ""}\
+{"".join(_SUMMARIES.get(record.stage, "") for record in records)}\
 {"".join(_figure(name, study) for name, study in studies.items())}
 ## Left out
 

@@ -13,11 +13,12 @@ from bdris_wpt.config.plugins import find_sources
 from bdris_wpt.config.schema import Config, StudyConfig, load_config
 from bdris_wpt.config.studies import Folder, Study, resolve_studies
 from bdris_wpt.config.sweeps import least_points
-from bdris_wpt.pipeline.jobs import Job
+from bdris_wpt.pipeline.jobs import RESULTS, Job
 from bdris_wpt.pipeline.plan.cache import Cache
 from bdris_wpt.pipeline.plan.chunk_kinds import ChunkKind
 from bdris_wpt.pipeline.plan.chunking import chunk_limit
 from bdris_wpt.pipeline.plan.probes import probes_of
+from bdris_wpt.pipeline.plan.suites import SUITES, entries_in
 from bdris_wpt.pipeline.stages import certified_tables, claims, figure, paper_tables, tables, timing
 from bdris_wpt.pipeline.stages import probe as probe_stage
 from bdris_wpt.project import PROJECT
@@ -50,7 +51,7 @@ class Plan:
     ) -> None:
         """Files are found from `root`. A plan of a stored run has `stored_names` for them, and can run no plug-in.
 
-        `configs` is the folder in which a user's own copy of the examples would lie.
+        `configs` is the folder in which a user's own copies of the examples and the suites would lie.
         """
         self.config = config
         self._configs = configs
@@ -71,6 +72,8 @@ class Plan:
         self.probes = probes_of(config)
         self.cache = Cache(config.chunk_size)
         self._places: dict[str, Point] = {}
+        self._suites: dict[str, list[Study]] = {}
+        self.suite_job = cache(self._suite_job)
         self.tables = cache(self._tables)
         self.timing = cache(self._timing)
         self.figure = cache(self._figure)
@@ -125,10 +128,39 @@ class Plan:
         except InputError:
             return []
 
+    def suite(self, name: str) -> list[Study]:
+        """Return the studies of one of the `SUITES`. The config may hold them itself, as an archive's does."""
+        if name not in self._suites:
+            own = {study.name: study for study in self.own_studies}
+            self._suites[name] = [
+                own.get(key) or resolve_studies(self.config, name, {key: entry}, self._folder)[0]
+                for key, entry in entries_in(self._shipped(name)).items()
+            ]
+        return self._suites[name]
+
+    @property
+    def started_suites(self) -> list[str]:
+        """The suites of which results/ holds any tables."""
+        return [name for name in SUITES if any(RESULTS.glob(f"provenance/tables/{name}_*.json"))]
+
+    def _suite_job(self, name: str) -> Job:
+        return self.summary_of(name, self.suite(name))
+
+    def summary_of(self, suite: str, studies: list[Study]) -> Job:
+        """Return the job that sums these studies up as a suite."""
+        return SUITES[suite]({study: self.tables(study) for study in studies})
+
     def _all_studies(self) -> Iterator[Study]:
-        yield from self.figures
+        """Those that take time to resolve come late, so that a search may end before them."""
+        yield from self.figures + self.own_studies
+        for studies in list(self._suites.values()):
+            yield from studies
         yield from self.usable_certified
-        yield from self.studies
+        yield from self.usable_studies
+        if not self._folder.is_sealed:
+            for name in SUITES:
+                yield from self.suite(name)
+        yield from self.studies  # which says why the examples do not fit
 
     def study(self, name: str) -> Study:
         """Return the figure or study of this name."""

@@ -2,7 +2,8 @@
 
 import csv
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
+from functools import partial
 from pathlib import PurePosixPath
 from typing import cast
 
@@ -16,6 +17,7 @@ from bdris_wpt.pipeline.plan.resource_estimate import ResourceEstimate
 from bdris_wpt.pipeline.plan.run_plan import Plan
 from bdris_wpt.pipeline.plan.settings import Settings
 from bdris_wpt.pipeline.provenance.freshness import Freshness
+from bdris_wpt.pipeline.stages import robustness, validation
 from bdris_wpt.pipeline.stages.stage import stage_named
 from bdris_wpt.solvers.certificate.bound import ignored_limits
 
@@ -113,6 +115,8 @@ class RunSummary:
             free = [
                 study for study in inheriting if key not in study.fixed and (key not in study.sweep or study.listed)
             ]
+            if not inheriting:
+                return "the studies of this target have a top level of their own"
             if not free:
                 return "every figure or study of this target sets or sweeps it"
             is_used = any(key in keys_in_use(point) for study in free for point in study.points)
@@ -129,8 +133,14 @@ class RunSummary:
         return None if is_used else "this target does not use it"
 
     def verdicts(self) -> Iterator[str]:
-        """Yield the verdicts at the end of a run, if `claims` or `certify` was among its targets."""
-        for target, lines in (("certify", self._proofs), ("claims", self._claims)):
+        """Yield the verdicts at the end of a run, for each of its targets that has any."""
+        reports: dict[str, Callable[[], Iterator[str]]] = {
+            "certify": self._proofs,
+            "claims": self._claims,
+            "validation": partial(validation.verdicts, RESULTS),
+            "robustness": partial(robustness.verdicts, RESULTS),
+        }
+        for target, lines in reports.items():
             if target in self._targets:
                 yield from lines()
 

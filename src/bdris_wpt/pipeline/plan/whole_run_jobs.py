@@ -9,6 +9,7 @@ from bdris_wpt.config.studies import Study
 from bdris_wpt.pipeline.archive.members import OwnFiles, input_files, portable_config, source_files
 from bdris_wpt.pipeline.jobs import RESULTS, Job, Spec, with_upstream
 from bdris_wpt.pipeline.plan.run_plan import Plan
+from bdris_wpt.pipeline.plan.suites import SUITES
 from bdris_wpt.pipeline.provenance.environment import source_revision
 from bdris_wpt.pipeline.provenance.freshness import Freshness
 from bdris_wpt.pipeline.provenance.manifest import MANIFEST, Contents, Manifest, Published
@@ -23,6 +24,12 @@ def _outputs(jobs: list[Job]) -> list[str]:
 def is_finished(plan: Plan, studies: list[Study], freshness: Freshness) -> bool:
     """Return whether there are any studies, and all their results are current."""
     return bool(studies) and all(map(freshness.is_current, plan.products(studies)))
+
+
+def _finished_suites(plan: Plan, freshness: Freshness) -> list[str]:
+    summed_up = [name for name in SUITES if (RESULTS / stage_named(name).record).is_file()]
+    current = [name for name in summed_up if freshness.is_current(plan.suite_job(name))]
+    return [name for name in current if is_finished(plan, plan.suite(name), freshness)]
 
 
 def _contents(plan: Plan, studies: list[Study], jobs: list[Job], left_out: list[str]) -> Contents:
@@ -41,10 +48,12 @@ def archive(
         own_rules: those that a user added to the workflow.
         absence: why a study in this folder that the plan lacks is left out.
     """
-    # The examples and the certificates go in only if they have been run.
+    # The examples, the certificates and the suites go in only if they have been run.
     optional = ([] if plan.own_studies else plan.usable_studies) + plan.usable_certified
     studies = plan.own_studies + [each for each in optional if is_finished(plan, [each], freshness)]
-    products = [*plan.paper(), *plan.products(studies)]
+    suites = _finished_suites(plan, freshness)
+    studies = list(dict.fromkeys([*studies, *(study for name in suites for study in plan.suite(name))]))
+    products = [*plan.paper(), *plan.products(studies), *map(plan.suite_job, suites)]
     others = {path.stem for path in RESULTS.glob("provenance/tables/*.json")} - {s.name for s in plan.figures + studies}
     left_out = [f"the study `{name}`, which {absence}" for name in sorted(others)]
     left_out += [f"all that the added rule `{name}` makes" for name in own_rules]
@@ -62,8 +71,9 @@ def _published(plan: Plan, studies: list[Study], jobs: list[Job]) -> Published:
     """Each study's summary goes with its figure, so that the figure can be drawn again."""
     tables = with_upstream(plan.products(studies))
     summaries = [job.outputs[name] for job in tables for name in stage_named(job.stage).published]
+    shown = _outputs([job for job in jobs if not stage_named(job.stage).published])
     own = [study for study in studies if study not in plan.figures]
-    return Published(_contents(plan, own, jobs, []), list(dict.fromkeys(_outputs(jobs) + summaries)))
+    return Published(_contents(plan, own, jobs, []), list(dict.fromkeys(shown + summaries)))
 
 
 def publish(plan: Plan, freshness: Freshness) -> Job:
@@ -79,6 +89,10 @@ def publish(plan: Plan, freshness: Freshness) -> Job:
         if is_finished(plan, studies, freshness):
             parts[name] = _published(plan, studies, plan.products(studies))
             jobs += plan.products(studies)
+    for name in _finished_suites(plan, freshness):
+        products = [*plan.products(plan.suite(name)), plan.suite_job(name)]
+        parts[name] = _published(plan, plan.suite(name), products)
+        jobs += products
     for folder, part in ((published / name, part) for name, part in parts.items()):
         records = Manifest.read(folder / MANIFEST).records.values() if (folder / MANIFEST).is_file() else []
         held = {name for record in records for name in record.outputs if (folder / name).is_file()}
@@ -99,6 +113,7 @@ def verify(plan: Plan) -> Job:
 
 def prune(plan: Plan) -> Job:
     """Return the job that removes what this config does not use."""
-    used = with_upstream([*plan.paper(), *plan.products(plan.usable_studies + plan.usable_certified)])
+    in_suites = [study for name in plan.started_suites for study in plan.suite(name)]
+    used = with_upstream([*plan.paper(), *plan.products(plan.usable_studies + plan.usable_certified + in_suites)])
     keep = [name for job in used for name in job.files]
     return stage_named("prune").job({}, {"keep": keep, "started_s": time.time()})

@@ -1,0 +1,86 @@
+"""A suite is a set of studies from a config of its own, and one job that sums them up.
+
+Its name is that of its config, of its stage, and the start of each study's.
+"""
+
+import csv
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+from bdris_wpt.base.errors import InputError, error_context
+from bdris_wpt.config.reading import decoded, typed_path
+from bdris_wpt.config.schema import StudyConfig, load_config
+from bdris_wpt.config.studies import Study
+from bdris_wpt.pipeline.jobs import Job
+from bdris_wpt.pipeline.stages import robustness, validation
+
+# The studies of a suite, each with the job of its tables.
+Members = dict[Study, Job]
+
+
+def entries_in(file: Path) -> dict[str, StudyConfig | None]:
+    """Return the studies of a suite's config, each with that file's top level, and with its references found."""
+    with error_context(file):
+        config = load_config([file])
+    entries: dict[str, StudyConfig | None] = {}
+    for name, entry in config.studies.items():
+        if not name.startswith(f"{file.stem}_"):
+            raise InputError(f"{file}: studies.{name}: its name must start with {file.stem}_")
+        if entry:
+            project = file.parent.parent
+            found = [each.model_copy(update={"file": str(project / typed_path(each.file))}) for each in entry.reference]
+            entries[name] = entry.model_copy(update={"top_level": config.top_level(), "reference": found})
+    return entries
+
+
+def _validation_job(members: Members) -> Job:
+    values = [value for study in members for value in _published_values(study)]
+    return validation.job({study.name: tables for study, tables in members.items()}, values)
+
+
+def _published_values(study: Study) -> Iterator[dict[str, Any]]:
+    """Yield each value of the study's references, with its point. The references take the curves in turn."""
+    layout = study.layout
+    curves = [tuple(point.values[key] for key in layout.curves) for point in study.points]
+    points = {
+        (curve, point.values.get(layout.x)): i
+        for i, (curve, point) in enumerate(zip(curves, study.points, strict=True))
+    }
+    distinct = list(dict.fromkeys(curves))
+    for number, (file, markers) in enumerate(zip(study.reference_files, layout.markers, strict=True)):
+        curve = distinct[number % len(distinct)]
+        lines = decoded(file.path.read_bytes()).splitlines()
+        notes = list(csv.DictReader(line for line in lines if line.strip() and not line.startswith("#")))
+        try:
+            for x, y, note in zip(markers["x"], markers["y"], notes, strict=True):
+                if (curve, x) not in points:
+                    raise InputError(f"{study.name} has no point at {layout.x} = {x}")
+                point = study.points[points[curve, x]]
+                where = ", ".join(f"{key} = {point.values[key]}" for key in [*layout.curves, layout.x])
+                published = {
+                    "source": note["source"],
+                    "case": f"{study.name.partition('_')[2]}: {where}",
+                    "value": y,
+                    "draws": float(note["draws"]),
+                    "accuracy": float(note["accuracy"]),
+                    "is_floor": note["is_floor"].lower() == "true",
+                    "likely_cause": note["likely_cause"],
+                }
+                yield {"study": study.name, "point": points[curve, x], "quantity": layout.y[0], "published": published}
+        except InputError as error:
+            raise InputError(f"{file.path}: {error}") from None
+        except (KeyError, ValueError, TypeError, AttributeError):
+            columns = "x, y, source, draws, accuracy, is_floor and likely_cause"
+            raise InputError(f"{file.path}: needs the columns {columns}, between commas") from None
+
+
+def _robustness_job(members: Members) -> Job:
+    studies = list(members)
+    if [study.name.rpartition("_")[2] for study in studies] != ["elements", "tones"] * (len(studies) // 2):
+        raise InputError("robustness: each assumption needs a study NAME_elements, and after it NAME_tones")
+    assumptions = [study.entry.caption or study.name for study in studies[::2]]
+    return robustness.job({study.name: tables for study, tables in members.items()}, assumptions)
+
+
+SUITES: dict[str, Callable[[Members], Job]] = {"validation": _validation_job, "robustness": _robustness_job}
