@@ -13,6 +13,8 @@ from bdris_wpt.config.reading import MAX_BYTES, decoded
 
 MAX_VALUES = 10_000
 _DELIMITERS = ";\t|, "  # a comma comes late, since it may be the decimal mark
+_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?]$)")  # not a spreadsheet's error, such as #DIV/0!
+_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _NUMBER = re.compile(r"[+-]?((\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?|inf)")
 
 
@@ -50,7 +52,7 @@ def _rows(text: str, delimiter: str) -> dict[int, list[str]]:
     rows = {}
     for row in reader:
         cells = [cell.strip().replace("\u2212", "-") for cell in row]
-        if any(cells) and not cells[0].startswith("#"):
+        if any(cells) and not _COMMENT.match(cells[0]):
             rows[reader.line_num] = cells
     return rows
 
@@ -115,10 +117,11 @@ def _number(cell: str) -> float:
 
 
 def _require_one_decimal_mark(numbers: dict[int, list[str]]) -> None:
-    """1,234 is a decimal only if another number shows that commas are the decimal mark."""
-    with_comma = [(line, cell) for line, cells in numbers.items() for cell in cells if "," in cell]
-    has_points = any("." in cell for cells in numbers.values() for cell in cells)
-    may_be_thousands = all(re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", cell) for _, cell in with_comma)
-    if with_comma and (has_points or may_be_thousands):
-        line, cell = with_comma[0]
-        raise InputError(f"line {line}: {cell} is ambiguous; write decimals with a point, and no thousands separator")
+    """1,234 is a decimal only if another number shows that commas are the decimal mark. 1.234 is then in doubt."""
+    cells = [(line, cell) for line, row in numbers.items() for cell in row]
+    are_commas_decimal = any("," in cell and not _THOUSANDS.fullmatch(cell) for _, cell in cells)
+    has_points = any("." in cell for _, cell in cells)
+    for line, cell in cells:
+        is_doubtful = are_commas_decimal if "." in cell else has_points or not are_commas_decimal
+        if is_doubtful and _THOUSANDS.fullmatch(cell):
+            raise InputError(f"line {line}: {cell} is ambiguous; write decimals with a point, and no thousands mark")
