@@ -49,6 +49,10 @@ def fit_text(figure: Figure, columns: int, row_height_in: float) -> None:
             _wrap(text, panel_width_in - (0.45 if is_narrow else 0.1))
         if axis.get_label() != "<colorbar>":
             _part_ticks(axis, panel_width_in - 0.45)
+    if is_narrow:  # broken titles and slanted ticks have taken some of the height
+        figure.draw_without_rendering()
+        for axis in figure.axes:
+            _wrap(axis.yaxis.label, axis.bbox.height / figure.dpi)
 
 
 def _length_in(text: Text) -> float:
@@ -59,12 +63,12 @@ def _length_in(text: Text) -> float:
 
 
 def _wrap(text: Text, most_in: float) -> int:
-    """Break a text between words, but never inside a formula. Return the number of lines that it gained."""
+    """Break a text between words, but never inside a formula or a unit. Return the number of lines that it gained."""
     whole = text.get_text()
     if not whole or _length_in(text) <= most_in:
         return 0
     lines: list[str] = []
-    for word in re.findall(r"(?:\\\$|\$(?:\\.|[^$])*\$|\S)+", whole):
+    for word in re.findall(r"(?:\\\$|\$(?:\\.|[^$])*\$|\([^()$]{1,12}\)|\S)+", whole):
         text.set_text(f"{lines[-1]} {word}" if lines else word)
         if lines and _length_in(text) <= most_in:
             lines[-1] = text.get_text()
