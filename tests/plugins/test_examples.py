@@ -1,0 +1,30 @@
+"""The shipped examples do what they say."""
+
+import numpy as np
+import pytest
+
+from bdris_wpt import InputError, Scenario, solve
+from examples import impedance
+from examples.efficiency_curve import EfficiencyCurve
+
+
+def test_the_impedance_method_climbs_to_near_the_optimum():
+    channels = [Scenario(elements=4, subcarriers=1, rician_factor_db=-np.inf).draw(k) for k in range(3)]
+    for channel in channels:
+        design = solve(channel, method=impedance.design)
+        assert 0.9 * design.upper_bound < design.i_dc <= design.upper_bound
+        assert design.history[0] < 0.9 * design.i_dc
+        assert design.extras["largest_reactance_ohm"] > 1
+
+
+def test_the_impedance_method_refuses_another_architecture():
+    with pytest.raises(InputError, match="is for `architecture: fully`"):
+        solve(Scenario(elements=4).draw(0), architecture="diagonal", method=impedance.design)
+
+
+def test_a_rectifier_follows_its_curve(tmp_path):
+    (tmp_path / "curve.csv").write_text("input_dbm,efficiency\n-20,0.1\n0,0.4\n")
+    rectifier = EfficiencyCurve(tmp_path / "curve.csv")
+    received_w = np.array([0, 1e-6, 1e-5, 1e-4, 1e-3, 1e-2])
+    dc_w = rectifier.dc_power_w(rectifier.current(np.sqrt(2 * received_w)[:, None]))
+    np.testing.assert_allclose(dc_w, [0, 1e-8, 1e-6, 2e-5, 4e-4, 4e-4])
