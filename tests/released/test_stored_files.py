@@ -3,6 +3,7 @@
 folder-format-1.zip is a folder from `bdris-wpt init`, after `snakemake figures claims studies publish` and two solves.
 archive-format-2.zip has the example plug-ins, a channel file, measured times and the claims.
 archive-chunk-format-2.zip has coupling and component values; tests/pipeline/test_circuits.py opens it.
+archive-chunk-format-3.zip has a method's extras, a quantity, inputs, a reference, and studies of two top levels.
 archive-release-2.zip is from d994b4f. It has arrays, real parts, coupling, estimates, a plug-in and certificates.
 """
 
@@ -103,6 +104,14 @@ def test_an_archive_of_format_2_verifies_and_opens(cli):
     results = load_results(HERE / "archive-format-2.zip")
     assert len([results.plot(name) for name in results.names]) == 5
     assert results.design("own_ideas", 2, elements=3, method="random_phases").theta.shape == (3, 3)
+
+
+def test_an_archive_with_chunks_of_format_3_verifies_and_opens(cli):
+    succeeded, output = cli("verify", HERE / "archive-chunk-format-3.zip", "--sample", "all")
+    assert succeeded, output
+    results = load_results(HERE / "archive-chunk-format-3.zip")
+    assert results.design("own", 1, method="mine", power_dbm=50).extras == {"split": 0.25}
+    assert len(results.plot("own").axes) == 3
 
 
 def test_an_archive_of_the_second_release_verifies_and_opens(cli):
