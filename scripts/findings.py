@@ -8,20 +8,24 @@ from typing import Any
 import jinja2
 import pandas as pd
 
+from bdris_wpt.analysis.claims.assumptions import claims_by_assumption
 from bdris_wpt.project import PROJECT
 
+TEMPLATES = Path(__file__).with_name("templates")
 _PUBLISHED = PROJECT / "results/published"
 
 
 def _folder_of(study: str) -> str:
-    return next((name for name in ("examples/", "certified/") if (_PUBLISHED / name / "tables" / study).is_dir()), "")
+    folders = ("examples/", "certified/", "validation/", "robustness/")
+    return next((name for name in folders if (_PUBLISHED / name / "tables" / study).is_dir()), "")
 
 
 @cache
 def _table(name: str) -> pd.DataFrame:
-    for folder in ("benchmarks", "tables"):
-        if (path := PROJECT / "docs" / folder / f"{name}.csv").is_file():
-            return pd.read_csv(path)
+    if (path := PROJECT / f"docs/benchmarks/{name}.csv").is_file():
+        return pd.read_csv(path)
+    if name in ("validation", "robustness"):
+        return pd.read_csv(_PUBLISHED / name / name / f"{name}.csv")
     if name in ("claims", "baseline"):
         return pd.read_csv(_PUBLISHED / f"claims/{name}.csv")
     kind = "certificates" if name.startswith("certified_") else "tables"
@@ -56,10 +60,10 @@ def _holds(*conditions: bool) -> str:
 
 
 def rendered(template: str) -> Iterator[str]:
-    loader = jinja2.FileSystemLoader(Path(__file__).with_name("templates"))
+    loader = jinja2.FileSystemLoader(TEMPLATES)
     environment = jinja2.Environment(loader=loader, undefined=jinja2.StrictUndefined, lstrip_blocks=True)
     environment.trim_blocks = True
     environment.filters["as"] = format
     helpers = {"row": _row, "rows": _rows, "hardest": _hardest, "holds": _holds, "folder_of": _folder_of}
-    environment.globals |= helpers | {"inf": float("inf")}
+    environment.globals |= helpers | {"inf": float("inf"), "claims_by_assumption": claims_by_assumption}
     yield from environment.get_template(template).render().splitlines()

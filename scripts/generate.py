@@ -18,7 +18,7 @@ from bdris_wpt.cli.init import set_up
 from bdris_wpt.config.parameters import PARAMETERS
 from bdris_wpt.project import PROJECT
 from bdris_wpt.storage.atomic import write_text
-from scripts.findings import rendered
+from scripts.findings import TEMPLATES, rendered
 
 _FILES = ("config/config.yaml", "workflow/envs/jobs.yaml", "README.md", "docs/*.md")
 _PART = re.compile(r"(generated: ([\w-]+)[^\n]*\n).*?(^[^\n]*end of generated)", re.DOTALL | re.MULTILINE)
@@ -84,11 +84,9 @@ _PARTS: dict[str, Callable[[], Iterator[str]]] = {
     "parameters": _parameter_lines,
     "pins": _job_pins,
     "rule-graph": _rule_graph,
-    "findings": partial(rendered, "findings.jinja"),
-    "certificates": partial(rendered, "certificates.jinja"),
-    "extensions": partial(rendered, "extensions.jinja"),
-    "headlines": partial(rendered, "headlines.jinja"),
 }
+# Each template is a part too, under its own name.
+_PARTS |= {path.stem: partial(rendered, path.name) for path in TEMPLATES.glob("*.jinja")}
 
 
 def outdated() -> dict[Path, str]:
