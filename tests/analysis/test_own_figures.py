@@ -97,7 +97,7 @@ def test_tables_alone_have_no_limit_on_curves():
     sweep = f"sweep: {{elements: [2, 4], power_dbm: {list(range(13))}}}"
     plan = plan_of(sweep + ", figure: false")
     assert [job.stage for job in plan.results_of(plan.studies)] == ["tables"]
-    with pytest.raises(InputError, match="13 are more than the 12 .* `heatmap`, or set `figure: false`"):
+    with pytest.raises(InputError, match=r"13 are more than the 12 .* `heatmap`, or set `figure: false`"):
         plan_of(sweep)
 
 
