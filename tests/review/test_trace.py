@@ -18,7 +18,10 @@ def test_the_summary_reaches_the_seeds_on_one_screen(results, cli):
     assert succeeded
     for expected in ("drawn from master seed 0 and realizations 0 to 2", "power_dbm=50.0", f"numpy {np.__version__}"):
         assert expected in output
-    assert len(output.splitlines()) <= 24
+    assert len(output.splitlines()) <= 24, output
+    assert "taylor.k2_a_per_w=0.17" in output
+    assert "rectenna." not in output
+    assert "rectenna.load_ohm" in cli("trace", "methods_elements", "--all")[1]
     assert cli("trace", "methods_elements", *output.split("or: ")[-1].split())[0]
     assert "did you mean 'own'" in cli("trace", "owm")[1]
 

@@ -12,6 +12,7 @@ from bdris_wpt.model.propagation.seeds import solver_seed
 from bdris_wpt.pipeline.provenance.environment import describe
 from bdris_wpt.pipeline.provenance.origin import origin_in
 from bdris_wpt.pipeline.provenance.records import Record
+from bdris_wpt.registry import RECTIFIERS
 from bdris_wpt.review.chain import Chain
 from bdris_wpt.review.selection import StoredPoint, listed, select, values_in
 from bdris_wpt.review.unpack import require_inside
@@ -34,7 +35,8 @@ def summary(chain: Chain) -> Iterator[str]:
     entries = _entries(chain)
     values = values_in(entries)
     swept = {key: each for key, each in values.items() if len(each) > 1}
-    yield from _wrapped(f"config: {_pairs({key: each[0] for key, each in values.items() if key not in swept})}")
+    fixed = {key: each[0] for key, each in values.items() if key not in swept and _has_effect(key, values)}
+    yield from _wrapped(f"config: {_pairs(fixed)}")
     yield from _wrapped(f"{len(entries)} points: " + "; ".join(f"{k}={listed(each)}" for k, each in swept.items()))
     yield from (f"{name}  CHANGED since it was used" for name in chain.changed[:_MAX_LISTED])
     if plugins := sorted({each for record in chain.records.values() for each in _plugins(record.spec)}):
@@ -78,6 +80,16 @@ def details(chain: Chain, point: str, realization: int | None) -> Iterator[str]:
     yield from _heading(chain)
     yield from step(next(iter(chain.records)), "")
     yield from _software(shown)
+
+
+def _has_effect(key: str, values: dict[str, list[Any]]) -> bool:
+    """Return False for an option of a rectifier that no point uses, or for a receiver's step where there is one."""
+    owner = key.partition(".")[0]
+    if owner in RECTIFIERS:
+        return owner in values.get("rectifier", [owner]) + values.get("design_rectifier", [])
+    if key.startswith("receiver_") and "_step_" in key:
+        return values.get("receivers") != [1]
+    return True
 
 
 def _selected(entries: list[StoredPoint], point: str, realization: int | None) -> list[StoredPoint]:
