@@ -79,7 +79,7 @@ def test_files_put_their_size_on_the_axis_and_take_labels(build, files):
     ("text", "message"),
     [
         ("{sweep: {channels.file: [b.npz, c.npz]}, x: elements}", "b.npz and c.npz have the same elements"),
-        ("{sweep: {channels.file: [a.npz]}, labels: {a.np: A}}", "labels: a.np is no swept name or file; did you"),
+        ("{sweep: {channels.file: [a.npz]}, labels: {a.np: A}}", "a.np is no swept name or file.*mean 'a.npz'"),
         ("{sweep: {elements: [2, 3]}, baseline: {method: sdr}}", "sweep method over sdr and another"),
         ("{x: time, y: current}", "choose from received_power, transmit_power"),
     ],

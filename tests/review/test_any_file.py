@@ -29,6 +29,7 @@ KINDS = (
     r"results/.*\.md",
     r"results/.*\.png",
     r"results/.*\.pdf",
+    r"config/(?!config\.yaml).*",
 )
 
 

@@ -164,6 +164,7 @@ def test_a_figure_from_another_matplotlib_cannot_be_checked_and_fails_strictly(f
     forgery.paint(PNG, tag="Matplotlib version3.9.0")
     forgery.put(MANIFEST, re.sub(rb'"matplotlib": "[\d.]+"', b'"matplotlib": "3.9.0"', forgery[MANIFEST]))
     forgery.put("README.md", re.sub(rb"matplotlib [\d.]+", b"matplotlib 3.9.0", forgery["README.md"]))
+    forgery.put("installed.txt", re.sub(rb"matplotlib==[\d.]+", b"matplotlib==3.9.0", forgery["installed.txt"]))
     succeeded, output = verify(forgery)
     assert succeeded, output
     assert f"Could not be checked (drawn with matplotlib 3.9.0, so go by the tables): {PNG}." in output
