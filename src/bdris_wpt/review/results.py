@@ -148,7 +148,8 @@ class Results:
             figure.draw_without_rendering()  # which fixes the style of the ticks
 
         def savefig(*arguments: Any, **options: Any) -> None:
-            with mpl.rc_context(EMBEDDED_FONTS):
+            # The setting for EPS stays out of the workflow's figures: it also changes how a PDF numbers its glyphs.
+            with mpl.rc_context(EMBEDDED_FONTS | {"ps.fonttype": 42}):
                 type(figure).savefig(figure, *arguments, **options)
 
         def as_png() -> bytes:

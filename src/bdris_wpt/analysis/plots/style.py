@@ -19,7 +19,7 @@ from bdris_wpt.storage.atomic import atomic_path
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#000000", "#CC79A7", "#E69F00", "#56B4E9")
 _FONTS = ["STIXGeneral", "DejaVu Sans"]  # both ship with Matplotlib
 # TrueType, since journals refuse Type 3.
-EMBEDDED_FONTS: dict[Any, Any] = {"mathtext.fontset": "stix", "pdf.fonttype": 42, "ps.fonttype": 42}
+EMBEDDED_FONTS: dict[Any, Any] = {"mathtext.fontset": "stix", "pdf.fonttype": 42}
 _MARKERS = "os^Dv<>phXP*"
 _DASHES = ("-", (0, (4, 2)), (0, (5, 1.5, 1, 1.5)), (0, (2, 1)), (0, (7, 2)), (0, (3, 1, 1, 1, 1, 1)))
 
