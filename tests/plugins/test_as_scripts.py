@@ -5,6 +5,7 @@ import signal
 import subprocess
 import time
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -74,7 +75,9 @@ def start():
     started = []
 
     def start_run(project):
-        started.append(project.start(TABLE, start_new_session=True, stdin=subprocess.DEVNULL))
+        # Tests that a shell started in the background ignore Ctrl-C, and would hand that down.
+        hear_ctrl_c = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+        started.append(project.start(TABLE, start_new_session=True, stdin=subprocess.DEVNULL, preexec_fn=hear_ctrl_c))
         return started[-1]
 
     yield start_run
