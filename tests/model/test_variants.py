@@ -23,3 +23,14 @@ def test_with_structural_scattering_open_circuits_scatter_nothing(coupling, ante
     cascade = StructuralScattering(scenario).draw(1).cascade(np.eye(4))
     np.testing.assert_allclose(cascade, scenario.draw(1).direct, rtol=1e-8)
     assert not np.allclose(scenario.draw(1).cascade(np.eye(4)), cascade, rtol=0.01, atol=0)
+
+
+@pytest.mark.parametrize("elevation_deg", [0, 20, 45])
+def test_with_structural_scattering_both_surfaces_meet_one_closed_form_in_line_of_sight(elevation_deg):
+    """Phases alone bring every element in line with the structural wave, which does not cancel at these angles."""
+    scenario = Scenario(subcarriers=1, rician_factor_db=np.inf, reflected_elevation_deg=elevation_deg)
+    paths = scenario.draw(0).incident[0] * scenario.draw(0).reflected[0]
+    assert abs(paths.sum()) > 1e-3 * abs(paths).sum()
+    for architecture in ("fully", "diagonal"):
+        design = solve(StructuralScattering(scenario).draw(0), architecture=architecture)
+        assert design.i_dc == pytest.approx(one_tone_current(abs(paths).sum() + abs(paths.sum()), 100))
