@@ -103,3 +103,12 @@ def test_a_zero_keeps_an_axis_logarithmic_and_is_shown(build, capsys, more, dire
     assert axis.get_scale() == "symlog"
     assert axis.get_view_interval()[0] == 0
     assert "Warning: s: current reaches zero" in capsys.readouterr().out
+
+
+def test_a_narrow_logarithmic_axis_has_enough_ticks_to_be_read(build):
+    # These currents run from just under 1 nA to just over 2 nA.
+    layout = build("{sweep: {power_dbm: [27.5, 31]}, set: {rician_factor_db: inf}, log_y: true}")
+    axis = drawn(layout).axes[0].yaxis
+    low, high = axis.get_view_interval()
+    assert axis.get_scale() == "log"
+    assert sum(low <= tick <= high for tick in axis.get_majorticklocs()) >= 3
