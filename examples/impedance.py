@@ -1,7 +1,8 @@
 """A method: the impedance method of the paper's journal version (Azarbahram et al., arXiv:2502.19176).
 
 It tunes the reactances X of a fully connected network in small steps, in turn with the waveform. Our version takes
-the exact derivative of Θ, and the best waveform in each round. It is for one antenna and one receiver.
+the exact derivative of Θ, starts from the matched filter, and takes the best waveform after each round.
+It is for one antenna and one receiver.
 """
 
 from types import SimpleNamespace
@@ -20,7 +21,7 @@ def design(problem, rng, *, step=0.01, steps=500, rounds=50, tolerance=1e-4):
         raise InputError("is for `architecture: fully`, with one antenna, one receiver and no coupling")
 
     reactance_ohm = np.ones((channel.elements, channel.elements))
-    waveform = best_waveform(problem, scattering(reactance_ohm))
+    waveform = matched_filter(problem, scattering(reactance_ohm))
     history_a = [current_a(problem, reactance_ohm, waveform)]
     stop_reason = "iteration_limit"
     for _ in range(rounds):
@@ -47,6 +48,14 @@ def inverse(reactance_ohm):
 def scattering(reactance_ohm):
     """Return Θ = A·(jX − Z0·I), which equals I − 2·Z0·A."""
     return np.eye(len(reactance_ohm)) - 2 * Z0_OHM * inverse(reactance_ohm)
+
+
+def matched_filter(problem, theta):
+    """Return the first waveform. The best one often has a single tone, which the surface would then never leave."""
+    weights = problem.channel.cascade(theta).conj()
+    if not weights.any():
+        return best_waveform(problem, theta)
+    return np.sqrt(2 * problem.power_w) * weights / np.linalg.norm(weights)
 
 
 def current_a(problem, reactance_ohm, waveform):

@@ -17,6 +17,12 @@ def test_the_impedance_method_climbs_to_near_the_optimum():
         assert design.extras["largest_reactance_ohm"] > 1
 
 
+def test_the_impedance_method_is_not_tied_to_the_tone_that_is_strongest_at_its_start():
+    channels = [Scenario(elements=4, subcarriers=8, rician_factor_db=-np.inf).draw(k) for k in range(20)]
+    currents = [sum(solve(each, method=method).i_dc for each in channels) for method in (impedance.design, "direct")]
+    assert currents[0] > 0.95 * currents[1]
+
+
 def test_the_impedance_method_refuses_another_architecture():
     with pytest.raises(InputError, match="is for `architecture: fully`"):
         solve(Scenario(elements=4).draw(0), architecture="diagonal", method=impedance.design)
