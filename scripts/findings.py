@@ -46,6 +46,13 @@ def _row(name: str, **selection: object) -> Any:
     return row
 
 
+def _current_ratios(study: str, key: str, part: object, whole: object, **selection: object) -> Any:
+    """Return, point by point, the mean current where `key` is `part` over that where it is `whole`."""
+    above = _rows(study, **selection, **{key: part})
+    below = _rows(study, **selection, **{key: whole})
+    return above["i_dc_mean_a"].to_numpy() / below["i_dc_mean_a"].to_numpy()
+
+
 def _hardest(study: str, key: str, architecture: str, rising_is_harder: bool) -> Any:
     """Return the last row, from the ideal on, up to which the gain's interval lies above 1."""
     rows = _rows(study, architecture=architecture).sort_values(key, ascending=rising_is_harder)
@@ -65,5 +72,6 @@ def rendered(template: str) -> Iterator[str]:
     environment.trim_blocks = True
     environment.filters["as"] = format
     helpers = {"row": _row, "rows": _rows, "hardest": _hardest, "holds": _holds, "folder_of": _folder_of}
+    helpers["current_ratios"] = _current_ratios
     environment.globals |= helpers | {"inf": float("inf"), "claims_by_assumption": claims_by_assumption}
     yield from environment.get_template(template).render().splitlines()
