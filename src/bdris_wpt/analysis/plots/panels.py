@@ -218,8 +218,10 @@ def _scale_y(axis: Axes, name: str, means: "pd.Series[float]", unit: Unit, layou
         low_limit, high_limit = axis.get_ylim()
         if high_limit < 3 * low_limit:  # too narrow to hold enough of 1, 2 and 5
             axis.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+        elif high_limit < 300 * low_limit:
+            axis.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         else:
-            axis.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high_limit < 300 * low_limit else (1,)))
+            axis.yaxis.set_major_locator(LogLocator(subs=(1,)))
         axis.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
         axis.yaxis.set_minor_formatter(NullFormatter())
     elif quantity_named(name).is_near_full:
