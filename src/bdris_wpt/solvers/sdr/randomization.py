@@ -80,15 +80,16 @@ def _hopeful_diagonals(
     to_beat = to_beat * (1 + _LEAST_GAIN)
     if rectifier.ceiling(np.abs(direct) + np.abs(per_entry).sum(axis=0)) <= to_beat:
         return
-    # In single precision, and with real arithmetic alone: the columns hold the tones' real and then imaginary parts.
-    by_cosine = np.hstack([per_entry.real, per_entry.imag]).T.astype(np.float32)
-    by_sine = np.hstack([-per_entry.imag, per_entry.real]).T.astype(np.float32)
-    rough_direct = np.hstack([direct.real, direct.imag]).astype(np.float32)[:, None]
-    scale = np.float32(1 / (np.abs(per_entry).max() + np.abs(direct).max()))  # keeps the squares in range
-    for count in _batch_sizes(draws, max(per_entry.shape) // 4 + 1):
+    # Single precision is enough to sift them. Seen as pairs of real numbers, the tones need only real products.
+    by_cosine = per_entry.astype(np.complex64, order="C").view(np.float32)
+    by_sine = (1j * per_entry).astype(np.complex64, order="C").view(np.float32)
+    rough_direct = direct.astype(np.complex64)
+    for count in _batch_sizes(draws, max(per_entry.shape) // 2 + 1):
         angles = 2 * np.pi * rng.random((count, len(per_entry)), np.float32)
-        squares = (scale * (by_cosine @ np.cos(angles).T + by_sine @ np.sin(angles).T + rough_direct)) ** 2
-        magnitudes = np.sqrt(squares[: len(direct)] + squares[len(direct) :]).astype(float) / scale
-        hopeful = rectifier.ceiling(magnitudes.T) > to_beat
+        pairs = np.cos(angles) @ by_cosine
+        pairs += np.sin(angles) @ by_sine
+        received = pairs.view(np.complex64)
+        received += rough_direct
+        hopeful = rectifier.ceiling(np.abs(received).astype(float)) > to_beat
         if hopeful.any():
             yield np.exp(1j * angles[hopeful].astype(float))
