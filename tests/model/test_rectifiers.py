@@ -113,3 +113,19 @@ def test_the_diode_gives_the_same_in_batches(monkeypatch):
     assert len(list(diode._drives(tones.reshape(-1, 8), 128))) > 2
     for batched, expected in zip((diode.current(tones), *diode.objective(tones)), whole, strict=True):
         np.testing.assert_allclose(batched, expected, rtol=1e-12)
+
+
+def test_each_taylor_bound_is_its_forms_largest_eigenvalue_whatever_rows_stand_beside_it():
+    taylor, tones, power_w = Taylor(), 5, 100
+    sizes = np.array([0, 1e-160, 1e-9, 1e-5, 1e-4, 1e-3, 1, 1e9])
+    fading = sizes[:, None] * np.random.default_rng(0).uniform(0.1, 1, (len(sizes), tones))
+    gains = np.vstack([fading, np.full(tones, 1e-3), 1e-3 * np.eye(tones)[2]])
+    sums = np.add.outer(np.arange(tones), np.arange(tones)).ravel()
+    for row, bound in zip(gains, taylor.upper_bounds(gains, power_w), strict=True):
+        peak = 2 * power_w * row**2
+        products = np.sqrt(np.outer(peak, peak).ravel())
+        form = 3 * taylor.k4_a_per_w2 / 8 * np.outer(products, products) * (sums[:, None] == sums)
+        form += np.diag(taylor.k2_a_per_w / 4 * np.add.outer(peak, peak).ravel())
+        largest = np.linalg.eigvalsh(form)[-1]
+        assert largest * (1 - 1e-12) - 1e-320 <= bound <= largest * (1 + 1.1e-6) + 1e-320
+        assert bound == taylor.upper_bound(row, power_w)

@@ -1,5 +1,6 @@
 """The paper's rectifier: the diode's law cut at the fourth order."""
 
+import math
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -12,6 +13,7 @@ from bdris_wpt.base.parameters import Checked, Range, parameter
 from bdris_wpt.model.rectifiers.interface import Rectifier
 
 _MATRIX_TRANSFORM_TONES = 32  # up to here a matrix product costs less than the call of an FFT
+_ROOT_ACCURACY = 1e-6  # relative
 
 
 @cache
@@ -93,16 +95,32 @@ class Taylor(Checked, Rectifier):
         peak = 2 * power_w * gains**2
         diagonal = _skewed(self.k2_a_per_w / 4 * (peak[:, :, None] + peak[:, None]))
         rank_one = _skewed(3 * self.k4_a_per_w2 / 8 * (peak[:, :, None] * peak[:, None]))
-        low = (diagonal + rank_one).max(axis=(1, 2))
-        high = diagonal.max(axis=(1, 2)) + rank_one.sum(axis=1).max(axis=-1)
-        width = (high - low)[:, None, None]
-        root_at_most = high[:, None, None]
-        while np.count_nonzero(is_open := width > 1e-6 * root_at_most):  # each row is bisected until it is narrow
-            width = width / 2
-            middle = np.where(is_open, root_at_most - width, np.inf)
-            sums = np.add.reduce(rank_one / (middle - diagonal), axis=1, keepdims=True)
-            np.minimum(root_at_most, middle, out=root_at_most, where=np.maximum.reduce(sums, 2, keepdims=True) <= 1)
-        return root_at_most.ravel()
+        return _highest_roots(diagonal, rank_one)
+
+
+def _highest_roots(diagonal: Real, rank_one: Real) -> Real:
+    """Return, from above, each row's highest root λ of Σ v²/(λ − D) = 1, for D and v² of shape (R, N, blocks)."""
+    low = (diagonal + rank_one).max(axis=(1, 2))
+    high = diagonal.max(axis=(1, 2)) + rank_one.sum(axis=1).max(axis=-1)
+    # With the rows last, the sums and maxima run along whole lines of memory.
+    diagonal = diagonal.transpose(1, 2, 0).copy()
+    rank_one = rank_one.transpose(1, 2, 0).copy()
+
+    # All rows are bisected as often as the widest needs.
+    narrow = _ROOT_ACCURACY * low + 1e-320  # a dead link has low = 0
+    halvings = math.ceil(math.log2(((high - low) / narrow).max(initial=1)))
+    widths = (high - low) / 2.0 ** np.arange(halvings + 1)[:, None]
+    bounds = [high]
+    with np.errstate(divide="ignore", invalid="ignore"):  # a row that was narrow from the start can meet a pole
+        for width in widths[1:]:
+            middle = bounds[-1] - width
+            sums = np.add.reduce(rank_one / (middle - diagonal))
+            bounds.append(np.where(np.maximum.reduce(sums) <= 1, middle, bounds[-1]))
+
+    # Each takes its first bound that is near enough, so that it does not depend on the others.
+    by_step = np.array(bounds)
+    first = (widths <= _ROOT_ACCURACY * by_step).argmax(axis=0)
+    return by_step[first, np.arange(len(high))]
 
 
 def _skewed(matrices: NDArray[Any]) -> NDArray[Any]:
