@@ -57,16 +57,14 @@ class SisoKernel(Kernel):
 
     def survivors(self, step: int, before: Real, after: Iterates, to_beat: Real) -> tuple[Indices, Indices]:
         """Drop the starts that fall behind, and those that merge with a better one."""
-        rows = np.arange(len(before))[:, None]
         gain = np.abs(after.values - before)
         lead = np.maximum(to_beat * (1 - _ROUGH_ERROR), after.values.max(axis=1))
-        order = np.argsort(-(after.values + gain), kind="stable")
-        is_alive = (after.values + _RACE_PATIENCE * gain >= lead[:, None])[rows, order]
-        weights = after.directions[rows, order]
-        merges = (np.abs(weights @ adjoint(weights)) > SAME_START) & is_alive[:, None]
-        ranks = np.arange(order.shape[1])
-        is_alive &= ~(merges & (ranks < ranks[:, None])).any(axis=-1)
-        return order[rows, np.argsort(~is_alive, kind="stable")], is_alive.sum(axis=1)
+        is_alive = after.values + _RACE_PATIENCE * gain >= lead[:, None]
+        ranks = (-after.values - gain).argsort(kind="stable").argsort()
+        is_behind = ranks[:, :, None] > ranks[:, None]
+        is_alike = np.abs(after.directions @ adjoint(after.directions)) > SAME_START
+        is_alive &= ~(is_alike & is_behind & is_alive[:, None]).any(axis=-1)
+        return np.lexsort((ranks, ~is_alive)), is_alive.sum(axis=1)
 
     def starts(self, tones: Indices, count: int, seeds: Sequence[int]) -> Iterates:
         """Start on each of these tones, (R, T), with its correlated neighbours, and on random mixtures of those."""
