@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -69,7 +70,7 @@ class Link:
         """Whether anything reaches a receiver past the surface."""
         return bool(self.direct.any())
 
-    @property
+    @cached_property
     def size(self) -> LinkSize:
         """The link's size. The hops' true rank is found during the reduction, which then checks the size again."""
         is_coupled = self.coupling is not None

@@ -21,7 +21,8 @@ def optimise_amplitudes(
         |s|, and for each row whether the tolerance was met within `max_steps`, (R,).
     """
     shape = amplitudes.shape
-    gains, amplitudes = (each.reshape(len(each), -1, shape[-1]) for each in (gains, amplitudes))
+    gains = gains.reshape(len(gains), -1, shape[-1])
+    amplitudes = amplitudes.reshape(len(amplitudes), -1, shape[-1])
     found = np.empty_like(amplitudes)
     is_settled = np.zeros(len(found), bool)
     running = np.arange(len(found))
@@ -33,9 +34,10 @@ def optimise_amplitudes(
         is_near = np.abs(value - previous) <= tolerance * value
         if np.count_nonzero(is_near):
             stops = is_near.all(axis=-1)
-            found[running[stops]] = amplitudes[stops]
-            is_settled[running[stops]] = True
-            if stops.all():
+            stopped = running[stops]
+            found[stopped] = amplitudes[stops]
+            is_settled[stopped] = True
+            if len(stopped) == len(running):
                 return found.reshape(shape), is_settled
             running, gains, amplitudes, value = (each[~stops] for each in (running, gains, amplitudes, value))
         previous = value

@@ -42,7 +42,8 @@ class Iterates(NamedTuple):
 
     def picked(self, rows: Indices, starts: Indices) -> "Iterates":
         """Return, of each of these rows, (B,), its own choice of iterates, (B, S)."""
-        return Iterates(self.realizations[rows], *(each[rows[:, None], starts] for each in self[1:]))  # type: ignore[arg-type]
+        index = rows[:, None], starts
+        return Iterates(self.realizations[rows], *(each[index] for each in self[1:]))  # type: ignore[arg-type]
 
 
 def joined(batches: Sequence[Iterates]) -> Iterates:
@@ -127,7 +128,7 @@ def _race(kernel: Kernel, starts: Iterates, to_beat: Real) -> list[Iterates]:
             after = kernel.step(before.realizations, before.directions, before.waveforms, rough=True)
             order, counts = kernel.survivors(step, before.values, after, to_beat[after.realizations])
             for count in set(counts.tolist()):
-                rows = np.flatnonzero(counts == count)
+                (rows,) = (counts == count).nonzero()
                 by_count.setdefault(count, []).append(after.picked(rows, order[rows, :count]))
         ended += [batch for count, batches in by_count.items() if count <= kernel.finalists for batch in batches]
         fields = [joined(batches) for count, batches in by_count.items() if count > kernel.finalists]
@@ -159,10 +160,11 @@ def _finish(
             stops |= ((overlaps > SAME_START) & (last.values < optimal_values)).any(axis=1)
         is_last = iteration == settings.max_iterations - 1
         if is_last or np.count_nonzero(stops):
-            for index in np.flatnonzero(stops | is_last).tolist():
+            (ending,) = (stops | is_last).nonzero()
+            for index in ending.tolist():
                 end = last.directions[index, 0], last.waveforms[index, 0], float(last.values[index, 0])
                 ends[rows[index]] = Ascent(*end, histories[rows[index]], bool(stops[index]))
-            if is_last or stops.all():
+            if len(ending) == len(rows):
                 break
             goes_on = ~stops
             last = last.rows(goes_on)

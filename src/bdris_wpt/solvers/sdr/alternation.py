@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from bdris_wpt.base.arrays import Complex, Indices, Mask, random_phases
+from bdris_wpt.base.arrays import Complex, Indices, Mask, Real, random_phases
 from bdris_wpt.model.design import StopReason
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.rectifiers.taylor import Taylor
@@ -47,9 +47,11 @@ def alternate(
     surface = np.array([link.compress_diagonal(start) for link, start in zip(links, starts, strict=True)])
     has_moved = np.zeros(len(links), bool)
     cascade = unknowns.cascade(unknowns.from_surface(surface))
-    amplitudes = matched_filter(problem, np.abs(cascade), settings.beta)
-    iterates = [[received] for received in amplitudes * np.abs(cascade)]
-    current = rectifier.current(amplitudes * np.abs(cascade))
+    gains = np.abs(cascade)
+    amplitudes = matched_filter(problem, gains, settings.beta)
+    received = amplitudes * gains
+    iterates = [[tones] for tones in received]
+    current = rectifier.current(received)
 
     stop_reasons = np.full(len(links), StopReason.ITERATION_LIMIT, object)
     rows = np.arange(len(links))
@@ -58,24 +60,25 @@ def alternate(
         waveform = in_phase(amplitudes[rows], cascade[rows])
         own = unknowns.take(rows)
         relaxed, is_settled = _relaxed_surface(own, waveform, cascade[rows], rectifier, settings, solve_sdps, rows)
-        has_failed = np.array([result.status is SdpStatus.FAILED for result in relaxed])
-        stop_reasons[rows[has_failed]] = StopReason.SDP_FAILED
-        if has_failed.all():
-            break
-        if has_failed.any():
+        factors = [result.factors for result in relaxed if result.status is not SdpStatus.FAILED]
+        if len(factors) < len(rows):
+            has_failed = np.array([result.status is SdpStatus.FAILED for result in relaxed])
+            stop_reasons[rows[has_failed]] = StopReason.SDP_FAILED
+            if has_failed.all():
+                break
             rows = rows[~has_failed]
             waveform = waveform[~has_failed]
             is_settled = is_settled[~has_failed]
             own = unknowns.take(rows)
-        factors = [result.factors for result in relaxed if result.status is not SdpStatus.FAILED]
 
         # A feasible θ from X, kept if it beats the last.
         candidate, candidate_current = gaussian_randomization(
             own, factors, waveform, rectifier, settings.gaussian_draws, [rngs[row] for row in rows.tolist()]
         )
         is_better = candidate_current > current[rows]
-        surface[rows[is_better]] = candidate[is_better]
-        has_moved[rows[is_better]] = True
+        improved = rows[is_better]
+        surface[improved] = candidate[is_better]
+        has_moved[improved] = True
         cascade[rows] = own.cascade(own.from_surface(surface[rows]))
 
         # The waveform for this surface, (5): Algorithm 1.
@@ -86,9 +89,9 @@ def alternate(
             iterates[row].append(tones)
 
         # Stop where the current has settled.
-        previous = current[rows]
-        current[rows] = rectifier.current(received)
-        stops = current[rows] - previous <= tolerance * current[rows]
+        reached = rectifier.current(received)
+        stops = reached - current[rows] <= tolerance * reached
+        current[rows] = reached
         stop_reasons[rows[stops & is_settled & is_waveform_settled]] = StopReason.CONVERGED
         rows = rows[~stops]
         if not len(rows):
@@ -130,18 +133,20 @@ def _relaxed_surface(
     is_settled = np.zeros(len(waveform), bool)
     covariance = _outer_products((waveform * cascade)[:, None])  # ZXZᴴ
     rows = np.arange(len(waveform))
-    previous = np.full(len(waveform), -1.0)
+    previous: Real | float = -1.0
     for _ in range(settings.max_iterations):
         weight = rectifier.linearisation(covariance)  # (17)
         solved = solve_sdps(unknowns.objective_terms(weight, waveform), realizations[rows])  # (18), with J of (19)
         results.update(zip(rows.tolist(), solved, strict=True))
 
         value = np.array([result.value for result in solved])
-        is_settled[rows] = np.abs(value - previous) <= max(settings.tolerance, settings.sdp_accuracy) * value
-        goes_on = ~is_settled[rows] & [result.status is not SdpStatus.FAILED for result in solved]
-        if not goes_on.any():
+        is_near = np.abs(value - previous) <= max(settings.tolerance, settings.sdp_accuracy) * value
+        is_settled[rows] = is_near
+        goes_on = ~is_near & [result.status is not SdpStatus.FAILED for result in solved]
+        remaining = np.count_nonzero(goes_on)
+        if remaining == 0:
             break
-        if not goes_on.all():
+        if remaining < len(rows):
             rows = rows[goes_on]
             waveform = waveform[goes_on]
             value = value[goes_on]

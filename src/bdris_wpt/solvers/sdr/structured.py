@@ -32,14 +32,17 @@ def solve_structured(terms: Complex, accuracy: float, starts: Complex | None = N
     """
     flat = terms.reshape(len(terms), -1)
     scales = np.sqrt(np.vecdot(flat, flat).real)
-    terms = terms * (1 / np.where(scales > 0, scales, 1))[:, None, None, None, None]
+    divisors = scales
     if np.count_nonzero(scales) < len(scales):  # any Θ is optimal there, and these terms lead to the identity
+        terms = terms.copy()
         terms[scales == 0] = np.eye(terms.shape[-1])
+        divisors = np.where(scales > 0, scales, 1)
+    terms = terms * (1 / divisors).reshape(-1, 1, 1, 1, 1)
     found = _rank_one(terms, accuracy, np.zeros_like(terms[:, 0]) if starts is None else starts)
     results = []
-    for row, (value, bound, scale) in enumerate(
-        zip(found.value.tolist(), found.bound.tolist(), scales.tolist(), strict=True)
-    ):
+    for row, scale in enumerate(scales.tolist()):
+        value = found.value.item(row)
+        bound = found.bound.item(row)
         factors = found.theta[row, None]
         if bound > value * (1 + accuracy):
             multiplier = found.vectors[row], found.values[row]
@@ -81,23 +84,23 @@ def _polar(symmetric: Complex) -> tuple[Complex, Complex, Real]:
 
 def _rank_one(terms: Complex, accuracy: float, starts: Complex) -> _Bounds:
     """Ascend over a single Θ, which nearly always attains the relaxation's optimum. Each SDP stops on its own gap."""
-    count = len(terms)
-    shape = terms.shape[2:]
+    count, _, blocks, size, _ = terms.shape
     flat = terms.reshape(*terms.shape[:2], -1)
     weights = np.vecdot(flat, starts.reshape(count, 1, -1))
     is_cold = np.vecdot(weights, weights).real < 1e-12
     if np.count_nonzero(is_cold):
         weights[is_cold] = np.linalg.eigh(flat[is_cold].conj() @ flat[is_cold].mT)[1][..., -1]
     # The floor makes Λ definite, and spends this share of the allowed gap.
-    floor = accuracy * (0.01 if shape[-1] == 1 else 0.3)
+    share = 0.01 if size == 1 else 0.3
+    floor = accuracy * share / (blocks * size)
     ended: list[tuple[Indices, _Bounds]] = []
     rows = np.arange(count)
-    bound = np.full(count, np.inf)
+    bound: Real = np.array(np.inf)
     for step in range(_RANK_ONE_STEPS):
-        theta, vectors, values = _polar((weights[:, None] @ flat).reshape(-1, *shape))
+        theta, vectors, values = _polar((weights[:, None] @ flat).reshape(-1, blocks, size, size))
         weights = np.vecdot(flat, theta.reshape(len(rows), 1, -1))
         value = np.vecdot(weights, weights).real
-        values = values / values.sum(axis=(1, 2), keepdims=True) + floor / values[0].size
+        values = values / values.sum(axis=(1, 2), keepdims=True) + floor
         bound = np.minimum(bound, _dual(terms, vectors, values)[0])
         is_open = bound > value * (1 + accuracy)
         still_open = np.count_nonzero(is_open)

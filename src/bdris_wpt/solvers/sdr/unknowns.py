@@ -1,7 +1,7 @@
 """The unknown θ of the paper's method, with h_n = a_nᵀθ, equation (11)."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -37,7 +37,7 @@ class Unknowns:
 
     def take(self, rows: Indices | Mask | slice) -> "Unknowns":
         """Return the map for some of the realizations."""
-        return replace(self, terms=self.terms[rows])
+        return Unknowns(self.terms[rows], self.surface_shape)
 
     @property
     def _has_corner(self) -> bool:
