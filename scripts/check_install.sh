@@ -2,6 +2,8 @@
 # Install the committed project from a built wheel, follow the tutorials with it, and then install it from a git URL.
 # The folders have spaces in their names.
 set -euo pipefail
+# pip compiles nothing here, so Python must keep the bytecode of what it loads.
+unset PYTHONDONTWRITEBYTECODE
 checkout=$(cd "$(dirname "$0")/.." && pwd)
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
