@@ -129,3 +129,10 @@ def test_each_taylor_bound_is_its_forms_largest_eigenvalue_whatever_rows_stand_b
         largest = np.linalg.eigvalsh(form)[-1]
         assert largest * (1 - 1e-12) - 1e-320 <= bound <= largest * (1 + 1.1e-6) + 1e-320
         assert bound == taylor.upper_bound(row, power_w)
+
+
+def test_taylor_bounds_are_the_same_when_their_rows_are_taken_in_turn(monkeypatch):
+    gains = np.random.default_rng(0).uniform(1e-4, 1e-3, (7, 5))
+    whole = Taylor().upper_bounds(gains, 100)
+    monkeypatch.setattr("bdris_wpt.model.rectifiers.taylor._BOUND_ENTRIES", 3 * 5**2)
+    np.testing.assert_array_equal(Taylor().upper_bounds(gains, 100), whole)

@@ -14,6 +14,7 @@ from bdris_wpt.model.rectifiers.interface import Rectifier
 
 _MATRIX_TRANSFORM_TONES = 32  # up to here a matrix product costs less than the call of an FFT
 _ROOT_ACCURACY = 1e-6  # relative
+_BOUND_ENTRIES = 2**19  # rows × N², beyond which the rows are bounded in turn
 
 
 @cache
@@ -92,19 +93,24 @@ class Taylor(Checked, Rectifier):
         The form splits into one diagonal-plus-rank-one block per sum n + m of two tones. Its largest
         eigenvalue is the root λ of Σ v²/(λ − D) = 1 in the block where that root is highest.
         """
+        if len(gains) > (step := max(1, _BOUND_ENTRIES // gains.shape[-1] ** 2)):
+            runs = [slice(first, first + step) for first in range(0, len(gains), step)]
+            return np.concatenate([self.upper_bounds(gains[run], power_w) for run in runs])
         peak = 2 * power_w * gains**2
-        diagonal = _skewed(self.k2_a_per_w / 4 * (peak[:, :, None] + peak[:, None]))
-        rank_one = _skewed(3 * self.k4_a_per_w2 / 8 * (peak[:, :, None] * peak[:, None]))
+        diagonal = _rows_last(_skewed(self.k2_a_per_w / 4 * (peak[:, :, None] + peak[:, None])))
+        rank_one = _rows_last(_skewed(3 * self.k4_a_per_w2 / 8 * (peak[:, :, None] * peak[:, None])))
         return _highest_roots(diagonal, rank_one)
 
 
+def _rows_last(blocks: Real) -> Real:
+    """Move the first axis to the end, so that sums and maxima run along whole lines of memory."""
+    return np.ascontiguousarray(blocks.transpose(1, 2, 0))
+
+
 def _highest_roots(diagonal: Real, rank_one: Real) -> Real:
-    """Return, from above, each row's highest root λ of Σ v²/(λ − D) = 1, for D and v² of shape (R, N, blocks)."""
-    low = (diagonal + rank_one).max(axis=(1, 2))
-    high = diagonal.max(axis=(1, 2)) + rank_one.sum(axis=1).max(axis=-1)
-    # With the rows last, the sums and maxima run along whole lines of memory.
-    diagonal = diagonal.transpose(1, 2, 0).copy()
-    rank_one = rank_one.transpose(1, 2, 0).copy()
+    """Return, from above, each row's highest root λ of Σ v²/(λ − D) = 1, for D and v² of shape (N, blocks, R)."""
+    low = (diagonal + rank_one).max(axis=(0, 1))
+    high = diagonal.max(axis=(0, 1)) + rank_one.sum(axis=0).max(axis=0)
 
     # All rows are bisected as often as the widest needs.
     narrow = _ROOT_ACCURACY * low + 1e-320  # a dead link has low = 0
