@@ -14,7 +14,8 @@ from bdris_wpt.solvers.beams import strongest_beams
 from bdris_wpt.solvers.direct import blocks as closed_form
 from bdris_wpt.solvers.direct.joint.cayley import CayleySpace
 from bdris_wpt.solvers.direct.joint.race import NOISE, Designs, disturbed, joined, judged, race
-from bdris_wpt.solvers.direct.joint.simpler import as_in_the_paper, best_of, is_unhindered, nearer_the_paper, once_each
+from bdris_wpt.solvers.direct.joint.simpler import as_in_the_paper, best_of, is_unhindered, nearer_the_paper
+from bdris_wpt.solvers.direct.once import once_each
 from bdris_wpt.solvers.direct.settings import DirectSettings
 from bdris_wpt.solvers.interface import ProblemShape, Solution
 

@@ -32,7 +32,8 @@ from bdris_wpt.solvers.direct.joint.race import (
     judged,
     race,
 )
-from bdris_wpt.solvers.direct.joint.simpler import best_of, is_unhindered, nearer_the_paper, once_each
+from bdris_wpt.solvers.direct.joint.simpler import best_of, is_unhindered, nearer_the_paper
+from bdris_wpt.solvers.direct.once import once_each
 from bdris_wpt.solvers.direct.settings import DirectSettings
 from bdris_wpt.solvers.interface import ProblemShape, Solution
 

@@ -1,6 +1,5 @@
 """The simpler problems whose designs the joint search must beat."""
 
-from collections.abc import Callable, Hashable
 from dataclasses import replace
 
 from bdris_wpt.model.objective import WeightedSum
@@ -40,17 +39,3 @@ def is_unhindered(problem: Problem, designs: list[Solution]) -> bool:
 def best_of(problem: Problem, designs: list[Solution]) -> Solution:
     """Return the first of the best designs, each of which is feasible for this problem."""
     return max(designs, key=lambda design: float(problem.value(design.iterates[-1])))
-
-
-def once_each(solve: Callable[[Problem], Solution]) -> Callable[[Problem], Solution]:
-    """Remember the designs for one realization, since several ways lead down to the same simpler problem."""
-    known: dict[Hashable, Solution] = {}
-
-    def remembered(problem: Problem) -> Solution:
-        parts = type(problem.rectifier), problem.objective, problem.limits, problem.architecture, problem.hardware
-        key = *parts, problem.power_w, problem.link.size
-        if key not in known:
-            known[key] = solve(problem)
-        return known[key]
-
-    return remembered
