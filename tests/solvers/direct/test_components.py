@@ -19,7 +19,7 @@ from reference import (
 )
 from scipy.optimize import minimize
 
-from bdris_wpt import Channel, Diode, Hardware, InputError, Problem, Scenario, Taylor, dc_current, solve
+from bdris_wpt import Channel, Diode, DirectSettings, Hardware, InputError, Problem, Scenario, Taylor, dc_current, solve
 from bdris_wpt.model.channel import link_of
 from bdris_wpt.model.circuit import Circuit
 from bdris_wpt.model.design import BuiltSurface
@@ -28,6 +28,7 @@ from bdris_wpt.registry import make_architecture
 from bdris_wpt.solvers.direct.components.continuous import NodalObjective, SmoothedObjective
 from bdris_wpt.solvers.direct.components.coupled import log_gain
 from bdris_wpt.solvers.direct.components.objectives import SearchObjective
+from bdris_wpt.solvers.direct.components.search import Search
 from bdris_wpt.solvers.direct.lbfgs import maximise
 
 EVERYTHING = Hardware(0.03, math.inf, 20, 2e-4, True, 1e9, 5e8)
@@ -264,3 +265,17 @@ def test_a_tree_too_large_for_the_full_search_is_still_designed():
     channel = rayleigh(0, 300, 2)
     design = solve(channel, 1e-3, "tree")
     assert design.i_dc == pytest.approx(solve(channel, 1e-3).i_dc, rel=1e-6, abs=0)
+
+
+def test_a_simpler_problem_that_two_ways_lead_to_is_searched_once(monkeypatch):
+    """The ideal tree is the lossy tree without its loss, and also the ideal band with fewer links."""
+    searched = []
+    start = Search.__init__
+
+    def counted(search, problem, *arguments):
+        searched.append((problem.architecture.name, problem.hardware.is_ideal))
+        start(search, problem, *arguments)
+
+    monkeypatch.setattr(Search, "__init__", counted)
+    solve(rayleigh(0, 4, 1), 100, "band:2", hardware=Hardware(quality_factor=20), settings=DirectSettings(2, 1))
+    assert searched.count(("tree", True)) == 1

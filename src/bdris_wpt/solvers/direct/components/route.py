@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 
 from bdris_wpt.base.errors import map_batch
 from bdris_wpt.model.architectures.blocks import Diagonal
@@ -13,6 +12,7 @@ from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.rectifiers.taylor import Taylor
 from bdris_wpt.solvers.direct import blocks
 from bdris_wpt.solvers.direct.components.search import Search
+from bdris_wpt.solvers.direct.once import once_each
 from bdris_wpt.solvers.direct.settings import DirectSettings
 from bdris_wpt.solvers.interface import ProblemShape, Solution
 
@@ -24,25 +24,29 @@ _SLOW_SEARCH_BYTES = 4e8
 
 def design(settings: DirectSettings, problems: Sequence[Problem], seeds: Sequence[int]) -> list[Solution]:
     """Solve each problem in turn. The starts of one fill a batch by themselves."""
-    return map_batch(partial(design_one, settings), problems, seeds)
+    return map_batch(lambda problem, seed: ComponentSearch(settings, seed).solve(problem), problems, seeds)
 
 
-def design_one(settings: DirectSettings, problem: Problem, seed: int) -> Solution:
-    """Return a design that is never worse than those of the simpler problems, as this hardware builds them."""
-    shape = ProblemShape.of(problem)
-    if not shape.needs_components:
-        return blocks.design_one(settings, problem, seed)
-    search = Search(problem, settings, seed)
-    if is_exact(problem):
-        return search.exactly(_guide(settings, problem, seed))
-    incumbents = [design_one(settings, each, seed) for each in _simpler(problem)]
-    if _needs_no_guide(shape):
-        return search.from_closed_forms(incumbents)
-    return search.run(_guide(settings, problem, seed), incumbents)
+class ComponentSearch:
+    """Solves one realization's problems, each of them once."""
 
+    def __init__(self, settings: DirectSettings, seed: int) -> None:
+        self._settings = settings
+        self._seed = seed
+        self.solve = once_each(self._solve)
 
-def _guide(settings: DirectSettings, problem: Problem, seed: int) -> Solution:
-    return blocks.design_one(settings, enclosing(problem), seed)
+    def _solve(self, problem: Problem) -> Solution:
+        """Return a design that is never worse than those of the simpler problems, as this hardware builds them."""
+        shape = ProblemShape.of(problem)
+        if not shape.needs_components:
+            return blocks.design_one(self._settings, problem, self._seed)
+        search = Search(problem, self._settings, self._seed)
+        if is_exact(problem):
+            return search.exactly(self.solve(enclosing(problem)))
+        incumbents = [self.solve(each) for each in _simpler(problem)]
+        if _needs_no_guide(shape):
+            return search.from_closed_forms(incumbents)
+        return search.run(self.solve(enclosing(problem)), incumbents)
 
 
 def enclosing(problem: Problem) -> Problem:

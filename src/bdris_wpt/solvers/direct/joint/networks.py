@@ -117,6 +117,7 @@ class _NetworkSearch:
         self._settings = settings
         self._seed = seed
         self._blocks = blocks.BlockSearch(settings, seed)
+        self._convex = convex.ComponentSearch(settings, seed)
         self.solve = once_each(self._solve)
 
     def _solve(self, problem: Problem) -> Solution:
@@ -125,7 +126,7 @@ class _NetworkSearch:
         if not shape.needs_components:
             return self._blocks.solve(problem)
         if shape.is_convex:
-            return convex.design_one(self._settings, problem, self._seed)
+            return self._convex.solve(problem)
         designs = [self.solve(each) for each in (*nearer_the_paper(problem), *convex.simpler_surfaces(problem))]
         built = [judged(problem, _as_built(problem, each.surface), each.waveform) for each in designs]
         incumbent = best_of(problem, built)
