@@ -120,7 +120,7 @@ def designs_for(experiment: Experiment, batch: Sequence[Realization], seed: int)
             waveform=judged.waveforms[row].reshape(waveform_shape(channel)),
             i_dc=float(judged.i_dc[row]),
             upper_bound=float(bounds[row]),
-            history=np.append(stored.history[:-1], values[row]),
+            history=np.concatenate([stored.history[:-1], values[row, None]]),
             stop_reason=StopReason(stored.stop_reason),
             sdps=sdp_counts(stored),
             full_series_ratio=None if math.isnan(ratios[row]) else float(ratios[row]),

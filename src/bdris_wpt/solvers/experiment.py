@@ -90,7 +90,7 @@ class Experiment:
 
         def stored(found: Solution) -> StoredDesign:
             counts = {name: found.counts.get(name, 0) for name in self.method.counted}
-            history = np.append(found.stated_history, judge.value(found.iterates))
+            history = np.concatenate([found.stated_history, judge.value(found.iterates)])
             return StoredDesign(found.surface, found.waveform, history, found.stop_reason.value, counts, found.extras)
 
         return map_batch(stored, self.method.solve_batch(problems, seeds))

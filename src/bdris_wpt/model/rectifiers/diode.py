@@ -143,7 +143,7 @@ def _log_mean_i0(size: Real) -> Real:
     from scipy.special import i0e
 
     peak = size.max(axis=-1)
-    result = peak + np.log(np.mean(i0e(size) * np.exp(size - peak[..., None]), axis=-1))
+    result = peak + np.log((i0e(size) * np.exp(size - peak[..., None])).sum(axis=-1) / size.shape[-1])
     if peak.min() >= _SERIES_BELOW:
         return result
     u = np.minimum(size, _SERIES_BELOW) ** 2 / 4

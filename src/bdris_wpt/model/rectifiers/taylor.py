@@ -82,7 +82,7 @@ class Taylor(Checked, Rectifier):
         tones = covariance.shape[-1]
         correlation = 1.5 * self.k4_a_per_w2 * _skewed(covariance[..., ::-1]).sum(axis=-2)
         correlation[..., tones - 1] += self.k2_a_per_w
-        return correlation[..., _lags(tones)]
+        return correlation.take(_lags(tones), axis=-1)
 
     def upper_bound(self, gains: Real, power_w: float) -> float:
         return float(self.upper_bounds(gains[None], power_w)[0])
@@ -115,6 +115,8 @@ def _highest_roots(diagonal: Real, rank_one: Real) -> Real:
     # All rows are bisected as often as the widest needs.
     narrow = _ROOT_ACCURACY * low + 1e-320  # a dead link has low = 0
     halvings = math.ceil(math.log2(((high - low) / narrow).max(initial=1)))
+    if halvings == 0:  # as on one tone
+        return high
     widths = (high - low) / 2.0 ** np.arange(halvings + 1)[:, None]
     bounds = [high]
     with np.errstate(divide="ignore", invalid="ignore"):  # a row that was narrow from the start can meet a pole

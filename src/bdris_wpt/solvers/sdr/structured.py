@@ -89,7 +89,8 @@ def _rank_one(terms: Complex, accuracy: float, starts: Complex) -> _Bounds:
     weights = np.vecdot(flat, starts.reshape(count, 1, -1))
     is_cold = np.vecdot(weights, weights).real < 1e-12
     if np.count_nonzero(is_cold):
-        weights[is_cold] = np.linalg.eigh(flat[is_cold].conj() @ flat[is_cold].mT)[1][..., -1]
+        cold = flat[is_cold]
+        weights[is_cold] = np.linalg.eigh(cold.conj() @ cold.mT)[1][..., -1]
     # The floor makes Λ definite, and spends this share of the allowed gap.
     share = 0.01 if size == 1 else 0.3
     floor = accuracy * share / (blocks * size)
