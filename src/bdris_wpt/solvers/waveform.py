@@ -32,13 +32,14 @@ def optimise_amplitudes(
         amplitudes = problem.transmitter.at_full_power(gradient)  # (8), in closed form
         value = np.vecdot(gradient, amplitudes)  # (6), less its constant
         is_near = np.abs(value - previous) <= tolerance * value
-        if np.count_nonzero(is_near):
+        near = np.count_nonzero(is_near)
+        if near == is_near.size:
+            is_settled[running] = True
+            break
+        if near:
             stops = is_near.all(axis=-1)
-            stopped = running[stops]
-            found[stopped] = amplitudes[stops]
-            is_settled[stopped] = True
-            if len(stopped) == len(running):
-                return found.reshape(shape), is_settled
+            found[running[stops]] = amplitudes[stops]
+            is_settled[running[stops]] = True
             running, gains, amplitudes, value = (each[~stops] for each in (running, gains, amplitudes, value))
         previous = value
     found[running] = amplitudes

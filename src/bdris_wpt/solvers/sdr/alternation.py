@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from bdris_wpt.base.arrays import Complex, Indices, Mask, Real, random_phases
+from bdris_wpt.base.arrays import Complex, Indices, Mask, random_phases
 from bdris_wpt.model.design import StopReason
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.rectifiers.taylor import Taylor
@@ -53,7 +53,7 @@ def alternate(
     iterates = [[tones] for tones in received]
     current = rectifier.current(received)
 
-    stop_reasons = np.full(len(links), StopReason.ITERATION_LIMIT, object)
+    stop_reasons = np.array([StopReason.ITERATION_LIMIT for _ in links], object)
     rows = np.arange(len(links))
     for _ in range(cap):
         # The surface for this waveform, (10), relaxed to an SDP.
@@ -133,26 +133,25 @@ def _relaxed_surface(
     is_settled = np.zeros(len(waveform), bool)
     covariance = _outer_products((waveform * cascade)[:, None])  # ZXZᴴ
     rows = np.arange(len(waveform))
-    previous: Real | float = -1.0
+    tolerance = max(settings.tolerance, settings.sdp_accuracy)
     for _ in range(settings.max_iterations):
         weight = rectifier.linearisation(covariance)  # (17)
         solved = solve_sdps(unknowns.objective_terms(weight, waveform), realizations[rows])  # (18), with J of (19)
-        results.update(zip(rows.tolist(), solved, strict=True))
 
-        value = np.array([result.value for result in solved])
-        is_near = np.abs(value - previous) <= max(settings.tolerance, settings.sdp_accuracy) * value
-        is_settled[rows] = is_near
-        goes_on = ~is_near & [result.status is not SdpStatus.FAILED for result in solved]
-        remaining = np.count_nonzero(goes_on)
-        if remaining == 0:
+        goes_on = []
+        for index, (row, result) in enumerate(zip(rows.tolist(), solved, strict=True)):
+            if row in results and abs(result.value - results[row].value) <= tolerance * result.value:
+                is_settled[row] = True
+            elif result.status is not SdpStatus.FAILED:
+                goes_on.append(index)
+            results[row] = result
+        if not goes_on:
             break
-        if remaining < len(rows):
+        if len(goes_on) < len(rows):
             rows = rows[goes_on]
             waveform = waveform[goes_on]
-            value = value[goes_on]
-            unknowns = unknowns.take(goes_on)
-        covariance = _covariance(unknowns, [results[row].factors for row in rows.tolist()], waveform)
-        previous = value
+            unknowns = unknowns.take(np.array(goes_on))
+        covariance = _covariance(unknowns, [solved[index].factors for index in goes_on], waveform)
     return list(results.values()), is_settled
 
 

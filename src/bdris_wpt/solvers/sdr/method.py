@@ -94,15 +94,20 @@ class SdpSolver:
             results = [solve_with_scs(each, accuracy) for each in terms]
         else:
             results = solve_structured(terms, accuracy, self._starts[runs])
-        may_hand_over = self._settings.backend != "scs" and order_of(*terms.shape[2:4]) <= MAX_ORDER
         for index, run in enumerate(runs.tolist()):
             counts = self.counts[run]
-            if may_hand_over and results[index].status is not SdpStatus.OPTIMAL:
+            counts["sdps"] += 1
+            if results[index].status is not SdpStatus.OPTIMAL and self._may_hand_over(terms[index]):
                 counts["sdps_handed_to_scs"] += 1
                 results[index] = solve_with_scs(terms[index], accuracy)
-            counts["sdps"] += 1
-            if results[index].status is not SdpStatus.OPTIMAL:
+            result = results[index]
+            if result.status is not SdpStatus.OPTIMAL:
                 counts["sdps_inaccurate"] += 1
-            if len(results[index].factors):
-                self._starts[run] = results[index].factors[0]
+            if len(result.factors):
+                self._starts[run] = result.factors[0]
         return results
+
+    def _may_hand_over(self, terms: Complex) -> bool:
+        """Return whether SCS has yet to try this SDP, and can hold it."""
+        _, blocks, size, _ = terms.shape
+        return self._settings.backend != "scs" and order_of(blocks, size) <= MAX_ORDER

@@ -5,8 +5,8 @@ Given symmetric B_r, (R, blocks, g, g), maximise E Σ_r |⟨B_r, Θ⟩|² over r
 one for D-RIS.
 """
 
-from dataclasses import dataclass
 from enum import StrEnum
+from typing import NamedTuple
 
 from bdris_wpt.base.arrays import Complex
 
@@ -19,8 +19,7 @@ class SdpStatus(StrEnum):
     FAILED = "failed"
 
 
-@dataclass(frozen=True, eq=False)
-class SdpResult:
+class SdpResult(NamedTuple):
     """X = Σ_k θ_kθ_kᴴ as its factors Θ_k, (rank, blocks, g, g), largest first.
 
     `bound` is a proven upper bound on the optimum; SCS gives none.

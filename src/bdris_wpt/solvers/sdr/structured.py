@@ -31,16 +31,14 @@ def solve_structured(terms: Complex, accuracy: float, starts: Complex | None = N
     `starts`, (B, blocks, g, g), holds a Θ that is likely to be near each solution, or zeros.
     """
     flat = terms.reshape(len(terms), -1)
-    scales = np.sqrt(np.vecdot(flat, flat).real)
-    divisors = scales
-    if np.count_nonzero(scales) < len(scales):  # any Θ is optimal there, and these terms lead to the identity
-        terms = terms.copy()
-        terms[scales == 0] = np.eye(terms.shape[-1])
-        divisors = np.where(scales > 0, scales, 1)
-    terms = terms * (1 / divisors).reshape(-1, 1, 1, 1, 1)
+    scales = np.sqrt(np.vecdot(flat, flat).real).tolist()
+    terms = terms * np.array([1 / (scale or 1) for scale in scales]).reshape(-1, 1, 1, 1, 1)
+    for row, scale in enumerate(scales):
+        if scale == 0:  # any Θ is optimal there, and these terms lead to the identity
+            terms[row] = np.eye(terms.shape[-1])
     found = _rank_one(terms, accuracy, np.zeros_like(terms[:, 0]) if starts is None else starts)
     results = []
-    for row, scale in enumerate(scales.tolist()):
+    for row, scale in enumerate(scales):
         value = found.value.item(row)
         bound = found.bound.item(row)
         factors = found.theta[row, None]
