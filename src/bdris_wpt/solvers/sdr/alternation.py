@@ -72,19 +72,20 @@ def alternate(
             own = unknowns.take(rows)
 
         # A feasible θ from X, kept if it beats the last.
-        candidate, candidate_current = gaussian_randomization(
+        candidate, candidate_cascade, candidate_current = gaussian_randomization(
             own, factors, waveform, rectifier, settings.gaussian_draws, [rngs[row] for row in rows.tolist()]
         )
         is_better = candidate_current > current[rows]
         improved = rows[is_better]
         surface[improved] = candidate[is_better]
+        cascade[improved] = candidate_cascade[is_better]
         has_moved[improved] = True
-        cascade[rows] = own.cascade(own.from_surface(surface[rows]))
 
         # The waveform for this surface, (5): Algorithm 1.
         gains = np.abs(cascade[rows])
-        amplitudes[rows], is_waveform_settled = optimise_amplitudes(problem, gains, amplitudes[rows], tolerance, cap)
-        received = amplitudes[rows] * gains
+        sent, is_waveform_settled = optimise_amplitudes(problem, gains, amplitudes[rows], tolerance, cap)
+        amplitudes[rows] = sent
+        received = sent * gains
         for row, tones in zip(rows.tolist(), received, strict=True):
             iterates[row].append(tones)
 
@@ -92,8 +93,9 @@ def alternate(
         reached = rectifier.current(received)
         stops = reached - current[rows] <= tolerance * reached
         current[rows] = reached
-        stop_reasons[rows[stops & is_settled & is_waveform_settled]] = StopReason.CONVERGED
-        rows = rows[~stops]
+        if np.count_nonzero(stops):
+            stop_reasons[rows[stops & is_settled & is_waveform_settled]] = StopReason.CONVERGED
+            rows = rows[~stops]
         if not len(rows):
             break
 
@@ -109,9 +111,9 @@ def alternate(
     amplitudes, _ = optimise_amplitudes(problem, np.abs(cascade), amplitudes, tolerance, cap)
 
     solutions = []
-    for row, sent in enumerate(in_phase(amplitudes, cascade)):
+    for row, waveform in enumerate(in_phase(amplitudes, cascade)):
         history = np.array([*iterates[row][:-1], amplitudes[row] * np.abs(cascade[row])])
-        solutions.append(Solution(surfaces[row], sent[:, None], history[:, None], StopReason(stop_reasons[row])))
+        solutions.append(Solution(surfaces[row], waveform[:, None], history[:, None], StopReason(stop_reasons[row])))
     return solutions
 
 

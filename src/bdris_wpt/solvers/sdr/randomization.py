@@ -26,7 +26,7 @@ def gaussian_randomization(
     rectifier: Taylor,
     draws: int,
     rngs: Sequence[np.random.Generator],
-) -> tuple[Complex, Real]:
+) -> tuple[Complex, Complex, Real]:
     """Return each realization's best feasible surface among X's dominant eigenvector and draws from CN(0, X).
 
     Only candidates made feasible are scored: a draw that is not unitary can beat every real surface.
@@ -36,10 +36,11 @@ def gaussian_randomization(
         waveform: s, (R, N).
 
     Returns:
-        The reduced blocks, (R, blocks, r, r), and their currents in A, (R,).
+        The reduced blocks, (R, blocks, r, r); their cascades h, (R, N); and their currents in A, (R,).
     """
     surfaces = unknowns.to_surface(np.array([each[0] for each in factors]))
-    currents = rectifier.current(waveform * unknowns.cascade(unknowns.from_surface(surfaces)))
+    cascades = unknowns.cascade(unknowns.from_surface(surfaces))
+    currents = rectifier.current(waveform * cascades)
     for row, (each, rng) in enumerate(zip(factors, rngs, strict=True)):
         if len(each) == 1:  # every draw would be that eigenvector
             continue
@@ -50,7 +51,8 @@ def gaussian_randomization(
             if scores.max() > currents[row]:
                 surfaces[row] = drawn[scores.argmax()]
                 currents[row] = scores.max()
-    return surfaces, currents
+        cascades[row] = own.cascade(own.from_surface(surfaces[row, None]))[0]
+    return surfaces, cascades, currents
 
 
 def takagi_phase_search(
