@@ -23,14 +23,17 @@ def optimise_amplitudes(
     shape = amplitudes.shape
     gains = gains.reshape(len(gains), -1, shape[-1])
     amplitudes = amplitudes.reshape(len(amplitudes), -1, shape[-1])
-    found = np.empty_like(amplitudes)
+    found = np.empty(amplitudes.shape)
     is_settled = np.zeros(len(found), bool)
     running = np.arange(len(found))
-    previous: Real | float = -1.0
+    value: Real | None = None
     for _ in range(max_steps):
         gradient = gains * problem.rectifier.gradient(gains * amplitudes)  # g, (7)
         amplitudes = problem.transmitter.at_full_power(gradient)  # (8), in closed form
+        previous = value
         value = np.vecdot(gradient, amplitudes)  # (6), less its constant
+        if previous is None:
+            continue
         is_near = np.abs(value - previous) <= tolerance * value
         near = np.count_nonzero(is_near)
         if near == is_near.size:
@@ -41,7 +44,6 @@ def optimise_amplitudes(
             found[running[stops]] = amplitudes[stops]
             is_settled[running[stops]] = True
             running, gains, amplitudes, value = (each[~stops] for each in (running, gains, amplitudes, value))
-        previous = value
     found[running] = amplitudes
     return found.reshape(shape), is_settled
 
