@@ -78,9 +78,10 @@ class Evaluation:
         if not isinstance(self.problem.rectifier, Taylor):
             return np.full(len(self.i_dc), np.nan)
         weights = self.problem.weights
-        full = np.vecdot(_DEFAULT_DIODE.full_series(self.received[:, weights > 0]), weights[weights > 0])
+        counts = weights > 0
+        full = np.vecdot(_DEFAULT_DIODE.full_series(self.received[:, counts]), weights[counts])
         with np.errstate(over="ignore"):
-            return np.divide(full, self.i_dc, out=np.ones_like(full), where=self.i_dc != 0)
+            return np.divide(full, self.i_dc, out=np.ones(len(full)), where=self.i_dc != 0)
 
 
 def evaluate(problems: Sequence[Problem], surfaces: Sequence[Surface], waveforms: Sequence[Complex]) -> Evaluation:

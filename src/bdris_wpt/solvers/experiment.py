@@ -86,7 +86,9 @@ class Experiment:
         # A plug-in's channel can be coupled without the plan knowing.
         map_batch(lambda problem: check_supported(self.method, ProblemShape.of(problem)), problems)
         seeds = [solver_seed(self.assumed.seed, number) if seed is None else seed for number, _ in batch]
-        judge = replace(problems[0], rectifier=rectifier or self.assumed.rectifier)
+        judge = problems[0]
+        if rectifier is not None and rectifier is not judge.rectifier:
+            judge = replace(judge, rectifier=rectifier)
 
         def stored(found: Solution) -> StoredDesign:
             counts = {name: found.counts.get(name, 0) for name in self.method.counted}

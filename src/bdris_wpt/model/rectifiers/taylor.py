@@ -121,9 +121,10 @@ def _highest_roots(diagonal: Real, rank_one: Real) -> Real:
     bounds = [high]
     with np.errstate(divide="ignore", invalid="ignore"):  # a row that was narrow from the start can meet a pole
         for width in widths[1:]:
-            middle = bounds[-1] - width
-            sums = np.add.reduce(rank_one / (middle - diagonal))
-            bounds.append(np.where(np.maximum.reduce(sums) <= 1, middle, bounds[-1]))
+            bound = bounds[-1] - width
+            sums = np.add.reduce(rank_one / (bound - diagonal))
+            np.putmask(bound, np.maximum.reduce(sums) > 1, bounds[-1])  # where it fell below the root
+            bounds.append(bound)
 
     # Each takes its first bound that is near enough, so that it does not depend on the others.
     by_step = np.array(bounds)

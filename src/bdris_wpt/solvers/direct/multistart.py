@@ -194,7 +194,8 @@ def _finish(
             np.maximum.at(leads, last.realizations, last.values[:, 0])
         is_stalled = (gain <= settings.tolerance * value) | (value + kernel.patience * gain < leads[last.realizations])
         stops = is_stalled & is_plain  # only a plain step proves that nothing is left to gain
-        streak = np.where(is_stalled, 0, streak + 1)
+        streak += 1
+        streak[is_stalled] = 0
     return [ends[row] for row in range(len(histories))]
 
 

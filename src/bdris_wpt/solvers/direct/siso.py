@@ -76,7 +76,7 @@ class SisoKernel(Kernel):
         shapes = np.concatenate([correlation[rows[:, None], tones], mixtures], axis=1)
         amplitudes = self._transmitter.at_full_power(np.abs(shapes))
         weights = UNIT_NORM.at_full_power(amplitudes**2) * phase_of(shapes)
-        return Iterates(rows, weights, amplitudes, np.zeros_like(amplitudes)[:, :, None], np.zeros(shapes.shape[:2]))
+        return Iterates(rows, weights, amplitudes, np.zeros(shapes.shape)[:, :, None], np.zeros(shapes.shape[:2]))
 
 
 def design(
@@ -119,7 +119,7 @@ def _design(
         given.append(kernel.at(rows, cascades.reshape(bound.shape), amplitudes.reshape(bound.shape)))
     starts = None
     if problem.link.tones > 1:
-        strongest = np.argsort(-bound[:, 0], kind="stable")[:, :_MAX_TONE_STARTS]
+        strongest = (-bound[:, 0]).argsort(kind="stable")[:, :_MAX_TONE_STARTS]
         starts = kernel.starts(strongest, settings.random_starts, seeds)
     winners = best_ascents(kernel, starts, given, known, settings)
 
