@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -10,6 +11,8 @@ from bdris_wpt.base.arrays import Real
 _MEMORY = 16
 _LONGEST_MOVE = 0.5  # in any one variable
 _PATIENCE = 20
+
+_dot = partial(np.vecdot, keepdims=True)  # row by row, (B, 1)
 
 
 def maximise(
@@ -30,17 +33,18 @@ def maximise(
     for step in range(1, steps + 1):
         moves = _direction(slopes, pairs, scales)
         moves *= reach / np.maximum(np.abs(moves).max(axis=-1, keepdims=True) / _LONGEST_MOVE, 1)
-        trial_values, trial_slopes = function(points + moves)
+        trials = points + moves
+        trial_values, trial_slopes = function(trials)
 
         changes = slopes - trial_slopes
         curvature = _dot(moves, changes)
         size = _dot(changes, changes)
         is_concave = curvature > 1e-6 * np.sqrt(size * _dot(moves, moves)) + 1e-100
-        pairs.append((moves, changes, np.divide(moves, curvature, out=np.zeros_like(moves), where=is_concave)))
+        pairs.append((moves, changes, np.divide(moves, curvature, out=np.zeros(moves.shape), where=is_concave)))
         gains = (trial_values > values)[:, None]
         scales = np.divide(curvature, size, out=np.minimum(scales * (1 + gains), 1e30), where=is_concave)
         reach = np.where(gains, np.minimum(3 * reach, 1), reach / 2)
-        points = np.where(gains, points + moves, points)
+        points = np.where(gains, trials, points)
         slopes = np.where(gains, trial_slopes, slopes)
         values = np.fmax(values, trial_values)
         if step % _PATIENCE == 0:
@@ -48,10 +52,6 @@ def maximise(
                 return points, True
             earlier = values
     return points, False
-
-
-def _dot(left: Real, right: Real) -> Real:
-    return np.vecdot(left, right)[:, None]
 
 
 def _direction(slopes: Real, pairs: deque[tuple[Real, Real, Real]], scales: Real) -> Real:
@@ -63,5 +63,7 @@ def _direction(slopes: Real, pairs: deque[tuple[Real, Real, Real]], scales: Real
         direction -= share * change
     direction *= scales
     for (move, change, scaled), share in zip(pairs, reversed(shares), strict=True):
-        direction += share * move - _dot(change, direction) * scaled
+        correction = share * move
+        correction -= _dot(change, direction) * scaled
+        direction += correction
     return direction

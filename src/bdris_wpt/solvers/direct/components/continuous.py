@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -30,7 +31,7 @@ class SmoothedObjective:
     smoothing: float
     holds_waveform: bool = False
 
-    @property
+    @cached_property
     def _edge(self) -> float | None:
         hardware = self.circuit.hardware
         return widest_angle(hardware) if hardware.max_susceptance_s < math.inf else None
@@ -43,9 +44,14 @@ class SmoothedObjective:
         # At this length the waveform curves about as much as one angle does.
         return np.hstack([angles, with_norm(batch.waveforms, self.circuit.architecture.elements**0.5)])
 
+    def _parts(self, variables: Real) -> tuple[Real, Real]:
+        """Return the variables of the components, (B, C), and those of the waveform."""
+        count = self.circuit.architecture.components
+        return variables[:, :count], variables[:, count:]
+
     def design(self, variables: Real) -> tuple[Real, Real, Real]:
         """Return x and dx/du, each (B, C), and the waveforms."""
-        angles, shape = np.split(variables, [self.circuit.architecture.components], axis=-1)
+        angles, shape = self._parts(variables)
         networks = np.tan(self._edge * np.sin(angles) if self._edge else angles).clip(-LARGEST_LINK, LARGEST_LINK)
         stretch = (1 + networks**2) * (self._edge * np.cos(angles) if self._edge else 1)
         return networks, stretch, with_norm(shape, math.sqrt(2 * self.objective.problem.power_w))
@@ -59,11 +65,11 @@ class SmoothedObjective:
         values, left, right, by_waveform = self.objective.slope(response.cascade, waveforms)
         by_angle = circuit.gradient(response, left, right, circuit.reactive(stretch, stretch * networks / root))
 
-        shape = variables[:, networks.shape[-1] :]
+        _, shape = self._parts(variables)
         budget = 2 * self.objective.problem.power_w
         by_shape = by_waveform - waveforms * np.vecdot(waveforms, by_waveform)[:, None] / budget
         by_shape *= np.sqrt(budget / np.vecdot(shape, shape))[:, None] * (not self.holds_waveform)
-        return values, np.hstack([by_angle, by_shape])
+        return values, np.concatenate([by_angle, by_shape], axis=1)
 
     def maximise(self, batch: Batch, steps: int, tolerance: float = 1e-4) -> tuple[Batch, bool]:
         """Return the designs that are reached, judged without smoothing, and whether all settled."""
@@ -89,7 +95,7 @@ class NodalObjective(SmoothedObjective):
         return np.hstack([np.arcsinh(nodal), with_norm(batch.waveforms, 1)])
 
     def design(self, variables: Real) -> tuple[Real, Real, Real]:
-        stretched, shape = np.split(variables, [self.circuit.architecture.components], axis=-1)
+        stretched, shape = self._parts(variables)
         networks = nodal_entries(np.sinh(stretched.clip(-_LARGEST_Z, _LARGEST_Z)), self.circuit.architecture)
         return networks, np.ones_like(networks), with_norm(shape, math.sqrt(2 * self.objective.problem.power_w))
 

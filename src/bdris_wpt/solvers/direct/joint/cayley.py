@@ -65,7 +65,8 @@ class CayleySpace(Space):
     def _split(self, hops: Complex) -> tuple[Complex, Complex]:
         """Return columns, (B, blocks, r, N·K + N·U), as two hops: (B, N, blocks·r, K) and (B, N, blocks·r, U)."""
         link = self._link
-        parts = np.split(hops, [link.tones * link.antennas], axis=-1)
+        columns = link.tones * link.antennas
+        parts = hops[..., :columns], hops[..., columns:]
         incident, reflected = (part.reshape(len(hops), self._blocks * self._rank, link.tones, -1) for part in parts)
         return incident.swapaxes(1, 2), reflected.swapaxes(1, 2)
 
