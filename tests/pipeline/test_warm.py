@@ -32,3 +32,7 @@ def test_it_has_its_imports_and_nothing_of_the_last_job(tmp_path):
 def test_a_failure_is_reported_and_the_next_job_runs(tmp_path, code, status):
     assert run(tmp_path, code) == status
     assert run(tmp_path, "pass") == 0
+
+
+def test_a_job_collects_its_garbage(tmp_path):
+    assert run(tmp_path, "import gc; assert gc.isenabled()") == 0

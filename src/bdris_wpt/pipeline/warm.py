@@ -75,6 +75,7 @@ def _serve() -> None:
     signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
     sys.path.append(str(Path(__file__).resolve().parents[2]))
     warnings.filterwarnings("ignore", ".*fork", DeprecationWarning)  # Arrow's idle thread is made for it
+    gc.disable()  # imports leave little garbage, and looking for it takes a tenth of their time
     for line in sys.stdin:
         script, imports = json.loads(line)
         for module in imports:
@@ -83,6 +84,7 @@ def _serve() -> None:
         gc.freeze()  # or each collection would copy the shared pages
         ended, running = os.pipe()  # `ended` can be read once the job has let go of `running`
         if not (job := os.fork()):
+            gc.enable()
             os.close(replies)
             os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
             runpy.run_path(script, run_name="__main__")
