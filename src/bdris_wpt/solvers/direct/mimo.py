@@ -1,7 +1,8 @@
 """Method `direct` for several antennas and receivers, on a surface of blocks with ideal components.
 
 The objective is convex in the received tones, which are linear in s and affine in Θ. So the steps of `siso.py` carry
-over. A waveform is s, (N, K), and a direction is the complex slopes γ, (N, U).
+over. A waveform is s, (N, K), and a direction is the complex slopes γ, (N, U). The iterates hold no received
+tones: a design here has no history, which would take U·N numbers at every step.
 """
 
 import itertools
@@ -49,7 +50,7 @@ class MimoKernel(Kernel):
     def at(self, shape: tuple[int, ...], cascade: Complex, waveforms: Complex) -> Iterates:
         """Linearise at the iterates (B, N, U, K) and (B, N, K), and return them in this shape, (R, S)."""
         values, slopes = value_and_slopes(self._problem, cascade, waveforms)
-        parts = UNIT_NORM.scaled(slopes), waveforms, received_tones(cascade, waveforms), values
+        parts = UNIT_NORM.scaled(slopes), waveforms, np.zeros((len(values), 0)), values
         return Iterates(np.zeros(shape[0], int), *(part.reshape(*shape, *part.shape[1:]) for part in parts))  # type: ignore[arg-type]
 
     def starts(self, count: int, rng: np.random.Generator) -> Iterates:
@@ -63,7 +64,7 @@ class MimoKernel(Kernel):
             slopes.append((tones[:, None] == np.arange(link.tones))[..., None] * problem.weights)
         every = np.concatenate([*slopes, complex_normal(rng, count, *promise.shape) * problem.weights])[None]
         waveforms = np.tile(strongest_beams(link.incident), (1, every.shape[1], 1, 1))
-        nothing = np.zeros_like(every.mT)
+        nothing = np.zeros((*every.shape[:2], 0))
         return Iterates(np.zeros(1, int), UNIT_NORM.scaled(every), waveforms, nothing, np.zeros(every.shape[:2]))
 
     def step(self, realizations: Indices, directions: Complex, waveforms: Complex, rough: bool) -> Iterates:

@@ -26,7 +26,7 @@ class Iterates(NamedTuple):
         realizations: the one that each row belongs to, (R,).
         directions: what the next surface step answers, of unit norm, (R, S, ...).
         waveforms: (R, S, ...), in the kernel's own form.
-        received: the tones, (R, S, U, N).
+        received: the tones for the history, (R, S, U, N); or (R, S, 0), if the kernel keeps none.
         values: the objective, or what the kernel maximises in its place, (R, S).
     """
 
