@@ -132,6 +132,23 @@ def test_a_large_run_gets_a_warning_and_one_beyond_the_memory_is_refused(tmp_pat
     assert not list(project.results.rglob("*.npz"))
 
 
+def test_many_starts_on_many_receivers_are_refused_before_they_fill_the_memory(tmp_path, monkeypatch):
+    """The starts' slopes alone, one complex number for each tone and receiver, take 2.2 GB here."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(resource, "getrlimit", lambda _: (4e9, 4e9))
+
+    def require_room(starts):
+        fixed = {"realizations": 1, "subcarriers": 1024, "receivers": 64, "direct.random_starts": starts}
+        (point,) = Plan(checked_config({"studies": {"s": {"set": fixed}}})).study("s").points
+        needs = ResourceEstimate(cores=1)
+        needs.add(point, [])
+        needs.require_room()
+
+    require_room(16)
+    with pytest.raises(InputError, match=r"GB of memory, and there are 4.0 GB; use fewer .*starts"):
+        require_room(2000)
+
+
 def test_the_estimate_of_disk_is_near_the_truth_and_more_than_is_free_is_refused(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     sweep = {"architecture": ["fully", "group:16"]}

@@ -74,7 +74,7 @@ class ResourceEstimate:
             )
         if self._cores and self._peak > (memory := _machine_memory_bytes()):
             peak = f"{self._largest} needs about {in_words(self._peak)} of memory"
-            raise InputError(f"{peak}, and there are {in_words(memory)}; {_ADVICE}")
+            raise InputError(f"{peak}, and there are {in_words(memory)}; {_ADVICE}, or fewer receivers or starts")
 
     def summary(self) -> Iterator[str]:
         """Yield the line of the plan that gives the estimate."""

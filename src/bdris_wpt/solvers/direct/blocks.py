@@ -60,12 +60,12 @@ def unsupported(shape: ProblemShape) -> str | None:
     return too_many_terms(shape.size.tones, *reduced_shape(shape.enclosing_blocks, shape.size))
 
 
-def memory_bytes(shape: ProblemShape) -> float:
+def memory_bytes(settings: DirectSettings, shape: ProblemShape) -> float:
     """Estimate what one solve on those blocks holds."""
     size = shape.size
     blocks, rank = reduced_shape(shape.enclosing_blocks, size)
-    cascades_bytes: float = _kernel(size).BYTES_PER_CASCADE_ENTRY * size.tones * size.antennas * size.receivers
-    return 3 * 16 * size.tones * blocks * rank**2 + cascades_bytes
+    starts_bytes: float = _kernel(size).starts_bytes(settings, size)
+    return 3 * 16 * size.tones * blocks * rank**2 + starts_bytes
 
 
 def is_slow(shape: ProblemShape) -> bool:

@@ -15,6 +15,7 @@ from bdris_wpt.base.arrays import Complex, Indices, Real, adjoint, complex_norma
 from bdris_wpt.base.errors import map_batch
 from bdris_wpt.model.design import StopReason
 from bdris_wpt.model.link import SisoPaths, received_tones
+from bdris_wpt.model.link_size import LinkSize
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.surface import MatrixSurface
 from bdris_wpt.model.transmitter import UNIT_NORM
@@ -25,11 +26,14 @@ from bdris_wpt.solvers.direct.settings import DirectSettings
 from bdris_wpt.solvers.interface import Solution
 from bdris_wpt.solvers.subspace import ReducedLink
 
-BYTES_PER_CASCADE_ENTRY = 8e3  # a hundred starts, each with a few copies of its cascade
 _MAX_PAIR_STARTS = 64
 _MAX_TONE_STARTS = 32
 _HEAT_ENDS = tuple(itertools.accumulate((5, 7, 13)))  # after each heat, half of the field is dropped
 _BATCH_ENTRIES = 2**21
+# What one start holds at the peak of a step; benchmarks/limits.py compares this with what it measures.
+_BYTES_PER_CASCADE_ENTRY = 64
+_BYTES_PER_TONE_SENT = 64
+_BYTES_PER_TONE_RECEIVED = 160
 
 
 class MimoKernel(Kernel):
@@ -148,3 +152,11 @@ def _design(settings: DirectSettings, problem: Problem, seed: int, *incumbents: 
     waveform = best_beams(problem, cascade, winner.waveform)
     stop_reason = StopReason.CONVERGED if winner.has_converged else StopReason.ITERATION_LIMIT
     return Solution(surface, waveform, received_tones(cascade, waveform)[None], stop_reason)
+
+
+def starts_bytes(settings: DirectSettings, size: LinkSize) -> float:
+    """Estimate what the starts of a race hold, which all take their steps together."""
+    starts = _MAX_PAIR_STARTS + _MAX_TONE_STARTS + settings.random_starts
+    cascade = _BYTES_PER_CASCADE_ENTRY * size.antennas * size.receivers
+    signals = _BYTES_PER_TONE_SENT * size.antennas + _BYTES_PER_TONE_RECEIVED * size.receivers
+    return starts * size.tones * (cascade + signals)

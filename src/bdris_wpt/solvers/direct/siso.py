@@ -11,6 +11,7 @@ from bdris_wpt.base.arrays import Complex, Indices, Real, adjoint, complex_norma
 from bdris_wpt.base.errors import map_batch
 from bdris_wpt.model.design import StopReason
 from bdris_wpt.model.link import Link
+from bdris_wpt.model.link_size import LinkSize
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.surface import MatrixSurface
 from bdris_wpt.model.transmitter import UNIT_NORM
@@ -21,8 +22,9 @@ from bdris_wpt.solvers.interface import Solution
 from bdris_wpt.solvers.subspace import ReducedLink, batches_of, reduced_link
 from bdris_wpt.solvers.waveform import in_phase, optimise_amplitudes, strongest_tone
 
-BYTES_PER_CASCADE_ENTRY = 0  # its starts hold little beside the reduced link
 _MAX_TONE_STARTS = 64
+_BYTES_PER_TONE = 160
+_BYTES_PER_OVERLAP = 32
 _ROUGH_ERROR = 0.005  # by how much a rough surface may understate the objective
 _RACE_PATIENCE = 6  # a start is dropped when this many more steps like its last would not take it to the lead
 
@@ -140,3 +142,9 @@ def _design(
         iterates = np.array([*winner.history, received[row, None]])
         solutions.append(Solution(surfaces[row], waveforms[row, :, None], iterates, reason))
     return solutions
+
+
+def starts_bytes(settings: DirectSettings, size: LinkSize) -> float:
+    """Estimate what the starts of a race hold: each has its tones, and its overlap with every other."""
+    starts = min(size.tones, _MAX_TONE_STARTS) + settings.random_starts
+    return starts * (_BYTES_PER_TONE * size.tones + _BYTES_PER_OVERLAP * starts)

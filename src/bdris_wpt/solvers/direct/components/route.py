@@ -107,11 +107,11 @@ def too_large(shape: ProblemShape) -> str | None:
     )
 
 
-def memory_bytes(shape: ProblemShape) -> float:
+def memory_bytes(settings: DirectSettings, shape: ProblemShape) -> float:
     """Estimate what the search and its guide hold."""
     if _needs_no_guide(shape):
-        return blocks.memory_bytes(shape._replace(architecture=Diagonal("diagonal", shape.size.elements)))
-    return blocks.memory_bytes(shape) + (_SLOW_SEARCH_BYTES if is_slow(shape) else 0)
+        return blocks.memory_bytes(settings, shape._replace(architecture=Diagonal("diagonal", shape.size.elements)))
+    return blocks.memory_bytes(settings, shape) + (_SLOW_SEARCH_BYTES if is_slow(shape) else 0)
 
 
 def is_slow(shape: ProblemShape) -> bool:

@@ -95,9 +95,9 @@ def unsupported(shape: ProblemShape) -> str | None:
     )
 
 
-def memory_bytes(shape: ProblemShape) -> float:
+def memory_bytes(settings: DirectSettings, shape: ProblemShape) -> float:
     """Estimate what the search and its simpler problems hold."""
-    return closed_form.memory_bytes(shape) + _SEARCH_BYTES
+    return closed_form.memory_bytes(settings, shape) + _SEARCH_BYTES
 
 
 def is_slow(shape: ProblemShape) -> bool:

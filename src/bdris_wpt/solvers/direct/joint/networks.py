@@ -185,9 +185,9 @@ def unsupported(shape: ProblemShape) -> str | None:
     return blocks.unsupported(shape)
 
 
-def memory_bytes(shape: ProblemShape) -> float:
+def memory_bytes(settings: DirectSettings, shape: ProblemShape) -> float:
     """Estimate what the search and its simpler problems hold."""
-    return convex.memory_bytes(shape) + blocks.memory_bytes(shape)
+    return convex.memory_bytes(settings, shape) + blocks.memory_bytes(settings, shape)
 
 
 def is_slow(shape: ProblemShape) -> bool:
