@@ -12,7 +12,7 @@ from bdris_wpt.pipeline.jobs import with_upstream
 from bdris_wpt.pipeline.plan.resource_estimate import ResourceEstimate, memory_bytes
 from bdris_wpt.pipeline.plan.run_plan import Plan
 from bdris_wpt.pipeline.provenance.environment import peak_memory_mb
-from bdris_wpt.solvers.direct import siso
+from bdris_wpt.solvers.direct import mimo, siso
 from bdris_wpt.solvers.direct.components import search
 from bdris_wpt.solvers.sdr import structured
 from benchmarks.processes import in_own_process
@@ -45,6 +45,12 @@ CORNERS: list[tuple[int, int, str, dict[str, object]]] = [
     (4096, 2, "tree", _REAL),
     (4096, 1, "fully", {"method": "sdr", "sdr.reduce": False, "direct_path_loss_db": 90}),
     (2048, 4, "fully", {"method": "sdr", "sdr.reduce": False, "direct_path_loss_db": 90}),
+    (64, 1024, "diagonal", {"receivers": 64}),
+    (64, 1024, "fully", {"antennas": 64}),
+    (4096, 16, "diagonal", {"antennas": 64, "receivers": 64}),
+    (16, 128, "diagonal", {"receivers": 32, "direct.random_starts": 2000}),
+    (16, 1024, "diagonal", {"receivers": 64, "direct.random_starts": 2000}),
+    (1, 8, "diagonal", {"receivers": 64, "realizations": 200}),
     (1, 1, "diagonal", {"realizations": 100_000}),
     (1, 1024, "diagonal", {"realizations": 100_000}),
 ]
@@ -57,9 +63,8 @@ def _stop(*_: object) -> None:
 def _run(elements: int, tones: int, architecture: str, values: dict[str, object]) -> dict[str, object]:
     resource.setrlimit(resource.RLIMIT_AS, (CAP_BYTES, CAP_BYTES))
     # Every step of a loop takes the same memory, so two of each show the peak.
-    structured._RANK_ONE_STEPS = structured._HIGHER_RANK_STEPS = siso.SisoKernel.race_steps = (
-        search._SCREENING_STEPS
-    ) = 2
+    structured._RANK_ONE_STEPS = structured._HIGHER_RANK_STEPS = search._SCREENING_STEPS = 2
+    siso.SisoKernel.race_steps = mimo.MimoKernel.race_steps = 2
     fixed = {"elements": elements, "subcarriers": tones, "architecture": architecture} | values
     fixed = {"delay_profile": "independent"} | fixed  # so that the channels have full rank
     fixed = {"realizations": 1, "sdr.max_iterations": 1, "direct.max_iterations": 2} | fixed
