@@ -55,10 +55,10 @@ def alternate(
 
     stop_reasons = np.array([StopReason.ITERATION_LIMIT for _ in links], object)
     rows = np.arange(len(links))
+    own = unknowns  # those of `rows`
     for _ in range(cap):
         # The surface for this waveform, (10), relaxed to an SDP.
         waveform = in_phase(amplitudes[rows], cascade[rows])
-        own = unknowns.take(rows)
         relaxed, is_settled = _relaxed_surface(own, waveform, cascade[rows], rectifier, settings, solve_sdps, rows)
         factors = [result.factors for result in relaxed if result.status is not SdpStatus.FAILED]
         if len(factors) < len(rows):
@@ -96,6 +96,7 @@ def alternate(
         if np.count_nonzero(stops):
             stop_reasons[rows[stops & is_settled & is_waveform_settled]] = StopReason.CONVERGED
             rows = rows[~stops]
+            own = unknowns.take(rows)
         if not len(rows):
             break
 

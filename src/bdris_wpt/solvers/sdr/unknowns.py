@@ -30,7 +30,8 @@ class Unknowns:
     @classmethod
     def of(cls, links: Sequence[ReducedLink]) -> "Unknowns":
         """Return the map for reduced links of one kind."""
-        terms = np.array([link.cascade_terms for link in links])
+        each = [link.cascade_terms[None] for link in links]
+        terms = np.concatenate(each) if len(each) > 1 else each[0]  # one alone can be too large to copy
         if not links[0].direct.any():
             return cls(terms, terms.shape[2:])
         return cls(_with_corner(terms, np.array([link.direct for link in links])), terms.shape[2:])
