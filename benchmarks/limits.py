@@ -12,13 +12,13 @@ from bdris_wpt.pipeline.jobs import with_upstream
 from bdris_wpt.pipeline.plan.resource_estimate import ResourceEstimate, memory_bytes
 from bdris_wpt.pipeline.plan.run_plan import Plan
 from bdris_wpt.pipeline.provenance.environment import peak_memory_mb
-from bdris_wpt.solvers.direct import mimo, siso
-from bdris_wpt.solvers.direct.components import search
+from bdris_wpt.solvers.direct import lbfgs, mimo, siso
+from bdris_wpt.solvers.direct.components import continuous, search
 from bdris_wpt.solvers.sdr import structured
 from benchmarks.processes import in_own_process
 
 CAP_BYTES = 4 * 10**9
-_MAX_S = 400
+_MAX_S = 900
 _REAL = {"frequency_dependent": True, "quality_factor": 50, "susceptance_bits": 6}
 _SCS = {"method": "sdr", "sdr.backend": "scs", "sdr.sdp_accuracy": 0.1}
 _LOUD = {"rectifier": "diode", "power_dbm": 120}
@@ -62,9 +62,10 @@ def _stop(*_: object) -> None:
 
 def _run(elements: int, tones: int, architecture: str, values: dict[str, object]) -> dict[str, object]:
     resource.setrlimit(resource.RLIMIT_AS, (CAP_BYTES, CAP_BYTES))
-    # Every step of a loop takes the same memory, so two of each show the peak.
+    # Every step of a loop takes the same memory, so two of each show the peak, but for the memory of L-BFGS.
     structured._RANK_ONE_STEPS = structured._HIGHER_RANK_STEPS = search._SCREENING_STEPS = 2
     siso.SisoKernel.race_steps = mimo.MimoKernel.race_steps = 2
+    continuous.maximise = lambda function, points, _, tolerance: lbfgs.maximise(function, points, 2, tolerance)
     fixed = {"elements": elements, "subcarriers": tones, "architecture": architecture} | values
     fixed = {"delay_profile": "independent"} | fixed  # so that the channels have full rank
     fixed = {"realizations": 1, "sdr.max_iterations": 1, "direct.max_iterations": 2} | fixed
