@@ -5,6 +5,9 @@ archive-format-2.zip has the example plug-ins, a channel file, measured times an
 archive-chunk-format-2.zip has coupling and component values; tests/pipeline/test_circuits.py opens it.
 archive-chunk-format-3.zip has a method's extras, a quantity, inputs, a reference, and studies of two top levels.
 archive-release-2.zip is from d994b4f. It has arrays, real parts, coupling, estimates, a plug-in and certificates.
+folder-release-3.zip is from fceab1d: `bdris-wpt init`, the studies of a.yaml and b.yaml, and one solve. Those have rare
+events, NaN, a random method in line of sight, a workspace of 205 channels, odd units, lossy parts and a real link.
+archive-release-3.zip is what `bdris-wpt archive` made of that folder.
 """
 
 import zipfile
@@ -22,8 +25,8 @@ HERE = Path(__file__).parent
 TIMED = ("sdp_timing.parquet", "claims.csv")
 
 
-def unpacked(folder):
-    with zipfile.ZipFile(HERE / "folder-format-1.zip") as stored:
+def unpacked(folder, name="folder-format-1.zip"):
+    with zipfile.ZipFile(HERE / name) as stored:
         stored.extractall(folder)
     return Project(folder)
 
@@ -130,3 +133,25 @@ def test_an_archive_of_the_second_release_verifies_and_opens(cli):
         rows = results.table(study).set_index([*selection, "realization"])
         stated_a = rows["i_dc_a"][*selection.values(), 1]
         assert results.design(study, 1, **selection).i_dc == pytest.approx(stated_a, rel=1e-6)
+
+
+def test_an_archive_of_the_third_release_verifies_and_opens(cli):
+    succeeded, output = cli("verify", HERE / "archive-release-3.zip", "--sample", "all")
+    assert succeeded, output
+    assert "ok       242 designs, for feasibility and current" in output
+    results = load_results(HERE / "archive-release-3.zip")
+    assert results.table("workspace", "summary")["realizations"].tolist() == [200]
+    assert results.table("line_of_sight", "summary")["realizations"].tolist() == [1, 1]
+    assert results.plot("reference").axes[0].lines[1].get_xdata().tolist() == [40, 50]
+    stated_a = results.table("lossy").query("method == 'direct' and architecture == 'fully'")["i_dc_a"].iloc[1]
+    assert results.design("lossy", 1, method="direct", architecture="fully").i_dc == stated_a
+
+
+def test_a_folder_of_the_third_release_runs_and_keeps_its_numbers(tmp_path, cli):
+    project = unpacked(tmp_path, "folder-release-3.zip")
+    assert "master seed 0" in cli("trace", "statistics")[1]
+    then = project.table("lossy/summary")
+    project.run("results/tables/lossy/summary.csv", "--configfile", "b.yaml")
+    now = project.table("lossy/summary")
+    assert set(now["design_hardware"]) == {"ideal"}  # as that folder's config.yaml says
+    np.testing.assert_allclose(now["i_dc_mean_a"], then["i_dc_mean_a"], rtol=1e-3)
