@@ -11,10 +11,9 @@ def outage(result, *, threshold_a):
 def rate(result, *, noise_dbm):
     """Return Shannon's rate in bit/s/Hz, as a mean over tones and receivers, for this noise power on each tone.
 
-    It takes each tone for a Gaussian signal of the same power. The share `split` of that power goes to the
-    rectifier and is lost to the decoder, if the method states one among its extras.
+    It takes each tone for a Gaussian signal of the same power, all of which goes to a decoder. So it is the rate
+    that the receiver could have in place of the current, and not beside it.
     """
     noise_w = 1e-3 * 10 ** (noise_dbm / 10)
-    decoded = 1 - result.extras.get("split", 0)
-    signal_to_noise = decoded * np.abs(result.received) ** 2 / 2 / noise_w
+    signal_to_noise = np.abs(result.received) ** 2 / 2 / noise_w
     return np.mean(np.log2(1 + signal_to_noise))

@@ -14,6 +14,7 @@ from bdris_wpt.base.errors import InputError, require_choice
 from bdris_wpt.base.parameters import Checked, Range, parameters_of, values_of
 from bdris_wpt.model.channel import Channel, checked_received_tones, checked_theta, require_channel, waveform_shape
 from bdris_wpt.model.design import BuiltSurface, Design, SdpCounts, StopReason, StoredDesign
+from bdris_wpt.model.energy import require_passive_link, require_passive_rectifier
 from bdris_wpt.model.hardware.limits import Hardware
 from bdris_wpt.model.peak_limit import PeakLimit
 from bdris_wpt.model.problem import Problem, ProblemSpec, checked_weights, weights_or_ones
@@ -27,6 +28,7 @@ from bdris_wpt.registry import METHODS, OBJECTIVES, RECTIFIERS, make_architectur
 from bdris_wpt.solvers.beams import best_waveform_on
 from bdris_wpt.solvers.certificate.bound import certificate
 from bdris_wpt.solvers.direct.joint.one_surface import searched_waveform
+from bdris_wpt.solvers.evaluation import LARGE_SERIES_RATIO
 from bdris_wpt.solvers.experiment import Experiment, Realization
 from bdris_wpt.solvers.interface import Method, ProblemShape
 
@@ -65,7 +67,8 @@ def solve(
         objective: "sum" maximises the weighted sum of the currents, and "weakest" the least i_u/ξ_u.
 
     Raises:
-        InputError: a `ValueError` that names the argument and the cause.
+        InputError: a `ValueError` that names the argument and the cause. A design that receives more power than is
+            sent is refused too, and so is a rectifier that gives more than it gets.
     """
     true = _as_spec(channel, power_w, architecture, rectifier, hardware, weights)
     parameters_of(Scenario)["seed"].check("seed", seed)
@@ -76,6 +79,13 @@ def solve(
     (design,), warning = designs_for(experiment, [Realization(0, channel)], int(seed))
     if warning:
         warnings.warn(warning, stacklevel=2)
+    if (design.full_series_ratio or 1) > LARGE_SERIES_RATIO:
+        # The text holds no number of this design, so Python shows it once for a whole loop.
+        warnings.warn(
+            f"the diode's full series gives over {LARGE_SERIES_RATIO:g} times this fourth-order current: see the "
+            "design's full_series_ratio. For the current in a load, use rectifier='rectenna'.",
+            stacklevel=2,
+        )
     return design
 
 
@@ -102,7 +112,11 @@ def certify(
     """
     if found is not None:
         Range(0, 1e300, (math.inf,)).require("found", found)
-    return certificate(_as_spec(channel, power_w, architecture, rectifier, hardware, None).on(channel, 0), found)
+    problem = _as_spec(channel, power_w, architecture, rectifier, hardware, None).on(channel, 0)
+    bound_a = certificate(problem, found)
+    if problem.architecture.gain_bound(problem.link).max() > 1:  # only a design shows whether the link is passive
+        solve(channel, power_w, architecture, rectifier=rectifier, hardware=hardware)
+    return bound_a
 
 
 def designs_for(experiment: Experiment, batch: Sequence[Realization], seed: int) -> tuple[list[Design], str | None]:
@@ -151,11 +165,16 @@ def dc_current(
         theta: Θ, (M, M), or (N, M, M) with one matrix per tone.
         waveform: s, (N,) or (N, K), in √W.
         weights: ξ, (U,), with which the receivers' currents are summed; ones unless given.
+
+    Raises:
+        InputError: also if more power arrives than is sent, or the rectifier gives more than it gets.
     """
     model = _as_rectifier(rectifier)
     received = checked_received_tones(channel, theta, waveform)
+    require_passive_link(np.asarray(waveform), received)
     currents = model.current(received)
-    if warning := model.warning(received, currents):
+    require_passive_rectifier(received, np.array(list(map(model.dc_power_w, currents))), model.advice_on_excess_power)
+    if warning := model.warning(received):
         warnings.warn(warning, stacklevel=2)
     return float(currents @ weights_or_ones(checked_weights("weights", weights, channel.receivers), channel.receivers))
 

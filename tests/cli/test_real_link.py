@@ -42,11 +42,12 @@ def test_the_certificate_says_that_it_ignores_the_limit(cli, channel):
     assert peak_power_w(np.load("design.npz")["waveform"].ravel()) == pytest.approx(1e4 * 10**0.3, rel=1e-4)
 
 
-def test_the_diodes_warning_is_printed_once(cli):
-    np.savez("flat.npz", incident=np.full((2, 256, 3), 0.01), reflected=np.full((2, 256, 3), 0.01))
-    succeeded, output = cli("solve", "flat.npz", "--rectifier", "diode", "--load-ohm", 1600, "--method", "sdr")
-    assert succeeded, output
-    assert output.count("Warning: the diode's efficiency passes 100%") == 1
+def test_a_diode_that_gives_more_than_it_gets_is_refused_and_nothing_is_written(cli, tmp_path):
+    np.savez("flat.npz", incident=np.full((3, 256, 3), 0.01), reflected=np.full((3, 256, 3), 0.01))
+    succeeded, output = cli("solve", "flat.npz", "--rectifier", "diode", "--load-ohm", 1600, "--out", "design.npz")
+    assert not succeeded
+    assert "flat.npz, realization 0: the rectifier gets 9e-06 W and gives" in output
+    assert not (tmp_path / "design.npz").exists()
 
 
 def test_compare_holds_designs_to_the_limit(cli, channel):

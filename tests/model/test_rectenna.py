@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from reference import central_difference, gaussian
 
-from bdris_wpt import Channel, Diode, InputError, Rectenna, dc_current, solve, spice_netlist
+from bdris_wpt import Channel, Diode, InputError, Rectenna, dc_current, spice_netlist
 from bdris_wpt.analysis.validation.single_values import MEASURED
 
 
@@ -101,11 +101,8 @@ def test_bad_values_are_refused(fields, words):
         Rectenna(**fields)
 
 
-def test_the_diode_warns_when_it_returns_more_than_it_receives(recwarn):
+def test_the_diode_is_refused_when_it_returns_more_than_it_receives():
     diode = Diode(load_ohm=1.6e3)
-    dc_current(wire(4), [[1]], in_phase(-20, 4), diode)
-    assert not recwarn
-    with pytest.warns(UserWarning, match="passes 100%.*rectenna"):
-        assert diode.dc_power_w(dc_current(wire(256), [[1]], in_phase(-20, 256), diode)) > 1e-5
-    with pytest.warns(UserWarning, match="passes 100%"):
-        solve(wire(256), 1e-5, rectifier=diode)
+    assert diode.dc_power_w(dc_current(wire(4), [[1]], in_phase(-20, 4), diode)) < 1e-5
+    with pytest.raises(InputError, match=r"gets 1e-05 W and gives 1\.93e-05 W.*rectenna"):
+        dc_current(wire(256), [[1]], in_phase(-20, 256), diode)

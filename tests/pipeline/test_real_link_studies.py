@@ -84,10 +84,10 @@ def test_a_convergence_plot_follows_the_objective(build):
     assert pd.read_csv("results/figures/s.csv")["weakest_current_a"].is_monotonic_increasing
 
 
-def test_the_tables_pass_on_the_diodes_warning(build, capsys):
+def test_the_tables_refuse_a_diode_that_gives_more_than_it_gets(build):
     peaky = {"subcarriers": 256, "elements": 16, "rician_factor_db": "inf", "diode": {"load_ohm": 1600}}
-    build("{set: {rectifier: diode, method: sdr, architecture: diagonal}}", **peaky)
-    assert "Warning: s: the diode's efficiency passes 100%" in capsys.readouterr().out
+    with pytest.raises(InputError, match=r"sdr-diagonal-M16-N256, realization 0: .* no efficiency is above 100%"):
+        build("{set: {rectifier: diode, method: sdr, architecture: diagonal}}", **peaky)
 
 
 @pytest.mark.parametrize(

@@ -90,7 +90,7 @@ def test_own_quantities_and_extras_are_columns_with_intervals(built):
     results, selection = load_results(built.results), {"method": "mine", "power_dbm": 50, "realization": 1}
     channel = results.channel("own", **selection)
     received_w = 25 * abs(np.sum(channel.incident * channel.reflected, axis=1)) ** 2
-    assert rows["rate"][6] == pytest.approx(np.mean(np.log2(1 + 0.75 * received_w / 1e-9)))
+    assert rows["rate"][6] == pytest.approx(np.mean(np.log2(1 + received_w / 1e-9)))
     np.testing.assert_allclose(results.design("own", **selection).history, [3e-9, 1e-9, rows["i_dc_a"][6]])
 
 

@@ -88,11 +88,11 @@ def test_one_element_and_a_prime_number(method, architecture, elements):
 
 
 @every_pair
-@pytest.mark.parametrize("scale", [1e-6, 1e3])
-def test_scale_of_the_channel_does_not_matter(method, architecture, scale):
+@pytest.mark.parametrize(("scale", "second", "power_w"), [(1e-6, 1e-6, 100), (1e3, 0.1, 1e10)])
+def test_scale_of_the_channel_does_not_matter(method, architecture, scale, second, power_w):
     channel = rayleigh(4, 6, 4)
-    scaled = Channel(channel.incident * scale, channel.reflected * scale)
-    assert_sound(solve(scaled, 100, architecture, method), scaled, architecture)
+    scaled = Channel(channel.incident * scale, channel.reflected * second)
+    assert_sound(solve(scaled, power_w, architecture, method), scaled, architecture, power_w)
     # The same received signal, from a stronger transmitter on a weaker channel.
     same = solve(Channel(channel.incident * scale, channel.reflected), 0.5 / scale**2, architecture, method)
     np.testing.assert_allclose(same.i_dc, solve(channel, 0.5, architecture, method).i_dc, rtol=1e-4)
@@ -113,8 +113,8 @@ def test_never_below_diagonal(architecture, rectifier):
 def test_mean_rayleigh_gain_meets_the_published_law(architecture):
     gains = []
     for seed in range(150 if architecture == "tree" else 600):
-        channel = rayleigh(seed, 8, 1, gain=1)
-        gains.append(abs(received(channel, solve(channel, 1, architecture).theta, 1)[0]) ** 2)
+        channel = rayleigh(seed, 8, 1, gain=0.1)
+        gains.append(abs(received(channel, solve(channel, 1, architecture).theta, 1)[0]) ** 2 / 0.1**4)
     size = {"diagonal": 1, "group:2": 2, "group:4": 4}.get(architecture, 8)
     groups = 8 // size
     law = 8 * size + groups * (groups - 1) * (gamma(size + 0.5) / gamma(size)) ** 4

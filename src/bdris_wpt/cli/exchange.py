@@ -93,7 +93,9 @@ def compare(
         problem = true.on(file.channel(index), index)
         with error_context(f"{designs}, realization {index} (in MATLAB, {index + 1})"):
             surface, sent = checked_design(yours.assumed.on(problem.channel, index), *design)
-        currents["yours"].append(float(evaluate([problem], [surface], [sent]).value[0]))
+            judged = evaluate([problem], [surface], [sent])
+            judged.require_passive()
+        currents["yours"].append(float(judged.value[0]))
     print(f"{designs}: all {len(file)} designs are feasible for {true.architecture.name} at {power_dbm:g} dBm")
 
     for method in METHODS:

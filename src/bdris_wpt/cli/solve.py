@@ -11,7 +11,7 @@ from tqdm import tqdm
 from typer import Argument, Context, Option
 
 from bdris_wpt import api
-from bdris_wpt.base.errors import InputError
+from bdris_wpt.base.errors import InputError, error_context
 from bdris_wpt.base.parameters import counts, parameters_of, values_of
 from bdris_wpt.base.units import dbm_to_w
 from bdris_wpt.cli.options import ARRAYS, channels_in, files_named, option, require_writable, warn
@@ -27,12 +27,11 @@ from bdris_wpt.readers.channel_file import ChannelFile
 from bdris_wpt.readers.options import flag
 from bdris_wpt.registry import RECTIFIERS
 from bdris_wpt.solvers.certificate.bound import certificate, ignored_limits, require_covered
+from bdris_wpt.solvers.evaluation import LARGE_SERIES_RATIO
 from bdris_wpt.solvers.experiment import Realization
 from bdris_wpt.solvers.interface import ProblemShape, check_supported
 from bdris_wpt.storage.atomic import write_text
 from bdris_wpt.storage.design_file import design_fields, require_output_fits, write_designs
-
-_LARGE_SERIES_RATIO = 1.1
 
 
 def solve(
@@ -125,7 +124,8 @@ def solve(
     warnings = set()
     for index in tqdm(range(len(channels)), unit="design", delay=1, leave=False):
         channel = channels.channel(index)
-        (design,), warning = api.designs_for(experiment, [Realization(index, channel)], seed)
+        with error_context(f"{file}, realization {index}"):
+            (design,), warning = api.designs_for(experiment, [Realization(index, channel)], seed)
         if warning:
             warnings.add(warning)
         ratio = design.full_series_ratio or 1
@@ -199,7 +199,7 @@ def _summarise(rows: list[tuple[Any, ...]], true: ProblemSpec) -> None:
     if true.rectifier.has_load:
         power_w = np.mean([sum(map(true.rectifier.dc_power_w, currents_a)) for currents_a in each])
         print(f"DC power = {power_w:.6g} W in {values_of(true.rectifier)['load_ohm']:g} ohm")
-    if ratios.max() > _LARGE_SERIES_RATIO:
+    if ratios.max() > LARGE_SERIES_RATIO:
         warn(
             f"the diode's full series gives up to {ratios.max():.3g} times this fourth-order figure. "
             "For the current in a load, use --rectifier rectenna."

@@ -194,7 +194,7 @@ def _reported_differences(
             continue
         if user_code_in(point.true.rectifier):  # it may not run, so the designer's rectifier stands in
             point = replace(point, true=replace(point.true, rectifier=point.assumed.rectifier))
-        judged = point.judge([realization] * 2, [design, again])
+        judged = point.evaluate([realization] * 2, [design, again])
         for stored, fresh in (judged.i_dc, judged.value):
             if not np.isclose(stored, fresh, _solve_tolerance(point), 0):
                 ratios.append(stored / fresh if fresh else math.inf)

@@ -4,6 +4,7 @@ import itertools
 import json
 import math
 import re
+from collections import deque
 from collections.abc import Iterator, Sized
 from contextlib import redirect_stdout
 from dataclasses import replace
@@ -20,6 +21,7 @@ from bdris_wpt.analysis.quantities import QUANTITIES
 from bdris_wpt.analysis.tables.compare import table_differences
 from bdris_wpt.base.arrays import Complex, Real
 from bdris_wpt.base.checksums import sha256_of
+from bdris_wpt.model.energy import power_w
 from bdris_wpt.model.rectifiers.interface import Rectifier
 from bdris_wpt.pipeline.archive.members import INSTALLED
 from bdris_wpt.pipeline.jobs import Job
@@ -90,16 +92,18 @@ class _StatedRectifier(Rectifier):
 
     def __init__(self, rows: pd.DataFrame) -> None:
         currents = [np.atleast_1d(each) for each in rows.get("receiver_i_dc_a", rows["i_dc_a"])]
-        self._currents = iter(currents)
-        self._powers = (  # a row's power, as if its first receiver had it all
-            power for each, total in zip(currents, rows["dc_power_w"], strict=True) for power in (total, *0 * each[1:])
-        )
+        self._rows = zip(currents, rows["dc_power_w"], strict=True)
+        self._powers_w: deque[float] = deque()
 
     def current(self, received: Complex | Real) -> Real:
-        return next(self._currents)
+        currents_a, total_w = next(self._rows)
+        # A row states the power of all loads together, so each receiver is given the same efficiency.
+        received_w = power_w(received) + 1e-300
+        self._powers_w.extend(total_w * (received_w / received_w.sum()))
+        return currents_a
 
     def dc_power_w(self, current_a: float) -> float:
-        return float(next(self._powers))
+        return self._powers_w.popleft()
 
 
 class _StatedQuantity:

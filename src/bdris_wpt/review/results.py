@@ -106,7 +106,7 @@ class Results:
         experiment = make_experiment(values, link_of(channel).size, plugins={})
         chunks = self._chunks(name, entry["designs"], index)
         (stored,) = read_design_chunks(chunks, range(index, index + 1), experiment.true.architecture)
-        judged = experiment.judge([Realization(index, channel)], [stored], check=False)
+        judged = experiment.evaluate([Realization(index, channel)], [stored])
         built = BuiltSurface(judged.surfaces[0], channel, experiment.true.hardware)
         ratio = float(row["full_series_ratio"])
         currents_a = np.atleast_1d(row.get("receiver_i_dc_a", row["i_dc_a"]))

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from bdris_wpt.base.arrays import Complex, Real, checked_array, groups_by
 from bdris_wpt.base.errors import InputError, map_batch
 from bdris_wpt.model.channel import waveform_shape
+from bdris_wpt.model.energy import require_passive_link, require_passive_rectifier
 from bdris_wpt.model.link import Link, received_tones
 from bdris_wpt.model.objective import WeightedSum
 from bdris_wpt.model.problem import Problem
@@ -19,6 +20,7 @@ from bdris_wpt.model.rectifiers.taylor import Taylor
 from bdris_wpt.model.surface import ComponentSurface, MatrixSurface, Surface
 from bdris_wpt.model.transmitter import Transmitter
 
+LARGE_SERIES_RATIO = 1.1  # from here on, users are told that the fourth-order current is far from the diode's
 _DEFAULT_DIODE = Diode()
 
 
@@ -57,15 +59,27 @@ class Evaluation:
         return self.problem.objective.value(self.receiver_i_dc, self.problem.weights)
 
     @cached_property
-    def dc_power_w(self) -> Real:
-        """The power in all loads together, (R,); NaN for a rectifier without a load."""
+    def receiver_dc_power_w(self) -> Real:
+        """The power in each receiver's load, (R, U); NaN for a rectifier without a load."""
         power_w = self.problem.rectifier.dc_power_w
-        return np.array(map_batch(lambda currents_a: sum(map(power_w, currents_a)), self.receiver_i_dc.tolist()))
+        return np.array(map_batch(lambda currents_a: list(map(power_w, currents_a)), self.receiver_i_dc.tolist()))
+
+    @property
+    def dc_power_w(self) -> Real:
+        """The power in all loads together, (R,)."""
+        return self.receiver_dc_power_w.sum(axis=-1)
 
     @property
     def warning(self) -> str | None:
         """What the rectifier has to say against any of these currents."""
-        return self.problem.rectifier.warning(self.received, self.receiver_i_dc)
+        return self.problem.rectifier.warning(self.received)
+
+    def require_passive(self) -> None:
+        """Refuse a design that receives more power than was sent, or whose rectifier gives more than it gets."""
+        map_batch(require_passive_link, self.waveforms, self.received)
+        if not np.isnan(self.receiver_dc_power_w).all():
+            check = partial(require_passive_rectifier, advice=self.problem.rectifier.advice_on_excess_power)
+            map_batch(check, self.received, self.receiver_dc_power_w)
 
     @property
     def upper_bound(self) -> Real:

@@ -7,7 +7,6 @@ import itertools
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -98,15 +97,23 @@ class Experiment:
         return map_batch(stored, self.method.solve_batch(problems, seeds))
 
     def judge(self, batch: Sequence[Realization], designs: Sequence[StoredDesign], *, check: bool = True) -> Evaluation:
-        """Return what the designs give on the true problem. With `check`, refuse one that is not feasible."""
-        problems = [self.true.on(channel, number) for number, channel in batch]
-        waveforms = [self.sent_waveform(*pair) for pair in zip(batch, designs, strict=True)]
-        surfaces = [design.surface for design in designs]
+        """Return what the designs give on the true problem, or refuse a result that no passive link could give.
+
+        With `check`, also refuse a design that is not feasible.
+        """
         if check:
             # A limit that the designer did not know of is met by backing off.
             transmitter = Transmitter(self.assumed.power_w, self.assumed.limits)
-            map_batch(partial(require_feasible, transmitter), surfaces, [design.waveform for design in designs])
-        return evaluate(problems, surfaces, waveforms)
+            map_batch(lambda design: require_feasible(transmitter, design.surface, design.waveform), designs)
+        judged = self.evaluate(batch, designs)
+        judged.require_passive()
+        return judged
+
+    def evaluate(self, batch: Sequence[Realization], designs: Sequence[StoredDesign]) -> Evaluation:
+        """Return what the designs give on the true problem, and refuse nothing."""
+        problems = [self.true.on(channel, number) for number, channel in batch]
+        waveforms = [self.sent_waveform(*pair) for pair in zip(batch, designs, strict=True)]
+        return evaluate(problems, [design.surface for design in designs], waveforms)
 
     def sent_waveform(self, realization: Realization, design: StoredDesign) -> Complex:
         """Return s in √W, (N, K). A rule sees the surface and the channel as the designer knew them."""

@@ -81,12 +81,14 @@ def test_scs_alone_and_unreduced_reaches_the_same_design(architecture, direct):
 
 
 @pytest.mark.parametrize("architecture", ["fully", "diagonal"])
-@pytest.mark.parametrize(("elements", "gain"), [(1, 5e-3), (3, 0), (3, 5e-9), (3, 5)])
-def test_scs_at_the_edges(architecture, elements, gain):
+@pytest.mark.parametrize(
+    ("elements", "gain", "power_w"), [(1, 5e-3, 100), (3, 0, 100), (3, 5e-9, 100), (3, 0.05, 1e10)]
+)
+def test_scs_at_the_edges(architecture, elements, gain, power_w):
     channel = rayleigh(3, elements, 2, gain)
-    design = solve(channel, 100, architecture, "sdr", settings=SdrSettings(backend="scs"))
-    assert_sound(design, channel, architecture)
-    np.testing.assert_allclose(design.i_dc, solve(channel, 100, architecture, "sdr").i_dc, rtol=1e-3)
+    design = solve(channel, power_w, architecture, "sdr", settings=SdrSettings(backend="scs"))
+    assert_sound(design, channel, architecture, power_w)
+    np.testing.assert_allclose(design.i_dc, solve(channel, power_w, architecture, "sdr").i_dc, rtol=1e-3)
 
 
 @pytest.fixture

@@ -36,17 +36,10 @@ class Diode(Checked, Rectifier):
         10e3, Range(1e-3, 1e9), "The rectifier's load R_L", "ours", "Ω", Label("Load", r"$R_\mathrm{L}$", "kΩ", 1e3)
     )
 
+    advice_on_excess_power = "The diode's ideal source fails at tall peaks; use rectifier 'rectenna'"
+
     def dc_power_w(self, current_a: float) -> float:
         return current_a**2 * self.load_ohm
-
-    def warning(self, received: Complex, currents_a: Real) -> str | None:
-        received_w = np.sum(np.abs(received) ** 2, axis=-1) / 2
-        if not (currents_a**2 * self.load_ohm > received_w).any():
-            return None
-        return (
-            "the diode's efficiency passes 100%, since its source is ideal and no circuit's is; "
-            "for a current that could be built, use the rectifier 'rectenna'"
-        )
 
     @property
     def _drive_per_root_w(self) -> float:

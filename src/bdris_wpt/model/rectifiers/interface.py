@@ -27,6 +27,9 @@ class Rectifier(ABC):
     # Whether a row's current is the same to the last bit in any batch, so that realizations can share a call.
     is_batch_invariant: ClassVar[bool] = False
 
+    # What to tell a user when its DC power comes out above the power that it receives.
+    advice_on_excess_power: ClassVar[str] = "Check the units of its `current`, in A, and of its `dc_power_w`"
+
     @abstractmethod
     def current(self, received: Complex | Real) -> Real:
         """Return i_dc in A, (...), for the received tones x in √W, (..., N)."""
@@ -60,8 +63,8 @@ class Rectifier(ABC):
         """Return the power in the load, or NaN for a model that has none."""
         return math.nan
 
-    def warning(self, received: Complex, currents_a: Real) -> str | None:
-        """Say so if the model is out of its depth at any of these tones, (..., N), with their currents, (...)."""
+    def warning(self, received: Complex) -> str | None:
+        """Say so if any of these tones, (..., N), lie outside the range that the model was made for."""
         return None
 
     @property
