@@ -10,7 +10,7 @@ from forgery import Forgery
 from project import Project
 
 from bdris_wpt.analysis.validation.agreement import Ours, Published, compared
-from bdris_wpt.config.reference import read_reference
+from bdris_wpt.base.xy_table import read_reference
 from bdris_wpt.config.schema import checked_config
 from bdris_wpt.pipeline.plan.run_plan import Plan
 from bdris_wpt.project import PROJECT

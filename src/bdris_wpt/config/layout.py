@@ -7,13 +7,13 @@ from pathlib import Path
 
 from bdris_wpt.analysis.plots.labels import unit_of
 from bdris_wpt.analysis.plots.layout import Layout, Markers, kind_of
-from bdris_wpt.analysis.plots.units import unit_named
 from bdris_wpt.analysis.points import Point
 from bdris_wpt.analysis.quantities import PER_SOLVE, QUANTITIES, is_our_name, quantity_named
 from bdris_wpt.base.errors import InputError, error_context, require_choice, suggestion
+from bdris_wpt.base.named_units import unit_named
 from bdris_wpt.base.parameters import Value
+from bdris_wpt.base.xy_table import read_reference
 from bdris_wpt.config.parameters import PARAMETERS
-from bdris_wpt.config.reference import read_reference
 from bdris_wpt.config.schema import StudyConfig, unknown_key
 from bdris_wpt.config.style import DERIVED_AXES, labels_of
 from bdris_wpt.plugins.calling import user_code_in

@@ -4,7 +4,6 @@ Every scalar is read as text and typed by the schema, so YAML's own guesses (`1e
 eight, `no` as false) never apply.
 """
 
-import codecs
 import re
 from collections.abc import Mapping
 from contextlib import suppress
@@ -14,8 +13,8 @@ from typing import Any
 import yaml
 
 from bdris_wpt.base.errors import InputError
+from bdris_wpt.base.text import MAX_BYTES, decoded
 
-MAX_BYTES = 2**20
 _MAX_VALUES = 100_000
 _HINTS = {"'\\t'": " (indent with spaces, not tabs)", "'`'": " (remove the ``` lines around pasted text)"}
 _NULL = ("", "~", "null", "Null", "NULL")
@@ -45,19 +44,6 @@ def read_yaml(path: Path) -> dict[str, Any]:
         raise InputError(f"{path}: {error}") from None
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
-
-
-def decoded(content: bytes) -> str:
-    """Return a text file's content."""
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        text = content.decode("utf-16")
-    else:
-        try:
-            text = content.decode("utf-8-sig")
-        except UnicodeDecodeError:
-            text = content.decode("cp1252")
-    # Pasting from a web page brings no-break spaces, and some editors leave tabs at the ends of lines.
-    return re.sub(r"[ \t]+(?=\r|\n|$)", "", text.replace("\u00a0", " "))
 
 
 class _Builder:

@@ -9,8 +9,8 @@ from matplotlib.ticker import MaxNLocator
 from bdris_wpt.analysis.plots.labels import with_unit
 from bdris_wpt.analysis.plots.layout import Style
 from bdris_wpt.analysis.plots.style import COLOURS, applied, save
-from bdris_wpt.analysis.plots.units import fitting_unit
 from bdris_wpt.analysis.quantities import QUANTITIES
+from bdris_wpt.base.named_units import fitting_unit
 from bdris_wpt.model.channel import Channel, checked_theta, link_of
 from bdris_wpt.model.design import Design
 from bdris_wpt.model.link import received_tones

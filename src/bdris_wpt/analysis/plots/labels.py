@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 
 from bdris_wpt.analysis.plots.layout import Layout, OwnStyle
-from bdris_wpt.analysis.plots.units import Unit, fitting_unit, split_unit, unit_named
 from bdris_wpt.analysis.quantities import QUANTITIES, quantity_named
 from bdris_wpt.base.errors import InputError
+from bdris_wpt.base.named_units import Unit, fitting_unit, split_unit, unit_named
 from bdris_wpt.base.parameters import Label, Value
 
 

@@ -12,9 +12,9 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 from bdris_wpt.analysis.plots.labels import as_drawn, axis_label, chosen_axis, quantity_axis, tick_label
 from bdris_wpt.analysis.plots.layout import Layout
 from bdris_wpt.analysis.plots.series import Selection, is_ordered, selected, value_column
-from bdris_wpt.analysis.plots.units import Unit
 from bdris_wpt.analysis.quantities import column_name, quantity_named
 from bdris_wpt.base.arrays import Real
+from bdris_wpt.base.named_units import Unit
 
 BOUND_LOOK: dict[str, Any] = {"color": "0.35", "linestyle": (0, (1, 1.5)), "linewidth": 0.9}
 _MAX_OWN_TICKS = 9

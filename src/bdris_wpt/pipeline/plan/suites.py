@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from bdris_wpt.base.errors import InputError, error_context
-from bdris_wpt.config.reading import decoded, typed_path
+from bdris_wpt.base.text import decoded
+from bdris_wpt.config.reading import typed_path
 from bdris_wpt.config.schema import StudyConfig, load_config
 from bdris_wpt.config.studies import Study
 from bdris_wpt.pipeline.jobs import Job

@@ -3,7 +3,7 @@
 import pytest
 
 from bdris_wpt import InputError
-from bdris_wpt.config.reference import read_reference
+from bdris_wpt.base.xy_table import read_reference
 
 
 def read(tmp_path, text, encoding="utf-8"):

@@ -7,9 +7,9 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-from bdris_wpt.analysis.plots.units import split_unit
 from bdris_wpt.base.errors import InputError, error_context
-from bdris_wpt.config.reading import MAX_BYTES, decoded
+from bdris_wpt.base.named_units import split_unit
+from bdris_wpt.base.text import MAX_BYTES, decoded
 
 MAX_VALUES = 10_000
 _DELIMITERS = ";\t|, "  # a comma comes late, since it may be the decimal mark
