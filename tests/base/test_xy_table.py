@@ -3,12 +3,12 @@
 import pytest
 
 from bdris_wpt import InputError
-from bdris_wpt.base.xy_table import read_reference
+from bdris_wpt.base.xy_table import read_xy_table
 
 
 def read(tmp_path, text, encoding="utf-8"):
     (tmp_path / "theirs.csv").write_bytes(text.encode(encoding))
-    return read_reference(tmp_path / "theirs.csv")
+    return read_xy_table(tmp_path / "theirs.csv")
 
 
 @pytest.mark.parametrize(
@@ -21,12 +21,15 @@ def read(tmp_path, text, encoding="utf-8"):
         ("sep=;\r\nFig. 3, top;\r\n;\r\nx;y\r\n4;1,5E-07\r\n8,5;-2\r\n;\r\n", "utf-8-sig"),
         ("x\ty\r\n4\t0,00000015\r\n8,5\t-2\r\n", "utf-16"),
         ('"y","note","x"\n"1,5e-7","µ, read",4\n-2,,"8,5"\n', "cp1252"),
+        ("# Smith (2016), Fig. 3\n4,1.5e-7\n8.5,-2\n", "utf-8"),
+        ("Elements M,Method A\n4,1.5e-7\n8.5,-2\n", "utf-8"),
+        ("pin\tI(R1)\n4\t1.5e-7\n8.5\t-2\n", "utf-8"),
         ("# read from Fig. 3, 2016\n4   1.5e-7\n8.5 -2\n", "utf-8"),
         (",x,y,\n,4,1.5e-7,\n\n,8.5,-2,\n", "utf-8"),
     ],
 )
 def test_each_way_of_saving_gives_the_same_values(tmp_path, text, encoding):
-    assert read(tmp_path, text, encoding)[:2] == ([4, 8.5], [1.5e-7, -2])
+    assert read(tmp_path, text, encoding)[:2] == (([4, 8.5], ""), ([1.5e-7, -2], ""))
 
 
 @pytest.mark.parametrize(
@@ -40,14 +43,45 @@ def test_each_way_of_saving_gives_the_same_values(tmp_path, text, encoding):
         ("x,y\n4,1\n8,n/a\n", "line 3: needs an x and a plain number"),
         ("x,y\n4,1\n8,inf\n", "line 3: needs an x and a plain number"),
         ("X,Y,X,Y\n1,2,3,4\n", "several curves"),
+        ("x,y (uA)\n31,25,1,75\n", "line 2: has 4 values under a header of 2"),
+        ("x,y\n4,n/a\n8,1\n", "line 2: needs an x and a plain number"),
+        ("4,n/a\n8,1\n", "line 1: needs an x and a plain number"),
+        ("x,y\n4,12%\n8,0.3\n", "only some values"),
+        ("x,y (uA)\n,mA\n4,1\n", "the units mA and uA"),
         ("1,2\n" * 10_001, "from 1 to 10,000"),
     ],
-    ids=range(9),
+    ids=lambda text: text[:20],
 )
 def test_a_doubtful_file_is_refused_by_its_line(tmp_path, text, message):
-    with pytest.raises(InputError, match=f"theirs.csv: .*{message}"):
+    with pytest.raises(InputError, match=message):
         read(tmp_path, text)
 
 
 def test_a_spreadsheets_error_is_no_comment(tmp_path):
-    assert read(tmp_path, "x,y\n#DIV/0!,1\n4,2\n").x == ["#DIV/0!", 4]
+    assert read(tmp_path, "x,y\n#DIV/0!,1\n4,2\n").x.values == ["#DIV/0!", 4]
+
+
+@pytest.mark.parametrize(
+    ("header", "rows", "units"),
+    [
+        ("x (W),y [uA]", "1,2", ("W", "uA")),
+        ("# x,y (uA)", "1,2", ("", "uA")),
+        ("# x (W), y (uA)", "1 2", ("W", "uA")),
+        ("# Power (W) Current (uA)", "1 2", ("W", "uA")),
+        ("% Power in W; Current in mA", "1;2", ("W", "mA")),
+        ("   Frequency / GHz     DC current / uA\n--------------", "  1   2", ("GHz", "uA")),
+        ("f/MHz,I/mA", "1,2", ("MHz", "mA")),
+        ("Power,Current\ndBm,uA", "1,2", ("dBm", "uA")),
+        ("x,y\n[W],[furlongs]", "1,2", ("W", "furlongs")),
+        ("Power,Current\nW,furlongs", "1,2", ("W", "furlongs")),
+        ("carrier_mhz,dc_pw", "1,2", ("MHz", "pW")),
+        ("power_w,eff_percent", "1,2", ("W", "%")),
+        ("POWER (MW),CURRENT (UA)", "1,2", ("mW", "µA")),
+        ("Power mW,Current (uA) as measured", "1,2", ("mW", "uA")),
+        ("x (-),y (10^-6 A)", "1,2", ("", "10^-6 A")),
+        ("x;y", "1;2 %", ("", "%")),
+    ],
+)
+def test_a_unit_is_found_wherever_people_write_it(tmp_path, header, rows, units):
+    table = read(tmp_path, f"{header}\n{rows}\n")
+    assert (table.x, table.y) == (([1], units[0]), ([2], units[1]))

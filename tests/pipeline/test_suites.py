@@ -10,7 +10,7 @@ from forgery import Forgery
 from project import Project
 
 from bdris_wpt.analysis.validation.agreement import Ours, Published, compared
-from bdris_wpt.base.xy_table import read_reference
+from bdris_wpt.base.xy_table import read_xy_table
 from bdris_wpt.config.schema import checked_config
 from bdris_wpt.pipeline.plan.run_plan import Plan
 from bdris_wpt.project import PROJECT
@@ -101,7 +101,7 @@ def test_they_are_archived_and_a_turned_verdict_does_not_verify(built, tmp_path,
 def test_the_shipped_suites_have_a_point_for_each_value_and_six_assumptions():
     plan = Plan(checked_config({}))
     values = plan.suite_job("validation").spec["values"]
-    assert len(values) == sum(len(read_reference(file).y) for file in PROJECT.glob("config/published/*.csv")) >= 40
+    assert len(values) == sum(len(read_xy_table(file).lines) for file in PROJECT.glob("config/published/*.csv")) >= 40
     assert len(plan.suite_job("robustness").spec["assumptions"]) == 6
 
 

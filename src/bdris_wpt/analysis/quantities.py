@@ -37,7 +37,7 @@ class Quantity:
         is_share: whether it lies between 0 and 1.
         is_near_full: whether all that matters lies just below 1, so that its axis need not start at 0.
         needs_load: whether only a rectifier with a load has it.
-        since: the first format of archives that must hold it. Those of today are of format 2.
+        since: the first format of archives that must hold it.
     """
 
     stem: str

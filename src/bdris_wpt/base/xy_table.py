@@ -1,58 +1,78 @@
-"""Someone else's values, from a CSV as a spreadsheet or a plot digitiser saves it."""
+"""Two columns of a table, as a spreadsheet, a plot digitiser or an instrument saves it, with their units."""
 
 import csv
 import io
 import math
 import re
+from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from bdris_wpt.base.errors import InputError, error_context
-from bdris_wpt.base.named_units import split_unit
+from bdris_wpt.base.errors import InputError
+from bdris_wpt.base.named_units import is_unit, split_unit, unit_named, with_case_restored
 from bdris_wpt.base.text import MAX_BYTES, decoded
 
 MAX_VALUES = 10_000
 _DELIMITERS = ";\t|, "  # a comma comes late, since it may be the decimal mark
-_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?]$)")  # not a spreadsheet's error, such as #DIV/0!
+_COMMENT = re.compile(r"\s*(#(?!N/A|[A-Z/0]+[!?](?!\w))|[%!](?![,;\t]|$)|//)+")  # not an error such as #DIV/0!
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
-_NUMBER = re.compile(r"[+-]?((\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?|inf)")
+_NUMBER = re.compile(r"[+-]?((\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?|inf)( ?%)?")
+_HEADING = re.compile(r"\S+(?:\s*[(\[][^()\[\]]*[)\]]|\s+(?:/|in)\s+\S+)?")  # a word with its unit
+_NO_UNIT = ("-", "1", "linear", "lin", "count", "ratio", "share", "fraction", "bits", "SI")
+
+Rows = dict[int, list[str]]  # the cells of each line, by its number
 
 
-class Reference(NamedTuple):
-    """A file's two columns.
+class Column(NamedTuple):
+    """One column: its values, which are text where a cell is no number, and the unit that the file states, if any."""
 
-    Attributes:
-        x: numbers, or text where a cell is none.
-        units: what the header gives in brackets for x and for y, or empty text.
-    """
-
-    x: list[float | str]
-    y: list[float]
-    units: tuple[str, str]
+    values: list[float | str]
+    unit: str
 
 
-def read_reference(path: Path) -> Reference:
-    """Read the columns that are headed x and y, or else the only two."""
-    with error_context(path):
-        try:
-            if path.stat().st_size > MAX_BYTES:
-                raise InputError(f"is larger than the limit of {MAX_BYTES:,} bytes")
-            text = decoded(path.read_bytes())
-            rows = max((_rows(text, delimiter) for delimiter in _DELIMITERS), key=_count_of_pairs)
-        except OSError as error:
-            raise InputError(str(error.strerror)) from None
-        except (UnicodeError, csv.Error):
-            raise InputError("is not a text file; save it as CSV") from None
-        return _reference_in(rows)
+class XyTable(NamedTuple):
+    """A file's two columns. `lines` are those of the values, and `preamble` is the text of each line above them."""
+
+    x: Column
+    y: Column
+    lines: list[int]
+    preamble: dict[int, str]
+
+    def require_no_stray_unit(self, x_unit: str, y_unit: str) -> None:
+        """Refuse a title or a comment that names another unit for a column which would be read in its default."""
+        defaults = {unit_named(unit, None) for unit in (x_unit, y_unit, self.x.unit, self.y.unit)}
+        unstated = [unit for unit, column in ((x_unit, self.x), (y_unit, self.y)) if not column.unit]
+        for line, text in self.preamble.items():
+            for word in re.findall(r"(?<![\w.])(?<!\d )([^\W\d_]{2,}|(?<=in )%|(?<=\()%)(?!\w)", text):
+                fits = any(unit_named(word, "W" if unit == "dBm" else unit) for unit in unstated)
+                if fits and word.lower() != "db" and unit_named(word, None) not in defaults:
+                    raise InputError(
+                        f"line {line}: mentions {word}, but not as a column's unit; state the units in a header, "
+                        f"as in `x, y ({word})`"
+                    )
 
 
-def _rows(text: str, delimiter: str) -> dict[int, list[str]]:
-    """Return the cells of each line that has any, by its number. A line that starts with # is a comment."""
-    reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
+def read_xy_table(path: Path, x_names: str = "x", y_names: str = "y") -> XyTable:
+    """Read the two columns whose names match these patterns, or else the only two. The caller names the file."""
+    try:
+        if path.stat().st_size > MAX_BYTES:
+            raise InputError(f"is larger than the limit of {MAX_BYTES:,} bytes")
+        lines = dict(enumerate(io.StringIO(decoded(path.read_bytes()), newline=None).read().split("\n"), start=1))
+        rows = max((_rows(lines, delimiter) for delimiter in _DELIMITERS), key=_count_of_pairs)
+        return _table_in(lines, rows, (x_names, y_names))
+    except OSError as error:
+        raise InputError(str(error.strerror)) from None
+    except (UnicodeError, csv.Error):
+        raise InputError("is not a text file; save it as CSV") from None
+
+
+def _rows(lines: dict[int, str], delimiter: str) -> Rows:
+    """Return the cells of each line that has any, and is no comment."""
+    uncommented = ("" if _COMMENT.match(text) else text for text in lines.values())
+    reader = csv.reader(uncommented, delimiter=delimiter, skipinitialspace=True)
     rows = {}
     for row in reader:
-        cells = [cell.strip().replace("\u2212", "-") for cell in row]
-        if any(cells) and not _COMMENT.match(cells[0]):
+        if any(cells := [cell.strip().replace("\u2212", "-") for cell in row]):
             rows[reader.line_num] = cells
     return rows
 
@@ -69,56 +89,135 @@ def _is_pair(cells: list[str]) -> bool:
     return any(_is_number(cells[column]) for column in _filled(cells)[1:])
 
 
-def _count_of_pairs(rows: dict[int, list[str]]) -> int:
+def _count_of_pairs(rows: Rows) -> int:
     return sum(map(_is_pair, rows.values()))
 
 
-def _columns(rows: dict[int, list[str]]) -> tuple[int, list[int]]:
-    """Return the last line before the values, and the places of x and y."""
-    for line, cells in rows.items():
-        names = [split_unit(cell)[0].lower() for cell in cells]
-        if names.count("x") > 1:
-            raise InputError(f"line {line}: holds several curves; give each a file of its own")
-        if "x" in names and "y" in names:
-            return line, [names.index("x"), names.index("y")]
-    first = next((line for line, cells in rows.items() if _is_pair(cells)), None)
+def _splittings(text: str) -> Iterator[list[str]]:
+    """Yield the ways to cut a line into headings. A header need not have the delimiter of the values."""
+    text = _COMMENT.sub("", text, count=1) if _COMMENT.match(text) else text
+    for delimiter in _DELIMITERS.strip(" "):
+        if delimiter in text:
+            yield [cell.strip() for cell in next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))]
+    yield re.split(r" {2,}", text.strip())
+    yield _HEADING.findall(text)
+
+
+def name_and_unit(heading: str) -> tuple[str, str]:
+    """Return a heading's name in small letters, and its unit. What is written like a unit counts, known or not."""
+    if re.fullmatch(r"[VI]\(\w+\)", heading):  # a circuit simulator's name for a node or a branch
+        return heading.lower(), ""
+    name, unit = split_unit(heading)
+    if not unit and (found := re.fullmatch(r"(.*?)(?:\s+/\s+(.+)|\s*[(\[]([^()\[\]]+)[)\]].*)", heading)):
+        name, unit = found[1], found[2] or found[3]
+    elif not unit:
+        name, unit = _without_suffix(heading)
+    if heading.isupper() or not is_unit(unit):
+        unit = with_case_restored(unit) if len(unit) > 1 else unit
+    return name.strip().lower(), "" if unit.strip() in _NO_UNIT else unit.strip()
+
+
+def _without_suffix(heading: str) -> tuple[str, str]:
+    """Split off a last word that is a unit, as in `dc_pw`. A lone letter is more often a symbol, as in `Method A`."""
+    name, _, word = heading.replace("_", " ").rpartition(" ")
+    unit = with_case_restored(word)
+    letters = ("W", "%") if " " in heading else ("W", "%", "A", "V")
+    return (name, unit) if is_unit(unit) and (len(word) > 1 or unit in letters) else (heading, "")
+
+
+def _named_columns(
+    lines: dict[int, str], rows: Rows, patterns: tuple[str, str]
+) -> tuple[int, list[str], list[int]] | None:
+    """Return the line of a header that names both columns, its headings, and the places of those two."""
+    for line, text in lines.items():
+        if line in rows and sum(map(_is_number, rows[line])) > 1:
+            break
+        for headings in _splittings(text):
+            names = [name_and_unit(heading)[0] for heading in headings]
+            x, y = ([place for place, name in enumerate(names) if re.fullmatch(each, name)] for each in patterns)
+            is_prose = len(headings) > max(map(len, rows.values()), default=0)
+            if x and y and not is_prose:
+                if len(x + y) > 2:
+                    raise InputError(f"line {line}: holds several curves; give each a file of its own")
+                return line, headings, x + y
+    return None
+
+
+def _table_in(lines: dict[int, str], rows: Rows, patterns: tuple[str, str]) -> XyTable:
+    header, headings, places = _named_columns(lines, rows, patterns) or (0, [], [])
+    first = next((line for line, cells in rows.items() if line > header and _is_pair(cells)), None)
     if first is None:
         raise InputError("holds no values; it needs the columns x and y")
-    for line, cells in rows.items():
-        if line >= first and len(_filled(cells)) > 2:
-            raise InputError(f"line {line}: has {len(_filled(cells))} values; head the two that you mean x and y")
-    return max((line for line in rows if line < first), default=0), _filled(rows[first])
+    # A row that begins with a number holds values, even if its y cannot be read.
+    first = min([first, *(line for line, cells in rows.items() if line > header and _is_number(cells[0]))])
+    body = {line: cells for line, cells in rows.items() if line >= first}
+    for line, cells in body.items():
+        if headings and _filled(cells)[-1] >= len(headings):
+            raise InputError(
+                f"line {line}: has {len(_filled(cells))} values under a header of {len(headings)} columns; "
+                "if commas are its decimal marks, put semicolons between the columns"
+            )
+        if not headings and len(_filled(cells)) > 2:
+            raise InputError(
+                f"line {line}: has {len(_filled(cells))} values; head the two columns that you mean x and y, "
+                "or if commas are its decimal marks, put semicolons between the columns"
+            )
+    places = places or [*_filled(body[first]), len(body[first])][:2]
 
-
-def _reference_in(rows: dict[int, list[str]]) -> Reference:
-    header, columns = _columns(rows)
-
-    def pair(line: int) -> list[str]:
-        cells = rows.get(line, [])
-        return [cells[column] if column < len(cells) else "" for column in columns]
-
-    pairs = {line: pair(line) for line in rows if line > header and any(pair(line))}
+    pairs = {line: _picked(cells, places) for line, cells in body.items() if any(_picked(cells, places))}
     if not 0 < len(pairs) <= MAX_VALUES:
         raise InputError(f"must hold from 1 to {MAX_VALUES:,} values, not {len(pairs):,}")
     for line, (x, y) in pairs.items():
         if not x or not _is_number(y) or not math.isfinite(_number(y)):
             raise InputError(f"line {line}: needs an x and a plain number for y, not {x!r:.40} and {y!r:.40}")
     _require_one_decimal_mark({line: list(filter(_is_number, cells)) for line, cells in pairs.items()})
-    x_unit, y_unit = (split_unit(cell)[1] for cell in pair(header))
-    return Reference(
-        [_number(x) if _is_number(x) else x for x, _ in pairs.values()],
-        [_number(y) for _, y in pairs.values()],
-        (x_unit, y_unit),
-    )
+
+    preamble = {line: text for line, text in lines.items() if line < first and text.strip()}
+    stated = [_picked(headings, places), *_other_headings(preamble, header, len(body[first]), places)]
+    columns = (_column([each[side] for each in stated], [each[side] for each in pairs.values()]) for side in (0, 1))
+    return XyTable(next(columns), next(columns), list(pairs), preamble)
+
+
+def _picked(cells: list[str], places: list[int]) -> list[str]:
+    return [cells[place] if place < len(cells) else "" for place in places]
+
+
+def _other_headings(preamble: dict[int, str], header: int, width: int, places: list[int]) -> Iterator[list[str]]:
+    """Yield the two columns' headings from the lines just above the values: a row of names, and one of units."""
+    worded = [text for line, text in preamble.items() if line > header and re.search(r"[\w%°]", text)]
+    for text in reversed(worded[-2:]):
+        headings = _picked(next((each for each in _splittings(text) if len(each) == width), []), places)
+        parts = list(map(name_and_unit, headings))
+        is_comment = bool(_COMMENT.match(text))
+        if is_comment and not all(is_unit(unit) for _, unit in parts if unit):  # prose, with a year in brackets
+            return
+        is_row_of_units = any(unit and not name for name, unit in parts) or (header and not is_comment)
+        if not is_row_of_units:
+            yield headings
+            return
+        # In a row of units, a cell that we do not know is a unit all the same.
+        yield [f"({each.strip('()[]')})" if each else "" for each in headings]
+
+
+def _column(headings: list[str], cells: list[str]) -> Column:
+    units = {name_and_unit(heading)[1] for heading in headings} - {""}
+    has_sign = [cell.endswith("%") for cell in cells if _is_number(cell) and _number(cell)]
+    if any(has_sign) and not all(has_sign) and not units:
+        raise InputError("only some values of a column end in %; write it after all of them, or in the header")
+    if any(has_sign):
+        units.add("%")
+    if len({unit_named(unit, None) or unit for unit in units}) > 1:
+        raise InputError(f"gives one column the units {' and '.join(sorted(units))}; state one")
+    return Column([_number(cell) if _is_number(cell) else cell for cell in cells], min(units, default=""))
 
 
 def _number(cell: str) -> float:
-    return float(cell.replace(",", "."))
+    return float(cell.removesuffix("%").replace(",", "."))
 
 
-def _require_one_decimal_mark(numbers: dict[int, list[str]]) -> None:
+def _require_one_decimal_mark(numbers: Rows) -> None:
     """1,234 is a decimal only if another number shows that commas are the decimal mark. 1.234 is then in doubt."""
-    cells = [(line, cell) for line, row in numbers.items() for cell in row]
+    cells = [(line, cell.rstrip(" %")) for line, row in numbers.items() for cell in row]
     are_commas_decimal = any("," in cell and not _THOUSANDS.fullmatch(cell) for _, cell in cells)
     has_points = any("." in cell for _, cell in cells)
     for line, cell in cells:

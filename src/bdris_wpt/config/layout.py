@@ -2,17 +2,12 @@
 
 import math
 from collections.abc import Collection
-from dataclasses import replace
-from pathlib import Path
 
-from bdris_wpt.analysis.plots.labels import unit_of
-from bdris_wpt.analysis.plots.layout import Layout, Markers, kind_of
+from bdris_wpt.analysis.plots.layout import Layout, kind_of
 from bdris_wpt.analysis.points import Point
 from bdris_wpt.analysis.quantities import PER_SOLVE, QUANTITIES, is_our_name, quantity_named
 from bdris_wpt.base.errors import InputError, error_context, require_choice, suggestion
-from bdris_wpt.base.named_units import unit_named
 from bdris_wpt.base.parameters import Value
-from bdris_wpt.base.xy_table import read_reference
 from bdris_wpt.config.parameters import PARAMETERS
 from bdris_wpt.config.schema import StudyConfig, unknown_key
 from bdris_wpt.config.style import DERIVED_AXES, labels_of
@@ -190,39 +185,3 @@ def _followed(points: list[Point]) -> list[str]:
 def _require_load(key: str, name: str, points: list[Point]) -> None:
     if quantity_named(name).needs_load and not all(point.true.rectifier.has_load for point in points):
         raise InputError(f"{key}: {name} needs a load, so set `rectifier: rectenna` or `rectifier: diode`")
-
-
-def with_markers(layout: Layout, study: StudyConfig, paths: list[Path], points: list[Point]) -> Layout:
-    """Return the layout with the values of the study's `reference`, whose files lie at these paths."""
-    if paths and layout.x == "distribution":
-        raise InputError("reference: does not go with `x: distribution`")
-    markers = []
-    for entry, path in zip(study.reference, paths, strict=True):
-        with error_context("reference"):
-            x, y, (x_unit, y_unit) = read_reference(path)
-            own_unit = PARAMETERS[layout.x].unit if layout.x in PARAMETERS else ""
-            if own_unit and (unit := unit_named(x_unit, own_unit)):
-                x = [value if isinstance(value, str) else unit.to_si(value) for value in x]
-            if unit := unit_of(layout.y[0], y_unit, layout):
-                y = list(map(unit.to_si, y))
-            elif unit_named(y_unit, None):
-                raise InputError(f"{path}: its y is in {y_unit}, which is no unit of {layout.y[0]}")
-            with error_context(path):
-                markers.append(Markers(label=entry.label or path.stem, x=_on_axis(x, layout, points), y=y))
-    return replace(layout, markers=markers)
-
-
-def _on_axis(places: list[float | str], layout: Layout, points: list[Point]) -> list[Value]:
-    """An axis of names, or with an infinity, has no place between its own values."""
-    swept = list(dict.fromkeys(point.values.get(layout.x, 1) for point in points))
-    is_continuous = all(type(value) in (int, float) and math.isfinite(float(value)) for value in swept)
-    by_text = {str(value).lower(): value for value in swept}
-    found: list[Value] = []
-    for place in places:
-        if is_continuous and (isinstance(place, str) or math.isinf(place)):
-            raise InputError(f"x must be a finite number, not {place!r:.40}")
-        value = by_text.get(place.lower(), place) if isinstance(place, str) else place
-        if not is_continuous and value not in swept:
-            raise InputError(f"{place!r:.40} has no place on the axis, which has {', '.join(map(str, swept))}")
-        found.append(value)
-    return found

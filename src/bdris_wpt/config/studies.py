@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 
-from bdris_wpt.analysis.plots.layout import Layout, Style
+from bdris_wpt.analysis.plots.layout import Layout, Markers, Style
 from bdris_wpt.analysis.points import Point
 from bdris_wpt.analysis.quantities import column_name
 from bdris_wpt.base.checksums import sha256_of
@@ -12,7 +12,8 @@ from bdris_wpt.base.errors import InputError, error_context
 from bdris_wpt.base.parameters import Value
 from bdris_wpt.config.baselines import DEFAULT_BASELINE, baseline_indices
 from bdris_wpt.config.files import ARRAY_KEYS, files_named_by, renamed, use_files
-from bdris_wpt.config.layout import resolve_layout, with_markers
+from bdris_wpt.config.layout import resolve_layout
+from bdris_wpt.config.markers import read_markers
 from bdris_wpt.config.parameters import PARAMETERS, SCENARIO
 from bdris_wpt.config.plugins import find_sources
 from bdris_wpt.config.points import make_point
@@ -65,13 +66,30 @@ class Study:
 
 
 @dataclass(frozen=True)
+class StoredRun:
+    """What the records of a stored run have settled, so that a plan of that run does not decide it anew.
+
+    Attributes:
+        file_names: the names that the author had for files, by study and by the name in the archive.
+        markers: each study's values from its references, where an earlier release read those by other rules.
+    """
+
+    file_names: Mapping[tuple[str, str], str]
+    markers: Mapping[str, list[Markers]]
+
+
+@dataclass(frozen=True)
 class Folder:
-    """Where a config's files are. `file_names` has other names for channel files, by study and by the config's name."""
+    """Where a config's files are, and what is known of its run if that is a stored one."""
 
     root: Path
     plugins: Mapping[str, Source]
-    file_names: Mapping[tuple[str, str], str]
-    is_sealed: bool
+    stored: StoredRun | None
+
+    @property
+    def is_sealed(self) -> bool:
+        """Whether it is a stored run's, whose plug-ins may never run."""
+        return self.stored is not None
 
 
 def resolve_studies(
@@ -111,7 +129,7 @@ def _resolve(name: str, entry: StudyConfig, config: Config, folder: Folder) -> S
         """Name a channel file without the folders of this machine."""
         path = typed_path(str(typed))
         plain = path.name if path.is_absolute() or ".." in path.parts else str(PurePosixPath(path))
-        return folder.file_names.get((name, plain), plain)
+        return folder.stored.file_names.get((name, plain), plain) if folder.stored else plain
 
     stated = Sweep(entry, config)
     inputs: dict[str, InputFile] = {}
@@ -140,7 +158,8 @@ def _resolve(name: str, entry: StudyConfig, config: Config, folder: Folder) -> S
     layout = resolve_layout(entry, sweep, stated.listed_keys, points, baseline, labels)
     baselines = baseline_indices(points, sweep, listed_keys, layout)
     paths = [folder.root / typed_path(each.file) for each in entry.reference]
-    layout = with_markers(layout, entry, paths, points)
+    markers = folder.stored.markers.get(name) if folder.stored else None
+    layout = replace(layout, markers=markers or read_markers(layout, entry, paths, points))
     require_drawable(layout)
     with error_context("style"):
         style = replace(config.style, **entry.style.sizes())

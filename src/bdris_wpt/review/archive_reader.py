@@ -11,6 +11,7 @@ from bdris_wpt.config.files import ARRAY_KEYS, files_named_by
 from bdris_wpt.config.parameters import PARAMETERS
 from bdris_wpt.config.reading import flattened
 from bdris_wpt.config.schema import Config, checked_config
+from bdris_wpt.config.studies import StoredRun
 from bdris_wpt.pipeline.archive.members import CHECKSUMS, input_name, named_files
 from bdris_wpt.pipeline.jobs import Job, Spec, with_upstream
 from bdris_wpt.pipeline.plan.cache import Cache
@@ -21,7 +22,7 @@ from bdris_wpt.pipeline.plan.suites import SUITES
 from bdris_wpt.pipeline.provenance.manifest import MANIFEST, Manifest
 from bdris_wpt.pipeline.stages.stage import stage_named
 from bdris_wpt.registry import METHODS
-from bdris_wpt.review import format_1
+from bdris_wpt.review import earlier, format_1
 from bdris_wpt.review.unpack import require_bounded, require_inside
 
 
@@ -93,7 +94,7 @@ class ArchiveReader:
         for name in named_files(config):
             if not require_inside(name).startswith("inputs/"):
                 raise InputError(f"the file {name!r} is not among the archive's inputs")
-        return Plan(config, self.folder, stored_names=self._file_names)
+        return Plan(config, self.folder, stored=StoredRun(self._file_names, earlier.stored_markers(self.manifest)))
 
     @cached_property
     def _file_names(self) -> dict[tuple[str, str], str]:

@@ -2,13 +2,18 @@
 
 import json
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import partial
 from importlib import metadata
 from pathlib import PurePosixPath
 from typing import Any
 
+from bdris_wpt.analysis.plots.layout import Markers
 from bdris_wpt.base.checksums import sha256_of
+from bdris_wpt.base.errors import InputError
+from bdris_wpt.config.markers import read_markers
 from bdris_wpt.config.schema import load_config
+from bdris_wpt.config.studies import Study
 from bdris_wpt.pipeline.archive.bundle import installed_text
 from bdris_wpt.pipeline.archive.crate import crate_text
 from bdris_wpt.pipeline.archive.members import (
@@ -25,6 +30,7 @@ from bdris_wpt.pipeline.jobs import Job, job_digest
 from bdris_wpt.pipeline.provenance.environment import describe
 from bdris_wpt.pipeline.provenance.manifest import MANIFEST
 from bdris_wpt.review.archive_reader import ArchiveReader
+from bdris_wpt.review.earlier import is_earlier
 from bdris_wpt.review.findings import Check, Finding, Unchecked
 from bdris_wpt.review.source import OTHER_RELEASE, is_this_release
 
@@ -102,6 +108,24 @@ def _contradictions(stated: Any, expected: Any, key: str = "spec") -> Iterator[s
             yield from _contradictions(*pair)
     elif stated != expected:
         yield key
+
+
+def _rounded(markers: list[Markers]) -> object:
+    return json.loads(json.dumps(markers), parse_float=lambda text: f"{float(text):.9g}")
+
+
+def references(archive: ArchiveReader) -> Iterator[Check]:
+    """Yield the checks that the markers of an earlier release's figures are what their files hold."""
+
+    def check(study: Study) -> Iterator[Finding]:
+        with suppress(InputError):
+            fresh = read_markers(study.layout, study.entry, [file.path for file in study.reference_files], study.points)
+            if _rounded(study.layout.markers) == _rounded(fresh):
+                return
+        yield Unchecked(f"the markers of {study.name}", "an earlier release read the reference's units otherwise")
+
+    if is_earlier(archive.manifest):
+        yield from (Check(each.name, partial(check, each)) for each in archive.studies if each.reference_files)
 
 
 def descriptions(archive: ArchiveReader) -> Iterator[Check]:

@@ -38,6 +38,7 @@ def verify_archive(path: Path, sample: int | None, strict: bool, say: Callable[[
         report.step("checksums", inventory.checksums(archive))
         report.step("results and inputs, all there and none foreign", inventory.expected_files(archive))
         report.step("records, against the config", inventory.records(archive))
+        report.step("references, read again", inventory.references(archive), is_optional=True)
         report.step("descriptions, against the manifest", inventory.descriptions(archive))
         report.step("source files, against the records and this installation", source_checks(archive))
         report.step("channels, against their seeds or files", checks.channels(archive))

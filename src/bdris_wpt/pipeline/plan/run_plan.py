@@ -1,7 +1,7 @@
 """Every job that a config implies."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from functools import cache, cached_property
 from pathlib import Path
 
@@ -11,7 +11,7 @@ from bdris_wpt.base.errors import InputError
 from bdris_wpt.config.baselines import DEFAULT_BASELINE
 from bdris_wpt.config.plugins import find_sources
 from bdris_wpt.config.schema import Config, StudyConfig, load_config
-from bdris_wpt.config.studies import Folder, Study, resolve_studies
+from bdris_wpt.config.studies import Folder, StoredRun, Study, resolve_studies
 from bdris_wpt.config.sweeps import least_points
 from bdris_wpt.pipeline.jobs import RESULTS, Job
 from bdris_wpt.pipeline.plan.cache import Cache
@@ -47,17 +47,16 @@ class Plan:
         root: Path = Path(),
         configs: Path = PROJECT / "config",
         *,
-        stored_names: Mapping[tuple[str, str], str] | None = None,
+        stored: StoredRun | None = None,
     ) -> None:
-        """Files are found from `root`. A plan of a stored run has `stored_names` for them, and can run no plug-in.
+        """Files are found from `root`. A plan of a stored run keeps to what is `stored`, and can run no plug-in.
 
         `configs` is the folder in which a user's own copies of the examples and the suites would lie.
         """
         self.config = config
         self._configs = configs
-        is_sealed = stored_names is not None
-        self.plugins = find_sources(config.plugins, root, is_sealed)
-        self._folder = Folder(root, self.plugins, stored_names or {}, is_sealed)
+        self.plugins = find_sources(config.plugins, root, is_sealed=stored is not None)
+        self._folder = Folder(root, self.plugins, stored)
         _require_few_jobs(least_points(config))  # before the seconds that it takes to make so many points
         self.figures = resolve_studies(config, "figures", config.figures, self._folder)
         jobs = _solving_jobs(self.figures, config.chunk_size)

@@ -19,7 +19,7 @@ from bdris_wpt.pipeline.provenance.records import (
 )
 
 MANIFEST = "manifest.json"
-FORMAT_VERSION = 2
+FORMAT_VERSION = 4  # the third release kept 2 here, and gave its chunks the 3
 
 
 @dataclass(frozen=True)
