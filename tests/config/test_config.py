@@ -161,3 +161,12 @@ def test_too_many_jobs_over_many_studies_are_refused_at_once(monkeypatch, points
     with pytest.raises(InputError, match="jobs are above the limit of 20,000"):
         Plan(config)
     assert len(made) <= most_made
+
+
+def test_of_several_merged_anchors_the_earlier_wins_and_an_own_key_wins_over_all(tmp_path):
+    path = tmp_path / "a.yaml"
+    path.write_text("a: &a {p: 1, q: 1}\nb: &b {p: 2, q: 2, r: 2}\nc: {q: 3, <<: [*a, *b]}\n")
+    assert read_yaml(path)["c"] == {"p": "1", "q": "3", "r": "2"}
+    path.write_text("c: {<<: [1]}\n")
+    with pytest.raises(InputError, match="line 1: << takes mappings"):
+        read_yaml(path)

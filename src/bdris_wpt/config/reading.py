@@ -67,8 +67,12 @@ class _Builder:
             value = self.build(value_node)
             if key in mapping:
                 raise InputError(f"line {key_node.start_mark.line + 1}: {key} is given twice")
-            if key == "<<" and isinstance(value, dict):
-                inherited |= value
+            if key == "<<":
+                anchors = value if isinstance(value, list) else [value]
+                if not all(isinstance(anchor, dict) for anchor in anchors):
+                    raise InputError(f"line {key_node.start_mark.line + 1}: << takes mappings, as in `<<: [*a, *b]`")
+                for anchor in reversed(anchors):  # in YAML the earlier one wins
+                    inherited |= anchor
             else:
                 mapping[key] = value
         return inherited | mapping
