@@ -50,8 +50,8 @@ direct:
   tolerance: 1e-7                # The relative gain of a step at which a finalist stops [ours]
   max_iterations: 1000           # The most steps that a finalist takes [ours]
   from_diagonal: false           # Whether an ideal `fully` also starts from the design for `diagonal`, as every other surface does [ours]
-rectifier: taylor                # The rectifier that gives the current: taylor, diode, rectenna [paper]
-design_rectifier: same           # The rectifier that the design is made for: same, taylor, diode, rectenna [paper]
+rectifier: taylor                # The rectifier that gives the current: taylor, diode, rectenna, efficiency_curve [paper]
+design_rectifier: same           # The rectifier that the design is made for: same, taylor, diode, rectenna, efficiency_curve [paper]
 taylor:
   k2_a_per_w: 0.17               # The second-order coefficient K2, whatever the diode's values (A/W) [paper]
   k4_a_per_w2: 957.25            # The fourth-order coefficient K4, whatever the diode's values (A/W²) [paper]
@@ -72,6 +72,9 @@ rectenna:
   series_ohm: 20                 # Each diode's series resistance R_s (Ω) [SMS7630]
   breakdown_v: 2                 # Each diode's breakdown voltage V_B (V) [SMS7630]
   breakdown_current_a: 0.0001    # Each diode's current I_BV at V_B (A) [SMS7630]
+efficiency_curve:
+  file: ""                       # A table of the input power in dBm and the efficiency from 0 to 1 [ours]
+  load_ohm: 10000                # The load R_L of that measurement (Ω) [ours]
 estimation_error_db: -inf        # The error of the designer's estimate, over the channel's power (dB) [paper]
 max_susceptance_s: inf           # The largest susceptance of a component, of either sign (S) [paper]
 susceptance_bits: inf            # The bits that set each component [paper]

@@ -5,7 +5,6 @@ plugins:
   random_phases: {method: "examples/random_phases.py:design", draws: 10}
   near_field: {channel_model: "examples/near_field.py:draw", wander_m: 0.5}
   logistic: {rectifier: "examples/logistic.py:Logistic"}
-  curve: {rectifier: "examples/efficiency_curve.py:EfficiencyCurve", inputs: [examples/efficiency_curve.csv]}
   rate: {quantity: "examples/metrics.py:rate", noise_dbm: -60}
 studies:
   own_ideas:
@@ -17,7 +16,7 @@ studies:
     y: [dc_power, gain]
   own_curve:
     caption: DC power under a rectifier's curve, and the rate that the same waveform could carry.
-    set: {rectifier: curve, design_rectifier: taylor, subcarriers: 2}
+    set: {rectifier: efficiency_curve, efficiency_curve.file: examples/efficiency_curve.csv, subcarriers: 2}
     sweep: {power_dbm: [40, 50]}
     y: [dc_power, rate]
     labels: {rate: Rate (bit/s/Hz)}

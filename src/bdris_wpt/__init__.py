@@ -14,6 +14,7 @@ from bdris_wpt.model.hardware.netlist import spice_netlist
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.propagation.scenario import Scenario
 from bdris_wpt.model.rectifiers.diode import Diode
+from bdris_wpt.model.rectifiers.efficiency_curve import EfficiencyCurve
 from bdris_wpt.model.rectifiers.interface import Rectifier
 from bdris_wpt.model.rectifiers.rectenna import Rectenna
 from bdris_wpt.model.rectifiers.taylor import Taylor
@@ -31,6 +32,7 @@ __all__ = [
     "Design",
     "Diode",
     "DirectSettings",
+    "EfficiencyCurve",
     "Hardware",
     "InputError",
     "Problem",

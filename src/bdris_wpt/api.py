@@ -57,8 +57,8 @@ def solve(
         method: "direct", or the paper's "sdr" (for "fully" and "diagonal"); or your own
             `design(problem, rng)` that returns Θ and s, which are then checked.
         seed: fixes the random starts.
-        rectifier: "taylor", "diode" or "rectenna"; a `Taylor`, `Diode` or `Rectenna` with other values; or your own
-            `Rectifier`. "sdr" always designs for the Taylor model, and reports this one's current.
+        rectifier: "taylor", "diode" or "rectenna"; a `Taylor`, `Diode` or `Rectenna` with other values; an
+            `EfficiencyCurve`; or your own `Rectifier`. "sdr" designs for the Taylor model, and this one judges it.
         settings: `DirectSettings` or `SdrSettings`, to match the method.
         hardware: the real components to design for; ideal ones unless given.
         weights: ξ, (U,), with which the receivers' currents are summed; ones unless given.

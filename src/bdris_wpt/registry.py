@@ -39,6 +39,7 @@ RECTIFIERS = Registry[Rectifier](
     ("taylor", "model.rectifiers.taylor:Taylor", "Fourth order"),
     ("diode", "model.rectifiers.diode:Diode", "Exact diode"),
     ("rectenna", "model.rectifiers.rectenna:Rectenna", "Rectenna"),
+    ("efficiency_curve", "model.rectifiers.efficiency_curve:EfficiencyCurve", "Measured curve"),
 )
 OBJECTIVES = Registry[Objective](
     ("sum", "model.objective:WeightedSum", "Sum of the currents"),

@@ -5,7 +5,6 @@ import pytest
 
 from bdris_wpt import InputError, Scenario, solve
 from examples import impedance
-from examples.efficiency_curve import EfficiencyCurve
 
 
 def test_the_impedance_method_climbs_to_near_the_optimum():
@@ -26,11 +25,3 @@ def test_the_impedance_method_is_not_tied_to_the_tone_that_is_strongest_at_its_s
 def test_the_impedance_method_refuses_another_architecture():
     with pytest.raises(InputError, match="is for `architecture: fully`"):
         solve(Scenario(elements=4).draw(0), architecture="diagonal", method=impedance.design)
-
-
-def test_a_rectifier_follows_its_curve(tmp_path):
-    (tmp_path / "curve.csv").write_text("input_dbm,efficiency\n-20,0.1\n0,0.4\n")
-    rectifier = EfficiencyCurve(tmp_path / "curve.csv")
-    received_w = np.array([0, 1e-6, 1e-5, 1e-4, 1e-3, 1e-2])
-    dc_w = rectifier.dc_power_w(rectifier.current(np.sqrt(2 * received_w)[:, None]))
-    np.testing.assert_allclose(dc_w, [0, 1e-8, 1e-6, 2e-5, 4e-4, 4e-4])

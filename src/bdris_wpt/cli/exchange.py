@@ -11,7 +11,7 @@ from typer import Argument, Context, Option
 from bdris_wpt.analysis.quantities import QUANTITIES
 from bdris_wpt.base.errors import InputError, error_context
 from bdris_wpt.base.units import dbm_to_w
-from bdris_wpt.cli.options import ARRAYS, channels_in, option, require_writable, warn
+from bdris_wpt.cli.options import ARRAYS, channels_in, option, rectifier_values, require_writable, warn
 from bdris_wpt.config.parameters import PARAMETERS
 from bdris_wpt.config.points import make_channels, make_experiment
 from bdris_wpt.readers.channel_file import ChannelFile, read_channels
@@ -66,6 +66,7 @@ def compare(
     power_dbm: float = option("power_dbm"),
     architecture: str = option("architecture"),
     rectifier: str = option("rectifier"),
+    curve: str = option("efficiency_curve.file"),
     seed: int = option("seed"),
     receiver_weights: str = option("receiver_weights"),
     objective: str = option("objective"),
@@ -81,10 +82,11 @@ def compare(
     from bdris_wpt.analysis.tables.statistics import Estimate
     from bdris_wpt.analysis.tables.writing import write_csv
 
-    require_writable([channels, designs], {"--out": (out, (".csv",))})
+    require_writable([channels, designs, Path(curve)], {"--out": (out, (".csv",))})
     file = channels_in(channels, context)
     # The option `waveform` names an array. It is not the parameter of that name.
     values = {key: value for key, value in context.params.items() if key in PARAMETERS and key != "waveform"}
+    values |= rectifier_values(context)
     yours = make_experiment(values, file.size, plugins={})
     true = yours.true
     stem = QUANTITIES[true.objective.quantity].stem

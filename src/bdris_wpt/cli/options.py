@@ -16,6 +16,7 @@ from bdris_wpt.config.reading import typed_path
 from bdris_wpt.readers.channel_file import ChannelFile, read_channels
 from bdris_wpt.readers.containers import open_container
 from bdris_wpt.readers.options import ROLES, FileOptions, files_in
+from bdris_wpt.registry import RECTIFIERS
 from bdris_wpt.storage.design_file import holds_only_designs
 
 ARRAYS = (".npz", ".mat")
@@ -67,6 +68,16 @@ def _may_hold_channels(path: Path) -> bool:
 def files_named(context: Context) -> list[Path]:
     """Return the other files that a command's options name."""
     return [typed_path(name) for role in ROLES for name in files_in(context.params.get(role, ""))]
+
+
+def rectifier_values(context: Context) -> dict[str, Value]:
+    """Return the parameters of the chosen rectifier that a command has options for. `--curve` is its file."""
+    name, curve = context.params["rectifier"], context.params["curve"]
+    keys = parameters_of(RECTIFIERS[name])
+    if curve and "file" not in keys:
+        raise InputError("--curve has no effect without --rectifier efficiency_curve")
+    given = context.params | {"file": curve and str(typed_path(curve))}
+    return {f"{name}.{key}": given[key] for key in keys if key in given}
 
 
 def channels_in(file: Path, context: Context) -> ChannelFile:

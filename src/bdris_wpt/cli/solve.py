@@ -14,9 +14,10 @@ from bdris_wpt import api
 from bdris_wpt.base.errors import InputError, error_context
 from bdris_wpt.base.parameters import counts, parameters_of, values_of
 from bdris_wpt.base.units import dbm_to_w
-from bdris_wpt.cli.options import ARRAYS, channels_in, files_named, option, require_writable, warn
+from bdris_wpt.cli.options import ARRAYS, channels_in, files_named, option, rectifier_values, require_writable, warn
 from bdris_wpt.config.parameters import PARAMETERS, label_of
 from bdris_wpt.config.points import extension_keys_in_use, make_experiment
+from bdris_wpt.config.reading import typed_path
 from bdris_wpt.model.design import StopReason, built_surface
 from bdris_wpt.model.hardware.limits import Hardware
 from bdris_wpt.model.hardware.netlist import spice_netlist
@@ -79,6 +80,7 @@ def solve(
     series_ohm: float = option("rectenna.series_ohm"),
     breakdown_v: float = option("rectenna.breakdown_v"),
     breakdown_current_a: float = option("rectenna.breakdown_current_a"),
+    curve: str = option("efficiency_curve.file"),
     certify: Annotated[bool, Option("--certify", help="Prove how far the best design can be above this one.")] = False,
     plot: Annotated[
         Path | None, Option(help="Plot one design's tones, envelope and |theta|: .png, .pdf or .svg.")
@@ -94,7 +96,7 @@ def solve(
     if bandwidth_hz != Hardware.bandwidth_hz and not frequency_dependent:
         raise InputError("--bandwidth-hz has no effect without --frequency-dependent")
     outputs = {"--out": (out, ARRAYS), "--plot": (plot, (".png", ".pdf", ".svg")), "--netlist": (netlist, ())}
-    require_writable([file, *files_named(context)], outputs)
+    require_writable([file, *files_named(context), *([typed_path(curve)] if curve else [])], outputs)
 
     channels = channels_in(file, context)
     size = channels.size
@@ -106,8 +108,7 @@ def solve(
     # The option `coupling` names an array. It is not the parameter of that name.
     values = {key: value for key, value in context.params.items() if key in PARAMETERS and key != "coupling"}
     values |= channels.band
-    if RECTIFIERS[rectifier] is type(circuit):
-        values |= {f"{rectifier}.{key}": value for key, value in values_of(circuit).items()}
+    values |= rectifier_values(context)
     experiment = make_experiment(values, size, plugins={})
     true = experiment.true
     wiring, hardware, model = true.architecture, true.hardware, true.rectifier
@@ -151,7 +152,7 @@ def solve(
     channel, design = shown
     if out:
         settings: dict[str, Any] = {"architecture": wiring.name, "method": method, "rectifier": rectifier, "seed": seed}
-        settings |= {"power_w": dbm_to_w(power_dbm), "carrier_hz": hardware.carrier_hz} | values_of(model)
+        settings |= {"power_w": dbm_to_w(power_dbm), "carrier_hz": hardware.carrier_hz} | model.identity()
         settings["objective"] = objective
         settings |= {key: values[key] for key in extension_keys_in_use(shape)}
         if true.receiver_weights:
@@ -170,7 +171,7 @@ def solve(
 def _rectifier_circuit(options: Mapping[str, Any], rectifier: str, is_needed: bool) -> Diode | Rectenna:
     """Return the rectenna if it is chosen, and else the diode. Refuse an option that would have no effect."""
     kind = Rectenna if rectifier == "rectenna" else Diode
-    in_use = parameters_of(kind) if is_needed or RECTIFIERS[rectifier] is kind else {}
+    in_use = parameters_of(RECTIFIERS[rectifier]) | (parameters_of(kind) if is_needed else {})
     for key, definition in (parameters_of(Diode) | parameters_of(Rectenna)).items():
         if key not in in_use and options[key] != definition.default:
             owners = [name for name, each in RECTIFIERS.items() if key in parameters_of(each)]

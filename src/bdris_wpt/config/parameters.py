@@ -78,7 +78,7 @@ PARAMETERS: dict[str, Parameter] = {
     **_sections(METHODS),
     "rectifier": Parameter("taylor", RECTIFIERS.titles, "The rectifier that gives the current", "paper"),
     "design_rectifier": Parameter(
-        "same", {"same": "same"} | {name: f"{name.capitalize()} design" for name in RECTIFIERS},
+        "same", {"same": "same"} | {name: f"{name.replace('_', ' ').capitalize()} design" for name in RECTIFIERS},
         "The rectifier that the design is made for", "paper"),
     **_sections(RECTIFIERS),
     "estimation_error_db": Parameter(

@@ -19,7 +19,15 @@ QUANTITY = "quantity"  # a kind that no parameter names
 MAX_PLUGINS = 100
 MAX_INPUTS = 100
 # A plug-in or its option could have these names before we did, and still can.
-LATER_NAMES = ("objective", "headroom_db", "design_headroom", "rectenna", "surface", "structural_scattering")
+LATER_NAMES = (
+    "objective",
+    "headroom_db",
+    "design_headroom",
+    "rectenna",
+    "surface",
+    "structural_scattering",
+    "efficiency_curve",
+)
 _EARLIER_KEYS = [key for key in PARAMETERS if key.partition(".")[0] not in LATER_NAMES]
 
 

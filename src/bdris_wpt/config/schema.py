@@ -244,7 +244,7 @@ def _top_level_value(key: str, text: object, definitions: Mapping[str, Parameter
         raise InputError(f"{key}: {unknown_key(key, [*PARAMETERS, *WORKFLOW_KEYS])}")
     if is_dotted:
         raise InputError(f"{key}: write a section as nested keys here")
-    if isinstance(text, str) and files_named_by(key, text):
+    if isinstance(text, str) and key.startswith("channels.") and files_named_by(key, text):
         raise InputError("channels: name a file in a study, under `set` or `sweep`, not at the top level")
     return parsed(key, text, definitions)
 

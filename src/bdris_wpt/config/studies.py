@@ -11,13 +11,20 @@ from bdris_wpt.base.checksums import sha256_of
 from bdris_wpt.base.errors import InputError, error_context
 from bdris_wpt.base.parameters import Value
 from bdris_wpt.config.baselines import DEFAULT_BASELINE, baseline_indices
-from bdris_wpt.config.files import ARRAY_KEYS, files_named_by, renamed, use_files
+from bdris_wpt.config.files import (
+    ARRAY_KEYS,
+    files_named_by,
+    rectifier_file_keys,
+    renamed,
+    use_files,
+    use_rectifier_files,
+)
 from bdris_wpt.config.layout import resolve_layout
 from bdris_wpt.config.markers import read_markers
 from bdris_wpt.config.parameters import PARAMETERS, SCENARIO
 from bdris_wpt.config.plugins import find_sources
 from bdris_wpt.config.points import make_point
-from bdris_wpt.config.reading import typed_path
+from bdris_wpt.config.reading import flattened, typed_path
 from bdris_wpt.config.schema import Config, StudyConfig, checked_config
 from bdris_wpt.config.style import require_drawable
 from bdris_wpt.config.sweeps import Sweep, Values
@@ -34,11 +41,12 @@ class Study:
 
     Attributes:
         entry: what the config says of it; `config` and `plugins`: the top level that it stands under.
-        fixed: what it sets; `sweep`: the values of each parameter under `points` or `sweep`.
+        fixed: what it sets, and any file that it takes from the top level.
+        sweep: the values of each parameter under `points` or `sweep`.
         listed: what each entry of `points` states.
         points: the last swept parameter varies fastest.
         baselines: for each point, the index of the one that its gain is measured against.
-        inputs: the channel files, by the name that the points use.
+        inputs: the files of channels and of rectifiers, by the name that the points use.
         reference_files: those of its markers.
         references: the grids and top-level parameters that it names with `$`.
     """
@@ -57,6 +65,16 @@ class Study:
     inputs: dict[str, InputFile]
     reference_files: list[InputFile]
     references: set[str]
+
+    def inherits(self, key: str) -> bool:
+        """Return whether any point may have this parameter from the top level."""
+        return key not in flattened(self.entry.set) and (key not in self.sweep or bool(self.listed))
+
+    @property
+    def rectifier_files(self) -> dict[str, str]:
+        """The checksum of each file that one of our rectifiers reads, by its name."""
+        names = (str(point.values[key]) for point in self.points for key in rectifier_file_keys(self.plugins))
+        return {name: self.inputs[name].sha256 for name in names if name}
 
     @property
     def files(self) -> dict[str, OwnChannels]:
@@ -126,7 +144,7 @@ def _resolve(name: str, entry: StudyConfig, config: Config, folder: Folder) -> S
             folder = replace(folder, plugins=find_sources(config.plugins, folder.root, folder.is_sealed))
 
     def called(typed: object) -> str:
-        """Name a channel file without the folders of this machine."""
+        """Name a file without the folders of this machine."""
         path = typed_path(str(typed))
         plain = path.name if path.is_absolute() or ".." in path.parts else str(PurePosixPath(path))
         return folder.stored.file_names.get((name, plain), plain) if folder.stored else plain
@@ -135,24 +153,34 @@ def _resolve(name: str, entry: StudyConfig, config: Config, folder: Folder) -> S
     inputs: dict[str, InputFile] = {}
     # A value can come twice, as in [inf, $rician_factor_db] when that is inf too. It counts once.
     unique: dict[tuple[Value, ...], tuple[Point, list[str]]] = {}
-    for values, keys in stated.combinations():
+    combinations = stated.combinations()
+    rectifiers = {values[key] for values, _ in combinations for key in ("rectifier", "design_rectifier")}
+    file_keys = rectifier_file_keys(config.plugins)
+    idle_files = {key: "" for key in file_keys if key.partition(".")[0] not in rectifiers}
+    for values, keys in combinations:
+        values |= idle_files
         file = _file_of(values, {*stated.fixed, *stated.crossed, *keys}, called, folder.root, inputs)
-        unique[tuple(values.values())] = make_point(values, folder.plugins, file, config.quantities), keys
+        located = use_rectifier_files(values, file_keys, called, folder.root, inputs)
+        point = make_point(values | located, folder.plugins, file, config.quantities)
+        unique[tuple(values.values())] = replace(point, values=values), keys
     points = [point for point, _ in unique.values()]
     listed_keys = [keys for _, keys in unique.values()]
 
     # A file has changed its own name, and may have lowered the count.
     sweep = {key: list(dict.fromkeys(point.values[key] for point in points)) for key in stated.varied_keys}
     fixed = {}
-    for key in stated.fixed:
+    inherited_files = [key for key in file_keys if config.parameters[key] and key not in {*idle_files, *stated.crossed}]
+    for key in (*stated.fixed, *inherited_files):  # an archive names a file in each study that reads it
         if taken := [point.values[key] for point, keys in unique.values() if key not in keys]:
             fixed[key] = max(taken)
     listed = [{key: point.values[key] for key in keys} for point, keys in unique.values()]
     listed = list({repr(values): values for values in listed}.values()) if entry.points else []
-    baseline = {key: renamed(key, value, called) for key, value in stated.baseline.items()} or DEFAULT_BASELINE
+    baseline = {
+        key: renamed(key, value, called, config.plugins) for key, value in stated.baseline.items()
+    } or DEFAULT_BASELINE
     labels = {}
     for value, words in entry.labels.items():  # a label is for the value as it was typed
-        now = (new for key in sweep if (new := renamed(key, value, called)) in sweep[key])
+        now = (new for key in sweep if (new := renamed(key, value, called, config.plugins)) in sweep[key])
         labels[str(next(now, value))] = words
 
     layout = resolve_layout(entry, sweep, stated.listed_keys, points, baseline, labels)

@@ -98,9 +98,11 @@ class ArchiveReader:
 
     @cached_property
     def _file_names(self) -> dict[tuple[str, str], str]:
-        """The tables name a channel file as its owner did, and the archive keeps it in another folder."""
+        """The tables name a file as its owner did, and the archive keeps it in another folder."""
         names = {}
         for record in self.records.values():
+            for name, sha256 in record.spec.get("files", {}).items():
+                names[record.spec["name"], input_name(name, sha256)] = name
             for entry in record.spec.get("entries", []):
                 drawn = self.records.get(entry["channels"][0].removesuffix(".npz") + ".json")
                 keys = [key for key in ("channels.file", *ARRAY_KEYS) if key in entry["point"]]

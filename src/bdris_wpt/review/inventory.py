@@ -98,7 +98,8 @@ def _record_differences(archive: ArchiveReader, name: str, job: Job | None) -> I
 def _contradictions(stated: Any, expected: Any, key: str = "spec") -> Iterator[str]:
     """Yield the keys that differ. A later release may expect more keys, and word a label or cut a chunk otherwise."""
     if isinstance(stated, dict) and isinstance(expected, dict):
-        for name in stated.keys() - {"labels", "counted"}:
+        # `points` is a digest of all parameters, of which a later release has more. The table itself shows them.
+        for name in stated.keys() - {"labels", "counted", "points"}:
             yield from _contradictions(stated[name], expected.get(name), name)
     elif key in ("channels", "designs"):
         if {PurePosixPath(name).parent for name in stated} != {PurePosixPath(name).parent for name in expected}:

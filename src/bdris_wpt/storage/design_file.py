@@ -32,6 +32,7 @@ _FIELDS = {
         "design_coupling",
         "design_headroom",
         "objective",
+        "curve",
         *(name for kind in (Hardware, *RECTIFIERS.values(), *LIMITS.values()) for name in parameters_of(kind)),
     ),
 }

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from bdris_wpt.config.files import files_named_by, renamed
+from bdris_wpt.config.files import files_named_by, rectifier_file_keys, renamed
 from bdris_wpt.config.reading import flattened, nested
 from bdris_wpt.config.schema import Config, as_list, checked_config
 from bdris_wpt.config.studies import Study
@@ -70,16 +70,20 @@ def input_files(plugins: Mapping[str, Source], studies: list[Study]) -> dict[str
 
 
 def named_files(config: Config) -> list[str]:
-    """Return every channel file, reference and plug-in that a config names."""
+    """Return every file that a config names."""
     names = [name for plugin in config.plugins.values() for name in (plugin.file, *plugin.inputs)]
+    names += filter(None, (config.parameters[key] for key in rectifier_file_keys(config.plugins)))
     for entry in filter(None, [*config.figures.values(), *config.studies.values()]):
         names += [reference.file for reference in entry.reference]
-        if entry.top_level is not None:
-            names += named_files(checked_config(entry.top_level))
+        own_top_level = config if entry.top_level is None else checked_config(entry.top_level)
+        if own_top_level is not config:
+            names += named_files(own_top_level)
         for stated in (entry.set, entry.sweep, entry.baseline, *entry.points):
             for key, values in flattened(stated).items():
                 for value in as_list(values):  # a `$name` could stand for any file
-                    names += [value] if str(value).startswith("$") else files_named_by(key, value)
+                    names += (
+                        [value] if str(value).startswith("$") else files_named_by(key, value, own_top_level.plugins)
+                    )
     return names
 
 
@@ -104,12 +108,13 @@ def _with_archived_plugins(config: Config, sources: Mapping[str, Source]) -> Con
         folder = f"inputs/{source.digest}"
         inputs = tuple(dict.fromkeys(f"{folder}/{each}" for file in source.inputs for each in file.names))
         plugins[name] = replace(config.plugins[name], file=f"{folder}/{source.files[0]}", inputs=inputs)
-    return config.model_copy(update={"plugins": plugins})
+    parameters = config.parameters | dict.fromkeys(rectifier_file_keys(config.plugins), "")  # each study names its own
+    return config.model_copy(update={"plugins": plugins, "parameters": parameters})
 
 
 def _portable(study: Study, shared_top_level: dict[str, Any]) -> dict[str, Any]:
     def moved(key: str, value: Any) -> Any:
-        return renamed(key, value, lambda name: input_name(name, study.inputs[name].sha256))
+        return renamed(key, value, lambda name: input_name(name, study.inputs[name].sha256), study.plugins)
 
     def all_moved(values: Mapping[str, Any]) -> dict[str, Any]:
         return {key: moved(key, value) for key, value in values.items()}

@@ -8,7 +8,7 @@ from bdris_wpt.pipeline.jobs import Job
 from bdris_wpt.pipeline.provenance.freshness import Freshness
 
 MAX_LISTED = 8
-UNSEEN_CHANGE = "a channel file, a plug-in, or our code behind the channels or designs"
+UNSEEN_CHANGE = "a file of yours, a plug-in, or our code behind the channels or designs"
 
 
 def listed_briefly(items: Collection[object]) -> str:
@@ -32,7 +32,7 @@ def _changes(job: Job, freshness: Freshness) -> Iterator[str]:
     yield from (f"{key} from {listed_briefly(then[key])} to {listed_briefly(now[key])}" for key in keys)
     if last.spec.get("source") != job.spec["source"] and last.spec.get("plugins") == job.spec.get("plugins"):
         yield f"the code that makes the {job.stage.removesuffix('s')}s"
-    if not keys and any(last.spec.get(key) != job.spec.get(key) for key in ("entries", "plugins")):
+    if not keys and any(last.spec.get(key) != job.spec.get(key) for key in ("entries", "plugins", "files")):
         yield UNSEEN_CHANGE
 
 

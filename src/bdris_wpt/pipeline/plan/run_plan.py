@@ -190,7 +190,14 @@ class Plan:
         own_baseline = None if study.layout.baseline == DEFAULT_BASELINE else study.layout.baseline
         counted = list(dict.fromkeys(name for method in METHODS.values() for name in method.counted))
         return tables.job(
-            study.name, study.points, designs, study.baselines, own_baseline, study.layout.gain_of, counted
+            study.name,
+            study.points,
+            designs,
+            study.baselines,
+            own_baseline,
+            study.layout.gain_of,
+            counted,
+            study.rectifier_files,
         )
 
     def _timing(self, study: Study) -> Job:

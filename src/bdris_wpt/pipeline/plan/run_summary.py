@@ -112,9 +112,7 @@ class RunSummary:
             return None
         if key in PARAMETERS:
             inheriting = [study for study in self._studies if study.entry.top_level is None]
-            free = [
-                study for study in inheriting if key not in study.fixed and (key not in study.sweep or study.listed)
-            ]
+            free = [study for study in inheriting if study.inherits(key)]
             if not inheriting:
                 return "the studies of this target have a top level of their own"
             if not free:

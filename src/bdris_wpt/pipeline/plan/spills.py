@@ -31,8 +31,7 @@ class Spill(NamedTuple):
             return (rest or self.key) in study.references
         if section == "plugins":
             return any(code.name == rest.partition(".")[0] for point in study.points for code in point.user_code)
-        is_free = self.key not in study.fixed and (self.key not in study.sweep or bool(study.listed))
-        return is_free and any(self.key in keys_in_use(point) for point in study.points)
+        return study.inherits(self.key) and any(self.key in keys_in_use(point) for point in study.points)
 
     def warning(self) -> str:
         """Return what happens, and the ways out."""

@@ -34,6 +34,7 @@ def job(
     own_baseline: dict[str, Value] | None,
     gain_of: str,
     counted: list[str],
+    files: dict[str, str],
 ) -> Job:
     """Plan a study's tables.
 
@@ -43,6 +44,7 @@ def job(
         own_baseline: what the study takes for that, unless it is the default.
         gain_of: the quantity that the gain is taken of.
         counted: every method's counts, so that all tables have the same columns.
+        files: the checksum of each file that the rectifiers read, by its name.
     """
     channels = [list(dict.fromkeys(each for solver in jobs for each in solver.upstream)) for jobs in designs]
     entries = [
@@ -59,6 +61,8 @@ def job(
         "counted": counted,
         "source": STAGE.source(*judges),
     }
+    if files:
+        spec["files"] = files
     if own_baseline:
         spec["baseline"] = own_baseline
     if gain_of != "current":

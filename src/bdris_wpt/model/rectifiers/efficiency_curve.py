@@ -1,0 +1,143 @@
+"""A rectifier from a table of its efficiency against the input power, as a bench or a data sheet gives one."""
+
+import math
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from bdris_wpt.base.arrays import Complex, Real
+from bdris_wpt.base.errors import InputError, error_context
+from bdris_wpt.base.named_units import converted
+from bdris_wpt.base.parameters import Checked, Label, Range, Value, parameter
+from bdris_wpt.base.xy_table import XyTable, read_xy_table
+from bdris_wpt.model.energy import power_w
+from bdris_wpt.model.rectifiers.interface import Rectifier
+
+# The headings that pick the two columns from among more.
+_INPUT_NAMES = r"x|p_?in|((rf|input|received)[ _])*(input|power)"
+_EFFICIENCY_NAMES = r"y|eff|eta|η|pce|(.*[ _])?efficiency"
+_READING_ERROR = 0.01  # by which an efficiency that was read from a plot may lie below zero
+_RANGE_DBM = (-150, 100)
+_MARGIN_DB = 0.01  # within which a power counts as on the curve
+_RELATIVE_STEP = 1e-6
+
+
+@dataclass(frozen=True, repr=False)
+class EfficiencyCurve(Checked, Rectifier):
+    """The DC power is the mean received power times a measured efficiency, so the waveform's peaks do not matter.
+
+    The efficiency is interpolated linearly against dBm. Below the curve it falls with the power, as a diode's does.
+    Above the curve the DC power stays at its last value.
+    """
+
+    # fmt: off
+    file: str = parameter(
+        "", None, "A table of the input power in dBm and the efficiency from 0 to 1", label=Label("Rectifier"))
+    load_ohm: float = parameter(
+        10e3, Range(1e-3, 1e9), "The load R_L of that measurement", "ours", "Ω",
+        Label("Load", r"$R_\mathrm{L}$", "kΩ", 1e3))
+    # fmt: on
+    _input_dbm: Real = field(init=False, compare=False)
+    _efficiency: Real = field(init=False, compare=False)
+
+    is_convex = False  # it saturates
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not isinstance(self.file, str | Path) or not self.file:
+            raise InputError(
+                "rectifier efficiency_curve needs a file: efficiency_curve.file in a config, --curve in a command, "
+                "or EfficiencyCurve(file) in the library"
+            )
+        with error_context(self.file):
+            table = read_xy_table(Path(self.file).expanduser(), _INPUT_NAMES, _EFFICIENCY_NAMES)
+            input_dbm, efficiency = _sorted_points(_input_dbm(table), _efficiencies(table), table.lines)
+            table.require_no_stray_unit("dBm", "")
+        vars(self).update(_input_dbm=input_dbm, _efficiency=efficiency)
+
+    def __repr__(self) -> str:
+        """Leave out the folder, since a report shows this."""
+        return f"EfficiencyCurve({Path(self.file).name!r}, load_ohm={self.load_ohm:g})"
+
+    def identity(self) -> dict[str, Value]:
+        """Return the load and the curve's points. The file's name has no effect."""
+        points = np.column_stack([self._input_dbm, self._efficiency])
+        return {"load_ohm": self.load_ohm, "curve": " ".join(f"{value:.12g}" for value in points.ravel())}
+
+    def _current_a(self, received_w: Real) -> Real:
+        lowest_w, highest_w = 1e-3 * 10 ** (self._input_dbm[[0, -1]] / 10)
+        on_curve_w = np.clip(received_w, lowest_w, highest_w)
+        output_w = on_curve_w * np.interp(10 * np.log10(1e3 * on_curve_w), self._input_dbm, self._efficiency)
+        return np.sqrt(output_w / self.load_ohm) * np.minimum(received_w / lowest_w, 1)
+
+    def current(self, received: Complex | Real) -> Real:
+        return self._current_a(power_w(received))
+
+    def current_and_slope(self, received: Complex | Real) -> tuple[Real, Complex]:
+        received_w = power_w(received)
+        step_w = _RELATIVE_STEP * received_w + 1e-300
+        per_watt = (self._current_a(received_w + step_w) - self._current_a(received_w - step_w)) / (2 * step_w)
+        return self._current_a(received_w), per_watt[..., None] * received.astype(complex)
+
+    def gradient(self, magnitudes: Real) -> Real:
+        return self.current_and_slope(magnitudes)[1].real
+
+    def upper_bound(self, gains: Real, power_w: float) -> float:
+        """Return the current at the best efficiency, for all of the budget on the strongest tone."""
+        return math.sqrt(self._efficiency.max() * power_w * gains.max() ** 2 / self.load_ohm)
+
+    def dc_power_w(self, current_a: float) -> float:
+        return current_a**2 * self.load_ohm
+
+    def warning(self, received: Complex) -> str | None:
+        received_dbm = 10 * np.log10(1e3 * power_w(received) + 1e-300)
+        lowest, highest = self._input_dbm[[0, -1]]
+        if lowest - _MARGIN_DB <= received_dbm.min() and received_dbm.max() <= highest + _MARGIN_DB:
+            return None
+        return (
+            f"some received powers lie outside the {lowest:g} to {highest:g} dBm of {Path(self.file).name}. Below "
+            "that the efficiency is taken to fall with the power, and above it the DC power to stay at its last"
+        )
+
+
+def _input_dbm(table: XyTable) -> Real:
+    for line, value in zip(table.lines, table.x.values, strict=True):
+        if isinstance(value, str):
+            raise InputError(f"line {line}: the input power must be a plain number, not {value!r:.40}")
+    unit = table.x.unit or "dBm"
+    if (input_dbm := converted(np.array(table.x.values), unit, "dBm")) is None:
+        raise InputError(f"its input power is in {unit}; give it in dBm, or in W with any prefix")
+    for line, value, level in zip(table.lines, table.x.values, input_dbm, strict=True):
+        if not _RANGE_DBM[0] <= level <= _RANGE_DBM[1]:
+            raise InputError(
+                f"line {line}: {value:g} {unit} is no input power from {_RANGE_DBM[0]} to {_RANGE_DBM[1]} dBm; "
+                "state its unit in the header, as in `input (uW)`"
+            )
+    return input_dbm
+
+
+def _efficiencies(table: XyTable) -> Real:
+    if table.y.unit not in ("", "%"):
+        raise InputError(f"its efficiency is in {table.y.unit}; give it from 0 to 1, or in %")
+    efficiencies = np.array(table.y.values) / (100 if table.y.unit else 1)
+    for line, value, efficiency in zip(table.lines, table.y.values, efficiencies, strict=True):
+        if not -_READING_ERROR <= efficiency <= 1:
+            advice = "; for per cent, head the column `efficiency (%)`" if efficiency > 1 and not table.y.unit else ""
+            raise InputError(f"line {line}: an efficiency is from 0 to 1, not {value:g}{table.y.unit}{advice}")
+    if efficiencies.max() <= 0:
+        raise InputError("its efficiency is zero at every power")
+    return np.maximum(efficiencies, 0)
+
+
+def _sorted_points(input_dbm: Real, efficiencies: Real, lines: list[int]) -> tuple[Real, Real]:
+    """Return the points by rising power. A row that is repeated counts once."""
+    powers_dbm, first, group = np.unique(input_dbm, return_index=True, return_inverse=True)
+    for row in np.flatnonzero(efficiencies != efficiencies[first][group]):
+        raise InputError(
+            f"lines {lines[first[group[row]]]} and {lines[row]}: the same input power has two efficiencies; "
+            "give each sweep a file of its own, or average them"
+        )
+    if len(powers_dbm) < 2:
+        raise InputError("a curve needs at least two input powers")
+    return powers_dbm, efficiencies[first]

@@ -1,0 +1,82 @@
+"""A measured curve, in files as people save them."""
+
+import numpy as np
+import pytest
+
+from bdris_wpt import EfficiencyCurve, InputError, Scenario, solve
+
+
+@pytest.fixture
+def curve(tmp_path):
+    def read(text):
+        (tmp_path / "board.csv").write_text(text)
+        return EfficiencyCurve(tmp_path / "board.csv", 5e3)
+
+    return read
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "input_dbm,efficiency\n-20,0.1\n0,0.4\n",
+        "-20, 0.1\n0, 0.4\n",
+        "0,0.4\n-20,0.1\n0,0.4\n",
+        "Input power (dBm),Efficiency (%)\n-20,10\n0,40\n",
+        "Pin (mW);PCE\n0,01;10%\n1;40%\n",
+        "efficiency,pin_uw\n0.1,10\n0.4,1000\n",
+        "frequency_mhz,input_dbm,efficiency,load_ohm\n900,-20,0.1,5000\n900,0,0.4,5000\n",
+    ],
+)
+def test_each_way_of_saving_gives_the_same_power_on_and_beyond_the_curve(curve, text):
+    rectifier = curve(text)
+    received_w = np.array([0, 1e-6, 1e-5, 1e-4, 1e-3, 1e-2])
+    dc_w = rectifier.current(np.sqrt(received_w)[:, None] * [1, 1j]) ** 2 * 5e3
+    np.testing.assert_allclose(dc_w, [0, 1e-8, 1e-6, 2.5e-5, 4e-4, 4e-4])
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("input_dbm,efficiency\n-20,12\n0,52\n", "line 2: an efficiency is from 0 to 1, not 12; for per cent"),
+        ("x,y (%)\n-20,12\n0,152\n", "line 3: an efficiency is from 0 to 1, not 152%"),
+        ("-20,-0.2\n0,0.5\n", "line 1: an efficiency is from 0 to 1"),
+        ("-20,0.1\n0,0.3\n-20,0.2\n", "lines 1 and 3: the same input power has two"),
+        ("Pin (dBm),Vout (V)\n-20,0.1\n0,0.9\n", "its efficiency is in V"),
+        ("f (MHz),eff\n868,0.1\n915,0.3\n", "its input power is in MHz"),
+        ("10,0.1\n1000,0.3\n", "line 2: 1000 dBm is no input power"),
+        ("# powers in mW\n0.1,0.1\n1,0.3\n", "mentions mW"),
+        ("0,0.3\n", "at least two"),
+    ],
+)
+def test_a_doubtful_file_is_refused(curve, text, message):
+    with pytest.raises(InputError, match=f"board.csv: .*{message}"):
+        curve(text)
+
+
+def test_a_point_just_under_zero_is_zero(curve):
+    assert curve("-14,-0.001\n-5,0.45\n").current(np.sqrt([2e-3 * 10**-1.4])) == pytest.approx(0, abs=1e-12)
+
+
+@pytest.mark.parametrize("lowest", ["-40,0.1", "-40,0\n-35,0"])
+def test_the_design_puts_all_power_on_the_best_tone(curve, lowest):
+    channel = Scenario(elements=6, subcarriers=4).draw(1)
+    design = solve(channel, rectifier=curve(f"{lowest}\n-30,0.2\n-10,0.6\n"))
+    best_w = 100 * (np.linalg.norm(channel.incident, axis=1) * np.linalg.norm(channel.reflected, axis=1)).max() ** 2
+    efficiency = 0.2 + 0.02 * (10 * np.log10(1e3 * best_w) + 30)
+    assert design.i_dc == pytest.approx(np.sqrt(efficiency * best_w / 5e3), rel=1e-4)
+    assert design.i_dc < design.upper_bound < 2 * design.i_dc
+
+
+def test_a_power_off_the_curve_gives_a_warning(curve):
+    with pytest.warns(UserWarning, match=r"outside the -10 to 0 dBm of board\.csv"):
+        solve(Scenario(elements=2, subcarriers=1).draw(0), rectifier=curve("-10,0.2\n0,0.6\n"))
+
+
+def test_the_command_takes_a_curve_and_its_load(cli, curve):
+    curve("-60,0.5\n0,0.5\n")
+    np.savez("c.npz", incident=[[1e-2j, 0, 0]], reflected=[[1e-2j, 0, 0]])
+    assert "needs a file" in cli("solve", "c.npz", "--rectifier", "efficiency_curve")[1]
+    assert "--curve has no effect" in cli("solve", "c.npz", "--curve", "board.csv")[1]
+    options = ["--rectifier", "efficiency_curve", "--curve", "board.csv", "--load-ohm", 50, "--out", "design.npz"]
+    assert cli("solve", "c.npz", *options)[0]
+    assert np.load("design.npz")["i_dc"] == pytest.approx(np.sqrt(0.5 * 100 * 1e-8 / 50))
