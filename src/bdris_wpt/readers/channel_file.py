@@ -13,7 +13,7 @@ from bdris_wpt.model.channel import BANDWIDTH, Channel, channel_of
 from bdris_wpt.model.link import Link
 from bdris_wpt.model.link_size import LinkSize, require_within_limits
 from bdris_wpt.readers import axes as ax
-from bdris_wpt.readers import warnings as warn
+from bdris_wpt.readers import doubts as doubt
 from bdris_wpt.readers.containers import Container, open_container
 from bdris_wpt.readers.locate import Found, find, stated_axes
 from bdris_wpt.readers.options import HOPS, PORT_KEYS, ROLES, FileOptions, coupling_kind, flag
@@ -83,9 +83,9 @@ def read_channels(path: Path, axes: str = "", *, locate: Callable[[str], Path] =
                 file.channel(realization)  # which checks the size and the coupling
             except InputError as error:
                 if "not passive" in str(error) and container.format != "Touchstone":
-                    raise InputError(f"{error}. If it holds Z or Y, {warn.STATE_THE_KIND}") from None
+                    raise InputError(f"{error}. If it holds Z or Y, {doubt.STATE_THE_KIND}") from None
                 raise
-    return replace(file, warnings=(*file.warnings, *warn.of_scale(file.incident, file.reflected, file.direct)))
+    return replace(file, warnings=(*file.warnings, *doubt.of_scale(file.incident, file.reflected, file.direct)))
 
 
 def _from_ports(container: Container, options: FileOptions, locate: Callable[[str], Path]) -> ChannelFile:
@@ -121,7 +121,7 @@ def _from_arrays(container: Container, options: FileOptions, locate: Callable[[s
     for role in HOPS:
         orders[role] = own[role] or shared or ax.numpy_axes(role, found[role].values.shape)
         hops[role] = _hop(found[role], role, orders[role])
-        warnings += warn.of_hop(found[role], orders[role], not (own[role] or shared), hops[role].shape[2])
+        warnings += doubt.of_hop(found[role], orders[role], not (own[role] or shared), hops[role].shape[2])
     if hops["incident"].shape[:3] != hops["reflected"].shape[:3]:
         shapes = ", and ".join(f"{found[role].label} is {found[role].values.shape}" for role in hops)
         raise InputError(
@@ -138,19 +138,19 @@ def _from_arrays(container: Container, options: FileOptions, locate: Callable[[s
         direct = np.broadcast_to(0j, [sizes[axis] for axis in ax.AXES_OF["direct"]])
     used = [name for each in found.values() for name in each.names]
     if "direct" not in found and not options.direct:
-        warnings += warn.of_unused_path(container, used, sizes, ax.PARTS in orders["incident"])
+        warnings += doubt.of_unused_path(container, used, sizes, ax.PARTS in orders["incident"])
     coupling = None
     kind = coupling_kind(options.coupling_kind)
     if each := found.get("coupling"):
         matrices = ax.arrange_coupling(each.label, each.values, orders["incident"], sizes)
-        warnings += warn.of_coupling(each.label, matrices, kind)
+        warnings += doubt.of_coupling(each.label, matrices, kind)
         coupling = np.broadcast_to(
             _scattering(each.label, matrices, kind), (sizes["realizations"], *matrices.shape[1:])
         )
     elif not options.coupling:
         if kind:
             raise InputError("--coupling-kind is given, but no coupling was found; name it with --coupling")
-        warnings += warn.of_unused_coupling(container, used, sizes)
+        warnings += doubt.of_unused_coupling(container, used, sizes)
     stored = " and ".join(dict.fromkeys(",".join(order) for order in orders.values()))
     reading = f"stored as {stored}; " + ", ".join(f"{role} = {each.label}" for role, each in found.items())
     is_batch = "realizations" in orders["incident"]

@@ -8,9 +8,9 @@ from contextlib import suppress
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.readers.axes import AXES, AXES_OF, EVERY_AXIS, PARTS, Axes, Sizes, direct_path_orders, long_axes
 from bdris_wpt.readers.containers import Container
+from bdris_wpt.readers.doubts import symmetric_matrices
 from bdris_wpt.readers.locate import usual_name
 from bdris_wpt.readers.options import HOPS
-from bdris_wpt.readers.warnings import symmetric_matrices
 
 _REAL_PART = re.compile(r"(re|real)(?=$|_)", re.IGNORECASE)
 _LIKE_A_SURFACE = re.compile(r"(^|[._])(theta|phi)", re.IGNORECASE)
