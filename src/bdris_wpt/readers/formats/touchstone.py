@@ -73,17 +73,18 @@ def _tidied(text: str) -> tuple[str, str]:
     text = _END.split(text, maxsplit=1)[0]
     text = re.sub(r"^([ \t]*\[[^\]\n]*\])", r"\1 ", text, flags=_FLAGS)
     first_data = _DATA_LINE.search(text)
+    option_line = _OPTION_LINE.search(text)
+    settings = _settings(option_line[1] if option_line else "")
 
     def plain_comment(comment: re.Match[str]) -> str:
         """scikit-rf takes any comment for data that starts as a field solver's do."""
         numbers = _SOLVER_NUMBERS.fullmatch(comment[1])
-        if numbers and first_data and comment.start() > first_data.start():
+        is_about_s = settings["kind"] == "s"  # Z and Y refer to the option line, or to nothing
+        if numbers and is_about_s and first_data and comment.start() > first_data.start():
             return f"! {numbers[1] or ''} {numbers[2]}"
         return f"! -{comment[1]}"
 
     text = _COMMENT_LINE.sub(plain_comment, text)
-    option_line = _OPTION_LINE.search(text)
-    settings = _settings(option_line[1] if option_line else "")
     plain_line = f"# {settings['unit']} s {settings['notation']} r {settings['ohms']}"
     return _OPTION_LINE.sub(plain_line, text, count=1), settings["kind"]
 
@@ -123,7 +124,7 @@ def _scattering_at_z0(file: Any, matrices: Complex, kind: str, text: str) -> Com
         if file.version.startswith("2"):  # in siemens or ohms
             return np.asarray(to_scattering(matrices, REFERENCE_IMPEDANCE_OHM))
         matrices = to_scattering(matrices, 1)  # version 1 normalises them to its reference
-    states_impedances = file.has_hfss_port_impedances or file.reference is not None
+    states_impedances = kind != "s" or file.has_hfss_port_impedances or file.reference is not None
     if not states_impedances and re.search(r"!.*\bnot (been )?re-?normali[sz]ed", text, _FLAGS):
         raise InputError(
             "says that its data are not renormalized, and does not give the ports' impedances; "
