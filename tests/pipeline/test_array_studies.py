@@ -66,13 +66,16 @@ def test_an_archive_carries_arrays_and_every_file(cli, tmp_path):
     assert f"{forgery.first('inputs/', 'rest.mat')}: does not follow from the config" in output
 
 
+AXES = "realizations,tones,elements,antennas,receivers"
+
+
 def plan_of(**values):
     return Plan(checked_config({"studies": {"s": {"set": values}}}))
 
 
 def test_the_cache_follows_the_content_of_a_second_file_and_the_weights(tmp_path, monkeypatch):
     def folders(name, **more):
-        plan = plan_of(channels={"file": "H.npy", "reflected": name}, **more)
+        plan = plan_of(channels={"file": "H.npy", "reflected": name, "axes": AXES}, **more)
         return [plan.cache.place(stage, plan.studies[0].points[0])[0] for stage in (CHANNELS, DESIGNS)]
 
     monkeypatch.chdir(tmp_path)
@@ -136,7 +139,9 @@ def test_solve_writes_each_receivers_current_and_shows_the_chosen_one(cli):
     np.savez("link.npz", incident=H, reflected=G)
     for receiver in (0, 1):
         outputs = ("--out", "design.npz", "--plot", "design.png", "--netlist", f"{receiver}.cir")
-        succeeded, output = cli("solve", "link.npz", "--receiver-weights", "1,3", "--receiver", receiver, *outputs)
+        succeeded, output = cli(
+            "solve", "link.npz", "--axes", AXES, "--receiver-weights", "1,3", "--receiver", receiver, *outputs
+        )
         assert succeeded, output
     stored = np.load("design.npz")
     assert stored["waveform"].shape == (2, 2, 2)

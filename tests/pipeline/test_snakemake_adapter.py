@@ -38,8 +38,8 @@ WITHOUT = {
 
 def run(folder, line):
     """Return a table, the output, and the hooks that were at work."""
-    project = Project.checkout(folder, {"studies": {"s": {"set": {"channels.file": "loud.npz"}}}})
-    np.savez(folder / "loud.npz", incident=np.ones((2, 3)), reflected=np.full((2, 3), 1e-3))
+    project = Project.checkout(folder, {"studies": {"s": {"set": {"channels.file": "dead.npz"}}}})
+    np.savez(folder / "dead.npz", incident=np.zeros((3, 3)), reflected=np.full((3, 3), 1e-3), direct=[1e-4] * 3)
     report = "\nonsuccess:\n    print('rate', workflow.scheduler.job_rate_limiter)\n"
     project.edit("Snakefile", LINE, line + report)
     says_how = '    print("parent", Path(f"/proc/{os.getppid()}/cmdline").read_text())\n    with Path(snakemake.log'
@@ -62,7 +62,7 @@ def test_a_run_does_without_each_hook(tmp_path, with_all, missing):
     table, output, hooks = run(tmp_path, line)
     pd.testing.assert_frame_equal(table, with_all)
     assert hooks == {"warm", "console", "rate"} - {lost}
-    assert "Warning: loud.npz: power gain above 1" in output
+    assert "Warning: dead.npz: the incident hop is all zero" in output
 
 
 def test_only_the_adapter_knows_snakemakes_internals():

@@ -123,8 +123,10 @@ def test_a_huge_array_is_refused_from_its_header(cli, tmp_path):
 def test_other_names_and_the_warnings(cli):
     np.savez("c.npz", G=INCIDENT * 200, F=REFLECTED)
     succeeded, output = cli("solve", "c.npz", "--incident", "g", "--reflected", "F")
-    assert succeeded
+    assert not succeeded
     assert "gain above 1" in output
+    succeeded, output = cli("solve", "c.npz", "--incident", "g", "--reflected", "F", "--path-loss-db", 0)
+    assert succeeded
     assert "--rectifier rectenna" in output
     np.savez("c.npz", hi=INCIDENT, hr=REFLECTED)
     assert "Warning" not in cli("solve", "c.npz")[1]

@@ -73,7 +73,7 @@ def test_a_member_that_is_not_there_is_named(read, name, cause):
 def test_each_kind_gives_the_same_coupling(read, kind, matrix):
     file = read({"Z_II": np.stack([matrix] * 3, axis=-1)}, coupling="Z_II", coupling_kind=kind)
     np.testing.assert_allclose(file.channel(0).coupling, S)
-    assert not file.warnings
+    assert not file.doubts
 
 
 def test_the_command_and_a_study_take_the_kind(cli, build, tmp_path):
@@ -109,24 +109,39 @@ def test_a_kind_that_cannot_be_is_refused(read, arrays, options, cause):
         ({"M": S}, {}, "--coupling M "),
         ({"M": np.stack([Z] * 3)}, {}, "--coupling M "),
         ({"Zs": [np.eye(2), Z]}, {}, "--coupling 'Zs{2}' "),
-        ({"H_I": 0 * H}, {}, "incident hop is all zero"),
+        ({"coupling": Y}, {}, "positive real part"),
+        ({"M": 50 * Y}, {"coupling": "M", "coupling_kind": "admittance"}, "normalised"),
+        ({"M": Y}, {"coupling": "M", "coupling_kind": "impedance"}, "far from a matched"),
+        ({"coupling": Y}, {"coupling_kind": "scattering"}, None),
         ({"S_II": S}, {"coupling": "S_II"}, None),
         ({"M": S}, {"coupling": "none"}, None),
         ({"Theta": solve(Channel(H.T, G.T)).theta, "I": np.eye(4), "A": gaussian(RNG, 4, 4)}, {}, None),
     ],
 )
-def test_a_likely_misreading_gets_one_warning(read, arrays, options, words):
-    warnings = read(arrays, **options).warnings
-    assert [words in warning for warning in warnings] == ([True] if words else [])
+def test_a_likely_misreading_is_one_doubt(read, arrays, options, words):
+    assert [words in doubt for doubt in read(arrays, **options).doubts] == ([True] if words else [])
 
 
 @pytest.mark.parametrize("place", [0, 1, 2])
-def test_parts_on_any_axis_get_a_warning(tmp_path, place):
+def test_parts_on_any_axis_are_a_doubt(tmp_path, place):
     hops = {"incident": H.T, "reflected": G.T}
     np.savez(tmp_path / "link.npz", **{role: np.stack([hop.real, hop.imag], place) for role, hop in hops.items()})
-    assert "call it parts" in read_channels(tmp_path / "link.npz").warnings[0]
+    assert "call it parts" in read_channels(tmp_path / "link.npz").doubts[0]
     axes = ["tones", "elements"]
     axes.insert(place, "parts")
     file = read_channels(tmp_path / "link.npz", ",".join(axes))
     np.testing.assert_array_equal(file.channel(0).incident, H.T)
-    assert not file.warnings
+    assert not file.doubts
+
+
+@pytest.mark.parametrize(("matrix", "kind", "ohm"), [(Z / 75, "z", "75"), (75 * Y, "y", "75"), (Z, "z", "1")])
+def test_a_normalised_coupling_is_settled_by_its_resistance(read, matrix, kind, ohm):
+    file = read({"coupling": matrix}, coupling_kind=kind, coupling_reference_ohm=ohm)
+    np.testing.assert_allclose(file.channel(0).coupling, S, atol=1e-12)
+    assert not file.doubts
+
+
+def test_a_dead_hop_is_solved_with_a_warning(read):
+    file = read({"H_I": 0 * H})
+    assert not file.doubts
+    assert "incident hop is all zero" in file.warnings[0]

@@ -15,6 +15,8 @@ from savers import ROLES, WAYS, save_v7, touchstone_text
 from scipy.io import loadmat, savemat
 
 from bdris_wpt import InputError
+from bdris_wpt.config.schema import checked_config
+from bdris_wpt.pipeline.plan.run_plan import Plan
 from bdris_wpt.readers.channel_file import read_channels
 
 SAMPLES = Path(__file__).with_name("samples")
@@ -33,12 +35,12 @@ def random_paths(way, seed, count, tones, elements, antennas, receivers):
 @pytest.mark.parametrize("way", WAYS)
 @in_one_folder
 @given(seed=st.integers(0, 10**6), sizes=st.tuples(*[st.integers(1, 3)] * 5))
-def test_random_channels_come_back_with_no_warning(tmp_path, way, seed, sizes):
+def test_random_channels_come_back_with_no_doubt(tmp_path, way, seed, sizes):
     paths = random_paths(way, seed, *sizes)
     file = read_channels(tmp_path / "link", **WAYS[way](tmp_path / "link", paths))
     for role in ROLES:
         np.testing.assert_array_equal(getattr(file, role), paths[role], strict=True)
-    assert file.warnings == ()
+    assert file.doubts == ()
 
 
 @pytest.mark.parametrize("way", WAYS)
@@ -142,25 +144,52 @@ def test_touchstone_ports_and_a_band_are_chosen(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("arrays", "warning"),
+    ("arrays", "doubt", "settled_by"),
     [
-        ({"hi": H, "hr": G, "h_SD": H[..., 0]}, "h_SD is shaped like a direct path"),
-        ({"hi": H[0], "hr": G[0], "D": H[0, :, 0].real}, "D is shaped like a direct path"),
-        ({"hi": H[:, None], "hr": G[:, :, None]}, "--axes"),
-        ({"hi": H[..., None] * [1, 1j], "hr": G}, "read as realizations,tones,elements,antennas"),
-        ({"hi": H[0, 0, :, None], "hr": G[0, 0, :, None]}, "with one element"),
-        ({"hi": H[..., :2].real, "hr": G[..., :2].real}, "call it parts in --axes"),
-        ({"hi": H, "hr": np.complex64(G / np.linalg.norm(G, axis=-1, keepdims=True))}, "reflected hop has unit norm"),
-        ({"hi": H[0], "hr": G[0], "tones_hz": np.arange(4.0), "delays": np.full(4, 1e-9), "fc": 2.4e9}, ""),
-        ({"hi": H[0, 0], "hr": G[0, 0], "d": 2.0, "noise": 1e-9, "hd": 0}, ""),
+        ({"hi": H, "hr": G, "h_SD": H[..., 0]}, "h_SD is shaped like a direct path", "--direct h_SD"),
+        ({"hi": H[0], "hr": G[0], "D": H[0, :, 0].real}, "D is shaped like a direct path", "--direct none"),
+        ({"hi": H[:, None], "hr": G[:, :, None]}, "--axes", "--axes realizations,tones,elements"),
+        (
+            {"hi": H[..., None] * [1, 1j], "hr": G},
+            "is realizations,tones,elements,antennas",
+            "--axes realizations,tones,elements,antennas",
+        ),
+        ({"hi": H[0, 0, :, None], "hr": G[0, 0, :, None]}, "with one element", "--axes elements"),
+        ({"hi": H[..., :2].real, "hr": G[..., :2].real}, "call it parts", "--axes realizations,tones,elements"),
+        (
+            {"hi": H, "hr": np.complex64(G / np.linalg.norm(G, axis=-1, keepdims=True))},
+            "reflected hop has unit norm",
+            "--path-loss-db 0,40",
+        ),
+        ({"hi": H[0], "hr": G[0], "tones_hz": np.arange(4.0), "delays": np.full(4, 1e-9), "fc": 2.4e9}, "", ""),
+        ({"hi": H[0, 0], "hr": G[0, 0], "d": 2.0, "noise": 1e-9, "hd": 0}, "", ""),
     ],
 )
-def test_a_doubtful_file_is_solved_with_a_warning(cli, arrays, warning):
+def test_a_doubtful_file_is_refused_until_an_option_settles_it(cli, tmp_path, arrays, doubt, settled_by):
     np.savez("link.npz", **arrays)
-    succeeded, output = cli("solve", "link.npz", "--power-dbm", 0)
-    assert succeeded
-    assert warning in output
-    assert ("Warning" in output) == bool(warning)
+    succeeded, output = cli("solve", "link.npz", "--power-dbm", 0, "--out", "design.npz")
+    assert succeeded == (tmp_path / "design.npz").exists() == (not doubt)
+    assert doubt in output
+    assert settled_by.partition(" ")[0] in output
+    succeeded, output = cli("solve", "link.npz", "--power-dbm", 0, *settled_by.split())
+    assert succeeded, output
+    assert "Warning" not in output
+
+
+def test_a_study_refuses_normalised_paths_and_takes_their_losses(tmp_path):
+    np.savez(tmp_path / "link.npz", hi=1e3 * H, hr=1e2 * G, hd=10 * H[..., 0])
+
+    def channel(**options):
+        study = {"set": {"channels": {"file": "link.npz"} | options}}
+        return Plan(checked_config({"studies": {"s": study}}), tmp_path).studies[0].points[0].channels.draw(0)
+
+    with pytest.raises(InputError, match=r"gain above 1.*channels\.path_loss_db"):
+        channel()
+    with pytest.raises(InputError, match="there is a direct path, so give its loss too"):
+        channel(path_loss_db=[60, 40])
+    settled = channel(path_loss_db=[60, 40, 20])
+    for found, right in ((settled.incident, H[0]), (settled.reflected, G[0]), (settled.direct, H[0, :, 0])):
+        np.testing.assert_allclose(found, right)
 
 
 def torch_file(path):

@@ -11,7 +11,7 @@ from typer import Argument, Context, Option
 from bdris_wpt.analysis.quantities import QUANTITIES
 from bdris_wpt.base.errors import InputError, error_context
 from bdris_wpt.base.units import dbm_to_w
-from bdris_wpt.cli.options import ARRAYS, channels_in, option, rectifier_values, require_writable, warn
+from bdris_wpt.cli.options import ARRAYS, channels_in, files_named, option, rectifier_values, require_writable, warn
 from bdris_wpt.config.parameters import PARAMETERS
 from bdris_wpt.config.points import make_channels, make_experiment
 from bdris_wpt.readers.channel_file import ChannelFile, read_channels
@@ -73,6 +73,11 @@ def compare(
     headroom_db: float = option("headroom_db"),
     design_headroom: str = option("design_headroom"),
     axes: str = option("channels.axes"),
+    direct: str = option("channels.direct"),
+    coupling: str = option("channels.coupling"),
+    coupling_kind: str = option("channels.coupling_kind"),
+    coupling_reference_ohm: str = option("channels.coupling_reference_ohm"),
+    path_loss_db: str = option("channels.path_loss_db"),
     theta: Annotated[str, Option(help="The array of surfaces, if it is not called theta.")] = "",
     waveform: Annotated[str, Option(help="The array of waveforms, if it is not called waveform or s.")] = "",
 ) -> None:
@@ -82,10 +87,12 @@ def compare(
     from bdris_wpt.analysis.tables.statistics import Estimate
     from bdris_wpt.analysis.tables.writing import write_csv
 
-    require_writable([channels, designs, Path(curve)], {"--out": (out, (".csv",))})
+    require_writable([channels, designs, Path(curve), *files_named(context)], {"--out": (out, (".csv",))})
     file = channels_in(channels, context)
-    # The option `waveform` names an array. It is not the parameter of that name.
-    values = {key: value for key, value in context.params.items() if key in PARAMETERS and key != "waveform"}
+    # The options `waveform` and `coupling` name arrays. They are not the parameters of those names.
+    values = {
+        key: value for key, value in context.params.items() if key in PARAMETERS and key not in ("waveform", "coupling")
+    }
     values |= rectifier_values(context)
     yours = make_experiment(values, file.size, plugins={})
     true = yours.true

@@ -13,7 +13,7 @@ from bdris_wpt.base.errors import InputError
 from bdris_wpt.base.parameters import Value, parameters_of
 from bdris_wpt.config.parameters import PARAMETERS, parsed
 from bdris_wpt.config.reading import typed_path
-from bdris_wpt.readers.channel_file import ChannelFile, read_channels
+from bdris_wpt.readers.channel_file import ChannelFile, read_channels, require_settled
 from bdris_wpt.readers.containers import open_container
 from bdris_wpt.readers.options import ROLES, FileOptions, files_in
 from bdris_wpt.registry import RECTIFIERS
@@ -84,6 +84,7 @@ def channels_in(file: Path, context: Context) -> ChannelFile:
     """Read a file with those of the `FileOptions` that the command has, and say how it was understood."""
     options = {key: context.params[key] for key in parameters_of(FileOptions) if key in context.params}
     channels = read_channels(file, locate=typed_path, **options)
+    require_settled(file, channels.doubts)
     print(f"{file}: {channels.description()}")
     warn(*channels.warnings)
     return channels

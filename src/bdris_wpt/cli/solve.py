@@ -54,6 +54,8 @@ def solve(
     direct: str = option("channels.direct"),
     coupling: str = option("channels.coupling"),
     coupling_kind: str = option("channels.coupling_kind"),
+    coupling_reference_ohm: str = option("channels.coupling_reference_ohm"),
+    path_loss_db: str = option("channels.path_loss_db"),
     incident_axes: str = option("channels.incident_axes"),
     reflected_axes: str = option("channels.reflected_axes"),
     direct_axes: str = option("channels.direct_axes"),

@@ -29,7 +29,13 @@ _Entry = TypeVar("_Entry")
 SCENARIO = parameters_of(Scenario)
 HARDWARE = parameters_of(Hardware)
 LIMIT_KEYS = {key: definition for kind in LIMITS.values() for key, definition in parameters_of(kind).items()}
-LIST_KEYS = ("receiver_weights", "channels.transmit_ports", "channels.receive_ports", "channels.band_hz")
+LIST_KEYS = (
+    "receiver_weights",
+    "channels.transmit_ports",
+    "channels.receive_ports",
+    "channels.band_hz",
+    "channels.path_loss_db",
+)
 _TRUTHS = dict.fromkeys(("true", "yes", "on", "t", "y", "1"), True) | dict.fromkeys(
     ("false", "no", "off", "f", "n", "0"), False
 )

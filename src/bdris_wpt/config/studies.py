@@ -29,6 +29,7 @@ from bdris_wpt.config.schema import Config, StudyConfig, checked_config
 from bdris_wpt.config.style import require_drawable
 from bdris_wpt.config.sweeps import Sweep, Values
 from bdris_wpt.plugins.source import Source
+from bdris_wpt.readers.channel_file import require_settled
 from bdris_wpt.readers.own_channels import InputFile, OwnChannels
 
 # With a file, the seed still drives the solvers, and the bandwidth and the carrier still place the tones.
@@ -160,6 +161,8 @@ def _resolve(name: str, entry: StudyConfig, config: Config, folder: Folder) -> S
     for values, keys in combinations:
         values |= idle_files
         file = _file_of(values, {*stated.fixed, *stated.crossed, *keys}, called, folder.root, inputs)
+        if file and not folder.is_sealed:  # a stored run is checked as its author read the file
+            require_settled(file.file.path, file.doubts)
         located = use_rectifier_files(values, file_keys, called, folder.root, inputs)
         point = make_point(values | located, folder.plugins, file, config.quantities)
         unique[tuple(values.values())] = replace(point, values=values), keys

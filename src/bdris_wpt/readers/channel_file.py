@@ -1,6 +1,6 @@
 """A researcher's own channels, from a file as they saved it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -8,15 +8,15 @@ import numpy as np
 
 from bdris_wpt.base.arrays import Complex, checked_array
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.base.units import REFERENCE_IMPEDANCE_OHM
-from bdris_wpt.model.channel import BANDWIDTH, Channel, channel_of
+from bdris_wpt.base.units import REFERENCE_IMPEDANCE_OHM, from_db
+from bdris_wpt.model.channel import BANDWIDTH, PATHS, Channel, channel_of
 from bdris_wpt.model.link import Link
 from bdris_wpt.model.link_size import LinkSize, require_within_limits
 from bdris_wpt.readers import axes as ax
 from bdris_wpt.readers import doubts as doubt
 from bdris_wpt.readers.containers import Container, open_container
 from bdris_wpt.readers.locate import Found, find, stated_axes
-from bdris_wpt.readers.options import HOPS, PORT_KEYS, ROLES, FileOptions, coupling_kind, flag
+from bdris_wpt.readers.options import HOPS, PORT_KEYS, ROLES, FileOptions, coupling_kind, flag, numbers_in
 from bdris_wpt.readers.ports import link_between_ports
 
 
@@ -27,6 +27,7 @@ class ChannelFile:
     Attributes:
         is_batch: whether the file has an axis of realizations.
         band: `carrier_hz` and `bandwidth_hz`, if the file places its tones.
+        doubts: signs that the file means something else. It may be solved only when options have settled them all.
     """
 
     incident: Complex
@@ -36,7 +37,7 @@ class ChannelFile:
     reading: str
     is_batch: bool
     band: dict[str, float]
-    warnings: tuple[str, ...] = ()
+    doubts: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.incident)
@@ -48,6 +49,16 @@ class ChannelFile:
         receivers = self.reflected.shape[-1]
         has = bool(self.direct.any()), self.coupling is not None
         return LinkSize(tones, elements, 2 * tones, *has, antennas, receivers)
+
+    @property
+    def warnings(self) -> list[str]:
+        """What is odd about its channels, though the results on them are right."""
+        found = []
+        for role in HOPS:
+            if dead := np.count_nonzero(~getattr(self, role).any(axis=(1, 2, 3))):
+                where = f" in {dead} of {len(self)} realizations" if dead < len(self) else ""
+                found.append(f"the {role} hop is all zero{where}, so the surface has no effect. Is it the right array?")
+        return found
 
     def channel(self, realization: int) -> Channel:
         """Return one realization as a channel."""
@@ -85,7 +96,28 @@ def read_channels(path: Path, axes: str = "", *, locate: Callable[[str], Path] =
                 if "not passive" in str(error) and container.format != "Touchstone":
                     raise InputError(f"{error}. If it holds Z or Y, {doubt.STATE_THE_KIND}") from None
                 raise
-    return replace(file, warnings=(*file.warnings, *doubt.of_scale(file.incident, file.reflected, file.direct)))
+        return _with_path_loss(file, options.path_loss_db)
+
+
+def require_settled(path: Path, doubts: Sequence[str]) -> None:
+    """Refuse a file about which there are doubts, and name them all."""
+    if doubts:
+        raise InputError("\n".join(f"{path}: {each}" for each in doubts))
+
+
+def _with_path_loss(file: ChannelFile, stated: str) -> ChannelFile:
+    """Apply the losses that a user states, and doubt the scale of any path that has none."""
+    losses_db = numbers_in("path_loss_db", stated, "46,46")
+    if len(losses_db) > 3 or not all(0 <= loss <= 300 for loss in losses_db):
+        raise InputError(f"path_loss_db: must be up to three losses from 0 to 300 dB, as in 46,46; not {stated!r:.80}")
+    if len(losses_db) == 1:
+        losses_db *= 2
+    if len(losses_db) == 2 and any(losses_db) and file.direct.any():
+        raise InputError("path_loss_db: there is a direct path, so give its loss too, as in 46,46,0")
+    amplitudes = {role: from_db(-loss / 2) for role, loss in zip(PATHS, losses_db, strict=False)}
+    unscaled = {role: getattr(file, role) for role in PATHS if role not in amplitudes}
+    scaled = {role: getattr(file, role) * amplitude for role, amplitude in amplitudes.items()}
+    return replace(file, **scaled, doubts=(*file.doubts, *doubt.of_scale(unscaled)))
 
 
 def _from_ports(container: Container, options: FileOptions, locate: Callable[[str], Path]) -> ChannelFile:
@@ -112,16 +144,18 @@ def _from_arrays(container: Container, options: FileOptions, locate: Callable[[s
         if role != "coupling"
     }
     shared = shared or stated_axes(container, "axes")
+    unnamed = [role for role in HOPS if not (own[role] or shared)]
     if not shared and any(found[role].is_matlab and not own[role] for role in HOPS):
         shared = _settled_axes(container, found)
 
     hops = {}
     orders = {}
-    warnings = list[str]()
+    doubts = list[str]()
     for role in HOPS:
         orders[role] = own[role] or shared or ax.numpy_axes(role, found[role].values.shape)
         hops[role] = _hop(found[role], role, orders[role])
-        warnings += doubt.of_hop(found[role], orders[role], not (own[role] or shared), hops[role].shape[2])
+        if role in unnamed:
+            doubts += doubt.of_hop(found[role], orders[role], not shared, hops[role].shape[2])
     if hops["incident"].shape[:3] != hops["reflected"].shape[:3]:
         shapes = ", and ".join(f"{found[role].label} is {found[role].values.shape}" for role in hops)
         raise InputError(
@@ -138,34 +172,44 @@ def _from_arrays(container: Container, options: FileOptions, locate: Callable[[s
         direct = np.broadcast_to(0j, [sizes[axis] for axis in ax.AXES_OF["direct"]])
     used = [name for each in found.values() for name in each.names]
     if "direct" not in found and not options.direct:
-        warnings += doubt.of_unused_path(container, used, sizes, ax.PARTS in orders["incident"])
+        doubts += doubt.of_unused_path(container, used, sizes, ax.PARTS in orders["incident"])
     coupling = None
     kind = coupling_kind(options.coupling_kind)
+    reference_ohm = _reference_ohm(options.coupling_reference_ohm, kind)
     if each := found.get("coupling"):
         matrices = ax.arrange_coupling(each.label, each.values, orders["incident"], sizes)
-        warnings += doubt.of_coupling(each.label, matrices, kind)
+        doubts += doubt.of_coupling(each.label, matrices, kind, bool(options.coupling_reference_ohm))
         coupling = np.broadcast_to(
-            _scattering(each.label, matrices, kind), (sizes["realizations"], *matrices.shape[1:])
+            _scattering(each.label, matrices, kind, reference_ohm), (sizes["realizations"], *matrices.shape[1:])
         )
     elif not options.coupling:
         if kind:
             raise InputError("--coupling-kind is given, but no coupling was found; name it with --coupling")
-        warnings += doubt.of_unused_coupling(container, used, sizes)
+        doubts += doubt.of_unused_coupling(container, used, sizes)
     stored = " and ".join(dict.fromkeys(",".join(order) for order in orders.values()))
     reading = f"stored as {stored}; " + ", ".join(f"{role} = {each.label}" for role, each in found.items())
     is_batch = "realizations" in orders["incident"]
-    return ChannelFile(hops["incident"], hops["reflected"], direct, coupling, reading, is_batch, {}, tuple(warnings))
+    return ChannelFile(hops["incident"], hops["reflected"], direct, coupling, reading, is_batch, {}, tuple(doubts))
 
 
-def _scattering(label: str, matrices: Complex, kind: str) -> Complex:
-    """Return S at Z0, (..., M, M), of a coupling that is S already, Z in ohms, or Y in siemens."""
+def _reference_ohm(stated: str, kind: str) -> float:
+    numbers = numbers_in("coupling_reference_ohm", stated, "50") or [1]
+    if len(numbers) > 1 or not 1e-3 <= numbers[0] <= 1e6:
+        raise InputError(f"coupling_reference_ohm: must be one number from 0.001 to 1e6, not {stated!r:.80}")
+    if stated and kind not in ("impedance", "admittance"):
+        raise InputError(f"--coupling-reference-ohm is for Z or Y; {doubt.STATE_THE_KIND}")
+    return numbers[0]
+
+
+def _scattering(label: str, matrices: Complex, kind: str, reference_ohm: float) -> Complex:
+    """Return S at Z0, (..., M, M), of a coupling that is S already, or Z or Y normalised to this resistance."""
     identity = np.eye(matrices.shape[-1])
     try:
         if kind == "impedance":
-            normalised = matrices / REFERENCE_IMPEDANCE_OHM
+            normalised = matrices * reference_ohm / REFERENCE_IMPEDANCE_OHM
             return np.asarray(np.linalg.solve(normalised + identity, normalised - identity), complex)
         if kind == "admittance":
-            normalised = matrices * REFERENCE_IMPEDANCE_OHM
+            normalised = matrices / reference_ohm * REFERENCE_IMPEDANCE_OHM
             return np.asarray(np.linalg.solve(identity + normalised, identity - normalised), complex)
     except np.linalg.LinAlgError:
         raise InputError(f"{label} is no {kind} of a passive array") from None

@@ -1,20 +1,26 @@
-"""Signs that a file means something else than it was read as. Each is a warning, and the file is still solved."""
+"""Signs that a file means something else than it was read as. Each names the option that settles it.
+
+A file with such a doubt is not solved.
+"""
 
 import itertools
 import re
 import shlex
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 
 import numpy as np
 
 from bdris_wpt.base.arrays import Complex, Real, adjoint
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.readers.axes import AXES_OF, PARTS, Axes, Sizes, long_axes
+from bdris_wpt.readers.axes import AXES_OF, Axes, Sizes, long_axes
 from bdris_wpt.readers.containers import Container, printable
 from bdris_wpt.readers.locate import Found, plain
-from bdris_wpt.readers.options import HOPS
+from bdris_wpt.readers.options import HOPS, both_names
 
-_PATH_LOSS = "Was the path loss normalised away? The rectifier is not linear, so the design depends on the true scale."
+_PATH_LOSS = (
+    "Was the path loss normalised away? The rectifier is not linear, so the design depends on the true scale. "
+    f"Give each path's loss with {both_names('path_loss_db')}, or 0 if the file is meant as it is."
+)
 # A real array of that shape is more often a list of frequencies or delays, so its name must fit too.
 _LIKE_A_PATH = re.compile(r"(d|[gh][a-z0-9]{0,3}|.*direct.*)(re|im|real|imag)?")
 _LIKE_Z_OR_Y = re.compile(r"(?<![a-z])[yz][a-z]{0,3}(?![a-z])|imped|admit", re.IGNORECASE)
@@ -22,20 +28,15 @@ _ASYMMETRY = 0.1  # of the largest entry: a measured coupling is weak, and has n
 STATE_THE_KIND = "give --coupling-kind impedance or admittance (channels.coupling_kind in a study)"
 
 
-def of_scale(incident: Complex, reflected: Complex, direct: Complex) -> Iterator[str]:
-    """Say so if the paths' size suggests a wrong array or a missing path loss.
+def of_scale(paths: Mapping[str, Complex]) -> Iterator[str]:
+    """Say so if the size of these paths, by their roles, suggests a missing path loss.
 
     The paths are (R, N, M, K), (R, N, M, U) and (R, N, U, K). None delivers more power than it is given.
     """
-    paths = {"incident": incident, "reflected": reflected, "direct": direct}
     gains = {role: np.sum(np.abs(path) ** 2, axis=2) for role, path in paths.items()}
-    for role in HOPS:
-        if dead := np.count_nonzero(~paths[role].any(axis=(1, 2, 3))):
-            where = f" in {dead} of {len(incident)} realizations" if dead < len(incident) else ""
-            yield f"the {role} hop is all zero{where}, so the surface has no effect. Is it the right array or port?"
     if above := [f"{role} {gain.max():.3g}" for role, gain in gains.items() if gain.max() > 1 + 1e-5]:
         yield f"power gain above 1 ({', '.join(above)}), which no passive channel has. {_PATH_LOSS}"
-    elif unit := [role for role in HOPS if _has_unit_norm(gains[role])]:
+    elif unit := [role for role in HOPS if role in gains and _has_unit_norm(gains[role])]:
         yield f"the {' and the '.join(unit)} hop has unit norm. {_PATH_LOSS}"
 
 
@@ -45,16 +46,16 @@ def _has_unit_norm(gains: Real) -> bool:
 
 
 def of_hop(hop: Found, axes: Axes, is_default: bool, elements: int) -> Iterator[str]:
-    """Say so if a hop's axes may mean something else than they were read as."""
+    """Say so if a hop's axes, which nobody named, may mean something else than they were read as."""
     shape = hop.values.shape
-    if is_default and (len(shape) > 3 or elements == 1):
-        reading = f"{hop.label} has the shape {shape}, and was read as {','.join(axes)}"
+    if 2 in shape and not hop.values.imag.any():
+        advice = f"Name its axes with {both_names('axes')}; if that one holds real and imaginary parts, call it parts."
+        yield f"{hop.label} is real, and its shape {shape} has an axis of length 2. {advice}"
+    elif is_default and (len(shape) > 3 or elements == 1 < hop.values.size):
+        reading = f"{hop.label} has the shape {shape}, which by default is {','.join(axes)}"
         if elements == 1:
             reading += ", with one element"
-        yield f"{reading}. If that is wrong, name its axes with --axes."
-    if 2 in shape and PARTS not in axes and not hop.values.imag.any():
-        advice = "If that holds its real and imaginary parts, call it parts in --axes."
-        yield f"{hop.label} is real, and its shape {shape} has an axis of length 2. {advice}"
+        yield f"{reading}. Name its axes with {both_names('axes')}."
 
 
 def of_unused_path(container: Container, used: Collection[str], sizes: Sizes, has_parts: bool) -> Iterator[str]:
@@ -74,19 +75,33 @@ def of_unused_path(container: Container, used: Collection[str], sizes: Sizes, ha
             and values.any()
             and (values.imag.any() or (is_named_so and (abs(values) < 1).all()))
         ):
-            advice = f"Give --direct {printable(name)}, or --direct none."
+            advice = f"Give --direct {printable(name)}, or --direct none (channels.direct in a study)."
             yield f"{printable(name)} is shaped like a direct path, and is not used. {advice}"
 
 
-def of_coupling(label: str, matrices: Complex, kind: str) -> Iterator[str]:
+def of_coupling(label: str, matrices: Complex, kind: str, states_reference: bool) -> Iterator[str]:
     """Say so if a coupling, (..., M, M), seems to be of another kind or unit than it is read as."""
+    name = printable(label)
+    advice = f"If it is one, {STATE_THE_KIND}; if not, give --coupling-kind scattering."
     if not kind and _LIKE_Z_OR_Y.search(label.rpartition(":")[2]):
-        advice = f"If it is one, {STATE_THE_KIND}; if not, give --coupling-kind scattering."
-        yield f"{printable(label)} is named like an impedance or an admittance, and is read as S-parameters. {advice}"
+        yield f"{name} is named like an impedance or an admittance. {advice}"
+    elif not kind and _has_positive_real_part(matrices):
+        yield f"{name} has a positive real part, as an impedance or an admittance has and S seldom does. {advice}"
     own_terms = np.abs(np.diagonal(matrices, axis1=-2, axis2=-1))
-    if kind in ("impedance", "admittance") and (own_terms > 0.2).all() and (own_terms < 5).all():
+    is_far_from_z0 = {"impedance": (own_terms < 5).all(), "admittance": (own_terms > 0.2).all()}
+    if is_far_from_z0.get(kind) and not states_reference:
         unit = "ohms" if kind == "impedance" else "siemens"
-        yield f"{printable(label)} has a diagonal near 1, as if it were normalised to 50 ohm, and is read in {unit}."
+        yield (
+            f"{name} has a diagonal near {own_terms.mean():.2g}, which is far from a matched element's in {unit}. "
+            f"If it is normalised, give that resistance with {both_names('coupling_reference_ohm')}; "
+            f"if it is in {unit}, give 1."
+        )
+
+
+def _has_positive_real_part(matrices: Complex) -> bool:
+    """A passive array's Z and Y have it. Noise may leave a mode that hardly radiates a little below zero."""
+    eigenvalues = np.linalg.eigvalsh(matrices.real + matrices.real.mT)
+    return bool((eigenvalues[..., 0] > -0.01 * eigenvalues[..., -1]).all())
 
 
 def of_unused_coupling(container: Container, used: Collection[str], sizes: Sizes) -> Iterator[str]:
@@ -100,7 +115,10 @@ def of_unused_coupling(container: Container, used: Collection[str], sizes: Sizes
             continue
         matrices = symmetric_matrices(container, name, sizes["elements"], _ASYMMETRY)
         if matrices is not None and np.triu(matrices, 1).any() and not is_unitary(matrices):
-            advice = f"Give --coupling {shlex.quote(printable(name))} and its --coupling-kind, or --coupling none."
+            typed = shlex.quote(printable(name))
+            advice = (
+                f"Give --coupling {typed} and its --coupling-kind, or --coupling none (channels.coupling in a study)."
+            )
             yield f"{printable(name)} is symmetric and shaped like the elements' coupling, and is not used. {advice}"
 
 

@@ -48,9 +48,21 @@ class FileOptions(Checked):
         "What the coupling holds: scattering (if not stated), impedance in ohms or admittance in siemens",
     )
 
+    coupling_reference_ohm: str = parameter(
+        "", None, "The resistance to which a coupling's Z or Y is normalised; 1 if it is in ohms or siemens"
+    )
+    path_loss_db: str = parameter(
+        "", None, "The loss that normalised paths lack: one for both hops, or INCIDENT,REFLECTED[,DIRECT]; 0 for none"
+    )
+
     def identity(self) -> dict[str, Value]:
         """Return all that the reading depends on. The later keys count only where they are given, as in stored runs."""
         return {key: value for key, value in values_of(self).items() if value or key in _FIRST_KEYS}
+
+
+def both_names(key: str) -> str:
+    """Return an option as it is typed on the command line, and in a study."""
+    return f"{flag(key)} (channels.{key} in a study)"
 
 
 def flag(key: str) -> str:

@@ -34,6 +34,7 @@ class OwnChannels(ChannelModel):
     Attributes:
         others: the files that the options name, by that name.
         notes: a description of the file, and then warnings.
+        doubts: signs that the file means something else than it was read as.
     """
 
     file: InputFile
@@ -43,6 +44,7 @@ class OwnChannels(ChannelModel):
     link_size: LinkSize
     band: tuple[tuple[str, float], ...]
     notes: tuple[str, ...] = field(repr=False)
+    doubts: tuple[str, ...] = field(repr=False)
 
     @property
     def size(self) -> LinkSize:
@@ -71,7 +73,7 @@ def own_channels(path: Path, options: FileOptions, others: Others) -> OwnChannel
 def _inspect(path: Path, options: FileOptions, others: Others, modified_ns: tuple[int, ...]) -> OwnChannels:
     file = read_channels(path, locate=dict(others).__getitem__, **vars(options))
     named = tuple((name, InputFile(each, sha256_of(each))) for name, each in others)
-    facts = len(file), file.size, tuple(file.band.items()), (file.description(), *file.warnings)
+    facts = len(file), file.size, tuple(file.band.items()), (file.description(), *file.warnings), file.doubts
     return OwnChannels(InputFile(path, sha256_of(path)), named, options, *facts)
 
 

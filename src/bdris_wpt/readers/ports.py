@@ -26,7 +26,11 @@ class MeasuredLink(NamedTuple):
 def link_between_ports(scattering: Complex, frequencies_hz: Real, options: FileOptions) -> MeasuredLink:
     """Return the paths between the ports that the options name, on the tones that they pick."""
     for key, value in vars(options).items():
-        if value and key not in PORT_KEYS and not (key in ("direct", "coupling") and value == "none"):
+        if (
+            value
+            and key not in (*PORT_KEYS, "path_loss_db")
+            and not (key in ("direct", "coupling") and value == "none")
+        ):
             raise InputError(f"{flag(key)} does not apply; give --transmit-ports and --receive-ports")
     count = scattering.shape[-1]
     sending = _ports("transmit_ports", options.transmit_ports or "1", count)
