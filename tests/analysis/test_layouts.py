@@ -17,7 +17,7 @@ def drawn(layout):
 
 @pytest.fixture(autouse=True)
 def _dead_channels(tmp_path):
-    np.savez(tmp_path / "dead.npz", hi=np.zeros((2, 2, 4)), hr=np.zeros((2, 2, 4)))
+    np.savez(tmp_path / "dead.npz", hi=np.zeros((2, 2, 4)), hr=np.zeros((2, 2, 4)), axes="realizations,tones,elements")
 
 
 @pytest.mark.parametrize(
@@ -90,14 +90,14 @@ def test_an_interval_on_a_share_stays_between_none_and_all(build):
 
 @pytest.mark.parametrize(("name", "missing"), [("测量 1.npz", ["测量"]), ("mesure é, замер µ.npz", [])])
 def test_characters_that_the_fonts_lack_are_named(build, capsys, name, missing):
-    np.savez(name, hi=np.full((2, 4), 1e-3), hr=np.full((2, 4), 1e-3))
+    np.savez(name, hi=np.full((2, 4), 1e-3j), hr=np.full((2, 4), 1e-3j))
     build(f"{{sweep: {{channels.file: [dead.npz, '{name}']}}}}")
     assert re.findall("the fonts lack (.*), which", capsys.readouterr().out) == missing
 
 
 @pytest.mark.parametrize(("more", "direction"), [("log_y: true", "y"), ("x: distribution, log_x: true", "x")])
 def test_a_zero_keeps_an_axis_logarithmic_and_is_shown(build, capsys, more, direction):
-    np.savez("live.npz", hi=np.full((2, 2, 4), 1e-2), hr=np.full((2, 2, 4), 1e-2))
+    np.savez("live.npz", hi=np.full((2, 2, 4), 1e-2j), hr=np.full((2, 2, 4), 1e-2j))
     layout = build(f"{{sweep: {{power_dbm: [10, 30, 50], channels.file: [dead.npz, live.npz]}}, {more}}}")
     axis = getattr(drawn(layout).axes[0], f"{direction}axis")
     assert axis.get_scale() == "symlog"

@@ -145,7 +145,7 @@ def test_a_number_is_the_same_job_however_it_is_typed(plan):
 
 
 def test_a_study_takes_its_sizes_from_a_file_and_hides_its_folder(plan, tmp_path):
-    np.savez(tmp_path / "mine.npz", h_i=np.full((3, 2, 5), 1e-3), h_r=np.full((3, 2, 5), 1e-3))
+    np.savez(tmp_path / "mine.npz", h_i=np.full((3, 2, 5), 1e-3j), h_r=np.full((3, 2, 5), 1e-3j))
     study = {"set": {"channels": {"file": str(tmp_path / "mine.npz")}}}
     (point,) = plan(yaml.safe_dump({"studies": {"s": study}})).studies[0].points
     assert (point.values["realizations"], point.values["subcarriers"], point.values["elements"]) == (3, 2, 5)
