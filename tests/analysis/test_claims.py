@@ -61,7 +61,8 @@ def verdicts(**changes):
 
 
 def test_all_hold_where_all_are_true():
-    found = verdicts()
+    assert verdicts()["sdr", "1a"] == "undecided"  # 100 solves cannot show that over 99% converge
+    found = verdicts(count=1000)
     assert found.pop(("direct", "2")) == "undecided"
     assert set(found) == {"holds"}
 

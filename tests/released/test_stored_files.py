@@ -65,6 +65,8 @@ def test_a_folder_of_format_1_runs_and_keeps_its_files_columns_and_numbers(tmp_p
             numbers = table.drop(columns=["format_version", "relative_difference"], errors="ignore")
             for column in numbers.filter(regex="(tone_power_share|efficiency)_ci_"):  # they ran past 0 and 1
                 numbers[column] = numbers[column].clip(0, 1)
+            for column in numbers.filter(regex="_ci_low") if name.parts[0] != "published" else []:
+                numbers[column] = numbers[column].clip(lower=0)
             assert_same_numbers(now[name][list(numbers)], numbers, str(name))
 
 

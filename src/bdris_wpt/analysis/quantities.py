@@ -36,6 +36,7 @@ class Quantity:
         axes: what it can be plotted against.
         is_share: whether it lies between 0 and 1.
         is_near_full: whether all that matters lies just below 1, so that its axis need not start at 0.
+        can_be_nan: whether a solve may have no value. The summary then counts those that have one.
         needs_load: whether only a rectifier with a load has it.
         since: the first format of archives that must hold it.
     """
@@ -47,6 +48,7 @@ class Quantity:
     axes: tuple[str, ...] = ("parameter", "distribution")
     is_share: bool = False
     is_near_full: bool = False
+    can_be_nan: bool = False
     needs_load: bool = False
     further_table: tuple[str, str] | None = None
     since: int = 3
@@ -58,6 +60,11 @@ class Quantity:
     def columns(self) -> list[str]:
         """Return the column of a row's value, and those of the mean and its interval."""
         return [self.column(statistic) for statistic in ("", "mean", "ci_low", "ci_high")]
+
+    @property
+    def count_column(self) -> str:
+        """The column that says how many realizations its mean rests on, if it can be NaN."""
+        return f"{self.stem}_count"
 
     def within_range(self, end: ArrayLike, mean: ArrayLike) -> Real:
         """Cut the end of an interval on a share off at 0 and 1, which Student's passes with few realizations."""
@@ -119,17 +126,18 @@ QUANTITIES = {
     "gain": Quantity(
         "gain", "", AxisLabel("Gain"), None, axes=("parameter",), since=1),
     "dc_power": Quantity(
-        "dc_power", "w", AxisLabel("DC power", "W", None), lambda judged: judged.dc_power_w, needs_load=True, since=1),
+        "dc_power", "w", AxisLabel("DC power", "W", None), lambda judged: judged.dc_power_w,
+        can_be_nan=True, needs_load=True, since=1),
     "efficiency": Quantity(
         "efficiency", "", AxisLabel("RF-to-DC efficiency", "%", 0.01), _efficiency,
-        is_share=True, needs_load=True, since=1),
+        is_share=True, can_be_nan=True, needs_load=True, since=1),
     "active_tones": Quantity(
         "active_tones", "", AxisLabel("Tones that carry power"), _active_tones, since=1),
     "received_power": Quantity(
         "received_power", "w", AxisLabel("Received RF power", "W", None), _received_power_w,
         axes=("parameter", "distribution", "time"), since=2),
     "papr": Quantity(
-        "papr", "", AxisLabel("Peak-to-average power ratio"), _papr, since=2),
+        "papr", "", AxisLabel("Peak-to-average power ratio"), _papr, can_be_nan=True, since=2),
     "peak_power": Quantity(
         "peak_power", "w", AxisLabel("Peak transmit power", "W", None), _peak_power_w, since=2),
     "weakest_current": Quantity(
@@ -137,7 +145,7 @@ QUANTITIES = {
         axes=("parameter", "distribution", "iteration")),
     "end_to_end_efficiency": Quantity(
         "end_to_end_efficiency", "", AxisLabel("End-to-end efficiency", "", None), _end_to_end_efficiency,
-        is_share=True, needs_load=True),
+        is_share=True, can_be_nan=True, needs_load=True),
     "solve_time": Quantity(
         "solve_time", "s", AxisLabel("CPU time per solve", "s", None), None,
         axes=("parameter",), further_table=("timing", "times"), since=2),
@@ -174,7 +182,8 @@ _OTHER_NAMES = {
 
 def quantity_named(name: str) -> Quantity:
     """Return one of ours; or else a user's, which a plug-in computes or a method states as an extra."""
-    return QUANTITIES.get(name) or Quantity(name, "", AxisLabel(name.replace("_", " ").capitalize()), None)
+    label = AxisLabel(name.replace("_", " ").capitalize())
+    return QUANTITIES.get(name) or Quantity(name, "", label, None, can_be_nan=True)
 
 
 def is_our_name(name: str) -> bool:

@@ -19,7 +19,7 @@ from bdris_wpt.config.files import (
     use_files,
     use_rectifier_files,
 )
-from bdris_wpt.config.layout import resolve_layout
+from bdris_wpt.config.layout import require_linear_gain, resolve_layout
 from bdris_wpt.config.markers import read_markers
 from bdris_wpt.config.parameters import PARAMETERS, SCENARIO
 from bdris_wpt.config.plugins import find_sources
@@ -187,6 +187,8 @@ def _resolve(name: str, entry: StudyConfig, config: Config, folder: Folder) -> S
         labels[str(next(now, value))] = words
 
     layout = resolve_layout(entry, sweep, stated.listed_keys, points, baseline, labels)
+    if not folder.is_sealed:
+        require_linear_gain(layout)
     baselines = baseline_indices(points, sweep, listed_keys, layout)
     paths = [folder.root / typed_path(each.file) for each in entry.reference]
     markers = folder.stored.markers.get(name) if folder.stored else None

@@ -30,7 +30,6 @@ from bdris_wpt.pipeline.jobs import Job, job_digest
 from bdris_wpt.pipeline.provenance.environment import describe
 from bdris_wpt.pipeline.provenance.manifest import MANIFEST
 from bdris_wpt.review.archive_reader import ArchiveReader
-from bdris_wpt.review.earlier import is_earlier
 from bdris_wpt.review.findings import Check, Finding, Unchecked
 from bdris_wpt.review.source import OTHER_RELEASE, is_this_release
 
@@ -125,7 +124,7 @@ def references(archive: ArchiveReader) -> Iterator[Check]:
                 return
         yield Unchecked(f"the markers of {study.name}", "an earlier release read the reference's units otherwise")
 
-    if is_earlier(archive.manifest):
+    if archive.manifest.has_earlier_rules:
         yield from (Check(each.name, partial(check, each)) for each in archive.studies if each.reference_files)
 
 

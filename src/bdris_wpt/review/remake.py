@@ -6,7 +6,7 @@ import math
 import re
 from collections import deque
 from collections.abc import Iterator, Sized
-from contextlib import redirect_stdout
+from contextlib import nullcontext, redirect_stdout
 from dataclasses import replace
 from functools import partial
 from io import StringIO
@@ -19,6 +19,7 @@ import pandas as pd
 from bdris_wpt.analysis.points import PointChunks
 from bdris_wpt.analysis.quantities import QUANTITIES
 from bdris_wpt.analysis.tables.compare import table_differences
+from bdris_wpt.analysis.tables.statistics import plain_intervals
 from bdris_wpt.base.arrays import Complex, Real
 from bdris_wpt.base.checksums import sha256_of
 from bdris_wpt.model.energy import power_w
@@ -28,7 +29,7 @@ from bdris_wpt.pipeline.jobs import Job
 from bdris_wpt.pipeline.stages.stage import stage_named
 from bdris_wpt.pipeline.stages.timing import unmeasured_columns
 from bdris_wpt.plugins.calling import user_code_in
-from bdris_wpt.review import format_1
+from bdris_wpt.review import earlier, format_1
 from bdris_wpt.review.archive_reader import ArchiveReader
 from bdris_wpt.review.checks import TABLE_TOLERANCE, table_tolerance
 from bdris_wpt.review.compare_figures import is_same_picture, other_libraries
@@ -73,7 +74,8 @@ def _differences(archive: ArchiveReader, job: Job, name: str, scratch: Path) -> 
         for plugin in cast(list[str], job.spec["plugins"]):
             yield not_run(f"the {'values' if plugin in quantities else 'currents'} that it gives", plugin)
     if not fresh.is_file():
-        remake(_with_stated_values(archive, job) if needs_plugins else job, archive.results, scratch)
+        with plain_intervals() if archive.manifest.has_earlier_rules else nullcontext():
+            remake(_with_stated_values(archive, job) if needs_plugins else job, archive.results, scratch)
     if sha256_of(stored) == sha256_of(fresh):
         return
     if stored.suffix in (".pdf", ".png"):
@@ -165,7 +167,8 @@ def _page_differences(archive: ArchiveReader, job: Job, stored: Path, fresh: Pat
 def _table_differences(archive: ArchiveReader, job: Job, stored: Path, fresh: Path) -> Iterator[str]:
     was = _read_table(stored)
     should = _read_table(fresh)
-    should = should.drop(columns=list(archive.later_columns - set(was)), errors="ignore")
+    later_columns = archive.later_columns | earlier.lacking_columns(archive.manifest, should)
+    should = should.drop(columns=list(later_columns - set(was)), errors="ignore")
     if archive.is_format_1:  # which did not cut these intervals off
         for quantity in _SHARES.values():
             for column in {quantity.column("ci_low"), quantity.column("ci_high")} & set(was):

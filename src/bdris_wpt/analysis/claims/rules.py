@@ -40,7 +40,7 @@ def _fading(settings: list[Setting]) -> list[Setting]:
 def _converged(evidence: Evidence, method: str) -> Comparisons:
     for setting in _fading(evidence.settings):
         converged = evidence.rows(setting, "fully", method)["stop_reason"] == StopReason.CONVERGED.value
-        yield str(setting), Estimate.mean(converged)
+        yield str(setting), Estimate.probability(converged)
 
 
 def _iteration_ratios(evidence: Evidence, method: str) -> Comparisons:

@@ -132,6 +132,8 @@ def side_by_side(rows: pd.DataFrame, layout: Layout) -> pd.DataFrame:
         shown = [value_column(name, layout)]
         if layout.kind.shows_means:
             shown += [quantity.column("ci_low"), quantity.column("ci_high")]
+        if quantity.count_column in rows and rows[quantity.count_column].between(1, rows["realizations"] - 1).any():
+            shown.append(quantity.count_column)
         if layout.bound and name == "current":
             shown.append("upper_bound_mean_a")
         for column in shown:

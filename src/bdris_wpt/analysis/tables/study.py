@@ -1,8 +1,7 @@
 """The tables of one study, built point by point so that memory does not grow with the study."""
 
 import math
-from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +12,8 @@ from bdris_wpt.analysis.quantities import PER_SOLVE, QUANTITIES, Quantity, is_ou
 from bdris_wpt.analysis.tables.rows import Columns, Row, judged_rows, parameter_columns
 from bdris_wpt.analysis.tables.statistics import Estimate
 from bdris_wpt.analysis.tables.writing import ParquetStream
+from bdris_wpt.base.arrays import Real
+from bdris_wpt.base.errors import InputError
 from bdris_wpt.model.design import StopReason
 from bdris_wpt.plugins.calling import user_code_in
 from bdris_wpt.storage.chunks import stored_extras
@@ -40,6 +41,7 @@ def summarise_study(
     last_columns = []
     convergence = []
     means = []
+    own_samples: list[Columns] = []
     extras, warnings = _extras_with_columns(entries)
     for point, channels, designs in entries:
         parameters = parameter_columns(point)
@@ -58,8 +60,8 @@ def summarise_study(
 
         labels["realizations"] = len(point.realizations)
         summary.append(labels | _summarise(columns, exact) | {count: int(columns[count].sum()) for count in counted})
-        later = [*_LAST_QUANTITIES, *point.quantities, *extras]
-        last_columns.append(_not_taken(_means(later, columns, exact), parameters))
+        last_columns.append(_means(_LAST_QUANTITIES, columns, exact))
+        own_samples.append({own: columns[own] for own in (*point.quantities, *extras)})
 
         per_tone: Row = {"tone": np.arange(len(rows.sent))} | _summarise_tones(columns, exact)
         for side, signal in (("sent", rows.sent), ("received", rows.received)):
@@ -67,8 +69,20 @@ def summarise_study(
         tones.append(labels, per_tone)
         means.append(Estimate.mean(columns.get(quantity_named(gain_of).column(), [math.nan]), exact))
 
-    for row, last, mean, index in zip(summary, last_columns, means, baselines, strict=True):
-        row |= statistics(QUANTITIES["gain"], mean * math.nan if index is None else mean / means[index]) | last
+    points = [point for point, _, _ in entries]
+    for own in own_samples[0]:
+        samples = [each[own] for each in own_samples]
+        estimates = _own_means(samples, points)
+        for last, estimate, values in zip(last_columns, estimates, samples, strict=True):
+            last |= _with_count(quantity_named(own), estimate, values)
+        warnings += _warnings_of_gaps(own, samples)
+        if own == gain_of:
+            _require_ratio_scale(own, samples)
+            means = estimates
+
+    for point, row, last, mean, index in zip(points, summary, last_columns, means, baselines, strict=True):
+        row |= statistics(QUANTITIES["gain"], mean * math.nan if index is None else mean / means[index])
+        row |= _not_taken(last, parameter_columns(point))
         if gain_of != "current":
             row.setdefault("gain_of", gain_of)
     return pd.DataFrame(summary), pd.DataFrame(convergence), warnings
@@ -102,15 +116,44 @@ def statistics(quantity: Quantity, estimate: Estimate) -> dict[str, float]:
     return dict(zip(names, (estimate.value, *interval), strict=True))
 
 
+def _with_count(quantity: Quantity, estimate: Estimate, samples: Real) -> Row:
+    count = {quantity.count_column: int(np.sum(~np.isnan(samples)))} if quantity.can_be_nan else {}
+    return {**statistics(quantity, estimate), **count}
+
+
 def _means(names: Iterable[str], columns: Columns, exact: bool) -> Row:
     row: Row = {}
-    for name in names:
-        quantity = quantity_named(name)
+    for quantity in map(quantity_named, names):
         samples = columns[quantity.column()]
-        if name not in QUANTITIES and np.isin(samples, (0, 1)).all():  # an event, whose mean is a probability
-            quantity = replace(quantity, is_share=True)
-        row |= statistics(quantity, Estimate.mean(samples, exact))
+        row |= _with_count(quantity, Estimate.mean(samples, exact), samples)
     return row
+
+
+def _own_means(samples: list[Real], points: list[Point]) -> list[Estimate]:
+    """Return the mean of a user's quantity at each point. Its values in the whole study show what kind it is."""
+    values = np.concatenate(samples)
+    values = values[~np.isnan(values)]
+    pairs = [(each, point.is_deterministic) for each, point in zip(samples, points, strict=True)]
+    if np.isin(values, (0, 1)).all():
+        return [Estimate.probability(*pair) for pair in pairs]
+    return [Estimate.mean(*pair, is_signed=bool((values < 0).any())) for pair in pairs]
+
+
+def _warnings_of_gaps(name: str, samples: list[Real]) -> Iterator[str]:
+    """A mean of only some realizations is conditional on their having a value, which a figure does not show."""
+    if partial := sum(0 < np.isnan(each).sum() < len(each) for each in samples):
+        yield (
+            f"{name} is NaN in some realizations at {partial} of {len(samples)} points. Its mean there is that of "
+            f"the others, which {quantity_named(name).count_column} counts"
+        )
+
+
+def _require_ratio_scale(name: str, samples: list[Real]) -> None:
+    if any((each < 0).any() for each in samples):
+        raise InputError(
+            f"gain_of: {name} has negative values, as a level in decibels has, so a ratio of its means says nothing. "
+            "Return it on a linear scale, and show decibels with style.units"
+        )
 
 
 def _summarise(columns: Columns, exact: bool) -> Row:

@@ -61,6 +61,11 @@ class Manifest:
     date: str = ""
     format_version: int = FORMAT_VERSION
 
+    @property
+    def has_earlier_rules(self) -> bool:
+        """Whether its run has the defaults and the statistics of a release before 0.4."""
+        return self.format_version < 4
+
     @classmethod
     def of_run(cls, contents: Contents) -> "Manifest":
         """Return the manifest of the run in results/."""

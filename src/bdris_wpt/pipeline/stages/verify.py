@@ -4,6 +4,7 @@ from pathlib import Path
 
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.pipeline.jobs import RESULTS
+from bdris_wpt.pipeline.provenance.manifest import MANIFEST, Manifest
 from bdris_wpt.pipeline.stages.running import run_script
 from bdris_wpt.pipeline.stages.stage import Stage
 from bdris_wpt.project import PROJECT
@@ -11,6 +12,7 @@ from bdris_wpt.project import PROJECT
 # Room for one solve in 200 to end in another local optimum under another BLAS.
 MEAN_TOLERANCE = 1e-3
 _TIMED_CLAIM = "2"  # it depends on the machine
+_COUNTED_CLAIM = "1a"  # it rests on the interval of a probability
 _CURRENTS = ["i_dc_mean_a", "i_dc_ci_low_a", "i_dc_ci_high_a", "upper_bound_mean_a"]
 
 
@@ -31,9 +33,13 @@ def run(summary: list[Path], claims: list[Path]) -> None:
     if differences := table_differences(then[settings], now[settings], 0):
         raise InputError("the config is not the published one:\n  " + "\n  ".join(differences))
 
+    left_out = [_TIMED_CLAIM]
+    if Manifest.read(published / MANIFEST).has_earlier_rules:  # whose intervals could end below zero
+        then["i_dc_ci_low_a"] = then["i_dc_ci_low_a"].clip(lower=0)
+        left_out.append(_COUNTED_CLAIM)
     differences = table_differences(then[_CURRENTS], now[_CURRENTS], MEAN_TOLERANCE)
     tables = [pd.read_csv(path, dtype=str) for path in (published / "claims/claims.csv", *claims)]
-    verdicts = [table.loc[table["claim"] != _TIMED_CLAIM, ["claim", "method", "verdict"]] for table in tables]
+    verdicts = [table.loc[~table["claim"].isin(left_out), ["claim", "method", "verdict"]] for table in tables]
     if differences := differences + table_differences(verdicts[0], verdicts[1], 0):
         raise InputError("this run differs from the published one:\n  " + "\n  ".join(differences))
     largest = (now["i_dc_mean_a"] / then["i_dc_mean_a"] - 1).abs().max()
