@@ -147,3 +147,34 @@ def test_a_change_of_folder_holds_for_the_plug_in_alone(build):
     build("set: {method: mine}", plugins={"mine": {"method": "mine.py:design"}})
     assert len(column("i_dc_a")) == 3
     assert [path.name for path in Path("data").iterdir()] == ["share.txt"]
+
+
+LINE_OF_SIGHT = "set: {rician_factor_db: inf, %s}"
+
+
+@pytest.mark.parametrize(
+    ("top", "share", "realizations"),
+    [
+        ("", "rng.uniform()", 3),
+        ("", "locals()['r' 'ng'].beta(2, 2)", 3),
+        ("", "np.random.rand()", 3),
+        ("from random import gauss", "1 / (1 + gauss(0, 1) ** 2)", 3),
+        ("from scipy import stats", "stats.uniform.rvs()", 3),
+        ("import math; from scipy.special import expit", "np.power(expit(math.pi), 2)", 1),
+    ],
+)
+def test_in_line_of_sight_only_a_method_that_cannot_draw_is_solved_once(build, top, share, realizations):
+    write("mine.py", METHOD.format(top=top, inside=f"SHARE = {share}"))
+    build(LINE_OF_SIGHT % "method: mine", plugins={"mine": {"method": "mine.py:design"}})
+    assert len(set(column("i_dc_a"))) == len(column("i_dc_a")) == realizations
+
+
+@pytest.mark.parametrize(
+    ("kind", "setting", "name"),
+    [("quantity", "", "mine"), ("rectifier", "rectifier: mine, design_rectifier: taylor", "i_dc_a")],
+)
+@pytest.mark.parametrize("number", ["np.random.rand()", "OWN.random()"])
+def test_a_noisy_quantity_or_rectifier_has_new_noise_in_each_realization(build, kind, setting, name, number):
+    write("mine.py", f"import numpy as np\nOWN = np.random.default_rng(0)\ndef noise(_): return {number}")
+    build(LINE_OF_SIGHT % setting, plugins={"mine": {kind: "mine.py:noise"}})
+    assert len(set(column(name))) == 3

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 from bdris_wpt.base.parameters import Value
@@ -44,9 +45,11 @@ class Point(Experiment):
         """The shape of the problem that judges the design."""
         return ProblemShape.planned(self.true, self.channels.size)
 
-    @property
+    @cached_property
     def is_deterministic(self) -> bool:
-        return not self.channels.varies and self.assumed.estimation_error_db == -math.inf
+        """Whether nothing at this point is random, so that one realization stands for all."""
+        has_random_code = any(code.may_draw for code in self.user_code)
+        return not (self.channels.varies or self.assumed.estimation_error_db > -math.inf or has_random_code)
 
     @property
     def realizations(self) -> range:

@@ -91,10 +91,20 @@ class StoredRun:
     Attributes:
         file_names: the names that the author had for files, by study and by the name in the archive.
         markers: each study's values from its references, where an earlier release read those by other rules.
+        solves_random_plugins_once: whether it took a plug-in for exact in line of sight, as earlier releases did.
     """
 
     file_names: Mapping[tuple[str, str], str]
     markers: Mapping[str, list[Markers]]
+    solves_random_plugins_once: bool
+
+
+def sources_of(config: Config, root: Path, stored: StoredRun | None) -> dict[str, Source]:
+    """Return the code of a config's plug-ins. Those of a stored run are sealed."""
+    sources = find_sources(config.plugins, root, is_sealed=stored is not None)
+    if stored and stored.solves_random_plugins_once:
+        return {name: replace(source, may_draw=False) for name, source in sources.items()}
+    return sources
 
 
 @dataclass(frozen=True)
@@ -142,7 +152,7 @@ def _resolve(name: str, entry: StudyConfig, config: Config, folder: Folder) -> S
     if entry.top_level is not None:
         with error_context("top_level"):
             config = checked_config(entry.top_level)
-            folder = replace(folder, plugins=find_sources(config.plugins, folder.root, folder.is_sealed))
+            folder = replace(folder, plugins=sources_of(config, folder.root, folder.stored))
 
     def called(typed: object) -> str:
         """Name a file without the folders of this machine."""

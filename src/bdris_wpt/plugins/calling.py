@@ -37,6 +37,11 @@ class UserCode:
         """Whether its results may depend on our solvers."""
         return isinstance(self.code, Source) and self.code.uses_package
 
+    @property
+    def may_draw(self) -> bool:
+        """Whether it is a plug-in whose code could draw random numbers."""
+        return isinstance(self.code, Source) and self.code.may_draw
+
     def identity(self) -> dict[str, Value]:
         """Return all that its results depend on."""
         return self.code.identity(self.options)

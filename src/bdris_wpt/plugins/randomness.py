@@ -1,7 +1,10 @@
-"""Seed the generators that a user's code shares with the whole process, for the length of one call."""
+"""Random numbers in a user's code: whether it may draw any, and seeds for the generators that it shares with us."""
 
+import ast
 import hashlib
 import random
+import re
+import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -9,6 +12,11 @@ from typing import Any
 import numpy as np
 
 Generator = np.random.Generator | np.random.RandomState | random.Random
+
+_NAMED_LIKE_A_DRAW = re.compile(r"(^|_)(u?rand|rng)", re.IGNORECASE)
+_METHODS_OF_GENERATORS = {name for name in dir(np.random.Generator) if not name.startswith("_")}
+_NEVER_DRAWS = re.compile(r"scipy|(numpy(?!\.random)|scipy\.(linalg|special|fft|constants)|bdris_wpt)(\..*)?")
+_STANDARD_THAT_MAY_DRAW = ("random", "secrets", "uuid", "subprocess", "ctypes")
 
 
 @contextmanager
@@ -48,16 +56,35 @@ class SeededIfItDraws:
     Seeding takes several times as long as a rectifier does, and a search calls that thousands of times.
     """
 
-    def __init__(self, function: Callable[[Any], Any]) -> None:
+    def __init__(self, function: Callable[[Any], Any], seed: int) -> None:
         self._function = function
+        self._seed = seed
         self._draws = True
 
     def __call__(self, argument: Any) -> Any:
         if not self._draws:
             return self._function(argument)
-        with seeded_globals(0):
+        with seeded_globals(self._seed):
             result = self._function(argument)
             next_numbers = np.random.rand(), random.random()
-        with seeded_globals(0):
+        with seeded_globals(self._seed):
             self._draws = next_numbers != (np.random.rand(), random.random())
         return result
+
+
+def may_draw(trees: Iterable[ast.AST], libraries: Iterable[str]) -> bool:
+    """Return whether code that imports these libraries could draw random numbers. In doubt, it could."""
+    if not all(_NEVER_DRAWS.fullmatch(module) or _is_plain_standard(module) for module in libraries):
+        return True
+    for node in (node for tree in trees for node in ast.walk(tree)):
+        if _NAMED_LIKE_A_DRAW.search(getattr(node, "id", "") or getattr(node, "attr", "")):
+            return True
+        is_method = isinstance(node, ast.Attribute) and node.attr in _METHODS_OF_GENERATORS
+        if is_method and getattr(getattr(node, "value", None), "id", "") not in ("np", "numpy", "math", "self"):
+            return True
+    return False
+
+
+def _is_plain_standard(module: str) -> bool:
+    package = module.partition(".")[0]
+    return package in sys.stdlib_module_names and package not in _STANDARD_THAT_MAY_DRAW

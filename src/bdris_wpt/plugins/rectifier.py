@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -19,8 +19,8 @@ from bdris_wpt.plugins.randomness import SeededIfItDraws
 class _OnRows:
     """Calls a function of the tones, (N,), on a batch: at once if that proves to give the same, and else row by row."""
 
-    def __init__(self, function: Callable[[Any], Any], noun: str, is_per_tone: bool) -> None:
-        self._function = SeededIfItDraws(function)
+    def __init__(self, function: Callable[[Any], Any], noun: str, is_per_tone: bool, seed: int) -> None:
+        self._function = SeededIfItDraws(function, seed)
         self._noun = noun
         self._is_per_tone = is_per_tone
         self._takes_batches: bool | None = None
@@ -50,19 +50,26 @@ class _OnRows:
 
 @dataclass(frozen=True)
 class UserRectifier(Rectifier):
-    """A rectifier that a user wrote. What it returns is checked."""
+    """A rectifier that a user wrote. What it returns is checked.
+
+    Each call has the same `seed`, so that a search sees a function of the tones even if it draws random numbers.
+    """
 
     user_code: UserCode
+    seed: int = 0
+
+    def for_realization(self, seed: int) -> Rectifier:
+        return replace(self, seed=seed) if self.user_code.may_draw else self
 
     @cached_property
     def _made(self) -> tuple[Any, _OnRows, _OnRows | None]:
-        with self.user_code.running():
+        with self.user_code.running(self.seed):
             model, current = self.user_code.instantiate("current")
         # A gradient that was inherited from above the class of `current` is that of another current.
         owners = [vars(kind) for kind in type(model).__mro__ if kind is not Rectifier]
         nearest = next((set(names) for names in owners if {"current", "gradient"} & names.keys()), set())
-        gradient = _OnRows(model.gradient, "gradient", True) if "gradient" in nearest else None
-        return model, _OnRows(current, "current", False), gradient
+        gradient = _OnRows(model.gradient, "gradient", True, self.seed) if "gradient" in nearest else None
+        return model, _OnRows(current, "current", False, self.seed), gradient
 
     @property
     def has_gradient(self) -> bool:
@@ -70,7 +77,7 @@ class UserRectifier(Rectifier):
 
     def current(self, received: Complex | Real) -> Real:
         _, current, _ = self._made
-        with self.user_code.running(seed=None):
+        with self.user_code.running(seed=self.seed or None):
             return current(received)
 
     def gradient(self, magnitudes: Real) -> Real:

@@ -9,9 +9,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from bdris_wpt.base.checksums import sha256_of
-from bdris_wpt.base.code import digest_of, imported_files, imports, module_file, normalised_ast
+from bdris_wpt.base.code import digest_of, imported_files, imports, module_file, normalised_ast, parsed
 from bdris_wpt.base.errors import InputError, suggestion
 from bdris_wpt.base.parameters import Value
+from bdris_wpt.plugins.randomness import may_draw
 from bdris_wpt.plugins.reads import ReadWatcher
 from bdris_wpt.plugins.scope import Scope
 
@@ -41,6 +42,7 @@ class Source:
         folders: the plug-in's own and the working folder. None if it is sealed, and can never be imported.
         inputs: the data files that it reads.
         words: every keyword and one-word text in its code, among which are the names of any extras.
+        may_draw: whether its code could draw random numbers.
     """
 
     name: str
@@ -51,6 +53,7 @@ class Source:
     folders: tuple[Path, ...] | None = field(repr=False)  # a report shows the rest, and must not name a folder
     inputs: tuple[DataFile, ...] = field(default=(), repr=False)
     words: frozenset[str] = field(default=frozenset(), repr=False)
+    may_draw: bool = field(default=False, repr=False)
 
     def identity(self, options: Mapping[str, Value]) -> dict[str, Value]:
         """Return all that the plug-in's results depend on."""
@@ -87,8 +90,7 @@ def find_source(
     names = {name for node in ast.walk(ast.parse(path.read_bytes())) for name in _bound_by(node)}
     if not {attribute, "*"} & names:
         raise InputError(f"{path.name} has no function or class {attribute!r}; {suggestion(attribute, names)}")
-    imported = [module for file in files.values() for module in imports(file.read_bytes(), "a.b.c.d")]
-    uses_package = any(module.startswith("bdris_wpt") for module in imported)
+    uses_package = any(module.startswith("bdris_wpt") for module in _libraries_of(files))
     resolved = None if working_folder is None else tuple(folder.resolve() for folder in folders)
 
     data = [_data_file(each, folders) for each in inputs]
@@ -99,7 +101,15 @@ def find_source(
     if any(places[name] != file.sha256 for file in data for name in file.names):
         raise InputError("inputs: two different files would have one name in an archive; rename one")
     words = frozenset(word for file in files.values() for word in _words_in(file))
-    return Source(name, attribute, digest, tuple(files), uses_package, resolved, tuple(data), words)
+    is_random = may_draw((parsed(file.read_bytes()) for file in files.values()), _libraries_of(files))
+    return Source(name, attribute, digest, tuple(files), uses_package, resolved, tuple(data), words, is_random)
+
+
+def _libraries_of(files: Mapping[str, Path]) -> set[str]:
+    """Return the modules that these files import, other than each other."""
+    own = {"a", *(name.removesuffix(".py").partition("/")[0] for name in files)}  # "a" stands for their package
+    imported = {module for file in files.values() for module in imports(file.read_bytes(), "a.b.c.d")}
+    return {module for module in imported if module.partition(".")[0] not in own}
 
 
 def _is_archived(folder: Path, digest: str) -> bool:

@@ -11,7 +11,6 @@ from bdris_wpt.config.files import ARRAY_KEYS, files_named_by
 from bdris_wpt.config.parameters import PARAMETERS
 from bdris_wpt.config.reading import flattened
 from bdris_wpt.config.schema import Config, checked_config
-from bdris_wpt.config.studies import StoredRun
 from bdris_wpt.pipeline.archive.members import CHECKSUMS, input_name, named_files
 from bdris_wpt.pipeline.jobs import Job, Spec, with_upstream
 from bdris_wpt.pipeline.plan.cache import Cache
@@ -94,7 +93,7 @@ class ArchiveReader:
         for name in named_files(config):
             if not require_inside(name).startswith("inputs/"):
                 raise InputError(f"the file {name!r} is not among the archive's inputs")
-        return Plan(config, self.folder, stored=StoredRun(self._file_names, earlier.stored_markers(self.manifest)))
+        return Plan(config, self.folder, stored=earlier.stored_run(self.manifest, self._file_names))
 
     @cached_property
     def _file_names(self) -> dict[tuple[str, str], str]:

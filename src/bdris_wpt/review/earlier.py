@@ -1,15 +1,18 @@
 """What an archive of an earlier release means, where today's defaults and rules would read it otherwise."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
-from bdris_wpt.analysis.plots.layout import Markers
+from bdris_wpt.config.studies import StoredRun
 from bdris_wpt.pipeline.provenance.manifest import Manifest
 
 
-def stored_markers(manifest: Manifest) -> dict[str, list[Markers]]:
-    """Return each study's markers as they were drawn. Earlier releases dropped the units that they did not know."""
+def stored_run(manifest: Manifest, file_names: Mapping[tuple[str, str], str]) -> StoredRun:
+    """Return what a plan of the archive must keep to."""
+    if not manifest.has_earlier_rules:
+        return StoredRun(file_names, markers={}, solves_random_plugins_once=False)
     specs = [record.spec for record in manifest.records.values() if record.stage == "figure"]
-    return {spec["name"]: spec["layout"].get("markers", []) for spec in specs if manifest.has_earlier_rules}
+    markers = {spec["name"]: spec["layout"].get("markers", []) for spec in specs}  # as they were drawn
+    return StoredRun(file_names, markers, solves_random_plugins_once=True)
 
 
 def lacking_columns(manifest: Manifest, columns: Iterable[object]) -> set[str]:

@@ -26,7 +26,7 @@ _DEFAULT_DIODE = Diode()
 
 @dataclass(frozen=True, eq=False)
 class Evaluation:
-    """What R designs give, each on its own problem. The problems differ in their channels alone.
+    """What R designs give, each on its own problem. The problems differ in their channels and their noise alone.
 
     Attributes:
         surfaces: as they are built.
@@ -108,7 +108,7 @@ def evaluate(problems: Sequence[Problem], surfaces: Sequence[Surface], waveforms
     if rectifier.is_batch_invariant:
         currents = rectifier.current(received)
     else:
-        currents = np.array(map_batch(rectifier.current, received))
+        currents = np.array(map_batch(lambda problem, tones: problem.rectifier.current(tones), problems, received))
     return Evaluation(problems, built, sent, cascades, received, currents)
 
 

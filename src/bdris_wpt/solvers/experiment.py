@@ -17,7 +17,7 @@ from bdris_wpt.model.channel import Channel, squeezed
 from bdris_wpt.model.design import StoredDesign
 from bdris_wpt.model.hardware.limits import Hardware
 from bdris_wpt.model.link_size import LinkSize
-from bdris_wpt.model.problem import ProblemSpec
+from bdris_wpt.model.problem import Problem, ProblemSpec
 from bdris_wpt.model.propagation.seeds import solver_seed
 from bdris_wpt.model.rectifiers.interface import Rectifier
 from bdris_wpt.model.transmitter import Transmitter
@@ -111,9 +111,15 @@ class Experiment:
 
     def evaluate(self, batch: Sequence[Realization], designs: Sequence[StoredDesign]) -> Evaluation:
         """Return what the designs give on the true problem, and refuse nothing."""
-        problems = [self.true.on(channel, number) for number, channel in batch]
+        problems = [self._true_problem(realization) for realization in batch]
         waveforms = [self.sent_waveform(*pair) for pair in zip(batch, designs, strict=True)]
         return evaluate(problems, [design.surface for design in designs], waveforms)
+
+    def _true_problem(self, realization: Realization) -> Problem:
+        spec = self.true
+        if not spec.rectifier.is_batch_invariant:
+            spec = replace(spec, rectifier=spec.rectifier.for_realization(solver_seed(spec.seed, realization.number)))
+        return spec.on(realization.channel, realization.number)
 
     def sent_waveform(self, realization: Realization, design: StoredDesign) -> Complex:
         """Return s in √W, (N, K). A rule sees the surface and the channel as the designer knew them."""

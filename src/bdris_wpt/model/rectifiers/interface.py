@@ -34,6 +34,10 @@ class Rectifier(ABC):
     def current(self, received: Complex | Real) -> Real:
         """Return i_dc in A, (...), for the received tones x in √W, (..., N)."""
 
+    def for_realization(self, seed: int) -> "Rectifier":
+        """Return the rectifier that judges the realization of this seed. Only a model with noise depends on that."""
+        return self
+
     def objective(self, magnitudes: Real) -> tuple[Real, Real]:
         """Return that convex function, (...), and its gradient, (..., N), for in-phase tones |x|, (..., N)."""
         return self.current(magnitudes), self.gradient(magnitudes)

@@ -9,9 +9,8 @@ from bdris_wpt.analysis.points import Point
 from bdris_wpt.analysis.quantities import QUANTITIES
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.config.baselines import DEFAULT_BASELINE
-from bdris_wpt.config.plugins import find_sources
 from bdris_wpt.config.schema import Config, StudyConfig, load_config
-from bdris_wpt.config.studies import Folder, StoredRun, Study, resolve_studies
+from bdris_wpt.config.studies import Folder, StoredRun, Study, resolve_studies, sources_of
 from bdris_wpt.config.sweeps import least_points
 from bdris_wpt.pipeline.jobs import RESULTS, Job
 from bdris_wpt.pipeline.plan.cache import Cache
@@ -55,7 +54,7 @@ class Plan:
         """
         self.config = config
         self._configs = configs
-        self.plugins = find_sources(config.plugins, root, is_sealed=stored is not None)
+        self.plugins = sources_of(config, root, stored)
         self._folder = Folder(root, self.plugins, stored)
         _require_few_jobs(least_points(config))  # before the seconds that it takes to make so many points
         self.figures = resolve_studies(config, "figures", config.figures, self._folder)
