@@ -229,3 +229,13 @@ def test_a_file_named_like_touchstone_is_not_unpickled(cli, tmp_path):
     (tmp_path / "link.s3p").write_bytes(b"cos\nmkdir\n(S'unpickled'\ntR.")
     assert not cli("solve", "link.s3p")[0]
     assert not (tmp_path / "unpickled").exists()
+
+
+@pytest.mark.parametrize(
+    ("top_level", "in_study", "used"),
+    [({}, {}, 400), ({"realizations": 200}, {}, 400), ({"realizations": 8}, {}, 8), ({}, {"realizations": 200}, 200)],
+)
+def test_a_file_is_used_whole_unless_fewer_realizations_are_asked_for(tmp_path, top_level, in_study, used):
+    np.savez(tmp_path / "walk.npz", hi=np.full((400, 1, 2), 1e-3j), hr=np.full((400, 1, 2), 1e-3j))
+    config = checked_config(top_level | {"studies": {"s": {"set": {"channels.file": "walk.npz"} | in_study}}})
+    assert len(Plan(config, tmp_path).studies[0].points[0].realizations) == used

@@ -75,5 +75,5 @@ def use_files(
         "antennas": size.antennas,
         "receivers": size.receivers,
     }
-    values |= {"realizations": min(int(values["realizations"]), channels.realizations), **dict(channels.band)}
+    values |= dict(channels.band)
     return channels

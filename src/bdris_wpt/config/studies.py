@@ -235,6 +235,11 @@ def _file_of(
     if unused := sorted(_GENERATOR_ONLY & stated):
         raise InputError(f"{unused[0]} has no effect, because the channels come from a file")
     file = use_files(values, called, root, inputs)
+    # The default says how many channels to draw. It is no reason to leave out part of a measurement.
+    is_limited = "realizations" in stated or values["realizations"] != PARAMETERS["realizations"].default
+    values["realizations"] = min(int(values["realizations"]), file.realizations) if is_limited else file.realizations
+    with error_context(f"{values['channels.file']} has too many"):
+        PARAMETERS["realizations"].check("realizations", values["realizations"])
     if unused := sorted(dict(file.band).keys() & stated):
         raise InputError(f"{unused[0]} has no effect, because the file's frequencies place the tones")
     return file

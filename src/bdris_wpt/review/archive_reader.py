@@ -81,7 +81,7 @@ class ArchiveReader:
             if name.startswith("results/"):
                 require_bounded(folder / name)
         try:
-            config = checked_config(self.manifest.config)
+            config = earlier.with_its_meaning(checked_config(self.manifest.config), self.manifest)
         except InputError as error:
             raise InputError(f"results/{MANIFEST}: {error}") from None
         self.plan = self.plan_of(config)

@@ -2,8 +2,26 @@
 
 from collections.abc import Iterable, Mapping
 
+from bdris_wpt.config.schema import Config, StudyConfig
 from bdris_wpt.config.studies import StoredRun
 from bdris_wpt.pipeline.provenance.manifest import Manifest
+
+
+def with_its_meaning(config: Config, manifest: Manifest) -> Config:
+    """Return an archive's config so that it gives today what it gave then."""
+    if not manifest.has_earlier_rules:
+        return config
+
+    def limited(entry: StudyConfig) -> StudyConfig:
+        """The default number of realizations also held for a file of channels."""
+        top_level = config.parameters if entry.top_level is None else entry.top_level
+        return entry.model_copy(update={"set": {"realizations": str(top_level["realizations"])} | entry.set})
+
+    groups = {"figures": config.figures, "studies": config.studies}
+    changes = {
+        group: {name: each and limited(each) for name, each in entries.items()} for group, entries in groups.items()
+    }
+    return config.model_copy(update=changes)
 
 
 def stored_run(manifest: Manifest, file_names: Mapping[tuple[str, str], str]) -> StoredRun:

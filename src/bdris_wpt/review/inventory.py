@@ -30,6 +30,7 @@ from bdris_wpt.pipeline.jobs import Job, job_digest
 from bdris_wpt.pipeline.provenance.environment import describe
 from bdris_wpt.pipeline.provenance.manifest import MANIFEST
 from bdris_wpt.review.archive_reader import ArchiveReader
+from bdris_wpt.review.earlier import with_its_meaning
 from bdris_wpt.review.findings import Check, Finding, Unchecked
 from bdris_wpt.review.source import OTHER_RELEASE, is_this_release
 
@@ -133,7 +134,7 @@ def descriptions(archive: ArchiveReader) -> Iterator[Check]:
     manifest = archive.manifest
 
     def config() -> Iterator[str]:
-        plans = archive.plan, archive.plan_of(load_config([archive.folder / CONFIG]))
+        plans = archive.plan, archive.plan_of(with_its_meaning(load_config([archive.folder / CONFIG]), manifest))
         # As text, two configs can differ and mean the same.
         recorded, stated = (
             portable_config(plan.config, plan.plugins, plan.figures, plan.own_studies) for plan in plans
