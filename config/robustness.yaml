@@ -46,5 +46,5 @@ studies:
   robustness_lossy_elements:
     <<: *elements
     caption: Parts of Q = 20
-    set: &lossy {realizations: 40, quality_factor: 20, design_hardware: same}
+    set: &lossy {realizations: 40, quality_factor: 20}
   robustness_lossy_tones: {<<: *tones, set: *lossy}

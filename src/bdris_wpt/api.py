@@ -60,7 +60,8 @@ def solve(
         rectifier: "taylor", "diode" or "rectenna"; a `Taylor`, `Diode` or `Rectenna` with other values; an
             `EfficiencyCurve`; or your own `Rectifier`. "sdr" designs for the Taylor model, and this one judges it.
         settings: `DirectSettings` or `SdrSettings`, to match the method.
-        hardware: the real components to design for; ideal ones unless given.
+        hardware: the real components to design for; ideal ones unless given. "sdr" designs for ideal ones in
+            any case, and its design is then built from these.
         weights: ξ, (U,), with which the receivers' currents are summed; ones unless given.
         headroom_db: how far each antenna's envelope power may peak above its share of P_T.
         design_headroom: "same" designs for that limit. "none" designs without it, and then backs the waveform off.
@@ -79,6 +80,8 @@ def solve(
     (design,), warning = designs_for(experiment, [Realization(0, channel)], int(seed))
     if warning:
         warnings.warn(warning, stacklevel=2)
+    if experiment.cannot_design_for_hardware:
+        warnings.warn(f"method {method!r} designs for ideal components, and that design was built", stacklevel=2)
     if (design.full_series_ratio or 1) > LARGE_SERIES_RATIO:
         # The text holds no number of this design, so Python shows it once for a whole loop.
         warnings.warn(

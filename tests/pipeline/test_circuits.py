@@ -8,6 +8,9 @@ from reference import assert_buildable, built_cascade, passive, rayleigh, time_d
 from scipy.io import loadmat, savemat
 
 from bdris_wpt import Channel, Hardware, InputError, Scenario, load_results, solve
+from bdris_wpt.analysis.plots.layout import Style
+from bdris_wpt.analysis.plots.series import read_rows
+from bdris_wpt.analysis.plots.study import draw_study
 from bdris_wpt.config.schema import checked_config
 from bdris_wpt.model.design import BuiltSurface
 from bdris_wpt.model.propagation.seeds import solver_seed
@@ -44,8 +47,8 @@ def folders(**values):
     ("values", "is_new"),
     [
         ({"design_hardware": "same", "spacing_wavelengths": 0.3, "element_efficiency": 0.5}, [False, False]),
-        ({"leakage_s": 1e-3}, [False, False]),
-        ({"leakage_s": 1e-3, "design_hardware": "same"}, [False, True]),
+        ({"leakage_s": 1e-3, "design_hardware": "ideal"}, [False, False]),
+        ({"leakage_s": 1e-3}, [False, True]),
         ({"design_coupling": "none"}, [False, True]),
         ({"coupling": "dipoles"}, [True, True]),
     ],
@@ -54,17 +57,10 @@ def test_only_what_changes_a_channel_or_a_design_gives_it_a_new_folder(values, i
     assert [new != old for new, old in zip(folders(**values), folders(), strict=True)] == is_new
 
 
-@pytest.mark.parametrize(
-    ("values", "way_out"),
-    [
-        ({"coupling": "dipoles"}, "design_coupling"),
-        ({"design_hardware": "same", "quality_factor": 9}, "design_hardware"),
-    ],
-)
-def test_sdr_refuses_before_any_job_and_names_the_way_out(values, way_out):
-    with pytest.raises(InputError, match=f"studies.s: method 'sdr' cannot design for .* {way_out}: (.*)") as refusal:
-        folders(method="sdr", **values)
-    assert folders(method="sdr", **values | {way_out: str(refusal.value).split()[-1]})
+def test_sdr_refuses_a_coupling_before_any_job_and_names_the_way_out():
+    with pytest.raises(InputError, match=r"studies\.s: method 'sdr' cannot design for .* design_coupling: none"):
+        folders(method="sdr", coupling="dipoles")
+    assert folders(method="sdr", coupling="dipoles", design_coupling="none")
 
 
 def test_a_stored_archive_with_parts_and_coupling_verifies_and_opens(cli):
@@ -158,3 +154,25 @@ def test_exported_dipoles_come_back_coupled(cli, tmp_path):
     read, drawn = read_channels(tmp_path / "link.mat").channel(1), Scenario(4, coupling="dipoles").draw(1)
     for name, values in vars(drawn).items():
         np.testing.assert_array_equal(getattr(read, name), values)
+
+
+def test_a_study_and_the_library_design_for_the_same_parts_and_say_where_they_cannot(build, tmp_path):
+    layout = build("{set: {quality_factor: 20, realizations: 1}, sweep: {method: [direct, sdr]}}")
+    rows = pd.read_parquet(tmp_path / "results/tables/s/realizations.parquet")
+    assert rows["design_hardware"].tolist() == ["same", "ideal"]
+    figure = draw_study(read_rows([tmp_path / "results/tables/s/summary.parquet"], layout), layout, Style())
+    assert figure.texts[0].get_text().startswith("SDR (paper): designed for ideal components")
+
+    channel = Scenario(elements=4, subcarriers=3).draw(0)
+    same = {"hardware": Hardware(quality_factor=20), "seed": solver_seed(0, 0)}
+    with pytest.warns(UserWarning, match="'sdr' designs for ideal components"):
+        currents_a = [solve(channel, method=method, **same).i_dc for method in ("direct", "sdr")]
+    np.testing.assert_allclose(rows["i_dc_a"], currents_a, rtol=1e-9)
+
+
+def test_a_sweep_over_the_designs_has_one_point_for_a_method_with_one_design():
+    sweep = {"method": ["sdr", "direct"], "design_hardware": ["same", "ideal"]}
+    entry = {"set": {"quality_factor": 20}, "sweep": sweep, "baseline": {"method": "sdr"}, "y": "gain"}
+    (study,) = Plan(checked_config({"studies": {"s": entry}})).studies
+    assert [point.values["design_hardware"] for point in study.points] == ["ideal", "same", "ideal"]
+    assert (study.baselines, study.sweep) == ([0, 0, 0], sweep)

@@ -96,8 +96,8 @@ def test_an_edit_to_the_search_over_components_reruns_its_own_designs_alone(proj
     assert [record["spec"]["architecture"] for record in project.written if record["stage"] == "optimize"] == ["tree"]
 
 
-def test_an_impairment_of_the_hardware_reruns_no_solve(project, built):
-    assert project.run("studies", "--config", "quality_factor=10") == PRODUCTS
+def test_an_impairment_of_the_hardware_reruns_no_ideal_design(project, built):
+    assert project.run("studies", "--config", "quality_factor=10", "design_hardware=ideal") == PRODUCTS
     assert (rows(project)["i_dc_a"] < rows(built)["i_dc_a"]).all()
 
 

@@ -53,7 +53,7 @@ def assert_same_numbers(now, then, name):
 def test_a_folder_of_format_1_runs_and_keeps_its_files_columns_and_numbers(tmp_path):
     project = unpacked(tmp_path)
     then, files = tables_of(project), [path for path in project.results.rglob("*") if path.is_file()]
-    succeeded, output = project.attempt("figures", "claims", "studies", "verify")
+    succeeded, output = project.attempt("figures", "claims", "studies", "verify", "--config", "design_hardware=ideal")
     assert succeeded, output
     assert "matches the published one" in output
     assert [path for path in files if not path.is_file()] == []
@@ -65,7 +65,9 @@ def test_a_folder_of_format_1_runs_and_keeps_its_files_columns_and_numbers(tmp_p
             numbers = table.drop(columns=["format_version", "relative_difference"], errors="ignore")
             for column in numbers.filter(regex="(tone_power_share|efficiency)_ci_"):  # they ran past 0 and 1
                 numbers[column] = numbers[column].clip(0, 1)
-            for column in numbers.filter(regex="_ci_low") if name.parts[0] != "published" else []:
+            for column in (
+                numbers.filter(regex="(?<!shortfall)(?<!baseline)_ci_low") if name.parts[0] != "published" else []
+            ):
                 numbers[column] = numbers[column].clip(lower=0)
             assert_same_numbers(now[name][list(numbers)], numbers, str(name))
 

@@ -112,7 +112,8 @@ def test_options_and_their_defaults(name, then):
 
 @each_release
 def test_config_keys_and_their_defaults(released):
-    assert released["config"].items() <= config_keys().items()
+    changed = {"design_hardware": "'same'"}  # see CHANGELOG.md
+    assert (released["config"] | changed).items() <= config_keys().items()
 
 
 @each_release

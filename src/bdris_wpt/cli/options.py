@@ -22,7 +22,7 @@ from bdris_wpt.storage.design_file import holds_only_designs
 ARRAYS = (".npz", ".mat")
 
 
-def option(key: str, default: Value | None = None) -> Any:
+def option(key: str) -> Any:
     """Return the option for a parameter, with the help and the check of its definition."""
 
     def check(given: CallbackParam, value: object) -> Value:
@@ -33,7 +33,7 @@ def option(key: str, default: Value | None = None) -> Any:
 
     definition = PARAMETERS[key]
     choices = f": {', '.join(definition.allowed)}" if isinstance(definition.allowed, Mapping) else ""
-    return Option(default or definition.default, help=f"{definition.meaning}{choices}.", callback=check)
+    return Option(definition.default, help=f"{definition.meaning}{choices}.", callback=check)
 
 
 def require_writable(sources: list[Path], outputs: dict[str, tuple[Path | None, tuple[str, ...]]]) -> None:

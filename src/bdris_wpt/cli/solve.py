@@ -68,7 +68,7 @@ def solve(
     quality_factor: float = option("quality_factor"),
     leakage_s: float = option("leakage_s"),
     frequency_dependent: bool = option("frequency_dependent"),
-    design_hardware: str = option("design_hardware", default="same"),
+    design_hardware: str = option("design_hardware"),
     carrier_hz: float = option("carrier_hz"),
     bandwidth_hz: float = option("bandwidth_hz"),
     load_ohm: float = option("diode.load_ohm"),
@@ -112,6 +112,8 @@ def solve(
     values |= channels.band
     values |= rectifier_values(context)
     experiment = make_experiment(values, size, plugins={})
+    if experiment.cannot_design_for_hardware:
+        design_hardware = values["design_hardware"] = "ideal"
     true = experiment.true
     wiring, hardware, model = true.architecture, true.hardware, true.rectifier
     if out:

@@ -30,10 +30,16 @@ def baseline_indices(
             for keys in (all_keys, tuple(key for key in all_keys if key in own or key not in listed)):
                 baselines.setdefault(keys, {})[tuple(point.values[key] for key in keys)] = index
 
+    def matching(values: Mapping[str, Value]) -> int | None:
+        matches = (known.get(tuple(values[key] for key in keys)) for keys, known in baselines.items())
+        return next((each for each in matches if each is not None), None)
+
     found = []
     for point in points:
-        matches = (known.get(tuple(point.values[key] for key in keys)) for keys, known in baselines.items())
-        match = next((each for each in matches if each is not None), None)
+        match = matching(point.values)
+        if match is None:  # a method that cannot design for the parts has its ideal design alone
+            ideal = matching({**point.values, "design_hardware": "ideal"})
+            match = ideal if ideal is not None and points[ideal].cannot_design_for_hardware else None
         if match is None and "gain" in layout.y:
             values = ", ".join(f"{key}: {point.values[key]}" for key in sweep)
             raise InputError(f"y: gain needs a baseline for the point {{{values}}}; add one to `points`")

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Collection
 
-from bdris_wpt.analysis.plots.layout import Layout, kind_of
+from bdris_wpt.analysis.plots.layout import Layout, OwnStyle, kind_of
 from bdris_wpt.analysis.points import Point
 from bdris_wpt.analysis.quantities import PER_SOLVE, QUANTITIES, is_our_name, quantity_named
 from bdris_wpt.base.errors import InputError, error_context, require_choice, suggestion
@@ -85,7 +85,14 @@ def resolve_layout(
         titles=titles,
         style=style,
         is_heatmap=bool(study.heatmap),
+        note=_note_on_ideal_designs(points, names, style),
     )
+
+
+def _note_on_ideal_designs(points: list[Point], names: dict[str, str], style: OwnStyle) -> str:
+    methods = list(dict.fromkeys(point.values["method"] for point in points if point.cannot_design_for_hardware))
+    words = " and ".join(labels_of({"method": methods}, names, {}, style)["method"].names.values())
+    return f"{words}: designed for ideal components" if methods else ""
 
 
 def require_linear_gain(layout: Layout) -> None:

@@ -93,8 +93,8 @@ PARAMETERS: dict[str, Parameter] = {
         "dB", Label("Normalised estimation error", names={-math.inf: "Perfect"})),
     **HARDWARE,
     "design_hardware": Parameter(
-        "ideal", {"ideal": "Ideal design, as built", "same": "Designed for the parts"},
-        "The components that the design is made for", "paper"),
+        "same", {"same": "Designed for the parts", "ideal": "Ideal design, as built"},
+        "The components that the design is made for; sdr always takes ideal ones"),
     "design_coupling": Parameter(
         "same", {"same": "Designed for the coupling", "none": "Blind to the coupling"},
         "The coupling that the design is made for"),

@@ -175,18 +175,19 @@ def _resolve(name: str, entry: StudyConfig, config: Config, folder: Folder) -> S
             require_settled(file.file.path, file.doubts)
         located = use_rectifier_files(values, file_keys, called, folder.root, inputs)
         point = make_point(values | located, folder.plugins, file, config.quantities)
-        unique[tuple(values.values())] = replace(point, values=values), keys
+        as_run = values | ({"design_hardware": "ideal"} if point.cannot_design_for_hardware else {})
+        unique[tuple(as_run.values())] = replace(point, values=as_run), keys
     points = [point for point, _ in unique.values()]
     listed_keys = [keys for _, keys in unique.values()]
 
     # A file has changed its own name, and may have lowered the count.
-    sweep = {key: list(dict.fromkeys(point.values[key] for point in points)) for key in stated.varied_keys}
+    sweep = {key: list(dict.fromkeys(values[key] for values, _ in combinations)) for key in stated.varied_keys}
     fixed = {}
     inherited_files = [key for key in file_keys if config.parameters[key] and key not in {*idle_files, *stated.crossed}]
     for key in (*stated.fixed, *inherited_files):  # an archive names a file in each study that reads it
-        if taken := [point.values[key] for point, keys in unique.values() if key not in keys]:
+        if taken := [values[key] for values, keys in combinations if key not in keys]:
             fixed[key] = max(taken)
-    listed = [{key: point.values[key] for key in keys} for point, keys in unique.values()]
+    listed = [{key: values[key] for key in keys} for values, keys in combinations]
     listed = list({repr(values): values for values in listed}.values()) if entry.points else []
     baseline = {
         key: renamed(key, value, called, config.plugins) for key, value in stated.baseline.items()

@@ -23,6 +23,8 @@ class UserMethod(Method):
 
     user_code: UserCode
 
+    designs_for_hardware = True  # it is shown them
+
     def unsupported(self, shape: ProblemShape) -> str | None:
         """Refuse nothing: the plug-in is shown the whole problem, and is judged on it."""
         return None

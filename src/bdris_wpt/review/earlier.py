@@ -21,7 +21,9 @@ def with_its_meaning(config: Config, manifest: Manifest) -> Config:
     changes = {
         group: {name: each and limited(each) for name, each in entries.items()} for group, entries in groups.items()
     }
-    return config.model_copy(update=changes)
+    # Format 1 had no such key, and designed for ideal components.
+    parameters = config.parameters | {"design_hardware": manifest.config.get("design_hardware", "ideal")}
+    return config.model_copy(update={**changes, "parameters": parameters})
 
 
 def stored_run(manifest: Manifest, file_names: Mapping[tuple[str, str], str]) -> StoredRun:

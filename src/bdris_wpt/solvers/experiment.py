@@ -65,12 +65,17 @@ class Experiment:
         assumed = replace(
             true,
             rectifier=design_rectifier,
-            hardware=true.hardware if design_hardware == "same" else Hardware(),
+            hardware=true.hardware if design_hardware == "same" and method.designs_for_hardware else Hardware(),
             ignores_coupling=design_coupling == "none",
             estimation_error_db=estimation_error_db,
             limits=true.limits if design_headroom == "same" else (),
         )
         return Experiment(method, assumed, true, waveform)
+
+    @property
+    def cannot_design_for_hardware(self) -> bool:
+        """Whether the components are real, and the method designs for ideal ones whatever is asked."""
+        return not (self.true.hardware.is_ideal or self.method.designs_for_hardware)
 
     def run(
         self, batch: Sequence[Realization], seed: int | None = None, rectifier: Rectifier | None = None

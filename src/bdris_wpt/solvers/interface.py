@@ -98,10 +98,12 @@ class Method(Checked, ABC):
 
     Attributes:
         designs_for: the rectifiers that can steer it. Any other only judges its designs.
+        designs_for_hardware: whether it can design for real components. If not, its ideal design is built from them.
         counted: the names of its solutions' `counts`. Each becomes a column of the tables.
     """
 
     designs_for: ClassVar[type[Rectifier]] = Rectifier  # type: ignore[type-abstract]
+    designs_for_hardware: ClassVar[bool] = False
     counted: ClassVar[tuple[str, ...]] = ()
 
     @abstractmethod

@@ -228,7 +228,6 @@ def test_a_design_keeps_its_parts_on_the_way_to_another_process():
     ("channel", "arguments", "message"),
     [
         (coupled(0, 2, 1), {"method": "sdr"}, "method 'sdr' cannot design for coupled elements"),
-        (rayleigh(0, 2, 1), {"method": "sdr", "hardware": Hardware(0.1)}, "method 'sdr' cannot design for real comp"),
         (rayleigh(0, 2, 1), {"hardware": {"quality_factor": 20}}, "must be a bdris_wpt.Hardware"),
         (rayleigh(0, 300, 1), {"hardware": Hardware(0.1)}, "up to 256 joined or coupled elements"),
         (rayleigh(0, 2, 1), {"architecture": "band:0"}, "band:2"),

@@ -39,6 +39,16 @@ def add_legend(figure: Figure, entries: Entries, place: str, width_in: float, st
     return (1.5 * (rows + further_lines) + 1) * style.font_size_pt / 72
 
 
+def add_note(figure: Figure, note: str, is_at_top: bool, width_in: float, style: Style) -> None:
+    """Add a note along the lower or the upper edge, and make the figure taller by its height."""
+    edge = "top" if is_at_top else "bottom"
+    text = figure.text(0.5, 0.99 if is_at_top else 0.01, note, ha="center", va=edge, style="italic")
+    height_in = (1.2 * (1 + _wrap(text, width_in - 0.1)) + 0.4) * style.font_size_pt / 72
+    figure.set_figheight(figure.get_figheight() + height_in)
+    share = height_in / figure.get_figheight()
+    figure.set_layout_engine("constrained", rect=(0, 0 if is_at_top else share, 1, 1 - share))
+
+
 def fit_text(figure: Figure, columns: int, row_height_in: float) -> None:
     """Break the labels that are longer than their panel, and slant ticks that would overlap."""
     panel_width_in = figure.get_figwidth() / columns

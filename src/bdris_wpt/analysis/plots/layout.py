@@ -72,6 +72,7 @@ class Layout:
 
     `gain` is the quantity `gain_of` over that of the `baseline`. `names` are a study's own words for some values,
     and `titles` those for parameters and quantities. A heat map has its second parameter as the one of `curves`.
+    `note` stands at the edge, and says what the labels do not.
     """
 
     x: str
@@ -88,6 +89,7 @@ class Layout:
     titles: dict[str, str] = field(default_factory=dict)
     style: OwnStyle = field(default_factory=OwnStyle)
     is_heatmap: bool = False
+    note: str = ""
     markers: list[Markers] = field(default_factory=list, repr=False)
 
     @property

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from bdris_wpt.analysis.plots.fitting import LEAST_PANEL_WIDTH_IN, Entries, add_legend, fit_text
+from bdris_wpt.analysis.plots.fitting import LEAST_PANEL_WIDTH_IN, Entries, add_legend, add_note, fit_text
 from bdris_wpt.analysis.plots.heatmap import draw_heatmap
 from bdris_wpt.analysis.plots.labels import as_drawn, selection_words
 from bdris_wpt.analysis.plots.layout import Layout, Style
@@ -82,6 +82,8 @@ def draw_study(table: pd.DataFrame, layout: Layout, style: Style) -> Figure:
         figure, _entries(curves, layout), layout.style.get("legend", "above"), width_in, style
     )
     figure.set_size_inches(width_in, rows * row_height_in + legend_height_in)
+    if layout.note:
+        add_note(figure, layout.note, layout.style.get("legend") == "below", width_in, style)
     fit_text(figure, columns, row_height_in)
     return figure
 

@@ -45,6 +45,8 @@ def _route(shape: ProblemShape) -> Route:
 class Direct(DirectSettings, Method):
     """Our method: ascent from many starts, in closed-form steps where the problem has them."""
 
+    designs_for_hardware = True
+
     def solve(self, problem: Problem, seed: int) -> Solution:
         return self.solve_batch([problem], [seed])[0]
 
