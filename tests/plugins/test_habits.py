@@ -144,7 +144,7 @@ def test_a_helper_that_cannot_be_followed_is_refused_by_name(build, top, inside)
 def test_a_change_of_folder_holds_for_the_plug_in_alone(build):
     write("data/share.txt", "1")
     write("mine.py", METHOD.format(top="import os; os.chdir('data')", inside="SHARE = float(np.loadtxt('share.txt'))"))
-    build("set: {method: mine}", plugins={"mine": {"method": "mine.py:design"}})
+    build("set: {method: mine}", plugins={"mine": {"method": "mine.py:design", "inputs": ["data/share.txt"]}})
     assert len(column("i_dc_a")) == 3
     assert [path.name for path in Path("data").iterdir()] == ["share.txt"]
 

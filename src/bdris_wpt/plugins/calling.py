@@ -49,6 +49,8 @@ class UserCode:
     def instantiate(self, method: str) -> tuple[Any, Callable[..., Any]]:
         """Return the user's object, and what to call: its `method`, or itself. A class gets the options when made."""
         found = self.code.load() if isinstance(self.code, Source) else self.code
+        if isinstance(self.code, Source):
+            self.code.scope().reads.mention(self.options.values())
         if isinstance(found, type):
             found = found(**self.options)
         elif self.options:

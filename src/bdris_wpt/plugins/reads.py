@@ -1,58 +1,159 @@
-"""Warn when a plug-in reads a file of the working folder that its `inputs` do not name."""
+"""Refuse a plug-in that reads a file which its `inputs` do not name, since an edit to that would rerun nothing.
+
+Python reports each file that it opens itself. A library in C or a child program opens files unseen, so for those we
+go by the names that the plug-in hands to a library, and by those that stand in its code and its options.
+"""
 
 import os
+import re
 import sys
-import warnings
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+import time
+import traceback
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from types import FrameType
 from typing import Any
 
-from bdris_wpt.base.errors import InputWarning
-from bdris_wpt.project import PACKAGE
+from bdris_wpt.base.errors import InputError
+from bdris_wpt.plugins.libraries import is_installed
 
-_CODE = (".py", ".pyc", ".so")
+_OPEN_THROUGH_PYTHON = {"numpy", "scipy", "bdris_wpt", *sys.stdlib_module_names}
+_OPEN_THROUGH_PYTHON -= {"concurrent", "ctypes", "multiprocessing", "subprocess"}
+_SYSTEM_FOLDERS = ("/bin", "/dev", "/etc", "/lib", "/lib64", "/proc", "/sbin", "/sys", "/usr", "/System", "/Library")
+_TRACED_S = 0.01  # tracing slows a plug-in, so it ends with the first call after this much time
+_MAX_NAME = 4096
+
+_watchers: list["ReadWatcher"] = []
+
+
+def may_read_unseen(libraries: Iterable[str]) -> bool:
+    """Return whether any of these modules could open a file without Python's knowing."""
+    return any(module.partition(".")[0] not in _OPEN_THROUGH_PYTHON for module in libraries)
+
+
+def require_mentioned_files_named() -> None:
+    """Refuse a plug-in that mentions a file which it may have read unseen.
+
+    This is asked at the end of a job, when the files that the plug-in writes have shown themselves.
+    """
+    while _watchers:
+        _watchers.pop().require_mentioned_named()
 
 
 class ReadWatcher:
-    """Sees each file that Python opens while one plug-in runs. A library that opens files in C goes unseen."""
+    """Sees the files that one plug-in reads while it runs.
 
-    def __init__(self, plugin_file: str, working_folder: Path, inputs: Iterable[Path]) -> None:
-        self._plugin_file = plugin_file
-        self._working_folder = working_folder
-        self._known = {path.resolve() for path in inputs}
-        # An environment may lie in the working folder.
-        self._installed = [Path(folder).resolve() for folder in (sys.prefix, PACKAGE)]
-        self._opened: list[tuple[Any, ...]] | None = None
+    Args:
+        code: the plug-in's file, and then its helpers.
+        folders: those in which an input may lie. The first two are the plug-in's and the working folder.
+        texts: those in its code, if it uses a library that may read unseen; else None.
+    """
+
+    def __init__(
+        self, code: list[Path], inputs: Iterable[Path], folders: Collection[Path], texts: Iterable[str] | None
+    ) -> None:
+        self._name = code[0].name
+        self._code = {str(path.resolve()) for path in code}
+        self._folders = list(folders)
+        self._known = {path.resolve() for path in (*code, *inputs)}
+        self._mentioned = None if texts is None else set(texts)
+        self._started_ns = time.time_ns() - 10**7  # a file's date comes from a coarser clock
+        self._traced_s = 0.0
+        self._seen: set[str] | None = None
         sys.addaudithook(self._on_event)
+        _watchers.append(self)
 
-    def _on_event(self, event: str, arguments: tuple[Any, ...]) -> None:
-        if event == "open" and self._opened is not None and not isinstance(arguments[0], int):
-            file, _, flags = arguments
-            self._opened.append((os.path.abspath(os.fsdecode(file)), flags))  # noqa: PTH100
+    def mention(self, options: Iterable[object]) -> None:
+        """Take note of the plug-in's options, which may name files as its code may."""
+        if self._mentioned is not None:
+            self._mentioned.update(each for each in options if isinstance(each, str))
 
     @contextmanager
-    def watching(self) -> Iterator[None]:
-        """Surround a call of the plug-in, and warn afterwards. A file that it wrote itself is no input."""
-        opened = self._opened = []
+    def watching(self, is_import: bool = False) -> Iterator[None]:
+        """Surround the import or a call of the plug-in, and refuse it afterwards if it read a file that is no input."""
+        seen = self._seen = set()
+        is_traced = self._mentioned is not None and self._traced_s < _TRACED_S and sys.gettrace() is None
+        started_s = time.perf_counter()
+        if is_traced:
+            sys.settrace(self._on_call)
         try:
             yield
         finally:
-            self._opened = None
-        for name, flags in opened:
-            path = Path(name)
-            if path.resolve() not in self._known and not flags & (os.O_WRONLY | os.O_CREAT) and self._is_data(path):
-                shown = path.relative_to(self._working_folder).as_posix()
-                warnings.warn(
-                    f"{self._plugin_file} reads {shown}, whose edits rerun nothing and which no archive holds; "
-                    f"name it in the plug-in's entry, as in `inputs: [{shown}]`",
-                    InputWarning,
-                    stacklevel=2,
-                )
-            self._known.add(path.resolve())
+            if sys.gettrace() == self._on_call:  # and not a debugger that was started since
+                sys.settrace(None)
+            self._traced_s += 0 if is_import else time.perf_counter() - started_s
+            self._seen = None
+        self._require_named(map(Path, seen), "it reads")
 
-    def _is_data(self, path: Path) -> bool:
-        if not path.is_relative_to(self._working_folder) or path.suffix in _CODE or not path.is_file():
+    def require_mentioned_named(self) -> None:
+        """Refuse the plug-in if a text in its code or its options names a file that is no input."""
+        paths = (folder / text for text in self._mentioned or () for folder in self._folders[:2])
+        self._require_named(paths, f"{self._name} uses a library that can read files unseen, and names")
+
+    def _on_event(self, event: str, arguments: tuple[Any, ...]) -> None:
+        if self._seen is None:
+            return
+        if event == "open" and not _is_during_import(self._code):
+            file, _, flags = arguments
+            self._see([file], is_written=bool(flags & (os.O_WRONLY | os.O_CREAT)))
+        elif event in ("sqlite3.connect", "ctypes.dlopen") and not _is_during_import(self._code):
+            self._see(arguments[:1])
+        elif event in ("subprocess.Popen", "os.system"):
+            command = arguments[1] if event == "subprocess.Popen" else arguments[:1]
+            words = [os.fsdecode(word) for word in ([command] if isinstance(command, str | bytes) else command)]
+            self._see([*words, *(part for word in words for part in re.split(r"""[\s'"=<>|;]+""", word))])
+
+    def _on_call(self, frame: FrameType, event: str, argument: object) -> None:
+        """Take each name that the plug-in's own code hands to a library for that of a file which the library reads."""
+        caller = frame.f_back
+        is_called_by_plugin = caller is not None and caller.f_code.co_filename in self._code
+        is_library = is_called_by_plugin and frame.f_code.co_filename not in self._code
+        if is_library and may_read_unseen([frame.f_globals.get("__name__", "")]):
+            self._see(frame.f_locals.values())
+
+    def _see(self, names: Iterable[object], is_written: bool = False) -> None:
+        for name in names:
+            if isinstance(name, str | bytes | os.PathLike) and len(os.fspath(name)) < _MAX_NAME:
+                path = os.path.abspath(os.fsdecode(name))  # noqa: PTH100, since the plug-in may change its folder
+                if is_written:
+                    self._known.add(Path(os.path.realpath(path)))
+                elif self._seen is not None:
+                    self._seen.add(path)
+
+    def _require_named(self, paths: Iterable[Path], finding: str) -> None:
+        for path in sorted(filter(self._is_unnamed_data, paths)):
+            working_folder = self._folders[1]
+            shown = Path(os.path.relpath(path, working_folder)).as_posix()
+            if any(path.is_relative_to(folder) for folder in self._folders) and ".." not in path.parts:
+                way_out = f"name it in the plug-in's entry, as in `inputs: [{shown}]`"
+            else:
+                way_out = "copy it into the working folder, and name it there under the plug-in's `inputs`"
+            raise InputError(
+                f"{finding} {shown}, whose edits would rerun nothing and which no archive holds; {way_out}"
+            )
+
+    def _is_unnamed_data(self, path: Path) -> bool:
+        """A file that has changed since the plug-in was imported is one that it writes, and so no input."""
+        with suppress(OSError, ValueError):  # most texts are no file's name
+            if path.is_file() and path.suffix != ".pyc" and (place := path.resolve()) not in self._known:
+                return place.stat().st_ctime_ns < self._started_ns and not self._is_part_of_system(place)
+        return False
+
+    def _is_part_of_system(self, path: Path) -> bool:
+        """Libraries read fonts, settings and caches of their own. An environment may lie in the working folder."""
+        home = Path.home()
+        folders = [Path(folder).resolve() for folder in (sys.prefix, sys.base_prefix, *_SYSTEM_FOLDERS)]
+        folders += [*home.glob(".*"), home / "Library"]
+        others = [folder for folder in folders if not any(own.is_relative_to(folder) for own in self._folders[:2])]
+        return is_installed(path) or any(path.is_relative_to(folder) for folder in others)
+
+
+def _is_during_import(code: Collection[str]) -> bool:
+    """Return whether a file is being opened for an import statement, or by a library while it is imported."""
+    for frame, _ in traceback.walk_stack(sys._getframe()):
+        if frame.f_code.co_filename in code:
             return False
-        inside = [folder for folder in self._installed if not self._working_folder.is_relative_to(folder)]
-        return not any(path.is_relative_to(folder) for folder in inside)
+        if frame.f_code.co_name == "_find_and_load":
+            return True
+    return False

@@ -5,18 +5,16 @@ import importlib
 import os
 import shutil
 import sys
-import sysconfig
 import tempfile
 import traceback
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
-from importlib.machinery import PathFinder
-from importlib.metadata import packages_distributions
 from pathlib import Path
 from types import ModuleType
 
 from bdris_wpt.base.code import digest_of
 from bdris_wpt.base.errors import InputError
+from bdris_wpt.plugins.libraries import is_installed
 from bdris_wpt.plugins.randomness import Generator, reseed, seeded_globals
 from bdris_wpt.plugins.reads import ReadWatcher
 
@@ -37,7 +35,7 @@ class Scope:
     def __init__(
         self, files: Mapping[str, Path], folders: Sequence[Path], digest: str, reads: ReadWatcher, start: Path | None
     ) -> None:
-        self._reads = reads
+        self.reads = reads
         self._files = {path.resolve() for path in files.values()}
         self._helper_names = {module for name in files for module in _modules_of(name)}
         self._helpers: dict[str, ModuleType] = {}
@@ -59,11 +57,14 @@ class Scope:
         self._module_names = sorted(self._helper_names | members)
 
         importlib.invalidate_caches()
-        with self.entered(0), seeded_globals(0):  # what it draws on import is then the same in every job
+        with (
+            self.entered(0, is_import=True),
+            seeded_globals(0),
+        ):  # what it draws on import is then the same in every job
             self.module = importlib.import_module(f"{self._package}.{main_name}")
 
     @contextmanager
-    def entered(self, seed: int) -> Iterator[None]:
+    def entered(self, seed: int, is_import: bool = False) -> Iterator[None]:
         """Put the plug-in's own state in place, and the caller's back afterwards.
 
         A generator at the top level of its files is seeded anew. It would else start again in every job.
@@ -73,7 +74,7 @@ class Scope:
             return
         self._is_active = True
         try:
-            with self._own_imports(), self._own_working_folder(), self._reads.watching():
+            with self._own_imports(), self._own_working_folder(), self.reads.watching(is_import):
                 reseed(self._generators(), seed)
                 yield
         finally:
@@ -117,15 +118,18 @@ class Scope:
 
     def find_spec(self, name: str, path: Sequence[str] | None, target: ModuleType | None = None) -> None:
         """Refuse a module whose edits would rerun nothing. Python asks this before each import."""
-        spec = PathFinder.find_spec(name, path)
-        if spec is None or spec.origin is None or name == self._package:
+        if _importing_file() not in self._files:
+            return
+        finders = (finder for finder in sys.meta_path if not isinstance(finder, Scope) and hasattr(finder, "find_spec"))
+        spec = next(filter(None, (finder.find_spec(name, path) for finder in finders)), None)
+        if spec is None or not spec.has_location or spec.origin is None or name == self._package:
             return
         file = Path(spec.origin).resolve()
-        if file in self._files or _importing_file() not in self._files or _is_installed(name, file):
+        if file in self._files or is_installed(file):
             return
         raise UnfollowedImport(
             f"it imports {name} from {file}, where an edit would rerun nothing. Put that beside the plug-in or in "
-            "the working folder and name it in an import statement, or install it as a package"
+            "the working folder and name it in an import statement, or install it, but not as editable"
         )
 
 
@@ -144,11 +148,3 @@ def _importing_file() -> Path | None:
         if not frame.f_globals.get("__name__", "").startswith(("importlib", "_frozen_importlib", __name__)):
             return Path(frame.f_code.co_filename).resolve()
     return None
-
-
-def _is_installed(module: str, file: Path) -> bool:
-    package = module.partition(".")[0]
-    folders = [Path(sysconfig.get_path(kind)).resolve() for kind in ("stdlib", "purelib", "platlib")]
-    if any(file.is_relative_to(folder) for folder in folders) or package in (*sys.stdlib_module_names, "bdris_wpt"):
-        return True
-    return package in packages_distributions()

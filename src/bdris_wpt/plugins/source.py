@@ -12,8 +12,9 @@ from bdris_wpt.base.checksums import sha256_of
 from bdris_wpt.base.code import digest_of, imported_files, imports, module_file, normalised_ast, parsed
 from bdris_wpt.base.errors import InputError, suggestion
 from bdris_wpt.base.parameters import Value
+from bdris_wpt.plugins.libraries import folder_of_own_package
 from bdris_wpt.plugins.randomness import may_draw
-from bdris_wpt.plugins.reads import ReadWatcher
+from bdris_wpt.plugins.reads import ReadWatcher, may_read_unseen
 from bdris_wpt.plugins.scope import Scope
 
 MAX_FILE_BYTES = 4 * 2**20
@@ -39,7 +40,8 @@ class Source:
     Attributes:
         files: their names, each relative to one of `folders`.
         uses_package: whether any of them imports bdris-wpt, whose solvers it may then call.
-        folders: the plug-in's own and the working folder. None if it is sealed, and can never be imported.
+        folders: the plug-in's own, the working folder, and those of any editable packages that it imports. None if it
+            is sealed, and can never be imported.
         inputs: the data files that it reads.
         words: every keyword and one-word text in its code, among which are the names of any extras.
         may_draw: whether its code could draw random numbers.
@@ -87,6 +89,9 @@ def find_source(
     """Read a plug-in, its helpers and its inputs. Without a working folder it is sealed, and has all beside it."""
     folders = [path.parent] if working_folder is None else [path.parent, working_folder]
     files = _files_of(path, folders)
+    while working_folder is not None and (more := _folders_of_own_packages(files) - set(folders)):
+        folders += sorted(more)
+        files = _files_of(path, folders)
     names = {name for node in ast.walk(ast.parse(path.read_bytes())) for name in _bound_by(node)}
     if not {attribute, "*"} & names:
         raise InputError(f"{path.name} has no function or class {attribute!r}; {suggestion(attribute, names)}")
@@ -100,9 +105,14 @@ def find_source(
     places = {name: file.sha256 for file in data for name in file.names}
     if any(places[name] != file.sha256 for file in data for name in file.names):
         raise InputError("inputs: two different files would have one name in an archive; rename one")
-    words = frozenset(word for file in files.values() for word in _words_in(file))
+    words = frozenset(filter(str.isidentifier, _texts_in(files)))
     is_random = may_draw((parsed(file.read_bytes()) for file in files.values()), _libraries_of(files))
     return Source(name, attribute, digest, tuple(files), uses_package, resolved, tuple(data), words, is_random)
+
+
+def _folders_of_own_packages(files: Mapping[str, Path]) -> set[Path]:
+    """Return where the user's packages lie that these files import from elsewhere, as through an editable install."""
+    return {folder for module in _libraries_of(files) if (folder := folder_of_own_package(module))}
 
 
 def _libraries_of(files: Mapping[str, Path]) -> set[str]:
@@ -131,10 +141,11 @@ def _data_file(path: Path, folders: Sequence[Path]) -> DataFile:
     return DataFile(place, sha256_of(place), tuple(dict.fromkeys(names)))
 
 
-def _words_in(file: Path) -> Iterator[str]:
-    for node in ast.walk(ast.parse(file.read_bytes())):
-        if isinstance(node, ast.Constant) and isinstance(node.value, str) and node.value.isidentifier():
-            yield node.value
+def _texts_in(files: Mapping[str, Path]) -> Iterator[str]:
+    """Yield every literal text and every keyword in these files."""
+    for node in (node for file in files.values() for node in ast.walk(parsed(file.read_bytes()))):
+        if isinstance(node, ast.Constant) and isinstance(node.value, str | bytes):
+            yield os.fsdecode(node.value)
         elif isinstance(node, ast.keyword) and node.arg:
             yield node.arg
 
@@ -194,4 +205,6 @@ def _scope(folders: tuple[Path, ...], name: str, digest: str, inputs: tuple[Data
     if _digest(files, [file._replace(sha256=sha256_of(file.path)) for file in inputs]) != digest:
         raise InputError(f"{name}: it or an input changed after the workflow started; run it again")
     start = folders[0] if inputs and _is_archived(folders[0], digest) else None
-    return Scope(files, folders, digest, ReadWatcher(name, folders[-1], [file.path for file in inputs]), start)
+    texts = _texts_in(files) if may_read_unseen(_libraries_of(files)) else None
+    reads = ReadWatcher(list(files.values()), [file.path for file in inputs], folders, texts)
+    return Scope(files, folders, digest, reads, start)

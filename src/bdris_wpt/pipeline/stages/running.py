@@ -15,6 +15,7 @@ from bdris_wpt.base.errors import InputError, InputWarning
 from bdris_wpt.pipeline.jobs import RESULTS
 from bdris_wpt.pipeline.provenance.environment import Revision, environment, peak_memory_mb
 from bdris_wpt.pipeline.provenance.records import Record, Stamp, write_versioned
+from bdris_wpt.plugins.reads import require_mentioned_files_named
 
 if TYPE_CHECKING:
     from bdris_wpt.pipeline.provenance.origin import Origin
@@ -66,6 +67,7 @@ def run_recorded(
     read = _checksums([path for paths in inputs.values() for path in paths] if stamp else [])
     started = time.process_time()
     stage(**inputs, **results, **params)
+    require_mentioned_files_named()
     if stamp:
         cost = {"cpu_time_s": round(time.process_time() - started, 3), "peak_memory_mb": round(peak_memory_mb())}
         written = _checksums(sorted(results.values(), key=str))  # the order of the job's digest
