@@ -198,3 +198,14 @@ def test_chunks_cover_what_is_wanted_and_are_then_stable(stored, count):
     assert set(range(count)) <= {index for chunk in chunks for index in chunk}
     assert not {i for chunk in chunks if chunk not in stored for i in chunk} & {i for chunk in stored for i in chunk}
     assert cover(range(count), stored + chunks, 4) == chunks
+
+
+def test_code_that_is_edited_as_the_run_starts_stores_no_result(project):
+    name = "src/bdris_wpt/model/rectifiers/taylor.py"
+    with (project.folder / "Snakefile").open("a") as snakefile:
+        snakefile.write(f"\nonstart:\n    with open({name!r}, 'a') as file: file.write('Taylor.edited = True')\n")
+    before = set(project.results.glob("cache/designs/*/*"))
+    succeeded, output = project.attempt("studies", "--config", "power_dbm=40")
+    assert not succeeded
+    assert "bdris_wpt/model/rectifiers/taylor.py was changed after the workflow started" in output
+    assert set(project.results.glob("cache/designs/*/*")) == before

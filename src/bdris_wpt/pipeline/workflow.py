@@ -25,11 +25,8 @@ from bdris_wpt.pipeline.plan.run_plan import Plan
 from bdris_wpt.pipeline.plan.run_summary import RunSummary, file_warnings
 from bdris_wpt.pipeline.plan.settings import Settings, read_settings, run_before_report
 from bdris_wpt.pipeline.plan.suites import SUITES
-from bdris_wpt.pipeline.provenance.environment import Revision, source_revision
 from bdris_wpt.pipeline.provenance.freshness import Freshness
 from bdris_wpt.pipeline.provenance.lock import CacheLock
-from bdris_wpt.pipeline.provenance.origin import Origin
-from bdris_wpt.pipeline.provenance.records import Stamp, stamp_of
 from bdris_wpt.pipeline.provenance.source_digest import IMPORTED
 from bdris_wpt.pipeline.snakemake_adapter import (
     SCRIPT_IMPORTS,
@@ -38,6 +35,7 @@ from bdris_wpt.pipeline.snakemake_adapter import (
     intercept_scripts,
     quote_interpreter_path,
 )
+from bdris_wpt.pipeline.stages.running import Planned
 from bdris_wpt.pipeline.stages.stage import Stage, stage_named
 from bdris_wpt.pipeline.warm import start_cold, start_warm
 from bdris_wpt.plugins.calling import holds_user_code
@@ -175,12 +173,12 @@ class Workflow:
 
         return RuleParts(stage, lambda wildcards: job(*wildcards.items()), self)
 
-    def stamp(self, job: Job) -> tuple[Stamp, Revision, Origin | None]:
+    def stamp(self, job: Job) -> Planned:
         """Return all that goes into a job's record and is known before it runs."""
         origin = None
         if job.stage in ("tables", "figure"):
             origin = self._settings.origin_of(self._plan.study(str(job.spec["name"])))
-        return stamp_of(job), source_revision(), origin
+        return Planned.of(job, origin)
 
     def caption(self, wildcards: Any) -> str:
         """Return a study's caption as plain text for the report, whose captions are reStructuredText."""

@@ -8,12 +8,10 @@ from bdris_wpt.config.schema import Config
 from bdris_wpt.pipeline.jobs import RESULTS
 from bdris_wpt.pipeline.plan import whole_run_jobs
 from bdris_wpt.pipeline.plan.run_plan import Plan
-from bdris_wpt.pipeline.provenance.environment import source_revision
 from bdris_wpt.pipeline.provenance.freshness import Freshness
 from bdris_wpt.pipeline.provenance.lock import CacheLock
-from bdris_wpt.pipeline.provenance.records import stamp_of
 from bdris_wpt.pipeline.stages import archive
-from bdris_wpt.pipeline.stages.running import run_recorded
+from bdris_wpt.pipeline.stages.running import Planned, run_recorded
 from bdris_wpt.review.status import folder_status
 
 
@@ -44,7 +42,7 @@ def pack_folder(say: Callable[[str], None]) -> None:
     inputs = {key: [RESULTS / name for name in names] for key, names in job.inputs.items()}
     outputs = {key: RESULTS / name for key, name in {**job.outputs, "record": job.record}.items()}
     say(f"Packing {', '.join(packed)}.")
-    run_recorded(archive.run, inputs, outputs, (stamp_of(job), source_revision(), None), **job.params)
+    run_recorded(archive.run, inputs, outputs, Planned.of(job), **job.params)
 
 
 def _joint_plan(as_run: dict[str, Plan]) -> Plan:

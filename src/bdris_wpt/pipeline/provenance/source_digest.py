@@ -27,6 +27,8 @@ _NEUTRAL = {
 DIGESTED: dict[str, dict[str, str]] = {}
 # And what a job with that digest imports: those modules, and any library that it loads by name.
 IMPORTED: dict[str, set[str]] = {}
+# The date in ns that each module's file had before it was read for a digest.
+_DATES_NS: dict[str, int] = {}
 
 
 def source_digest(stage_module: str, parts: Sequence[object], further: Iterable[str]) -> str:
@@ -37,6 +39,12 @@ def source_digest(stage_module: str, parts: Sequence[object], further: Iterable[
         modules |= {"bdris_wpt.api", *(kind.__module__ for kind in kinds)}
         modules |= {module for method in METHODS.values() for module in method().modules(None)}
     return _digest(stage_module, *sorted(modules))
+
+
+def dates_ns(digest: str) -> dict[str, int]:
+    """Return the dates that the files behind a digest had when they were read; for any other text, those of all."""
+    paths = filter(None, map(_path_of, DIGESTED.get(digest, ())))
+    return {name: _DATES_NS[name] for name in [path.relative_to(PACKAGE).as_posix() for path in paths] or _DATES_NS}
 
 
 @cache
@@ -61,4 +69,7 @@ def modules_from(*starts: str) -> dict[str, Path]:
 @cache
 def _path_of(module: str) -> Path | None:
     is_ours = module.partition(".")[0] == PACKAGE.name and module not in _NEUTRAL
-    return module_file(PACKAGE.parent, module) if is_ours else None
+    if not is_ours or (path := module_file(PACKAGE.parent, module)) is None:
+        return None
+    _DATES_NS[path.relative_to(PACKAGE).as_posix()] = path.stat().st_mtime_ns
+    return path

@@ -6,19 +6,37 @@ import sys
 import time
 import warnings
 from collections.abc import Callable
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from bdris_wpt.base.checksums import sha256_of
 from bdris_wpt.base.errors import InputError, InputWarning
-from bdris_wpt.pipeline.jobs import RESULTS
-from bdris_wpt.pipeline.provenance.environment import Revision, environment, peak_memory_mb
-from bdris_wpt.pipeline.provenance.records import Record, Stamp, write_versioned
+from bdris_wpt.pipeline.jobs import RESULTS, Job
+from bdris_wpt.pipeline.provenance.environment import Revision, environment, peak_memory_mb, source_revision
+from bdris_wpt.pipeline.provenance.records import Record, Stamp, stamp_of, write_versioned
+from bdris_wpt.pipeline.provenance.source_digest import dates_ns
 from bdris_wpt.plugins.reads import require_mentioned_files_named
+from bdris_wpt.project import PACKAGE
 
 if TYPE_CHECKING:
     from bdris_wpt.pipeline.provenance.origin import Origin
+
+
+@dataclass(frozen=True)
+class Planned:
+    """What the planner knows of a job's record, and the dates of the source files that it took the digest of."""
+
+    stamp: Stamp
+    revision: Revision
+    source_dates_ns: dict[str, int] = field(repr=False)
+    origin: "Origin | None" = None
+
+    @classmethod
+    def of(cls, job: Job, origin: "Origin | None" = None) -> "Planned":
+        """Return that for a job, which a study's `origin` may have asked for."""
+        return cls(stamp_of(job), source_revision(), dates_ns(str(job.spec["source"])), origin)
 
 
 def run_script(stage: Callable[..., None], snakemake: Any) -> None:
@@ -59,25 +77,36 @@ def run_recorded(
     stage: Callable[..., None],
     inputs: dict[str, list[Path]],
     outputs: dict[str, Path],
-    stamp: tuple[Stamp, Revision, "Origin | None"] | None = None,
+    stamp: Planned | None = None,
     **params: object,
 ) -> None:
     """Run a stage, and then write its record. A job with a `stamp` has its `record` among the outputs."""
+    if stamp is None:
+        stage(**inputs, **outputs, **params)
+        return
     results = {name: path for name, path in outputs.items() if name != "record"}
-    read = _checksums([path for paths in inputs.values() for path in paths] if stamp else [])
+    read = _checksums([path for paths in inputs.values() for path in paths])
     started = time.process_time()
-    stage(**inputs, **results, **params)
+    try:
+        stage(**inputs, **results, **params)
+    finally:  # an edit is the likelier cause of any failure, too
+        _require_same_source(stamp.source_dates_ns)
     require_mentioned_files_named()
-    if stamp:
-        cost = {"cpu_time_s": round(time.process_time() - started, 3), "peak_memory_mb": round(peak_memory_mb())}
-        written = _checksums(sorted(results.values(), key=str))  # the order of the job's digest
-        known, revision, origin = stamp
-        content = vars(
-            Record(**vars(known), inputs=read, outputs=written, environment=environment(revision), cost=cost)
-        )
-        if origin:
-            content["origin"] = vars(origin) | {"date": datetime.now(UTC).isoformat(timespec="microseconds")}
-        write_versioned(outputs["record"], content)
+
+    cost = {"cpu_time_s": round(time.process_time() - started, 3), "peak_memory_mb": round(peak_memory_mb())}
+    written = _checksums(sorted(results.values(), key=str))  # the order of the job's digest
+    software = environment(stamp.revision)
+    content = vars(Record(**vars(stamp.stamp), inputs=read, outputs=written, environment=software, cost=cost))
+    if stamp.origin:
+        content["origin"] = vars(stamp.origin) | {"date": datetime.now(UTC).isoformat(timespec="microseconds")}
+    write_versioned(outputs["record"], content)
+
+
+def _require_same_source(dates_ns: dict[str, int]) -> None:
+    """The job may have imported an edit that was taken back since, so the content alone would not tell."""
+    for name, date_ns in dates_ns.items():
+        if not (PACKAGE / name).is_file() or (PACKAGE / name).stat().st_mtime_ns != date_ns:
+            raise InputError(f"bdris_wpt/{name} was changed after the workflow started; run it again") from None
 
 
 def _checksums(paths: list[Path]) -> dict[str, str]:
