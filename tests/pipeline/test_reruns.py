@@ -209,3 +209,11 @@ def test_code_that_is_edited_as_the_run_starts_stores_no_result(project):
     assert not succeeded
     assert "bdris_wpt/model/rectifiers/taylor.py was changed after the workflow started" in output
     assert set(project.results.glob("cache/designs/*/*")) == before
+
+
+def test_no_figure_or_timing_stays_beside_other_tables(project):
+    project.run("archive", "--config", "studies={s: {y: solve_time}}")
+    assert len([*project.results.glob("figures/*"), *project.results.glob("timing/*")]) == 4
+    project.run("studies", "--config", "power_dbm=40", "studies={s: {figure: false}}")
+    assert not [*project.results.glob("figures/*"), *project.results.glob("timing/*")]
+    assert (project.results / "archive/bdris-wpt.zip").is_file()

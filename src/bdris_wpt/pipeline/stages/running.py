@@ -15,6 +15,7 @@ from bdris_wpt.base.checksums import sha256_of
 from bdris_wpt.base.errors import InputError, InputWarning
 from bdris_wpt.pipeline.jobs import RESULTS, Job
 from bdris_wpt.pipeline.provenance.environment import Revision, environment, peak_memory_mb, source_revision
+from bdris_wpt.pipeline.provenance.outdated import remove_outdated
 from bdris_wpt.pipeline.provenance.records import Record, Stamp, stamp_of, write_versioned
 from bdris_wpt.pipeline.provenance.source_digest import dates_ns
 from bdris_wpt.plugins.reads import require_mentioned_files_named
@@ -96,7 +97,10 @@ def run_recorded(
     cost = {"cpu_time_s": round(time.process_time() - started, 3), "peak_memory_mb": round(peak_memory_mb())}
     written = _checksums(sorted(results.values(), key=str))  # the order of the job's digest
     software = environment(stamp.revision)
-    content = vars(Record(**vars(stamp.stamp), inputs=read, outputs=written, environment=software, cost=cost))
+    record = Record(**vars(stamp.stamp), inputs=read, outputs=written, environment=software, cost=cost)
+    if record.stage == "tables":
+        remove_outdated(record)
+    content = vars(record).copy()
     if stamp.origin:
         content["origin"] = vars(stamp.origin) | {"date": datetime.now(UTC).isoformat(timespec="microseconds")}
     write_versioned(outputs["record"], content)
