@@ -165,10 +165,16 @@ def test_a_write_that_fails_leaves_no_partial_result(project):
     assert project.run(*arguments) == {"optimize": 2} | TABLES
 
 
-def test_prune_removes_what_the_config_does_not_use(project):
-    project.run("prune", "--config", "grids={sizes: [2]}")
-    assert [len(list(project.results.glob(f"cache/{kind}/*/*.npz"))) for kind in ("channels", "designs")] == [1, 2]
+def test_prune_removes_what_neither_the_config_nor_a_finished_study_uses(project):
+    def chunks():
+        return [len(list(project.results.glob(f"cache/{kind}/*/*.npz"))) for kind in ("channels", "designs")]
+
+    project.run("prune", "--config", "studies={s: null, other: {set: {elements: 5}}}")
+    assert chunks() == [2, 4]
     assert project.run(TABLE, "--config", "grids={sizes: [2]}") == TABLES
+    project.run("prune", "--config", "grids={sizes: [2]}")
+    assert chunks() == [1, 2]
+    assert not project.run(TABLE, "--config", "grids={sizes: [2]}")
 
 
 def test_prune_leaves_the_chunks_of_a_run_in_progress(project):

@@ -1,5 +1,6 @@
 """A folder with the studies of several configs: its own numbers, `status`, `trace` and `bdris-wpt archive`."""
 
+import shutil
 import zipfile
 from pathlib import Path
 
@@ -201,3 +202,23 @@ def test_a_study_whose_plug_in_has_changed_is_named_and_left_out(project, cli):
 def test_an_empty_folder_gives_a_message(cli):
     for command in ("status", "archive"):
         assert cli(command) == (False, "Error: no study has been run here: results/provenance/ holds no tables")
+
+
+def test_a_study_whose_job_failed_stays_known_and_keeps_its_designs(project, cli):
+    project.edit("metrics.py", "result.i_dc < threshold_a", "1 / 0")
+    designs = set(project.results.glob("cache/designs/*/*"))
+    assert not project.attempt("results/tables/own/summary.csv", "--configfile", "a.yaml")[0]
+    assert "a.yaml" in states(cli)["own"]
+    assert "its tables failed or were interrupted" in states(cli)["own"]
+    project.run("prune")
+    assert set(project.results.glob("cache/designs/*/*")) == designs
+    assert "own is left out" in cli("archive")[1]
+
+
+def test_an_archive_of_nothing_is_refused_with_the_cause(project, cli):
+    shutil.rmtree("results/cache")
+    succeeded, output = cli("archive")
+    assert not succeeded
+    assert "no study is finished, so nothing was written:\n  map is stale" in output
+    Path("none.yaml").write_text("figures:")
+    assert "nothing to pack" in project.attempt("archive", "--configfile", "none.yaml")[1]

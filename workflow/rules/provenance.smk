@@ -70,7 +70,7 @@ rule publish:
 
 
 rule prune:
-    """Remove the stored channels and designs that this config does not use."""
+    """Remove the stored channels and designs that neither this config nor any study here uses."""
     log:
         "results/logs/prune.log",
     localrule: True

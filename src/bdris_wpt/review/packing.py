@@ -4,7 +4,6 @@ from collections.abc import Callable
 from pathlib import Path
 
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.config.schema import Config
 from bdris_wpt.pipeline.jobs import RESULTS
 from bdris_wpt.pipeline.plan import whole_run_jobs
 from bdris_wpt.pipeline.plan.run_plan import Plan
@@ -12,7 +11,7 @@ from bdris_wpt.pipeline.provenance.freshness import Freshness
 from bdris_wpt.pipeline.provenance.lock import CacheLock
 from bdris_wpt.pipeline.stages import archive
 from bdris_wpt.pipeline.stages.running import Planned, run_recorded
-from bdris_wpt.review.status import folder_status
+from bdris_wpt.review.status import StudyStatus, folder_status
 
 
 def pack_folder(say: Callable[[str], None]) -> None:
@@ -21,10 +20,14 @@ def pack_folder(say: Callable[[str], None]) -> None:
     lock = CacheLock()
     lock.share()
     whole = {each.name: each.as_run for each in studies if each.as_run}
+    if not whole:
+        raise InputError(f"no study is finished, so nothing was written:\n{_states(studies)}")
     plan = _joint_plan(whole)
     freshness = Freshness()
     # A figure's columns can depend on the other figures, so alone it may not be what was run.
     parted = [each.name for each in plan.own_studies if not whole_run_jobs.is_finished(plan, [each], freshness)]
+    if len(parted) == len(whole):
+        raise InputError("the paper's figures are not all finished, and no other study is; nothing was written")
     if parted:
         plan = _joint_plan({name: each for name, each in whole.items() if name not in parted})
 
@@ -35,14 +38,16 @@ def pack_folder(say: Callable[[str], None]) -> None:
             say(f"Warning: {study.name} is left out, since it is {cause}")
         elif study.changes:
             say(f"Warning: {study.name} is packed as it was run, though it is now {study.state}")
-    if not packed:
-        raise InputError("no study is finished, so nothing was written; `bdris-wpt status` says why")
 
     job = whole_run_jobs.archive(plan, freshness, own_rules=[], absence="was stale")
     inputs = {key: [RESULTS / name for name in names] for key, names in job.inputs.items()}
     outputs = {key: RESULTS / name for key, name in {**job.outputs, "record": job.record}.items()}
     say(f"Packing {', '.join(packed)}.")
     run_recorded(archive.run, inputs, outputs, Planned.of(job), **job.params)
+
+
+def _states(studies: list[StudyStatus]) -> str:
+    return "\n".join(f"  {study.name} is {study.state}" for study in studies)
 
 
 def _joint_plan(as_run: dict[str, Plan]) -> Plan:
@@ -52,11 +57,10 @@ def _joint_plan(as_run: dict[str, Plan]) -> Plan:
     """
     freshness = Freshness()
     papers = (plan for plan in as_run.values() if plan.figures and all(map(freshness.is_current, plan.paper())))
-    first = next(iter(as_run.values()), None)
     if paper := next(papers, None):
         shared = paper.config
     else:
-        shared = first.config.model_copy(update={"figures": {}}) if first else Config(parameters={})
+        shared = next(iter(as_run.values())).config.model_copy(update={"figures": {}})
     entries = {}
     for name, plan in as_run.items():
         if not shared.figures.get(name):

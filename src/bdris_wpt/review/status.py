@@ -14,7 +14,7 @@ from bdris_wpt.pipeline.plan.changes import UNSEEN_CHANGE, changes_in, listed_br
 from bdris_wpt.pipeline.plan.run_plan import Plan
 from bdris_wpt.pipeline.plan.settings import config_now
 from bdris_wpt.pipeline.provenance.freshness import Freshness
-from bdris_wpt.pipeline.provenance.origin import Origin, origin_of
+from bdris_wpt.pipeline.provenance.origin import Origin, origin_of, studies_in
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class StudyStatus:
 
 def folder_status() -> list[StudyStatus]:
     """Return the status of each study in results/. This reads files, and runs no plug-in and no job."""
-    names = sorted(path.stem for path in RESULTS.glob("provenance/tables/*.json"))
+    names = studies_in(RESULTS)
     if not names:
         raise InputError(f"no study has been run here: {RESULTS}/provenance/ holds no tables")
     plans = _Plans()
@@ -107,6 +107,8 @@ def _changes(plan: Plan, study: Study, origin: Origin, freshness: Freshness) -> 
             changes.append(change)
         elif not edited:
             changes.append("its plug-ins, or our code behind its channels or designs")
+    if not (RESULTS / plan.tables(study).record).is_file():
+        changes.append(f"its tables failed or were interrupted (see results/logs/tables/{study.name}.log)")
     if altered := [name for job in due for name in job.outputs.values() if name in freshness.altered]:
         changes.append(f"missing, damaged or edited: {listed_briefly(altered)}")
     return changes or [f"results/{due[0].files[0]} is yet to be made"]

@@ -13,6 +13,7 @@ from bdris_wpt.pipeline.plan.suites import SUITES
 from bdris_wpt.pipeline.provenance.environment import source_revision
 from bdris_wpt.pipeline.provenance.freshness import Freshness
 from bdris_wpt.pipeline.provenance.manifest import MANIFEST, Contents, Manifest, Published
+from bdris_wpt.pipeline.provenance.origin import studies_in
 from bdris_wpt.pipeline.provenance.source_digest import DIGESTED
 from bdris_wpt.pipeline.stages.stage import stage_named
 
@@ -54,7 +55,9 @@ def archive(
     suites = _finished_suites(plan, freshness)
     studies = list(dict.fromkeys([*studies, *(study for name in suites for study in plan.suite(name))]))
     products = [*plan.paper(), *plan.products(studies), *map(plan.suite_job, suites)]
-    others = {path.stem for path in RESULTS.glob("provenance/tables/*.json")} - {s.name for s in plan.figures + studies}
+    if not products:
+        raise InputError("archive: the config has no figure and no study, so there is nothing to pack")
+    others = set(studies_in(RESULTS)) - {s.name for s in plan.figures + studies}
     left_out = [f"the study `{name}`, which {absence}" for name in sorted(others)]
     left_out += [f"all that the added rule `{name}` makes" for name in own_rules]
     contents = _contents(plan, studies, products, left_out)
@@ -112,7 +115,7 @@ def verify(plan: Plan) -> Job:
 
 
 def prune(plan: Plan) -> Job:
-    """Return the job that removes what this config does not use."""
+    """Return the job that removes what neither this config nor a study in this folder uses."""
     in_suites = [study for name in plan.started_suites for study in plan.suite(name)]
     used = with_upstream([*plan.paper(), *plan.products(plan.usable_studies + plan.usable_certified + in_suites)])
     keep = [name for job in used for name in job.files]

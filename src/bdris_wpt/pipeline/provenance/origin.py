@@ -4,12 +4,17 @@ It names files as the user's machine has them, so no manifest or archive holds i
 """
 
 from dataclasses import dataclass, field
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.config.reading import flattened
 from bdris_wpt.pipeline.provenance.records import read_versioned
+
+# Snakemake deletes a job's outputs before it runs. So the job of a study's tables first leaves a note with this
+# suffix beside its record, which keeps the study known if the job fails.
+STARTED = ".started"
 
 
 @dataclass(frozen=True, repr=False)  # a report shows a job's params, and must not name a folder
@@ -22,7 +27,7 @@ class Origin:
         typed: what was laid over those, as by `--config`.
         config: the outcome, cut down to what this study needs.
         plugins: the digest of each plug-in that it uses; `inputs`: the checksum of each other file that it reads.
-        date: when the job ended, in UTC.
+        date: when it was written, in UTC.
     """
 
     base: str | None
@@ -35,6 +40,10 @@ class Origin:
 
     def __repr__(self) -> str:
         return "Origin"
+
+    def dated(self) -> dict[str, Any]:
+        """Return it as a record holds it, with the present time."""
+        return vars(self) | {"date": datetime.now(UTC).isoformat(timespec="microseconds")}
 
     def words(self) -> str:
         """Return the config as its user named it."""
@@ -52,6 +61,12 @@ def origin_in(record: Path) -> Origin | None:
 
 
 def origin_of(study: str, results: Path) -> Origin | None:
-    """Return the origin of a study's latest result. Its figure is later than its tables, if it is from those."""
-    records = (results / f"provenance/{kind}/{study}.json" for kind in ("figures", "tables"))
-    return max(filter(None, map(origin_in, records)), key=lambda origin: origin.date, default=None)
+    """Return the origin of a study's latest result. That is its figure, its tables, or an attempt at those."""
+    records = [results / f"provenance/{kind}/{study}.json" for kind in ("figures", "tables")]
+    origins = filter(None, map(origin_in, [*records, records[-1].with_suffix(STARTED)]))
+    return max(origins, key=lambda origin: origin.date, default=None)
+
+
+def studies_in(results: Path) -> list[str]:
+    """Return the name of each study whose tables were made here, or were begun."""
+    return sorted({path.stem for suffix in (".json", STARTED) for path in results.glob(f"provenance/tables/*{suffix}")})

@@ -1,21 +1,40 @@
-"""Remove the stored channels and designs that the current config does not use."""
+"""Remove the stored channels and designs that neither the current config nor any study in this folder uses."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 
+from bdris_wpt.base.errors import InputError
 from bdris_wpt.pipeline.jobs import RESULTS
+from bdris_wpt.pipeline.provenance.origin import STARTED
+from bdris_wpt.pipeline.provenance.records import read_versioned
+from bdris_wpt.pipeline.stages import archive
 from bdris_wpt.pipeline.stages.running import run_script
 from bdris_wpt.pipeline.stages.stage import Stage
 
 STAGE = Stage("prune", record="prune")
 
 
+def _used_by_results() -> Iterator[str]:
+    """Yield all that a result in this folder rests on, whichever config made it, and also if its last job failed."""
+    for path in (path for suffix in (".json", STARTED) for path in RESULTS.glob(f"provenance/**/*{suffix}")):
+        if path == RESULTS / archive.STAGE.record or not path.is_file():  # an archive has its own copies
+            continue
+        try:
+            record = read_versioned(path)
+            yield from (*record["inputs"], *record["upstream"])
+        except (InputError, KeyError, TypeError):
+            raise InputError(
+                f"prune: {path} is damaged, so what it needs is unknown; run its study, or delete it"
+            ) from None
+
+
 def run(keep: list[str], started_s: float) -> None:
-    """Remove the files that are not to be kept.
+    """Remove the cached files that are not to be kept, and that no result rests on.
 
     Files from after `started_s` belong to another target of this very run.
     """
     cache = RESULTS / "cache"
-    kept = {RESULTS / name for name in keep}
+    kept = {RESULTS / name for name in (*keep, *_used_by_results())}
     unused = set()
     for path in {*cache.rglob("*"), *RESULTS.rglob(".*.partial")} - kept:
         with suppress(FileNotFoundError):

@@ -7,22 +7,19 @@ import time
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from datetime import UTC, datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from bdris_wpt.base.checksums import sha256_of
 from bdris_wpt.base.errors import InputError, InputWarning
 from bdris_wpt.pipeline.jobs import RESULTS, Job
 from bdris_wpt.pipeline.provenance.environment import Revision, environment, peak_memory_mb, source_revision
+from bdris_wpt.pipeline.provenance.origin import STARTED, Origin
 from bdris_wpt.pipeline.provenance.outdated import remove_outdated
 from bdris_wpt.pipeline.provenance.records import Record, Stamp, stamp_of, write_versioned
 from bdris_wpt.pipeline.provenance.source_digest import dates_ns
 from bdris_wpt.plugins.reads import require_mentioned_files_named
 from bdris_wpt.project import PACKAGE
-
-if TYPE_CHECKING:
-    from bdris_wpt.pipeline.provenance.origin import Origin
 
 
 @dataclass(frozen=True)
@@ -32,10 +29,10 @@ class Planned:
     stamp: Stamp
     revision: Revision
     source_dates_ns: dict[str, int] = field(repr=False)
-    origin: "Origin | None" = None
+    origin: Origin | None = None
 
     @classmethod
-    def of(cls, job: Job, origin: "Origin | None" = None) -> "Planned":
+    def of(cls, job: Job, origin: Origin | None = None) -> "Planned":
         """Return that for a job, which a study's `origin` may have asked for."""
         return cls(stamp_of(job), source_revision(), dates_ns(str(job.spec["source"])), origin)
 
@@ -87,6 +84,9 @@ def run_recorded(
         return
     results = {name: path for name, path in outputs.items() if name != "record"}
     read = _checksums([path for paths in inputs.values() for path in paths])
+    if stamp.origin and stamp.stamp.stage == "tables":
+        note = {"origin": stamp.origin.dated(), "inputs": read, "upstream": stamp.stamp.upstream}
+        write_versioned(outputs["record"].with_suffix(STARTED), note)
     started = time.process_time()
     try:
         stage(**inputs, **results, **params)
@@ -102,7 +102,7 @@ def run_recorded(
         remove_outdated(record)
     content = vars(record).copy()
     if stamp.origin:
-        content["origin"] = vars(stamp.origin) | {"date": datetime.now(UTC).isoformat(timespec="microseconds")}
+        content["origin"] = stamp.origin.dated()
     write_versioned(outputs["record"], content)
 
 
