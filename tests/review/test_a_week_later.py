@@ -142,11 +142,26 @@ def test_trace_names_the_config_and_a_changed_plug_in(project, cli):
     assert "the plug-in mine has changed since" in cli("trace", "own")[1]
 
 
-def test_one_config_that_would_rewrite_anothers_study_gives_a_warning(project):
-    succeeded, output = project.attempt("archive", "-n", "--configfile", "a.yaml", "b.yaml")
-    assert succeeded, output
-    assert "b.yaml sets realizations: 2 at its top level, which also changes the study own of a.yaml" in output
-    assert output.count("at its top level") == 1
+@pytest.mark.parametrize("files", [("a.yaml", "b.yaml"), ("b.yaml", "c.yaml"), ("c.yaml", "b.yaml")])
+def test_one_config_that_would_rewrite_anothers_study_is_refused(project, files):
+    Path("c.yaml").write_text("power_dbm: 30\nstudies: {more: {set: {realizations: 1}}}")
+    before = project.records()
+    succeeded, output = project.attempt("studies", "--configfile", *files)
+    assert not succeeded
+    assert "at its top level, which would also change the study" in output
+    assert project.records() == before
+
+
+def test_a_file_without_studies_of_its_own_changes_those_of_another(project):
+    Path("c.yaml").write_text("power_dbm: 30\nstudies: {numbers: {caption: Weaker}}")
+    assert project.attempt("studies", "-n", "--configfile", "b.yaml", "c.yaml")[0]
+
+
+def test_a_finished_study_of_the_folders_own_config_is_not_rewritten_either(project):
+    shutil.copy("b.yaml", "config/config.yaml")
+    Path("c.yaml").write_text("power_dbm: 30\nstudies: {more: {set: {realizations: 1}}}")
+    output = project.attempt("studies", "-n", "--configfile", "c.yaml")[1]
+    assert "c.yaml sets power_dbm: 30 at its top level, which would also change the study numbers of config/" in output
 
 
 def test_the_archive_holds_each_study_as_it_was_run(project, cli, tmp_path):

@@ -108,10 +108,14 @@ class Workflow:
         return ResourceEstimate(self._invocation.local_cores)
 
     def _count(self, job: Job) -> None:
-        """Refuse a study that cannot fit beside those before it."""
+        """Add a study that is due to the estimate of disk and memory. Refuse it if another file has changed it."""
         if job.stage != "tables":
             return
         study = self._plan.study(str(job.spec["name"]))
+        for spill in self._settings.spills:
+            is_harmless = spill.is_of_folder and job not in self._freshness.last_records
+            if spill.acts_on(study) and not is_harmless:
+                raise InputError(spill.refusal())
         for point in study.points:
             upstream = with_upstream(self._plan.cache.designs_of(point))
             self._estimate.add(point, [each for each in upstream if not self._freshness.is_current(each)])

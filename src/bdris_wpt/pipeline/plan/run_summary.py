@@ -86,12 +86,6 @@ class RunSummary:
         """Yield all that deserves a warning in this run."""
         yield from self._estimate.warnings()
         for study in self._studies:
-            tables = self._plan.tables(study)
-            is_replaced = not self._freshness.is_current(tables) and tables in self._freshness.last_records
-            for spill in self._settings.spills:
-                if (spill.is_between_studies or is_replaced) and spill.acts_on(study):
-                    yield spill.warning()
-        for study in self._studies:
             yield from file_warnings(study)
         certified = [self._plan.study(str(job.spec["name"])) for job in self._of("certified_tables")]
         limits = [limit for study in certified for point in study.points for limit in point.true.limits]

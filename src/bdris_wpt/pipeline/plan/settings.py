@@ -102,7 +102,10 @@ def read_settings(invocation: Invocation, config: Mapping[str, Any]) -> Settings
     from_files = functools.reduce(merged, map(read_yaml, files), base)
     typed = merged(_beyond(as_text(from_files), as_text(content)), as_text(typed_in))
     origin = Origin(_as_named(base_file) if is_ours else None, list(map(_as_named, files)), typed)
-    spills = spills_between({_as_named(path): read_yaml(path) for path in on_command_line}, base, content)
+    laid_over_files = {_as_named(path): read_yaml(path) for path in on_command_line}
+    own_config = functools.reduce(merged, map(read_yaml, in_snakefile), base)
+    own_name = _as_named([base_file, *in_snakefile][-1])
+    spills = list(spills_between(laid_over_files, own_name, own_config, content))
     return Settings(checked_config(content), base_file.parent, overrides, foreign, origin, spills)
 
 
