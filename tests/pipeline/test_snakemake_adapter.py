@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
-from project import Project
+from project import TINY, Project
 
 from bdris_wpt.project import PACKAGE
 
@@ -70,3 +70,13 @@ def test_only_the_adapter_knows_snakemakes_internals():
         r"^\s*(from|import) snakemake(?!\.io import ancient$)|\b_?workflow\.(modifier|dag|rules)", re.M
     )
     assert [path.name for path in PACKAGE.rglob("*.py") if pattern.search(path.read_text())] == ["snakemake_adapter.py"]
+
+
+def test_remote_storage_is_refused_by_name(tmp_path):
+    project = Project.checkout(tmp_path, TINY)
+    # As --default-storage-provider sets it, which would need that provider's plug-in.
+    project.edit("Snakefile", "PLAN =", 'workflow.storage_settings.default_storage_provider = "s3"\nPLAN =')
+    succeeded, output = project.attempt("studies")
+    assert not succeeded
+    assert "Error: --default-storage-provider s3: remote storage is not supported" in output
+    assert not project.results.exists()

@@ -73,6 +73,11 @@ class Invocation:
         return 0 if self._workflow.non_local_exec else int(self._workflow.cores)
 
     @property
+    def storage_provider(self) -> str | None:
+        """The one that is to hold all files in place of the working folder, if any."""
+        return self._workflow.storage_settings.default_storage_provider or None
+
+    @property
     def snakefile_folder(self) -> Path:
         """The folder of the main Snakefile."""
         return Path(self._workflow.basedir)

@@ -65,6 +65,12 @@ class Workflow:
         self._invocation = Invocation(workflow)
         if self._invocation.has_prefix:
             raise SystemExit("Error: bdris-wpt writes to results/ in the working folder; import it without `prefix:`")
+        if provider := self._invocation.storage_provider:
+            raise SystemExit(
+                f"Error: --default-storage-provider {provider}: remote storage is not supported, because bdris-wpt "
+                "reads results/ to decide what is due. Run on a local or shared file system, and copy the results "
+                "or the archive from there"
+            )
         self._config = config
         self._freshness = Freshness()
         self._lock = CacheLock()
