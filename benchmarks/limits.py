@@ -9,11 +9,12 @@ import time
 from bdris_wpt import InputError
 from bdris_wpt.config.schema import load_config
 from bdris_wpt.pipeline.jobs import with_upstream
-from bdris_wpt.pipeline.plan.resource_estimate import ResourceEstimate, memory_bytes
+from bdris_wpt.pipeline.plan.resource_estimate import ResourceEstimate
 from bdris_wpt.pipeline.plan.run_plan import Plan
 from bdris_wpt.pipeline.provenance.environment import peak_memory_mb
 from bdris_wpt.solvers.direct import lbfgs, mimo, siso
 from bdris_wpt.solvers.direct.components import continuous, search
+from bdris_wpt.solvers.memory import memory_bytes
 from bdris_wpt.solvers.sdr import structured
 from benchmarks.processes import in_own_process
 
@@ -77,7 +78,7 @@ def _run(elements: int, tones: int, architecture: str, values: dict[str, object]
         try:
             plan = Plan(load_config([], {"studies": {"corner": {"set": fixed}}}))
             (point,), needs = plan.study("corner").points, ResourceEstimate(cores=1)
-            estimate_mb = memory_bytes(point) / 2**20
+            estimate_mb = memory_bytes(point, point.channels.size, len(point.realizations)) / 2**20
             needs.add(point, [])
             needs.require_room()
             for job in with_upstream([plan.tables(plan.study("corner"))]):

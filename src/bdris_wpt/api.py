@@ -12,10 +12,19 @@ from numpy.typing import ArrayLike
 from bdris_wpt.base.arrays import Complex
 from bdris_wpt.base.errors import InputError, require_choice
 from bdris_wpt.base.parameters import Checked, Range, parameters_of, values_of
-from bdris_wpt.model.channel import Channel, checked_received_tones, checked_theta, require_channel, waveform_shape
+from bdris_wpt.model.channel import (
+    Channel,
+    checked_received_tones,
+    checked_theta,
+    link_of,
+    require_channel,
+    waveform_shape,
+)
 from bdris_wpt.model.design import BuiltSurface, Design, SdpCounts, StopReason, StoredDesign
 from bdris_wpt.model.energy import require_passive_link, require_passive_rectifier
 from bdris_wpt.model.hardware.limits import Hardware
+from bdris_wpt.model.link import Link
+from bdris_wpt.model.link_size import LinkSize
 from bdris_wpt.model.peak_limit import PeakLimit
 from bdris_wpt.model.problem import Problem, ProblemSpec, checked_weights, weights_or_ones
 from bdris_wpt.model.propagation.scenario import Scenario
@@ -30,7 +39,10 @@ from bdris_wpt.solvers.certificate.bound import certificate
 from bdris_wpt.solvers.direct.joint.one_surface import searched_waveform
 from bdris_wpt.solvers.evaluation import LARGE_SERIES_RATIO
 from bdris_wpt.solvers.experiment import Experiment, Realization
-from bdris_wpt.solvers.interface import Method, ProblemShape
+from bdris_wpt.solvers.interface import Method, ProblemShape, check_supported
+from bdris_wpt.solvers.memory import memory_bytes, require_memory
+
+_FEW_TERMS = 2**19  # N·r², which then take under 100 MB
 
 
 def solve(
@@ -124,6 +136,7 @@ def certify(
 
 def designs_for(experiment: Experiment, batch: Sequence[Realization], seed: int) -> tuple[list[Design], str | None]:
     """Run an experiment with one seed for all realizations. Return the designs as users get them, and any warning."""
+    require_solvable(experiment, _size_with_rank(link_of(batch[0].channel)))
     found = experiment.run(batch, seed, experiment.true.rectifier)
     # On a large surface the check would take far longer than the solve. The tests hold the methods to it.
     judged = experiment.judge(batch, found, check=False)
@@ -147,6 +160,21 @@ def designs_for(experiment: Experiment, batch: Sequence[Realization], seed: int)
         )
         designs.append(design)
     return designs, judged.warning
+
+
+def require_solvable(experiment: Experiment, size: LinkSize) -> None:
+    """Refuse a problem of this size that the method does not support, or that the memory cannot hold."""
+    check_supported(experiment.method, ProblemShape.planned(experiment.assumed, size))
+    require_memory("this problem", memory_bytes(experiment, size))
+
+
+def _size_with_rank(link: Link) -> LinkSize:
+    """Return a link's size with the rank of its hops, where it is large enough for that to matter to the memory."""
+    if link.tones * min(link.elements, 2 * link.tones) ** 2 < _FEW_TERMS:
+        return link.size
+    hops = np.concatenate([link.incident[..., 0], link.reflected[..., 0]])
+    hops = hops / (np.linalg.norm(hops, axis=-1, keepdims=True) + 1e-300)
+    return link.size._replace(rank=max(1, int(np.linalg.matrix_rank(hops, 1e-12))))
 
 
 def sdp_counts(design: StoredDesign) -> SdpCounts:

@@ -15,7 +15,7 @@ from reference import (
 from scipy.optimize import minimize
 from scipy.special import gamma
 
-from bdris_wpt import Channel, Diode, DirectSettings, SdrSettings, StopReason, dc_current, solve
+from bdris_wpt import Channel, Diode, DirectSettings, InputError, SdrSettings, StopReason, dc_current, solve
 from bdris_wpt.model.propagation.scenario import Scenario
 
 PAIRS = [("sdr", "fully"), ("sdr", "diagonal"), *(("direct", a) for a in ("fully", "diagonal", "group:2", "tree"))]
@@ -229,3 +229,12 @@ def test_dc_current_takes_a_theta_per_tone_and_checks_shapes():
     np.testing.assert_allclose([dc_current(channel, t, [1, 2j]) for t in (theta, [theta, theta])], expected)
     with pytest.raises(ValueError, match="waveform must have the shape"):
         dc_current(channel, theta, [1])
+
+
+def test_a_problem_beyond_the_memory_is_refused_at_once(monkeypatch):
+    monkeypatch.setattr("bdris_wpt.solvers.memory.machine_memory_bytes", lambda: 1e9)
+    with pytest.raises(InputError, match=r"this problem needs about .* GB of memory, and there are 1\.0 GB"):
+        solve(Scenario(elements=4096, subcarriers=1).draw(0))
+    with pytest.raises(InputError, match="of memory"):
+        solve(rayleigh(0, 256, 256))
+    assert solve(Scenario(elements=256, subcarriers=128, rician_factor_db=math.inf).draw(0), method="sdr").i_dc > 0

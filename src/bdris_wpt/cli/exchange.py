@@ -9,6 +9,7 @@ from tqdm import tqdm
 from typer import Argument, Context, Option
 
 from bdris_wpt.analysis.quantities import QUANTITIES
+from bdris_wpt.api import require_solvable
 from bdris_wpt.base.errors import InputError, error_context
 from bdris_wpt.base.units import dbm_to_w
 from bdris_wpt.cli.options import ARRAYS, channels_in, files_named, option, rectifier_values, require_writable, warn
@@ -19,7 +20,6 @@ from bdris_wpt.readers.formats.entries import MAX_ARRAY_ENTRIES
 from bdris_wpt.registry import METHODS
 from bdris_wpt.solvers.evaluation import checked_design, evaluate
 from bdris_wpt.solvers.experiment import Experiment, Realization, in_batches
-from bdris_wpt.solvers.interface import ProblemShape, check_supported
 from bdris_wpt.storage.exchange import read_designs, write_channels
 
 
@@ -129,7 +129,7 @@ def _currents_a(experiment: Experiment, file: ChannelFile, title: str) -> list[f
     def solved(batch: Sequence[Realization]) -> list[float]:
         return list(experiment.judge(batch, experiment.run(batch), check=False).value)
 
-    check_supported(experiment.method, ProblemShape.planned(experiment.assumed, file.size))
+    require_solvable(experiment, file.size)
     numbers = tqdm(range(len(file)), title, unit="design", delay=1, leave=False)
     realizations = (Realization(number, file.channel(number)) for number in numbers)
     return [current for batch in in_batches(solved, title, file.size, realizations) for current in batch]

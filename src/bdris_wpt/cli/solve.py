@@ -30,7 +30,7 @@ from bdris_wpt.registry import RECTIFIERS
 from bdris_wpt.solvers.certificate.bound import certificate, ignored_limits, require_covered
 from bdris_wpt.solvers.evaluation import LARGE_SERIES_RATIO
 from bdris_wpt.solvers.experiment import Realization
-from bdris_wpt.solvers.interface import ProblemShape, check_supported
+from bdris_wpt.solvers.interface import ProblemShape
 from bdris_wpt.storage.atomic import write_text
 from bdris_wpt.storage.design_file import design_fields, require_output_fits, write_designs
 
@@ -118,7 +118,7 @@ def solve(
     wiring, hardware, model = true.architecture, true.hardware, true.rectifier
     if out:
         require_output_fits(len(channels), size.elements, hardware.circuits(size.tones))
-    check_supported(experiment.method, ProblemShape.planned(experiment.assumed, size))
+    api.require_solvable(experiment, size)
     shape = ProblemShape.planned(true, size)
     if certify:
         require_covered(shape, model)
