@@ -12,7 +12,7 @@ import pandas as pd
 import yaml
 from forked import run_snakemake
 
-from bdris_wpt.pipeline.archive.members import source_files
+from bdris_wpt.pipeline.archive.source import source_files
 from bdris_wpt.pipeline.jobs import with_upstream
 from bdris_wpt.project import PROJECT
 

@@ -7,7 +7,7 @@ starts from the modules of the classes that it uses.
 import functools
 import pkgutil
 import re
-from typing import TypeVar
+from typing import ClassVar, TypeVar
 
 from bdris_wpt.base.errors import InputError, suggestion
 from bdris_wpt.model.architectures.interface import Architecture
@@ -21,11 +21,14 @@ _Kind = TypeVar("_Kind")
 
 
 class Registry(dict[str, type[_Kind]]):
-    """The classes of one kind by name, and their words on a figure."""
+    """The classes of one kind by name, and their words on a figure. `modules` are those of all kinds."""
+
+    modules: ClassVar[set[str]] = set()
 
     def __init__(self, *lines: tuple[str, str, str]) -> None:
         super().__init__({name: pkgutil.resolve_name(f"bdris_wpt.{where}") for name, where, _ in lines})
         self.titles = {name: title for name, _, title in lines}
+        self.modules.update(kind.__module__ for kind in self.values())
 
 
 METHODS = Registry[Method](

@@ -60,10 +60,10 @@ def test_an_archive_carries_arrays_and_every_file(cli, tmp_path):
     np.testing.assert_array_equal(results.channel("files", 1).reflected, G[1])
 
     save_v7(tmp_path / "other.mat", {"G": 1.01 * G})
-    forgery.put(forgery.first("inputs/", "rest.mat"), (tmp_path / "other.mat").read_bytes())
+    forgery.put(forgery.first("inputs/", "rest.mat.npz"), (tmp_path / "other.mat").read_bytes())
     succeeded, output = cli("verify", forgery.save("forged.zip"), "--sample", 0)
     assert not succeeded
-    assert f"{forgery.first('inputs/', 'rest.mat')}: does not follow from the config" in output
+    assert f"{forgery.first('inputs/', 'rest.mat.npz')}: does not follow from the config" in output
 
 
 AXES = "realizations,tones,elements,antennas,receivers"

@@ -29,7 +29,6 @@ KINDS = (
     r"results/.*\.md",
     r"results/.*\.png",
     r"results/.*\.pdf",
-    r"config/(?!config\.yaml).*",
 )
 
 

@@ -22,7 +22,7 @@ from bdris_wpt.config.files import (
 from bdris_wpt.config.layout import require_linear_gain, resolve_layout
 from bdris_wpt.config.markers import read_markers
 from bdris_wpt.config.parameters import PARAMETERS, SCENARIO
-from bdris_wpt.config.plugins import find_sources
+from bdris_wpt.config.plugins import KINDS, find_sources
 from bdris_wpt.config.points import make_point
 from bdris_wpt.config.reading import flattened, typed_path
 from bdris_wpt.config.schema import Config, StudyConfig, checked_config
@@ -70,6 +70,14 @@ class Study:
     def inherits(self, key: str) -> bool:
         """Return whether any point may have this parameter from the top level."""
         return key not in flattened(self.entry.set) and (key not in self.sweep or bool(self.listed))
+
+    @property
+    def plugin_names(self) -> list[str]:
+        """The plug-ins that its points use, name, or have options of."""
+        named = {code.name for point in self.points for code in point.user_code}
+        named |= {key.partition(".")[0] for key in self.points[0].values if "." in key}
+        named |= {str(point.values[key]) for point in self.points for keys in KINDS.values() for key in keys}
+        return [name for name in self.plugins if name in named]
 
     @property
     def rectifier_files(self) -> dict[str, str]:

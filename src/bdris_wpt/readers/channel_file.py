@@ -1,6 +1,7 @@
 """A researcher's own channels, from a file as they saved it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -15,7 +16,7 @@ from bdris_wpt.model.link_size import LinkSize, require_within_limits
 from bdris_wpt.readers import axes as ax
 from bdris_wpt.readers import doubts as doubt
 from bdris_wpt.readers.containers import Container, open_container
-from bdris_wpt.readers.locate import Found, find, stated_axes
+from bdris_wpt.readers.locate import Found, Opener, find, stated_axes
 from bdris_wpt.readers.options import HOPS, PORT_KEYS, ROLES, FileOptions, coupling_kind, flag, numbers_in
 from bdris_wpt.readers.ports import link_between_ports
 
@@ -28,6 +29,7 @@ class ChannelFile:
         is_batch: whether the file has an axis of realizations.
         band: `carrier_hz` and `bandwidth_hz`, if the file places its tones.
         doubts: signs that the file means something else. It may be solved only when options have settled them all.
+        used: each array that was read: the file as the options name it, or "" for the main one, and its name there.
     """
 
     incident: Complex
@@ -38,6 +40,7 @@ class ChannelFile:
     is_batch: bool
     band: dict[str, float]
     doubts: tuple[str, ...] = ()
+    used: tuple[tuple[str, str], ...] = ()
 
     def __len__(self) -> int:
         return len(self.incident)
@@ -87,8 +90,17 @@ class ChannelFile:
 def read_channels(path: Path, axes: str = "", *, locate: Callable[[str], Path] = Path, **more: str) -> ChannelFile:
     """Read a file with the fields of `FileOptions`. `locate` finds the other files that those name."""
     options = FileOptions(axes, **more)
+    containers: list[tuple[str, Container]] = []
+
+    @contextmanager
+    def open_other(name: str) -> Iterator[Container]:
+        with open_container(locate(name)) as other:
+            containers.append((name, other))
+            yield other
+
     with open_container(path) as container:
-        file = (_from_ports if container.format == "Touchstone" else _from_arrays)(container, options, locate)
+        containers.append(("", container))
+        file = (_from_ports if container.format == "Touchstone" else _from_arrays)(container, options, open_other)
         for realization in range(len(file) if file.coupling is not None and file.coupling.strides[0] else 1):
             try:
                 file.channel(realization)  # which checks the size and the coupling
@@ -96,7 +108,8 @@ def read_channels(path: Path, axes: str = "", *, locate: Callable[[str], Path] =
                 if "not passive" in str(error) and container.format != "Touchstone":
                     raise InputError(f"{error}. If it holds Z or Y, {doubt.STATE_THE_KIND}") from None
                 raise
-        return _with_path_loss(file, options.path_loss_db)
+        used = {(name, array) for name, each in containers for array in each.used}
+        return _with_path_loss(replace(file, used=tuple(sorted(used))), options.path_loss_db)
 
 
 def require_settled(path: Path, doubts: Sequence[str]) -> None:
@@ -120,7 +133,7 @@ def _with_path_loss(file: ChannelFile, stated: str) -> ChannelFile:
     return replace(file, **scaled, doubts=(*file.doubts, *doubt.of_scale(unscaled)))
 
 
-def _from_ports(container: Container, options: FileOptions, locate: Callable[[str], Path]) -> ChannelFile:
+def _from_ports(container: Container, options: FileOptions, open_other: Opener) -> ChannelFile:
     scattering = checked_array("S", container.load("S"))
     paths, tones_hz, words = link_between_ports(scattering, container.load("frequency_hz"), options)
     band = {"carrier_hz": float(tones_hz[0])}
@@ -132,12 +145,12 @@ def _from_ports(container: Container, options: FileOptions, locate: Callable[[st
     return ChannelFile(paths["incident"], paths["reflected"], paths["direct"], coupling, reading, False, band)
 
 
-def _from_arrays(container: Container, options: FileOptions, locate: Callable[[str], Path]) -> ChannelFile:
+def _from_arrays(container: Container, options: FileOptions, open_other: Opener) -> ChannelFile:
     for key in PORT_KEYS:
         if getattr(options, key):
             raise InputError(f"{flag(key)} is for Touchstone files")
     shared = ax.parse_axes(options.axes) if options.axes else ()
-    found = _found_arrays(container, options, locate)
+    found = _found_arrays(container, options, open_other)
     own = {
         role: ax.parse_axes(text) if (text := getattr(options, f"{role}_axes")) else () if shared else each.stated_axes
         for role, each in found.items()
@@ -216,13 +229,13 @@ def _scattering(label: str, matrices: Complex, kind: str, reference_ohm: float) 
     return matrices
 
 
-def _found_arrays(container: Container, options: FileOptions, locate: Callable[[str], Path]) -> dict[str, Found]:
+def _found_arrays(container: Container, options: FileOptions, open_other: Opener) -> dict[str, Found]:
     found: dict[str, Found] = {}
     for role in ROLES:
         given = getattr(options, role)
         is_hop = role in HOPS
         beside = "".join(found["incident"].names[:1]).rpartition(".")[0] if found else ""
-        each = find(container, role, given, locate, beside) if is_hop or given != "none" else None
+        each = find(container, role, given, open_other, beside) if is_hop or given != "none" else None
         if each and is_hop and not each.values.size:
             raise InputError(f"{each.label} is empty")
         # A direct path of [] or 0 is none, and so is a coupling of zeros.

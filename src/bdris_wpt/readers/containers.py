@@ -5,14 +5,14 @@ import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from numpy.typing import NDArray
 
 from bdris_wpt.base.errors import InputError, error_context
-from bdris_wpt.readers.formats import matlab, numpy_files, touchstone
+from bdris_wpt.readers.formats import excerpt, matlab, numpy_files, touchstone
 from bdris_wpt.readers.formats.entries import DAMAGED, MAX_ARRAY_ENTRIES, MAX_LISTED_MEMBERS, Entries, StoredArray
 
 MEMBER = re.compile(r"\{\s*(-?\d{1,9})\s*\}")
@@ -35,10 +35,13 @@ class Container:
     """An open file of named arrays.
 
     `format` is in words, such as "MATLAB v7.3". A field of a struct, or a member of a group, has a dotted name.
+    `used` gathers the names of the arrays that were loaded. An archive's excerpt has the `original_sha256` of its file.
     """
 
     format: str
     entries: Entries
+    original_sha256: str | None = None
+    used: set[str] = field(default_factory=set)
 
     @property
     def is_matlab(self) -> bool:
@@ -77,7 +80,13 @@ class Container:
         return entry
 
     def load(self, name: str) -> NDArray[Any]:
-        """Read an array, or say why it cannot be read."""
+        """Read an array that a result will rest on, or say why it cannot be read."""
+        values = self.peek(name)
+        self.used.add(name)
+        return values
+
+    def peek(self, name: str) -> NDArray[Any]:
+        """Read an array only to see what it is, so that it does not count as used."""
         shape, read, _, members = self.entry(name)
         if (count := math.prod(shape)) > MAX_ARRAY_ENTRIES:
             raise InputError(f"{name} has {count:,} entries, above the limit of {MAX_ARRAY_ENTRIES:,}")
@@ -141,7 +150,12 @@ def _opened(path: Path, stack: ExitStack) -> Container:
     if cause := next((cause for start, cause in _REFUSED.items() if head.startswith(start)), None):
         raise InputError(cause)
     if head.startswith(b"PK"):
-        return Container("NumPy .npz", numpy_files.npz_entries(stack.enter_context(zipfile.ZipFile(stream))))
+        entries = numpy_files.npz_entries(stack.enter_context(zipfile.ZipFile(stream)))
+        if excerpt.DESCRIPTION not in entries:
+            return Container("NumPy .npz", entries)
+        if sum(math.prod(entry.shape) for entry in entries.values()) > 4 * MAX_ARRAY_ENTRIES:  # all are read at once
+            raise InputError(f"its arrays are above the limit of {4 * MAX_ARRAY_ENTRIES:,} entries")
+        return Container(*excerpt.original_of(entries))
     if head.startswith(b"\x93NUMPY"):
         return Container("NumPy .npy", {path.stem: numpy_files.npy_entry(lambda: path.open("rb"))})
     if _HDF5 in (head[:8], head[512:]):

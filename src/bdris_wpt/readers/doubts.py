@@ -66,7 +66,7 @@ def of_unused_path(container: Container, used: Collection[str], sizes: Sizes, ha
         if name in used or shape not in (wanted, sorted([*wanted, 2]) if has_parts else None):
             continue
         try:
-            values = container.load(name)
+            values = container.peek(name)
         except InputError:
             continue
         is_named_so = _LIKE_A_PATH.fullmatch(plain(name).rpartition(".")[2])
@@ -125,7 +125,7 @@ def of_unused_coupling(container: Container, used: Collection[str], sizes: Sizes
 def symmetric_matrices(container: Container, name: str, size: int, asymmetry: float) -> Complex | None:
     """Return an array as matrices, (..., size, size), if it is symmetric in two axes, to this relative error."""
     try:
-        values = container.load(name)
+        values = container.peek(name)
     except InputError:
         return None
     if values.dtype.kind not in "fc" or not np.isfinite(values).all():

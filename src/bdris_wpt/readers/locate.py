@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Callable
-from pathlib import Path
+from contextlib import AbstractContextManager
 from typing import NamedTuple, NoReturn
 
 from bdris_wpt.base.arrays import Complex, checked_array
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.readers.axes import Axes, long_axes, parse_axes
-from bdris_wpt.readers.containers import MEMBER, Container, open_container
+from bdris_wpt.readers.containers import MEMBER, Container
 from bdris_wpt.readers.formats.entries import joined
 from bdris_wpt.readers.options import HOPS, Place, places
 
@@ -19,6 +19,9 @@ _USUAL_NAMES = {
     "direct": ("direct", "hd", "hdir", "hdirect"),
     "coupling": ("coupling",),
 }
+
+# Opens another file by the name that an option has for it.
+Opener = Callable[[str], AbstractContextManager[Container]]
 
 
 class Found(NamedTuple):
@@ -37,7 +40,7 @@ def plain(name: str) -> str:
     return re.sub(r"[\s_-]", "", name).lower().replace("/", ".").strip(".")
 
 
-def find(container: Container, role: str, given: str, locate: Callable[[str], Path], beside: str = "") -> Found | None:
+def find(container: Container, role: str, given: str, open_other: Opener, beside: str = "") -> Found | None:
     """Return the array that is given, or else one of a usual name. `beside` is the struct that holds the hops."""
     if re.search(r"\{[^}]*[,:]", given):
         raise InputError(f"--{role} {given}: name a cell's member by one number, counted down the columns from 1")
@@ -47,7 +50,7 @@ def find(container: Container, role: str, given: str, locate: Callable[[str], Pa
     parts = []
     for file, name in wanted:
         if file:
-            with open_container(locate(file)) as other:
+            with open_other(file) as other:
                 only = next(iter(other.entries)) if len(other.entries) == 1 and not name else name
                 name = usual_name(other, role, only) or _missing(other, role)
                 parts.append(_loaded(other, role, name)._replace(label=f"{file}:{name}", names=()))
@@ -69,6 +72,8 @@ def usual_name(container: Container, role: str, given: str = "", beside: str = "
     names = list(container.entries)
     if given in names:
         return given
+    if len(members := [name for name in names if MEMBER.search(name) and plain(name) == plain(given)]) == 1:
+        return members[0]  # an excerpt holds a cell's member without the cell
     if numbers := [member[0] for member in MEMBER.finditer(given)]:
         cell = usual_name(container, role, MEMBER.sub("", given))
         return cell and cell + "".join(numbers)

@@ -1,8 +1,10 @@
 """A user's file as a channel model."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
+from typing import Any
 
 from bdris_wpt.base.checksums import sha256_of
 from bdris_wpt.base.errors import InputError
@@ -11,6 +13,8 @@ from bdris_wpt.model.channel import Channel
 from bdris_wpt.model.link_size import LinkSize
 from bdris_wpt.model.propagation.interface import ChannelModel
 from bdris_wpt.readers.channel_file import ChannelFile, read_channels
+from bdris_wpt.readers.containers import open_container
+from bdris_wpt.readers.formats.excerpt import Original, excerpt_arrays
 from bdris_wpt.readers.options import ROLES, FileOptions, with_files_renamed
 
 # The other files that the options name, each with its path.
@@ -35,6 +39,7 @@ class OwnChannels(ChannelModel):
         others: the files that the options name, by that name.
         notes: a description of the file, and then warnings.
         doubts: signs that the file means something else than it was read as.
+        used: each array that is read: the name of its file among `others`, or "" for the main one, and its own.
     """
 
     file: InputFile
@@ -45,6 +50,7 @@ class OwnChannels(ChannelModel):
     band: tuple[tuple[str, float], ...]
     notes: tuple[str, ...] = field(repr=False)
     doubts: tuple[str, ...] = field(repr=False)
+    used: tuple[tuple[str, str], ...] = field(repr=False)
 
     @property
     def size(self) -> LinkSize:
@@ -55,6 +61,11 @@ class OwnChannels(ChannelModel):
         contents = {name: f"{file.sha256}.sha" for name, file in self.others}
         named = {role: with_files_renamed(getattr(self.options, role), contents.__getitem__) for role in ROLES}
         return self.options.identity() | {role: text for role, text in named.items() if text}
+
+    def used_arrays(self) -> list[tuple[InputFile, str]]:
+        """Return each array that the channels rest on, with its file."""
+        files = {"": self.file, **dict(self.others)}
+        return [(files[name], array) for name, array in self.used]
 
     def draw(self, realization: int) -> Channel:
         return _content(self).channel(realization)
@@ -69,18 +80,39 @@ def own_channels(path: Path, options: FileOptions, others: Others) -> OwnChannel
         raise InputError(f"{error.filename}: {error.strerror}") from None
 
 
+def excerpt_of(file: InputFile, names: Iterable[str]) -> dict[str, Any]:
+    """Return the content of a .npz that holds just these arrays of a file, and is read as that file is."""
+    _require_unchanged(file)
+    with open_container(file.path) as container:
+        entries = {name: container.entry(name) for name in sorted(names)}
+        return excerpt_arrays(Original(container.format, entries, file.sha256))
+
+
+def _checksum(path: Path) -> str:
+    """An excerpt counts as the file that it was taken from, so that an archive's results are current beside it."""
+    if path.suffix == ".npz":
+        with open_container(path) as container:
+            if container.original_sha256:
+                return container.original_sha256
+    return sha256_of(path)
+
+
+def _require_unchanged(file: InputFile) -> None:
+    if _checksum(file.path) != file.sha256:
+        raise InputError(f"{file.path}: changed after the workflow started; run it again")
+
+
 @lru_cache
 def _inspect(path: Path, options: FileOptions, others: Others, modified_ns: tuple[int, ...]) -> OwnChannels:
     file = read_channels(path, locate=dict(others).__getitem__, **vars(options))
-    named = tuple((name, InputFile(each, sha256_of(each))) for name, each in others)
-    facts = len(file), file.size, tuple(file.band.items()), (file.description(), *file.warnings), file.doubts
-    return OwnChannels(InputFile(path, sha256_of(path)), named, options, *facts)
+    named = tuple((name, InputFile(each, _checksum(each))) for name, each in others)
+    facts = len(file), file.size, tuple(file.band.items()), (file.description(), *file.warnings), file.doubts, file.used
+    return OwnChannels(InputFile(path, _checksum(path)), named, options, *facts)
 
 
 @lru_cache(maxsize=1)
 def _content(source: OwnChannels) -> ChannelFile:
     others = dict(source.others)
     for file in (source.file, *others.values()):
-        if sha256_of(file.path) != file.sha256:
-            raise InputError(f"{file.path}: changed after the workflow started; run it again")
+        _require_unchanged(file)
     return read_channels(source.file.path, locate=lambda name: others[name].path, **vars(source.options))

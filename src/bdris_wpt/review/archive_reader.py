@@ -11,7 +11,7 @@ from bdris_wpt.config.files import ARRAY_KEYS, files_named_by
 from bdris_wpt.config.parameters import PARAMETERS
 from bdris_wpt.config.reading import flattened
 from bdris_wpt.config.schema import Config, checked_config
-from bdris_wpt.pipeline.archive.members import CHECKSUMS, input_name, named_files
+from bdris_wpt.pipeline.archive.members import CHECKSUMS, excerpt_name, input_name, named_files
 from bdris_wpt.pipeline.jobs import Job, Spec, with_upstream
 from bdris_wpt.pipeline.plan.cache import Cache
 from bdris_wpt.pipeline.plan.chunk_kinds import CHUNK_KINDS, ChunkKind
@@ -109,7 +109,8 @@ class ArchiveReader:
                     called = [name for key in keys for name in files_named_by(key, entry["point"][key])]
                     checksums = [drawn.spec["file_sha256"], *drawn.spec.get("other_files_sha256", [])]
                     for name, sha256 in zip(called, checksums, strict=False):
-                        names[record.spec["name"], input_name(name, sha256)] = name
+                        names[record.spec["name"], excerpt_name(name, sha256)] = name
+                        names[record.spec["name"], input_name(name, sha256)] = name  # earlier archives hold it whole
         return names
 
     @cached_property

@@ -22,7 +22,8 @@ from bdris_wpt.pipeline.archive.members import (
     CRATE,
     INSTALLED,
     README,
-    input_files,
+    input_name,
+    own_files,
     portable_config,
 )
 from bdris_wpt.pipeline.archive.readme import readme_text
@@ -60,7 +61,12 @@ def expected_files(archive: ArchiveReader) -> Iterator[Check]:
     """Yield the checks that no result is missing, and none is foreign."""
     expected = {f"results/{name}" for job in archive.jobs for name in archive.outputs(job)} | {f"results/{MANIFEST}"}
     # An input's folder is named for its content, so an altered one is both missing and foreign.
-    expected |= set(input_files(archive.plan.plugins, archive.studies))
+    plugins = [source for each in archive.studies for source in each.plugins.values()]
+    plugins += archive.plan.plugins.values()
+    inputs = own_files(plugins, archive.studies)
+    expected |= inputs.whole.keys()
+    for name, (file, _) in inputs.excerpts.items():  # an earlier archive holds the whole file under its own name
+        expected.add(input_name(file.path.name, file.sha256) if archive.manifest.has_earlier_rules else name)
 
     def check(name: str) -> Iterator[str]:
         if name not in expected:

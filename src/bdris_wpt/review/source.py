@@ -2,25 +2,29 @@
 
 import platform
 from collections.abc import Iterator
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 
 from bdris_wpt.base.code import digest_of
-from bdris_wpt.pipeline.archive.members import CHECKSUMS, CONFIG, CRATE, INSTALLED, README, source_files
+from bdris_wpt.pipeline.archive.members import CHECKSUMS, CONFIG, CRATE, INSTALLED, README
+from bdris_wpt.pipeline.archive.source import source_files
 from bdris_wpt.pipeline.jobs import Job
 from bdris_wpt.pipeline.provenance.manifest import MANIFEST
 from bdris_wpt.pipeline.provenance.source_digest import DIGESTED, module_digest
+from bdris_wpt.project import PROJECT
 from bdris_wpt.review import format_1
 from bdris_wpt.review.archive_reader import ArchiveReader
 from bdris_wpt.review.findings import Check, Finding, Unchecked
 
 OTHER_RELEASE = "this installation's source is not the archive's"
-_ours = cache(source_files)
 
 
 def is_this_release(archive: ArchiveReader, name: str) -> bool:
     """Return whether a source file of the archive is the installed one."""
-    return name in archive.names and name in _ours() and _lines(archive.folder / name) == _lines(_ours()[name])
+    ours = source_files().get(name, PROJECT / name if name.startswith("config/") else None)
+    return (
+        name in archive.names and ours is not None and ours.is_file() and _lines(archive.folder / name) == _lines(ours)
+    )
 
 
 def holds_our_code(archive: ArchiveReader, job: Job) -> bool:
@@ -58,7 +62,7 @@ def source_checks(archive: ArchiveReader) -> Iterator[Check]:
         elif not is_this_release(archive, name):
             yield Unchecked(name, OTHER_RELEASE)
 
-    names = held | digests.keys() | (set() if archive.is_format_1 else _ours().keys())
+    names = held | digests.keys() | (set() if archive.is_format_1 else source_files().keys())
     yield from (Check(name, partial(check, name)) for name in sorted(names))
     yield Check(f"results/{MANIFEST}", partial(_format_1_digests if archive.is_format_1 else _digests, archive), 0)
 

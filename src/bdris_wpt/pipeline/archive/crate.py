@@ -7,6 +7,7 @@ from rocrate.model import ContextEntity
 from rocrate.rocrate import ROCrate
 
 from bdris_wpt.base.checksums import sha256_of
+from bdris_wpt.pipeline.archive.members import INSTALLED, README, TERMS
 from bdris_wpt.pipeline.provenance.manifest import Manifest
 from bdris_wpt.project import PAPER, PAPER_URL
 
@@ -36,13 +37,16 @@ def crate_text(files: dict[str, Path], manifest: Manifest) -> str:
         "Check it with `bdris-wpt verify`."
     )
     crate.datePublished = manifest.date
-    crate.license = context("https://spdx.org/licenses/MIT", "CreativeWork", name="MIT License")
+    crate.license = context("#terms", "CreativeWork", name="Terms of use", description=TERMS)
+    of_source = context("https://spdx.org/licenses/MIT", "CreativeWork", name="MIT License")
     crate.root_dataset["citation"] = context(PAPER_URL, "ScholarlyArticle", name=PAPER)
     entities = {}
     for name, file in sorted(files.items()):
         kind = _MEDIA_TYPES.get(PurePosixPath(name).suffix, "application/octet-stream")
         properties = {"sha256": sha256_of(file), "contentSize": str(file.stat().st_size), "encodingFormat": kind}
         entities[name] = crate.add_file(file, name, properties={"name": name} | properties)
+        if not name.startswith(("results/", "inputs/", "config/", README, INSTALLED)):
+            entities[name]["license"] = of_source
 
     workflow = entities["Snakefile"]
     workflow.properties()["@type"] = ["File", "SoftwareSourceCode", "ComputationalWorkflow"]

@@ -1,72 +1,76 @@
-"""What goes into an archive beside the results: the source, and a config that works anywhere."""
+"""What goes into an archive beside the results: the inputs that they rest on, and a config that works anywhere."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath
 from typing import Any
 
 from bdris_wpt.config.files import files_named_by, rectifier_file_keys, renamed
+from bdris_wpt.config.parameters import PARAMETERS
+from bdris_wpt.config.plugins import KINDS
 from bdris_wpt.config.reading import flattened, nested
 from bdris_wpt.config.schema import Config, as_list, checked_config
 from bdris_wpt.config.studies import Study
 from bdris_wpt.plugins.source import Source
-from bdris_wpt.project import PACKAGE, PROJECT
+from bdris_wpt.readers.own_channels import InputFile, OwnChannels
 
 CHECKSUMS = "SHA256SUMS"
 CONFIG = "config/config.yaml"
 CRATE = "ro-crate-metadata.json"
 README = "README.md"
 INSTALLED = "installed.txt"
-# Not config.yaml or the cluster profile: a user's edits to those can name folders and accounts.
-_PROJECT_FILES = (
-    "Snakefile",
-    "workflow/**/*.smk",
-    "workflow/**/*.rst",
-    "workflow/**/*.yaml",
-    "profiles/default/*.yaml",
-    "examples/*.*",
-    "config/validation.yaml",
-    "config/published/*.csv",
-    "config/robustness.yaml",
-    "pyproject.toml",
-    "requirements.txt",
-    "environment.yml",
-    "Makefile",
-    "LICENSE",
-    "CITATION.cff",
+TERMS = (
+    "The MIT licence in LICENSE covers the source of bdris-wpt alone. The config, the inputs and the results remain "
+    "their owners', and this archive grants no licence for them."
 )
 
 
 @dataclass(frozen=True)
 class OwnFiles:
-    """A user's files by their names in the archive. A report shows a job's params, and must not name a folder."""
+    """A user's files by their names in the archive. A report shows a job's params, and must not name a folder.
 
-    paths: dict[str, Path] = field(repr=False)
+    Attributes:
+        whole: those that are copied as they are.
+        excerpts: the files of channels, each with the names of its arrays that are used. Only those are packed.
+    """
 
-
-def source_files() -> dict[str, Path]:
-    """Return the files by their names in the archive, which unpacks as a project that runs."""
-    project = {
-        path.relative_to(PROJECT).as_posix(): path for pattern in _PROJECT_FILES for path in PROJECT.glob(pattern)
-    }
-    package = {f"src/bdris_wpt/{path.relative_to(PACKAGE).as_posix()}": path for path in PACKAGE.rglob("*.py")}
-    return dict(sorted((project | package).items()))
+    whole: dict[str, Path] = field(repr=False)
+    excerpts: dict[str, tuple[InputFile, set[str]]] = field(repr=False)
 
 
 def input_name(name: str, sha256: str) -> str:
-    """Return where a user's channel file is kept in the archive."""
+    """Return where a user's file is kept in the archive."""
     return f"inputs/{sha256[:16]}/{PurePosixPath(name).name}"
 
 
-def input_files(plugins: Mapping[str, Source], studies: list[Study]) -> dict[str, Path]:
-    """Return these plug-ins' files, and all that these studies read, by their names in the archive."""
-    files = {}
+def excerpt_name(name: str, sha256: str) -> str:
+    """Return where the excerpt of a file of channels is kept in the archive."""
+    return f"{input_name(name, sha256).removesuffix('.npz')}.npz"
+
+
+def own_files(plugins: Iterable[Source], studies: list[Study]) -> OwnFiles:
+    """Return these plug-ins' files, and all that these studies read."""
+    files = OwnFiles({}, {})
+    for source in plugins:
+        files.whole.update({f"inputs/{source.digest}/{name}": path for name, path in source.paths().items()})
     for study in studies:
-        for name, file in [*study.inputs.items(), *((each.path.name, each) for each in study.reference_files)]:
-            files[input_name(name, file.sha256)] = file.path
-    for source in [*plugins.values(), *(each for study in studies for each in study.plugins.values())]:
-        files |= {f"inputs/{source.digest}/{name}": path for name, path in source.paths().items()}
+        tables = [(name, study.inputs[name]) for name in study.rectifier_files]
+        for name, file in [*tables, *((each.path.name, each) for each in study.reference_files)]:
+            files.whole[input_name(name, file.sha256)] = file.path
+        sources = {point.channels.source for point in study.points if point.values["channels.file"]}
+        used = {pair for source in sources if isinstance(source, OwnChannels) for pair in source.used_arrays()}
+        for name, file in study.inputs.items():
+            if arrays := {array for each, array in used if each.sha256 == file.sha256}:
+                files.excerpts.setdefault(excerpt_name(name, file.sha256), (file, set()))[1].update(arrays)
     return files
+
+
+def needed_plugins(studies: list[Study]) -> list[Source]:
+    """Return the plug-ins that these studies rest on. Another that is declared may be the author's next paper."""
+    needed = {
+        (name, study.plugins[name].digest): study.plugins[name] for study in studies for name in study.plugin_names
+    }
+    return list(needed.values())
 
 
 def named_files(config: Config) -> list[str]:
@@ -91,10 +95,13 @@ def portable_config(
     config: Config, sources: Mapping[str, Source], figures: list[Study], studies: list[Study]
 ) -> dict[str, Any]:
     """Return the config of the figures and these studies: references resolved, and files named as in the archive."""
-    portable = _with_archived_plugins(config, sources)
+    needed = {(source.name, source.digest) for source in needed_plugins(figures + studies)}
+    portable = _with_archived_plugins(config, sources, needed)
     shared = _without_grids(portable.top_level())
     sections = {"figures": figures, "studies": studies}
-    resolved = {group: {each.name: _portable(each, shared) for each in members} for group, members in sections.items()}
+    resolved = {
+        group: {each.name: _portable(each, shared, needed) for each in members} for group, members in sections.items()
+    }
     return _without_grids(portable.as_data()) | resolved
 
 
@@ -102,19 +109,25 @@ def _without_grids(data: dict[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in data.items() if key != "grids"}
 
 
-def _with_archived_plugins(config: Config, sources: Mapping[str, Source]) -> Config:
+def _with_archived_plugins(config: Config, sources: Mapping[str, Source], needed: set[tuple[str, str]]) -> Config:
+    """Return the config with just the `needed` plug-ins, which are given by name and digest."""
     plugins = {}
     for name, source in sources.items():
+        if (name, source.digest) not in needed:
+            continue
         folder = f"inputs/{source.digest}"
         inputs = tuple(dict.fromkeys(f"{folder}/{each}" for file in source.inputs for each in file.names))
         plugins[name] = replace(config.plugins[name], file=f"{folder}/{source.files[0]}", inputs=inputs)
     parameters = config.parameters | dict.fromkeys(rectifier_file_keys(config.plugins), "")  # each study names its own
+    for key in (key for keys in KINDS.values() for key in keys if parameters[key] in sources.keys() - plugins.keys()):
+        parameters[key] = PARAMETERS[key].default  # no point has that value
     return config.model_copy(update={"plugins": plugins, "parameters": parameters})
 
 
-def _portable(study: Study, shared_top_level: dict[str, Any]) -> dict[str, Any]:
+def _portable(study: Study, shared_top_level: dict[str, Any], needed: set[tuple[str, str]]) -> dict[str, Any]:
     def moved(key: str, value: Any) -> Any:
-        return renamed(key, value, lambda name: input_name(name, study.inputs[name].sha256), study.plugins)
+        in_archive = excerpt_name if key.startswith("channels.") else input_name
+        return renamed(key, value, lambda name: in_archive(name, study.inputs[name].sha256), study.plugins)
 
     def all_moved(values: Mapping[str, Any]) -> dict[str, Any]:
         return {key: moved(key, value) for key, value in values.items()}
@@ -141,7 +154,7 @@ def _portable(study: Study, shared_top_level: dict[str, Any]) -> dict[str, Any]:
     data = always | {key: value for key, value in if_stated.items() if value}
     if not study.entry.figure:
         data["figure"] = False
-    top_level = _without_grids(_with_archived_plugins(study.config, study.plugins).top_level())
+    top_level = _without_grids(_with_archived_plugins(study.config, study.plugins, needed).top_level())
     if top_level != shared_top_level:
         data["top_level"] = top_level
     return data

@@ -3,6 +3,7 @@
 import re
 from typing import Any
 
+from bdris_wpt.pipeline.archive.members import TERMS
 from bdris_wpt.pipeline.provenance.environment import describe
 from bdris_wpt.pipeline.provenance.manifest import Manifest
 from bdris_wpt.project import PAPER, PAPER_URL
@@ -48,6 +49,10 @@ source in `src/`, `make {"figures" if manifest.config["figures"] else "studies"}
 ## Left out
 
 {left_out or "No other study or rule was found in the author's folder."}
+
+## Licence
+
+{TERMS}
 
 ## Software
 

@@ -6,7 +6,8 @@ from bdris_wpt.base.checksums import sha256_of
 from bdris_wpt.base.code import digest_of
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.config.studies import Study
-from bdris_wpt.pipeline.archive.members import OwnFiles, input_files, portable_config, source_files
+from bdris_wpt.pipeline.archive.members import needed_plugins, own_files, portable_config
+from bdris_wpt.pipeline.archive.source import source_files, suite_files
 from bdris_wpt.pipeline.jobs import RESULTS, Job, Spec, with_upstream
 from bdris_wpt.pipeline.plan.run_plan import Plan
 from bdris_wpt.pipeline.plan.suites import SUITES
@@ -61,11 +62,12 @@ def archive(
     left_out = [f"the study `{name}`, which {absence}" for name in sorted(others)]
     left_out += [f"all that the added rule `{name}` makes" for name in own_rules]
     contents = _contents(plan, studies, products, left_out)
-    own_files = input_files(plan.plugins, plan.figures + studies)
-    code = source_files() | own_files
-    source = digest_of({name: sha256_of(path) for name, path in code.items()})
+    packed = plan.figures + studies
+    inputs = own_files(needed_plugins(packed), packed)
+    inputs.whole.update(suite_files(suites, {file.sha256 for study in packed for file in study.reference_files}))
+    source = digest_of({name: sha256_of(path) for name, path in (source_files() | inputs.whole).items()})
     spec: Spec = {"config": contents.config, "left_out": left_out, "revision": source_revision(), "source": source}
-    params = {"contents": contents, "own_files": OwnFiles(own_files)}
+    params = {"contents": contents, "own_files": inputs}
     upstream = with_upstream(products)
     return stage_named("archive").job(spec, params, {"results": _outputs(upstream)}, upstream)
 

@@ -1,11 +1,15 @@
 """Bundle the run."""
 
+import tempfile
 from pathlib import Path
 
-from bdris_wpt.pipeline.archive.members import OwnFiles, source_files
+from bdris_wpt.pipeline.archive.members import OwnFiles
+from bdris_wpt.pipeline.archive.source import source_files
 from bdris_wpt.pipeline.provenance.manifest import Contents, Manifest
 from bdris_wpt.pipeline.stages.running import run_script
 from bdris_wpt.pipeline.stages.stage import Stage
+from bdris_wpt.readers.own_channels import excerpt_of
+from bdris_wpt.storage.atomic import write_npz
 
 STAGE = Stage(
     "archive",
@@ -19,8 +23,12 @@ def run(results: list[Path], contents: Contents, own_files: OwnFiles, bundle: Pa
     """Pack the results with the source and the user's own files."""
     from bdris_wpt.pipeline.archive.bundle import write_archive
 
-    files = source_files() | {path.as_posix(): path for path in results}
-    write_archive(bundle, files | own_files.paths, Manifest.of_run(contents))
+    files = source_files() | {path.as_posix(): path for path in results} | own_files.whole
+    with tempfile.TemporaryDirectory() as folder:
+        for name, (file, arrays) in own_files.excerpts.items():
+            files[name] = Path(folder, name)
+            write_npz(files[name], excerpt_of(file, arrays))
+        write_archive(bundle, files, Manifest.of_run(contents))
     print(f"Wrote {bundle}. Anyone can check it with: bdris-wpt verify {bundle.name}")
 
 

@@ -1,0 +1,65 @@
+"""The source that goes into an archive, which unpacks as a project that runs.
+
+Each file is found from what uses it. So nothing else that lies in a checkout is packed, and neither are the examples,
+config.yaml or the cluster profile, in which a user's edits can name folders, accounts and unpublished ideas.
+"""
+
+import re
+from collections.abc import Collection
+from functools import cache
+from pathlib import Path
+
+from bdris_wpt.base.checksums import sha256_of
+from bdris_wpt.base.code import imported_files, module_file
+from bdris_wpt.project import PACKAGE, PROJECT
+from bdris_wpt.registry import METHODS, Registry
+
+_PROJECT_FILES = (
+    "profiles/default/config.yaml",
+    "pyproject.toml",
+    "requirements.txt",
+    "environment.yml",
+    "Makefile",
+    "LICENSE",
+    "CITATION.cff",
+)
+_NAMED_IN_RULES = re.compile(r"""["']([^"'\n]+\.(?:smk|rst)|[^"'\n]*envs/[^"'\n]+\.yaml)["']""")
+
+
+@cache
+def source_files() -> dict[str, Path]:
+    """Return the package, the workflow and the files that install them, by their names in the archive."""
+    project = [*_workflow_files(), *filter(Path.is_file, (PROJECT / name for name in _PROJECT_FILES))]
+    files = {path.relative_to(PROJECT).as_posix(): path for path in project}
+    files |= {f"src/{path.relative_to(PACKAGE.parent).as_posix()}": path for path in _modules()}
+    return dict(sorted(files.items()))
+
+
+def suite_files(suites: Collection[str], references_sha256: Collection[str]) -> dict[str, Path]:
+    """Return our configs of these suites, and those of our files of published values that have these checksums."""
+    published = [path for path in PROJECT.glob("config/published/*.csv") if sha256_of(path) in references_sha256]
+    paths = [*(PROJECT / f"config/{name}.yaml" for name in suites), *published] if suites else []
+    return {path.relative_to(PROJECT).as_posix(): path for path in paths if path.is_file()}
+
+
+def _workflow_files() -> list[Path]:
+    """Return the Snakefile, and the rules, captions and environments that it names at any depth."""
+    files = [PROJECT / "Snakefile"]
+    for file in files:
+        names = _NAMED_IN_RULES.findall(file.read_text(encoding="utf-8")) if file.suffix in ("", ".smk") else []
+        for path in ((file.parent / name).resolve() for name in names):
+            if path.is_file() and path.is_relative_to(PROJECT) and path not in files:
+                files.append(path)
+    return files
+
+
+def _modules() -> list[Path]:
+    """Return all that the command and the rules import, with the stages, choices and routes that are loaded by name."""
+    starts = ["bdris_wpt.__main__", "bdris_wpt.pipeline.workflow", *Registry.modules]
+    starts += [f"bdris_wpt.pipeline.stages.{path.stem}" for path in PACKAGE.glob("pipeline/stages/[!_]*.py")]
+    starts += [module for method in METHODS.values() for module in method().modules(None)]
+    return list(imported_files(starts, _file_of).values())
+
+
+def _file_of(module: str) -> Path | None:
+    return module_file(PACKAGE.parent, module) if module.partition(".")[0] == PACKAGE.name else None
