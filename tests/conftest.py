@@ -19,14 +19,19 @@ settings.load_profile("seeded")
 
 @pytest.fixture
 def cli(monkeypatch, capsys, tmp_path):
-    """Run `bdris-wpt` in an empty folder. Returns whether it succeeded, and all that it printed."""
+    """Run `bdris-wpt` in an empty folder. Returns whether it succeeded, and all that it printed.
+
+    `verify` succeeds here unless something differs. `cli.status` has the last exit status, which tells 0 from 3.
+    """
     monkeypatch.chdir(tmp_path)
 
     def run(*arguments):
         monkeypatch.setattr(sys, "argv", ["bdris-wpt", *map(str, arguments)])
         with pytest.raises(SystemExit) as stop:
             main()
-        return not stop.value.code, "".join(capsys.readouterr()) + str(stop.value.code or "")
+        message = stop.value.code if isinstance(stop.value.code, str) else ""
+        run.status = 1 if message else stop.value.code or 0
+        return run.status in (0, 3), "".join(capsys.readouterr()) + message
 
     return run
 

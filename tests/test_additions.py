@@ -52,10 +52,10 @@ def test_a_new_objective_limit_and_quantity(tmp_path):
 
     command = [sys.executable, "-m", "bdris_wpt", "verify", "--strict"]
     archives = (project.results / "archive/bdris-wpt.zip", PROJECT / "tests/released/archive-chunk-format-2.zip")
-    for arguments in ([*command, archives[0]], [*command[:-1], archives[1], "--sample", "0"]):
+    for arguments, status in (([*command, archives[0]], 0), ([*command[:-1], archives[1], "--sample", "0"], 3)):
         environment = os.environ | {"PYTHONPATH": str(project.folder / "src")}
         done = subprocess.run(arguments, env=environment, capture_output=True, text=True)
-        assert done.returncode == 0, done.stdout + done.stderr
+        assert done.returncode == status, done.stdout + done.stderr
 
 
 def test_a_new_method_channel_model_rectifier_and_architecture(tmp_path):

@@ -57,9 +57,10 @@ def test_both_methods_share_the_certificates_and_a_costly_point_has_fewer(projec
 
 @pytest.mark.xdist_group("certify")
 def test_the_archive_verifies_and_a_changed_certificate_does_not(project, cli):
-    succeeded, output = cli("verify", project.archive, "--strict", "--sample", 16)
-    assert succeeded, output
-    assert "ok       2 certificates, computed again" in output
+    output = cli("verify", project.archive, "--strict")[1]
+    assert cli.status == 0, output
+    assert "ok       11 certificates, computed again" in output
+    assert "10 of 11 certificates" in cli("verify", project.archive, "--sample", 8)[1]
     assert "certify: 2 files" in cli("trace", project.results / "figures/certified_elements.png")[1]
     forgery = Forgery(project.archive)
     for name in [name for name in forgery if "cache/certificates" in name]:

@@ -26,5 +26,5 @@ def test_a_curve_from_another_folder_is_followed_and_archived_without_that_folde
     with zipfile.ZipFile(archive) as packed:
         assert not [name for name in packed.namelist() if b"private/" in packed.read(name)]
     board.unlink()
-    succeeded, output = cli("verify", archive, "--strict")
-    assert succeeded, output
+    output = cli("verify", archive, "--strict")[1]
+    assert cli.status == 0, output

@@ -118,9 +118,9 @@ def test_verify_compares_with_the_published_run(paper, tmp_path, cli):
 
 def test_the_archive_passes_strictly_and_names_no_user_or_folder(paper, cli):
     path = paper.results / "archive/bdris-wpt.zip"
-    succeeded, output = cli("verify", path, "--strict")
-    assert succeeded, output
-    assert re.search(r"32 of \d+ designs were solved again, so an altered one could hide", " ".join(output.split()))
+    output = cli("verify", path, "--strict")[1]
+    assert cli.status == 0, output
+    assert re.search(r"ok +88 designs, solved again", output)
     with zipfile.ZipFile(path) as archive:
         assert r"\<b\>Mine\</b\> \*starred\*" in archive.read("README.md").decode()
         for name in archive.namelist():

@@ -58,8 +58,8 @@ def test_all_three_are_cached_archived_and_verified(cli, tmp_path):
         design = results.design("peaks", design_headroom=row.design_headroom, waveform=row.waveform)
         assert 0.99 < peak_power_w(design.waveform)[0] / (1e4 * 10**0.2) <= 1 + 1e-9
 
-    succeeded, output = cli("verify", archive, "--strict", "--sample", "all")
-    assert succeeded, output
+    output = cli("verify", archive, "--strict", "--sample", "all")[1]
+    assert cli.status == 0, output
 
     # Tones in phase have the same mean power, and break the limit.
     forgery = Forgery(archive)

@@ -87,8 +87,8 @@ def test_they_are_archived_and_a_turned_verdict_does_not_verify(built, tmp_path,
     project = built.copy(tmp_path / "copy")
     monkeypatch.chdir(project.folder)
     assert cli("archive")[0]
-    succeeded, output = cli("verify", "results/archive/bdris-wpt.zip", "--strict")
-    assert succeeded, output
+    output = cli("verify", "results/archive/bdris-wpt.zip", "--strict")[1]
+    assert cli.status == 0, output
     forgery = Forgery(Path("results/archive/bdris-wpt.zip"))
     forgery.replace("results/validation/validation.csv", "False,a typo", "True,a typo")
     forgery.replace("results/robustness/robustness.md", "undecided*", "holds*")

@@ -108,21 +108,16 @@ def test_the_archive_holds_the_plug_ins_and_verify_never_runs_them(built, cli, m
     held = {Path(name).name for name in Forgery(built.archive) if name.startswith("inputs/")}
     assert held == {"mine.py", "helper.py", "random_phases.py", "near_field.py", "logistic.py"}
     monkeypatch.setenv("WITNESS", "witness")
-    succeeded, output = cli("verify", built.archive, "--sample", "all")
-    assert succeeded, output
+    assert b"it ends with **exit status 3**" in Forgery(built.archive)["README.md"]
+    output = cli("verify", built.archive, "--strict")[1]
+    assert cli.status == 3, output
     assert "--sample all" not in output
-    unchecked = output[output.index("Could not be checked") :]
-    assert [line for line in unchecked.splitlines() if "plug-in" in line] == [
-        "Could not be checked (plug-in near, which is never run): the channels that it draws.",
-        "Could not be checked (plug-in logistic, which is never run): the currents that it gives, solving its "
-        "designs again.",
-        "Could not be checked (plug-in mirror, which is never run): solving its designs again.",
-        "Could not be checked (plug-in phases, which is never run): solving its designs again.",
+    assert [line for line in output.splitlines() if "plug-in" in line] == [
+        "Not reproduced (plug-in near, which is never run): the channels that it draws.",
+        "Not reproduced (plug-in logistic, which is never run): the currents that it gives, solving its designs again.",
+        "Not reproduced (plug-in mirror, which is never run): solving its designs again.",
+        "Not reproduced (plug-in phases, which is never run): solving its designs again.",
     ]
-    succeeded, output = cli("verify", built.archive, "--strict")
-    assert not succeeded
-    assert "DIFFERS" not in output
-    assert "does not verify under --strict" in output
     assert load_results(built.archive).design("s", 0, method="mirror", mirror_used=1).theta[0, 0] == 1
     assert not Path("witness").exists()
 

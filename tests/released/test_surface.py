@@ -107,6 +107,7 @@ def test_the_remaining_names():
 @each_released("commands")
 def test_options_and_their_defaults(name, then):
     now = commands()[name]
+    then = then | ({"--sample": "auto"} if name == "verify" else {})  # see CHANGELOG.md
     assert {option: str(now[option]) for option in then} == then
 
 

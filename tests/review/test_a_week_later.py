@@ -209,8 +209,8 @@ def test_a_study_whose_plug_in_has_changed_is_named_and_left_out(project, cli):
     succeeded, output = cli("archive")
     assert succeeded, output
     assert "own is left out, since it is stale: the plug-in mine has changed" in output
-    succeeded, output = cli("verify", "results/archive/bdris-wpt.zip", "--strict")
-    assert succeeded, output
+    output = cli("verify", "results/archive/bdris-wpt.zip", "--strict")[1]
+    assert cli.status == 0, output
     assert "Left out by the author: the study `own`, which was stale" in output
 
 

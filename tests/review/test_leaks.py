@@ -58,8 +58,8 @@ def test_nothing_that_no_result_uses_is_packed(packed):
 
 
 def test_it_verifies_and_runs_again_from_its_excerpts(packed, cli, tmp_path):
-    succeeded, output = cli("verify", packed, "--strict")
-    assert succeeded, output
+    output = cli("verify", packed, "--strict")[1]
+    assert cli.status == 0, output
     with zipfile.ZipFile(packed) as archive:
         archive.extractall(tmp_path / "theirs")
     theirs = Project(tmp_path / "theirs")

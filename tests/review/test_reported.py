@@ -32,8 +32,8 @@ def honest(tmp_path_factory):
 
 
 def test_an_honest_archive_has_nothing_unchecked(honest, cli):
-    succeeded, output = cli("verify", honest, "--strict", "--sample", "all")
-    assert succeeded, output
+    output = cli("verify", honest, "--strict", "--sample", "all")[1]
+    assert cli.status == 0, output
 
 
 def turned_off_the_span(theta, known):

@@ -13,7 +13,9 @@ from reference import time_domain_current
 
 from bdris_wpt import load_results
 from bdris_wpt.base.code import digest_of
+from bdris_wpt.pipeline.archive.readme import readme_text
 from bdris_wpt.pipeline.jobs import job_digest
+from bdris_wpt.pipeline.provenance.manifest import Manifest
 from bdris_wpt.pipeline.provenance.source_digest import module_digest
 from bdris_wpt.project import PROJECT
 
@@ -49,13 +51,41 @@ def chunk_of(forgery, study, kind="designs"):
     return "results/" + entries[-1][kind][0]
 
 
-def test_an_honest_archive_passes_strictly_with_every_design_solved_again(forgery, verify):
-    succeeded, output = verify(forgery, "--strict", "--sample", "all")
-    assert succeeded, output
-    assert "20 of 20 designs were solved again." in " ".join(output.split())
+def test_an_honest_archive_ends_as_its_first_page_says_with_every_design_solved_again(small, forgery, cli):
+    page = forgery["README.md"].decode()
+    assert "\nbdris-wpt verify bdris-wpt.zip\n" in page
+    assert "ends with **exit status 0**" in page
+    output = cli("verify", small.archive, "--strict")[1]
+    assert cli.status == 0, output
+    assert re.search("ok +20 designs, solved again", output)
     assert "designs, solved again:   0%" in output
-    assert "Could not be checked: no file." in output
-    assert "whole number or `all`" in verify(forgery, "--sample", "-1")[1]
+    assert "measured times; SCS's values in the samples of SDPs; the data in own.npz" in " ".join(output.split())
+
+
+def test_a_sample_ends_in_3_and_says_how_many_it_left_out(forgery, verify, cli):
+    output = verify(forgery, "--strict", "--sample", 19)[1]
+    assert cli.status == 3
+    assert "Not reproduced (they are not in the sample; --sample all takes them all): 1 of 20 designs." in output
+    assert "must be a whole number" in verify(forgery, "--sample", "-1")[1]
+
+
+def test_a_run_that_is_said_to_have_taken_hours_gets_a_sample_and_the_command_for_all(
+    forgery, verify, cli, monkeypatch
+):
+    monkeypatch.setattr("bdris_wpt.review.verify._DEFAULT_SAMPLE", 2)
+    restate(forgery, "optimize", lambda record, _: record["cost"].update(cpu_time_s=3600))
+    Path("manifest.json").write_bytes(forgery[MANIFEST])
+    forgery.put("README.md", readme_text(Manifest.read(Path("manifest.json"))).encode())
+    assert b"bdris-wpt.zip --sample all\n" in forgery["README.md"]
+    assert "18 of 20 designs" in verify(forgery, "--sample", "auto")[1]
+    assert cli.status == 3
+
+
+def test_source_of_another_release_is_no_result_and_fails_only_strictly(forgery, verify, cli):
+    forgery.put("Makefile", b"")
+    assert "Makefile" in verify(forgery, "--sample", "all")[1]
+    assert cli.status == 0
+    assert_refused(verify(forgery, "--strict"), "does not verify under --strict")
 
 
 def test_a_chunk_under_a_name_that_hides_its_rows(either, verify):
@@ -96,7 +126,7 @@ def test_a_weakened_design_shows_when_it_is_solved_again(forgery, verify, tmp_pa
         return {"waveform": waveform, "history": [[time_domain_current(each)] for each in waveform * cascades]}
 
     forgery.edit_arrays(name, weaken)
-    assert_refused(verify(forgery, "--sample", "all"), r"ok +20 designs, for", f"{name}: realization 1: solved again")
+    assert_refused(verify(forgery, "--sample", "auto"), r"ok +20 designs, for", f"{name}: realization 1: solved again")
 
 
 @pytest.mark.parametrize(
@@ -160,24 +190,23 @@ def test_a_changed_png_under_another_stated_digest(either, verify):
     assert_refused(verify(either), "(figures/own.json states a source digest|digest of the stage figure is not)")
 
 
-def test_a_figure_from_another_matplotlib_cannot_be_checked_and_fails_strictly(forgery, verify):
+def test_a_figure_from_another_matplotlib_is_not_reproduced(forgery, verify, cli):
     forgery.paint(PNG, tag="Matplotlib version3.9.0")
     forgery.put(MANIFEST, re.sub(rb'"matplotlib": "[\d.]+"', b'"matplotlib": "3.9.0"', forgery[MANIFEST]))
     forgery.put("README.md", re.sub(rb"matplotlib [\d.]+", b"matplotlib 3.9.0", forgery["README.md"]))
     forgery.put("installed.txt", re.sub(rb"matplotlib==[\d.]+", b"matplotlib==3.9.0", forgery["installed.txt"]))
-    succeeded, output = verify(forgery)
-    assert succeeded, output
-    assert f"Could not be checked (drawn with matplotlib 3.9.0, so go by the tables): {PNG}." in output
-    assert "verifies, apart from" in output.splitlines()[-1]
-    assert_refused(verify(forgery, "--strict"), "does not verify under --strict")
+    output = verify(forgery, "--sample", "all")[1]
+    assert cli.status == 3, output
+    assert f"Not reproduced (drawn with matplotlib 3.9.0, so go by the tables): {PNG}." in output
 
 
-def test_a_pdf_from_another_compressor_is_the_same_figure(forgery, verify):
+def test_a_pdf_from_another_compressor_is_the_same_figure(forgery, verify, cli):
     streams = re.compile(rb"(?<=\nstream\n).*?(?=\nendstream\n)", re.DOTALL)
     packed = streams.sub(lambda stream: zlib.compress(zlib.decompress(stream[0]), 1), forgery[PDF])
     assert packed != forgery[PDF]
     forgery.put(PDF, packed)
-    assert verify(forgery, "--strict")[0]
+    verify(forgery, "--strict", "--sample", "all")
+    assert cli.status == 0
 
 
 @pytest.mark.parametrize(
@@ -215,7 +244,7 @@ def test_no_code_of_the_archive_runs(forgery, verify, tmp_path):
     """The checksums are mended, so that every later check does its work."""
     for name in ("Snakefile", "src/bdris_wpt/__init__.py", "src/bdris_wpt/pipeline/stages/optimize.py"):
         forgery.put(name, f"open({str(tmp_path / 'ran')!r}, 'w')".encode())
-    assert_refused(verify(forgery, "--sample", 1), r"ok +\d+ tables, pages", r"ok +1 designs, solved")
+    assert_refused(verify(forgery, "--sample", 1), r"ok +\d+ tables, pages", r"in part +1 designs, solved")
     assert not (tmp_path / "ran").exists()
 
 
@@ -247,8 +276,8 @@ def test_an_archive_that_went_through_a_file_manager_verifies(small, cli, form):
         Path("download", name).write_bytes(b"\0\1")
     places = {"folder": "download/My paper", "folder around it": "download"}
     place = places.get(form) or shutil.make_archive("again", "zip", "download")
-    succeeded, output = cli("verify", place, "--strict", "--sample", 1)
-    assert succeeded, output
+    output = cli("verify", place, "--strict")[1]
+    assert cli.status == 0, output
     assert load_results(place if form == "zipped again" else places["folder"]).names
 
 

@@ -83,15 +83,25 @@ def trace(
 @app.command()
 def verify(
     archive: Annotated[Path, typer.Argument(help="A zip from `archive`, or the folder that it unpacks to.")],
-    sample: Annotated[str, typer.Option(metavar="N|all", help="How many designs to solve again.")] = "32",
-    strict: Annotated[bool, typer.Option("--strict", help="Fail on any file that could not be checked.")] = False,
+    sample: Annotated[
+        str,
+        typer.Option(metavar="N|all|auto", help="How many designs to solve again; auto is all, if that takes minutes."),
+    ] = "auto",
+    strict: Annotated[
+        bool, typer.Option("--strict", help="Also fail if the source is not this installation's.")
+    ] = False,
 ) -> None:
-    """Check an archive's numbers, from checksums to seeds. It runs no code from the archive."""
+    """Check an archive's numbers, from checksums to seeds. It runs no code from the archive.
+
+    The exit status is 0 if every computed result was reproduced, 1 if something differs, and 3 if nothing differs but
+    some results were not reproduced.
+    """
     from bdris_wpt.review.verify import verify_archive
 
-    if not re.fullmatch(r"all|\+?\d{1,18}", sample := sample.strip().lower()):
-        raise InputError(f"--sample must be a whole number or `all`, not {sample!r}")
-    verify_archive(archive, None if sample == "all" else int(sample), strict, partial(print, flush=True))
+    if not re.fullmatch(r"all|auto|\+?\d{1,18}", sample := sample.strip().lower()):
+        raise InputError(f"--sample must be a whole number, `all` or `auto`, not {sample!r}")
+    count = sample if sample.isalpha() else int(sample)
+    raise typer.Exit(verify_archive(archive, count, strict, partial(print, flush=True)))
 
 
 def main() -> None:

@@ -38,6 +38,11 @@ class Chunk(NamedTuple):
         return self.points[-1]
 
     @property
+    def used(self) -> range:
+        """Those of its realizations that a table uses."""
+        return range(self.realizations.start, min(self.realizations.stop, len(self.point.realizations)))
+
+    @property
     def name(self) -> str:
         """Its path in the archive."""
         return f"results/{self.job.files[0]}"

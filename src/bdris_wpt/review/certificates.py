@@ -8,7 +8,7 @@ from typing import cast
 from bdris_wpt.model.problem import ProblemSpec
 from bdris_wpt.pipeline.plan.chunk_kinds import CERTIFICATES
 from bdris_wpt.review.archive_reader import ArchiveReader, Chunk
-from bdris_wpt.review.checks import SOLVE_TOLERANCE, sampled
+from bdris_wpt.review.checks import SOLVE_TOLERANCE, left_out, sampled
 from bdris_wpt.review.findings import Check, Finding, Unchecked
 from bdris_wpt.solvers.certificate.bound import certificate
 from bdris_wpt.storage.chunks import read_certificate_chunks, read_channel_chunks, require_holds
@@ -20,8 +20,9 @@ _DESIGNS_PER_CERTIFICATE = 8  # in the sample, since one can take seconds
 def certificates(archive: ArchiveReader, sample: int | None) -> Iterator[Check]:
     """Yield the checks that compute all certificates again, or a sample."""
     chunks = archive.chunks(CERTIFICATES)
-    count = sum(len(chunk.realizations) for chunk in chunks) if sample is None else sample / _DESIGNS_PER_CERTIFICATE
-    for chunk, chosen in zip(chunks, sampled(chunks, math.ceil(count)), strict=True):
+    picked = sampled(chunks, None if sample is None else math.ceil(sample / _DESIGNS_PER_CERTIFICATE))
+    yield from left_out("certificates", chunks, picked)
+    for chunk, chosen in zip(chunks, picked, strict=True):
         yield Check(chunk.name, partial(_differences, archive, chunk, chosen), len(chosen))
 
 

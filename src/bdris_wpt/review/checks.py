@@ -138,24 +138,32 @@ def solves(archive: ArchiveReader, sample: int | None) -> Iterator[Check]:
             yield Check(chunk.name, partial(out_of_reach, codes[0].name), 0)
         else:
             chunks.append(chunk)
-    picked = [list(chunk.realizations) for chunk in chunks] if sample is None else sampled(chunks, sample)
+    picked = sampled(chunks, sample)
+    yield from left_out("designs", chunks, picked)
     for chunk, realizations in zip(chunks, picked, strict=True):
         for start in range(0, len(realizations), _SOLVES_PER_STEP):
             chosen = realizations[start : start + _SOLVES_PER_STEP]
             yield Check(chunk.name, partial(check, chunk, chosen), len(chosen))
 
 
-def sampled(chunks: list[Chunk], count: int) -> list[list[int]]:
-    """Take from the chunks in turn, and only realizations that a table uses."""
+def sampled(chunks: list[Chunk], count: int | None) -> list[list[int]]:
+    """Take this many realizations, or all, from the chunks in turn. Only those that a table uses are taken."""
     queues = []
     for index, chunk in enumerate(chunks):
-        used = [(index, each) for each in chunk.realizations if each in chunk.point.realizations]
-        queues.append(random.sample(used, len(used)))
+        queues.append([(index, each) for each in random.sample(chunk.used, len(chunk.used))])
     turns = itertools.zip_longest(*random.sample(queues, len(queues)))
     picked: list[list[int]] = [[] for _ in chunks]
     for index, realization in itertools.islice(filter(None, itertools.chain.from_iterable(turns)), count):
         picked[index].append(realization)
-    return picked
+    return list(map(sorted, picked))
+
+
+def left_out(noun: str, chunks: list[Chunk], picked: list[list[int]]) -> Iterator[Check]:
+    """Yield a finding for all that a sample leaves out, since an altered one could hide there."""
+    total = sum(len(chunk.used) for chunk in chunks)
+    if rest := total - sum(map(len, picked)):
+        finding = Unchecked(f"{rest:,} of {total:,} {noun}", "they are not in the sample; --sample all takes them all")
+        yield Check(noun, lambda: [finding], 0)
 
 
 def table_tolerance(points: list[Point]) -> float:

@@ -12,10 +12,14 @@ _MAX_SHOWN = 100
 
 
 class Unchecked(NamedTuple):
-    """A file that this installation can neither confirm nor refute."""
+    """Something that this installation can neither confirm nor refute.
+
+    `is_result` is false for a file that holds no computed number, such as source of another release.
+    """
 
     name: str
     cause: str
+    is_result: bool = True
 
 
 def not_run(what: str, plugin: str) -> Unchecked:
@@ -39,12 +43,13 @@ class Check(NamedTuple):
 
 
 class Report:
-    """Runs checks, prints how they went, and keeps what could not be checked."""
+    """Runs checks, prints how they went, and keeps by cause all that could not be checked."""
 
     def __init__(self, say: Callable[[str], None]) -> None:
         self._say = say
         self.differences = 0
-        self.unchecked: dict[str, list[str]] = {}
+        self.unreproduced: dict[str, list[str]] = {}
+        self.other_files: dict[str, list[str]] = {}
 
     def step(self, title: str, checks: Iterable[Check], is_long: bool = False, is_optional: bool = False) -> int:
         """Run the checks, say how they went, and return how many things they cover. An optional step may have none."""
@@ -72,8 +77,8 @@ class Report:
         if len(differences) > _MAX_SHOWN:
             self._say(f"  and {len(differences) - _MAX_SHOWN} more")
         self.differences += len(differences)
-        for name, cause in unchecked:
-            self.unchecked.setdefault(cause, []).append(name)
+        for name, cause, is_result in unchecked:
+            (self.unreproduced if is_result else self.other_files).setdefault(cause, []).append(name)
         return total
 
     def paragraph(self, text: str) -> None:

@@ -152,12 +152,12 @@ def descriptions(archive: ArchiveReader) -> Iterator[Check]:
         """Compare a file with `write()`. Another release of the `writers` may word it otherwise."""
         files = [f"src/{writer.__module__.replace('.', '/')}.py" for writer in writers]
         if archive.is_format_1:
-            yield Unchecked(name, "format 1 holds nothing to compare with")
+            yield Unchecked(name, "format 1 holds nothing to compare with", is_result=False)
         elif (archive.folder / name).read_bytes() != write().encode():
             if not all(is_this_release(archive, file) for file in files):
-                yield Unchecked(name, OTHER_RELEASE)
+                yield Unchecked(name, OTHER_RELEASE, is_result=False)
             elif name == CRATE and manifest.installed.get("rocrate") != metadata.version("rocrate"):
-                yield Unchecked(name, "another version of rocrate wrote it")
+                yield Unchecked(name, "another version of rocrate wrote it", is_result=False)
             else:
                 yield f"is not what results/{MANIFEST} and the other files give"
 

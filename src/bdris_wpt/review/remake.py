@@ -158,7 +158,7 @@ def _page_differences(archive: ArchiveReader, job: Job, stored: Path, fresh: Pat
     if texts[0] == texts[1]:
         return
     if _FACTS.findall(texts[0]) == _FACTS.findall(texts[1]) and not _is_same_code(archive, job):
-        yield Unchecked(f"the wording of {stored.relative_to(archive.folder)}", OTHER_RELEASE)
+        yield Unchecked(f"the wording of {stored.relative_to(archive.folder)}", OTHER_RELEASE, is_result=False)
     else:
         pairs = itertools.zip_longest(*(text.split("\n") for text in texts))
         yield f"line {next(n for n, (was, should) in enumerate(pairs, 1) if was != should)} is not what the tables give"

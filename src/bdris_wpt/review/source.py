@@ -60,7 +60,7 @@ def source_checks(archive: ArchiveReader) -> Iterator[Check]:
         ):
             yield "is not the code that the records say was run" if name in held else "is missing"
         elif not is_this_release(archive, name):
-            yield Unchecked(name, OTHER_RELEASE)
+            yield Unchecked(name, OTHER_RELEASE, is_result=False)
 
     names = held | digests.keys() | (set() if archive.is_format_1 else source_files().keys())
     yield from (Check(name, partial(check, name)) for name in sorted(names))
@@ -88,7 +88,7 @@ def _format_1_digests(archive: ArchiveReader) -> Iterator[Finding]:
         if digest == record.spec["source"]:
             cleared.update(files)
         elif tuple(str(record.environment["python"]).split(".")[:2]) != here:
-            yield Unchecked("the source digests", "in format 1 they depend on the version of Python")
+            yield Unchecked("the source digests", "in format 1 they depend on the version of Python", is_result=False)
         else:
             doubted.setdefault(record.stage, set()).update(files)
     for stage, covered in doubted.items():

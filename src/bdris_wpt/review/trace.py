@@ -39,7 +39,7 @@ def summary(chain: Chain) -> Iterator[str]:
     yield from _wrapped(f"config: {_pairs(fixed)}")
     yield from _wrapped(f"{len(entries)} points: " + "; ".join(f"{k}={listed(each)}" for k, each in swept.items()))
     yield from (f"{name}  CHANGED since it was used" for name in chain.changed[:_MAX_LISTED])
-    if plugins := sorted({each for record in chain.records.values() for each in _plugins(record.spec)}):
+    if plugins := sorted({each for record in chain.records.values() for each in record.plugins}):
         yield from _wrapped(f"plug-ins, with their digests: {', '.join(plugins)}")
     yield from _software(chain.records.values())
     example = ",".join(f"{key}={entries[-1]['point'][key]}" for key in swept if key != "realizations")
@@ -166,11 +166,6 @@ def _origins(records: list[Record], realization: int | None = None) -> list[str]
 
     origins = list(dict.fromkeys(map(origin, specs))) if records[0].stage in ("optimize", "channels", "probe") else []
     return origins if len(origins) <= 3 else [*origins[:3], f"and {len(origins) - 3} more"]
-
-
-def _plugins(spec: dict[str, Any]) -> list[str]:
-    parts = (spec.get(key, {}) for key in ("scenario", "settings", "rectifier_values"))
-    return [*(part["plug-in"] for part in parts if "plug-in" in part), *spec.get("plugins", {}).values()]
 
 
 def _software(records: Iterable[Record]) -> Iterator[str]:

@@ -32,12 +32,17 @@ It was packed on {manifest.date}.
 With your own installation of bdris-wpt, which runs no code from the archive:
 
 ```sh
-bdris-wpt verify bdris-wpt.zip --strict
+bdris-wpt verify bdris-wpt.zip{"" if manifest.is_quick_to_solve else " --sample all"}
 ```
 
-That draws every channel again from its seed, recomputes every current from its design, makes every table and figure
-again, and solves some designs again; `--sample all` solves them all. Its last lines say what could not be checked.
-`--strict` then fails, so it needs the same release, and the versions in [installed.txt](installed.txt).
+That draws every channel again from its seed, solves the designs again, recomputes every current, and makes every table
+and figure again. The solves took their author {manifest.solving_time_s / 60:.1f} CPU minutes.
+
+{_outcome(manifest)}
+
+Exit status 1 means that something differs. With another release, other versions than those in
+[installed.txt](installed.txt) or another processor, a figure or a search can come out otherwise. That is named, and
+the exit status is then 3.
 
 In the unpacked folder, `bdris-wpt trace` with a figure's path shows where that figure came from. If you trust the
 source in `src/`, `make {"figures" if manifest.config["figures"] else "studies"}` runs it from the seeds.
@@ -60,6 +65,17 @@ By the author's records, the {len(records)} jobs took {sum(record.cost["cpu_time
 seconds, with:
 
 {software}"""
+
+
+def _outcome(manifest: Manifest) -> str:
+    """Return what `verify` gives for this very archive, on the software that packed it."""
+    release = f"With bdris-wpt {manifest.environment['bdris_wpt']}"
+    if not any(record.plugins for record in manifest.records.values()):
+        return f"{release} it ends with **exit status 0**: every computed result is reproduced."
+    return (
+        f"{release} it ends with **exit status 3**: nothing differs, but some numbers cannot be reproduced. They come "
+        "from the author's plug-ins, which lie in `inputs/` and are never run. The last lines name them."
+    )
 
 
 def _figure(name: str, study: dict[str, Any]) -> str:

@@ -66,6 +66,17 @@ class Manifest:
         """Whether its run has the defaults and the statistics of a release before 0.4."""
         return self.format_version < 4
 
+    @property
+    def solving_time_s(self) -> float:
+        """The CPU time that the designs and the certificates took, by their records."""
+        costs = (record.cost for record in self.records.values() if record.stage in ("optimize", "certify"))
+        return sum(float(cost["cpu_time_s"]) for cost in costs)
+
+    @property
+    def is_quick_to_solve(self) -> bool:
+        """Whether `verify` solves all of it again by default. A forged time gains nothing: a sample never passes."""
+        return self.solving_time_s <= 15 * 60
+
     @classmethod
     def of_run(cls, contents: Contents) -> "Manifest":
         """Return the manifest of the run in results/."""

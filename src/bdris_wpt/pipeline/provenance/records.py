@@ -41,6 +41,12 @@ class Record(Stamp):
     environment: Environment
     cost: dict[str, float]
 
+    @property
+    def plugins(self) -> list[str]:
+        """The plug-ins that its job ran, each as its function's name and its digest."""
+        parts = (self.spec.get(key, {}) for key in ("scenario", "settings", "rectifier_values"))
+        return [*(part["plug-in"] for part in parts if "plug-in" in part), *self.spec.get("plugins", {}).values()]
+
 
 _KINDS = {name: get_origin(kind) or (str if kind is str else dict) for name, kind in get_type_hints(Record).items()}
 
