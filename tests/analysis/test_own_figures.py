@@ -16,6 +16,7 @@ from bdris_wpt.analysis.plots.style import applied
 from bdris_wpt.config.schema import checked_config
 from bdris_wpt.pipeline.jobs import with_upstream
 from bdris_wpt.pipeline.plan.run_plan import Plan
+from bdris_wpt.pipeline.provenance.records import read_versioned, write_versioned
 
 SWEEP = "sweep: {elements: [2, 4], architecture: [fully, diagonal]}"
 LINE_OF_SIGHT = "set: {rician_factor_db: inf, subcarriers: 1}"
@@ -203,3 +204,29 @@ def test_words_and_look_change_the_figure_alone():
 def test_a_bad_value_is_refused_by_name_before_any_job(text, message):
     with pytest.raises(InputError, match=re.escape(message)):
         plan_of(text)
+
+
+@pytest.mark.parametrize(
+    ("current", "per_ampere", "power"),
+    [
+        (r"Current ($\mu$A)", 1e6, r"$P_\mathrm{t}$ [dBm]"),
+        (r"$I$ [$\mathrm{mA}$]", 1e3, "Power / dBm"),
+        ("Current in uA", 1e6, r"Power ($\mathrm{dBm}$)"),
+    ],
+)
+def test_a_label_with_its_unit_is_drawn_as_typed(draw, current, per_ampere, power):
+    labels = f"labels: {{current: '{current}', power_dbm: '{power}'}}"
+    (axis,) = draw(f"sweep: {{power_dbm: [40, 50]}}, {labels}, style: {{math: true}}").axes
+    assert (axis.get_xlabel(), axis.get_ylabel()) == (power, current)
+    means_a = pd.read_parquet("results/tables/s/summary.parquet")["i_dc_mean_a"]
+    np.testing.assert_allclose(axis.lines[0].get_xydata(), np.c_[[40, 50], per_ampere * means_a])
+
+
+@pytest.mark.parametrize("words", [["1e3", "Infinity"], ["\u22125", "'-Infinity"], ["_hidden", ".inf"]])
+def test_a_label_that_looks_like_a_number_stays_text_in_the_figure_and_its_record(draw, words):
+    text = f'{SWEEP}, labels: {{fully: "{words[0]}", diagonal: "{words[1]}"}}'
+    assert [each.get_text() for each in draw(text).legends[0].get_texts()] == words
+    plan = plan_of(text)
+    write_versioned(Path("record.json"), plan.figure(plan.studies[0]).spec | {"limit": -np.inf})
+    record = read_versioned(Path("record.json"))
+    assert (list(record["layout"]["names"].values()), record["limit"]) == (words, -np.inf)

@@ -143,7 +143,7 @@ def split_unit(label: str) -> tuple[str, str]:
     label = label.strip()
     if found := re.fullmatch(r"(.*?)\s*[(\[]([^()\[\]]+)[)\]]", label, re.DOTALL):
         return found[1], found[2]
-    for mark in re.finditer(r"\s*/\s*|\s+in\s+|,\s+", label):
+    for mark in re.finditer(r"\s*/\s*|\s+in\s+|,\s+(?=\S\S)", label):
         if is_unit(rest := label[mark.end() :]) and not is_unit(label):
             return label[: mark.start()], rest
     return label, ""

@@ -13,13 +13,17 @@ Value = bool | int | float | str
 
 @dataclass(frozen=True)
 class Label:
-    """A parameter on a figure. `scale` is the size of `unit` in the parameter's own; `names` replace some values."""
+    """A parameter on a figure. `scale` is the size of `unit` in the parameter's own; `names` replace some values.
+
+    `whole` is an axis label that a user typed with its unit, and that is drawn as it is.
+    """
 
     words: str = ""
     symbol: str = ""
     unit: str = ""
     scale: float = 1
     names: Mapping[Value, str] = field(default_factory=dict)
+    whole: str = ""
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from typing import TypeVar
 
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.base.parameters import Label, Parameter, Range, Value, counts, parameters_of
+from bdris_wpt.config.reading import with_plain_numbers
 from bdris_wpt.model.hardware.limits import Hardware
 from bdris_wpt.model.problem import checked_weights
 from bdris_wpt.model.propagation.scenario import Scenario
@@ -127,6 +128,7 @@ def parsed(key: str, text: object, definitions: Mapping[str, Parameter] = PARAME
     if isinstance(definition.default, bool):
         value = _TRUTHS.get(text.lower(), text)
     elif isinstance(definition.allowed, Range):
+        text = value = str(with_plain_numbers(text))
         with suppress(ValueError):  # the check below words the refusal
             value = float(text) + 0.0  # −0 and 0 are one value
             if isinstance(definition.default, int):

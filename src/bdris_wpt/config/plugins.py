@@ -10,7 +10,7 @@ from bdris_wpt.analysis.quantities import RESULT_COLUMNS, column_name, is_our_na
 from bdris_wpt.base.errors import InputError, error_context, suggestion
 from bdris_wpt.base.parameters import Parameter, Value
 from bdris_wpt.config.parameters import PARAMETERS, without_sections
-from bdris_wpt.config.reading import typed_path
+from bdris_wpt.config.reading import typed_path, with_plain_numbers
 from bdris_wpt.plugins.source import Source, find_source
 
 # The parameters that can name each kind of plug-in.
@@ -49,6 +49,7 @@ class Declared:
 
 def option_value(text: str) -> Value:
     """Return a plug-in's option from its text. An option has no declared type, so it is what it looks like."""
+    text = with_plain_numbers(text)
     if text.lower() in ("true", "false"):
         return text.lower() == "true"
     if re.fullmatch(r"[+-]?\d{1,18}", text):

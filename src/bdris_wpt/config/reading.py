@@ -5,7 +5,7 @@ eight, `no` as false) never apply.
 """
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -80,14 +80,27 @@ class _Builder:
 
 def as_text(value: Any) -> Any:
     """Return the data with every scalar as text that the schema can type."""
+    return _with_leaves(lambda leaf: str(leaf).strip(), value)
+
+
+def with_plain_numbers(value: Any) -> Any:
+    """Return data in which each text that is meant as a number is spelled so that Python reads it.
+
+    This is for numbers alone: a label such as `1e3` or `Infinity` must stay as it was typed.
+    """
+    return _with_leaves(_plain_number, value)
+
+
+def _with_leaves(change: Callable[[Any], Any], value: Any) -> Any:
     if isinstance(value, Mapping):
-        return {str(key): as_text(item) for key, item in value.items()}
+        return {str(key): _with_leaves(change, item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [as_text(item) for item in value]
-    if value is None:
-        return None
-    text = str(value).strip()
-    number = text.replace("\u2212", "-").lower()
+        return [_with_leaves(change, item) for item in value]
+    return None if value is None else change(value)
+
+
+def _plain_number(text: Any) -> Any:
+    number = str(text).replace("\u2212", "-").lower()
     if re.fullmatch(r"[+-]?(\.?inf|infinity|∞)", number):
         return "-inf" if number.startswith("-") else "inf"
     if re.fullmatch(r"[+-]?(\d+\.?\d*|\.\d+)e[+-]?\d+", number) and abs(parsed := float(number)) < 1e15:

@@ -18,7 +18,7 @@ from bdris_wpt.base.parameters import Parameter, Value
 from bdris_wpt.config.files import files_named_by
 from bdris_wpt.config.parameters import PARAMETERS, parsed, without_sections
 from bdris_wpt.config.plugins import QUANTITY, Declared, declared_plugins, definitions_with
-from bdris_wpt.config.reading import as_text, flattened, merged, nested, read_yaml
+from bdris_wpt.config.reading import as_text, flattened, merged, nested, read_yaml, with_plain_numbers
 from bdris_wpt.model.link_size import MAX_ELEMENTS, MAX_TONES
 
 FORMAT_VERSION = 1
@@ -138,7 +138,7 @@ class StudyConfig(Strict):
     gain_of: Annotated[str, AfterValidator(_quantity)] = "current"
     reference: Annotated[list[_Reference], _Listed, Field(max_length=12)] = []
     labels: Annotated[dict[str, _Label], _OrEmpty] = {}
-    style: Annotated[StudyStyle, _OrEmpty] = StudyStyle()
+    style: Annotated[StudyStyle, BeforeValidator(with_plain_numbers), _OrEmpty] = StudyStyle()
     top_level: dict[str, Any] | None = None
 
 
@@ -214,6 +214,7 @@ def checked_config(content: Mapping[str, Any]) -> Config:
     text = as_text(content)
     faults = []
     own = {key: text.pop(key) for key in WORKFLOW_KEYS if key in text}
+    own |= {key: with_plain_numbers(own[key]) for key in own.keys() - {"plugins", "grids", "figures", "studies"}}
     own["plugins"] = declared_plugins(own.get("plugins"), TOP_LEVEL_KEYS)
     definitions = definitions_with(own["plugins"])
     ours = without_sections(PARAMETERS, own["plugins"])

@@ -6,6 +6,7 @@ from dataclasses import replace
 from bdris_wpt.analysis.plots.labels import as_drawn, chosen_axis, words_and_unit
 from bdris_wpt.analysis.plots.layout import KINDS, Layout, OwnStyle
 from bdris_wpt.base.errors import InputError, suggestion
+from bdris_wpt.base.named_units import converted, split_unit
 from bdris_wpt.base.parameters import Label, Value
 from bdris_wpt.config.parameters import PARAMETERS, label_of
 
@@ -27,16 +28,18 @@ def labels_of(
 
 def _retitled(key: str, label: Label, titles: Mapping[str, str], style: OwnStyle) -> Label:
     own_unit = PARAMETERS[key].unit if key in PARAMETERS else None
-    if key in titles and titles[key].endswith(f"({label.unit})"):
-        titles = {key: titles[key].removesuffix(f"({label.unit})").strip()}
-    if style.get("units", {}).get(key) == label.unit:
+    words, typed_unit = split_unit(titles.get(key, ""))
+    chosen_unit = style.get("units", {}).get(key, label.unit)
+    if label.unit and chosen_unit == label.unit:
+        if typed_unit and converted(1, typed_unit, label.unit) == 1:  # the usual one, in any spelling
+            return replace(label, words=as_drawn(words, style), symbol="", whole=as_drawn(titles[key], style))
         style = {"math": style.get("math", False)}
-    words, unit = words_and_unit(key, titles, style, own_unit)
+    own_words, unit, whole = words_and_unit(key, titles, style, own_unit)
     if unit and unit.decibels:
         raise InputError(f"style.units.{key}: a parameter can take another prefix, but not decibels")
     if unit:
         label = replace(label, unit=unit.text, scale=unit.scale)
-    return label if words is None else replace(label, words=words, symbol="")
+    return label if own_words is None else replace(label, words=own_words, symbol="", whole=whole)
 
 
 def require_drawable(layout: Layout) -> None:

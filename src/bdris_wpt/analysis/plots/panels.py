@@ -63,7 +63,7 @@ def logarithmic_quantities(layout: Layout) -> list[str]:
 
 def is_in_decibels(name: str, layout: Layout) -> bool:
     """Return whether a quantity is shown as a level."""
-    _, unit = chosen_axis(name, layout)
+    unit = chosen_axis(name, layout).unit
     return bool(unit and unit.decibels)
 
 

@@ -11,7 +11,7 @@ from typing import Any
 
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.config.parameters import PARAMETERS
-from bdris_wpt.config.reading import as_text, flattened, merged, read_yaml
+from bdris_wpt.config.reading import as_text, flattened, merged, read_yaml, with_plain_numbers
 from bdris_wpt.config.schema import TOP_LEVEL_KEYS, Config, checked_config
 from bdris_wpt.config.studies import Study
 from bdris_wpt.pipeline.plan.spills import Spill, spills_between
@@ -92,11 +92,11 @@ def read_settings(invocation: Invocation, config: Mapping[str, Any]) -> Settings
     foreign = [key for key in unknown if not difflib.get_close_matches(key.lower(), TOP_LEVEL_KEYS, 1, 0.8)]
     content = {key: value for key, value in merged(base, laid_over).items() if key not in foreign}
 
-    before = flattened(as_text(base))
+    before = flattened(with_plain_numbers(as_text(base)))
     typed_keys = flattened(typed_in)
     overrides = [
         key
-        for key, value in flattened(as_text(laid_over)).items()
+        for key, value in flattened(with_plain_numbers(as_text(laid_over))).items()
         if key in typed_keys or (key in PARAMETERS and before.get(key) != value)
     ]
     from_files = functools.reduce(merged, map(read_yaml, files), base)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.config.parameters import PARAMETERS, parsed
 from bdris_wpt.config.points import keys_in_use
-from bdris_wpt.config.reading import as_text, flattened
+from bdris_wpt.config.reading import as_text, flattened, with_plain_numbers
 from bdris_wpt.config.studies import Study
 from bdris_wpt.pipeline.plan.changes import listed_briefly
 
@@ -77,7 +77,8 @@ def _studies_in(content: Mapping[str, Any]) -> set[str]:
 
 def _top_level(content: Mapping[str, Any]) -> dict[str, Any]:
     """Return the flat keys beside the studies. Parameters are typed, so that 50 and 50.0 are one value."""
-    texts = flattened(as_text({key: value for key, value in content.items() if key not in ("figures", "studies")}))
+    beside = {key: value for key, value in content.items() if key not in ("figures", "studies")}
+    texts = flattened(with_plain_numbers(as_text(beside)))
     for key in texts.keys() & PARAMETERS.keys():
         with suppress(InputError):  # it names a plug-in, or the config's own check refuses it
             texts[key] = parsed(key, texts[key])

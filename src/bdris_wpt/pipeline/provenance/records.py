@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, get_origin, get_type_hints
@@ -99,6 +100,6 @@ def _converted(value: Any, encode: bool) -> Any:
         return {key: _converted(item, encode) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [_converted(item, encode) for item in value]
-    if encode:
-        return json.dumps(value) if isinstance(value, float) and math.isinf(value) else value
-    return float(value) if value in ("Infinity", "-Infinity") else value
+    if isinstance(value, str) and re.fullmatch("'*-?Infinity", value):  # a user's text of this form gains a '
+        return f"'{value}" if encode else value[1:] if value[0] == "'" else float(value)
+    return json.dumps(value) if encode and isinstance(value, float) and math.isinf(value) else value
