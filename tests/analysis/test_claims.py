@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from bdris_wpt.analysis.claims.assumptions import robustness_page, robustness_table
 from bdris_wpt.analysis.claims.baseline import baseline_table
 from bdris_wpt.analysis.claims.evidence import Evidence
 from bdris_wpt.analysis.claims.page import claims_page
@@ -118,3 +119,9 @@ def test_the_interval_of_a_ratio_covers_the_truth_95_times_in_100():
     a, b = 1.5 * shared * rng.uniform(0.5, 1.5, shared.shape), shared * rng.uniform(0.5, 1.5, shared.shape)
     low, high = np.array([(Estimate.mean(x) / Estimate.mean(y)).interval() for x, y in zip(a, b, strict=True)]).T
     assert np.mean((low < 1.5) & (high > 1.5)) == pytest.approx(0.95, abs=0.015)
+
+
+def test_a_caption_stays_text_in_the_page_of_robustness():
+    page = robustness_page(robustness_table({"|h| < 1,\n*weak* <b>": evidence()}))
+    assert page.splitlines()[2] == r"| Claim | \|h\| \< 1, \*weak\* \<b\> |"
+    assert "<b>" not in page

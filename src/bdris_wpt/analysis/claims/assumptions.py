@@ -7,6 +7,7 @@ import pandas as pd
 
 from bdris_wpt.analysis.claims.evidence import Evidence
 from bdris_wpt.analysis.claims.rules import CLAIMS, decide
+from bdris_wpt.base.text import as_markdown
 
 _ABOUT_THE_SOLVER = ("1a", "1b", "2")
 _EMPHASIS = {"holds": "holds", "undecided": "*undecided*", "fails": "**fails**"}
@@ -37,7 +38,7 @@ def _cell(row: Any, with_interval: bool) -> str:
 
 def claims_by_assumption(table: pd.DataFrame, with_intervals: bool) -> str:
     """Return that table in Markdown: in each cell a verdict, and the comparison that is least in its favour."""
-    assumptions = list(table["assumption"].unique())
+    assumptions = list(map(as_markdown, table["assumption"].unique()))
     lines = [["Claim", *assumptions], ["---"] * (1 + len(assumptions))]
     for number, rows in table.groupby("claim", sort=False):
         effect, _ = _EFFECTS[rows["figure"].iloc[0]]
@@ -49,7 +50,7 @@ def claims_by_assumption(table: pd.DataFrame, with_intervals: bool) -> str:
 def robustness_page(table: pd.DataFrame) -> str:
     """Return the table with its intervals, and what it means."""
     counts = table.drop_duplicates("assumption")
-    realizations = "; ".join(f"{row.assumption}: {row.realizations}" for row in counts.itertuples())
+    realizations = "; ".join(f"{as_markdown(str(row.assumption))}: {row.realizations}" for row in counts.itertuples())
     return f"""# Where each claim stands
 
 {claims_by_assumption(table, with_intervals=True)}

@@ -1,8 +1,8 @@
 """The archive's README. All of it follows from the manifest, so `verify` can write it again."""
 
-import re
 from typing import Any
 
+from bdris_wpt.base.text import as_markdown
 from bdris_wpt.pipeline.archive.members import TERMS
 from bdris_wpt.pipeline.provenance.environment import describe
 from bdris_wpt.pipeline.provenance.manifest import Manifest
@@ -79,7 +79,7 @@ def _outcome(manifest: Manifest) -> str:
 
 
 def _figure(name: str, study: dict[str, Any]) -> str:
-    caption = re.sub(r"([\\`*_<>\[\]&$|#!~])", r"\\\1", " ".join(study["caption"].split()))  # a user's text stays text
+    caption = as_markdown(study["caption"])
     if not study.get("figure", True):
         return f"\n### `{name}`\n\n[Table](results/tables/{name}/summary.csv). {caption}\n"
     return f"""

@@ -81,6 +81,8 @@ def _robustness_job(members: Members) -> Job:
     if [study.name.rpartition("_")[2] for study in studies] != ["elements", "tones"] * (len(studies) // 2):
         raise InputError("robustness: each assumption needs a study NAME_elements, and after it NAME_tones")
     assumptions = [study.entry.caption or study.name for study in studies[::2]]
+    if len(set(assumptions)) < len(assumptions):
+        raise InputError("robustness: two assumptions have the same caption, and one would hide the other")
     return robustness.job({study.name: tables for study, tables in members.items()}, assumptions)
 
 
