@@ -1,5 +1,6 @@
 """What a study can say of its points and its figure."""
 
+import json
 import re
 from pathlib import Path
 
@@ -230,3 +231,18 @@ def test_a_label_that_looks_like_a_number_stays_text_in_the_figure_and_its_recor
     write_versioned(Path("record.json"), plan.figure(plan.studies[0]).spec | {"limit": -np.inf})
     record = read_versioned(Path("record.json"))
     assert (list(record["layout"]["names"].values()), record["limit"]) == (words, -np.inf)
+
+
+@pytest.mark.parametrize(
+    ("limits", "arrows"),
+    [([100, 200], "both"), ([5e6, None], "min"), ([None, 1e-3], "max"), ([1e-3, 5e6], "neither")],
+)
+@pytest.mark.parametrize("is_logarithmic", [False, True])
+def test_limits_keep_their_order_and_a_heat_map_shows_where_it_clips(draw, limits, arrows, is_logarithmic):
+    style = f"style: {{units: {{current: nA}}, limits: {{y: {json.dumps(limits)}}}}}, log_y: {is_logarithmic}"
+    sweep = "sweep: {power_dbm: [40, 60], architecture: [fully, diagonal]}"
+    mesh = draw(f"{sweep}, heatmap: [power_dbm, architecture], {style}").axes[0].collections[0]
+    assert mesh.colorbar.extend == arrows
+    for low, high in (mesh.get_clim(), draw(f"{sweep}, {style}").axes[0].get_ylim()):
+        assert low < high
+        assert [given and end for given, end in zip(limits, (low, high), strict=True)] == limits

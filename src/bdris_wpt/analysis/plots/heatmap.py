@@ -1,7 +1,7 @@
 """Draw one panel of a heat map: a quantity as colour, over two parameters."""
 
 import math
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,7 @@ from matplotlib.ticker import MaxNLocator
 
 from bdris_wpt.analysis.plots.labels import axis_label, quantity_axis, tick_label
 from bdris_wpt.analysis.plots.layout import Layout
-from bdris_wpt.analysis.plots.panels import Curve, logarithmic_quantities
+from bdris_wpt.analysis.plots.panels import Curve, filled_limits, logarithmic_quantities
 from bdris_wpt.analysis.plots.series import Selection, is_ordered, selected, value_column
 from bdris_wpt.analysis.quantities import column_name
 from bdris_wpt.base.arrays import Real
@@ -31,17 +31,29 @@ def draw_heatmap(
     keys = layout.x, layout.curves[0]
     across, up = (_values(table, key) for key in keys)
     cells = selected(table, panel).pivot(index=column_name(keys[1]), columns=column_name(keys[0]), values=column)
+    shown = unit.from_si(cells.reindex(index=up, columns=across))
+    scale = _colour_scale(unit.from_si(table[column]), name, layout)
     mesh = axis.pcolormesh(
         _edges(axis.xaxis, across, layout.labels[keys[0]]),
         _edges(axis.yaxis, up, layout.labels[keys[1]]),
-        unit.from_si(cells.reindex(index=up, columns=across)),
+        shown,
         cmap=_colour_map(layout),
-        norm=_colour_scale(unit.from_si(table[column]), name, layout),
+        norm=scale,
         edgecolors="face",  # or a PDF shows seams
         linewidth=0.2,
     )
     axis.grid(False)
-    axis.figure.colorbar(mesh, ax=axis, label=label, pad=0.03)
+    axis.figure.colorbar(mesh, ax=axis, label=label, pad=0.03, extend=_clipped_ends(shown, scale))
+
+
+def _clipped_ends(values: Real, scale: Normalize) -> Literal["neither", "min", "max", "both"]:
+    """Return the ends of the colour bar that get an arrow, because cells lie beyond them."""
+    drawn = values[values > 0] if isinstance(scale, LogNorm) else values
+    is_below = scale.vmin is not None and (drawn < scale.vmin).any()
+    is_above = scale.vmax is not None and (drawn > scale.vmax).any()
+    if is_below and is_above:
+        return "both"
+    return "min" if is_below else "max" if is_above else "neither"
 
 
 def _values(table: pd.DataFrame, key: str) -> list[Any]:
@@ -72,9 +84,8 @@ def _colour_scale(values: Real, name: str, layout: Layout) -> Normalize:
     is_logarithmic = name in logarithmic_quantities(layout) and (values > 0).any()
     shown = values[values > 0] if is_logarithmic else values[np.isfinite(values)]
     limits = layout.style.get("limits", {})
-    low, high = limits.get(name) or limits.get("y") or (None, None)
+    low, high = ends = limits.get(name) or limits.get("y") or [None, None]
     if len(shown):
         spread = 0.0 if np.ptp(shown) > 1e-6 * np.abs(shown).max() else 0.01 * abs(shown[0])  # rounding gets no colours
-        low = shown.min() - spread if low is None else low
-        high = shown.max() + spread if high is None else high
+        low, high = filled_limits(ends, (shown.min() - spread, shown.max() + spread))
     return LogNorm(low, high) if is_logarithmic else Normalize(low, high)

@@ -119,15 +119,25 @@ def draw_distribution(
     _set_limits(axis, layout, x_key=name, y_key="distribution")
 
 
+def filled_limits(ends: list[float | None], usual: tuple[float, float]) -> tuple[float, float]:
+    """Return a study's limits with the usual end for an open one. Where that would turn them around, go beyond it."""
+    low, high = (usual[side] if end is None else end for side, end in enumerate(ends))
+    if low < high or ends == [None, None]:
+        return low, high
+    if ends[1] is None:
+        return low, low + (abs(low) or 1)
+    return high - (abs(high) / 2 or 1), high
+
+
 def _set_limits(axis: Axes, layout: Layout, x_key: str, y_key: str) -> None:
     """Apply the study's own limits, which are in the units that the axes show."""
     limits = layout.style.get("limits", {})
     x_ends = limits.get(x_key) or limits.get("x")
     y_ends = limits.get(y_key) or limits.get("y")
     if x_ends:
-        axis.set_xlim(x_ends[0], x_ends[1])
+        axis.set_xlim(filled_limits(x_ends, axis.get_xlim()))
     if y_ends:
-        axis.set_ylim(y_ends[0], y_ends[1])
+        axis.set_ylim(filled_limits(y_ends, axis.get_ylim()))
     if x_ends or y_ends:  # a marker on the frame stays whole, unless its curve leaves the frame
         view = axis.viewLim
         for line in axis.lines:
