@@ -45,6 +45,7 @@ def test_each_way_of_saving_gives_the_same_values(tmp_path, text, encoding):
         ("X,Y,X,Y\n1,2,3,4\n", "several curves"),
         ("x,y (uA)\n31,25,1,75\n", "line 2: has 4 values under a header of 2"),
         ("x,y\n4,n/a\n8,1\n", "line 2: needs an x and a plain number"),
+        ("x,y (uA)\n,3\n8,1\n", "line 2: needs an x"),
         ("4,n/a\n8,1\n", "line 1: needs an x and a plain number"),
         ("x,y\n4,12%\n8,0.3\n", "only some values"),
         ("x,y (uA)\n,mA\n4,1\n", "the units mA and uA"),
@@ -79,6 +80,7 @@ def test_a_spreadsheets_error_is_no_comment(tmp_path):
         ("POWER (MW),CURRENT (UA)", "1,2", ("mW", "µA")),
         ("Power mW,Current (uA) as measured", "1,2", ("mW", "uA")),
         ("x (-),y (10^-6 A)", "1,2", ("", "10^-6 A")),
+        ("```csv\nx（W）,y（uA）", "１,2\n```", ("W", "uA")),
         ("x;y", "1;2 %", ("", "%")),
     ],
 )

@@ -14,10 +14,11 @@ from bdris_wpt.base.text import MAX_BYTES, decoded
 
 MAX_VALUES = 10_000
 _DELIMITERS = ";\t|, "  # a comma comes late, since it may be the decimal mark
-_COMMENT = re.compile(r"\s*(#(?!N/A|[A-Z/0]+[!?](?!\w))|[%!](?![,;\t]|$)|//)+")  # not an error such as #DIV/0!
+_COMMENT = re.compile(r"\s*(#(?!N/A|[A-Z/0]+[!?](?!\w))|[%!](?![,;\t]|$)|//|```)+")  # not an error such as #DIV/0!
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _NUMBER = re.compile(r"[+-]?((\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?|inf)( ?%)?")
 _HEADING = re.compile(r"\S+(?:\s*[(\[][^()\[\]]*[)\]]|\s+(?:/|in)\s+\S+)?")  # a word with its unit
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # as East Asian keyboards type ASCII
 _NO_UNIT = ("-", "1", "linear", "lin", "count", "ratio", "share", "fraction", "bits", "SI")
 
 Rows = dict[int, list[str]]  # the cells of each line, by its number
@@ -57,7 +58,8 @@ def read_xy_table(path: Path, x_names: str = "x", y_names: str = "y") -> XyTable
     try:
         if path.stat().st_size > MAX_BYTES:
             raise InputError(f"is larger than the limit of {MAX_BYTES:,} bytes")
-        lines = dict(enumerate(io.StringIO(decoded(path.read_bytes()), newline=None).read().split("\n"), start=1))
+        text = io.StringIO(decoded(path.read_bytes()).translate(_FULL_WIDTH), newline=None).read()
+        lines = dict(enumerate(text.split("\n"), start=1))
         rows = max((_rows(lines, delimiter) for delimiter in _DELIMITERS), key=_count_of_pairs)
         return _table_in(lines, rows, (x_names, y_names))
     except OSError as error:
@@ -145,11 +147,10 @@ def _named_columns(
 
 def _table_in(lines: dict[int, str], rows: Rows, patterns: tuple[str, str]) -> XyTable:
     header, headings, places = _named_columns(lines, rows, patterns) or (0, [], [])
-    first = next((line for line, cells in rows.items() if line > header and _is_pair(cells)), None)
-    if first is None:
+    if not any(line > header and _is_pair(cells) for line, cells in rows.items()):
         raise InputError("holds no values; it needs the columns x and y")
-    # A row that begins with a number holds values, even if its y cannot be read.
-    first = min([first, *(line for line, cells in rows.items() if line > header and _is_number(cells[0]))])
+    # A row with a number holds values, even if its other cell is empty or cannot be read.
+    first = next(line for line, cells in rows.items() if line > header and any(map(_is_number, cells)))
     body = {line: cells for line, cells in rows.items() if line >= first}
     for line, cells in body.items():
         if headings and _filled(cells)[-1] >= len(headings):
@@ -162,7 +163,7 @@ def _table_in(lines: dict[int, str], rows: Rows, patterns: tuple[str, str]) -> X
                 f"line {line}: has {len(_filled(cells))} values; head the two columns that you mean x and y, "
                 "or if commas are its decimal marks, put semicolons between the columns"
             )
-    places = places or [*_filled(body[first]), len(body[first])][:2]
+    places = places or _filled(next(filter(_is_pair, body.values())))
 
     pairs = {line: _picked(cells, places) for line, cells in body.items() if any(_picked(cells, places))}
     if not 0 < len(pairs) <= MAX_VALUES:
