@@ -120,12 +120,13 @@ def test_the_command_designs_for_the_parts_unless_told_otherwise(cli):
     assert currents[0] == solve(channel, hardware=PARTS).i_dc > max(currents[1:])
 
 
-def test_the_command_warns_of_parts_that_do_not_rebuild_the_design(cli, monkeypatch):
+def test_the_command_writes_no_parts_that_do_not_rebuild_the_design(cli, monkeypatch):
     np.savez("link.npz", **{name: getattr(rayleigh(0, 4, 2), name) for name in ("incident", "reflected")})
     assert "rebuild" not in cli("solve", "link.npz", "--out", "design.npz")[1]
     exact = BuiltSurface.components_s.fget
     monkeypatch.setattr(BuiltSurface, "components_s", property(lambda surface: np.round(exact(surface), 3)))
     assert "realization 0: the component values do not rebuild" in cli("solve", "link.npz", "--out", "design.npz")[1]
+    assert np.isnan(np.load("design.npz")["capacitance_f"]).all()
 
 
 @pytest.mark.parametrize("count", [(), (3,), (2, 3)], ids=["one", "per tone", "per realization and tone"])

@@ -32,7 +32,7 @@ from bdris_wpt.solvers.evaluation import LARGE_SERIES_RATIO
 from bdris_wpt.solvers.experiment import Realization
 from bdris_wpt.solvers.interface import ProblemShape
 from bdris_wpt.storage.atomic import write_text
-from bdris_wpt.storage.design_file import design_fields, require_output_fits, write_designs
+from bdris_wpt.storage.design_file import COMPONENT_FIELDS, design_fields, require_output_fits, write_designs
 
 
 def solve(
@@ -137,8 +137,9 @@ def solve(
         rows.append((design.i_dc, design.receiver_i_dc, design.upper_bound, ratio, design.stop_reason))
         if out:
             stored.append(design_fields(design, model, hardware.carrier_hz))
-            if fault := built_surface(design).rebuild_warning(design.waveform):
-                warn(f"realization {index}: {fault}")
+            if fault := built_surface(design).rebuild_fault(design.waveform):
+                stored[-1] |= {name: np.full_like(stored[-1][name], np.nan) for name in COMPONENT_FIELDS}
+                warn(f"realization {index}: {fault}. They are written as NaN")
         if index == realization:
             shown = channel, design
     print(f"{wiring.name} ({wiring.components} components), {method}, {rectifier}, {power_dbm:g} dBm")

@@ -1,7 +1,6 @@
 """A design: as a method leaves it, and as `solve` returns it."""
 
 import math
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
@@ -11,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bdris_wpt.base.arrays import Complex, Real
+from bdris_wpt.base.errors import InputError
 from bdris_wpt.model.architectures.blocks import Fully
 from bdris_wpt.model.channel import Channel, link_of
 from bdris_wpt.model.hardware.components import component_susceptances
@@ -19,7 +19,7 @@ from bdris_wpt.model.link import received_tones
 from bdris_wpt.model.rectifiers.taylor import Taylor
 from bdris_wpt.model.surface import ComponentSurface, Surface
 
-_REBUILD_TOLERANCE = 1e-6  # relative, in the current
+_REBUILD_TOLERANCE = 1e-4  # relative, in the current
 
 
 class StopReason(StrEnum):
@@ -85,7 +85,7 @@ class BuiltSurface:
         """Return h, shaped like the channel's direct path."""
         return self.surface.cascade(link_of(self.channel)).reshape(self.channel.direct.shape)
 
-    def rebuild_warning(self, waveform: Complex) -> str | None:
+    def rebuild_fault(self, waveform: Complex) -> str | None:
         """Say so if the components, as exported, do not give its current. Rounding can swamp very unequal ones."""
         link = link_of(self.channel)
         rebuilt = ComponentSurface(self.surface.architecture, self.components_s, self.hardware)
@@ -137,12 +137,14 @@ class Design:
         """The components in siemens, (M, M): entry (m, m) joins element m to ground, and (m, k) joins m and k.
 
         Where a common phase changes no current, they build Θ at the phase that keeps them small.
-        A `UserWarning` says so if they do not give `i_dc`.
+
+        Raises:
+            InputError: if rounding has swamped them, so that they do not give `i_dc`.
         """
         if self._surface is None:
             return component_susceptances(self.theta, Fully("fully", len(self.theta)), False)[0]
-        if fault := self._surface.rebuild_warning(self.waveform):
-            warnings.warn(fault, stacklevel=3)
+        if fault := self._surface.rebuild_fault(self.waveform):
+            raise InputError(fault)
         return self._surface.components_s
 
     def __repr__(self) -> str:

@@ -35,8 +35,11 @@ class UserMethod(Method):
             # Made anew, so that no state carries over from the realizations before it in a chunk.
             _, function = self.user_code.instantiate("design")
             returned = function(problem, np.random.default_rng(seed))
-            has_components = hasattr(returned, "component_susceptance_s") and hasattr(returned, "waveform")
-            if has_components and shape.needs_components:
+            if (
+                shape.needs_components
+                and hasattr(returned, "component_susceptance_s")
+                and hasattr(returned, "waveform")
+            ):
                 surface, waveform = checked_components(problem, returned.component_susceptance_s, returned.waveform)
             else:
                 surface, waveform = checked_design(problem, *_theta_and_waveform(returned))

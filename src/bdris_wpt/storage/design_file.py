@@ -19,9 +19,10 @@ from bdris_wpt.storage.atomic import write_arrays
 
 FORMAT_VERSION = 1
 MAX_MATRIX_ENTRIES = 2**26  # realizations × M²
+COMPONENT_FIELDS = ("susceptance_matrix_s", "component_susceptance_s", "capacitance_f", "inductance_h")
 _FIELDS = {
     *("theta", "waveform", "i_dc", "upper_bound", "stop_reason", "dc_power_w", "full_series_ratio"),
-    *("susceptance_matrix_s", "component_susceptance_s", "capacitance_f", "inductance_h"),
+    *COMPONENT_FIELDS,
     *("architecture", "method", "rectifier", "seed", "power_w", "carrier_hz", "reference_impedance_ohm"),
     *(
         "format_version",

@@ -199,9 +199,9 @@ def test_components_rebuild_a_tree_of_very_unequal_elements():
         assert_buildable(solve(channel, 100, "tree"), channel, "tree", Hardware(), 100)
 
 
-def test_a_warning_says_where_the_components_found_from_theta_do_not_rebuild_it():
+def test_components_found_from_theta_are_refused_where_they_do_not_rebuild_it():
     """An earlier release stored a tree's Θ alone. Rounding swamps very unequal components on the way back."""
-    tree, channel, warned = make_architecture("tree", 6), rayleigh(0, 6, 1), []
+    tree, channel, refused = make_architecture("tree", 6), rayleigh(0, 6, 1), []
     design = solve(channel, 100, "tree")
     for seed in range(20):
         rng = np.random.default_rng(seed)
@@ -210,11 +210,11 @@ def test_a_warning_says_where_the_components_found_from_theta_do_not_rebuild_it(
         stored = BuiltSurface(MatrixSurface(tree, theta), channel, Hardware())
         gains = abs(built_cascade(channel, stored.components_s, "tree", Hardware())[0]), abs(channel.cascade(theta)[0])
         if abs(gains[0] / gains[1] - 1) > 1e-4:
-            with pytest.warns(UserWarning, match="do not rebuild the design"):
+            with pytest.raises(InputError, match="do not rebuild the design"):
                 replace(design, _surface=stored).component_susceptance_s  # noqa: B018
-            warned.append(seed)
-    assert warned
-    assert 0 not in warned
+            refused.append(seed)
+    assert refused
+    assert 0 not in refused
 
 
 def test_a_design_keeps_its_parts_on_the_way_to_another_process():
