@@ -145,3 +145,11 @@ def test_a_name_that_means_two_things_is_refused(tmp_path):
         plan("rectenna", "method", rectifier="rectenna")
     with pytest.raises(InputError, match=r"headroom_db and plugins\.headroom\.db would share a column"):
         plan("headroom", "rectifier", studies={"s": {"set": {"rectifier": "headroom", "headroom_db": 3}}})
+
+
+@pytest.mark.parametrize(
+    ("more", "note"), [({}, "SDR (paper): designed for the Taylor model"), ({"design_rectifier": "taylor"}, "")]
+)
+def test_a_figure_says_when_a_method_cannot_design_for_the_rectifier(more, note):
+    study = {"set": {"rectifier": "rectenna"} | more, "sweep": {"method": ["sdr", "direct"]}}
+    assert Plan(checked_config({"studies": {"s": study}})).studies[0].layout.note == note

@@ -85,14 +85,22 @@ def resolve_layout(
         titles=titles,
         style=style,
         is_heatmap=bool(study.heatmap),
-        note=_note_on_ideal_designs(points, names, style),
+        note=_note_on_designs(points, names, style),
     )
 
 
-def _note_on_ideal_designs(points: list[Point], names: dict[str, str], style: OwnStyle) -> str:
-    methods = list(dict.fromkeys(point.values["method"] for point in points if point.cannot_design_for_hardware))
-    words = " and ".join(labels_of({"method": methods}, names, {}, style)["method"].names.values())
-    return f"{words}: designed for ideal components" if methods else ""
+def _note_on_designs(points: list[Point], names: dict[str, str], style: OwnStyle) -> str:
+    """Say where a method designs for something simpler than it is judged on, because it cannot do otherwise."""
+    assumptions: dict[Value, dict[str, None]] = {}
+    for point in points:
+        assumed = assumptions.setdefault(point.values["method"], {})
+        if point.cannot_design_for_hardware:
+            assumed["ideal components"] = None
+        if point.values["design_rectifier"] == "same" and point.assumed_rectifier != point.values["rectifier"]:
+            assumed[f"the {point.assumed_rectifier.capitalize()} model"] = None
+    titles = labels_of({"method": list(assumptions)}, names, {}, style)["method"].names
+    notes = (f"{titles[method]}: designed for {' and '.join(each)}" for method, each in assumptions.items() if each)
+    return "; ".join(notes)
 
 
 def require_linear_gain(layout: Layout) -> None:
