@@ -13,7 +13,7 @@ from bdris_wpt.cli.init import set_up
 from bdris_wpt.project import PROJECT
 from scripts.generate import outdated
 
-PAGES = [PROJECT / "README.md", *sorted(PROJECT.glob("docs/*.md"))]
+PAGES = [PROJECT / "README.md", PROJECT / "CHANGELOG.md", *sorted(PROJECT.glob("docs/*.md"))]
 
 
 def the_study_follows_its_sweep(folder, printed):
