@@ -97,7 +97,7 @@ class EfficiencyCurve(Checked, Rectifier):
             return None
         return (
             f"some received powers lie outside the {lowest:g} to {highest:g} dBm of {Path(self.file).name}. Below "
-            "that the efficiency is taken to fall with the power, and above it the DC power to stay at its last"
+            "that range the efficiency is taken to fall with the power, and above it the DC power to stay level"
         )
 
 
