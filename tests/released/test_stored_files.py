@@ -8,6 +8,7 @@ archive-release-2.zip is from d994b4f. It has arrays, real parts, coupling, esti
 folder-release-3.zip is from fceab1d: `bdris-wpt init`, the studies of a.yaml and b.yaml, and one solve. Those have rare
 events, NaN, a random method in line of sight, a workspace of 205 channels, odd units, lossy parts and a real link.
 archive-release-3.zip is what `bdris-wpt archive` made of that folder.
+archive-format-4.zip has an excerpt of a workspace, a measured curve, and lossy parts under both methods.
 """
 
 import zipfile
@@ -159,3 +160,14 @@ def test_a_folder_of_the_third_release_runs_and_keeps_its_numbers(tmp_path, cli)
     now = project.table("lossy/summary")
     assert set(now["design_hardware"]) == {"ideal"}  # as that folder's config.yaml says
     np.testing.assert_allclose(now["i_dc_mean_a"], then["i_dc_mean_a"], rtol=1e-3)
+
+
+def test_an_archive_of_format_4_verifies_and_opens(cli):
+    succeeded, output = cli("verify", HERE / "archive-format-4.zip")
+    assert succeeded, output
+    assert "ok       18 designs, solved again" in output
+    results = load_results(HERE / "archive-format-4.zip")
+    assert results.table("lossy", "summary")["design_hardware"].tolist() == ["same", "ideal"]
+    for study in ("workspace", "board"):
+        stated_a = results.table(study).query("power_dbm == 50")["i_dc_a"].iloc[1]
+        assert results.design(study, 1, power_dbm=50).i_dc == pytest.approx(stated_a, rel=1e-9)
