@@ -58,7 +58,8 @@ Tested on {realizations} realizations per Rician point. This tests what the pape
 
 A claim *holds* if the interval of every comparison meets its rule, *fails* if any interval lies wholly
 against it, and is *undecided* otherwise. Intervals are paired by realization, and are simultaneous at 95%
-within a claim (Student's t, Bonferroni). Each cell shows the comparison least in the claim's favour.
+within a claim (Student's t, or Wilson's for a share; Bonferroni).
+Each cell shows the comparison least in the claim's favour.
 
 {verdicts}
 
