@@ -102,7 +102,8 @@ def test_a_design_file_keeps_its_fields(cli, tmp_path, suffix, options):
 def test_an_archive_of_format_1_verifies(cli):
     succeeded, output = cli("verify", HERE / "archive-format-1.zip")
     assert succeeded, output
-    assert "ok       36 tables, pages and figures" in output or "(drawn with matplotlib" in output
+    assert " 36 tables, pages and figures" in output
+    assert cli.status == 0 or "(drawn with matplotlib" in output, output
 
 
 def test_an_archive_of_format_2_verifies_and_opens(cli):
