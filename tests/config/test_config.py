@@ -17,7 +17,9 @@ DEFAULT = PROJECT / "config/config.yaml"
 
 
 @pytest.fixture
-def plan(tmp_path):
+def plan(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)  # a plan reuses the chunks that it finds in results/
+
     def make(content, **overrides):
         file = tmp_path / "my config.yaml"
         file.write_bytes(content if isinstance(content, bytes) else content.encode())
