@@ -166,7 +166,9 @@ def test_a_folder_of_the_third_release_runs_and_keeps_its_numbers(tmp_path, cli)
 def test_an_archive_of_format_4_verifies_and_opens(cli):
     succeeded, output = cli("verify", HERE / "archive-format-4.zip")
     assert succeeded, output
-    assert "ok       18 designs, solved again" in output
+    assert "ok       18 designs, for feasibility and current" in output
+    # What an ideal design gives with lossy parts rests on a tie, which another processor may break otherwise.
+    assert cli.status == 0 or "designs/sdr-fully" in output or "(drawn with matplotlib" in output, output
     results = load_results(HERE / "archive-format-4.zip")
     assert results.table("lossy", "summary")["design_hardware"].tolist() == ["same", "ideal"]
     for study in ("workspace", "board"):
