@@ -67,6 +67,15 @@ def test_the_design_puts_all_power_on_the_best_tone(curve, lowest):
     assert design.i_dc < design.upper_bound < 2 * design.i_dc
 
 
+@pytest.mark.parametrize("scale", [1e-3, 1e-2, 1], ids=["below", "on", "above"])
+def test_the_slope_gives_the_change_of_the_current(curve, scale):
+    rectifier = curve("-30,0.2\n-10,0.6\n0,0.3\n")
+    tones = scale * np.array([0.3 + 0.4j, -0.8j])
+    step = 1e-6 * scale * np.array([1 - 2j, 0.5 + 1j])
+    change_a = (rectifier.current(tones + step) - rectifier.current(tones - step)) / 2
+    assert np.vdot(rectifier.current_and_slope(tones)[1], step).real == pytest.approx(change_a, rel=1e-5, abs=0)
+
+
 def test_a_power_off_the_curve_gives_a_warning(curve):
     with pytest.warns(UserWarning, match=r"outside the -10 to 0 dBm of board\.csv"):
         solve(Scenario(elements=2, subcarriers=1).draw(0), rectifier=curve("-10,0.2\n0,0.6\n"))
