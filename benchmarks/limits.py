@@ -12,8 +12,9 @@ from bdris_wpt.pipeline.jobs import with_upstream
 from bdris_wpt.pipeline.plan.resource_estimate import ResourceEstimate
 from bdris_wpt.pipeline.plan.run_plan import Plan
 from bdris_wpt.pipeline.provenance.environment import peak_memory_mb
-from bdris_wpt.solvers.direct import lbfgs, mimo, siso
+from bdris_wpt.solvers.direct import lbfgs
 from bdris_wpt.solvers.direct.components import continuous, search
+from bdris_wpt.solvers.direct.convex import mimo, siso
 from bdris_wpt.solvers.memory import memory_bytes
 from bdris_wpt.solvers.sdr import structured
 from benchmarks.processes import in_own_process

@@ -78,7 +78,7 @@ def solved_methods(project):
 
 
 def test_a_solvers_setting_or_source_reruns_its_own_solves(project):
-    project.edit("src/bdris_wpt/solvers/direct/siso.py", "race_steps = 12", "race_steps = 11")
+    project.edit("src/bdris_wpt/solvers/direct/convex/siso.py", "race_steps = 12", "race_steps = 11")
     assert project.run("studies") == {"optimize": 2} | PRODUCTS
     assert solved_methods(project) == ["direct"] * 2
     project.edit("src/bdris_wpt/model/architectures/bands.py", "class Tree", "UNUSED = 1\n\n\nclass Tree")

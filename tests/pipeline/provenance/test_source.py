@@ -55,7 +55,7 @@ def test_imports_of_every_spelling_are_followed(tmp_path, monkeypatch):
         (["pipeline.stages.optimize", "solvers.sdr.method"], ("solvers.direct", "config", "analysis", "registry")),
         (["pipeline.stages.optimize", "solvers.direct.method"], ("solvers.sdr", "config", "analysis", "registry")),
         (
-            ["pipeline.stages.optimize", "solvers.direct.method", "solvers.direct.blocks"],
+            ["pipeline.stages.optimize", "solvers.direct.method", "solvers.direct.convex.route"],
             ("solvers.direct.components", "solvers.direct.joint", "model.peak_limit", "model.rectifiers.rectenna"),
         ),
         (["solvers.direct.joint.blocks"], ("solvers.direct.components",)),

@@ -2,7 +2,8 @@
 
 from bdris_wpt import DirectSettings, Scenario, solve
 from bdris_wpt.model.architectures.blocks import Diagonal
-from bdris_wpt.solvers.direct import blocks, siso
+from bdris_wpt.solvers.direct.convex import route as blocks
+from bdris_wpt.solvers.direct.convex import siso
 from bdris_wpt.solvers.direct.method import Direct
 
 

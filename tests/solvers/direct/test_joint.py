@@ -25,7 +25,7 @@ from bdris_wpt.model.peak_limit import PeakLimit
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.registry import make_architecture
 from bdris_wpt.solvers.direct.joint.cayley import CayleySpace
-from bdris_wpt.solvers.direct.joint.goal import Goal
+from bdris_wpt.solvers.direct.joint.objective import Goal
 
 
 def array_link(seed, tones, elements, antennas, receivers):

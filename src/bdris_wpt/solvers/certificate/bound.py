@@ -18,7 +18,7 @@ from bdris_wpt.model.rectifiers.taylor import Taylor
 from bdris_wpt.model.transmitter import Limit
 from bdris_wpt.solvers.certificate.moments import Tangents, moment
 from bdris_wpt.solvers.certificate.multisets import Level, inherited, quartic_root
-from bdris_wpt.solvers.direct import blocks as block_route
+from bdris_wpt.solvers.direct.convex import route as block_route
 from bdris_wpt.solvers.direct.settings import DirectSettings
 from bdris_wpt.solvers.evaluation import evaluate, upper_bounds
 from bdris_wpt.solvers.interface import ProblemShape

@@ -15,7 +15,7 @@ from bdris_wpt.solvers.interface import Method, ProblemShape, Solution
 # The first route whose condition holds takes a problem. Each is loaded by name, so that an edit to one reruns no
 # design of another.
 _ROUTES: dict[str, Callable[[ProblemShape], bool]] = {
-    "bdris_wpt.solvers.direct.blocks": lambda shape: shape.is_convex and not shape.needs_components,
+    "bdris_wpt.solvers.direct.convex.route": lambda shape: shape.is_convex and not shape.needs_components,
     "bdris_wpt.solvers.direct.components.route": lambda shape: shape.is_convex,
     "bdris_wpt.solvers.direct.joint.blocks": lambda shape: not shape.needs_components,
     "bdris_wpt.solvers.direct.joint.networks": lambda shape: True,

@@ -11,7 +11,7 @@ from bdris_wpt.model.circuit import Circuit
 from bdris_wpt.model.hardware.components import nodal_entries
 from bdris_wpt.model.hardware.levels import widest_angle
 from bdris_wpt.model.network import LARGEST_LINK
-from bdris_wpt.solvers.direct.components.batch import Batch, joined
+from bdris_wpt.solvers.direct.candidates import Batch, joined
 from bdris_wpt.solvers.direct.components.objectives import SearchObjective
 from bdris_wpt.solvers.direct.lbfgs import maximise
 

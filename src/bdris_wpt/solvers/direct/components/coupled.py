@@ -11,7 +11,7 @@ from bdris_wpt.model.coupling import decoupled
 from bdris_wpt.model.hardware.components import component_susceptances, nodal_entries, nodal_matrix
 from bdris_wpt.model.network import LARGEST_LINK
 from bdris_wpt.model.problem import Problem
-from bdris_wpt.solvers.direct.components.batch import distinct_best
+from bdris_wpt.solvers.direct.candidates import distinct_best
 
 _STARTS = 96
 _SWEEPS = 4

@@ -13,7 +13,7 @@ from bdris_wpt.base.arrays import Complex, Real
 from bdris_wpt.model.circuit import Circuit
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.solvers import beams
-from bdris_wpt.solvers.direct.components.batch import Batch
+from bdris_wpt.solvers.direct.candidates import Batch
 from bdris_wpt.solvers.waveform import best_amplitudes, optimise_amplitudes
 
 _LEAST_VALUE = 1e-200  # of a dead link

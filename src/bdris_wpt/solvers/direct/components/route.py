@@ -10,8 +10,8 @@ from bdris_wpt.model.coupling import decoupled
 from bdris_wpt.model.hardware.limits import Hardware
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.rectifiers.taylor import Taylor
-from bdris_wpt.solvers.direct import blocks
 from bdris_wpt.solvers.direct.components.search import Search
+from bdris_wpt.solvers.direct.convex import route as blocks
 from bdris_wpt.solvers.direct.once import once_each
 from bdris_wpt.solvers.direct.settings import DirectSettings
 from bdris_wpt.solvers.interface import ProblemShape, Solution

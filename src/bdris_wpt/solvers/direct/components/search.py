@@ -13,7 +13,7 @@ from bdris_wpt.model.hardware.components import nodal_entries
 from bdris_wpt.model.link import received_tones
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.surface import ComponentSurface
-from bdris_wpt.solvers.direct.components.batch import Batch, joined
+from bdris_wpt.solvers.direct.candidates import Batch, joined
 from bdris_wpt.solvers.direct.components.continuous import NodalObjective, SmoothedObjective
 from bdris_wpt.solvers.direct.components.coupled import recoupled
 from bdris_wpt.solvers.direct.components.objectives import SearchObjective

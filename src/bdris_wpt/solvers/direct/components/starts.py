@@ -8,7 +8,7 @@ from bdris_wpt.model.circuit import Circuit
 from bdris_wpt.model.coupling import decoupled
 from bdris_wpt.model.hardware.components import nodal_entries
 from bdris_wpt.model.network import LARGEST_LINK, mode_susceptance
-from bdris_wpt.solvers.direct.components.batch import Batch, joined
+from bdris_wpt.solvers.direct.candidates import Batch, joined
 from bdris_wpt.solvers.direct.components.coupled import diagonal_networks
 from bdris_wpt.solvers.direct.components.objectives import SearchObjective
 from bdris_wpt.solvers.direct.components.views import View

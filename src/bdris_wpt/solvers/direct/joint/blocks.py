@@ -11,12 +11,12 @@ from bdris_wpt.base.errors import map_batch
 from bdris_wpt.model.architectures.blocks import Diagonal
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.solvers.beams import strongest_beams
-from bdris_wpt.solvers.direct import blocks as closed_form
+from bdris_wpt.solvers.direct.convex import route as closed_form
 from bdris_wpt.solvers.direct.joint.cayley import CayleySpace
-from bdris_wpt.solvers.direct.joint.race import NOISE, Designs, disturbed, joined, judged, race
-from bdris_wpt.solvers.direct.joint.simpler import as_in_the_paper, best_of, is_unhindered, nearer_the_paper
+from bdris_wpt.solvers.direct.joint.rounds import NOISE, Designs, disturbed, joined, judged, race
 from bdris_wpt.solvers.direct.once import once_each
 from bdris_wpt.solvers.direct.settings import DirectSettings
+from bdris_wpt.solvers.direct.simpler_problems import as_in_the_paper, best_of, is_unhindered, nearer_the_paper
 from bdris_wpt.solvers.interface import ProblemShape, Solution
 
 WAY_OUT = "make it smaller, or design with design_headroom: none, design_rectifier: taylor and objective: sum"

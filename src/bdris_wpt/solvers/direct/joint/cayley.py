@@ -12,8 +12,8 @@ from bdris_wpt.base.arrays import Complex, Real, adjoint, complex_normal, with_n
 from bdris_wpt.base.takagi import takagi
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.surface import MatrixSurface, Surface
-from bdris_wpt.solvers.direct.joint.goal import Goal, as_reals, as_shapes
-from bdris_wpt.solvers.direct.joint.race import Designs, Space
+from bdris_wpt.solvers.direct.joint.objective import Goal, as_reals, as_shapes
+from bdris_wpt.solvers.direct.joint.rounds import Designs, Space
 from bdris_wpt.solvers.direct.lbfgs import maximise
 from bdris_wpt.solvers.subspace import channel_span, lifted
 

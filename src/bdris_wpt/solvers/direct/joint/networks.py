@@ -11,8 +11,8 @@ from bdris_wpt.base.errors import map_batch
 from bdris_wpt.model.circuit import Circuit
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.surface import ComponentSurface, Surface
+from bdris_wpt.solvers.direct.candidates import Batch
 from bdris_wpt.solvers.direct.components import route as convex
-from bdris_wpt.solvers.direct.components.batch import Batch
 from bdris_wpt.solvers.direct.components.continuous import NodalObjective, SmoothedObjective
 from bdris_wpt.solvers.direct.components.coupled import recoupled
 from bdris_wpt.solvers.direct.components.objectives import Gradient, SearchObjective
@@ -20,8 +20,8 @@ from bdris_wpt.solvers.direct.components.starts import Starts
 from bdris_wpt.solvers.direct.components.tabu import walk
 from bdris_wpt.solvers.direct.components.views import view_under, views_of
 from bdris_wpt.solvers.direct.joint import blocks
-from bdris_wpt.solvers.direct.joint.goal import Goal, as_reals, as_shapes
-from bdris_wpt.solvers.direct.joint.race import (
+from bdris_wpt.solvers.direct.joint.objective import Goal, as_reals, as_shapes
+from bdris_wpt.solvers.direct.joint.rounds import (
     NOISE,
     SOFTEST,
     Designs,
@@ -32,9 +32,9 @@ from bdris_wpt.solvers.direct.joint.race import (
     judged,
     race,
 )
-from bdris_wpt.solvers.direct.joint.simpler import best_of, is_unhindered, nearer_the_paper
 from bdris_wpt.solvers.direct.once import once_each
 from bdris_wpt.solvers.direct.settings import DirectSettings
+from bdris_wpt.solvers.direct.simpler_problems import best_of, is_unhindered, nearer_the_paper
 from bdris_wpt.solvers.interface import ProblemShape, Solution
 
 _SHARP = 300  # the sharpness from which an ideal tree is near its optimum, where its own variables do better

@@ -7,10 +7,10 @@ from bdris_wpt.model.link import Link
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.surface import MatrixSurface, Surface
 from bdris_wpt.solvers.beams import best_waveform_on, matched_beams
-from bdris_wpt.solvers.direct.joint.goal import Goal
-from bdris_wpt.solvers.direct.joint.race import NOISE, Designs, Space, climb_waveforms, disturbed, judged, race
-from bdris_wpt.solvers.direct.joint.simpler import as_in_the_paper
+from bdris_wpt.solvers.direct.joint.objective import Goal
+from bdris_wpt.solvers.direct.joint.rounds import NOISE, Designs, Space, climb_waveforms, disturbed, judged, race
 from bdris_wpt.solvers.direct.settings import DirectSettings
+from bdris_wpt.solvers.direct.simpler_problems import as_in_the_paper
 
 
 class _OneSurface(Space):

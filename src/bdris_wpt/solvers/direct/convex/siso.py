@@ -15,8 +15,8 @@ from bdris_wpt.model.link_size import LinkSize
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.surface import MatrixSurface
 from bdris_wpt.model.transmitter import UNIT_NORM
-from bdris_wpt.solvers.direct.multistart import SAME_START, Ascent, Iterates, Kernel, best_ascents
-from bdris_wpt.solvers.direct.response import SurfaceResponse, best_theta
+from bdris_wpt.solvers.direct.convex.multistart import SAME_START, Ascent, Iterates, Kernel, best_ascents
+from bdris_wpt.solvers.direct.convex.response import SurfaceResponse, best_theta
 from bdris_wpt.solvers.direct.settings import DirectSettings
 from bdris_wpt.solvers.interface import Solution
 from bdris_wpt.solvers.subspace import ReducedLink, batches_of, reduced_link

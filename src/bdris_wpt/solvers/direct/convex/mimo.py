@@ -20,8 +20,8 @@ from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.surface import MatrixSurface
 from bdris_wpt.model.transmitter import UNIT_NORM
 from bdris_wpt.solvers.beams import best_beams, improved, strongest_beams, value_and_slopes
-from bdris_wpt.solvers.direct.multistart import Ascent, Iterates, Kernel, best_ascents
-from bdris_wpt.solvers.direct.response import best_theta
+from bdris_wpt.solvers.direct.convex.multistart import Ascent, Iterates, Kernel, best_ascents
+from bdris_wpt.solvers.direct.convex.response import best_theta
 from bdris_wpt.solvers.direct.settings import DirectSettings
 from bdris_wpt.solvers.interface import Solution
 from bdris_wpt.solvers.subspace import ReducedLink

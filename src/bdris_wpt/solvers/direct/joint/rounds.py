@@ -14,7 +14,7 @@ from bdris_wpt.model.link import received_tones
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.surface import Surface
 from bdris_wpt.model.transmitter import UNIT_NORM
-from bdris_wpt.solvers.direct.joint.goal import Goal, as_reals, as_shapes
+from bdris_wpt.solvers.direct.joint.objective import Goal, as_reals, as_shapes
 from bdris_wpt.solvers.direct.lbfgs import maximise
 from bdris_wpt.solvers.direct.settings import DirectSettings
 from bdris_wpt.solvers.interface import Solution

@@ -11,7 +11,7 @@ from bdris_wpt.model.link import received_tones
 from bdris_wpt.model.link_size import LinkSize
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.rectifiers.taylor import Taylor
-from bdris_wpt.solvers.direct import mimo, siso
+from bdris_wpt.solvers.direct.convex import mimo, siso
 from bdris_wpt.solvers.direct.settings import DirectSettings
 from bdris_wpt.solvers.interface import ProblemShape, Solution
 from bdris_wpt.solvers.subspace import reduced_shape, too_many_terms
