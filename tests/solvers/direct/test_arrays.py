@@ -24,7 +24,7 @@ from bdris_wpt import (
 from bdris_wpt.model.circuit import Circuit
 from bdris_wpt.registry import make_architecture
 from bdris_wpt.solvers.direct.components.continuous import SmoothedObjective
-from bdris_wpt.solvers.direct.components.objectives import SearchObjective
+from bdris_wpt.solvers.direct.components.objectives import convex_objective
 
 
 def array(seed, elements, tones, antennas, receivers, direct=0.0, coupled=False):
@@ -116,7 +116,7 @@ def test_the_gradient_over_components_meets_finite_differences(receivers):
     channel, hardware = array(2, 3, 2, 2, receivers, 1e-4, coupled=True), Hardware(0.05, math.inf, 9, 0, True, 1e9, 5e8)
     problem = Problem(channel, make_architecture("tree", 3), 1e4, Taylor(), hardware)
     landscape = SmoothedObjective(
-        SearchObjective.of(problem), Circuit(problem.link, problem.architecture, hardware), smoothing=0.05
+        convex_objective(problem), Circuit(problem.link, problem.architecture, hardware), smoothing=0.05
     )
     point = np.random.default_rng(2).uniform(-1, 1, 5 + (2 if receivers == 1 else 8))
     numeric = central_difference(lambda each: landscape(each[None])[0][0], point, 1e-6)

@@ -27,7 +27,7 @@ from bdris_wpt.model.surface import ComponentSurface, MatrixSurface
 from bdris_wpt.registry import make_architecture
 from bdris_wpt.solvers.direct.components.continuous import NodalObjective, SmoothedObjective
 from bdris_wpt.solvers.direct.components.coupled import log_gain
-from bdris_wpt.solvers.direct.components.objectives import SearchObjective
+from bdris_wpt.solvers.direct.components.objectives import convex_objective
 from bdris_wpt.solvers.direct.components.search import Search
 from bdris_wpt.solvers.direct.lbfgs import maximise
 
@@ -97,7 +97,7 @@ def test_continuous_parts_meet_a_grid(channel, hardware):
 def test_the_gradient_meets_finite_differences(name, channel, hardware, rectifier):
     problem = Problem(channel, make_architecture(name, 3), 1e4, rectifier, hardware)
     landscape = SmoothedObjective(
-        SearchObjective.of(problem), Circuit(problem.link, problem.architecture, hardware), smoothing=0.05
+        convex_objective(problem), Circuit(problem.link, problem.architecture, hardware), smoothing=0.05
     )
     point = np.random.default_rng(5).uniform(-1, 1, problem.architecture.components + 3)
     numeric = central_difference(lambda each: landscape(each[None])[0][0], point, 1e-6)
@@ -254,7 +254,7 @@ def test_a_coupled_tree_meets_the_closed_form_for_one_tone(seed):
 
 def test_the_trees_own_variables_have_the_right_gradient():
     problem = Problem(rayleigh(5, 4, 3, direct=1e-4), make_architecture("tree", 4), 100, Taylor())
-    nodal = NodalObjective(SearchObjective.of(problem), Circuit(problem.link, problem.architecture, Hardware()), 1e-3)
+    nodal = NodalObjective(convex_objective(problem), Circuit(problem.link, problem.architecture, Hardware()), 1e-3)
     point = np.random.default_rng(5).uniform(-1, 1, 7 + 3)
     numeric = central_difference(lambda variables: nodal(variables[None])[0][0], point, 1e-6)
     np.testing.assert_allclose(nodal(point[None])[1][0], numeric, atol=1e-7)

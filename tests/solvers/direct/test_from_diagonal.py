@@ -2,7 +2,6 @@
 
 from bdris_wpt import DirectSettings, Scenario, solve
 from bdris_wpt.model.architectures.blocks import Diagonal
-from bdris_wpt.solvers.direct.convex import route as blocks
 from bdris_wpt.solvers.direct.convex import siso
 from bdris_wpt.solvers.direct.method import Direct
 
@@ -15,7 +14,7 @@ def test_fully_is_handed_the_diagonal_design_only_on_request(monkeypatch):
         handed.append((problems[0].architecture.name, len(incumbents)))
         return search(problems, settings, seeds, incumbents)
 
-    monkeypatch.setattr(blocks.siso, "design", spy)
+    monkeypatch.setattr(siso, "design", spy)
     channel = Scenario(elements=4).draw(0)
     solve(channel)
     solve(channel, settings=DirectSettings(from_diagonal=True))

@@ -25,7 +25,7 @@ from bdris_wpt.model.peak_limit import PeakLimit
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.registry import make_architecture
 from bdris_wpt.solvers.direct.joint.cayley import CayleySpace
-from bdris_wpt.solvers.direct.joint.objective import Goal
+from bdris_wpt.solvers.direct.joint.objective import JointObjective
 
 
 def array_link(seed, tones, elements, antennas, receivers):
@@ -43,7 +43,7 @@ def test_the_gradient_meets_finite_differences(architecture, rectifier, monkeypa
     problem = replace(problem, objective=Weakest(), limits=(PeakLimit(4),))
     rng = np.random.default_rng(1)
     space = CayleySpace(problem)
-    goal = space.value_and_gradient(Goal(problem, 8), space.at_random(1, rng))
+    goal = space.value_and_gradient(JointObjective(problem, 8), space.at_random(1, rng))
     point = rng.standard_normal(wiring.components + 12)
     numeric = central_difference(lambda variables: goal(variables[None])[0][0], point, 1e-5)
     np.testing.assert_allclose(goal(point[None])[1][0], numeric, atol=1e-6)

@@ -18,7 +18,8 @@ from bdris_wpt.model.rectifiers.taylor import Taylor
 from bdris_wpt.model.transmitter import Limit
 from bdris_wpt.solvers.certificate.moments import Tangents, moment
 from bdris_wpt.solvers.certificate.multisets import Level, inherited, quartic_root
-from bdris_wpt.solvers.direct.convex import route as block_route
+from bdris_wpt.solvers.direct.convex.route import ROUTE as CONVEX
+from bdris_wpt.solvers.direct.driver import Driver
 from bdris_wpt.solvers.direct.settings import DirectSettings
 from bdris_wpt.solvers.evaluation import evaluate, upper_bounds
 from bdris_wpt.solvers.interface import ProblemShape
@@ -73,7 +74,7 @@ def certificate(problem: Problem, found_a: float | None = None) -> float:
     relaxed = replace(problem, architecture=shape.enclosing_blocks, hardware=Hardware(), limits=())
     relaxed = relaxed.on_link(decoupled(relaxed.link))
     if found_a is None:
-        found = block_route.design_one(DirectSettings(), relaxed, 0)
+        found = CONVEX.design(Driver(DirectSettings(), [0]), [relaxed])[0]
         found_a = float(evaluate([relaxed], [found.surface], [found.waveform]).i_dc[0])
     best = simple
     bounds = _bounds(relaxed, min(found_a, simple) / problem.weights[0])

@@ -1,37 +1,107 @@
-"""Many designs at once. A call into NumPy costs more than the arithmetic of one."""
+"""What the searches by gradient share: a batch of candidate designs, and the objective that judges it.
 
-from typing import NamedTuple
+A call into NumPy costs more than the arithmetic of one design, so B designs are always handled together.
+"""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from bdris_wpt.base.arrays import Real
+from bdris_wpt.base.arrays import Complex, Indices, Real
+from bdris_wpt.model.problem import Problem
 
-_SAME_VALUE = 1e-9  # in the logarithm
+LEAST_VALUE = 1e-200  # the objective of a dead link, so that it has a logarithm
 
 
-class Batch(NamedTuple):
-    """B designs: normalised susceptances, (B, C); waveforms in their objective's form, (B, D); and values, (B,)."""
+class Candidates(NamedTuple):
+    """B designs.
 
-    networks: Real
+    Attributes:
+        surfaces: in the form that the search gives them, (B, ...). Components are normalised susceptances, (B, C).
+        waveforms: as their `SearchObjective` packs them, (B, D).
+        values: the logarithm of the objective, (B,); zero until they are judged.
+    """
+
+    surfaces: NDArray[Any]
     waveforms: Real
     values: Real
 
-    def take(self, index: slice | NDArray[np.intp]) -> "Batch":
+    @staticmethod
+    def unjudged(surfaces: NDArray[Any], waveforms: Real) -> "Candidates":
+        """Return designs whose values are not known yet."""
+        return Candidates(surfaces, waveforms, np.zeros(len(waveforms)))
+
+    def take(self, index: slice | Indices) -> "Candidates":
         """Return some of the designs."""
-        return Batch(self.networks[index], self.waveforms[index], self.values[index])
+        return Candidates(self.surfaces[index], self.waveforms[index], self.values[index])
 
-    def best(self, count: int) -> "Batch":
-        """Return up to `count`, the best first. Of those that have merged, one stays."""
-        return self.take(distinct_best(self.values, _SAME_VALUE)[:count])
+    def best(self, count: int, resolution: float = 1e-9) -> "Candidates":
+        """Return up to `count`, the best first. Of those whose values differ by less than `resolution`, one stays."""
+        return self.take(distinct_best(self.values, resolution)[:count])
 
 
-def distinct_best(values: Real, resolution: float) -> NDArray[np.intp]:
+def distinct_best(values: Real, resolution: float) -> Indices:
     """Return the indices of the values, the best first, without those that tie with a better one."""
     order = np.argsort(-values, kind="stable")
     return order[np.diff(values[order], prepend=np.inf) < -resolution]
 
 
-def joined(*batches: Batch) -> Batch:
+def joined(*batches: Candidates) -> Candidates:
     """Return the designs of all these batches."""
-    return Batch(*map(np.concatenate, zip(*batches, strict=True)))
+    return Candidates(*map(np.concatenate, zip(*batches, strict=True)))
+
+
+class Gradient(NamedTuple):
+    """The objective's values, (B,), which change by Re Σ_n left_nᵀ·dH_n·right_n + by_waveform·d(waveform).
+
+    `left` is (B, N, U), `right` is (B, N, K), and `by_waveform` is (B, D).
+    """
+
+    values: Real
+    left: Complex | Real
+    right: Complex
+    by_waveform: Real
+
+
+@dataclass(frozen=True)
+class SearchObjective(ABC):
+    """The logarithm of the objective, as a function of cascades H, (B, N, U, K), and of waveforms as real vectors.
+
+    Unless a subclass packs them otherwise, those hold the real and imaginary parts of s.
+    """
+
+    problem: Problem
+
+    def packed(self, waveforms: Complex) -> Real:
+        """Return the vectors, (B, D), for waveforms (B, N, K)."""
+        return as_reals(waveforms)
+
+    @abstractmethod
+    def gradient(self, cascade: Complex, waveforms: Real) -> Gradient:
+        """Return the values and their gradient."""
+
+    def improved(self, cascade: Complex, waveforms: Real, steps: int) -> Real:
+        """Return the waveforms after some steps of Algorithm 1, if this objective has such steps."""
+        return waveforms
+
+    def finished(self, cascade: Complex, waveform: Real) -> Complex:
+        """Return the s to send, (N, K), for one cascade, (N, U, K), starting from this vector."""
+        return self.problem.transmitter.scaled(as_complex(waveform[None], self.problem.link.tones)[0])
+
+    def judged(self, surfaces: NDArray[Any], cascade: Complex, waveforms: Real, steps: int = 3) -> Candidates:
+        """Return these surfaces with their waveforms improved, and their values."""
+        waveforms = self.improved(cascade, waveforms, steps)
+        return Candidates(surfaces, waveforms, self.gradient(cascade, waveforms).values)
+
+
+def as_reals(waveforms: Complex) -> Real:
+    """Return the real and imaginary parts of waveforms, (B, N, K), as rows of variables."""
+    return np.ascontiguousarray(waveforms).reshape(len(waveforms), -1).view(float)
+
+
+def as_complex(variables: Real, tones: int) -> Complex:
+    """Undo `as_reals`."""
+    return np.ascontiguousarray(variables).view(complex).reshape(len(variables), tones, -1)

@@ -1,41 +1,72 @@
-"""The simpler problems whose designs the joint search must beat."""
+"""The simpler problems whose designs method `direct` starts from, and must beat."""
 
+import math
 from dataclasses import replace
 
+from bdris_wpt.model.architectures.blocks import Diagonal
+from bdris_wpt.model.coupling import decoupled
+from bdris_wpt.model.hardware.limits import Hardware
 from bdris_wpt.model.objective import WeightedSum
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.rectifiers.taylor import Taylor
-from bdris_wpt.solvers.interface import Solution
+from bdris_wpt.solvers.interface import ProblemShape, Solution
 
 _TOLERANCE = 1e-9
 
 
-def nearer_the_paper(problem: Problem) -> list[Problem]:
-    """Return the problem without its limits, for the sum, and under Taylor, where each is another problem."""
+def simpler_problems(problem: Problem, from_diagonal: bool) -> list[Problem]:
+    """Return the problems that each take one step back towards the paper's. That without the limits comes first.
+
+    The closed-form steps on an ideal `fully` seldom gain from the design for `diagonal`. So they start from it only
+    with `from_diagonal`.
+    """
+    architecture, hardware = problem.architecture, problem.hardware
     simpler = []
     if problem.limits:
         simpler.append(replace(problem, limits=()))
     if not isinstance(problem.objective, WeightedSum) and problem.link.receivers > 1:
         simpler.append(replace(problem, objective=WeightedSum()))
+    if not hardware.is_ideal:
+        simpler.append(replace(problem, hardware=Hardware()))
+    # Where zero is not among the levels, a link cannot be left out.
+    can_drop_links = hardware.susceptance_bits == math.inf and architecture.components > architecture.elements
+    if can_drop_links and (from_diagonal or not _is_convex_and_fully(problem)):
+        fewer_links = architecture.contains or Diagonal("diagonal", architecture.elements)
+        simpler.append(replace(problem, architecture=fewer_links))
     if not isinstance(problem.rectifier, Taylor):
         simpler.append(replace(problem, rectifier=Taylor()))
     return simpler
 
 
+def _is_convex_and_fully(problem: Problem) -> bool:
+    shape = ProblemShape.of(problem)
+    return shape.is_convex and shape.is_plain and shape.architecture.name == "fully"
+
+
+def limits_are_inactive(problem: Problem, incumbents: list[Solution]) -> bool:
+    """Return whether the problem has limits, and the design without them meets them anyway.
+
+    `incumbents` are the designs for its `simpler_problems`.
+    """
+    usages = [limit.usage(incumbents[0].waveform, problem.power_w) for limit in problem.limits]
+    return bool(usages) and all(usage <= 1 + _TOLERANCE for usage in usages)
+
+
 def as_in_the_paper(problem: Problem, power_factor: float) -> Problem:
-    """Return the problem with none of the three, at a multiple of its power. More power spreads over more tones."""
+    """Return the problem for the sum of Taylor's currents without limits, at a multiple of its power."""
     rectifier = problem.rectifier if isinstance(problem.rectifier, Taylor) else Taylor()
     power_w = power_factor * problem.power_w
     return replace(problem, power_w=power_w, rectifier=rectifier, objective=WeightedSum(), limits=())
 
 
-def is_unhindered(problem: Problem, designs: list[Solution]) -> bool:
-    """Return whether the design without the limits, the first of those for `nearer_the_paper`, meets them anyway."""
-    if not problem.limits:
-        return False
-    return all(limit.usage(designs[0].waveform, problem.power_w) <= 1 + _TOLERANCE for limit in problem.limits)
+def enclosing(problem: Problem) -> Problem:
+    """Return the problem for the ideal blocks that enclose this surface, on the decoupled link."""
+    ideal = replace(problem, hardware=Hardware(), architecture=ProblemShape.of(problem).enclosing_blocks)
+    return ideal.on_link(decoupled(ideal.link))
 
 
-def best_of(problem: Problem, designs: list[Solution]) -> Solution:
-    """Return the first of the best designs, each of which is feasible for this problem."""
-    return max(designs, key=lambda design: float(problem.value(design.iterates[-1])))
+def equals_enclosing(problem: Problem) -> bool:
+    """Return whether a change of variables removes the coupling, so that the `enclosing` design is the answer."""
+    coupling, elements = problem.link.coupling, problem.link.elements
+    is_full = problem.architecture.components == elements * (elements + 1) // 2
+    return is_full and problem.hardware.is_ideal and coupling is not None and len(coupling) == 1

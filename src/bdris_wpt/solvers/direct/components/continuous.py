@@ -11,8 +11,7 @@ from bdris_wpt.model.circuit import Circuit
 from bdris_wpt.model.hardware.components import nodal_entries
 from bdris_wpt.model.hardware.levels import widest_angle
 from bdris_wpt.model.network import LARGEST_LINK
-from bdris_wpt.solvers.direct.candidates import Batch, joined
-from bdris_wpt.solvers.direct.components.objectives import SearchObjective
+from bdris_wpt.solvers.direct.candidates import Candidates, SearchObjective, joined
 from bdris_wpt.solvers.direct.lbfgs import maximise
 
 _LARGEST_Z = math.asinh(LARGEST_LINK)
@@ -36,9 +35,9 @@ class SmoothedObjective:
         hardware = self.circuit.hardware
         return widest_angle(hardware) if hardware.max_susceptance_s < math.inf else None
 
-    def variables(self, batch: Batch) -> Real:
+    def variables(self, batch: Candidates) -> Real:
         """Return the free variables of these designs."""
-        angles = np.arctan(batch.networks)
+        angles = np.arctan(batch.surfaces)
         if self._edge:  # at the very edge there is no slope to leave it by
             angles = np.arcsin(np.clip(angles / self._edge, -(inside := 1 - self.smoothing), inside))
         # At this length the waveform curves about as much as one angle does.
@@ -62,7 +61,7 @@ class SmoothedObjective:
         rounding = self.smoothing * min(self._edge or 1, 1)
         root = np.sqrt(networks**2 + rounding**2)
         response = circuit.respond(circuit.admittances(networks, root - rounding))
-        values, left, right, by_waveform = self.objective.slope(response.cascade, waveforms)
+        values, left, right, by_waveform = self.objective.gradient(response.cascade, waveforms)
         by_angle = circuit.gradient(response, left, right, circuit.reactive(stretch, stretch * networks / root))
 
         _, shape = self._parts(variables)
@@ -71,14 +70,15 @@ class SmoothedObjective:
         by_shape *= np.sqrt(budget / np.vecdot(shape, shape))[:, None] * (not self.holds_waveform)
         return values, np.concatenate([by_angle, by_shape], axis=1)
 
-    def maximise(self, batch: Batch, steps: int, tolerance: float = 1e-4) -> tuple[Batch, bool]:
+    def maximise(self, batch: Candidates, steps: int, tolerance: float = 1e-4) -> tuple[Candidates, bool]:
         """Return the designs that are reached, judged without smoothing, and whether all settled."""
         reached = []
         settled = True
         for run in self.circuit.batches(len(batch.values)):
             variables, has_settled = maximise(self, self.variables(batch.take(run)), steps, tolerance)
             networks, _, waveforms = self.design(variables)
-            reached.append(self.objective.judged(self.circuit, networks, waveforms, 0 if self.holds_waveform else 3))
+            cascades = self.circuit.cascades(networks)
+            reached.append(self.objective.judged(networks, cascades, waveforms, 0 if self.holds_waveform else 3))
             settled &= has_settled
         return joined(*reached), settled
 
@@ -90,8 +90,8 @@ class NodalObjective(SmoothedObjective):
     even out that curvature.
     """
 
-    def variables(self, batch: Batch) -> Real:
-        nodal = nodal_entries(batch.networks, self.circuit.architecture)
+    def variables(self, batch: Candidates) -> Real:
+        nodal = nodal_entries(batch.surfaces, self.circuit.architecture)
         return np.hstack([np.arcsinh(nodal), with_norm(batch.waveforms, 1)])
 
     def design(self, variables: Real) -> tuple[Real, Real, Real]:

@@ -1,65 +1,17 @@
-"""What the search maximises: the log of the rectifiers' objective, for cascades (B, N, U, K).
-
-A waveform is a real vector of length √(2P_T) here, whose meaning is the objective's own.
-"""
-
-from abc import ABC, abstractmethod
-from dataclasses import dataclass
-from typing import NamedTuple
+"""The objective of the search over components, for problems whose waveform has closed-form steps."""
 
 import numpy as np
 
 from bdris_wpt.base.arrays import Complex, Real
-from bdris_wpt.model.circuit import Circuit
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.solvers import beams
-from bdris_wpt.solvers.direct.candidates import Batch
+from bdris_wpt.solvers.direct.candidates import LEAST_VALUE, Gradient, SearchObjective, as_complex
 from bdris_wpt.solvers.waveform import best_amplitudes, optimise_amplitudes
 
-_LEAST_VALUE = 1e-200  # of a dead link
 
-
-class Gradient(NamedTuple):
-    """The objective, (B,), which changes by Re Σ_n left_nᵀ·dH_n·right_n + by_waveform·d(waveform)."""
-
-    values: Real
-    left: Complex | Real
-    right: Complex
-    by_waveform: Real
-
-
-@dataclass(frozen=True)
-class SearchObjective(ABC):
-    """The log of the objective, as a function of the cascade and of a waveform in a form of its own."""
-
-    problem: Problem
-
-    @staticmethod
-    def of(problem: Problem) -> "SearchObjective":
-        """Return the form that suits the problem."""
-        return _OneReceiver(problem) if problem.link.receivers == 1 else _SeveralReceivers(problem)
-
-    @abstractmethod
-    def packed(self, waveforms: Complex) -> Real:
-        """Return the vectors, (B, D), for waveforms (B, N, K)."""
-
-    @abstractmethod
-    def slope(self, cascade: Complex, waveforms: Real) -> Gradient:
-        """Return the value and its gradient."""
-
-    @abstractmethod
-    def improved(self, cascade: Complex, waveforms: Real, steps: int) -> Real:
-        """Take steps of Algorithm 1."""
-
-    @abstractmethod
-    def finished(self, cascade: Complex, waveform: Real) -> Complex:
-        """Return the best s, (N, K), for one cascade, (N, U, K), with this vector among the starts."""
-
-    def judged(self, circuit: Circuit, networks: Real, waveforms: Real, steps: int = 3) -> Batch:
-        """Return these networks with their waveforms improved, and their values."""
-        cascade = circuit.cascades(networks)
-        waveforms = self.improved(cascade, waveforms, steps)
-        return Batch(networks, waveforms, self.slope(cascade, waveforms).values)
+def convex_objective(problem: Problem) -> SearchObjective:
+    """Return the form of the objective that suits the problem. Its waveforms have the length √(2P_T)."""
+    return _OneReceiver(problem) if problem.link.receivers == 1 else _SeveralReceivers(problem)
 
 
 class _OneReceiver(SearchObjective):
@@ -68,10 +20,10 @@ class _OneReceiver(SearchObjective):
     def packed(self, waveforms: Complex) -> Real:
         return np.linalg.norm(waveforms, axis=-1)
 
-    def slope(self, cascade: Complex, waveforms: Real) -> Gradient:
+    def gradient(self, cascade: Complex, waveforms: Real) -> Gradient:
         gains, beam = _gains_and_beams(cascade)
         value, gradient = self.problem.rectifier.objective(gains * np.abs(waveforms))
-        value = np.maximum(value, _LEAST_VALUE)
+        value = np.maximum(value, LEAST_VALUE)
         gradient = gradient / value[:, None]
         return Gradient(
             np.log(value), (gradient * np.abs(waveforms))[..., None], beam, gradient * gains * np.sign(waveforms)
@@ -95,17 +47,14 @@ def _gains_and_beams(cascade: Complex) -> tuple[Real, Complex]:
 
 
 class _SeveralReceivers(SearchObjective):
-    """A waveform is the real and imaginary parts of s."""
-
-    def packed(self, waveforms: Complex) -> Real:
-        return np.ascontiguousarray(waveforms).reshape(len(waveforms), -1).view(float)
+    """No rule gives the best beams, so the search holds all of s."""
 
     def _unpacked(self, waveforms: Real) -> Complex:
-        return np.ascontiguousarray(waveforms).view(complex).reshape(len(waveforms), self.problem.link.tones, -1)
+        return as_complex(waveforms, self.problem.link.tones)
 
-    def slope(self, cascade: Complex, waveforms: Real) -> Gradient:
+    def gradient(self, cascade: Complex, waveforms: Real) -> Gradient:
         value, slopes = beams.value_and_slopes(self.problem, cascade, sent := self._unpacked(waveforms))
-        value = np.maximum(value, _LEAST_VALUE)
+        value = np.maximum(value, LEAST_VALUE)
         slopes = slopes / value[:, None, None]
         return Gradient(np.log(value), slopes.conj(), sent, self.packed(beams.waveform_slopes(cascade, slopes)))
 

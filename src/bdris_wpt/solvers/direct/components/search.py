@@ -1,4 +1,7 @@
-"""The search over component values: many starts race, and the best are finished. docs/real-hardware.md describes it."""
+"""The search over component values: optimise many starts a little, and finish the best.
+
+docs/real-hardware.md describes it.
+"""
 
 import math
 from dataclasses import replace
@@ -13,10 +16,10 @@ from bdris_wpt.model.hardware.components import nodal_entries
 from bdris_wpt.model.link import received_tones
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.surface import ComponentSurface
-from bdris_wpt.solvers.direct.candidates import Batch, joined
+from bdris_wpt.solvers.direct.candidates import Candidates, joined
 from bdris_wpt.solvers.direct.components.continuous import NodalObjective, SmoothedObjective
 from bdris_wpt.solvers.direct.components.coupled import recoupled
-from bdris_wpt.solvers.direct.components.objectives import SearchObjective
+from bdris_wpt.solvers.direct.components.objectives import convex_objective
 from bdris_wpt.solvers.direct.components.starts import Starts
 from bdris_wpt.solvers.direct.components.tabu import walk
 from bdris_wpt.solvers.direct.components.tree import one_tone_networks
@@ -44,7 +47,7 @@ class Search:
         self._settings = settings
         self._seed = seed
         self._rng = np.random.default_rng(seed)
-        self._objective = SearchObjective.of(problem)
+        self._objective = convex_objective(problem)
         self._circuit = Circuit(problem.link, problem.architecture, problem.hardware)
 
     def exactly(self, guide: Solution) -> Solution:
@@ -87,7 +90,7 @@ class Search:
         found, has_settled = self._finish_tree(joined(*given, *spread))
         return self._best(joined(found, *given), mildest, has_settled)
 
-    def _closed_forms(self) -> tuple[list[Batch], list[Batch]]:
+    def _closed_forms(self) -> tuple[list[Candidates], list[Candidates]]:
         """Return, for an ideal tree and else not, its best design for one tone, and its best starts for several."""
         problem, circuit = self._problem, self._circuit
         if not (problem.architecture.is_tree and problem.hardware.is_ideal) or problem.link.size.is_array:
@@ -106,26 +109,26 @@ class Search:
         tied = np.flatnonzero(peaks >= peaks.max() * (1 - _TIE))
         index = tied[np.abs(nodal_entries(networks[tied], problem.architecture)).max(axis=-1).argmin(), None]
         one_tone = problem.transmitter.at_full_power(strongest_tone(gains[index]))
-        mildest = self._objective.judged(circuit, networks[index], one_tone)
+        mildest = self._objective.judged(networks[index], circuit.cascades(networks[index]), one_tone)
 
-        waveforms = self._objective.improved(cascades, problem.transmitter.at_full_power(gains), _SCREENING_STEPS)
-        spread = Batch(networks, waveforms, self._objective.slope(cascades, waveforms).values)
+        spread = self._objective.judged(networks, cascades, problem.transmitter.at_full_power(gains), _SCREENING_STEPS)
         best = np.argsort(-spread.values, kind="stable")[: self._settings.finalists]
         return [mildest], [spread.take(best)]
 
-    def _matches(self, design: Batch, guide: Solution) -> bool:
+    def _matches(self, design: Candidates, guide: Solution) -> bool:
         """Return whether a design is as good as the guide, whose surface can do all that this one can."""
         cascade = guide.surface.cascade(decoupled(self._problem.link))
-        reached = self._objective.slope(cascade[None], self._objective.packed(guide.waveform[None])).values
+        reached = self._objective.gradient(cascade[None], self._objective.packed(guide.waveform[None])).values
         return bool(design.values[0] >= reached[0] - 100 * _TIE)
 
-    def _as_built(self, incumbent: Solution) -> Batch:
+    def _as_built(self, incumbent: Solution) -> Candidates:
         problem = self._problem
         components = incumbent.surface.as_components(problem.link, problem.hardware)
-        network = replace(components, architecture=problem.architecture).network
-        return self._objective.judged(self._circuit, network[None], self._objective.packed(incumbent.waveform[None]))
+        network = replace(components, architecture=problem.architecture).network[None]
+        waveform = self._objective.packed(incumbent.waveform[None])
+        return self._objective.judged(network, self._circuit.cascades(network), waveform)
 
-    def _other_starts(self) -> list[Batch]:
+    def _other_starts(self) -> list[Candidates]:
         problem = self._problem
         wanted = self._settings.random_starts
         views = [Starts(self._objective, view, self._rng) for view in views_of(problem)]
@@ -135,13 +138,13 @@ class Search:
             found += [starts.for_coupled_diagonal() for _ in attempts for starts in views]
         return found
 
-    def _maximise(self, batch: Batch, steps: int, smoothing: float, holds_waveform: bool = False) -> Batch:
+    def _maximise(self, batch: Candidates, steps: int, smoothing: float, holds_waveform: bool = False) -> Candidates:
         return SmoothedObjective(self._objective, self._circuit, smoothing, holds_waveform).maximise(batch, steps)[0]
 
-    def _walk(self, batch: Batch, moves: int) -> Batch:
+    def _walk(self, batch: Candidates, moves: int) -> Candidates:
         return walk(self._objective, self._circuit, batch, moves, self._rng)
 
-    def _race(self, starts: Batch, slow: Batch | None) -> tuple[Batch, bool]:
+    def _race(self, starts: Candidates, slow: Candidates | None) -> tuple[Candidates, bool]:
         """Finish the best of the starts, and of the `slow` ones once they have matured."""
         finalists = self._settings.finalists
         leaders = self._maximise(starts.best(3 * finalists + 1), 90, 0.01).best(finalists)
@@ -150,14 +153,16 @@ class Search:
             leaders = joined(leaders, matured.best(finalists))
         return self._finish(SmoothedObjective(self._objective, self._circuit, 1e-3), leaders, _STEPS_PER_TOLERANCE)
 
-    def _finish_tree(self, finalists: Batch) -> tuple[Batch, bool]:
+    def _finish_tree(self, finalists: Candidates) -> tuple[Candidates, bool]:
         """Finish those that come near the lead in a first ascent."""
         nodal = NodalObjective(self._objective, self._circuit, 1e-3)
-        field, _ = nodal.maximise(finalists, min(80, self._settings.max_iterations))
-        leaders = field.take(np.flatnonzero(field.values > field.values.max() - _TREE_REACH))
+        reached, _ = nodal.maximise(finalists, min(80, self._settings.max_iterations))
+        leaders = reached.take(np.flatnonzero(reached.values > reached.values.max() - _TREE_REACH))
         return self._finish(nodal, leaders, _TREE_STEPS_PER_TOLERANCE)
 
-    def _finish(self, last: SmoothedObjective, finalists: Batch, steps_per_tolerance: int) -> tuple[Batch, bool]:
+    def _finish(
+        self, last: SmoothedObjective, finalists: Candidates, steps_per_tolerance: int
+    ) -> tuple[Candidates, bool]:
         """Return the finalists before and after their last ascent, and whether the winner has settled."""
         limits = self._settings.max_iterations, steps_per_tolerance * self._settings.tolerance
         finished, has_settled = last.maximise(finalists, *limits)
@@ -165,7 +170,7 @@ class Search:
             finished, has_settled = last.maximise(finished.best(1), *limits)
         return joined(finished, finalists), has_settled
 
-    def _best(self, found: Batch, preferred: list[Batch], has_settled: bool) -> Solution:
+    def _best(self, found: Candidates, preferred: list[Candidates], has_settled: bool) -> Solution:
         """Return the best design, or a `preferred` one that ties with it."""
         best = found.best(1)
         for candidate in preferred:
@@ -173,7 +178,7 @@ class Search:
                 best = candidate
                 has_settled = True
         stop_reason = StopReason.CONVERGED if has_settled else StopReason.ITERATION_LIMIT
-        return self._solution(best.networks[0], best.waveforms[0], stop_reason)
+        return self._solution(best.surfaces[0], best.waveforms[0], stop_reason)
 
     def _solution(self, network: Real, packed: Real, stop_reason: StopReason) -> Solution:
         problem = self._problem

@@ -8,9 +8,8 @@ from bdris_wpt.model.circuit import Circuit
 from bdris_wpt.model.coupling import decoupled
 from bdris_wpt.model.hardware.components import nodal_entries
 from bdris_wpt.model.network import LARGEST_LINK, mode_susceptance
-from bdris_wpt.solvers.direct.candidates import Batch, joined
+from bdris_wpt.solvers.direct.candidates import Candidates, SearchObjective, joined
 from bdris_wpt.solvers.direct.components.coupled import diagonal_networks
-from bdris_wpt.solvers.direct.components.objectives import SearchObjective
 from bdris_wpt.solvers.direct.components.views import View
 
 _STRONG_TONES = 8
@@ -39,14 +38,14 @@ class Starts:
         gains = problem.architecture.gain_bound(problem.link)[0]
         self._strong_tones = np.argsort(-gains, kind="stable")[:_STRONG_TONES]
 
-    def like(self, theta: Complex, amplitudes: Real) -> Batch:
+    def like(self, theta: Complex, amplitudes: Real) -> Candidates:
         """Return fits to a design of the decoupled link: Θ, (M, M), and |s|, (N,)."""
         leaving = self._common_phases(_GUIDED_PHASES)[:, None, None] * (self._link.incident @ theta.T)
         voltages, currents = self._port_waves(leaving)
         weights = amplitudes[:, None] / amplitudes.max()
         return self._batch(self._fit(weights * voltages, weights * currents), amplitudes)
 
-    def on_strong_tones(self) -> Batch:
+    def on_strong_tones(self) -> Candidates:
         """Return fits to each strong tone's optimum; and that of a diagonal surface, with weak links."""
         tones = self._strong_tones
         turns = len(self._turns)
@@ -65,7 +64,7 @@ class Starts:
                 found.append(self._batch(np.nan_to_num(exact), amplitudes))
         return joined(*found)
 
-    def for_coupled_diagonal(self) -> Batch:
+    def for_coupled_diagonal(self) -> Candidates:
         """Return the best that a search of its own finds for ideal components, on single tones."""
         link = self._problem.link
         varies = any((path != path[0]).any() for path in (link.incident, link.reflected, link.direct))
@@ -73,7 +72,7 @@ class Starts:
         found = diagonal_networks([self._circuit.on_tones([tone]) for tone in tones], self._rng)
         return joined(*(self._batch(each, self._one_tone(tones[[index]])) for index, each in found.items()))
 
-    def at_random(self, count: int) -> Batch:
+    def at_random(self, count: int) -> Candidates:
         """Return random networks, with the power spread evenly."""
         networks = self._rng.standard_normal((count, self._problem.architecture.components))
         return self._batch(networks, np.ones(self._tones))
@@ -88,10 +87,10 @@ class Starts:
         span = 2 * np.pi * (0.25 if self._link.direct.any() else 1)
         return np.exp(1j * span * (np.arange(count) - count // 2 + 0.1) / count)
 
-    def _batch(self, networks: Real, shapes: Real) -> Batch:
+    def _batch(self, networks: Real, shapes: Real) -> Candidates:
         amplitudes = self._problem.transmitter.at_full_power(np.broadcast_to(shapes, (len(networks), self._tones)))
         waveforms = self._objective.packed(amplitudes[..., None] * self._beams)
-        return Batch(networks.clip(-LARGEST_LINK, LARGEST_LINK), waveforms, np.zeros(len(networks)))
+        return Candidates.unjudged(networks.clip(-LARGEST_LINK, LARGEST_LINK), waveforms)
 
     def _best_waves(self, block_size: int) -> Complex:
         """Return, (turns, N, M), the wave that each block sends wholly towards the receiver."""

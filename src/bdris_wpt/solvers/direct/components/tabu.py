@@ -5,15 +5,16 @@ import numpy as np
 from bdris_wpt.base.arrays import Complex, Real
 from bdris_wpt.model.circuit import Circuit, Response
 from bdris_wpt.model.hardware.levels import level_value, nearest_level
-from bdris_wpt.solvers.direct.candidates import Batch, joined
-from bdris_wpt.solvers.direct.components.objectives import Gradient, SearchObjective
+from bdris_wpt.solvers.direct.candidates import Candidates, Gradient, SearchObjective, joined
 
 _NEARBY_LEVELS = np.array([1, -1, 2, -2])
 _RECORD = 1e-3  # the gain in the log objective by which a frozen component must promise to beat the best
 _LEAST_AMPLITUDE = 0.02  # of the largest, so that an idle tone can come back
 
 
-def walk(objective: SearchObjective, circuit: Circuit, starts: Batch, moves: int, rng: np.random.Generator) -> Batch:
+def walk(
+    objective: SearchObjective, circuit: Circuit, starts: Candidates, moves: int, rng: np.random.Generator
+) -> Candidates:
     """Round each start, and return the best design on its walk.
 
     A walk takes the best move even if it loses, and then leaves that component alone for a while.
@@ -22,9 +23,11 @@ def walk(objective: SearchObjective, circuit: Circuit, starts: Batch, moves: int
     return joined(*(_walk(objective, circuit, starts.take(run), moves, rng) for run in runs))
 
 
-def _walk(objective: SearchObjective, circuit: Circuit, starts: Batch, moves: int, rng: np.random.Generator) -> Batch:
+def _walk(
+    objective: SearchObjective, circuit: Circuit, starts: Candidates, moves: int, rng: np.random.Generator
+) -> Candidates:
     hardware = circuit.hardware
-    (count, components) = starts.networks.shape
+    (count, components) = starts.surfaces.shape
     level_count = 2**hardware.susceptance_bits
     offsets = np.append(0, np.arange(1, level_count) if level_count <= 8 else _NEARBY_LEVELS)
     shortest, longest = (2, 4) if components == circuit.architecture.elements else (4, 10)
@@ -35,8 +38,8 @@ def _walk(objective: SearchObjective, circuit: Circuit, starts: Batch, moves: in
         reachable = np.add.outer(offsets, levels) % level_count
         return reachable, level_value(hardware, reachable)
 
-    levels, values = choices(nearest_level(hardware, starts.networks))
-    best = Batch(values[0].copy(), starts.waveforms.copy(), np.full(count, -np.inf))
+    levels, values = choices(nearest_level(hardware, starts.surfaces))
+    best = Candidates(values[0].copy(), starts.waveforms.copy(), np.full(count, -np.inf))
     waveforms = starts.waveforms
     frozen_until = np.zeros((count, components), int)
     walks = np.arange(count)
@@ -44,7 +47,7 @@ def _walk(objective: SearchObjective, circuit: Circuit, starts: Batch, moves: in
         admittances = circuit.admittances(values.reshape(-1, components)).reshape(len(offsets), count, -1, components)
         response = circuit.respond(admittances[0], with_inverse=True)
         waveforms = objective.improved(response.cascade, _awake(waveforms, response.cascade.shape[1]), 1)
-        slope = objective.slope(response.cascade, waveforms)
+        slope = objective.gradient(response.cascade, waveforms)
         is_record = slope.values > best.values
         for kept, now in zip(best, (values[0], waveforms, slope.values), strict=True):
             kept[is_record] = now[is_record]

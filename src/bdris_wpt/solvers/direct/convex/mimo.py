@@ -28,7 +28,7 @@ from bdris_wpt.solvers.subspace import ReducedLink
 
 _MAX_PAIR_STARTS = 64
 _MAX_TONE_STARTS = 32
-_HEAT_ENDS = tuple(itertools.accumulate((5, 7, 13)))  # after each heat, half of the field is dropped
+_ROUND_ENDS = tuple(itertools.accumulate((5, 7, 13)))  # after each round, half of the starts are dropped
 _BATCH_ENTRIES = 2**21
 # What one start holds at the peak of a step; benchmarks/limits.py compares this with what it measures.
 _BYTES_PER_CASCADE_ENTRY = 64
@@ -39,7 +39,7 @@ _BYTES_PER_TONE_RECEIVED = 160
 class MimoKernel(Kernel):
     """The steps on one realization. Its starts fill a batch by themselves."""
 
-    race_steps = _HEAT_ENDS[-1]
+    race_steps = _ROUND_ENDS[-1]
     patience = 200
     finishes_in_turn = False
 
@@ -80,9 +80,9 @@ class MimoKernel(Kernel):
         return self.at(directions.shape[:2], cascade, improved(self._problem, cascade, sent, 2))
 
     def survivors(self, step: int, before: Real, after: Iterates, to_beat: Real) -> tuple[Indices, Indices]:
-        """Keep the more promising half at the end of each heat."""
+        """Keep the more promising half at the end of each round."""
         count = before.shape[1]
-        if step + 1 in _HEAT_ENDS:
+        if step + 1 in _ROUND_ENDS:
             count = min(count, max(count // 2, self.finalists))
         return np.argsort(-(after.values + 3 * (after.values - before)), kind="stable"), np.array([count])
 

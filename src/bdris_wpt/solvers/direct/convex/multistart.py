@@ -1,4 +1,4 @@
-"""The multi-start driver of method `direct` for surfaces of blocks.
+"""The ascent from many starts, on surfaces of blocks.
 
 The objective is convex in the received tones, so maximising its linearisation never lowers it. Steps on the surface and
 on the waveform alternate. Local optima differ in which tones carry power, so many starts race, and the best few are
@@ -120,23 +120,23 @@ def _race(kernel: Kernel, starts: Iterates, to_beat: Real) -> list[Iterates]:
 
     Realizations with equally many starts left share a batch.
     """
-    fields = [starts]
+    batches_left = [starts]
     ended = []
     for step in range(kernel.race_steps):
         by_count: dict[int, list[Iterates]] = {}
-        for before in fields:
+        for before in batches_left:
             after = kernel.step(before.realizations, before.directions, before.waveforms, rough=True)
             order, counts = kernel.survivors(step, before.values, after, to_beat[after.realizations])
             for count in set(counts.tolist()):
                 (rows,) = (counts == count).nonzero()
                 by_count.setdefault(count, []).append(after.picked(rows, order[rows, :count]))
         ended += [batch for count, batches in by_count.items() if count <= kernel.finalists for batch in batches]
-        fields = [joined(batches) for count, batches in by_count.items() if count > kernel.finalists]
-        if not fields:
+        batches_left = [joined(batches) for count, batches in by_count.items() if count > kernel.finalists]
+        if not batches_left:
             break
     ranks = []
     for rank in range(kernel.finalists):
-        ranked = [each for each in ended + fields if each.values.shape[1] > rank]
+        ranked = [each for each in ended + batches_left if each.values.shape[1] > rank]
         if ranked:
             ranks.append(joined([Iterates(each[0], *(part[:, rank, None] for part in each[1:])) for each in ranked]))  # type: ignore[arg-type]
     return ranks

@@ -1,7 +1,7 @@
-"""Ideal blocks as a space to climb in.
+"""Ideal blocks as a space to optimise in.
 
-A block is Θ = QQᵀ with Q unitary, on the span of its channels. A climb moves in Θ = Q(I − jB)(I + jB)⁻¹Qᵀ with B real
-and symmetric, from B = 0. Q then moves to the new point, so that B never has to grow large.
+A block is Θ = QQᵀ with Q unitary, on the span of its channels. The optimisation moves in Θ = Q(I − jB)(I + jB)⁻¹Qᵀ
+with B real and symmetric, from B = 0. Q then moves to the new point, so that B never has to grow large.
 """
 
 from collections.abc import Callable
@@ -12,8 +12,9 @@ from bdris_wpt.base.arrays import Complex, Real, adjoint, complex_normal, with_n
 from bdris_wpt.base.takagi import takagi
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.surface import MatrixSurface, Surface
-from bdris_wpt.solvers.direct.joint.objective import Goal, as_reals, as_shapes
-from bdris_wpt.solvers.direct.joint.rounds import Designs, Space
+from bdris_wpt.solvers.direct.candidates import Candidates
+from bdris_wpt.solvers.direct.joint.objective import JointObjective
+from bdris_wpt.solvers.direct.joint.rounds import Space
 from bdris_wpt.solvers.direct.lbfgs import maximise
 from bdris_wpt.solvers.subspace import channel_span, lifted
 
@@ -74,8 +75,8 @@ class CayleySpace(Space):
         """Return B, (B, blocks, r, r)."""
         return (variables.reshape(len(variables), self._blocks, -1) * self._scales).take(self._places, axis=-1)
 
-    def value_and_gradient(self, goal: Goal, surfaces: Complex) -> Callable[[Real], tuple[Real, Real]]:
-        """Return the goal around these surfaces, as a function of rows of variables: those of B, then the shape."""
+    def value_and_gradient(self, objective: JointObjective, surfaces: Complex) -> Callable[[Real], tuple[Real, Real]]:
+        """Return the objective near these surfaces, as a function of rows of variables: B, then the waveform."""
         tones = self._link.tones
         count = self._blocks * len(self._rows)
         hops = surfaces.mT @ self._hops
@@ -88,26 +89,30 @@ class CayleySpace(Space):
             matrices = identity + 1j * self._susceptances(variables[:, :count])
             solved = hops / matrices if self._rank == 1 else np.linalg.solve(matrices, hops)
             forward, backward = self._split(np.asarray(solved, complex))
-            slopes = goal(fixed + 2 * (reflected.mT @ forward), as_shapes(variables[:, count:], tones))
+            gradient = objective.gradient(fixed + 2 * (reflected.mT @ forward), variables[:, count:])
 
             # dH = −2j·backwardᵀ·dB·forward
             by_block = (len(variables), tones, self._blocks, self._rank)
-            sent = np.sum(forward * slopes.sent[:, :, None], axis=-1).reshape(by_block)
-            wanted = np.sum(backward * slopes.by_received.conj()[:, :, None], axis=-1).reshape(by_block)
+            sent = np.sum(forward * gradient.right[:, :, None], axis=-1).reshape(by_block)
+            wanted = np.sum(backward * gradient.left[:, :, None], axis=-1).reshape(by_block)
             by_entry = 2 * (wanted.transpose(0, 2, 3, 1) @ sent.swapaxes(1, 2)).imag
             by_variable = (by_entry + by_entry.mT)[..., self._rows, self._columns] / (2 * self._scales)
-            return slopes.values, np.hstack([by_variable.reshape(len(variables), -1), as_reals(slopes.by_shape)])
+            return gradient.values, np.hstack([by_variable.reshape(len(variables), -1), gradient.by_waveform])
 
         return at
 
-    def climb(self, goal: Goal, designs: Designs, steps: int, tolerance: float) -> tuple[Designs, bool]:
+    def maximise(
+        self, objective: JointObjective, starts: Candidates, steps: int, tolerance: float
+    ) -> tuple[Candidates, bool]:
         count = self._blocks * len(self._rows)
-        # At this length the shape curves about as much as one block does.
-        shapes = with_norm(as_reals(designs.shapes), self._blocks**0.5)
-        starts = np.hstack([np.zeros((len(shapes), count)), shapes])
-        variables, has_settled = maximise(self.value_and_gradient(goal, designs.surfaces), starts, steps, tolerance)
+        # At this length the waveform curves about as much as one block does.
+        waveforms = with_norm(starts.waveforms, self._blocks**0.5)
+        variables = np.hstack([np.zeros((len(waveforms), count)), waveforms])
+        variables, has_settled = maximise(
+            self.value_and_gradient(objective, starts.surfaces), variables, steps, tolerance
+        )
 
         values, vectors = np.linalg.eigh(self._susceptances(variables[:, :count]))
         roots = np.exp(-1j * np.arctan(values))  # of the eigenvalues of (I − jB)(I + jB)⁻¹
-        surfaces = designs.surfaces @ (vectors * roots[..., None, :])
-        return Designs(surfaces, as_shapes(variables[:, count:], self._link.tones)), has_settled
+        surfaces = starts.surfaces @ (vectors * roots[..., None, :])
+        return Candidates.unjudged(surfaces, variables[:, count:]), has_settled

@@ -7,8 +7,16 @@ from bdris_wpt.model.link import Link
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.surface import MatrixSurface, Surface
 from bdris_wpt.solvers.beams import best_waveform_on, matched_beams
-from bdris_wpt.solvers.direct.joint.objective import Goal
-from bdris_wpt.solvers.direct.joint.rounds import NOISE, Designs, Space, climb_waveforms, disturbed, judged, race
+from bdris_wpt.solvers.direct.candidates import Candidates, as_reals
+from bdris_wpt.solvers.direct.joint.objective import JointObjective
+from bdris_wpt.solvers.direct.joint.rounds import (
+    NOISE,
+    Space,
+    backed_off,
+    disturbed,
+    maximise_waveforms,
+    optimise_in_rounds,
+)
 from bdris_wpt.solvers.direct.settings import DirectSettings
 from bdris_wpt.solvers.direct.simpler_problems import as_in_the_paper
 
@@ -16,15 +24,14 @@ from bdris_wpt.solvers.direct.simpler_problems import as_in_the_paper
 class _OneSurface(Space):
     """A space that holds one surface. The designs carry a placeholder for it, (B,)."""
 
-    entries = 0
-
     def __init__(self, surface: Surface, cascade: Complex) -> None:
         self._surface = surface
         self._cascade = cascade
 
-    def climb(self, goal: Goal, designs: Designs, steps: int, tolerance: float) -> tuple[Designs, bool]:
-        shapes, has_settled = climb_waveforms(goal, self.cascades(designs.surfaces), designs.shapes, steps, tolerance)
-        return designs._replace(shapes=shapes), has_settled
+    def maximise(
+        self, objective: JointObjective, starts: Candidates, steps: int, tolerance: float
+    ) -> tuple[Candidates, bool]:
+        return maximise_waveforms(objective, self, starts, steps, tolerance)
 
     def cascades(self, surfaces: Real) -> Complex:
         return np.repeat(self._cascade[None], len(surfaces), axis=0)
@@ -41,11 +48,14 @@ def searched_waveform(problem: Problem, cascade: Complex) -> Complex:
     beams, gains = matched_beams(cascade, problem.weights)
     simple = np.array([papers, beams * (gains == gains.max())[:, None]])
     at_random = beams * complex_normal(rng, settings.random_starts, *beams.shape)
-    shapes = np.concatenate([simple, *(disturbed(simple, share, rng) for share in NOISE), at_random])
+    waveforms = np.concatenate(
+        [as_reals(simple), *(disturbed(simple, share, rng) for share in NOISE), as_reals(at_random)]
+    )
 
     # With the cascade as a direct path and no way over the surface, any Θ stands for the given one.
     link = problem.link
     fixed = problem.on_link(Link(0 * link.incident, 0 * link.reflected, cascade))
     surface = MatrixSurface(problem.architecture, np.eye(link.elements, dtype=complex))
-    field = Designs(np.zeros(len(shapes)), shapes)
-    return race(fixed, _OneSurface(surface, cascade), field, judged(fixed, surface, papers), settings).waveform
+    starts = Candidates.unjudged(np.zeros(len(waveforms)), waveforms)
+    incumbent = backed_off(fixed, surface, papers)
+    return optimise_in_rounds(fixed, _OneSurface(surface, cascade), starts, incumbent, settings).waveform
