@@ -1,6 +1,5 @@
 """L-BFGS on many points at once, which SciPy lacks."""
 
-from collections import deque
 from collections.abc import Callable
 from functools import partial
 
@@ -18,7 +17,7 @@ _dot = partial(np.vecdot, keepdims=True)  # row by row, (B, 1)
 def maximise(
     function: Callable[[Real], tuple[Real, Real]], points: Real, steps: int, tolerance: float
 ) -> tuple[Real, bool]:
-    """Climb from each row of `points`, (B, D). `function` gives values, (B,), and gradients, (B, D).
+    """Ascend from each row of `points`, (B, D). `function` gives values, (B,), and gradients, (B, D).
 
     A step is one call. A row whose trial fails stays, learns from it, and tries a shorter move next.
 
@@ -29,9 +28,9 @@ def maximise(
     scales = 0.3 / (np.linalg.norm(slopes, axis=-1, keepdims=True) + 1e-30)
     reach = np.ones_like(scales)
     earlier = values
-    pairs = deque[tuple[Real, Real, Real]](maxlen=_MEMORY)
+    memory = _Memory(*points.shape)
     for step in range(1, steps + 1):
-        moves = _direction(slopes, pairs, scales)
+        moves = memory.direction(slopes, scales)
         moves *= reach / np.maximum(np.abs(moves).max(axis=-1, keepdims=True) / _LONGEST_MOVE, 1)
         trials = points + moves
         trial_values, trial_slopes = function(trials)
@@ -40,7 +39,7 @@ def maximise(
         curvature = _dot(moves, changes)
         size = _dot(changes, changes)
         is_concave = curvature > 1e-6 * np.sqrt(size * _dot(moves, moves)) + 1e-100
-        pairs.append((moves, changes, np.divide(moves, curvature, out=np.zeros(moves.shape), where=is_concave)))
+        memory.add(moves, changes, np.where(is_concave, curvature, 0))
         gains = (trial_values > values)[:, None]
         scales = np.divide(curvature, size, out=np.minimum(scales * (1 + gains), 1e30), where=is_concave)
         reach = np.where(gains, np.minimum(3 * reach, 1), reach / 2)
@@ -54,16 +53,39 @@ def maximise(
     return points, False
 
 
-def _direction(slopes: Real, pairs: deque[tuple[Real, Real, Real]], scales: Real) -> Real:
-    """The two-loop recursion. A pair is a move, its change of slope, and the move over their product."""
-    direction = slopes.copy()
-    shares = []
-    for _, change, scaled in reversed(pairs):
-        shares.append(share := _dot(scaled, direction))
-        direction -= share * change
-    direction *= scales
-    for (move, change, scaled), share in zip(pairs, reversed(shares), strict=True):
-        correction = share * move
-        correction -= _dot(change, direction) * scaled
-        direction += correction
-    return direction
+class _Memory:
+    """Each row's last moves S and their changes of slope Y, in the compact form of Byrd, Nocedal and Schnabel (1994).
+
+    That form needs R⁻¹, where R is the upper triangle of S·Yᵀ. It gives the direction of the two-loop recursion in six
+    products of matrices, and so in far fewer calls into NumPy.
+    """
+
+    def __init__(self, rows: int, variables: int) -> None:
+        self._moves = np.zeros((rows, _MEMORY, variables))
+        self._changes = np.zeros_like(self._moves)
+        self._curvatures = np.zeros((rows, _MEMORY))
+        self._inverse = np.zeros((rows, _MEMORY, _MEMORY))
+        self._count = 0
+
+    def add(self, moves: Real, changes: Real, curvatures: Real) -> None:
+        """Put a pair, each (B, D), in the place of the oldest. A row whose curvature, (B, 1), is zero ignores it."""
+        slot = self._count % _MEMORY
+        self._count += 1
+        self._inverse[:, slot] = self._inverse[:, :, slot] = 0
+        self._moves[:, slot] = moves
+        self._changes[:, slot] = changes
+        self._curvatures[:, slot] = curvatures[:, 0]
+        column = -_times(self._inverse, _times(self._moves, changes))
+        column[:, slot] = 1
+        np.divide(column, curvatures, out=self._inverse[:, :, slot], where=curvatures > 0)
+
+    def direction(self, slopes: Real, scales: Real) -> Real:
+        """Return the slopes, (B, D), times the estimate of the inverse Hessian that starts from `scales`, (B, 1)."""
+        shares = _times(self._inverse, _times(self._moves, slopes))
+        rest = scales * (slopes - _times(self._changes.mT, shares))
+        corrections = _times(self._inverse.mT, self._curvatures * shares - _times(self._changes, rest))
+        return rest + _times(self._moves.mT, corrections)
+
+
+def _times(matrices: Real, vectors: Real) -> Real:
+    return (matrices @ vectors[..., None])[..., 0]
