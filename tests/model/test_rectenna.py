@@ -106,3 +106,12 @@ def test_the_diode_is_refused_when_it_returns_more_than_it_receives():
     assert diode.dc_power_w(dc_current(wire(4), [[1]], in_phase(-20, 4), diode)) < 1e-5
     with pytest.raises(InputError, match=r"gets 1e-05 W and gives 1\.93e-05 W.*rectenna"):
         dc_current(wire(256), [[1]], in_phase(-20, 256), diode)
+
+
+@pytest.mark.parametrize("power_w", [1e-12, 1e-7, 1e-5, 1e-3, 1.0])
+def test_the_searchs_table_of_bessel_functions_gives_the_current_and_the_slope(power_w):
+    """One tone has a constant envelope, so the search's fewer samples lose nothing."""
+    received = np.sqrt(2 * power_w * np.linspace(0.1, 1, 50))[:, None] + 0j
+    for rough, exact in zip(Rectenna().for_search()(received), Rectenna().current_and_slope(received), strict=True):
+        np.testing.assert_allclose(rough, exact, rtol=2e-3)
+    np.testing.assert_allclose(Rectenna().for_search()(received)[0], Rectenna().current(received), rtol=3e-5)

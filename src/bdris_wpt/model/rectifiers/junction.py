@@ -12,6 +12,7 @@ SciPy is imported where it is used, so that jobs under the Taylor model start wi
 
 import math
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,8 @@ from bdris_wpt.base.arrays import Real
 
 _MAX_STEPS = 200  # bisection alone would need about 60
 _SERIES_BELOW = 0.1
+_ROUGH = 1e-4  # the tolerance from which a table of the Bessel functions will do
+_TABLE_STEPS = 4096
 
 
 class OperatingPoint(NamedTuple):
@@ -105,8 +108,7 @@ class Junction:
 
 def _solve_swing(drive: Real, log_both: Real, guess: Real, tolerance: float) -> _Swing:
     """Solve u + c·I₁(u) = σ. It is convex, so Newton's method descends to the root once it is above it."""
-    from scipy.special import i0e, i1e
-
+    bessel = _interpolated_bessel if tolerance >= _ROUGH else _scaled_bessel
     both = np.exp(log_both)
     # Both lie above the root: the first since I₁(u) ≥ u/2, and the second since c·I₁ alone exceeds σ there.
     exponent = np.maximum(np.log(drive + 1e-300) - log_both, 0)
@@ -115,8 +117,7 @@ def _solve_swing(drive: Real, log_both: Real, guess: Real, tolerance: float) -> 
     for _ in range(_MAX_STEPS):
         swing = np.maximum(swing, 1e-200)
         growth = np.exp(log_both + swing)
-        average = growth * i0e(swing)
-        fundamental = growth * i1e(swing)
+        average, fundamental = (growth * each for each in bessel(swing))
         slope = average - fundamental / swing
         step = np.minimum((drive - swing - fundamental) / (1 + slope), ceiling - swing)
         swing = swing + step
@@ -126,3 +127,33 @@ def _solve_swing(drive: Real, log_both: Real, guess: Real, tolerance: float) -> 
     series = both * square * (1 + square / 4 * (1 + square / 9 * (1 + square / 16 * (1 + square / 25))))
     rectified = np.where(swing < _SERIES_BELOW, series, average + fundamental * step - both)
     return _Swing(swing, rectified, fundamental + slope * step, 1 / (1 + slope))
+
+
+def _scaled_bessel(swing: Real) -> tuple[Real, Real]:
+    """Return exp(−u)·I₀(u) and exp(−u)·I₁(u)."""
+    from scipy.special import i0e, i1e
+
+    return i0e(swing), i1e(swing)
+
+
+def _interpolated_bessel(swing: Real) -> tuple[Real, Real]:
+    """Return the same to six digits, in a fifth of the time."""
+    root = 1 / np.sqrt(1 + swing)
+    place = root * _TABLE_STEPS
+    index = place.astype(np.intp)
+    zeroth, first, zeroth_rise, first_rise = _bessel_table().take(index, axis=1, mode="clip")
+    share = place - index
+    return root * (zeroth + share * zeroth_rise), root * (swing / (1 + swing)) * (first + share * first_rise)
+
+
+@cache
+def _bessel_table() -> Real:
+    """Return both functions and their rises, (4, steps + 1), at even steps of 1/√(1 + u).
+
+    Each is divided by its trend for small and large u, which leaves a gentle curve.
+    """
+    root = np.linspace(0, 1, _TABLE_STEPS + 1).clip(1e-6, 1 - 1e-12)
+    swing = 1 / root**2 - 1
+    zeroth, first = _scaled_bessel(swing)
+    curves = np.array([zeroth, first * (1 + swing) / swing]) / root
+    return np.concatenate([curves, np.diff(curves, append=curves[:, -1:])])
