@@ -2,7 +2,7 @@ from snakemake.utils import min_version
 
 min_version("9.27")
 
-from bdris_wpt.pipeline.workflow import Workflow
+from bdris_wpt.pipeline.rules import Workflow
 
 # config/config.yaml with Snakemake's `config` laid over it. All of it is checked before any job starts.
 PLAN = Workflow(workflow, config)

@@ -43,7 +43,7 @@ def run(folder, line):
     report = "\nonsuccess:\n    print('rate', workflow.scheduler.job_rate_limiter)\n"
     project.edit("Snakefile", LINE, line + report)
     says_how = '    print("parent", Path(f"/proc/{os.getppid()}/cmdline").read_text())\n    with Path(snakemake.log'
-    project.edit("src/bdris_wpt/pipeline/stages/running.py", "    with Path(snakemake.log", says_how)
+    project.edit("src/bdris_wpt/pipeline/worker.py", "    with Path(snakemake.log", says_how)
     project.run(TABLE)
     signs = {"warm": "warm.py", "console": "Plan: ", "rate": "rate None"}
     return project.table("s/summary"), project.output, {hook for hook, sign in signs.items() if sign in project.output}

@@ -16,8 +16,8 @@ from bdris_wpt.pipeline.jobs import Job, Spec, with_upstream
 from bdris_wpt.pipeline.plan.cache import Cache
 from bdris_wpt.pipeline.plan.chunk_kinds import CHUNK_KINDS, ChunkKind
 from bdris_wpt.pipeline.plan.chunking import stored_chunks
+from bdris_wpt.pipeline.plan.groups import SUITES
 from bdris_wpt.pipeline.plan.run_plan import Plan
-from bdris_wpt.pipeline.plan.suites import SUITES
 from bdris_wpt.pipeline.provenance.manifest import MANIFEST, Manifest
 from bdris_wpt.pipeline.stages.stage import stage_named
 from bdris_wpt.registry import METHODS

@@ -10,7 +10,7 @@ from bdris_wpt.pipeline.plan.run_plan import Plan
 from bdris_wpt.pipeline.provenance.freshness import Freshness
 from bdris_wpt.pipeline.provenance.lock import CacheLock
 from bdris_wpt.pipeline.stages import archive
-from bdris_wpt.pipeline.stages.running import Planned, run_recorded
+from bdris_wpt.pipeline.worker import Planned, run_recorded
 from bdris_wpt.review.status import StudyStatus, folder_status
 
 

@@ -55,7 +55,7 @@ def _workflow_files() -> list[Path]:
 
 def _modules() -> list[Path]:
     """Return all that the command and the rules import, with the stages, choices and routes that are loaded by name."""
-    starts = ["bdris_wpt.__main__", "bdris_wpt.pipeline.workflow", *Registry.modules]
+    starts = ["bdris_wpt.__main__", "bdris_wpt.pipeline.rules", *Registry.modules]
     starts += [f"bdris_wpt.pipeline.stages.{path.stem}" for path in PACKAGE.glob("pipeline/stages/[!_]*.py")]
     starts += [module for method in METHODS.values() for module in method().modules(None)]
     return list(imported_files(starts, _file_of).values())

@@ -16,8 +16,8 @@ from bdris_wpt.pipeline.jobs import RESULTS, Job
 from bdris_wpt.pipeline.plan.cache import Cache
 from bdris_wpt.pipeline.plan.chunk_kinds import ChunkKind
 from bdris_wpt.pipeline.plan.chunking import chunk_limit
+from bdris_wpt.pipeline.plan.groups import SUITES, entries_in
 from bdris_wpt.pipeline.plan.probes import probes_of
-from bdris_wpt.pipeline.plan.suites import SUITES, entries_in
 from bdris_wpt.pipeline.stages import certified_tables, claims, figure, paper_tables, tables, timing
 from bdris_wpt.pipeline.stages import probe as probe_stage
 from bdris_wpt.project import PROJECT

@@ -9,8 +9,8 @@ from bdris_wpt.config.studies import Study
 from bdris_wpt.pipeline.archive.members import needed_plugins, own_files, portable_config
 from bdris_wpt.pipeline.archive.source import source_files, suite_files
 from bdris_wpt.pipeline.jobs import RESULTS, Job, Spec, with_upstream
+from bdris_wpt.pipeline.plan.groups import SUITES
 from bdris_wpt.pipeline.plan.run_plan import Plan
-from bdris_wpt.pipeline.plan.suites import SUITES
 from bdris_wpt.pipeline.provenance.environment import source_revision
 from bdris_wpt.pipeline.provenance.freshness import Freshness
 from bdris_wpt.pipeline.provenance.manifest import MANIFEST, Contents, Manifest, Published

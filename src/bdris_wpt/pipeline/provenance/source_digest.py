@@ -18,7 +18,7 @@ _NEUTRAL = {
         ".storage.atomic",
         ".base.checksums",
         ".project",
-        ".pipeline.stages.running",
+        ".pipeline.worker",
         ".pipeline.stages.stage",
         ".pipeline.jobs",
     )

@@ -6,8 +6,8 @@ from pathlib import Path
 from bdris_wpt.pipeline.archive.members import OwnFiles
 from bdris_wpt.pipeline.archive.source import source_files
 from bdris_wpt.pipeline.provenance.manifest import Contents, Manifest
-from bdris_wpt.pipeline.stages.running import run_script
 from bdris_wpt.pipeline.stages.stage import Stage
+from bdris_wpt.pipeline.worker import run_script
 from bdris_wpt.readers.own_channels import excerpt_of
 from bdris_wpt.storage.atomic import write_npz
 

@@ -4,8 +4,8 @@ from pathlib import Path
 
 from bdris_wpt.analysis.points import CertifiedChunks, Point
 from bdris_wpt.pipeline.jobs import Job, Spec
-from bdris_wpt.pipeline.stages.running import run_script
 from bdris_wpt.pipeline.stages.stage import Stage, outputs_of
+from bdris_wpt.pipeline.worker import run_script
 from bdris_wpt.storage.chunks import chunks_by_name, read_certificate_chunks
 
 STAGE = Stage(

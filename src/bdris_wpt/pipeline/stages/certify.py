@@ -4,8 +4,8 @@ from pathlib import Path
 
 from bdris_wpt.base.errors import error_context
 from bdris_wpt.model.problem import ProblemSpec
-from bdris_wpt.pipeline.stages.running import run_script
 from bdris_wpt.pipeline.stages.stage import Stage
+from bdris_wpt.pipeline.worker import run_script
 from bdris_wpt.solvers.certificate.bound import certificate
 from bdris_wpt.storage.chunks import read_channel_chunks, write_certificate_chunk
 

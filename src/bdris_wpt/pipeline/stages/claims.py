@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from bdris_wpt.pipeline.jobs import Job, Spec
-from bdris_wpt.pipeline.stages.running import run_script
 from bdris_wpt.pipeline.stages.stage import Stage, outputs_of
+from bdris_wpt.pipeline.worker import run_script
 from bdris_wpt.storage.atomic import write_text
 
 STAGE = Stage(

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from bdris_wpt.analysis.plots.layout import Layout, Style
 from bdris_wpt.pipeline.jobs import Job, Spec
-from bdris_wpt.pipeline.stages.running import run_script
 from bdris_wpt.pipeline.stages.stage import Stage
+from bdris_wpt.pipeline.worker import run_script
 
 STAGE = Stage(
     "figure",

@@ -4,8 +4,8 @@ import itertools
 from pathlib import Path
 
 from bdris_wpt.model.channel import link_of, waveform_shape
-from bdris_wpt.pipeline.stages.running import run_script
 from bdris_wpt.pipeline.stages.stage import Stage
+from bdris_wpt.pipeline.worker import run_script
 from bdris_wpt.solvers.experiment import Experiment, in_batches, numbered
 from bdris_wpt.storage.chunks import read_channel_chunks, write_design_chunk
 

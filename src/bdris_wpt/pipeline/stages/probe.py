@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from bdris_wpt.pipeline.stages.running import run_script
 from bdris_wpt.pipeline.stages.stage import Stage
+from bdris_wpt.pipeline.worker import run_script
 from bdris_wpt.solvers.sdr.probe import Probe
 from bdris_wpt.solvers.sdr.scs import solve_with_scs
 from bdris_wpt.storage.atomic import write_json

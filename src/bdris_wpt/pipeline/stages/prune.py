@@ -8,8 +8,8 @@ from bdris_wpt.pipeline.jobs import RESULTS
 from bdris_wpt.pipeline.provenance.origin import STARTED
 from bdris_wpt.pipeline.provenance.records import read_versioned
 from bdris_wpt.pipeline.stages import archive
-from bdris_wpt.pipeline.stages.running import run_script
 from bdris_wpt.pipeline.stages.stage import Stage
+from bdris_wpt.pipeline.worker import run_script
 
 STAGE = Stage("prune", record="prune")
 

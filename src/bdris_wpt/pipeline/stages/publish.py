@@ -4,8 +4,8 @@ from pathlib import Path
 
 from bdris_wpt.pipeline.jobs import RESULTS
 from bdris_wpt.pipeline.provenance.manifest import MANIFEST, Manifest, Published
-from bdris_wpt.pipeline.stages.running import run_script
 from bdris_wpt.pipeline.stages.stage import Stage
+from bdris_wpt.pipeline.worker import run_script
 from bdris_wpt.storage.atomic import write_bytes
 
 _LEFT_OUT = ("realizations.parquet",)  # megabytes, and in the archive

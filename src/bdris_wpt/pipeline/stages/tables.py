@@ -5,8 +5,8 @@ from pathlib import Path
 from bdris_wpt.analysis.points import Point, PointChunks
 from bdris_wpt.base.parameters import Value
 from bdris_wpt.pipeline.jobs import Job, Spec
-from bdris_wpt.pipeline.stages.running import run_script
 from bdris_wpt.pipeline.stages.stage import Stage, outputs_of
+from bdris_wpt.pipeline.worker import run_script
 from bdris_wpt.plugins.calling import user_code_in
 from bdris_wpt.storage.chunks import chunks_by_name
 

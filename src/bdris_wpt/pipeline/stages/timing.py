@@ -10,8 +10,8 @@ from bdris_wpt.analysis.tables.rows import parameter_columns
 from bdris_wpt.base.code import digest_of
 from bdris_wpt.base.errors import error_context
 from bdris_wpt.pipeline.jobs import Job, Spec
-from bdris_wpt.pipeline.stages.running import run_script
 from bdris_wpt.pipeline.stages.stage import Stage
+from bdris_wpt.pipeline.worker import run_script
 from bdris_wpt.solvers.experiment import Realization, numbered
 from bdris_wpt.storage.chunks import chunks_by_name, read_channel_chunks
 

@@ -7,8 +7,8 @@ from typing import Any
 
 from bdris_wpt.analysis.quantities import quantity_named
 from bdris_wpt.pipeline.jobs import Job, Spec
-from bdris_wpt.pipeline.stages.running import run_script
 from bdris_wpt.pipeline.stages.stage import Stage, outputs_of
+from bdris_wpt.pipeline.worker import run_script
 from bdris_wpt.solvers.direct.method import Direct
 
 STAGE = Stage(

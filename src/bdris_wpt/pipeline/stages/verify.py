@@ -5,8 +5,8 @@ from pathlib import Path
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.pipeline.jobs import RESULTS
 from bdris_wpt.pipeline.provenance.manifest import MANIFEST, Manifest
-from bdris_wpt.pipeline.stages.running import run_script
 from bdris_wpt.pipeline.stages.stage import Stage
+from bdris_wpt.pipeline.worker import run_script
 from bdris_wpt.project import PROJECT
 
 # Room for one solve in 200 to end in another local optimum under another BLAS.

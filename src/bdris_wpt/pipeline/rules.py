@@ -20,11 +20,11 @@ from bdris_wpt.pipeline.console import Console
 from bdris_wpt.pipeline.jobs import RESULTS, Job, with_upstream
 from bdris_wpt.pipeline.plan import whole_run_jobs
 from bdris_wpt.pipeline.plan.chunk_kinds import CHUNK_KINDS
+from bdris_wpt.pipeline.plan.groups import SUITES
 from bdris_wpt.pipeline.plan.resource_estimate import ResourceEstimate
 from bdris_wpt.pipeline.plan.run_plan import Plan
 from bdris_wpt.pipeline.plan.run_summary import RunSummary, file_warnings
 from bdris_wpt.pipeline.plan.settings import Settings, read_settings, run_before_report
-from bdris_wpt.pipeline.plan.suites import SUITES
 from bdris_wpt.pipeline.provenance.freshness import Freshness
 from bdris_wpt.pipeline.provenance.lock import CacheLock
 from bdris_wpt.pipeline.provenance.source_digest import IMPORTED
@@ -35,9 +35,9 @@ from bdris_wpt.pipeline.snakemake_adapter import (
     intercept_scripts,
     quote_interpreter_path,
 )
-from bdris_wpt.pipeline.stages.running import Planned
 from bdris_wpt.pipeline.stages.stage import Stage, stage_named
 from bdris_wpt.pipeline.warm import start_cold, start_warm
+from bdris_wpt.pipeline.worker import Planned
 from bdris_wpt.plugins.calling import holds_user_code
 from bdris_wpt.project import PACKAGE
 
