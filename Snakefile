@@ -1,66 +1,79 @@
 from snakemake.utils import min_version
 
-min_version("9.27")
+min_version("9.12")
 
-from bdris_wpt.pipeline.rules import Workflow
+from bdris_wpt.pipeline.rules import Jobs
+from bdris_wpt.review.prune import prune
+from bdris_wpt.review.publish import publish, results_to_publish
+from bdris_wpt.review.published_run import compare_with_published
 
-# config/config.yaml with Snakemake's `config` laid over it. All of it is checked before any job starts.
-PLAN = Workflow(workflow, config)
+# The jobs that config/config.yaml implies, with Snakemake's `config` laid over it. The rules ask it for:
+#
+#   jobs.results(GROUP)         results/figures/{name}.* and results/tables/{name}/* for each study of the group.
+#   jobs.reads(STAGE, PATTERN)  The files of that pattern which this job needs. The config decides which they are.
+#   jobs.marker(STAGE)          A small file that is rewritten when the job's outputs no longer match its `record`,
+#                               which holds the checksums, the parameters and a digest of the code. That makes it run.
+#   jobs.run(STAGE, ...)        Runs src/bdris_wpt/pipeline/stages/STAGE.py in a process of its own. It is handed the
+#                               variables of the rule's shell, so that it has the rule's threads and conda environment.
+jobs = Jobs(config, workflow.basedir)
 
 
 report: "workflow/report/workflow.rst"
 
 
 wildcard_constraints:
-    name=r"[A-Za-z0-9_-]+",
-    point=r"[\w-]+",
+    name=r"[A-Za-z0-9_-]+",  # of a figure or study
+    point=r"[\w-]+",  # such as sdr-fully-M16-N8-b7b0e77b, which ends in a digest of all that it depends on
+    chunk=r"\d+-\d+",  # a run of realizations, such as 0-200
     sample=r"[\w-]+",
-    chunk=r"\d+-\d+",
 
 
 rule figures:
     """The paper's figures, their companions and their tables."""
     default_target: True
     input:
-        PLAN.target("figures"),
+        jobs.results("figures"),
+        "results/tables/summary.parquet",
 
 
 rule studies:
-    """The config's studies, or the examples if it names none."""
+    """The figures and tables of the config's studies, or of the examples if it names none."""
     input:
-        PLAN.target("studies"),
+        jobs.results("studies", "examples"),
 
 
 rule claims:
     """The paper's claims, tested on the tables."""
     input:
-        PLAN.target("claims"),
+        "results/claims/claims.md",
 
 
 rule certify:
     """How close the designs of Figs. 2 and 3 are to the global optimum."""
     input:
-        PLAN.target("certify"),
+        jobs.results("certified"),
 
 
 rule validate:
     """Other authors' set-ups, with our results beside their published values."""
     input:
-        PLAN.target("validation"),
+        jobs.results("validation"),
+        "results/validation/validation.csv",
 
 
 rule robustness:
     """The claims about the currents, tested under other assumptions."""
     input:
-        PLAN.target("robustness"),
+        jobs.results("robustness"),
+        "results/robustness/robustness.md",
 
 
-# In each rule, `due` is renewed when the outputs disagree with their `record`, and `stamp` goes into the new record.
-# The script is the stage's module in src/bdris_wpt/pipeline/stages/, which also names the outputs.
+# From the channels to a figure:
 include: "workflow/rules/channels.smk"
 include: "workflow/rules/optimize.smk"
-include: "workflow/rules/aggregate.smk"
-include: "workflow/rules/certify.smk"
-include: "workflow/rules/suites.smk"
+include: "workflow/rules/tables.smk"
 include: "workflow/rules/figures.smk"
+# Beyond the figures:
+include: "workflow/rules/claims.smk"
+include: "workflow/rules/certify.smk"
 include: "workflow/rules/provenance.smk"

@@ -78,10 +78,10 @@ def _run(elements: int, tones: int, architecture: str, values: dict[str, object]
         os.chdir(folder)
         try:
             plan = Plan(load_config([], {"studies": {"corner": {"set": fixed}}}))
-            (point,), needs = plan.study("corner").points, ResourceEstimate(cores=1)
+            (point,), needs = plan.study("corner").points, ResourceEstimate()
             estimate_mb = memory_bytes(point, point.channels.size, len(point.realizations)) / 2**20
             needs.add(point, [])
-            needs.require_room()
+            needs.require_memory()
             for job in with_upstream([plan.tables(plan.study("corner"))]):
                 job.run_here()
         except (InputError, MemoryError, TimeoutError) as error:

@@ -6,6 +6,8 @@ jobs: 100
 slurm-pass-command-as-script: true
 local-cores: 2
 latency-wait: 60
+force-use-threads: true
+logger: bdris-wpt
 rerun-triggers: [mtime]
 rerun-incomplete: true
 show-failed-logs: true

@@ -98,7 +98,7 @@ def test_a_heat_map_has_each_mean_in_its_cell(draw):
 def test_tables_alone_have_no_limit_on_curves():
     sweep = f"sweep: {{elements: [2, 4], power_dbm: {list(range(13))}}}"
     plan = plan_of(sweep + ", figure: false")
-    assert [job.stage for job in plan.results_of(plan.studies)] == ["tables"]
+    assert [job.stage for job in plan.results_of("studies")] == ["tables"]
     with pytest.raises(InputError, match=r"13 are more than the 12 .* `heatmap`, or set `figure: false`"):
         plan_of(sweep)
 

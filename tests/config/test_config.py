@@ -119,14 +119,14 @@ def test_bad_config_is_refused_by_name(plan, text, message):
 
 def test_the_examples_resolve_and_are_published(plan):
     published = PROJECT.glob("results/published/examples/figures/*.png")
-    assert {study.name for study in plan("{}").studies} == {path.stem for path in published}
+    assert {study.name for study in plan("{}").group("examples")} == {path.stem for path in published}
 
 
 def test_an_example_that_does_not_fit_stops_the_examples_only(plan):
     unfit = plan("elements: 7")
     assert len(unfit.paper()) == 9
     with pytest.raises(InputError, match="G must divide"):
-        _ = unfit.studies
+        _ = unfit.group("examples")
 
 
 def test_a_repeated_value_counts_once(plan):

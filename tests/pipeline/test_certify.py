@@ -76,7 +76,7 @@ def test_the_figures_need_no_certificate_and_a_study_can_ask_for_one():
     assert "certify" not in {job.stage for job in with_upstream(plan.paper())}
     assert "certify" in {job.stage for job in with_upstream([plan.figure(plan.studies[0])])}
     with pytest.raises(InputError, match="certified_elements: y: certified_share: the certificate is for the Taylor"):
-        Plan(checked_config(CONFIG | {"rectifier": "diode"})).certified  # noqa: B018
+        Plan(checked_config(CONFIG | {"rectifier": "diode"})).group("certified")
 
 
 @pytest.mark.parametrize(("margin", "verdict"), [(0.06, "proven"), (0.03, "open")])

@@ -41,6 +41,7 @@ def test_a_run_prints_its_plan_its_progress_and_where_the_results_are(built):
     assert "Plan: 1 figure from 4 points. Solves: 12 to run, 0 reused." in lines
     assert sum(" jobs, " in line for line in lines) >= 5
     assert "The figures are in results/figures/." in "".join(lines[-3:])
+    assert re.search(r"s: Designs for s at elements=\d, method=(sdr|direct)$", built.first_output, re.MULTILINE)
     assert len(lines) < 25
     assert "Warning" not in built.first_output
 
@@ -52,9 +53,8 @@ def test_a_dry_run_writes_no_result_and_names_the_key_and_the_points(project):
     assert contents(project.results) == before
     assert "changed: sdr.beta from 3 to 2" in output
     assert "Solves: 6 to run, 6 reused" in output
-    assert [line.split()[2][:-10] for line in output.splitlines() if "to solve:" in line] == [
-        "sdr-fully-M2-N2",
-        "sdr-fully-M3-N2",
+    assert re.findall("to solve: (.*)", output) == [
+        f"s at elements={size}, method=sdr, 3 realizations" for size in (2, 3)
     ]
     assert not project.run("studies")
 
@@ -140,9 +140,9 @@ def test_many_starts_on_many_receivers_are_refused_before_they_fill_the_memory(t
     def require_room(starts):
         fixed = {"realizations": 1, "subcarriers": 1024, "receivers": 64, "direct.random_starts": starts}
         (point,) = Plan(checked_config({"studies": {"s": {"set": fixed}}})).study("s").points
-        needs = ResourceEstimate(cores=1)
+        needs = ResourceEstimate()
         needs.add(point, [])
-        needs.require_room()
+        needs.require_memory()
 
     require_room(16)
     with pytest.raises(InputError, match=r"GB of memory, and there are 4.0 GB; use fewer .*starts"):
@@ -155,13 +155,13 @@ def test_the_estimate_of_disk_is_near_the_truth_and_more_than_is_free_is_refused
     plan = Plan(
         checked_config({"realizations": 10, "elements": 128, "subcarriers": 2, "studies": {"s": {"sweep": sweep}}})
     )
-    needs = ResourceEstimate(cores=1)
+    needs = ResourceEstimate()
     for point in plan.study("s").points:
         needs.add(point, with_upstream(plan.cache.designs_of(point)))
     run_here(plan.tables(plan.study("s")))
     written = sum(path.stat().st_size for path in tmp_path.rglob("*.*"))
     monkeypatch.setattr(shutil, "disk_usage", lambda _: SimpleNamespace(free=1.2 * written))
-    needs.require_room()
+    needs.require_disk()
     monkeypatch.setattr(shutil, "disk_usage", lambda _: SimpleNamespace(free=0.8 * written))
     with pytest.raises(InputError, match="would write at least 3 MB, and 2 MB are free"):
-        needs.require_room()
+        needs.require_disk()

@@ -100,9 +100,9 @@ def test_they_are_archived_and_a_turned_verdict_does_not_verify(built, tmp_path,
 
 def test_the_shipped_suites_have_a_point_for_each_value_and_six_assumptions():
     plan = Plan(checked_config({}))
-    values = plan.suite_job("validation").spec["values"]
+    values = plan.summary("validation").spec["values"]
     assert len(values) == sum(len(read_xy_table(file).lines) for file in PROJECT.glob("config/published/*.csv")) >= 40
-    assert len(plan.suite_job("robustness").spec["assumptions"]) == 6
+    assert len(plan.summary("robustness").spec["assumptions"]) == 6
 
 
 @pytest.mark.parametrize(

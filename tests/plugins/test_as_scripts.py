@@ -87,7 +87,7 @@ def start():
         process.communicate()
 
 
-def test_warm_processes_end_when_snakemake_is_killed(tmp_path, start):
+def test_forked_jobs_end_when_snakemake_is_killed(tmp_path, start):
     project = Project.checkout(tmp_path, TINY)
     hang = '    Path("hanging").touch()\n    __import__("time").sleep(600)\n    first = next'
     project.edit("src/bdris_wpt/pipeline/stages/optimize.py", "    first = next", hang)
@@ -97,7 +97,7 @@ def test_warm_processes_end_when_snakemake_is_killed(tmp_path, start):
     wait_until(lambda: not processes_of(process))
 
 
-@pytest.mark.parametrize(("model", "sign"), [("rician", "warm.py"), ("near", ".channels.py")])
+@pytest.mark.parametrize(("model", "sign"), [("rician", "forkserver"), ("near", "bdris-wpt-")])
 def test_ctrl_c_while_a_job_starts_shows_no_traceback(tmp_path, start, model, sign):
     plugins = {"near": {"channel_model": "examples/near_field.py:draw"}}
     config = TINY | {"plugins": plugins, "studies": {"s": {"set": {"channel_model": model}}}}

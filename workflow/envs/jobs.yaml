@@ -1,4 +1,4 @@
-# For `snakemake --sdm conda`. Snakemake hands each script its own copy of bdris-wpt.
+# For `snakemake --sdm conda`. Each job takes bdris-wpt itself from where Snakemake has it.
 channels:
   - conda-forge
 dependencies:

@@ -1,15 +1,11 @@
-CERTIFY = PLAN.stage("certify")
-CERTIFIED_TABLES = PLAN.stage("certified_tables")
-
-
 rule certificates:
     """A proven bound for each channel of a chunk, which all methods share."""
     input:
-        channels=CERTIFY.input("channels"),
-        due=CERTIFY.due,
+        channels=jobs.reads("certify", "results/cache/channels/*/*.npz"),
+        due=jobs.marker("certify"),
     output:
-        certificates=CERTIFY.output("certificates"),
-        record=CERTIFY.record,
+        certificates="results/cache/certificates/{point}/{chunk}.npz",
+        record="results/cache/certificates/{point}/{chunk}.json",
     log:
         "results/logs/certify/{point}/{chunk}.log",
     conda:
@@ -18,26 +14,28 @@ rule certificates:
         mem_mb=2000,
         runtime=60,
     params:
-        problem=CERTIFY.param("problem"),
-        realizations=CERTIFY.param("realizations"),
-        stamp=CERTIFY.stamp,
+        title=jobs.title("certify"),
     message:
-        "Certificates {wildcards.point}, {wildcards.chunk}"
-    script:
-        CERTIFY.script
+        "Certificates for {params.title}"
+    run:
+        jobs.run("certify", wildcards, log, shell("env -0", read=True))
 
 
 rule certified_tables:
     """A study's currents as shares of their certificates. It runs only for a study that plots that."""
     input:
-        solves=CERTIFIED_TABLES.input("solves"),
-        certificates=CERTIFIED_TABLES.input("certificates"),
-        due=CERTIFIED_TABLES.due,
+        table=jobs.reads(
+            "certified_tables", "results/tables/{name}/realizations.parquet"
+        ),
+        certificates=jobs.reads(
+            "certified_tables", "results/cache/certificates/*/*.npz"
+        ),
+        due=jobs.marker("certified_tables"),
     output:
-        realizations=CERTIFIED_TABLES.output("realizations"),
-        summary=CERTIFIED_TABLES.output("summary"),
-        csv=CERTIFIED_TABLES.output("csv"),
-        record=CERTIFIED_TABLES.record,
+        realizations="results/certificates/{name}/realizations.parquet",
+        summary="results/certificates/{name}/summary.parquet",
+        csv="results/certificates/{name}/summary.csv",
+        record="results/provenance/certificates/{name}.json",
     log:
         "results/logs/certified_tables/{name}.log",
     conda:
@@ -45,11 +43,7 @@ rule certified_tables:
     resources:
         mem_mb=2000,
         runtime=10,
-    params:
-        entries=CERTIFIED_TABLES.param("entries"),
-        baselines=CERTIFIED_TABLES.param("baselines"),
-        stamp=CERTIFIED_TABLES.stamp,
     message:
         "Certified tables of {wildcards.name}"
-    script:
-        CERTIFIED_TABLES.script
+    run:
+        jobs.run("certified_tables", wildcards, log, shell("env -0", read=True))

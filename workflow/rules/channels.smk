@@ -1,13 +1,10 @@
-CHANNELS = PLAN.stage("channels")
-
-
 rule channels:
-    """A chunk of channel realizations."""
+    """A chunk of channel realizations, drawn from their seeds or read from a file."""
     input:
-        due=CHANNELS.due,
+        due=jobs.marker("channels"),
     output:
-        channels=CHANNELS.output("channels"),
-        record=CHANNELS.record,
+        channels="results/cache/channels/{point}/{chunk}.npz",
+        record="results/cache/channels/{point}/{chunk}.json",
     log:
         "results/logs/channels/{point}/{chunk}.log",
     conda:
@@ -16,10 +13,11 @@ rule channels:
         mem_mb=1500,
         runtime=10,
     params:
-        model=CHANNELS.param("model"),
-        realizations=CHANNELS.param("realizations"),
-        stamp=CHANNELS.stamp,
+        title=jobs.title("channels"),
     message:
-        "Channels {wildcards.point}, {wildcards.chunk}"
-    script:
-        CHANNELS.script
+        "Channels for {params.title}"
+    run:
+        jobs.run("channels", wildcards, log, shell("env -0", read=True))
+
+
+jobs.require_in_results(rules.channels.output.channels)

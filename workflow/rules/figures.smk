@@ -1,22 +1,21 @@
-FIGURE = PLAN.stage("figure")
-
-
 rule figure:
-    """A study's figure, drawn from its table alone."""
+    """A study's figure, drawn from one of its tables, and from its times or certificates if it plots those."""
     input:
-        table=FIGURE.input("table"),
-        due=FIGURE.due,
+        table=jobs.reads("figure", "results/tables/{name}/*.parquet"),
+        times=jobs.reads("figure", "results/timing/{name}.parquet"),
+        certificates=jobs.reads("figure", "results/certificates/{name}/summary.parquet"),
+        due=jobs.marker("figure"),
     output:
-        pdf=FIGURE.output("pdf"),
+        pdf="results/figures/{name}.pdf",
         png=report(
-            FIGURE.output("png"),
+            "results/figures/{name}.png",
             caption="../report/figure.rst",
-            category=PLAN.category,
+            category=jobs.category,
             subcategory="Figures",
             labels={"figure": "{name}"},
         ),
-        csv=FIGURE.output("csv"),
-        record=FIGURE.record,
+        csv="results/figures/{name}.csv",
+        record="results/provenance/figures/{name}.json",
     log:
         "results/logs/figures/{name}.log",
     localrule: True
@@ -26,11 +25,8 @@ rule figure:
         mem_mb=1000,
         runtime=10,
     params:
-        layout=FIGURE.param("layout"),
-        style=FIGURE.param("style"),
-        caption=PLAN.caption,
-        stamp=FIGURE.stamp,
+        caption=jobs.caption,
     message:
         "Figure {wildcards.name}"
-    script:
-        FIGURE.script
+    run:
+        jobs.run("figure", wildcards, log, shell("env -0", read=True))

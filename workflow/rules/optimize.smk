@@ -1,16 +1,11 @@
-OPTIMIZE = PLAN.stage("optimize")
-TIMING = PLAN.stage("timing")
-PROBE = PLAN.stage("probe")
-
-
 rule optimize:
-    """A surface and a waveform for each channel of a chunk. A point is like sdr-fully-M16-N8-b7b0e77b."""
+    """A surface and a waveform for each channel of a chunk."""
     input:
-        channels=OPTIMIZE.input("channels"),
-        due=OPTIMIZE.due,
+        channels=jobs.reads("optimize", "results/cache/channels/*/*.npz"),
+        due=jobs.marker("optimize"),
     output:
-        designs=OPTIMIZE.output("designs"),
-        record=OPTIMIZE.record,
+        designs="results/cache/designs/{point}/{chunk}.npz",
+        record="results/cache/designs/{point}/{chunk}.json",
     log:
         "results/logs/optimize/{point}/{chunk}.log",
     conda:
@@ -19,23 +14,21 @@ rule optimize:
         mem_mb=2000,
         runtime=60,
     params:
-        experiment=OPTIMIZE.param("experiment"),
-        realizations=OPTIMIZE.param("realizations"),
-        stamp=OPTIMIZE.stamp,
+        title=jobs.title("optimize"),
     message:
-        "Designs {wildcards.point}, {wildcards.chunk}"
-    script:
-        OPTIMIZE.script
+        "Designs for {params.title}"
+    run:
+        jobs.run("optimize", wildcards, log, shell("env -0", read=True))
 
 
 rule timing:
     """How long a study's solves take. It runs only for a study that plots that."""
     input:
-        channels=TIMING.input("channels"),
-        due=TIMING.due,
+        channels=jobs.reads("timing", "results/cache/channels/*/*.npz"),
+        due=jobs.marker("timing"),
     output:
-        times=TIMING.output("times"),
-        record=TIMING.record,
+        times="results/timing/{name}.parquet",
+        record="results/provenance/timing/{name}.json",
     log:
         "results/logs/timing/{name}.log",
     conda:
@@ -43,22 +36,19 @@ rule timing:
     resources:
         mem_mb=2000,
         runtime=60,
-    params:
-        entries=TIMING.param("entries"),
-        stamp=TIMING.stamp,
     message:
         "Timing {wildcards.name}"
-    script:
-        TIMING.script
+    run:
+        jobs.run("timing", wildcards, log, shell("env -0", read=True))
 
 
 rule probe:
     """A few SDPs, solved by both back ends."""
     input:
-        due=PROBE.due,
+        due=jobs.marker("probe"),
     output:
-        rows=PROBE.output("rows"),
-        record=PROBE.record,
+        rows="results/cache/probes/{sample}.rows.json",
+        record="results/cache/probes/{sample}.json",
     log:
         "results/logs/probe/{sample}.log",
     conda:
@@ -66,10 +56,7 @@ rule probe:
     resources:
         mem_mb=2000,
         runtime=60,
-    params:
-        probe=PROBE.param("probe"),
-        stamp=PROBE.stamp,
     message:
-        "SDP sample {wildcards.sample}"
-    script:
-        PROBE.script
+        "A sample of SDPs"
+    run:
+        jobs.run("probe", wildcards, log, shell("env -0", read=True))

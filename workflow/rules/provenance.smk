@@ -1,17 +1,11 @@
-ARCHIVE = PLAN.stage("archive")
-VERIFY = PLAN.stage("verify")
-PUBLISH = PLAN.stage("publish")
-PRUNE = PLAN.stage("prune")
-
-
 rule archive:
     """One zip of the whole run, which `bdris-wpt verify` checks."""
     input:
-        results=ARCHIVE.input("results"),
-        due=ARCHIVE.due,
+        results=jobs.reads("archive", "results/*"),
+        due=jobs.marker("archive"),
     output:
-        bundle=ARCHIVE.output("bundle"),
-        record=ARCHIVE.record,
+        bundle="results/archive/bdris-wpt.zip",
+        record="results/provenance/archive.json",
     log:
         "results/logs/archive.log",
     localrule: True
@@ -20,69 +14,47 @@ rule archive:
     resources:
         mem_mb=1000,
         runtime=30,
-    params:
-        contents=ARCHIVE.param("contents"),
-        own_files=ARCHIVE.param("own_files"),
-        stamp=ARCHIVE.stamp,
     message:
         "Archive"
-    script:
-        ARCHIVE.script
+    run:
+        jobs.run("archive", wildcards, log, shell("env -0", read=True))
 
 
 rule verify:
     """Compare this run with results/published/."""
     input:
-        summary=VERIFY.input("summary"),
-        claims=VERIFY.input("claims"),
+        summary="results/tables/summary.parquet",
+        claims="results/claims/claims.csv",
     log:
         "results/logs/verify.log",
     localrule: True
-    conda:
-        "../envs/jobs.yaml"
-    resources:
-        mem_mb=1000,
-        runtime=10,
     message:
         "Comparing with the published run"
-    script:
-        VERIFY.script
+    run:
+        jobs.call(log, compare_with_published, input.summary, input.claims)
 
 
 rule publish:
-    """Make this run the one in results/published/."""
+    """Copy this run to results/published/."""
     input:
-        results=PUBLISH.input("results"),
+        jobs.planned(results_to_publish),
     log:
         "results/logs/publish.log",
     localrule: True
-    conda:
-        "../envs/jobs.yaml"
-    resources:
-        mem_mb=1000,
-        runtime=10,
-    params:
-        parts=PUBLISH.param("parts"),
     message:
         "Publishing"
-    script:
-        PUBLISH.script
+    run:
+        jobs.call(log, publish, jobs.plan)
 
 
 rule prune:
-    """Remove the stored channels and designs that neither this config nor any study here uses."""
+    """Remove the files in results/cache/ that neither this config nor any study here uses."""
     log:
         "results/logs/prune.log",
     localrule: True
-    conda:
-        "../envs/jobs.yaml"
-    resources:
-        mem_mb=500,
-        runtime=10,
     params:
-        keep=PRUNE.param("keep"),
-        started_s=PRUNE.param("started_s"),
+        locked_since_s=jobs.cache_locked(),
     message:
         "Pruning"
-    script:
-        PRUNE.script
+    run:
+        jobs.call(log, prune, jobs.plan, params.locked_since_s)

@@ -125,6 +125,35 @@ def merged(base: Mapping[str, Any], override: Mapping[str, Any]) -> dict[str, An
     return result
 
 
+def beyond(written: Mapping[str, Any], config: Mapping[Any, Any]) -> dict[str, Any]:
+    """Return the part of Snakemake's `config` that does not come from files with this text at their leaves."""
+    found = {}
+    for key, value in config.items():
+        name = key if key in written else next((name for name in written if _means(name, key)), None)
+        if name is None:
+            if not str(key).startswith("\u00a0"):  # a line indented with no-break spaces, which is no key to us
+                found[str(key)] = value
+        elif isinstance(value, Mapping) and isinstance(written[name], Mapping):
+            if inner := beyond(written[name], value):
+                found[name] = inner
+        elif value is not None and not _means(written[name], value):
+            found[name] = value
+    return found
+
+
+def _means(text: Any, value: Any) -> bool:
+    """Return whether YAML's guess of the types turns this text into this value."""
+    if isinstance(text, Mapping):
+        return isinstance(value, Mapping) and not beyond(text, value)
+    if isinstance(text, list):
+        return isinstance(value, list) and len(text) == len(value) and all(map(_means, text, value))
+    if text is None or isinstance(value, str):
+        return str(text).split() == str(value).split()
+    with suppress(yaml.YAMLError, ValueError):
+        return repr(yaml.safe_load(text)) == repr(value)
+    return False
+
+
 def flattened(nested: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     """Turn {"sdr": {"beta": 3}} into {"sdr.beta": 3}."""
     flat: dict[str, Any] = {}

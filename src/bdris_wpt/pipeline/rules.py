@@ -1,276 +1,283 @@
-"""What the rules call.
+"""All that the rules call: which files a job reads, whether it is due, and how it is run.
 
-Snakemake runs the jobs; whether one is due is decided here. Each job has a marker under .snakemake/ among its
-inputs, which is renewed when the job is due. For a job that is current, inputs with a later date are marked ancient.
+Snakemake runs the jobs; their records decide whether they are due. Each job has a marker under .snakemake/ among its
+inputs, which is rewritten when the job is due. A job that is current has its newer inputs marked as ancient.
 """
 
 import os
 import re
 import sys
 import time
-from collections.abc import Callable, Mapping
-from functools import cache, cached_property
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from fnmatch import fnmatchcase
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from snakemake.io import ancient
 
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.pipeline.console import Console
+from bdris_wpt.config.studies import Study
+from bdris_wpt.pipeline.command_line import CommandLine
 from bdris_wpt.pipeline.jobs import RESULTS, Job, with_upstream
-from bdris_wpt.pipeline.plan import whole_run_jobs
+from bdris_wpt.pipeline.packing import archive_job
 from bdris_wpt.pipeline.plan.chunk_kinds import CHUNK_KINDS
-from bdris_wpt.pipeline.plan.groups import SUITES
 from bdris_wpt.pipeline.plan.resource_estimate import ResourceEstimate
-from bdris_wpt.pipeline.plan.run_plan import Plan
-from bdris_wpt.pipeline.plan.run_summary import RunSummary, file_warnings
-from bdris_wpt.pipeline.plan.settings import Settings, read_settings, run_before_report
+from bdris_wpt.pipeline.plan.run_plan import GROUPS, Plan
+from bdris_wpt.pipeline.plan.run_summary import RunSummary, title_of
+from bdris_wpt.pipeline.plan.settings import Settings, read_settings
+from bdris_wpt.pipeline.processes import run_in_own_process
 from bdris_wpt.pipeline.provenance.freshness import Freshness
 from bdris_wpt.pipeline.provenance.lock import CacheLock
 from bdris_wpt.pipeline.provenance.source_digest import IMPORTED
-from bdris_wpt.pipeline.snakemake_adapter import (
-    SCRIPT_IMPORTS,
-    Invocation,
-    ScriptStart,
-    intercept_scripts,
-    quote_interpreter_path,
-)
-from bdris_wpt.pipeline.stages.stage import Stage, stage_named
-from bdris_wpt.pipeline.warm import start_cold, start_warm
-from bdris_wpt.pipeline.worker import Planned
-from bdris_wpt.plugins.calling import holds_user_code
-from bdris_wpt.project import PACKAGE
+from bdris_wpt.pipeline.stages.stage import stage_named
+from bdris_wpt.pipeline.worker import EXPECTED_ERRORS, Task, error_line
+from snakemake_logger_plugin_bdris_wpt import JobFailed, LogHandler
 
-_STAGES = PACKAGE / "pipeline" / "stages"
 _MARKERS = Path(".snakemake/due")
-OfWildcards = Callable[[Any], Any]
-
-_TARGETS: dict[str, Callable[[Plan], list[Job]]] = {
-    "figures": lambda plan: [*plan.results_of(plan.figures), plan.paper_tables],
-    "studies": lambda plan: plan.results_of(plan.studies),
-    "certify": lambda plan: plan.results_of(plan.certified),
-    "claims": lambda plan: [plan.claims],
-    "validation": lambda plan: [*plan.results_of(plan.suite("validation")), plan.suite_job("validation")],
-    "robustness": lambda plan: [*plan.results_of(plan.suite("robustness")), plan.suite_job("robustness")],
-}
+_PROFILE = Path("profiles/default/config.yaml")
+_SLOW = (
+    f"Note: Snakemake starts itself again for each job here, which is slow. To make it fast, add to {_PROFILE}:\n"
+    "  force-use-threads: true\n"
+    "  logger: bdris-wpt"
+)
+Wildcards = Any
+OfWildcards = Callable[[Wildcards], Any]
 
 
-class Workflow:
-    """Gives the rules their inputs and params.
+class Jobs:
+    """The jobs of one call of Snakemake. A rule names its jobs by their stage, a module of `pipeline/stages/`.
 
     The config is read when the first job is planned, so a `configfile:` line counts wherever it stands.
     """
 
-    def __init__(self, workflow: Any, config: Mapping[str, Any]) -> None:
-        self._invocation = Invocation(workflow)
-        if self._invocation.has_prefix:
-            raise SystemExit("Error: bdris-wpt writes to results/ in the working folder; import it without `prefix:`")
-        if provider := self._invocation.storage_provider:
-            raise SystemExit(
-                f"Error: --default-storage-provider {provider}: remote storage is not supported, because bdris-wpt "
-                "reads results/ to decide what is due. Run on a local or shared file system, and copy the results "
-                "or the archive from there"
-            )
+    def __init__(self, config: Mapping[str, Any], folder: str) -> None:
+        """`folder` is that of the main Snakefile."""
         self._config = config
+        self._command_line = CommandLine(sys.argv[1:])
+        self._snakefile = Path(folder, self._command_line.snakefile_name)
         self._freshness = Freshness()
+        self._estimate = ResourceEstimate()
         self._lock = CacheLock()
-        self._planned: dict[str, Job] = {}
-        self._targets: set[str] = set()
+        self._wanted: list[Job] = []  # by the targets
+        self._needed: dict[str, Job] = {}  # those and all that they rest on, by their records
         self._marked: set[Job] = set()
         self._earlier_ns = time.time_ns() - 60 * 10**9  # before any marker of this run, even where dates are coarse
-        self._has_console = False
-        quote_interpreter_path()
-        if self._invocation.is_main_process:
-            console = Console(self._summary, self._invocation)
-            self._has_console = self._invocation.filter_terminal(console.replaces)
-            intercept_scripts(_STAGES, self._start)
+        self._has_logger = LogHandler.report_on(lambda: self._summary(self._wanted) if self._wanted else None)
 
-    def _start(self, script: ScriptStart) -> None:
-        """Start a job warm, unless it needs the surroundings of an ordinary script."""
-        records = [file.removeprefix(f"{RESULTS}/") for file in script.outputs]
-        job = next((self._planned[name] for name in records if name in self._planned), None)
-        if job is None or script.has_own_surroundings or holds_user_code(job.params) or sys.platform != "linux":
-            start_cold(script.start_as_usual)
-        else:
-            start_warm(script.file, [*SCRIPT_IMPORTS, *sorted(IMPORTED.get(str(job.spec["source"]), ()))])
+    # Functions for a rule's `input` and `params`.
 
-    @cached_property
-    def _settings(self) -> Settings:
-        return read_settings(self._invocation, self._config)
+    def results(self, *groups: str) -> OfWildcards:
+        """Return the function that lists the figures and the tables of these `GROUPS` of studies."""
 
-    @cached_property
-    def _plan(self) -> Plan:
-        if self._is_running:
-            self._lock.share()
-            self._invocation.lift_rate_limit()  # Snakemake has its settings only by now
-        return Plan(self._settings.config, Path(), self._settings.folder)
-
-    @property
-    def _is_running(self) -> bool:
-        return self._invocation.is_main_process and not self._invocation.is_dry_run
-
-    @cached_property
-    def _estimate(self) -> ResourceEstimate:
-        return ResourceEstimate(self._invocation.local_cores)
-
-    def _count(self, job: Job) -> None:
-        """Add a study that is due to the estimate of disk and memory. Refuse it if another file has changed it."""
-        if job.stage != "tables":
-            return
-        study = self._plan.study(str(job.spec["name"]))
-        for spill in self._settings.spills:
-            is_harmless = spill.is_of_folder and job not in self._freshness.last_records
-            if spill.acts_on(study) and not is_harmless:
-                raise InputError(spill.refusal())
-        for point in study.points:
-            upstream = with_upstream(self._plan.cache.designs_of(point))
-            self._estimate.add(point, [each for each in upstream if not self._freshness.is_current(each)])
-        self._estimate.require_room()
-        if not self._has_console:  # which would say this, and more
-            for warning in file_warnings(study):
-                print(f"Warning: {warning}", file=sys.stderr)
-
-    def _prune(self) -> Job:
-        job = whole_run_jobs.prune(self._plan)
-        if self._is_running:
-            self._lock.own()
-        return job
-
-    def _summary(self) -> RunSummary | None:
-        if not self._planned:
-            return None
-        return RunSummary(self._plan, self._settings, self._freshness, self._estimate, self._planned, self._targets)
-
-    def target(self, name: str) -> OfWildcards:
-        """Return the input function of a target, such as `figures`."""
-
-        def files(_: Any) -> list[str]:
-            self._targets.add(name)
-            return [str(RESULTS / file) for job in _TARGETS[name](self._plan) for file in job.files]
+        def files(_: Wildcards) -> list[str]:
+            jobs = [job for group in groups for job in self.plan.results_of(group)]
+            self._want(jobs)
+            return [f"{RESULTS}/{name}" for job in jobs for name in job.outputs.values()]
 
         return _guarded(files)
 
-    def stage(self, name: str) -> "RuleParts":
-        """Return what fills in a stage's rule. A job is built from its wildcards alone, as a cluster job must be."""
-        stage = stage_named(name)
+    def reads(self, stage: str, *patterns: str) -> OfWildcards:
+        """Return the function that lists those of a job's inputs whose paths match any of these patterns."""
 
-        def chunk(wildcards: Mapping[str, str]) -> Job:
-            point = self._plan.point_in(CHUNK_KINDS[name], f"{stage.folder}/{wildcards['point']}")
-            return self._plan.cache.job(CHUNK_KINDS[name], point, range(*map(int, wildcards["chunk"].split("-"))))
+        def files(wildcards: Wildcards) -> list[str]:
+            job = self._job(stage, wildcards)
+            names = dict.fromkeys(name for names in job.inputs.values() for name in names)
+            return self._with_ancient(
+                job, [path for each in patterns for path in _matching(names, each.format(**wildcards))]
+            )
 
-        makers: dict[str, Callable[[Mapping[str, str]], Job]] = {
-            **dict.fromkeys(CHUNK_KINDS, chunk),
-            "certified_tables": lambda wildcards: self._plan.certified_tables(self._plan.study(wildcards["name"])),
-            "probe": lambda wildcards: self._plan.probe(wildcards["sample"]),
-            "tables": lambda wildcards: self._plan.tables(self._plan.study(wildcards["name"])),
-            "timing": lambda wildcards: self._plan.timing(self._plan.study(wildcards["name"])),
-            "figure": lambda wildcards: self._plan.figure(self._plan.study(wildcards["name"])),
-            "paper_tables": lambda _: self._plan.paper_tables,
-            "claims": lambda _: self._plan.claims,
-            **dict.fromkeys(SUITES, lambda _: self._plan.suite_job(name)),
-            "archive": lambda _: whole_run_jobs.archive(
-                self._plan, self._freshness, self._invocation.rules_without(__name__)
-            ),
-            "publish": lambda _: whole_run_jobs.publish(self._plan, self._freshness),
-            "verify": lambda _: whole_run_jobs.verify(self._plan),
-            "prune": lambda _: self._prune(),
-        }
+        return _guarded(files)
 
-        @cache
-        def job(*wildcards: tuple[str, str]) -> Job:
-            made = makers[name](dict(wildcards))
-            return self._planned.setdefault(made.record, made)
+    def marker(self, stage: str) -> OfWildcards:
+        """Return the function that gives a job's marker, and rewrites that if the job is due."""
+        return _guarded(lambda wildcards: self._marker(self._job(stage, wildcards)))
 
-        return RuleParts(stage, lambda wildcards: job(*wildcards.items()), self)
+    def title(self, stage: str) -> OfWildcards:
+        """Return the function that names a chunk by its study and its swept values."""
+        return _guarded(lambda wildcards: title_of(self._job(stage, wildcards), self.plan))
 
-    def stamp(self, job: Job) -> Planned:
-        """Return all that goes into a job's record and is known before it runs."""
-        origin = None
-        if job.stage in ("tables", "figure"):
-            origin = self._settings.origin_of(self._plan.study(str(job.spec["name"])))
-        return Planned.of(job, origin)
+    def planned(self, function: Callable[[Plan], object]) -> OfWildcards:
+        """Return the function that calls another on the plan. That may refuse the run before any job starts."""
+        return _guarded(lambda _: function(self.plan))
 
-    def caption(self, wildcards: Any) -> str:
+    def cache_locked(self) -> OfWildcards:
+        """Return the function that keeps other runs away from results/cache/, and gives the time since when."""
+
+        def since_s(plan: Plan) -> float:
+            if not self._command_line.is_one_job:
+                self._lock.own()
+            return self._lock.owned_since_s
+
+        return self.planned(since_s)
+
+    def caption(self, wildcards: Wildcards) -> str:
         """Return a study's caption as plain text for the report, whose captions are reStructuredText."""
-        study = self._plan.study(wildcards.name)
+        study = self.plan.study(wildcards.name)
         text = study.entry.caption or f"{', '.join(study.layout.y)} against {study.layout.x}."
         return re.sub(r"([^\w\s]|_)", r"\\\1", " ".join(text.split()))
 
-    def category(self, wildcards: Any) -> str:
+    def category(self, wildcards: Wildcards) -> str:
         """Return the heading under which the report lists a study."""
-        return "Paper" if wildcards.name in self._plan.config.figures else "Studies"
+        return "Paper" if wildcards.name in self.plan.config.figures else "Studies"
 
-    def mark_ancient(self, job: Job, paths: list[Path]) -> list[str]:
-        """Hide from Snakemake the dates that would mislead it. No more: a rerun does not pass through `ancient`."""
-        is_current = self._invocation.is_main_process and self._freshness.is_current(job)
-        made = min(self._date(RESULTS / name) for name in job.files) if is_current else time.time_ns()
-        return [ancient(str(path)) if self._date(path) >= made else str(path) for path in paths]
+    # Functions for a rule's `run`.
 
-    def _date(self, path: Path) -> int:
-        """Return a file's date in ns. One that is ahead of the clock is set back first.
+    def run(self, stage: str, wildcards: Wildcards, log: Sequence[str], environment: str) -> None:
+        """Run a job in a process of its own. `environment` is what `env -0` prints in the rule's shell."""
+        with _errors_into(log[0]):
+            job = self._job(stage, wildcards)
+            if stage in CHUNK_KINDS:  # only now is it known that this is the machine which solves, and no login node
+                self._estimate.require_memory()
+            origin = self._settings.origin_of(self._study_of(job)) if stage in ("tables", "figure") else None
+            variables = dict(line.split("=", 1) for line in environment.split("\0") if "=" in line)
+            status = run_in_own_process(Task.of(job, origin), log[0], variables, self._imports)
+        if status:
+            raise JobFailed(f"the job ended with the status {status}; see {log[0]}")
+
+    def call(self, log: Sequence[str], function: Callable[..., None], *arguments: object) -> None:
+        """Call a function that acts on the whole run, and has no record."""
+        with _errors_into(log[0]):
+            function(*arguments)
+
+    @staticmethod
+    def require_in_results(output: str) -> None:
+        """Refuse a prefix or remote storage, by what has become of the path of one of the rules' outputs."""
+        if not str(output).startswith(f"{RESULTS}/cache/"):
+            raise SystemExit(
+                "Error: remote storage (--default-storage-provider) and a module's `prefix:` are not supported, "
+                "because bdris-wpt reads results/ in the working folder to decide what is due. Run on a local or "
+                "shared file system, and copy the results or the archive from there"
+            )
+
+    @cached_property
+    def plan(self) -> Plan:
+        """Every job that the config implies."""
+        if not self._command_line.is_one_job:
+            self._lock.share()
+        return Plan(self._settings.config, Path(), self._settings.folder)
+
+    @cached_property
+    def _settings(self) -> Settings:
+        return read_settings(self._config, self._snakefile, self._command_line)
+
+    @cached_property
+    def _imports(self) -> list[str]:
+        """The modules that the due jobs import, if there are several such jobs to share them."""
+        due = [job for job in self._marked if not self._freshness.is_current(job)]
+        modules = {module for job in due for module in IMPORTED.get(str(job.spec["source"]), ())}
+        return sorted(modules) if len(due) > 1 else []
+
+    def _summary(self, wanted: list[Job]) -> RunSummary:
+        return RunSummary(self.plan, self._settings, self._freshness, self._estimate, wanted)
+
+    def _study_of(self, job: Job) -> Study:
+        return self.plan.study(str(job.spec["name"]))
+
+    def _job(self, stage: str, wildcards: Wildcards) -> Job:
+        record = stage_named(stage).record.format(**wildcards)
+        if record not in self._needed:
+            self._want([self._from_wildcards(stage, wildcards)])
+        return self._needed[record]
+
+    def _from_wildcards(self, stage: str, wildcards: Wildcards) -> Job:
+        """Plan a job from its wildcards alone, as a cluster job must."""
+        plan = self.plan
+        if kind := CHUNK_KINDS.get(stage):
+            _, point = plan.point_in(kind, f"{kind.stage.folder}/{wildcards.point}")
+            self._estimate.add(point, [])
+            return plan.cache.job(kind, point, range(*map(int, wildcards.chunk.split("-"))))
+        if stage in GROUPS:
+            return plan.results_of(stage)[-1]
+        planners: dict[str, Callable[[], Job]] = {
+            "probe": lambda: plan.probe(wildcards.sample),
+            "tables": lambda: plan.tables(plan.study(wildcards.name)),
+            "timing": lambda: plan.timing(plan.study(wildcards.name)),
+            "certified_tables": lambda: plan.certified_tables(plan.study(wildcards.name)),
+            "figure": lambda: plan.figure(plan.study(wildcards.name)),
+            "paper_tables": lambda: plan.paper_tables,
+            "claims": lambda: plan.claims,
+            "archive": lambda: archive_job(plan, self._freshness),
+        }
+        return planners[stage]()
+
+    def _want(self, jobs: list[Job]) -> None:
+        """Add a target's jobs to the run, and refuse them if they cannot be run."""
+        new = [job for job in with_upstream(jobs) if job.record not in self._needed]
+        self._needed |= {job.record: job for job in new}
+        self._wanted += jobs
+        if self._command_line.is_one_job:
+            return
+        due = [job for job in new if not self._freshness.is_current(job)]
+        if due and (command := self._command_line.run_before_report()):
+            stale = RESULTS / due[-1].files[0]
+            raise InputError(f"{stale} is not what this config gives, and --report runs no job. First run: {command}")
+        for job in (job for job in due if job.stage == "tables"):
+            self._admit(job)
+        if due and not self._has_logger:  # which would tell of all targets at once
+            print(*self._summary(jobs).plan(in_full=False), *self._advice_on_speed, sep="\n", file=sys.stderr)
+
+    def _admit(self, tables: Job) -> None:
+        """Add a study to the estimate of disk and memory. Refuse it if it is too large, or another file changes it."""
+        study = self._study_of(tables)
+        for spill in self._settings.spills:
+            is_harmless = spill.is_of_folder and tables not in self._freshness.last_records
+            if spill.acts_on(study) and not is_harmless:
+                raise InputError(spill.refusal())
+        for point in study.points:
+            upstream = with_upstream(self.plan.cache.designs_of(point))
+            self._estimate.add(point, [job for job in upstream if not self._freshness.is_current(job)])
+        self._estimate.require_disk()
+
+    @cached_property
+    def _advice_on_speed(self) -> Iterator[str]:
+        """It is used up by the first target, so that it is given once."""
+        has_other_settings = self._command_line.has("--force-use-threads", "--executor", "--workflow-profile")
+        profiles = [path for path in (_PROFILE, self._snakefile.parent / _PROFILE) if path.is_file()]
+        is_fast = has_other_settings or any(b"force-use-threads" in path.read_bytes() for path in profiles)
+        return iter([] if is_fast else [_SLOW])
+
+    def _marker(self, job: Job) -> list[str]:
+        if self._command_line.is_one_job:  # it has been told to run
+            return []
+        # A folder each: Snakemake lists a folder once, and would miss a marker that is added to it later.
+        path = _MARKERS / job.record / "marker"
+        is_due = not self._freshness.is_current(job)
+        if job not in self._marked and (is_due or not path.is_file()):
+            for name in job.files:
+                self._date_ns(RESULTS / name)  # so that the marker is the later
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_text(str(time.time_ns()))  # new content too, or Snakemake would go by its own checksum
+        self._marked.add(job)
+        return [str(path)] if is_due else self._with_ancient(job, [str(path)])
+
+    def _with_ancient(self, job: Job, paths: list[str]) -> list[str]:
+        """Mark just the inputs whose dates would mislead Snakemake, since a forced rerun stops at an ancient one."""
+        is_current = not self._command_line.is_one_job and self._freshness.is_current(job)
+        made_ns = min(self._date_ns(RESULTS / name) for name in job.files) if is_current else time.time_ns()
+        return [ancient(path) if self._date_ns(Path(path)) >= made_ns else path for path in paths]
+
+    def _date_ns(self, path: Path) -> int:
+        """Return a file's date. One that is ahead of the clock is set back first.
 
         Snakemake fails a job whose output is older than an input, and would delete that output.
         """
         if not path.exists():
             return 0
-        if self._is_running and path.stat().st_mtime_ns > time.time_ns():
+        if not self._command_line.is_one_job and path.stat().st_mtime_ns > time.time_ns():
             os.utime(path, ns=(self._earlier_ns, self._earlier_ns))
         return path.stat().st_mtime_ns
 
-    def marker(self, job: Job) -> list[str]:
-        """Return the job's marker as an input, and renew it if the job is due."""
-        if not self._invocation.is_main_process:  # a cluster job has been told to run
-            return []
-        # A folder each: Snakemake lists a folder once, and would miss a marker that is added to it later.
-        path = _MARKERS / job.record / "marker"
-        is_due = not self._freshness.is_current(job)
-        if is_due and (command := run_before_report(sys.argv[1:])):
-            raise InputError(
-                f"results/{job.files[0]} is not what this config gives, and --report runs no job. First run: {command}"
-            )
-        if is_due and job not in self._marked:
-            self._count(job)
-        if job not in self._marked and (is_due or not path.is_file()):
-            for name in job.files:
-                self._date(RESULTS / name)  # so that the marker is the later
-            path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_text(str(time.time_ns()))  # new content too, or Snakemake would go by its own checksum
-        self._marked.add(job)
-        return [str(path)] if is_due else self.mark_ancient(job, [path])
 
-
-class RuleParts:
-    """The paths and the functions that fill in one rule. `script` is the stage's module."""
-
-    def __init__(self, stage: Stage, job_of: Callable[[Any], Job], workflow: Workflow) -> None:
-        self._stage = stage
-        self._job_of = job_of
-        self._workflow = workflow
-        self.script = re.sub("([{}])", r"\1\1", str(_STAGES / f"{stage.name}.py"))
-        self.record = str(RESULTS / stage.record)
-        self.due = self._of_job(workflow.marker)
-        self.stamp = self._of_job(workflow.stamp)
-
-    def output(self, name: str) -> str:
-        """Return the path of one of the stage's outputs, with its wildcards."""
-        return str(RESULTS / self._stage.outputs[name])
-
-    def input(self, name: str) -> OfWildcards:
-        """Return the function that gives one of the job's inputs."""
-        return self._of_job(lambda job: self._workflow.mark_ancient(job, [RESULTS / file for file in job.inputs[name]]))
-
-    def param(self, name: str) -> OfWildcards:
-        """Return the function that gives one of the job's params."""
-        return self._of_job(lambda job: job.params[name])
-
-    def _of_job(self, function: Callable[[Job], object]) -> OfWildcards:
-        return _guarded(lambda wildcards: function(self._job_of(wildcards)))
+def _matching(names: Iterable[str], pattern: str) -> list[str]:
+    return [path for name in names if fnmatchcase(path := f"{RESULTS}/{name}", pattern)]
 
 
 def _guarded(function: OfWildcards) -> OfWildcards:
-    """Snakemake would show any exception with a traceback."""
+    """Turn bad input into a message. Snakemake would show any exception with a traceback."""
 
-    def guarded(wildcards: Any) -> Any:
+    def guarded(wildcards: Wildcards) -> Any:
         try:
             return function(wildcards)
         except InputError as error:
@@ -279,3 +286,13 @@ def _guarded(function: OfWildcards) -> OfWildcards:
             raise SystemExit(f"Error: {error.filename}: {error.strerror}") from None
 
     return guarded
+
+
+@contextmanager
+def _errors_into(log: str) -> Iterator[None]:
+    """Fail the job with the cause in its log, as the job's own process does."""
+    try:
+        yield
+    except EXPECTED_ERRORS as error:
+        Path(log).write_text(f"{error_line(error)}\n", encoding="utf-8")
+        raise JobFailed(f"see {log}") from None

@@ -1,12 +1,16 @@
-"""Run a stage as a rule's script. The record is written last, so it vouches for the outputs."""
+"""Run one job in a process of its own. Its record is written last, so it vouches for the outputs.
 
+This runs in the rule's conda environment too, where Snakemake is not installed.
+"""
+
+import importlib
 import os
+import pickle
 import signal
 import sys
 import time
 import warnings
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -21,39 +25,78 @@ from bdris_wpt.pipeline.provenance.source_digest import dates_ns
 from bdris_wpt.plugins.reads import require_mentioned_files_named
 from bdris_wpt.project import PACKAGE
 
+# What a job can meet through no fault of our code, and so is told in one line.
+EXPECTED_ERRORS = (InputError, OSError, MemoryError, KeyboardInterrupt)
+
 
 @dataclass(frozen=True)
-class Planned:
-    """What the planner knows of a job's record, and the dates of the source files that it took the digest of."""
+class Task:
+    """A job without the plan around it, so that it can be sent to another process.
 
+    Attributes:
+        source_dates_ns: the dates that the source files had when their digest was taken.
+        origin: the config that asked for it, if it makes a study's tables or figure.
+    """
+
+    inputs: dict[str, list[Path]]
+    outputs: dict[str, Path]
+    params: dict[str, object]
+    record: Path
     stamp: Stamp
     revision: Revision
-    source_dates_ns: dict[str, int] = field(repr=False)
-    origin: Origin | None = None
+    source_dates_ns: dict[str, int]
+    origin: Origin | None
 
     @classmethod
-    def of(cls, job: Job, origin: Origin | None = None) -> "Planned":
-        """Return that for a job, which a study's `origin` may have asked for."""
-        return cls(stamp_of(job), source_revision(), dates_ns(str(job.spec["source"])), origin)
+    def of(cls, job: Job, origin: Origin | None = None) -> "Task":
+        """Return the task that runs a job on results/."""
+        inputs = {key: [RESULTS / name for name in names] for key, names in job.inputs.items()}
+        outputs = {key: RESULTS / name for key, name in job.outputs.items()}
+        dates = dates_ns(str(job.spec["source"]))
+        return cls(
+            inputs, outputs, {**job.params}, RESULTS / job.record, stamp_of(job), source_revision(), dates, origin
+        )
+
+    def run(self) -> None:
+        """Run the stage in this process, and then write its record."""
+        stage = importlib.import_module(f"bdris_wpt.pipeline.stages.{self.stamp.stage}")
+        read = _checksums([path for paths in self.inputs.values() for path in paths])
+        if self.origin and self.stamp.stage == "tables":
+            note = {"origin": self.origin.dated(), "inputs": read, "upstream": self.stamp.upstream}
+            write_versioned(self.record.with_suffix(STARTED), note)
+        started = time.process_time()
+        try:
+            stage.run(**self.inputs, **self.outputs, **self.params)
+        finally:  # an edit is the likelier cause of any failure, too
+            _require_same_source(self.source_dates_ns)
+        require_mentioned_files_named()
+
+        cost = {"cpu_time_s": round(time.process_time() - started, 3), "peak_memory_mb": round(peak_memory_mb())}
+        written = _checksums(sorted(self.outputs.values(), key=str))  # the order of the job's digest
+        software = environment(self.revision)
+        record = Record(**vars(self.stamp), inputs=read, outputs=written, environment=software, cost=cost)
+        if record.stage == "tables":
+            remove_outdated(record)
+        write_versioned(self.record, vars(record) | ({"origin": self.origin.dated()} if self.origin else {}))
 
 
-def run_script(stage: Callable[..., None], snakemake: Any) -> None:
-    """Call the stage with the rule's inputs, outputs and params, each by its name."""
-    with Path(snakemake.log[0]).open("w") as log:
-        os.dup2(log.fileno(), sys.stderr.fileno())
-    inputs = {name: list(map(Path, files)) for name, files in snakemake.input.items() if name != "due"}
-    outputs = {name: Path(file) for name, file in snakemake.output.items()}
-    params = {name: value for name, value in snakemake.params.items() if name != "caption"}
+def main(task_file: str, log: str) -> None:
+    """Run the task that `processes.py` has just written, with standard error in the job's log."""
+    with Path(log).open("w") as stream:
+        os.dup2(stream.fileno(), sys.stderr.fileno())
     _print_input_warnings()
     try:
-        signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])  # held back while the job started
-        run_recorded(stage, inputs, outputs, **params)
-    except KeyboardInterrupt:
-        sys.exit("Error: interrupted")
-    except (InputError, OSError) as error:
-        sys.exit(f"Error: {error}")
-    except MemoryError:
-        sys.exit("Error: out of memory; use fewer --cores, or fewer elements or tones")
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])  # it was held back while the process started
+        pickle.loads(Path(task_file).read_bytes()).run()
+    except EXPECTED_ERRORS as error:
+        sys.exit(error_line(error))
+
+
+def error_line(error: BaseException) -> str:
+    """Return the line of a job's log that explains one of the `EXPECTED_ERRORS`."""
+    if isinstance(error, MemoryError):
+        return "Error: out of memory; use fewer --cores, or fewer elements or tones"
+    return "Error: interrupted" if isinstance(error, KeyboardInterrupt) else f"Error: {error}"
 
 
 def _print_input_warnings() -> None:
@@ -69,41 +112,6 @@ def _print_input_warnings() -> None:
             print(f"Warning: {message}", flush=True)
 
     warnings.showwarning = show
-
-
-def run_recorded(
-    stage: Callable[..., None],
-    inputs: dict[str, list[Path]],
-    outputs: dict[str, Path],
-    stamp: Planned | None = None,
-    **params: object,
-) -> None:
-    """Run a stage, and then write its record. A job with a `stamp` has its `record` among the outputs."""
-    if stamp is None:
-        stage(**inputs, **outputs, **params)
-        return
-    results = {name: path for name, path in outputs.items() if name != "record"}
-    read = _checksums([path for paths in inputs.values() for path in paths])
-    if stamp.origin and stamp.stamp.stage == "tables":
-        note = {"origin": stamp.origin.dated(), "inputs": read, "upstream": stamp.stamp.upstream}
-        write_versioned(outputs["record"].with_suffix(STARTED), note)
-    started = time.process_time()
-    try:
-        stage(**inputs, **results, **params)
-    finally:  # an edit is the likelier cause of any failure, too
-        _require_same_source(stamp.source_dates_ns)
-    require_mentioned_files_named()
-
-    cost = {"cpu_time_s": round(time.process_time() - started, 3), "peak_memory_mb": round(peak_memory_mb())}
-    written = _checksums(sorted(results.values(), key=str))  # the order of the job's digest
-    software = environment(stamp.revision)
-    record = Record(**vars(stamp.stamp), inputs=read, outputs=written, environment=software, cost=cost)
-    if record.stage == "tables":
-        remove_outdated(record)
-    content = vars(record).copy()
-    if stamp.origin:
-        content["origin"] = stamp.origin.dated()
-    write_versioned(outputs["record"], content)
 
 
 def _require_same_source(dates_ns: dict[str, int]) -> None:

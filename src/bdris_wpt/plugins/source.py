@@ -52,7 +52,7 @@ class Source:
     digest: str
     files: tuple[str, ...] = field(repr=False)
     uses_package: bool = field(repr=False)
-    folders: tuple[Path, ...] | None = field(repr=False)  # a report shows the rest, and must not name a folder
+    folders: tuple[Path, ...] | None = field(repr=False)
     inputs: tuple[DataFile, ...] = field(default=(), repr=False)
     words: frozenset[str] = field(default=frozenset(), repr=False)
     may_draw: bool = field(default=False, repr=False)

@@ -1,7 +1,7 @@
 """A user's file as a channel model."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -25,7 +25,7 @@ Others = tuple[tuple[str, Path], ...]
 class InputFile:
     """A user's file, with the checksum that it had when the run was planned."""
 
-    path: Path = field(repr=False)  # a report shows the rest, and must not name a folder
+    path: Path
     sha256: str
 
 
@@ -48,9 +48,9 @@ class OwnChannels(ChannelModel):
     realizations: int
     link_size: LinkSize
     band: tuple[tuple[str, float], ...]
-    notes: tuple[str, ...] = field(repr=False)
-    doubts: tuple[str, ...] = field(repr=False)
-    used: tuple[tuple[str, str], ...] = field(repr=False)
+    notes: tuple[str, ...]
+    doubts: tuple[str, ...]
+    used: tuple[tuple[str, str], ...]
 
     @property
     def size(self) -> LinkSize:

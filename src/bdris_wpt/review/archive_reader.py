@@ -16,8 +16,7 @@ from bdris_wpt.pipeline.jobs import Job, Spec, with_upstream
 from bdris_wpt.pipeline.plan.cache import Cache
 from bdris_wpt.pipeline.plan.chunk_kinds import CHUNK_KINDS, ChunkKind
 from bdris_wpt.pipeline.plan.chunking import stored_chunks
-from bdris_wpt.pipeline.plan.groups import SUITES
-from bdris_wpt.pipeline.plan.run_plan import Plan
+from bdris_wpt.pipeline.plan.run_plan import GROUPS, Plan
 from bdris_wpt.pipeline.provenance.manifest import MANIFEST, Manifest
 from bdris_wpt.pipeline.stages.stage import stage_named
 from bdris_wpt.registry import METHODS
@@ -91,7 +90,7 @@ class ArchiveReader:
             raise InputError(f"results/{MANIFEST}: {error}") from None
         self.plan = self.plan_of(config)
         self.plan.cache = _StoredCache(config.chunk_size, self.results, self.manifest)
-        self.studies = self.plan.figures + self.plan.own_studies
+        self.studies = self.plan.figures + self.plan.studies
 
     def plan_of(self, config: Config) -> Plan:
         """Return the plan of a config that names no file outside the archive."""
@@ -126,11 +125,11 @@ class ArchiveReader:
 
     @cached_property
     def _planned(self) -> list[Job]:
-        jobs = [*self.plan.paper(), *self.plan.products(self.plan.own_studies)]
-        own = {study.name: study for study in self.plan.own_studies}
-        for suite in SUITES:
-            if record := self.records.get(stage_named(suite).record):
-                jobs.append(self.plan.summary_of(suite, [own[name] for name in record.spec["studies"]]))
+        jobs = [*self.plan.paper(), *self.plan.products(self.plan.studies)]
+        own = {study.name: study for study in self.plan.studies}
+        for name, group in GROUPS.items():
+            if group.summary and (record := self.records.get(stage_named(name).record)):
+                jobs.append(group.summary({own[each]: self.plan.tables(own[each]) for each in record.spec["studies"]}))
         return with_upstream(jobs)
 
     def chunks(self, kind: ChunkKind) -> list[Chunk]:

@@ -7,11 +7,10 @@ from pathlib import Path
 from bdris_wpt.base.checksums import sha256_of
 from bdris_wpt.base.errors import InputError, suggestion
 from bdris_wpt.pipeline.jobs import RESULTS
+from bdris_wpt.pipeline.plan.run_plan import GROUPS
 from bdris_wpt.pipeline.provenance.manifest import MANIFEST, Manifest, ancestry
 from bdris_wpt.pipeline.provenance.records import Record, read_record
 from bdris_wpt.review.unpack import require_inside
-
-_PARTS = ("examples", "certified", "validation", "robustness")
 
 
 @dataclass(frozen=True)
@@ -73,7 +72,7 @@ def find_chain(target: str) -> Chain:
     `target` is a file, which is known by its content, or the name of a figure in results/.
     """
     path = Path(target).resolve()
-    usual = [RESULTS.resolve() / name for name in ("", "published", *(f"published/{part}" for part in _PARTS))]
+    usual = [RESULTS.resolve() / name for name in ("", "published", *(f"published/{part}" for part in GROUPS))]
     roots = [*(path.parents if path.is_file() else ()), *usual]
     folders = [Folder(root) for root in dict.fromkeys(roots) if has_records(root)]
     if not folders:

@@ -142,9 +142,7 @@ def descriptions(archive: ArchiveReader) -> Iterator[Check]:
     def config() -> Iterator[str]:
         plans = archive.plan, archive.plan_of(with_its_meaning(load_config([archive.folder / CONFIG]), manifest))
         # As text, two configs can differ and mean the same.
-        recorded, stated = (
-            portable_config(plan.config, plan.plugins, plan.figures, plan.own_studies) for plan in plans
-        )
+        recorded, stated = (portable_config(plan.config, plan.plugins, plan.figures, plan.studies) for plan in plans)
         if recorded != stated:
             yield f"is not the config in results/{MANIFEST}"
 

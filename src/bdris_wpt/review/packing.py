@@ -4,13 +4,11 @@ from collections.abc import Callable
 from pathlib import Path
 
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.pipeline.jobs import RESULTS
-from bdris_wpt.pipeline.plan import whole_run_jobs
+from bdris_wpt.pipeline.packing import archive_job
 from bdris_wpt.pipeline.plan.run_plan import Plan
 from bdris_wpt.pipeline.provenance.freshness import Freshness
 from bdris_wpt.pipeline.provenance.lock import CacheLock
-from bdris_wpt.pipeline.stages import archive
-from bdris_wpt.pipeline.worker import Planned, run_recorded
+from bdris_wpt.pipeline.worker import Task
 from bdris_wpt.review.status import StudyStatus, folder_status
 
 
@@ -25,13 +23,13 @@ def pack_folder(say: Callable[[str], None]) -> None:
     plan = _joint_plan(whole)
     freshness = Freshness()
     # A figure's columns can depend on the other figures, so alone it may not be what was run.
-    parted = [each.name for each in plan.own_studies if not whole_run_jobs.is_finished(plan, [each], freshness)]
+    parted = [each.name for each in plan.studies if not freshness.are_current(plan.products([each]))]
     if len(parted) == len(whole):
         raise InputError("the paper's figures are not all finished, and no other study is; nothing was written")
     if parted:
         plan = _joint_plan({name: each for name, each in whole.items() if name not in parted})
 
-    packed = [each.name for each in plan.figures + plan.own_studies]
+    packed = [each.name for each in plan.figures + plan.studies]
     for study in studies:
         if study.name not in packed:
             cause = study.state if study.changes else "one of the paper's figures, which are not all finished"
@@ -39,11 +37,9 @@ def pack_folder(say: Callable[[str], None]) -> None:
         elif study.changes:
             say(f"Warning: {study.name} is packed as it was run, though it is now {study.state}")
 
-    job = whole_run_jobs.archive(plan, freshness, own_rules=[], absence="was stale")
-    inputs = {key: [RESULTS / name for name in names] for key, names in job.inputs.items()}
-    outputs = {key: RESULTS / name for key, name in {**job.outputs, "record": job.record}.items()}
+    job = archive_job(plan, freshness, absence="was stale")
     say(f"Packing {', '.join(packed)}.")
-    run_recorded(archive.run, inputs, outputs, Planned.of(job), **job.params)
+    Task.of(job).run()
 
 
 def _states(studies: list[StudyStatus]) -> str:
@@ -56,7 +52,7 @@ def _joint_plan(as_run: dict[str, Plan]) -> Plan:
     The paper's figures stay `figures` if their joint tables and claims are finished too.
     """
     freshness = Freshness()
-    papers = (plan for plan in as_run.values() if plan.figures and all(map(freshness.is_current, plan.paper())))
+    papers = (plan for plan in as_run.values() if plan.figures and freshness.are_current(plan.paper()))
     if paper := next(papers, None):
         shared = paper.config
     else:

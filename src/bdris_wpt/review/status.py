@@ -73,7 +73,7 @@ class _Plans:
         return self._plans[text]
 
     def is_finished(self, plan: Plan, name: str) -> bool:
-        return all(map(self.freshness.is_current, plan.products([plan.study(name)])))
+        return self.freshness.are_current(plan.products([plan.study(name)]))
 
 
 def _status(name: str, origin: Origin | None, plans: _Plans) -> StudyStatus:

@@ -56,10 +56,6 @@ class EfficiencyCurve(Checked, Rectifier):
             table.require_no_stray_unit("dBm", "")
         vars(self).update(_input_dbm=input_dbm, _efficiency=efficiency)
 
-    def __repr__(self) -> str:
-        """Leave out the folder, since a report shows this."""
-        return f"EfficiencyCurve({Path(self.file).name!r}, load_ohm={self.load_ohm:g})"
-
     def identity(self) -> dict[str, Value]:
         """Return the load and the curve's points. The file's name has no effect."""
         points = np.column_stack([self._input_dbm, self._efficiency])

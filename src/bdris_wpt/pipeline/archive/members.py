@@ -1,7 +1,7 @@
 """What goes into an archive beside the results: the inputs that they rest on, and a config that works anywhere."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 from typing import Any
 
@@ -27,15 +27,15 @@ TERMS = (
 
 @dataclass(frozen=True)
 class OwnFiles:
-    """A user's files by their names in the archive. A report shows a job's params, and must not name a folder.
+    """A user's files by their names in the archive.
 
     Attributes:
         whole: those that are copied as they are.
         excerpts: the files of channels, each with the names of its arrays that are used. Only those are packed.
     """
 
-    whole: dict[str, Path] = field(repr=False)
-    excerpts: dict[str, tuple[InputFile, set[str]]] = field(repr=False)
+    whole: dict[str, Path]
+    excerpts: dict[str, tuple[InputFile, set[str]]]
 
 
 def input_name(name: str, sha256: str) -> str:

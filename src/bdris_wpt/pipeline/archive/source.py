@@ -11,6 +11,7 @@ from pathlib import Path
 
 from bdris_wpt.base.checksums import sha256_of
 from bdris_wpt.base.code import imported_files, module_file
+from bdris_wpt.pipeline.snakefiles import workflow_files
 from bdris_wpt.project import PACKAGE, PROJECT
 from bdris_wpt.registry import METHODS, Registry
 
@@ -23,13 +24,13 @@ _PROJECT_FILES = (
     "LICENSE",
     "CITATION.cff",
 )
-_NAMED_IN_RULES = re.compile(r"""["']([^"'\n]+\.(?:smk|rst)|[^"'\n]*envs/[^"'\n]+\.yaml)["']""")
 
 
 @cache
 def source_files() -> dict[str, Path]:
     """Return the package, the workflow and the files that install them, by their names in the archive."""
-    project = [*_workflow_files(), *filter(Path.is_file, (PROJECT / name for name in _PROJECT_FILES))]
+    workflow = [path for path in workflow_files(PROJECT / "Snakefile") if path.is_relative_to(PROJECT)]
+    project = [*workflow, *filter(Path.is_file, (PROJECT / name for name in _PROJECT_FILES))]
     files = {path.relative_to(PROJECT).as_posix(): path for path in project}
     files |= {f"src/{path.relative_to(PACKAGE.parent).as_posix()}": path for path in _modules()}
     return dict(sorted(files.items()))
@@ -42,24 +43,14 @@ def suite_files(suites: Collection[str], references_sha256: Collection[str]) -> 
     return {path.relative_to(PROJECT).as_posix(): path for path in paths if path.is_file()}
 
 
-def _workflow_files() -> list[Path]:
-    """Return the Snakefile, and the rules, captions and environments that it names at any depth."""
-    files = [PROJECT / "Snakefile"]
-    for file in files:
-        names = _NAMED_IN_RULES.findall(file.read_text(encoding="utf-8")) if file.suffix in ("", ".smk") else []
-        for path in ((file.parent / name).resolve() for name in names):
-            if path.is_file() and path.is_relative_to(PROJECT) and path not in files:
-                files.append(path)
-    return files
-
-
 def _modules() -> list[Path]:
     """Return all that the command and the rules import, with the stages, choices and routes that are loaded by name."""
-    starts = ["bdris_wpt.__main__", "bdris_wpt.pipeline.rules", *Registry.modules]
+    snakefile = (PROJECT / "Snakefile").read_text(encoding="utf-8")
+    starts = ["bdris_wpt.__main__", *re.findall(r"^from (bdris_wpt[\w.]+)", snakefile, re.MULTILINE), *Registry.modules]
     starts += [f"bdris_wpt.pipeline.stages.{path.stem}" for path in PACKAGE.glob("pipeline/stages/[!_]*.py")]
     starts += [module for method in METHODS.values() for module in method().modules(None)]
     return list(imported_files(starts, _file_of).values())
 
 
 def _file_of(module: str) -> Path | None:
-    return module_file(PACKAGE.parent, module) if module.partition(".")[0] == PACKAGE.name else None
+    return module_file(PACKAGE.parent, module) if PACKAGE.name in module.partition(".")[0] else None

@@ -35,10 +35,6 @@ class ChunkKind(ABC):
         """Return the most realizations of one job."""
         return chunk_limit(point, chunk_size, is_solving=False)
 
-    def plan_lines(self, due: int) -> list[str]:
-        """Return what the plan says of this many realizations that are due, beside its count of solves."""
-        return []
-
 
 class _Channels(ChunkKind):
     stage = channels.STAGE
@@ -83,9 +79,6 @@ class _Certificates(ChunkKind):
     def size(self, point: Point, chunk_size: int) -> int:
         most = _COSTLY_CHUNK if is_costly(point.true_shape) else _CERTIFICATE_CHUNK
         return min(super().size(point, chunk_size), most)
-
-    def plan_lines(self, due: int) -> list[str]:
-        return [f"  certificates to compute: {due:,}"] if due else []
 
 
 CHANNELS = _Channels()

@@ -1,10 +1,10 @@
-"""A suite is a set of studies from a config of its own, and one job that sums them up.
+"""The studies that we ship beside the paper's figures: the examples, the certified points, and two suites.
 
-Its name is that of its config, of its stage, and the start of each study's.
+A suite has a config of its own, and one job that sums its studies up. Each study's name starts with the suite's.
 """
 
 import csv
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -14,13 +14,31 @@ from bdris_wpt.config.reading import typed_path
 from bdris_wpt.config.schema import StudyConfig, load_config
 from bdris_wpt.config.studies import Study
 from bdris_wpt.pipeline.jobs import Job
-from bdris_wpt.pipeline.stages import robustness, validation
+from bdris_wpt.pipeline.stages import claims, robustness, validation
 
+Entries = Mapping[str, StudyConfig | None]
 # The studies of a suite, each with the job of its tables.
 Members = dict[Study, Job]
+_LAYOUT_KEYS = {"set", "points", "sweep", "x", "curves", "panels", "log_x", "log_y", "baseline", "gain_of"}
 
 
-def entries_in(file: Path) -> dict[str, StudyConfig | None]:
+def certified_entries(figures: list[Study]) -> Entries:
+    """Return the points that the claims are tested on, with each current shown as a share of its certificate."""
+    by_name = {study.name: study for study in figures}
+    if not by_name.keys() >= set(claims.STUDIES):
+        raise InputError(f"figures: `certify` takes the points of {' and '.join(claims.STUDIES)}; keep both")
+    entries = {}
+    for number, name in enumerate(claims.STUDIES, start=2):
+        entries[name.replace("methods", "certified")] = StudyConfig(
+            **by_name[name].entry.model_dump(include=_LAYOUT_KEYS),
+            labels=by_name[name].layout.names,
+            y=["certified_share"],
+            caption=f"The points of Fig. {number}: each method's current as a share of the certificate.",
+        )
+    return entries
+
+
+def suite_entries(file: Path) -> Entries:
     """Return the studies of a suite's config, each with that file's top level, and with its references found."""
     with error_context(file):
         config = load_config([file])
@@ -35,7 +53,8 @@ def entries_in(file: Path) -> dict[str, StudyConfig | None]:
     return entries
 
 
-def _validation_job(members: Members) -> Job:
+def validation_job(members: Members) -> Job:
+    """Plan the table that sets these studies beside the values of their references."""
     values = [value for study in members for value in _published_values(study)]
     return validation.job({study.name: tables for study, tables in members.items()}, values)
 
@@ -76,7 +95,8 @@ def _published_values(study: Study) -> Iterator[dict[str, Any]]:
             raise InputError(f"{file.path}: needs the columns {columns}, between commas") from None
 
 
-def _robustness_job(members: Members) -> Job:
+def robustness_job(members: Members) -> Job:
+    """Plan the verdicts under each assumption, which has one study over the elements and one over the tones."""
     studies = list(members)
     if [study.name.rpartition("_")[2] for study in studies] != ["elements", "tones"] * (len(studies) // 2):
         raise InputError("robustness: each assumption needs a study NAME_elements, and after it NAME_tones")
@@ -84,6 +104,3 @@ def _robustness_job(members: Members) -> Job:
     if len(set(assumptions)) < len(assumptions):
         raise InputError("robustness: two assumptions have the same caption, and one would hide the other")
     return robustness.job({study.name: tables for study, tables in members.items()}, assumptions)
-
-
-SUITES: dict[str, Callable[[Members], Job]] = {"validation": _validation_job, "robustness": _robustness_job}

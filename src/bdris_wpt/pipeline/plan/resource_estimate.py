@@ -1,5 +1,6 @@
 """The disk and memory that a run will need, estimated before it starts."""
 
+import os
 import shutil
 from collections.abc import Iterator
 
@@ -14,10 +15,9 @@ _ADVICE = "use fewer realizations, elements or tones"
 
 
 class ResourceEstimate:
-    """Adds up the disk and the memory for the jobs that are due. `cores` is how many run at once here."""
+    """Adds up the disk and the memory for the jobs that are due."""
 
-    def __init__(self, cores: int) -> None:
-        self._cores = cores
+    def __init__(self) -> None:
         self._files: dict[str | Point, float] = {}
         self._peak = 0.0
         self._largest = ""
@@ -36,16 +36,18 @@ class ResourceEstimate:
         peak = memory_bytes(point, size, len(point.realizations))
         self._peak, self._largest = max((self._peak, self._largest), (peak, str(point)))
 
-    def require_room(self) -> None:
-        """Refuse a run that the disk or the memory cannot hold."""
+    def require_disk(self) -> None:
+        """Refuse a run that the disk cannot hold."""
         disk = sum(self._files.values())
         free = shutil.disk_usage(RESULTS if RESULTS.is_dir() else ".").free
         if disk > free:
             raise InputError(
                 f"this run would write at least {in_words(disk)}, and {in_words(free)} are free; {_ADVICE}"
             )
-        if self._cores:
-            require_memory(self._largest, self._peak)
+
+    def require_memory(self) -> None:
+        """Refuse a run whose largest job the memory of this machine cannot hold."""
+        require_memory(self._largest, self._peak)
 
     def summary(self) -> Iterator[str]:
         """Yield the line of the plan that gives the estimate."""
@@ -58,5 +60,6 @@ class ResourceEstimate:
             yield f"this run writes about {in_words(disk)}; to write less, {_ADVICE}"
         if self._peak > _LARGE_MEMORY_BYTES:
             fitting = int(machine_memory_bytes() // self._peak)
-            advice = f"; pass --cores {fitting}, or the jobs may not fit side by side" if fitting < self._cores else ""
+            is_tight = 0 < fitting < (os.cpu_count() or 1)
+            advice = f"; pass at most --cores {fitting}, or the jobs may not fit side by side" if is_tight else ""
             yield f"a job for {self._largest} needs about {in_words(self._peak)} of memory{advice}"

@@ -1,22 +1,32 @@
 """Every job that a config implies."""
 
+import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import cache, cached_property
 from pathlib import Path
+from typing import NamedTuple
 
 from bdris_wpt.analysis.points import Point
 from bdris_wpt.analysis.quantities import QUANTITIES
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.config.baselines import DEFAULT_BASELINE
-from bdris_wpt.config.schema import Config, StudyConfig, load_config
+from bdris_wpt.config.schema import Config, load_config
 from bdris_wpt.config.studies import Folder, StoredRun, Study, resolve_studies, sources_of
 from bdris_wpt.config.sweeps import least_points
-from bdris_wpt.pipeline.jobs import RESULTS, Job
+from bdris_wpt.pipeline.jobs import Job
 from bdris_wpt.pipeline.plan.cache import Cache
 from bdris_wpt.pipeline.plan.chunk_kinds import ChunkKind
 from bdris_wpt.pipeline.plan.chunking import chunk_limit
-from bdris_wpt.pipeline.plan.groups import SUITES, entries_in
+from bdris_wpt.pipeline.plan.groups import (
+    Entries,
+    Members,
+    certified_entries,
+    robustness_job,
+    suite_entries,
+    validation_job,
+)
 from bdris_wpt.pipeline.plan.probes import probes_of
 from bdris_wpt.pipeline.stages import certified_tables, claims, figure, paper_tables, tables, timing
 from bdris_wpt.pipeline.stages import probe as probe_stage
@@ -25,12 +35,29 @@ from bdris_wpt.registry import METHODS
 from bdris_wpt.solvers.certificate.bound import is_costly
 
 MAX_JOBS = 20_000
-_CERTIFIED = {
-    f"certified_{axis}": (
-        f"methods_{axis}",
-        f"The points of Fig. {number}: each method's current as a share of the certificate.",
-    )
-    for number, axis in ((2, "elements"), (3, "subcarriers"))
+
+
+class Group(NamedTuple):
+    """Studies that are run, archived and published together.
+
+    Attributes:
+        entries: gives its studies as a config states them.
+        summary: plans the job that sums them up, if the group has one. That job's stage has the group's name.
+        is_optional: whether it is archived and published only if it has been run.
+    """
+
+    entries: Callable[["Plan"], Entries]
+    summary: Callable[[Members], Job] | None = None
+    is_optional: bool = True
+
+
+GROUPS = {
+    "figures": Group(lambda plan: plan.config.figures, is_optional=False),
+    "studies": Group(lambda plan: plan.config.studies, is_optional=False),
+    "examples": Group(lambda plan: {} if plan.config.studies else load_config([plan.shipped("examples")]).studies),
+    "certified": Group(lambda plan: certified_entries(plan.figures)),
+    "validation": Group(lambda plan: suite_entries(plan.shipped("validation")), validation_job),
+    "robustness": Group(lambda plan: suite_entries(plan.shipped("robustness")), robustness_job),
 }
 
 
@@ -38,6 +65,9 @@ class Plan:
     """Every job that a config implies.
 
     The jobs are made on request, and are the same object however often they are asked for.
+
+    Attributes:
+        figures: with `studies`, the config's own. Those of the other `GROUPS` are checked only when asked for.
     """
 
     def __init__(
@@ -52,129 +82,82 @@ class Plan:
 
         `configs` is the folder in which a user's own copies of the examples and the suites would lie.
         """
-        self.config = config
+        self.config: Config = config
         self._configs = configs
         self.plugins = sources_of(config, root, stored)
         self._folder = Folder(root, self.plugins, stored)
         _require_few_jobs(least_points(config))  # before the seconds that it takes to make so many points
-        self.figures = resolve_studies(config, "figures", config.figures, self._folder)
+        self.figures: list[Study] = resolve_studies(config, "figures", config.figures, self._folder)
         jobs = _solving_jobs(self.figures, config.chunk_size)
-        self.own_studies: list[Study] = []
+        self.studies: list[Study] = []
         for name, entry in config.studies.items():
             _require_few_jobs(jobs)
             resolved = resolve_studies(config, "studies", {name: entry}, self._folder)
-            self.own_studies += resolved
+            self.studies += resolved
             jobs += _solving_jobs(resolved, config.chunk_size)
         _require_few_jobs(jobs)
-        _require_distinct_names(self.figures + self.own_studies)
+        _require_distinct_names(self.figures + self.studies)
         self.probes = probes_of(config)
         self.cache = Cache(config.chunk_size)
-        self._places: dict[str, Point] = {}
-        self._suites: dict[str, list[Study]] = {}
-        self.suite_job = cache(self._suite_job)
+        self._resolved = {study.name: study for study in self.figures + self.studies}
+        self._with_tables: list[Study] = []
+        self._places: dict[str, tuple[Study, Point]] = {}
+        self.entries = cache(self._entries)
+        self.summary = cache(self._summary)
         self.tables = cache(self._tables)
         self.timing = cache(self._timing)
         self.figure = cache(self._figure)
         self.certified_tables = cache(self._certified_tables)
 
-    def _shipped(self, name: str) -> Path:
+    def shipped(self, name: str) -> Path:
         """Return the user's copy of one of our configs, or else ours."""
         own = self._configs / f"{name}.yaml"
         return own if own.is_file() else PROJECT / "config" / own.name
 
-    @cached_property
-    def studies(self) -> list[Study]:
-        """The config's own studies, or the examples if it names none. These are only checked when asked for."""
-        if self.config.studies:
-            return self.own_studies
-        examples = resolve_studies(
-            self.config, "studies", load_config([self._shipped("examples")]).studies, self._folder
-        )
-        _require_distinct_names(self.figures + examples)
-        return examples
+    def _entries(self, group: str) -> Entries:
+        return {name: entry for name, entry in GROUPS[group].entries(self).items() if entry}
 
-    @property
-    def usable_studies(self) -> list[Study]:
-        """The same as `studies`, or none if the examples do not fit the config."""
-        try:
-            return self.studies
-        except InputError:  # examples that do not fit this config have no results under it
-            return []
+    def _member(self, group: str, name: str) -> Study:
+        """Return a study of a group. The config may hold it itself, as an archive's does."""
+        if name not in self._resolved:
+            (study,) = resolve_studies(self.config, group, {name: self.entries(group)[name]}, self._folder)
+            _require_distinct_names([*self._resolved.values(), study])
+            self._resolved[name] = study
+        return self._resolved[name]
 
-    @cached_property
-    def certified(self) -> list[Study]:
-        """The studies of `certify`: the points that the claims are tested on. The config may hold them itself."""
-        if not self.can_test_claims:
-            raise InputError(f"figures: `certify` takes the points of {' and '.join(claims.STUDIES)}; keep both")
-        entries = {}
-        own = {study.name: study for study in self.figures + self.own_studies}
-        for name, (source, caption) in _CERTIFIED.items():
-            if name not in own and (entry := self.config.figures[source]):
-                kept = entry.model_dump(
-                    include={"set", "points", "sweep", "x", "curves", "panels", "log_x", "log_y", "baseline", "gain_of"}
-                )
-                labels = self.study(source).layout.names
-                entries[name] = StudyConfig(**kept, labels=labels, y=["certified_share"], caption=caption)
-        derived = resolve_studies(self.config, "certify", entries, self._folder)
-        return [own[name] for name in _CERTIFIED if name in own] + derived
+    def group(self, group: str) -> list[Study]:
+        """Return the studies of one of the `GROUPS`."""
+        return [self._member(group, name) for name in self.entries(group)]
 
-    @cached_property
-    def usable_certified(self) -> list[Study]:
-        """Those of them that the config lacks, if the certificate covers its points."""
-        try:
-            return [study for study in self.certified if study not in self.figures + self.own_studies]
-        except InputError:
-            return []
-
-    def suite(self, name: str) -> list[Study]:
-        """Return the studies of one of the `SUITES`. The config may hold them itself, as an archive's does."""
-        if name not in self._suites:
-            own = {study.name: study for study in self.own_studies}
-            self._suites[name] = [
-                own.get(key) or resolve_studies(self.config, name, {key: entry}, self._folder)[0]
-                for key, entry in entries_in(self._shipped(name)).items()
-            ]
-        return self._suites[name]
-
-    @property
-    def started_suites(self) -> list[str]:
-        """The suites of which results/ holds any tables."""
-        return [name for name in SUITES if any(RESULTS.glob(f"provenance/tables/{name}_*.json"))]
-
-    def _suite_job(self, name: str) -> Job:
-        return self.summary_of(name, self.suite(name))
-
-    def summary_of(self, suite: str, studies: list[Study]) -> Job:
-        """Return the job that sums these studies up as a suite."""
-        return SUITES[suite]({study: self.tables(study) for study in studies})
-
-    def _all_studies(self) -> Iterator[Study]:
-        """Those that take time to resolve come late, so that a search may end before them."""
-        yield from self.figures + self.own_studies
-        for studies in list(self._suites.values()):
-            yield from studies
-        yield from self.usable_certified
-        yield from self.usable_studies
-        if not self._folder.is_sealed:
-            for name in SUITES:
-                yield from self.suite(name)
-        yield from self.studies  # which says why the examples do not fit
+    def names_in(self, group: str) -> list[str]:
+        """Return the names of a group's studies; none if the config lacks what they are derived from."""
+        with suppress(InputError):
+            return list(self.entries(group))
+        return []
 
     def study(self, name: str) -> Study:
         """Return the figure or study of this name."""
-        if found := next((study for study in self._all_studies() if study.name == name), None):
-            return found
+        if name in self._resolved:
+            return self._resolved[name]
+        if group := next((group for group in GROUPS if name in self.names_in(group)), None):
+            return self._member(group, name)
         raise InputError(f"no figure or study is called {name!r}")
 
-    def point_in(self, kind: ChunkKind, folder: str) -> Point:
-        """Return a point whose chunks of this kind lie in this folder."""
-        if folder not in self._places:
-            for study in self._all_studies():
-                self._places |= {self.cache.place(kind, point)[0]: point for point in study.points}
-                if folder in self._places:
-                    break
-            else:
+    def fitting_studies(self) -> Iterator[Study]:
+        """Yield the studies of all groups, less those that do not fit the config, and so have no results under it."""
+        for group in GROUPS:
+            for name in self.names_in(group):
+                with suppress(InputError):
+                    yield self._member(group, name)
+
+    def point_in(self, kind: ChunkKind, folder: str) -> tuple[Study, Point]:
+        """Return a point whose chunks of this kind lie in this folder, and its study: one that is run, if possible."""
+        studies = itertools.chain(self._with_tables, self.fitting_studies())
+        while folder not in self._places:
+            if (study := next(studies, None)) is None:
                 raise InputError(f"the current config does not lead to {folder}")
+            for point in study.points:
+                self._places.setdefault(self.cache.place(kind, point)[0], (study, point))
         return self._places[folder]
 
     def probe(self, name: str) -> Job:
@@ -185,6 +168,7 @@ class Plan:
         raise InputError(f"the current config does not lead to the sample {name}")
 
     def _tables(self, study: Study) -> Job:
+        self._with_tables.append(study)
         designs = [self.cache.designs_of(point) for point in study.points]
         own_baseline = None if study.layout.baseline == DEFAULT_BASELINE else study.layout.baseline
         counted = list(dict.fromkeys(name for method in METHODS.values() for name in method.counted))
@@ -257,9 +241,15 @@ class Plan:
             list(map(self.cache.probe, self.probes.claims_agreement)),
         )
 
-    def results_of(self, studies: list[Study]) -> list[Job]:
-        """Return the jobs of these studies' tables and figures."""
-        return list(dict.fromkeys([*map(self.tables, studies), *self.products(studies)]))
+    def _summary(self, group: str) -> Job | None:
+        summary = GROUPS[group].summary
+        return summary and summary({study: self.tables(study) for study in self.group(group)})
+
+    def results_of(self, group: str) -> list[Job]:
+        """Return the jobs of a group's tables, its figures and its summary."""
+        studies = self.group(group)
+        jobs = [*map(self.tables, studies), *self.products(studies), self.summary(group)]
+        return list(dict.fromkeys(filter(None, jobs)))
 
     def paper(self) -> list[Job]:
         """Return the figures, the joint tables and, where their figures are switched on, the claims."""

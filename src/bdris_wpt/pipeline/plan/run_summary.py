@@ -2,9 +2,8 @@
 
 import csv
 from collections import Counter
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from functools import partial
-from pathlib import PurePosixPath
 from typing import cast
 
 from bdris_wpt.config.parameters import PARAMETERS
@@ -26,67 +25,70 @@ def _counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
+def title_of(job: Job, plan: Plan) -> str:
+    """Return the study and the swept values that a chunk is made for, as in `fig2b at elements=16, method=sdr`."""
+    study, point = plan.point_in(CHUNK_KINDS[job.stage], job.record.rpartition("/")[0])
+    values = ", ".join(f"{key}={listed_briefly([point.values[key]])}" for key in study.sweep)
+    return f"{study.name} at {values}" if values else study.name
+
+
 class RunSummary:
-    """Describes the jobs that the targets need, before and after they run."""
+    """Describes the jobs that the targets need, before and after they run.
+
+    Attributes:
+        files: all that those jobs write.
+    """
 
     def __init__(
-        self,
-        plan: Plan,
-        settings: Settings,
-        freshness: Freshness,
-        estimate: ResourceEstimate,
-        jobs: Mapping[str, Job],
-        targets: set[str],
+        self, plan: Plan, settings: Settings, freshness: Freshness, estimate: ResourceEstimate, wanted: list[Job]
     ) -> None:
         self._plan = plan
         self._settings = settings
         self._freshness = freshness
-        self._jobs = list(jobs.values())
         self._estimate = estimate
-        self._targets = targets
+        self._wanted = wanted
+        self._jobs = with_upstream(wanted)
         self._studies = [plan.study(str(job.spec["name"])) for job in self._of("tables")]
         self.files = {str(RESULTS / name) for job in self._jobs for name in job.files}
 
     def _of(self, stage: str) -> list[Job]:
         return [job for job in self._jobs if job.stage == stage]
 
-    def plan(self, due_files: Collection[str], in_full: bool) -> Iterator[str]:
-        """Yield the lines that say what will run, and why.
+    def _due_realizations(self, stage: str) -> dict[Job, int]:
+        due = (job for job in self._of(stage) if not self._freshness.is_current(job))
+        return {job: len(cast(range, job.params["realizations"])) for job in due}
 
-        `due_files` are the outputs of the jobs that Snakemake will run.
-        """
+    def plan(self, in_full: bool) -> Iterator[str]:
+        """Yield the lines that say what will run and why, and all that deserves a warning."""
         for study in self._studies:
             yield from (f"{study.name}: {name} holds {file.notes[0]}" for name, file in study.files.items())
         points: dict[str, int] = {}
-        due: dict[str, list[range]] = {}
         for point in (point for study in self._studies for point in study.points):
             folder = self._plan.cache.place(DESIGNS, point)[0]
             points[folder] = max(points.get(folder, 0), len(point.realizations))
-        for job in self._of("optimize"):
-            if str(RESULTS / job.record) in due_files and isinstance(chunk := job.params["realizations"], range):
-                due.setdefault(str(PurePosixPath(job.record).parent), []).append(chunk)
-        new = sum(len(chunk) for chunks in due.values() for chunk in chunks)
-        reused = sum(max(0, count - sum(map(len, due.get(folder, [])))) for folder, count in points.items())
+        due = Counter[str]()
+        titles = {}
+        for job, count in self._due_realizations("optimize").items():
+            due[folder := job.record.rpartition("/")[0]] += count
+            titles[folder] = title_of(job, self._plan)
+        reused = sum(max(0, count - due[folder]) for folder, count in points.items())
         if points or due:
-            figures = _counted(len(self._of("figure")), "figure")
-            yield f"Plan: {figures} from {_counted(len(points), 'point')}. Solves: {new:,} to run, {reused:,} reused."
-        for kind in CHUNK_KINDS.values():
-            jobs = [job for job in self._of(kind.stage.name) if str(RESULTS / job.record) in due_files]
-            yield from kind.plan_lines(sum(len(cast(range, job.params["realizations"])) for job in jobs))
+            sizes = f"{_counted(len(self._of('figure')), 'figure')} from {_counted(len(points), 'point')}"
+            yield f"Plan: {sizes}. Solves: {due.total():,} to run, {reused:,} reused."
+        if certificates := sum(self._due_realizations("certify").values()):
+            yield f"  certificates to compute: {certificates:,}"
         yield from self._estimate.summary()
         yield from (f"  changed: {change}" for change in changes_in(self._jobs, self._freshness))
         if self._freshness.altered:
             yield f"  missing, damaged or edited: {listed_briefly(self._freshness.altered)}"
-        if len(due) > MAX_LISTED and not in_full:
-            return
-        for folder, chunks in sorted(due.items()):
-            yield f"  to solve: {PurePosixPath(folder).name}, {_counted(sum(map(len, chunks)), 'realization')}"
+        if in_full or len(due) <= MAX_LISTED:
+            yield from (f"  to solve: {titles[each]}, {_counted(count, 'realization')}" for each, count in due.items())
+        yield from (f"Warning: {warning}" for warning in self._warnings())
 
-    def warnings(self) -> Iterator[str]:
-        """Yield all that deserves a warning in this run."""
+    def _warnings(self) -> Iterator[str]:
         yield from self._estimate.warnings()
         for study in self._studies:
-            yield from file_warnings(study)
+            yield from _file_warnings(study)
         certified = [self._plan.study(str(job.spec["name"])) for job in self._of("certified_tables")]
         limits = [limit for study in certified for point in study.points for limit in point.true.limits]
         yield from ignored_limits(dict.fromkeys(limits))
@@ -127,13 +129,13 @@ class RunSummary:
     def verdicts(self) -> Iterator[str]:
         """Yield the verdicts at the end of a run, for each of its targets that has any."""
         reports: dict[str, Callable[[], Iterator[str]]] = {
-            "certify": self._proofs,
+            "figure": self._proofs,
             "claims": self._claims,
             "validation": partial(validation.verdicts, RESULTS),
             "robustness": partial(robustness.verdicts, RESULTS),
         }
-        for target, lines in reports.items():
-            if target in self._targets:
+        for stage, lines in reports.items():
+            if any(job.stage == stage for job in self._wanted):
                 yield from lines()
 
     def _proofs(self) -> Iterator[str]:
@@ -155,11 +157,11 @@ class RunSummary:
 
     def places(self) -> str:
         """Return where the run's results are."""
-        stages = dict.fromkeys(job.stage for job in reversed(with_upstream(self._jobs)))
+        stages = dict.fromkeys(job.stage for job in reversed(self._jobs))
         return " ".join(filter(None, (stage_named(name).announcement for name in stages)))
 
 
-def file_warnings(study: Study) -> Iterator[str]:
+def _file_warnings(study: Study) -> Iterator[str]:
     """Yield what a user should know about the study's channel files."""
     used = max(len(point.realizations) for point in study.points)
     for name, file in study.files.items():

@@ -2,29 +2,22 @@
 
 import difflib
 import functools
-import shlex
-import sys
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from bdris_wpt.base.errors import InputError
 from bdris_wpt.config.parameters import PARAMETERS
-from bdris_wpt.config.reading import as_text, flattened, merged, read_yaml, with_plain_numbers
+from bdris_wpt.config.reading import as_text, beyond, flattened, merged, read_yaml, with_plain_numbers
 from bdris_wpt.config.schema import TOP_LEVEL_KEYS, Config, checked_config
 from bdris_wpt.config.studies import Study
+from bdris_wpt.pipeline.command_line import CommandLine
 from bdris_wpt.pipeline.plan.spills import Spill, spills_between
 from bdris_wpt.pipeline.provenance.origin import Origin
-from bdris_wpt.pipeline.snakemake_adapter import Invocation, read_as_snakemake_does
+from bdris_wpt.pipeline.snakefiles import configfiles_in, uses_modules
 from bdris_wpt.project import PROJECT
 
 _DEFAULT_CONFIG = PROJECT / "config/config.yaml"
-# Of a repeated flag, Snakemake keeps the last and drops the others in silence.
-_ONCE_ONLY = {
-    "--config": (("--config", "-C"), "--config seed=1 power_dbm=45"),
-    "--configfile": (("--configfile", "--configfiles"), "--configfile a.yaml b.yaml"),
-}
 
 
 @dataclass(frozen=True)
@@ -66,46 +59,43 @@ class Settings:
         )
 
 
-def read_settings(invocation: Invocation, config: Mapping[str, Any]) -> Settings:
-    """Return the checked config of this run, with what the user changed in it."""
-    _require_single_flags(sys.argv[1:])
-    on_command_line = invocation.configfiles_on_command_line
-    in_snakefile = invocation.configfiles_in_snakefile
-    files = in_snakefile + on_command_line
-    typed_in = invocation.typed_config
-    ours, theirs = (
-        functools.reduce(merged, [*map(read, files), typed_in], dict[str, Any]())
-        for read in (read_yaml, read_as_snakemake_does)
-    )
-    laid_over = _as_written(config, theirs, ours)
+def read_settings(config: Mapping[str, Any], snakefile: Path, command_line: CommandLine) -> Settings:
+    """Return the checked config of this run, with what the user changed in it.
 
-    base_file = invocation.snakefile_folder / "config/config.yaml"
+    A file's values are taken as they are written, since to Snakemake `010` is 8 and `no` is false. Its `config` adds
+    what no file states.
+    """
+    command_line.require_single_options()
+    base_file = snakefile.parent / "config/config.yaml"
+    in_snakefile = {_as_named(path): read_yaml(path) for path in configfiles_in(snakefile)}
+    on_command_line = {_as_named(path): read_yaml(path) for path in command_line.configfiles}
     # The file of a workflow that imports this one is its own business.
-    is_ours = base_file.is_file() and not (
-        invocation.is_module and base_file.resolve() in map(Path.resolve, in_snakefile)
-    )
+    is_ours = base_file.is_file() and not (_as_named(base_file) in in_snakefile and uses_modules(snakefile))
     base = read_yaml(base_file if is_ours else _DEFAULT_CONFIG)
 
+    from_files = functools.reduce(merged, [*in_snakefile.values(), *on_command_line.values()], dict[str, Any]())
+    from_files = {key: value for key, value in from_files.items() if key in config}  # a module may get only a part
+    typed = {key: config[key] for key in config if key in command_line.typed_keys and not isinstance(config[key], dict)}
+    typed = as_text(beyond(from_files, config) | typed)
+    laid_over = merged(from_files, typed)
+
     # A Snakefile's own config may also feed its own rules. A near miss of one of our keys is still a mistake.
-    strict = {*typed_in, *(key for path in on_command_line for key in read_yaml(path))}
+    strict = command_line.typed_keys.union(*on_command_line.values())
     unknown = [key for key in laid_over if key not in TOP_LEVEL_KEYS and key not in strict]
     foreign = [key for key in unknown if not difflib.get_close_matches(key.lower(), TOP_LEVEL_KEYS, 1, 0.8)]
     content = {key: value for key, value in merged(base, laid_over).items() if key not in foreign}
+    typed = {key: value for key, value in typed.items() if key not in foreign}
 
     before = flattened(with_plain_numbers(as_text(base)))
-    typed_keys = flattened(typed_in)
     overrides = [
         key
         for key, value in flattened(with_plain_numbers(as_text(laid_over))).items()
-        if key in typed_keys or (key in PARAMETERS and before.get(key) != value)
+        if key in flattened(typed) or (key in PARAMETERS and before.get(key) != value)
     ]
-    from_files = functools.reduce(merged, map(read_yaml, files), base)
-    typed = merged(_beyond(as_text(from_files), as_text(content)), as_text(typed_in))
-    origin = Origin(_as_named(base_file) if is_ours else None, list(map(_as_named, files)), typed)
-    laid_over_files = {_as_named(path): read_yaml(path) for path in on_command_line}
-    own_config = functools.reduce(merged, map(read_yaml, in_snakefile), base)
-    own_name = _as_named([base_file, *in_snakefile][-1])
-    spills = list(spills_between(laid_over_files, own_name, own_config, content))
+    origin = Origin(_as_named(base_file) if is_ours else None, [*in_snakefile, *on_command_line], typed)
+    own_config = functools.reduce(merged, in_snakefile.values(), base)
+    own_name = [_as_named(base_file), *in_snakefile][-1]
+    spills = list(spills_between(on_command_line, own_name, own_config, content))
     return Settings(checked_config(content), base_file.parent, overrides, foreign, origin, spills)
 
 
@@ -120,50 +110,3 @@ def _as_named(path: Path) -> str:
     """A file in the working folder is named from there, so that the folder can move."""
     place = path.resolve()
     return str(place.relative_to(Path.cwd()) if place.is_relative_to(Path.cwd()) else place)
-
-
-def _beyond(known: Mapping[str, Any], content: Mapping[str, Any]) -> dict[str, Any]:
-    """Return the part of the content that differs from what is known."""
-    found = {}
-    for key, value in content.items():
-        if isinstance(value, Mapping) and isinstance(known.get(key), Mapping):
-            if inner := _beyond(known[key], value):
-                found[key] = inner
-        elif key not in known or known[key] != value:
-            found[key] = value
-    return found
-
-
-def _as_written(config: Mapping[Any, Any], theirs: Any, ours: Any) -> dict[str, Any]:
-    """Return `config` with each value from a file as our reader has it: to Snakemake, `010` is 8 and `no` is false."""
-    theirs, ours = (each if isinstance(each, Mapping) else {} for each in (theirs, ours))
-    if config == theirs:
-        return dict(ours)
-    result = {}
-    for key, value in config.items():
-        if isinstance(value, Mapping):
-            result[str(key)] = _as_written(value, theirs.get(key), ours.get(str(key)))
-        else:
-            result[str(key)] = ours.get(str(key), value) if key in theirs and theirs[key] == value else value
-    return result
-
-
-def run_before_report(arguments: list[str]) -> str | None:
-    """If this call only writes a report, return the command that makes its results."""
-    flags = [word.partition("=")[0] for word in arguments]
-    if "--report-after-run" in flags or not {"--report", "--reporter"} & set(flags):
-        return None
-    kept = []
-    is_value = False
-    for word in arguments:
-        if not (word.startswith("--report") or (is_value and not word.startswith("-"))):
-            kept.append(word)
-        is_value = word.startswith("--report") and "=" not in word
-    return shlex.join(["snakemake", *kept])
-
-
-def _require_single_flags(arguments: list[str]) -> None:
-    flags = [word[:2] if word.startswith("-C") else word.partition("=")[0] for word in arguments]
-    for flag, (spellings, example) in _ONCE_ONLY.items():
-        if sum(word in spellings for word in flags) > 1:
-            raise InputError(f"{flag} is given twice, and Snakemake would drop the first. Give it once: {example}")

@@ -1,5 +1,7 @@
 """Whether a job's outputs are current. The answer comes from records and checksums, never from dates."""
 
+from collections.abc import Iterable
+
 from bdris_wpt.base.checksums import sha256_of
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.pipeline.jobs import RESULTS, Job
@@ -24,6 +26,10 @@ class Freshness:
         if job not in self._answers:
             self._answers[job] = self._check(job)
         return self._answers[job]
+
+    def are_current(self, jobs: Iterable[Job]) -> bool:
+        """Return whether all of these jobs are."""
+        return all(map(self.is_current, jobs))
 
     def _check(self, job: Job) -> bool:
         try:

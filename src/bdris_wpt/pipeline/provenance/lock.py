@@ -8,6 +8,8 @@ from typing import TextIO
 
 from bdris_wpt.base.errors import InputError
 
+_PATH = Path(".snakemake/cache.lock")
+
 
 class CacheLock:
     """A lock on results/cache/.
@@ -17,14 +19,18 @@ class CacheLock:
 
     @cached_property
     def _file(self) -> TextIO:
-        path = Path(".snakemake/cache.lock")
-        path.parent.mkdir(exist_ok=True)
-        return path.open("a+")
+        _PATH.parent.mkdir(exist_ok=True)
+        return _PATH.open("a+")
 
     def share(self) -> None:
         """Wait for a `prune` in progress, before the stored chunks are listed."""
         with suppress(OSError):
             fcntl.flock(self._file, fcntl.LOCK_SH)
+
+    @property
+    def owned_since_s(self) -> float:
+        """When `own` was last called in this folder, by the file system's clock."""
+        return _PATH.stat().st_mtime
 
     def own(self) -> None:
         """Take the lock alone, or refuse at once if another run holds it."""
@@ -34,3 +40,4 @@ class CacheLock:
             raise InputError("prune: another run is in progress in this folder; try again when it has ended") from None
         except OSError:
             pass
+        _PATH.touch()

@@ -33,14 +33,6 @@ class Contents:
 
 
 @dataclass(frozen=True)
-class Published:
-    """The results that go into one folder of results/published/."""
-
-    contents: Contents
-    files: list[str]
-
-
-@dataclass(frozen=True)
 class Manifest:
     """The config and every record of a run, in one file.
 

@@ -17,7 +17,7 @@ from bdris_wpt.pipeline.provenance.records import read_versioned
 STARTED = ".started"
 
 
-@dataclass(frozen=True, repr=False)  # a report shows a job's params, and must not name a folder
+@dataclass(frozen=True)
 class Origin:
     """How a study was asked for.
 
@@ -37,9 +37,6 @@ class Origin:
     plugins: dict[str, str] = field(default_factory=dict)
     inputs: dict[str, str] = field(default_factory=dict)
     date: str = ""
-
-    def __repr__(self) -> str:
-        return "Origin"
 
     def dated(self) -> dict[str, Any]:
         """Return it as a record holds it, with the present time."""

@@ -3,7 +3,7 @@
 import json
 import math
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, get_origin, get_type_hints
 
@@ -21,8 +21,8 @@ class Stamp:
 
     stage: str
     digest: str
-    spec: dict[str, Any] = field(repr=False)
-    upstream: list[str] = field(repr=False)
+    spec: dict[str, Any]
+    upstream: list[str]
 
 
 def stamp_of(job: Job) -> Stamp:

@@ -18,7 +18,6 @@ _NEUTRAL = {
         ".storage.atomic",
         ".base.checksums",
         ".project",
-        ".pipeline.worker",
         ".pipeline.stages.stage",
         ".pipeline.jobs",
     )

@@ -1,1 +1,1 @@
-"""The rules' scripts. Each `run` takes its rule's inputs, outputs and params by name."""
+"""What the rules' jobs compute. Each `run` takes its job's inputs, outputs and params by name."""

@@ -7,7 +7,6 @@ from bdris_wpt.pipeline.archive.members import OwnFiles
 from bdris_wpt.pipeline.archive.source import source_files
 from bdris_wpt.pipeline.provenance.manifest import Contents, Manifest
 from bdris_wpt.pipeline.stages.stage import Stage
-from bdris_wpt.pipeline.worker import run_script
 from bdris_wpt.readers.own_channels import excerpt_of
 from bdris_wpt.storage.atomic import write_npz
 
@@ -30,7 +29,3 @@ def run(results: list[Path], contents: Contents, own_files: OwnFiles, bundle: Pa
             write_npz(files[name], excerpt_of(file, arrays))
         write_archive(bundle, files, Manifest.of_run(contents))
     print(f"Wrote {bundle}. Anyone can check it with: bdris-wpt verify {bundle.name}")
-
-
-if __name__ == "__main__":
-    run_script(run, globals()["snakemake"])

@@ -5,7 +5,6 @@ from pathlib import Path
 from bdris_wpt.analysis.points import CertifiedChunks, Point
 from bdris_wpt.pipeline.jobs import Job, Spec
 from bdris_wpt.pipeline.stages.stage import Stage, outputs_of
-from bdris_wpt.pipeline.worker import run_script
 from bdris_wpt.storage.chunks import chunks_by_name, read_certificate_chunks
 
 STAGE = Stage(
@@ -55,7 +54,3 @@ def run(
     write_parquet(realizations, per_solve)
     write_parquet(summary, per_point)
     write_csv(csv, per_point)
-
-
-if __name__ == "__main__":
-    run_script(run, globals()["snakemake"])

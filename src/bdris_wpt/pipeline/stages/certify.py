@@ -5,7 +5,6 @@ from pathlib import Path
 from bdris_wpt.base.errors import error_context
 from bdris_wpt.model.problem import ProblemSpec
 from bdris_wpt.pipeline.stages.stage import Stage
-from bdris_wpt.pipeline.worker import run_script
 from bdris_wpt.solvers.certificate.bound import certificate
 from bdris_wpt.storage.chunks import read_channel_chunks, write_certificate_chunk
 
@@ -23,7 +22,3 @@ def run(channels: list[Path], problem: ProblemSpec, realizations: range, certifi
         with error_context(f"{certificates.parent.name}, realization {realization}"):
             bounds_a.append(certificate(problem.on(channel, realization)))
     write_certificate_chunk(certificates, realizations.start, bounds_a)
-
-
-if __name__ == "__main__":
-    run_script(run, globals()["snakemake"])

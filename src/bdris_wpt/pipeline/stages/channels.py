@@ -5,7 +5,6 @@ from pathlib import Path
 from bdris_wpt.base.errors import error_context
 from bdris_wpt.model.propagation.interface import ChannelModel
 from bdris_wpt.pipeline.stages.stage import Stage
-from bdris_wpt.pipeline.worker import run_script
 from bdris_wpt.storage.chunks import write_channel_chunk
 
 STAGE = Stage(
@@ -22,7 +21,3 @@ def run(model: ChannelModel, realizations: range, channels: Path) -> None:
         with error_context(f"{channels.parent.name}, realization {realization}"):
             drawn.append(model.draw(realization))
     write_channel_chunk(channels, realizations.start, drawn)
-
-
-if __name__ == "__main__":
-    run_script(run, globals()["snakemake"])

@@ -4,7 +4,6 @@ from pathlib import Path
 
 from bdris_wpt.pipeline.jobs import Job, Spec
 from bdris_wpt.pipeline.stages.stage import Stage, outputs_of
-from bdris_wpt.pipeline.worker import run_script
 from bdris_wpt.storage.atomic import write_text
 
 STAGE = Stage(
@@ -63,7 +62,3 @@ def run(
     write_csv(baseline, shares)
     write_parquet(timing, evidence.timing)
     write_csv(agreement, probe_table(samples))
-
-
-if __name__ == "__main__":
-    run_script(run, globals()["snakemake"])

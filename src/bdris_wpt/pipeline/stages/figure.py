@@ -6,7 +6,6 @@ from pathlib import Path
 from bdris_wpt.analysis.plots.layout import Layout, Style
 from bdris_wpt.pipeline.jobs import Job, Spec
 from bdris_wpt.pipeline.stages.stage import Stage
-from bdris_wpt.pipeline.worker import run_script
 
 STAGE = Stage(
     "figure",
@@ -49,7 +48,3 @@ def run(table: list[Path], layout: Layout, style: Style, pdf: Path, png: Path, c
         save(figure, [pdf, png])
         if missing := missing_characters(figure):
             print(f"Warning: {pdf.stem}: the fonts lack {missing}, which show as boxes; give the study other `labels`")
-
-
-if __name__ == "__main__":
-    run_script(run, globals()["snakemake"])

@@ -5,7 +5,6 @@ from pathlib import Path
 
 from bdris_wpt.model.channel import link_of, waveform_shape
 from bdris_wpt.pipeline.stages.stage import Stage
-from bdris_wpt.pipeline.worker import run_script
 from bdris_wpt.solvers.experiment import Experiment, in_batches, numbered
 from bdris_wpt.storage.chunks import read_channel_chunks, write_design_chunk
 
@@ -24,7 +23,3 @@ def run(channels: list[Path], experiment: Experiment, realizations: range, desig
     batches = in_batches(experiment.run, designs.parent.name, link_of(first).size, every)
     solved = [design for batch in batches for design in batch]
     write_design_chunk(designs, realizations.start, solved, waveform_shape(first))
-
-
-if __name__ == "__main__":
-    run_script(run, globals()["snakemake"])

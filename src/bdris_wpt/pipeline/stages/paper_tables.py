@@ -4,7 +4,6 @@ from pathlib import Path
 
 from bdris_wpt.pipeline.jobs import Job, Spec
 from bdris_wpt.pipeline.stages.stage import Stage, outputs_of
-from bdris_wpt.pipeline.worker import run_script
 
 STAGE = Stage(
     "paper_tables",
@@ -52,7 +51,3 @@ def run(
     histories = zip(figures, map(pd.read_parquet, each_convergence), strict=True)
     write_parquet(convergence, pd.concat(rows if name in with_history else rows[:0] for name, rows in histories))
     write_parquet(solver_agreement, probe_table(samples))
-
-
-if __name__ == "__main__":
-    run_script(run, globals()["snakemake"])

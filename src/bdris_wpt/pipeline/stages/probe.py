@@ -6,7 +6,6 @@ from pathlib import Path
 import numpy as np
 
 from bdris_wpt.pipeline.stages.stage import Stage
-from bdris_wpt.pipeline.worker import run_script
 from bdris_wpt.solvers.sdr.probe import Probe
 from bdris_wpt.solvers.sdr.scs import solve_with_scs
 from bdris_wpt.storage.atomic import write_json
@@ -27,7 +26,3 @@ def run(probe: Probe, rows: Path) -> None:
         row |= {"scs_status": result.status.value, "scs_value_a": result.value}
         found.append(row | {"relative_difference": (result.value - structured_a) / (structured_a or 1)})
     write_json(rows, found)
-
-
-if __name__ == "__main__":
-    run_script(run, globals()["snakemake"])

@@ -6,7 +6,6 @@ from pathlib import Path
 
 from bdris_wpt.pipeline.jobs import Job, Spec
 from bdris_wpt.pipeline.stages.stage import Stage, outputs_of
-from bdris_wpt.pipeline.worker import run_script
 from bdris_wpt.storage.atomic import write_text
 
 STAGE = Stage(
@@ -52,7 +51,3 @@ def verdicts(results: Path) -> Iterator[str]:
     width = max(map(len, lines)) + 2
     for heading, cells in lines.items():
         yield (heading.ljust(width) + "".join(cell.ljust(11) for cell in cells)).rstrip()
-
-
-if __name__ == "__main__":
-    run_script(run, globals()["snakemake"])

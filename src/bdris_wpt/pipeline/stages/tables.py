@@ -6,7 +6,6 @@ from bdris_wpt.analysis.points import Point, PointChunks
 from bdris_wpt.base.parameters import Value
 from bdris_wpt.pipeline.jobs import Job, Spec
 from bdris_wpt.pipeline.stages.stage import Stage, outputs_of
-from bdris_wpt.pipeline.worker import run_script
 from bdris_wpt.plugins.calling import user_code_in
 from bdris_wpt.storage.chunks import chunks_by_name
 
@@ -107,7 +106,3 @@ def run(
         print(f"Warning: {name}: {warning}")
     if stopped := per_point["not_converged"].sum():
         print(f"Warning: {name}: {stopped} of {per_point['realizations'].sum()} solves stopped early; see stop_reason")
-
-
-if __name__ == "__main__":
-    run_script(run, globals()["snakemake"])

@@ -11,7 +11,6 @@ from bdris_wpt.base.code import digest_of
 from bdris_wpt.base.errors import error_context
 from bdris_wpt.pipeline.jobs import Job, Spec
 from bdris_wpt.pipeline.stages.stage import Stage
-from bdris_wpt.pipeline.worker import run_script
 from bdris_wpt.solvers.experiment import Realization, numbered
 from bdris_wpt.storage.chunks import chunks_by_name, read_channel_chunks
 
@@ -70,7 +69,3 @@ def _cpu_time_s(point: Point, realization: Realization) -> float:
     with error_context(f"{point}, realization {realization.number}"):
         point.run([realization])
     return time.process_time() - started
-
-
-if __name__ == "__main__":
-    run_script(run, globals()["snakemake"])

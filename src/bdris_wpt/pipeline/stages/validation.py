@@ -8,7 +8,6 @@ from typing import Any
 from bdris_wpt.analysis.quantities import quantity_named
 from bdris_wpt.pipeline.jobs import Job, Spec
 from bdris_wpt.pipeline.stages.stage import Stage, outputs_of
-from bdris_wpt.pipeline.worker import run_script
 from bdris_wpt.solvers.direct.method import Direct
 
 STAGE = Stage(
@@ -60,7 +59,3 @@ def verdicts(results: Path) -> Iterator[str]:
         numbers = f"{float(row['ours']):.4g} against {float(row['published']):.4g}"
         yield f"  miss: {row['source']}, {row['case']}: {numbers}. Likely cause: {row['likely_cause']}"
     yield f"In all, {len(rows) - len(misses)} of {len(rows)} values agree."
-
-
-if __name__ == "__main__":
-    run_script(run, globals()["snakemake"])

@@ -4,14 +4,11 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.pipeline.jobs import RESULTS
+from bdris_wpt.pipeline.jobs import RESULTS, with_upstream
+from bdris_wpt.pipeline.plan.run_plan import Plan
 from bdris_wpt.pipeline.provenance.origin import STARTED
 from bdris_wpt.pipeline.provenance.records import read_versioned
 from bdris_wpt.pipeline.stages import archive
-from bdris_wpt.pipeline.stages.stage import Stage
-from bdris_wpt.pipeline.worker import run_script
-
-STAGE = Stage("prune", record="prune")
 
 
 def _used_by_results() -> Iterator[str]:
@@ -28,13 +25,15 @@ def _used_by_results() -> Iterator[str]:
             ) from None
 
 
-def run(keep: list[str], started_s: float) -> None:
-    """Remove the cached files that are not to be kept, and that no result rests on.
+def prune(plan: Plan, started_s: float) -> None:
+    """Remove the cached files that no study of the plan uses, and that no result rests on.
 
     Files from after `started_s` belong to another target of this very run.
     """
     cache = RESULTS / "cache"
-    kept = {RESULTS / name for name in (*keep, *_used_by_results())}
+    jobs = with_upstream([*plan.paper(), *plan.products(list(plan.fitting_studies()))])
+    planned = [name for job in jobs for name in job.files]
+    kept = {RESULTS / name for name in (*planned, *_used_by_results())}
     unused = set()
     for path in {*cache.rglob("*"), *RESULTS.rglob(".*.partial")} - kept:
         with suppress(FileNotFoundError):
@@ -47,7 +46,3 @@ def run(keep: list[str], started_s: float) -> None:
         if folder not in {path.parent for path in kept} and not any(folder.iterdir()):
             folder.rmdir()
     print(f"Removed {len(unused)} unused files, {freed / 1e6:.1f} MB.")
-
-
-if __name__ == "__main__":
-    run_script(run, globals()["snakemake"])

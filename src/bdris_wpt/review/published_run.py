@@ -5,8 +5,6 @@ from pathlib import Path
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.pipeline.jobs import RESULTS
 from bdris_wpt.pipeline.provenance.manifest import MANIFEST, Manifest
-from bdris_wpt.pipeline.stages.stage import Stage
-from bdris_wpt.pipeline.worker import run_script
 from bdris_wpt.project import PROJECT
 
 # Room for one solve in 200 to end in another local optimum under another BLAS.
@@ -16,10 +14,7 @@ _COUNTED_CLAIM = "1a"  # it rests on the interval of a probability
 _CURRENTS = ["i_dc_mean_a", "i_dc_ci_low_a", "i_dc_ci_high_a", "upper_bound_mean_a"]
 
 
-STAGE = Stage("verify", record="verify")
-
-
-def run(summary: list[Path], claims: list[Path]) -> None:
+def compare_with_published(summary: str, claims: str) -> None:
     """Say that the means and the verdicts match, or raise an error that lists the differences."""
     import pandas as pd
 
@@ -28,7 +23,7 @@ def run(summary: list[Path], claims: list[Path]) -> None:
     published = next((root for root in (RESULTS / "published", PROJECT / "results/published") if root.is_dir()), None)
     if published is None:
         raise InputError("there is no results/published/ to compare with")
-    then, now = map(pd.read_parquet, (published / "tables/summary.parquet", *summary))
+    then, now = map(pd.read_parquet, (published / "tables/summary.parquet", Path(summary)))
     settings = list(then.loc[:, :"realizations"].columns)
     if differences := table_differences(then[settings], now[settings], 0):
         raise InputError("the config is not the published one:\n  " + "\n  ".join(differences))
@@ -38,7 +33,7 @@ def run(summary: list[Path], claims: list[Path]) -> None:
         then["i_dc_ci_low_a"] = then["i_dc_ci_low_a"].clip(lower=0)
         left_out.append(_COUNTED_CLAIM)
     differences = table_differences(then[_CURRENTS], now[_CURRENTS], MEAN_TOLERANCE)
-    tables = [pd.read_csv(path, dtype=str) for path in (published / "claims/claims.csv", *claims)]
+    tables = [pd.read_csv(path, dtype=str) for path in (published / "claims/claims.csv", Path(claims))]
     verdicts = [table.loc[~table["claim"].isin(left_out), ["claim", "method", "verdict"]] for table in tables]
     if differences := differences + table_differences(verdicts[0], verdicts[1], 0):
         raise InputError("this run differs from the published one:\n  " + "\n  ".join(differences))
@@ -47,7 +42,3 @@ def run(summary: list[Path], claims: list[Path]) -> None:
         f"This run matches the published one: {len(now)} points within {largest:.1e} "
         f"(allowed: {MEAN_TOLERANCE:g}), and the {len(verdicts[0])} verdicts that do not rest on timings."
     )
-
-
-if __name__ == "__main__":
-    run_script(run, globals()["snakemake"])

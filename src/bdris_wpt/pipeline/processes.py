@@ -1,0 +1,90 @@
+"""Start a job's process: as a fork of a server that has done the imports, or as a new interpreter.
+
+Most jobs compute for less time than Python takes to import NumPy, so they are forked where they can be.
+"""
+
+import gc
+import multiprocessing
+import multiprocessing.connection
+import multiprocessing.forkserver
+import multiprocessing.resource_tracker
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+
+from bdris_wpt.pipeline import worker
+from bdris_wpt.plugins.calling import holds_user_code
+from bdris_wpt.project import PACKAGE
+
+_FORKS = multiprocessing.get_context("forkserver")
+_SERVER_LOCK = threading.Lock()
+# A conda environment lacks this package. Its folder comes last, so that it hides none of that environment's libraries.
+_NEW_PROCESS = (
+    f"import sys; sys.path.append({str(PACKAGE.parent)!a}); import {worker.__name__} as w; w.main(*sys.argv[1:])"
+)
+
+
+def run_in_own_process(task: worker.Task, log: str, variables: Mapping[str, str], imports: Iterable[str]) -> int:
+    """Run a task, and return the exit status of its process.
+
+    Args:
+        variables: the environment that Snakemake gives the rule.
+        imports: the modules that this run's jobs need. Without any, no server is worth starting.
+    """
+    conda = variables.get("CONDA_PREFIX")
+    python = f"{conda}/bin/python" if conda and conda != os.environ.get("CONDA_PREFIX") else sys.executable
+    # A user's code gets the standard input, the temporary folder and the orderly exit of any script.
+    is_ordinary = python == sys.executable and variables["OMP_NUM_THREADS"] == "1" and not holds_user_code(task.params)
+    with tempfile.NamedTemporaryFile(prefix="bdris-wpt-") as file:
+        pickle.dump(task, file)
+        file.flush()
+        if imports and is_ordinary and sys.platform == "linux":
+            _start_server(variables, imports)
+            process = _FORKS.Process(target=_forked, args=(file.name, log))
+            with _SERVER_LOCK:  # on starting, `multiprocessing` collects the exit status of every other process
+                process.start()
+            multiprocessing.connection.wait([process.sentinel])
+            with _SERVER_LOCK:
+                process.join()
+                return process.exitcode or 0
+        with _interrupts_held():
+            return subprocess.call([python, "-P", "-c", _NEW_PROCESS, file.name, log], env=variables)
+
+
+def _start_server(variables: Mapping[str, str], imports: Iterable[str]) -> None:
+    """Start the server unless it runs. It gets the rule's limit on threads, which NumPy reads when it is imported."""
+    multiprocessing.resource_tracker.ensure_running()  # first, since starting it lets Ctrl-C through again
+    with _SERVER_LOCK, _interrupts_held():
+        os.environ.update({name: value for name, value in variables.items() if name.endswith("_THREADS")})
+        # Each fork imports the main script again, and that of the command `snakemake` imports its `cli`.
+        _FORKS.set_forkserver_preload([__name__, "snakemake.cli", *imports])
+        multiprocessing.forkserver.ensure_running()
+
+
+def _forked(task_file: str, log: str) -> None:
+    gc.freeze()  # or each collection would copy the pages that it shares with the server
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+    worker.main(task_file, log)
+
+
+def _end_with_parent() -> None:
+    """Do not go on computing after Snakemake was killed."""
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
+
+
+@contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """Hold Ctrl-C back from the process that this thread starts, until it can end without a traceback."""
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
