@@ -22,8 +22,10 @@ from scripts.findings import TEMPLATES, rendered
 
 _FILES = ("config/config.yaml", "workflow/envs/jobs.yaml", "README.md", "docs/*.md")
 _PART = re.compile(r"(generated: ([\w-]+)[^\n]*\n).*?(^[^\n]*end of generated)", re.DOTALL | re.MULTILINE)
-# What the rules' scripts import. pip finds the rest.
-_JOB_PACKAGES = r"cvxpy|h5py|matplotlib|numpy|pandas|pyarrow|pydantic|pyyaml|rocrate|scikit-rf|scipy|scs|seaborn"
+# What the jobs import. pip finds the rest.
+_JOB_PACKAGES = (
+    r"beautifulsoup4|cvxpy|h5py|matplotlib|numpy|pandas|pyarrow|pydantic|pyyaml|rocrate|scikit-rf|scipy|scs|seaborn"
+)
 
 
 def _short(text: str) -> str:

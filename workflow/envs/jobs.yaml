@@ -6,6 +6,7 @@ dependencies:
   - pip
   - pip:
       # generated: pins, by `make generated`
+      - beautifulsoup4==4.15.0
       - cvxpy==1.9.4
       - h5py==3.16.0
       - matplotlib==3.11.2

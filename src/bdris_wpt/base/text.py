@@ -1,20 +1,15 @@
 """A user's text: as it comes from a file, and as it goes into a page."""
 
-import codecs
 import re
 
 MAX_BYTES = 2**20
 
 
 def decoded(content: bytes) -> str:
-    """Return a text file's content."""
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        text = content.decode("utf-16")
-    else:
-        try:
-            text = content.decode("utf-8-sig")
-        except UnicodeDecodeError:
-            text = content.decode("cp1252")
+    """Return a text file's content. Without a byte order mark it is UTF-8, or else Windows-1252, as Excel saves it."""
+    from bs4.dammit import UnicodeDammit
+
+    text = UnicodeDammit(content, user_encodings=["utf-8", "windows-1252"]).unicode_markup or ""
     # Pasting from a web page brings no-break spaces, and some editors leave tabs at the ends of lines.
     return re.sub(r"[ \t]+(?=\r|\n|$)", "", text.replace("\u00a0", " "))
 

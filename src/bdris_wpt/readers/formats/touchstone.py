@@ -13,6 +13,7 @@ import numpy as np
 
 from bdris_wpt.base.arrays import Complex
 from bdris_wpt.base.errors import InputError
+from bdris_wpt.base.text import decoded
 from bdris_wpt.base.units import REFERENCE_IMPEDANCE_OHM
 from bdris_wpt.readers.formats.entries import DAMAGED, Entries, StoredArray
 
@@ -40,9 +41,7 @@ def touchstone_entries(path: Path) -> Entries:
 
     if path.stat().st_size > MAX_BYTES:
         raise InputError(f"is above the limit of {MAX_BYTES:,} bytes; export a narrower band")
-    content = path.read_bytes()
-    text = content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", errors="replace")
-    text = io.StringIO(text.replace("\u00a0", " "), newline=None).read()
+    text = io.StringIO(decoded(path.read_bytes()), newline=None).read()
     tidy, kind = _tidied(text)
     counts = re.findall(r"\d+", path.suffix) + re.findall(r"(?i)\[number of ports\]\s*(\d+)", tidy)
     if max(map(int, counts), default=0) > MAX_PORTS:
