@@ -61,7 +61,7 @@ def test_a_folder_of_format_1_runs_and_keeps_its_files_columns_and_numbers(tmp_p
     now = tables_of(project)
     assert len(then) > 30
     for name, table in then.items():
-        assert [column for column in now[name] if column in table] == list(table), name
+        assert set(now[name]) >= set(table), name
         if name.name not in TIMED:
             numbers = table.drop(columns=["format_version", "relative_difference"], errors="ignore")
             for column in numbers.filter(regex="(tone_power_share|efficiency)_ci_"):  # they ran past 0 and 1

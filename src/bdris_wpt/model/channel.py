@@ -38,7 +38,7 @@ class Channel:
     incident: Complex
     reflected: Complex
     direct: Complex
-    coupling: Complex | None = None  # also of a channel that an earlier release pickled
+    coupling: Complex | None
 
     def __init__(
         self,

@@ -3,7 +3,6 @@
 import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,13 +13,11 @@ from bdris_wpt.base.parameters import values_of
 from bdris_wpt.model.architectures.interface import Architecture
 from bdris_wpt.model.channel import Channel, channel_of, link_of, waveform_shape
 from bdris_wpt.model.coupling import as_if_uncoupled
-from bdris_wpt.model.design import BuiltSurface
 from bdris_wpt.model.hardware.limits import Hardware
 from bdris_wpt.model.link import Link
 from bdris_wpt.model.objective import Objective, WeightedSum
 from bdris_wpt.model.propagation.estimation import estimate
 from bdris_wpt.model.rectifiers.interface import Rectifier
-from bdris_wpt.model.surface import ComponentSurface, MatrixSurface, Surface
 from bdris_wpt.model.transmitter import Limit, Transmitter
 
 
@@ -86,16 +83,6 @@ class Problem:
     def current(self, received: Complex | Real) -> Real:
         """Return the objective in A, (...), for received tones (..., N), or (..., U, N) on an array's channel."""
         return self.value(received if self.channel.direct.ndim > 1 else received[..., None, :])
-
-    def surface(self, design: Any) -> BuiltSurface:
-        """Return a design's surface as it is built here. The design has `theta` or `components_s`."""
-        components_s = getattr(design, "components_s", None)
-        designed: Surface
-        if components_s is None or (design.theta is not None and self.hardware.is_ideal):
-            designed = MatrixSurface(self.architecture, design.theta)
-        else:
-            designed = ComponentSurface(self.architecture, components_s)
-        return BuiltSurface(designed.built(self.link, self.hardware), self.channel, self.hardware)
 
 
 @dataclass(frozen=True)

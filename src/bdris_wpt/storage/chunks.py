@@ -14,20 +14,15 @@ from bdris_wpt.model.design import StoredDesign
 from bdris_wpt.model.surface import ComponentSurface, MatrixSurface, Surface
 from bdris_wpt.storage.atomic import write_npz
 
-# Format 2 adds a coupling and component values, and format 3 extras. A chunk has the lowest format that holds it.
 FORMAT_VERSION = 3
 _EXTRA = "extra_"
-_COUPLING = "coupling"
 _COMPONENTS = "component_susceptance_s"
 _DESIGN = ("waveform", "history", "stop_reason")
 
 
 def _write(path: Path, start: int, columns: dict[str, Any]) -> None:
     count = len(next(iter(columns.values())))
-    version = 2 if {_COUPLING, _COMPONENTS} & columns.keys() else 1
-    if any(name.startswith(_EXTRA) for name in columns):
-        version = 3
-    write_npz(path, columns | {"realization": start + np.arange(count), "format_version": version})
+    write_npz(path, columns | {"realization": start + np.arange(count), "format_version": FORMAT_VERSION})
 
 
 def _read(paths: Iterable[Path], wanted: range) -> Iterator[dict[str, Any]]:

@@ -21,13 +21,6 @@ from bdris_wpt.storage.chunks import read_channel_chunks, read_design_chunks
 Row = dict[str, Any]
 Columns = dict[str, NDArray[Any]]
 
-# Released columns keep their places. The methods' counts stand between these two groups, and any new column last.
-_FIRST_COLUMNS = (
-    *("realization", "solver_seed", "i_dc_a", "upper_bound_a", "received_power_w", "dc_power_w", "efficiency"),
-    *("full_series_ratio", "active_tones", "iterations", "stop_reason"),
-)
-_LATER_COLUMNS = ("tone_power_share", "tone_gain", "papr", "peak_power_w", "receiver_i_dc_a")
-
 
 class JudgedRows(NamedTuple):
     """A point's results, and more about the first realization among them.
@@ -65,8 +58,7 @@ def judged_rows(
     designs = read_design_chunks(design_files, wanted, point.true.architecture)
     judge = partial(_judged_batch, point, counted, extras)
     batches = list(in_batches(judge, point, point.channels.size, realizations, designs))
-    names = dict.fromkeys([*_FIRST_COLUMNS, *counted, *_LATER_COLUMNS, *batches[0].columns])
-    columns = {name: np.concatenate([batch.columns[name] for batch in batches]) for name in names}
+    columns = {name: np.concatenate([batch.columns[name] for batch in batches]) for name in batches[0].columns}
     warning = next((batch.warning for batch in batches if batch.warning), None)
     return batches[0]._replace(columns=columns, warning=warning)
 
@@ -79,6 +71,7 @@ def _judged_batch(
     columns: Columns = {
         "realization": np.array([number for number, _ in batch]),
         "solver_seed": np.array([solver_seed(point.true.seed, number) for number, _ in batch]),
+        **{each.column(): each.per_solve(judged) for each in QUANTITIES.values() if each.per_solve},
         "upper_bound_a": np.where(np.isfinite(bounds_a), bounds_a, np.nan),
         "full_series_ratio": np.where(ratios == 0, np.nan, ratios),
         "iterations": np.array([len(design.history) - 1 for design in designs]),
@@ -87,9 +80,6 @@ def _judged_batch(
     }
     for name in counted:
         columns[name] = np.array([design.counts.get(name, 0) for design in designs])
-    for quantity in QUANTITIES.values():
-        if quantity.per_solve:
-            columns[quantity.column()] = quantity.per_solve(judged)
     for name, own in point.quantities.items():
         columns[name] = own.values(judged, designs, columns["solver_seed"].tolist())
     for name in extras:
