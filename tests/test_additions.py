@@ -74,3 +74,17 @@ def test_a_new_method_channel_model_rectifier_and_architecture(tmp_path):
         np.testing.assert_allclose(rows["i_dc_a"][architecture]["direct"], best, rtol=1e-3)
     mirrored = 200 * np.mean(np.abs((incident * reflected).sum(axis=-1)) ** 2, axis=-1)
     np.testing.assert_allclose(rows["i_dc_a"]["star"]["mirror"], mirrored)
+
+
+def test_the_parameters_of_a_new_limit_and_rectifier_are_options_of_solve(tmp_path):
+    project = with_additions(tmp_path, None)
+    np.savez(tmp_path / "h.npz", incident=np.full((2, 3), 1e-3j), reflected=np.full((2, 3), 1e-3j))
+    options = ["--rectifier", "linear", "--gain-a-per-w", "2", "--tone-share", "0.25", "--out", "design.npz"]
+    environment = os.environ | {"PYTHONPATH": str(project.folder / "src")}
+    for _ in range(2):  # the second time it knows the file for one of its own, and replaces it
+        command = [sys.executable, "-m", "bdris_wpt", "solve", "h.npz", *options]
+        subprocess.run(command, cwd=tmp_path, env=environment, check=True)
+    design = np.load(tmp_path / "design.npz")
+    assert (design["gain_a_per_w"], design["tone_share"]) == (2, 0.25)
+    # Two tones carry a quarter of 100 W each, with the gain (3·1e-6)².
+    np.testing.assert_allclose(design["i_dc"], 2 * 50 * 9e-12, rtol=1e-4)

@@ -49,12 +49,17 @@ def folders(**values):
         ({"design_hardware": "same", "spacing_wavelengths": 0.3, "element_efficiency": 0.5}, [False, False]),
         ({"leakage_s": 1e-3, "design_hardware": "ideal"}, [False, False]),
         ({"leakage_s": 1e-3}, [False, True]),
-        ({"design_coupling": "none"}, [False, True]),
+        ({"design_coupling": "none"}, [False, False]),  # there is none to ignore
         ({"coupling": "dipoles"}, [True, True]),
     ],
 )
 def test_only_what_changes_a_channel_or_a_design_gives_it_a_new_folder(values, is_new):
     assert [new != old for new, old in zip(folders(**values), folders(), strict=True)] == is_new
+
+
+def test_a_design_that_ignores_a_coupling_has_a_folder_of_its_own():
+    blind, aware = (folders(coupling="dipoles", design_coupling=each) for each in ("none", "same"))
+    assert (blind[0] == aware[0], blind[1] == aware[1]) == (True, False)
 
 
 def test_sdr_refuses_a_coupling_before_any_job_and_names_the_way_out():

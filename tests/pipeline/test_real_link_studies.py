@@ -115,14 +115,8 @@ def current(x, **options):
 """
 
 
-@pytest.mark.parametrize(
-    ("name", "option"),
-    [
-        *[("rectenna", "load_ohm"), ("rectenna", "scale"), ("headroom_db", "scale"), ("design_headroom", "scale")],
-        *[("objective", "scale"), ("weakest", "current_a"), ("headroom", "db"), ("rectenna_load", "ohm")],
-    ],
-)
-def test_a_plug_in_keeps_a_name_that_became_ours(build, tmp_path, name, option):
+@pytest.mark.parametrize(("name", "option"), [("rectenna", "load_ohm"), ("rectenna", "scale"), ("diode", "scale")])
+def test_a_plug_in_hides_a_choice_of_ours_and_its_section(build, tmp_path, name, option):
     (tmp_path / "mine.py").write_text(MINE)
     (tmp_path / "mine.yaml").write_text(f"plugins: {{{name}: {{rectifier: 'mine.py:current', {option}: 3}}}}")
     config = load_config([PROJECT / "config/config.yaml", tmp_path / "mine.yaml"]).as_data()
@@ -143,8 +137,11 @@ def test_a_name_that_means_two_things_is_refused(tmp_path):
         plan("rectenna", "rectifier", rectenna={"diodes": 1})
     with pytest.raises(InputError, match="rectifier: unknown value 'rectenna'"):
         plan("rectenna", "method", rectifier="rectenna")
-    with pytest.raises(InputError, match=r"headroom_db and plugins\.headroom\.db would share a column"):
-        plan("headroom", "rectifier", studies={"s": {"set": {"rectifier": "headroom", "headroom_db": 3}}})
+    with pytest.raises(InputError, match=r"plugins\.headroom\.db: the tables already have a column headroom_db"):
+        plan("headroom", "rectifier")
+    for name in ("objective", "headroom_db", "design_headroom", "surface", "structural_scattering", "taylor", "style"):
+        with pytest.raises(InputError, match=f"plugins.{name}: needs a new name"):
+            plan(name, "rectifier")
 
 
 @pytest.mark.parametrize(

@@ -42,13 +42,13 @@ def test_a_fault_is_named_with_its_place(build, kind, body, cause):
     assert not Path("results/tables").exists()
 
 
-@pytest.mark.parametrize("method", ["objective", "direct"])
-def test_a_plug_in_keeps_a_name_that_has_since_become_a_key(build, method):
+@pytest.mark.parametrize("method", ["sdr", "direct"])
+def test_a_plug_in_with_the_name_of_a_method_hides_its_settings(build, method):
     Path("mine.py").write_text(f"{HEAD}def f(problem, rng, share):\n    return EYE, FULL * share\n")
-    build(f"set: {{method: {method}}}", plugins={"objective": {"method": "mine.py:f", "share": 1}})
+    build(f"set: {{method: {method}}}", plugins={"sdr": {"method": "mine.py:f", "share": 1}})
     columns = set(pd.read_csv("results/tables/s/summary.csv"))
-    assert "objective" in columns
-    assert ("objective_share" in columns) == (method == "objective")
+    assert "sdr_beta" not in columns
+    assert ("sdr_share" in columns) == (method == "sdr")
 
 
 @pytest.mark.parametrize(
@@ -61,7 +61,7 @@ def test_a_plug_in_keeps_a_name_that_has_since_become_a_key(build, method):
         ("mine", {"method": "broken.py:design"}, "broken.py, line 2"),
         ("mine", {"method": "mine.py:design", "sizes": [1, 2]}, "plugins.mine.sizes: an option is"),
         ("mine", {"method": "mine.py:design", "sweps": 1}, "unexpected keyword argument 'sweps'"),
-        ("sdr", {"method": "mine.py:design"}, "plugins.sdr: needs a new name"),
+        ("direct", {"method": "mine.py:design"}, "plugins.direct: needs a new name"),
         ("mine", {"rectifier": "mine.py:design"}, "method.*'mine'"),
     ],
 )

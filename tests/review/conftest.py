@@ -64,7 +64,10 @@ def forgery(small):
     return Forgery(small.archive)
 
 
-@pytest.fixture(params=[1, 2], ids="format {}".format)
+@pytest.fixture(params=["format 1", "current"])
 def either(request, small):
-    """A forgery of each format."""
-    return Forgery(small.archive if request.param == 2 else Path(__file__).parents[1] / "released/archive-format-1.zip")
+    """A forgery of the first format, and one of today's."""
+    is_current = request.param == "current"
+    forgery = Forgery(small.archive if is_current else Path(__file__).parents[1] / "released/archive-format-1.zip")
+    forgery.is_current = is_current
+    return forgery

@@ -1,5 +1,6 @@
 """Archives that were altered by someone who knows what is checked."""
 
+import copy
 import json
 import re
 import shutil
@@ -18,6 +19,7 @@ from bdris_wpt.pipeline.jobs import job_digest
 from bdris_wpt.pipeline.provenance.manifest import Manifest
 from bdris_wpt.pipeline.provenance.source_digest import module_digest
 from bdris_wpt.project import PROJECT
+from bdris_wpt.review.migrate import Migration
 
 pytestmark = pytest.mark.xdist_group("review")
 PNG, PDF = "results/figures/own.png", "results/figures/own.pdf"
@@ -38,12 +40,30 @@ def restate(forgery, stage, edit):
         records = manifest["records"]
         for record in (record for record in records.values() if record["stage"] == stage):
             edit(record, manifest)
-        for record in [*records.values()] * 5:
-            spec = json.loads(re.sub(r'"(-?Infinity)"', r"\1", json.dumps(record["spec"])))
-            upstream = [records[name]["digest"] for name in record["upstream"]]
-            record["digest"] = job_digest(record["stage"], spec, record["outputs"], upstream)
+        if manifest["format_version"] == 1:  # whose digests are not checked
+            return
+        whole = Manifest.of_data(MANIFEST, json.loads(re.sub(r'"(-?Infinity)"', r"\1", json.dumps(manifest)))).records
+        for name, record in [*records.items()] * 5:
+            upstream = [records[each]["digest"] for each in record["upstream"]]
+            record["digest"] = job_digest(record["stage"], whole[name].spec, record["outputs"], upstream)
 
     forgery.edit_json(MANIFEST, mend)
+
+
+def environment_of(record, manifest):
+    """Return a record's environment to edit. Where records share theirs, it gets one of its own."""
+    if "environments" not in manifest:
+        return record["environment"]
+    manifest["environments"].append(copy.deepcopy(manifest["environments"][record["environment"]]))
+    record["environment"] = len(manifest["environments"]) - 1
+    return manifest["environments"][-1]
+
+
+def assert_named_as_not_reproduced(outcome, status, *names):
+    """Another release drew its figures with other code, so a difference in one proves nothing."""
+    assert status == 3
+    unreproduced = " ".join(outcome[1].split()).partition("Not reproduced (this installation's source")[2]
+    assert all(name in unreproduced.partition("No result")[0] for name in names), outcome[1]
 
 
 def chunk_of(forgery, study, kind="designs"):
@@ -75,7 +95,7 @@ def test_a_run_that_is_said_to_have_taken_hours_gets_a_sample_and_the_command_fo
     monkeypatch.setattr("bdris_wpt.review.verify._DEFAULT_SAMPLE", 2)
     restate(forgery, "optimize", lambda record, _: record["cost"].update(cpu_time_s=3600))
     Path("manifest.json").write_bytes(forgery[MANIFEST])
-    forgery.put("README.md", readme_text(Manifest.read(Path("manifest.json"))).encode())
+    forgery.put("README.md", readme_text(Migration(Path("manifest.json")).manifest).encode())
     assert b"bdris-wpt.zip --sample all\n" in forgery["README.md"]
     assert "18 of 20 designs" in verify(forgery, "--sample", "auto")[1]
     assert cli.status == 3
@@ -96,14 +116,21 @@ def test_a_chunk_under_a_name_that_hides_its_rows(either, verify):
     assert_refused(verify(either), f"{short}: does not hold just the realizations 0 to 0")
 
 
-def test_a_folder_that_the_config_does_not_lead_to(either, verify):
-    folder = chunk_of(either, "methods_elements").rpartition("/")[0]
-    other = folder[:-4] + "0000"
-    for name in [name for name in either if name.startswith(folder)]:
-        either[name.replace(folder, other)] = either.pop(name)
-    either.replace(MANIFEST, folder.removeprefix("results/"), other.removeprefix("results/"), -1)
-    restate(either, "", None)
-    assert_refused(verify(either), f"{other}/0-2.npz: does not follow from the config")
+@pytest.mark.parametrize("keeps_its_own", [True, False])
+def test_a_point_that_is_said_to_have_the_designs_of_another(either, verify, keeps_its_own):
+    """The last point, for `diagonal`, takes the designs for `fully`, which may in turn take those for `diagonal`."""
+
+    def swap(record, _):
+        if record["spec"]["name"].startswith("methods"):
+            fully, diagonal = record["spec"]["entries"][-2:]
+            fully["designs"], diagonal["designs"] = (
+                fully["designs"] if keeps_its_own else diagonal["designs"],
+                fully["designs"],
+            )
+
+    restate(either, "tables", swap)
+    message = "is said to hold the results of points that differ" if keeps_its_own else "states another architecture"
+    assert_refused(verify(either), message)
 
 
 def test_two_chunks_that_disagree_on_a_realization(forgery, verify):
@@ -144,14 +171,17 @@ def test_a_chunk_that_is_off_by_a_millionth(forgery, verify, kind, key, message)
 
 def test_other_channels_under_another_numpy_fail_with_that_cause(forgery, verify):
     forgery.edit_arrays(chunk_of(forgery, "methods_elements", "channels"), lambda a: {"incident": -a["incident"]})
-    restate(forgery, "channels", lambda record, _: record["environment"]["packages"].update(numpy="1.0"))
+    restate(forgery, "channels", lambda *both: environment_of(*both)["packages"].update(numpy="1.0"))
     assert_refused(verify(forgery), "The cause may be NumPy.*install its 1.0")
 
 
 def test_an_edited_source_file(either, verify):
     name = either.first("src/", "/taylor.py")
     either.replace(name, "957.25", "1957.25")
-    assert_refused(verify(either), f"DIFFERS .* source files.*\n(  .*\n)*.*{name}")
+    if either.is_current:
+        assert_refused(verify(either), f"DIFFERS .* source files.*\n(  .*\n)*.*{name}")
+    else:  # its manifest has no digest of each module
+        assert_refused(verify(either, "--strict"), name, "does not verify under --strict")
 
 
 def test_dropped_columns_and_files_that_are_left_out_or_added(either, verify):
@@ -171,14 +201,18 @@ def test_dropped_columns_and_files_that_are_left_out_or_added(either, verify):
     )
 
 
-def test_a_swapped_pdf_and_a_changed_png_under_another_stated_version(either, verify):
+def test_a_swapped_pdf_and_a_changed_png_under_another_stated_version(either, verify, cli):
     either.put(PDF, either["results/figures/methods_elements.pdf"])
     either.paint(PNG)
-    restate(either, "figure", lambda record, _: record["environment"]["packages"].update(matplotlib="3", seaborn="0"))
-    assert_refused(verify(either), "own.pdf: is not the figure", "own.png: is not the figure")
+    restate(either, "figure", lambda *both: environment_of(*both)["packages"].update(matplotlib="3", seaborn="0"))
+    outcome = verify(either)
+    if either.is_current:
+        assert_refused(outcome, "own.pdf: is not the figure", "own.png: is not the figure")
+    else:
+        assert_named_as_not_reproduced(outcome, cli.status, PDF, PNG)
 
 
-def test_a_changed_png_under_another_stated_digest(either, verify):
+def test_a_changed_png_under_another_stated_digest(either, verify, cli):
     def other_digest(record, manifest):
         stage = "bdris_wpt.pipeline.stages.figure"
         modules = {stage: module_digest((PROJECT / f"src/{stage.replace('.', '/')}.py").read_bytes())}
@@ -187,7 +221,11 @@ def test_a_changed_png_under_another_stated_digest(either, verify):
 
     either.paint(PNG)
     restate(either, "figure", other_digest)
-    assert_refused(verify(either), "(figures/own.json states a source digest|digest of the stage figure is not)")
+    outcome = verify(either)
+    if either.is_current:
+        assert_refused(outcome, "figures/own.json states a source digest")
+    else:
+        assert_named_as_not_reproduced(outcome, cli.status, PNG)
 
 
 def test_a_figure_from_another_matplotlib_is_not_reproduced(forgery, verify, cli):
@@ -215,7 +253,7 @@ def test_a_pdf_from_another_compressor_is_the_same_figure(forgery, verify, cli):
 def test_a_verdict_or_number_on_the_claims_page_whatever_made_it(either, verify, old, new):
     either.replace("results/claims/claims.md", old, new)
     restate(either, "claims", lambda record, _: record["spec"].update(source="0" * 16))
-    restate(either, "claims", lambda record, _: record["environment"].update(python="3.99.0"))
+    restate(either, "claims", lambda *both: environment_of(*both).update(python="3.99.0"))
     assert_refused(verify(either), r"claims.md: line \d+ is not what the tables give")
 
 

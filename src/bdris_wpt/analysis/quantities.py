@@ -38,7 +38,6 @@ class Quantity:
         is_near_full: whether all that matters lies just below 1, so that its axis need not start at 0.
         can_be_nan: whether a solve may have no value. The summary then counts those that have one.
         needs_load: whether only a rectifier with a load has it.
-        since: the first format of archives that must hold it.
     """
 
     stem: str
@@ -51,7 +50,6 @@ class Quantity:
     can_be_nan: bool = False
     needs_load: bool = False
     further_table: tuple[str, str] | None = None
-    since: int = 3
 
     def column(self, statistic: str = "") -> str:
         """Return `i_dc_a` for a row's value, or `i_dc_mean_a` for a statistic."""
@@ -122,24 +120,24 @@ def _papr(judged: Judged) -> Real:
 QUANTITIES = {
     "current": Quantity(
         "i_dc", "a", AxisLabel(r"DC current $i_\mathrm{dc}$", "A", None), lambda judged: judged.i_dc,
-        axes=("parameter", "distribution", "iteration"), since=1),
+        axes=("parameter", "distribution", "iteration")),
     "gain": Quantity(
-        "gain", "", AxisLabel("Gain"), None, axes=("parameter",), since=1),
+        "gain", "", AxisLabel("Gain"), None, axes=("parameter",)),
     "dc_power": Quantity(
         "dc_power", "w", AxisLabel("DC power", "W", None), lambda judged: judged.dc_power_w,
-        can_be_nan=True, needs_load=True, since=1),
+        can_be_nan=True, needs_load=True),
     "efficiency": Quantity(
         "efficiency", "", AxisLabel("RF-to-DC efficiency", "%", 0.01), _efficiency,
-        is_share=True, can_be_nan=True, needs_load=True, since=1),
+        is_share=True, can_be_nan=True, needs_load=True),
     "active_tones": Quantity(
-        "active_tones", "", AxisLabel("Tones that carry power"), _active_tones, since=1),
+        "active_tones", "", AxisLabel("Tones that carry power"), _active_tones),
     "received_power": Quantity(
         "received_power", "w", AxisLabel("Received RF power", "W", None), _received_power_w,
-        axes=("parameter", "distribution", "time"), since=2),
+        axes=("parameter", "distribution", "time")),
     "papr": Quantity(
-        "papr", "", AxisLabel("Peak-to-average power ratio"), _papr, can_be_nan=True, since=2),
+        "papr", "", AxisLabel("Peak-to-average power ratio"), _papr, can_be_nan=True),
     "peak_power": Quantity(
-        "peak_power", "w", AxisLabel("Peak transmit power", "W", None), _peak_power_w, since=2),
+        "peak_power", "w", AxisLabel("Peak transmit power", "W", None), _peak_power_w),
     "weakest_current": Quantity(
         "weakest_current", "a", AxisLabel("Weakest current", "A", None), _weakest_current_a,
         axes=("parameter", "distribution", "iteration")),
@@ -148,24 +146,24 @@ QUANTITIES = {
         is_share=True, can_be_nan=True, needs_load=True),
     "solve_time": Quantity(
         "solve_time", "s", AxisLabel("CPU time per solve", "s", None), None,
-        axes=("parameter",), further_table=("timing", "times"), since=2),
+        axes=("parameter",), further_table=("timing", "times")),
     "certified_share": Quantity(
         "certified_share", "", AxisLabel("Current over certificate", "%", 0.01), None,
-        axes=("parameter",), is_share=True, is_near_full=True, further_table=("certified_tables", "summary"), since=2),
+        axes=("parameter",), is_share=True, is_near_full=True, further_table=("certified_tables", "summary")),
     "transmit_power": Quantity(
-        "transmit_power", "w", AxisLabel("Transmit power", "W", None), None, axes=("time",), since=2),
+        "transmit_power", "w", AxisLabel("Transmit power", "W", None), None, axes=("time",)),
     "tone_power": Quantity(
         "tone_power_share", "", AxisLabel("Power share", "%", 0.01), _tone_power_share,
-        axes=("tone",), is_share=True, since=1),
+        axes=("tone",), is_share=True),
     "tone_gain": Quantity(
-        "tone_gain", "", AxisLabel("Gain $|h_n|^2$", "", None), _tone_gain, axes=("tone",), since=1),
+        "tone_gain", "", AxisLabel("Gain $|h_n|^2$", "", None), _tone_gain, axes=("tone",)),
 }
 # fmt: on
 # Those that every solve has one value of, and so can have a gain.
 PER_SOLVE = [name for name, quantity in QUANTITIES.items() if quantity.per_solve and "parameter" in quantity.axes]
-# The results' columns that no plug-in's option may have. Those of later quantities were free, and stay so.
+# The results' columns that no plug-in's option may have.
 RESULT_COLUMNS = {
-    *(column for quantity in QUANTITIES.values() if quantity.since <= 2 for column in quantity.columns()),
+    *(column for quantity in QUANTITIES.values() for column in quantity.columns()),
     *("solver_seed", "stop_reason", "upper_bound_a", "upper_bound_mean_a", "iterations_mean", "not_converged"),
     *("full_series_ratio", "full_series_ratio_mean", "sdps_handed_to_scs", "sdps_inaccurate", "format_version"),
     *("receiver_i_dc_a", "certificate_a", "certificate_mean_a", "within_1_percent"),
@@ -188,8 +186,7 @@ def quantity_named(name: str) -> Quantity:
 
 def is_our_name(name: str) -> bool:
     """Return whether a user's quantity of this name would be taken for one of our results."""
-    ours = RESULT_COLUMNS | _OTHER_NAMES | {column for each in QUANTITIES.values() for column in each.columns()}
-    return name in QUANTITIES or not ours.isdisjoint(quantity_named(name).columns())
+    return name in QUANTITIES or not (RESULT_COLUMNS | _OTHER_NAMES).isdisjoint(quantity_named(name).columns())
 
 
 def column_name(key: str) -> str:

@@ -1,7 +1,7 @@
 """A parameter is defined once, as a field. Its check, option, axis label and row in the docs come from there."""
 
 import numbers
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
 from functools import cache
 from typing import Any
@@ -95,9 +95,20 @@ def _parameters(kind: type) -> dict[str, Parameter]:
     return {each.name: each.metadata["parameter"] for each in fields(kind) if "parameter" in each.metadata}
 
 
-def values_of(part: Any, idle: Collection[str] = ()) -> dict[str, Value]:
-    """Return the values of an object's parameters, less the `idle` ones."""
-    return {name: getattr(part, name) for name in parameters_of(part) if name not in idle}
+def values_of(part: Any) -> dict[str, Value]:
+    """Return the values of an object's parameters."""
+    return {name: getattr(part, name) for name in parameters_of(part)}
+
+
+def identity_of(part: Any, point: Mapping[str, Value] = {}) -> dict[str, Value]:
+    """Return all that an object's results depend on: its parameters that have an effect, and what it has read.
+
+    A class can say which parameters have none in `idle_parameters(point)`, where `point` holds the values of all
+    config keys. It can give what it has read from a file in `contents()`.
+    """
+    idle = part.idle_parameters(point) if hasattr(part, "idle_parameters") else ()
+    contents = part.contents() if hasattr(part, "contents") else {}
+    return {name: value for name, value in values_of(part).items() if name not in idle} | contents
 
 
 @dataclass(frozen=True)

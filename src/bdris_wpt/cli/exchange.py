@@ -1,5 +1,6 @@
 """`bdris-wpt export` and `compare`: for a researcher whose method is not in Python."""
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any
@@ -11,9 +12,19 @@ from typer import Argument, Context, Option
 from bdris_wpt.analysis.quantities import QUANTITIES
 from bdris_wpt.api import require_solvable
 from bdris_wpt.base.errors import InputError, error_context
+from bdris_wpt.base.parameters import Value
 from bdris_wpt.base.units import dbm_to_w
-from bdris_wpt.cli.options import ARRAYS, channels_in, files_named, option, rectifier_values, require_writable, warn
-from bdris_wpt.config.parameters import PARAMETERS
+from bdris_wpt.cli.options import (
+    ARRAYS,
+    PROBLEM_KEYS,
+    channels_in,
+    files_named,
+    require_writable,
+    values_in,
+    warn,
+    with_options,
+)
+from bdris_wpt.config.identity import channel_identity
 from bdris_wpt.config.points import make_channels, make_experiment
 from bdris_wpt.readers.channel_file import ChannelFile, read_channels
 from bdris_wpt.readers.formats.entries import MAX_ARRAY_ENTRIES
@@ -53,33 +64,20 @@ def export(
         with error_context(f"realization {realization}"):
             channels.append(model.draw(realization))
     stated = {key: str(values[key]) if key == "seed" else values[key] for key in ("seed", "channel_model", "power_dbm")}
-    scenario = {f"scenario_{key}".replace("-", "_"): value for key, value in model.identity().items()}
+    scenario = {re.sub("[.-]", "_", f"scenario_{key}"): value for key, value in channel_identity(values, model).items()}
     write_channels(out, channels, stated | scenario | {"power_w": dbm_to_w(values["power_dbm"])})
     print(f"Wrote {out}: {read_channels(out).description()}")
 
 
+@with_options(*PROBLEM_KEYS)
 def compare(
     context: Context,
     channels: Annotated[Path, Argument(help="Channels, as from `export`.")],
     designs: Annotated[Path, Argument(help="Your theta and waveform for each of them: .mat or .npz.")],
     out: Annotated[Path | None, Option(help="Write each realization's currents to this CSV.")] = None,
-    power_dbm: float = option("power_dbm"),
-    architecture: str = option("architecture"),
-    rectifier: str = option("rectifier"),
-    curve: str = option("efficiency_curve.file"),
-    seed: int = option("seed"),
-    receiver_weights: str = option("receiver_weights"),
-    objective: str = option("objective"),
-    headroom_db: float = option("headroom_db"),
-    design_headroom: str = option("design_headroom"),
-    axes: str = option("channels.axes"),
-    direct: str = option("channels.direct"),
-    coupling: str = option("channels.coupling"),
-    coupling_kind: str = option("channels.coupling_kind"),
-    coupling_reference_ohm: str = option("channels.coupling_reference_ohm"),
-    path_loss_db: str = option("channels.path_loss_db"),
     theta: Annotated[str, Option(help="The array of surfaces, if it is not called theta.")] = "",
     waveform: Annotated[str, Option(help="The array of waveforms, if it is not called waveform or s.")] = "",
+    **_: Value,
 ) -> None:
     """Check your own designs, and set their currents beside those of our methods on the same channels."""
     import pandas as pd
@@ -87,13 +85,9 @@ def compare(
     from bdris_wpt.analysis.tables.statistics import Estimate
     from bdris_wpt.analysis.tables.writing import write_csv
 
-    require_writable([channels, designs, Path(curve), *files_named(context)], {"--out": (out, (".csv",))})
+    require_writable([channels, designs, *files_named(context)], {"--out": (out, (".csv",))})
     file = channels_in(channels, context)
-    # The options `waveform` and `coupling` name arrays. They are not the parameters of those names.
-    values = {
-        key: value for key, value in context.params.items() if key in PARAMETERS and key not in ("waveform", "coupling")
-    }
-    values |= rectifier_values(context)
+    values = values_in(context, PROBLEM_KEYS)
     yours = make_experiment(values, file.size, plugins={})
     true = yours.true
     stem = QUANTITIES[true.objective.quantity].stem
@@ -105,7 +99,9 @@ def compare(
             judged = evaluate([problem], [surface], [sent])
             judged.require_passive()
         currents["yours"].append(float(judged.value[0]))
-    print(f"{designs}: all {len(file)} designs are feasible for {true.architecture.name} at {power_dbm:g} dBm")
+    print(
+        f"{designs}: all {len(file)} designs are feasible for {true.architecture.name} at {values['power_dbm']:g} dBm"
+    )
 
     for method in METHODS:
         try:

@@ -9,7 +9,7 @@ from typing import Any
 from bdris_wpt.analysis.quantities import RESULT_COLUMNS, column_name, is_our_name, quantity_named
 from bdris_wpt.base.errors import InputError, error_context, suggestion
 from bdris_wpt.base.parameters import Parameter, Value
-from bdris_wpt.config.parameters import PARAMETERS, without_sections
+from bdris_wpt.config.parameters import PARAMETERS, SCENARIO, without_sections
 from bdris_wpt.config.reading import typed_path, with_plain_numbers
 from bdris_wpt.plugins.source import Source, find_source
 
@@ -18,17 +18,6 @@ KINDS = {"method": ["method"], "channel_model": ["channel_model"], "rectifier": 
 QUANTITY = "quantity"  # a kind that no parameter names
 MAX_PLUGINS = 100
 MAX_INPUTS = 100
-# A plug-in or its option could have these names before we did, and still can.
-LATER_NAMES = (
-    "objective",
-    "headroom_db",
-    "design_headroom",
-    "rectenna",
-    "surface",
-    "structural_scattering",
-    "efficiency_curve",
-)
-_EARLIER_KEYS = [key for key in PARAMETERS if key.partition(".")[0] not in LATER_NAMES]
 
 
 @dataclass(frozen=True)
@@ -57,30 +46,41 @@ def option_value(text: str) -> Value:
     return float(text) if re.fullmatch(r"[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|inf)", text) else text
 
 
-def declared_plugins(entries: Any, taken: list[str]) -> dict[str, Declared]:
-    """Check the section, whose leaves are text. `taken` are the config's top-level keys."""
+def declared_plugins(entries: Any) -> dict[str, Declared]:
+    """Check the form of the section, whose leaves are text."""
     if not isinstance(entries := entries or {}, dict) or len(entries) > MAX_PLUGINS:
         raise InputError(f"plugins: must hold up to {MAX_PLUGINS} lines such as `greedy: {{method: mine.py:design}}`")
-    choices = [name for keys in KINDS.values() for key in keys for name in _choices(PARAMETERS[key])]
-    columns = {*RESULT_COLUMNS, *map(column_name, _EARLIER_KEYS)}
-    reserved = {*taken, *choices, "file"}.difference(LATER_NAMES)
+    defaults = [PARAMETERS[key].default for keys in KINDS.values() for key in keys]  # which every point may need
     declared = {}
     for name, entry in entries.items():
         if entry in (None, "", "null"):
             continue
-        if not re.fullmatch(r"[a-z][a-z0-9_]{0,31}", name) or name in reserved:
+        if not re.fullmatch(r"[a-z][a-z0-9_]{0,31}", name) or name in (*defaults, "channels", "file"):
             raise InputError(f"plugins.{name}: needs a new name, of up to 32 small letters, digits and _")
         declared[name] = _declared(f"plugins.{name}", entry)
-        if declared[name].kind == QUANTITY:
+    return declared
+
+
+def require_free_names(plugins: Mapping[str, Declared], top_level_keys: list[str]) -> None:
+    """Refuse a plug-in whose name is a key of the config, or that would give the tables a column twice.
+
+    A plug-in may have the name of one of our choices, such as a rectifier. It then hides that choice and its section.
+    """
+    choices = {name for keys in KINDS.values() for key in keys for name in _choices(PARAMETERS[key])}
+    columns = {*RESULT_COLUMNS, *map(column_name, without_sections(PARAMETERS, plugins))}
+    for name, plugin in plugins.items():
+        hides_a_choice = name in choices and plugin.kind != QUANTITY
+        if name in {*top_level_keys, *choices} and not hides_a_choice:
+            raise InputError(f"plugins.{name}: needs a new name, since the config has a key or a value of this one")
+        if plugin.kind == QUANTITY:
             own = quantity_named(name).columns()
-            if is_our_name(name) or name in LATER_NAMES or {*columns, *map(column_name, PARAMETERS)} & set(own):
+            if is_our_name(name) or columns & set(own):
                 raise InputError(f"plugins.{name}: the tables already have a quantity or column of that name")
             columns.update(own)
-        for option in declared[name].options:
+        for option in plugin.options:
             if (column := column_name(f"{name}.{option}")) in columns:
                 raise InputError(f"plugins.{name}.{option}: the tables already have a column {column}; rename it")
             columns.add(column)
-    return declared
 
 
 def _declared(key: str, entry: Any) -> Declared:
@@ -101,7 +101,7 @@ def _declared(key: str, entry: Any) -> Declared:
     for name, text in options.items():
         if not name.isidentifier() or not isinstance(text, str):
             raise InputError(f"{key}.{name}: an option is a Python name with one number, text, true or false")
-        if kinds == ["channel_model"] and name in _EARLIER_KEYS:
+        if kinds == ["channel_model"] and name in SCENARIO:
             raise InputError(f"{key}.{name}: is a parameter; set it as one, and read it from `scenario`")
     values = {name: option_value(text) for name, text in options.items()}
     return Declared(kinds[0], file, attribute, values, tuple(inputs))

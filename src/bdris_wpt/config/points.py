@@ -9,7 +9,6 @@ from bdris_wpt.base.parameters import parameters_of
 from bdris_wpt.base.units import dbm_to_w
 from bdris_wpt.config.parameters import (
     HARDWARE,
-    LIMIT_KEYS,
     PARAMETERS,
     SCENARIO,
     section,
@@ -29,10 +28,9 @@ from bdris_wpt.plugins.method import UserMethod
 from bdris_wpt.plugins.quantity import UserQuantity
 from bdris_wpt.plugins.rectifier import UserRectifier
 from bdris_wpt.plugins.source import Source
-from bdris_wpt.readers.own_channels import OwnChannels
 from bdris_wpt.registry import CHANNEL_MODELS, LIMITS, METHODS, OBJECTIVES, RECTIFIERS, make_architecture
 from bdris_wpt.solvers.experiment import Experiment
-from bdris_wpt.solvers.interface import Method, ProblemShape, check_supported
+from bdris_wpt.solvers.interface import Method, check_supported
 
 _Part = TypeVar("_Part")
 _DEFAULTS: dict[str, Any] = {key: definition.default for key, definition in PARAMETERS.items()}
@@ -129,34 +127,3 @@ def make_point(
     )
     check_supported(point.method, point.shape)
     return point
-
-
-def extension_keys_in_use(shape: ProblemShape) -> list[str]:
-    """Return the parameters beyond the paper's problem that have an effect on this one."""
-    design_keys = [extension.design_key for extension in shape.extensions()]
-    limit_keys = [key for limit in shape.limits for key in parameters_of(limit)]
-    return [*shape.hardware.identity(), *limit_keys, *filter(None, design_keys)]
-
-
-def keys_in_use(point: Point) -> set[str]:
-    """Return the parameters that have an effect at this point."""
-    values = point.values
-    keys = {"seed", "power_dbm", "architecture", "method", "waveform", "rectifier", "design_rectifier"}
-    keys |= {
-        "estimation_error_db",
-        "receiver_weights",
-        "objective",
-        *(HARDWARE.keys() - {"carrier_hz", "bandwidth_hz"}),
-    }
-    keys |= LIMIT_KEYS.keys()
-    keys.update(extension_keys_in_use(point.true_shape))
-    if not point.is_deterministic:
-        keys.add("realizations")
-    keys |= {f"{values['method']}.{key}" for key in point.method.identity(point.true.architecture)}
-    keys |= {key for key in values if key.partition(".")[0] in (values["rectifier"], point.assumed_rectifier)}
-    keys |= {"surface", "structural_scattering"}
-    model = point.channels.source
-    if not isinstance(model, OwnChannels):
-        own = {key if key in SCENARIO else f"{values['channel_model']}.{key}" for key in model.identity()}
-        keys |= {"channel_model", "coupling", "antennas", "receivers", *own}
-    return keys

@@ -215,7 +215,7 @@ def checked_config(content: Mapping[str, Any]) -> Config:
     faults = []
     own = {key: text.pop(key) for key in WORKFLOW_KEYS if key in text}
     own |= {key: with_plain_numbers(own[key]) for key in own.keys() - {"plugins", "grids", "figures", "studies"}}
-    own["plugins"] = declared_plugins(own.get("plugins"), TOP_LEVEL_KEYS)
+    own["plugins"] = declared_plugins(own.get("plugins"))
     definitions = definitions_with(own["plugins"])
     ours = without_sections(PARAMETERS, own["plugins"])
     parameters: dict[str, Value] = {key: definition.default for key, definition in ours.items()}

@@ -6,7 +6,6 @@ from pathlib import Path, PurePosixPath
 
 from bdris_wpt.analysis.plots.layout import Layout, Markers, Style
 from bdris_wpt.analysis.points import Point
-from bdris_wpt.analysis.quantities import column_name
 from bdris_wpt.base.checksums import sha256_of
 from bdris_wpt.base.errors import InputError, error_context
 from bdris_wpt.base.parameters import Value
@@ -22,10 +21,10 @@ from bdris_wpt.config.files import (
 from bdris_wpt.config.layout import require_linear_gain, resolve_layout
 from bdris_wpt.config.markers import read_markers
 from bdris_wpt.config.parameters import PARAMETERS, SCENARIO
-from bdris_wpt.config.plugins import KINDS, find_sources
+from bdris_wpt.config.plugins import KINDS, find_sources, require_free_names
 from bdris_wpt.config.points import make_point
 from bdris_wpt.config.reading import flattened, typed_path
-from bdris_wpt.config.schema import Config, StudyConfig, checked_config
+from bdris_wpt.config.schema import TOP_LEVEL_KEYS, Config, StudyConfig, checked_config
 from bdris_wpt.config.style import require_drawable
 from bdris_wpt.config.sweeps import Sweep, Values
 from bdris_wpt.plugins.source import Source
@@ -98,19 +97,21 @@ class StoredRun:
 
     Attributes:
         file_names: the names that the author had for files, by study and by the name in the archive.
-        markers: each study's values from its references, where an earlier release read those by other rules.
-        solves_random_plugins_once: whether it took a plug-in for exact in line of sight, as earlier releases did.
+        markers: by study, the values to take in place of those in its references.
+        plugins_may_draw: whether a plug-in that could draw random numbers got all its realizations in line of sight.
     """
 
     file_names: Mapping[tuple[str, str], str]
     markers: Mapping[str, list[Markers]]
-    solves_random_plugins_once: bool
+    plugins_may_draw: bool
 
 
 def sources_of(config: Config, root: Path, stored: StoredRun | None) -> dict[str, Source]:
     """Return the code of a config's plug-ins. Those of a stored run are sealed."""
+    if stored is None:  # a stored run is checked under the names that its author could use
+        require_free_names(config.plugins, TOP_LEVEL_KEYS)
     sources = find_sources(config.plugins, root, is_sealed=stored is not None)
-    if stored and stored.solves_random_plugins_once:
+    if stored and not stored.plugins_may_draw:
         return {name: replace(source, may_draw=False) for name, source in sources.items()}
     return sources
 
@@ -141,11 +142,7 @@ def resolve_studies(
                     raise InputError("top_level: the paper's figures share one; move this one to `studies`")
                 studies.append(_resolve(name, entry, config, folder))
     # The tables of the figures are joined, so they need the same columns.
-    studies = [_without_idle_plugins(each, studies if group == "figures" else [each]) for each in studies]
-    for study in studies:
-        with error_context(f"{group}.{study.name}"):
-            _require_own_columns(study.points)
-    return studies
+    return [_without_idle_plugins(each, studies if group == "figures" else [each]) for each in studies]
 
 
 def _without_idle_plugins(study: Study, joined: list[Study]) -> Study:
@@ -252,12 +249,3 @@ def _file_of(
     if unused := sorted(dict(file.band).keys() & stated):
         raise InputError(f"{unused[0]} has no effect, because the file's frequencies place the tones")
     return file
-
-
-def _require_own_columns(points: list[Point]) -> None:
-    """A plug-in's option keeps its column where a later parameter has that name. That parameter must then be idle."""
-    columns = {column_name(key): key for key in points[0].values}
-    for key in points[0].values:
-        option = columns[column_name(key)]
-        if option != key and any(point.values[key] != PARAMETERS[key].default for point in points):
-            raise InputError(f"{key} and plugins.{option} would share a column of the tables; rename the option")

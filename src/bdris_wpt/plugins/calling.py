@@ -42,10 +42,6 @@ class UserCode:
         """Whether it is a plug-in whose code could draw random numbers."""
         return isinstance(self.code, Source) and self.code.may_draw
 
-    def identity(self) -> dict[str, Value]:
-        """Return all that its results depend on."""
-        return self.code.identity(self.options)
-
     def instantiate(self, method: str) -> tuple[Any, Callable[..., Any]]:
         """Return the user's object, and what to call: its `method`, or itself. A class gets the options when made."""
         found = self.code.load() if isinstance(self.code, Source) else self.code

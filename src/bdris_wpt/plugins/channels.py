@@ -4,11 +4,10 @@ import inspect
 from dataclasses import dataclass
 
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.base.parameters import Value
 from bdris_wpt.model.channel import Channel, squeezed
 from bdris_wpt.model.link_size import LinkSize
 from bdris_wpt.model.propagation.interface import ChannelModel
-from bdris_wpt.model.propagation.scenario import Scenario, all_values
+from bdris_wpt.model.propagation.scenario import Scenario
 from bdris_wpt.model.propagation.seeds import Stream, stream
 from bdris_wpt.plugins.calling import UserCode
 
@@ -39,7 +38,3 @@ class UserChannels(ChannelModel):
     @property
     def size(self) -> LinkSize:
         return self.scenario.size._replace(rank=2 * self.scenario.subcarriers, has_direct_path=True)
-
-    def identity(self) -> dict[str, Value]:
-        """Return the plug-in's identity and all of the scenario, since any value may matter to it."""
-        return all_values(self.scenario) | self.user_code.identity()

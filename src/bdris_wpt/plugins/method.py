@@ -6,8 +6,6 @@ from typing import Any
 import numpy as np
 
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.base.parameters import Value
-from bdris_wpt.model.architectures.interface import Architecture
 from bdris_wpt.model.link import received_tones
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.surface import ComponentSurface
@@ -54,9 +52,6 @@ class UserMethod(Method):
         received = received_tones(surface.cascade(problem.link), waveform)
         # The history's last entry is that of this design, which is ours to compute.
         return Solution(surface, waveform, received[None], stop_reason, stated_history=history[:-1], extras=extras)
-
-    def identity(self, architecture: Architecture) -> dict[str, Value]:
-        return self.user_code.identity()
 
 
 def _theta_and_waveform(returned: Any) -> tuple[Any, Any]:

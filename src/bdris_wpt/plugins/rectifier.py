@@ -10,7 +10,6 @@ import numpy as np
 
 from bdris_wpt.base.arrays import Complex, Real
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.base.parameters import Value
 from bdris_wpt.model.rectifiers.interface import Rectifier
 from bdris_wpt.plugins.calling import UserCode
 from bdris_wpt.plugins.randomness import SeededIfItDraws
@@ -110,6 +109,3 @@ class UserRectifier(Rectifier):
         model, _, _ = self._made
         with self.user_code.running():
             return float(getattr(model, "dc_power_w", lambda _: math.nan)(current_a))
-
-    def identity(self) -> dict[str, Value]:
-        return self.user_code.identity()

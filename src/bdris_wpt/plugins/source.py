@@ -11,7 +11,6 @@ from typing import Any, NamedTuple
 from bdris_wpt.base.checksums import sha256_of
 from bdris_wpt.base.code import digest_of, imported_files, imports, module_file, normalised_ast, parsed
 from bdris_wpt.base.errors import InputError, suggestion
-from bdris_wpt.base.parameters import Value
 from bdris_wpt.plugins.libraries import folder_of_own_package
 from bdris_wpt.plugins.randomness import may_draw
 from bdris_wpt.plugins.reads import ReadWatcher, may_read_unseen
@@ -57,9 +56,10 @@ class Source:
     words: frozenset[str] = field(default=frozenset(), repr=False)
     may_draw: bool = field(default=False, repr=False)
 
-    def identity(self, options: Mapping[str, Value]) -> dict[str, Value]:
-        """Return all that the plug-in's results depend on."""
-        return {**options, "plug-in": f"{self.attribute} {self.digest}"}
+    @property
+    def signature(self) -> str:
+        """Its function's name and its digest, as records state them."""
+        return f"{self.attribute} {self.digest}"
 
     def paths(self) -> dict[str, Path]:
         """Return where each of its files lies, code and data, by its name beside the plug-in in an archive."""

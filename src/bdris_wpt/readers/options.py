@@ -6,12 +6,11 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from bdris_wpt.base.errors import InputError, require_choice
-from bdris_wpt.base.parameters import Checked, Value, parameter, values_of
+from bdris_wpt.base.parameters import Checked, parameter
 
 HOPS = ("incident", "reflected")
 ROLES = (*HOPS, "direct", "coupling")
 PORT_KEYS = ("transmit_ports", "receive_ports", "band_hz")  # for Touchstone files; the others are for arrays
-_FIRST_KEYS = ("axes", "incident", "reflected", "direct")
 _IN_FILE = re.compile(r"(.+\.\w{1,5}):([^:]*)|(.+\.(?:npy|npz|mat|h5|hdf5))", re.IGNORECASE)
 COUPLING_KINDS = {"s": "scattering", "z": "impedance", "y": "admittance"}
 
@@ -54,10 +53,6 @@ class FileOptions(Checked):
     path_loss_db: str = parameter(
         "", None, "The loss that normalised paths lack: one for both hops, or INCIDENT,REFLECTED[,DIRECT]; 0 for none"
     )
-
-    def identity(self) -> dict[str, Value]:
-        """Return all that the reading depends on. The later keys count only where they are given, as in stored runs."""
-        return {key: value for key, value in values_of(self).items() if value or key in _FIRST_KEYS}
 
 
 def both_names(key: str) -> str:

@@ -8,14 +8,13 @@ from typing import Any
 
 from bdris_wpt.base.checksums import sha256_of
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.base.parameters import Value
 from bdris_wpt.model.channel import Channel
 from bdris_wpt.model.link_size import LinkSize
 from bdris_wpt.model.propagation.interface import ChannelModel
 from bdris_wpt.readers.channel_file import ChannelFile, read_channels
 from bdris_wpt.readers.containers import open_container
 from bdris_wpt.readers.formats.excerpt import Original, excerpt_arrays
-from bdris_wpt.readers.options import ROLES, FileOptions, with_files_renamed
+from bdris_wpt.readers.options import FileOptions
 
 # The other files that the options name, each with its path.
 Others = tuple[tuple[str, Path], ...]
@@ -55,12 +54,6 @@ class OwnChannels(ChannelModel):
     @property
     def size(self) -> LinkSize:
         return self.link_size
-
-    def identity(self) -> dict[str, Value]:
-        """Another file counts by its content, not by its name."""
-        contents = {name: f"{file.sha256}.sha" for name, file in self.others}
-        named = {role: with_files_renamed(getattr(self.options, role), contents.__getitem__) for role in ROLES}
-        return self.options.identity() | {role: text for role, text in named.items() if text}
 
     def used_arrays(self) -> list[tuple[InputFile, str]]:
         """Return each array that the channels rest on, with its file."""

@@ -1,27 +1,28 @@
 """An unpacked archive. What it should hold follows from its config, not from what its records say of themselves."""
 
+from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from bdris_wpt.analysis.points import Point
-from bdris_wpt.analysis.quantities import QUANTITIES, column_name
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.config.files import ARRAY_KEYS, files_named_by
-from bdris_wpt.config.parameters import PARAMETERS
-from bdris_wpt.config.reading import flattened
 from bdris_wpt.config.schema import Config, checked_config
-from bdris_wpt.pipeline.archive.members import CHECKSUMS, excerpt_name, input_name, named_files
+from bdris_wpt.config.studies import StoredRun, Study
+from bdris_wpt.pipeline.archive.members import CHECKSUMS, input_name, named_files
 from bdris_wpt.pipeline.jobs import Job, Spec, with_upstream
 from bdris_wpt.pipeline.plan.cache import Cache
-from bdris_wpt.pipeline.plan.chunk_kinds import CHUNK_KINDS, ChunkKind
+from bdris_wpt.pipeline.plan.chunk_kinds import CERTIFICATES, CHANNELS, CHUNK_KINDS, DESIGNS, ChunkKind
 from bdris_wpt.pipeline.plan.chunking import stored_chunks
 from bdris_wpt.pipeline.plan.run_plan import GROUPS, Plan
-from bdris_wpt.pipeline.provenance.manifest import MANIFEST, Manifest
-from bdris_wpt.pipeline.stages.stage import stage_named
-from bdris_wpt.registry import METHODS
-from bdris_wpt.review import earlier, format_1
+from bdris_wpt.pipeline.provenance.manifest import MANIFEST
+from bdris_wpt.pipeline.provenance.records import Record
+from bdris_wpt.pipeline.stages import certified_tables, tables
+from bdris_wpt.pipeline.stages.stage import Stage, stage_named
+from bdris_wpt.review.migrate import Migration
 from bdris_wpt.review.unpack import require_bounded, require_inside
+from bdris_wpt.solvers.sdr.probe import Probe
 
 
 class Chunk(NamedTuple):
@@ -48,22 +49,45 @@ class Chunk(NamedTuple):
 
 
 class _StoredCache(Cache):
-    """The config decides each name in results/cache/, but for the digest of the author's source that is mixed in."""
+    """Finds each point's chunks where the records of its study say, since their names rest on the author's source.
 
-    def __init__(self, chunk_size: int, results: Path, manifest: Manifest) -> None:
-        super().__init__(chunk_size, results)
-        self._is_format_1 = manifest.format_version == 1
-        self._sources = sorted({record.spec["source"] for record in manifest.records.values()})
+    That takes nothing on trust: the chunks are then checked against what the config says of the point.
+    """
 
-    def _named(self, label: str, spec: Spec, source: str, drawn: Spec | None = None) -> tuple[str, Spec]:
-        for stated in self._sources:
-            name, named = super()._named(label, spec, stated, drawn)
-            if (self._results / name).is_dir() or (self._results / f"{name}.rows.json").is_file():
-                return name, named
-        return super()._named(label, spec, source, drawn)
+    def __init__(self, plan: Plan, results: Path, records: Mapping[str, Record]) -> None:
+        super().__init__(plan.config.chunk_size, results)
+        self._records = records
+        self._identities: dict[str, object] = {}
+        self._folders: dict[tuple[ChunkKind, Point], str] = {}
+        for study in plan.figures + plan.studies:
+            for point, entry in zip(study.points, self._stated(tables.STAGE, study, "entries"), strict=False):
+                self._folders[CHANNELS, point] = entry["channels"][0].rpartition("/")[0]
+                self._folders[DESIGNS, point] = entry["designs"][0].rpartition("/")[0]
+            for point, entry in zip(
+                study.points, self._stated(certified_tables.STAGE, study, "certified"), strict=False
+            ):
+                self._folders[CERTIFICATES, point] = entry.partition(" ")[0]
 
-    def _spelled(self, label: str, digest: str) -> str:
-        return format_1.spelled(label, digest) if self._is_format_1 else super()._spelled(label, digest)
+    def _stated(self, stage: Stage, study: Study, key: str) -> list[Any]:
+        record = self._records.get(stage.record.format(name=study.name))
+        return record.spec[key] if record else []
+
+    def _place(self, kind: ChunkKind, point: Point) -> tuple[str, Spec]:
+        folder, spec = super()._place(kind, point)
+        stated = require_inside(self._folders.get((kind, point), folder))
+        if self._identities.setdefault(stated, folder) != folder:
+            raise InputError(f"results/{stated} is said to hold the results of points that differ")
+        return stated, spec
+
+    def _place_of_probe(self, sample: Probe) -> tuple[str, Spec]:
+        usual, spec = super()._place_of_probe(sample)
+        size = sample.channels.size
+        for name, record in self._records.items():
+            if record.stage == "probe" and record.spec["kind"] == sample.kind:
+                scenario = record.spec["scenario"]
+                if (scenario["elements"], scenario["subcarriers"]) == (size.elements, size.tones):
+                    return require_inside(name).removesuffix(".json"), spec
+        return usual, spec
 
 
 class ArchiveReader:
@@ -75,9 +99,9 @@ class ArchiveReader:
         self.folder = folder
         self.results = folder / "results"
         self.names = set(names)
-        self.manifest = Manifest.read(self.results / MANIFEST)
+        self.migration = Migration(self.results / MANIFEST)
+        self.manifest = self.migration.manifest
         self.records = self.manifest.records
-        self.is_format_1 = self.manifest.format_version == 1
         for record in self.records.values():
             for name in (*record.inputs, *record.outputs):
                 require_inside(name)
@@ -85,11 +109,11 @@ class ArchiveReader:
             if name.startswith("results/"):
                 require_bounded(folder / name)
         try:
-            config = earlier.with_its_meaning(checked_config(self.manifest.config), self.manifest)
+            config = checked_config(self.manifest.config)
         except InputError as error:
             raise InputError(f"results/{MANIFEST}: {error}") from None
         self.plan = self.plan_of(config)
-        self.plan.cache = _StoredCache(config.chunk_size, self.results, self.manifest)
+        self.plan.cache = _StoredCache(self.plan, self.results, self.records)
         self.studies = self.plan.figures + self.plan.studies
 
     def plan_of(self, config: Config) -> Plan:
@@ -97,7 +121,8 @@ class ArchiveReader:
         for name in named_files(config):
             if not require_inside(name).startswith("inputs/"):
                 raise InputError(f"the file {name!r} is not among the archive's inputs")
-        return Plan(config, self.folder, stored=earlier.stored_run(self.manifest, self._file_names))
+        stored = StoredRun(self._file_names, self.migration.markers, self.migration.plugins_may_draw)
+        return Plan(config, self.folder, stored=stored)
 
     @cached_property
     def _file_names(self) -> dict[tuple[str, str], str]:
@@ -113,8 +138,7 @@ class ArchiveReader:
                     called = [name for key in keys for name in files_named_by(key, entry["point"][key])]
                     checksums = [drawn.spec["file_sha256"], *drawn.spec.get("other_files_sha256", [])]
                     for name, sha256 in zip(called, checksums, strict=False):
-                        names[record.spec["name"], excerpt_name(name, sha256)] = name
-                        names[record.spec["name"], input_name(name, sha256)] = name  # earlier archives hold it whole
+                        names[record.spec["name"], self.migration.channel_file(name, sha256)] = name
         return names
 
     @cached_property
@@ -149,19 +173,5 @@ class ArchiveReader:
         return chunks
 
     def outputs(self, job: Job) -> list[str]:
-        """Return the job's outputs that an archive of this format holds."""
-        return [name for name in job.outputs.values() if not (self.is_format_1 and format_1.lacks(name))]
-
-    @cached_property
-    def later_columns(self) -> set[str]:
-        """Those that the archive's release did not have."""
-        config = self.manifest.config
-        columns = {column_name(key) for key in PARAMETERS.keys() - flattened(config).keys()}
-        for quantity in QUANTITIES.values():
-            if quantity.since > self.manifest.format_version:
-                columns.update(quantity.columns())
-        if "receivers" not in config:
-            columns.add("receiver_i_dc_a")
-        if self.is_format_1:
-            columns |= format_1.LATER_COLUMNS
-        return columns | {count for name, method in METHODS.items() if name not in config for count in method.counted}
+        """Return the job's outputs that this archive should hold."""
+        return [name for name in job.outputs.values() if not self.migration.lacks(name)]

@@ -8,8 +8,9 @@ from bdris_wpt.base.checksums import sha256_of
 from bdris_wpt.base.errors import InputError, suggestion
 from bdris_wpt.pipeline.jobs import RESULTS
 from bdris_wpt.pipeline.plan.run_plan import GROUPS
-from bdris_wpt.pipeline.provenance.manifest import MANIFEST, Manifest, ancestry
-from bdris_wpt.pipeline.provenance.records import Record, read_record
+from bdris_wpt.pipeline.provenance.manifest import MANIFEST, ancestry
+from bdris_wpt.pipeline.provenance.records import Record
+from bdris_wpt.review.migrate import Migration, read_record
 from bdris_wpt.review.unpack import require_inside
 
 
@@ -41,7 +42,7 @@ class Folder:
 
     def __init__(self, root: Path) -> None:
         self.root = root
-        self._stored = {} if (root / "provenance").is_dir() else Manifest.read(root / MANIFEST).records
+        self._stored = {} if (root / "provenance").is_dir() else Migration(root / MANIFEST).manifest.records
         names = self._stored or [file.relative_to(root).as_posix() for file in root.glob("provenance/**/*.json")]
         self.makers: dict[str, str] = {}
         self.checksums: dict[str, str] = {}

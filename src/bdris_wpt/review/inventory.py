@@ -12,7 +12,8 @@ from bdris_wpt.analysis.plots.layout import Markers
 from bdris_wpt.base.checksums import sha256_of
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.config.markers import read_markers
-from bdris_wpt.config.schema import load_config
+from bdris_wpt.config.reading import read_yaml
+from bdris_wpt.config.schema import checked_config
 from bdris_wpt.config.studies import Study
 from bdris_wpt.pipeline.archive.bundle import installed_text
 from bdris_wpt.pipeline.archive.crate import crate_text
@@ -22,7 +23,6 @@ from bdris_wpt.pipeline.archive.members import (
     CRATE,
     INSTALLED,
     README,
-    input_name,
     own_files,
     portable_config,
 )
@@ -31,7 +31,6 @@ from bdris_wpt.pipeline.jobs import Job, job_digest
 from bdris_wpt.pipeline.provenance.environment import describe
 from bdris_wpt.pipeline.provenance.manifest import MANIFEST
 from bdris_wpt.review.archive_reader import ArchiveReader
-from bdris_wpt.review.earlier import with_its_meaning
 from bdris_wpt.review.findings import Check, Finding, Unchecked
 from bdris_wpt.review.source import OTHER_RELEASE, is_this_release
 
@@ -65,8 +64,7 @@ def expected_files(archive: ArchiveReader) -> Iterator[Check]:
     plugins += archive.plan.plugins.values()
     inputs = own_files(plugins, archive.studies)
     expected |= inputs.whole.keys()
-    for name, (file, _) in inputs.excerpts.items():  # an earlier archive holds the whole file under its own name
-        expected.add(input_name(file.path.name, file.sha256) if archive.manifest.has_earlier_rules else name)
+    expected |= {archive.migration.channel_file(file.path.name, file.sha256) for file, _ in inputs.excerpts.values()}
 
     def check(name: str) -> Iterator[str]:
         if name not in expected:
@@ -97,7 +95,7 @@ def _record_differences(archive: ArchiveReader, name: str, job: Job | None) -> I
         yield "does not list the stage and the outputs that the config leads to"
     elif key := next(_contradictions(record.spec, expected), None):
         yield f"states another {key} than the config"
-    elif record.digest != job_digest(record.stage, record.spec, record.outputs, upstream):
+    elif record.digest and record.digest != job_digest(record.stage, record.spec, record.outputs, upstream):
         yield "does not match its own digest"
 
 
@@ -105,7 +103,7 @@ def _contradictions(stated: Any, expected: Any, key: str = "spec") -> Iterator[s
     """Yield the keys that differ. A later release may expect more keys, and word a label or cut a chunk otherwise."""
     if isinstance(stated, dict) and isinstance(expected, dict):
         # `points` is a digest of all parameters, of which a later release has more. The table itself shows them.
-        for name in stated.keys() - {"labels", "counted", "points"}:
+        for name in stated.keys() - {"labels", "counted", "idle", "points"}:
             yield from _contradictions(stated[name], expected.get(name), name)
     elif key in ("channels", "designs"):
         if {PurePosixPath(name).parent for name in stated} != {PurePosixPath(name).parent for name in expected}:
@@ -122,17 +120,18 @@ def _rounded(markers: list[Markers]) -> object:
 
 
 def references(archive: ArchiveReader) -> Iterator[Check]:
-    """Yield the checks that the markers of an earlier release's figures are what their files hold."""
+    """Yield the checks that the markers which were taken from the records are what their files hold."""
 
     def check(study: Study) -> Iterator[Finding]:
         with suppress(InputError):
             fresh = read_markers(study.layout, study.entry, [file.path for file in study.reference_files], study.points)
             if _rounded(study.layout.markers) == _rounded(fresh):
                 return
-        yield Unchecked(f"the markers of {study.name}", "an earlier release read the reference's units otherwise")
+        yield Unchecked(f"the markers of {study.name}", "its release read the reference's units otherwise")
 
-    if archive.manifest.has_earlier_rules:
-        yield from (Check(each.name, partial(check, each)) for each in archive.studies if each.reference_files)
+    for study in archive.studies:
+        if archive.migration.markers.get(study.name):
+            yield Check(study.name, partial(check, study))
 
 
 def descriptions(archive: ArchiveReader) -> Iterator[Check]:
@@ -140,7 +139,10 @@ def descriptions(archive: ArchiveReader) -> Iterator[Check]:
     manifest = archive.manifest
 
     def config() -> Iterator[str]:
-        plans = archive.plan, archive.plan_of(with_its_meaning(load_config([archive.folder / CONFIG]), manifest))
+        plans = (
+            archive.plan,
+            archive.plan_of(checked_config(archive.migration.config(read_yaml(archive.folder / CONFIG)))),
+        )
         # As text, two configs can differ and mean the same.
         recorded, stated = (portable_config(plan.config, plan.plugins, plan.figures, plan.studies) for plan in plans)
         if recorded != stated:
@@ -149,9 +151,7 @@ def descriptions(archive: ArchiveReader) -> Iterator[Check]:
     def written(name: str, write: Callable[[], str], *writers: Callable[..., object]) -> Iterator[Finding]:
         """Compare a file with `write()`. Another release of the `writers` may word it otherwise."""
         files = [f"src/{writer.__module__.replace('.', '/')}.py" for writer in writers]
-        if archive.is_format_1:
-            yield Unchecked(name, "format 1 holds nothing to compare with", is_result=False)
-        elif (archive.folder / name).read_bytes() != write().encode():
+        if (archive.folder / name).read_bytes() != write().encode():
             if not all(is_this_release(archive, file) for file in files):
                 yield Unchecked(name, OTHER_RELEASE, is_result=False)
             elif name == CRATE and manifest.installed.get("rocrate") != metadata.version("rocrate"):

@@ -11,6 +11,7 @@ from bdris_wpt.pipeline.plan.run_plan import GROUPS, Plan
 from bdris_wpt.pipeline.provenance.freshness import Freshness
 from bdris_wpt.pipeline.provenance.manifest import MANIFEST, Contents, Manifest
 from bdris_wpt.pipeline.stages.stage import stage_named
+from bdris_wpt.review.migrate import Migration
 from bdris_wpt.storage.atomic import write_bytes
 
 PUBLISHED = RESULTS / "published"
@@ -52,7 +53,7 @@ def _part(plan: Plan, studies: list[Study], jobs: list[Job]) -> Part:
 
 
 def _require_nothing_lost(folder: Path, part: Part) -> None:
-    records = Manifest.read(folder / MANIFEST).records.values() if (folder / MANIFEST).is_file() else []
+    records = Migration(folder / MANIFEST).manifest.records.values() if (folder / MANIFEST).is_file() else []
     held = {name for record in records for name in record.outputs if (folder / name).is_file()}
     if lost := sorted(held - set(part.files)):
         raise InputError(

@@ -4,13 +4,13 @@ from pathlib import Path
 
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.pipeline.jobs import RESULTS
-from bdris_wpt.pipeline.provenance.manifest import MANIFEST, Manifest
+from bdris_wpt.pipeline.provenance.manifest import MANIFEST
 from bdris_wpt.project import PROJECT
+from bdris_wpt.review.migrate import Migration
 
 # Room for one solve in 200 to end in another local optimum under another BLAS.
 MEAN_TOLERANCE = 1e-3
 _TIMED_CLAIM = "2"  # it depends on the machine
-_COUNTED_CLAIM = "1a"  # it rests on the interval of a probability
 _CURRENTS = ["i_dc_mean_a", "i_dc_ci_low_a", "i_dc_ci_high_a", "upper_bound_mean_a"]
 
 
@@ -28,10 +28,9 @@ def compare_with_published(summary: str, claims: str) -> None:
     if differences := table_differences(then[settings], now[settings], 0):
         raise InputError("the config is not the published one:\n  " + "\n  ".join(differences))
 
-    left_out = [_TIMED_CLAIM]
-    if Manifest.read(published / MANIFEST).has_earlier_rules:  # whose intervals could end below zero
-        then["i_dc_ci_low_a"] = then["i_dc_ci_low_a"].clip(lower=0)
-        left_out.append(_COUNTED_CLAIM)
+    migration = Migration(published / MANIFEST)
+    then["i_dc_ci_low_a"] = migration.lower_ends(then["i_dc_ci_low_a"])
+    left_out = [_TIMED_CLAIM, *migration.changed_claims]
     differences = table_differences(then[_CURRENTS], now[_CURRENTS], MEAN_TOLERANCE)
     tables = [pd.read_csv(path, dtype=str) for path in (published / "claims/claims.csv", Path(claims))]
     verdicts = [table.loc[~table["claim"].isin(left_out), ["claim", "method", "verdict"]] for table in tables]

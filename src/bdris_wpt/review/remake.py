@@ -2,11 +2,10 @@
 
 import itertools
 import json
-import math
 import re
 from collections import deque
 from collections.abc import Iterator, Sized
-from contextlib import nullcontext, redirect_stdout
+from contextlib import redirect_stdout
 from dataclasses import replace
 from functools import partial
 from io import StringIO
@@ -19,7 +18,6 @@ import pandas as pd
 from bdris_wpt.analysis.points import PointChunks
 from bdris_wpt.analysis.quantities import QUANTITIES
 from bdris_wpt.analysis.tables.compare import table_differences
-from bdris_wpt.analysis.tables.statistics import plain_intervals
 from bdris_wpt.base.arrays import Complex, Real
 from bdris_wpt.base.checksums import sha256_of
 from bdris_wpt.model.energy import power_w
@@ -29,7 +27,6 @@ from bdris_wpt.pipeline.jobs import Job
 from bdris_wpt.pipeline.stages.stage import stage_named
 from bdris_wpt.pipeline.stages.timing import unmeasured_columns
 from bdris_wpt.plugins.calling import user_code_in
-from bdris_wpt.review import earlier, format_1
 from bdris_wpt.review.archive_reader import ArchiveReader
 from bdris_wpt.review.checks import TABLE_TOLERANCE, table_tolerance
 from bdris_wpt.review.compare_figures import is_same_picture, other_libraries
@@ -37,7 +34,6 @@ from bdris_wpt.review.findings import Check, Finding, Unchecked, not_run
 from bdris_wpt.review.source import OTHER_RELEASE, holds_our_code
 
 _FACTS = re.compile(r"[-−]?\d+(?:[.,]\d+)?%?|\b(?:holds?|fails?|undecided)\b", re.IGNORECASE)
-_SHARES = {name: quantity for name, quantity in QUANTITIES.items() if quantity.is_share}
 
 
 def remade_products(archive: ArchiveReader, scratch: Path) -> Iterator[Check]:
@@ -54,7 +50,7 @@ def _timing_differences(archive: ArchiveReader, job: Job) -> Iterator[str]:
     """The times are the author's word, but not which points they belong to."""
     was = _read_table(archive.results / job.files[0])
     should = unmeasured_columns(cast(list[PointChunks], job.params["entries"]))
-    should = should.drop(columns=list(archive.later_columns - set(was)), errors="ignore")
+    was = archive.migration.table(was, should)
     measured = [QUANTITIES["solve_time"].column(part) for part in ("mean", "ci_low", "ci_high")]
     yield from table_differences(was, should.join(was.reindex(columns=measured)), TABLE_TOLERANCE)
 
@@ -74,7 +70,7 @@ def _differences(archive: ArchiveReader, job: Job, name: str, scratch: Path) -> 
         for plugin in cast(list[str], job.spec["plugins"]):
             yield not_run(f"the {'values' if plugin in quantities else 'currents'} that it gives", plugin)
     if not fresh.is_file():
-        with plain_intervals() if archive.manifest.has_earlier_rules else nullcontext():
+        with archive.migration.statistics():
             remake(_with_stated_values(archive, job) if needs_plugins else job, archive.results, scratch)
     if sha256_of(stored) == sha256_of(fresh):
         return
@@ -136,12 +132,7 @@ def _with_stated_values(archive: ArchiveReader, job: Job) -> Job:
 def _is_same_code(archive: ArchiveReader, job: Job) -> bool:
     """The stated digest is checked against the source in another step."""
     stated = archive.records[job.record].spec["source"]
-    if stated != format_1.FIGURE_SOURCE:
-        return stated == job.spec["source"] or holds_our_code(archive, job)
-    study = archive.plan.study(str(job.spec["name"]))
-    layout = study.layout
-    has_many_curves = math.prod(len(study.sweep.get(key, [None])) for key in layout.curves) > format_1.COLOURS
-    return not (has_many_curves or _SHARES.keys() & layout.y or (layout.log_x and layout.x in ("tone", "iteration")))
+    return stated == job.spec["source"] or holds_our_code(archive, job)
 
 
 def _why_drawn_otherwise(archive: ArchiveReader, job: Job, stored: Path) -> str | None:
@@ -165,14 +156,8 @@ def _page_differences(archive: ArchiveReader, job: Job, stored: Path, fresh: Pat
 
 
 def _table_differences(archive: ArchiveReader, job: Job, stored: Path, fresh: Path) -> Iterator[str]:
-    was = _read_table(stored)
     should = _read_table(fresh)
-    later_columns = archive.later_columns | earlier.lacking_columns(archive.manifest, should)
-    should = should.drop(columns=list(later_columns - set(was)), errors="ignore")
-    if archive.is_format_1:  # which did not cut these intervals off
-        for quantity in _SHARES.values():
-            for column in {quantity.column("ci_low"), quantity.column("ci_high")} & set(was):
-                was[column] = quantity.within_range(was[column], should[quantity.column("mean")])
+    was = archive.migration.table(_read_table(stored), should)
     points = archive.plan.study(str(job.spec["name"])).points if job.stage == "tables" else []
     yield from table_differences(
         was, should, table_tolerance(points), partial(_origin, archive, job, fresh.stem, should)

@@ -19,7 +19,6 @@ from bdris_wpt.api import sdp_counts
 from bdris_wpt.base.checksums import sha256_of
 from bdris_wpt.base.errors import InputError, error_context, require_choice
 from bdris_wpt.base.parameters import counts
-from bdris_wpt.config.baselines import DEFAULT_BASELINE
 from bdris_wpt.config.parameters import PARAMETERS
 from bdris_wpt.config.points import make_experiment
 from bdris_wpt.config.style import labels_of
@@ -137,7 +136,7 @@ class Results:
         if f"figures/{name}.pdf" not in self._folder.makers:
             raise InputError(f"{name} has no figure")
         record = self._folder.load(f"provenance/figures/{name}.json")
-        stated = {"baseline": DEFAULT_BASELINE, "names": {}, "titles": {}, "style": {}} | record.spec["layout"]
+        stated = record.spec["layout"]
         labels = labels_of(values_in(self._entries(name)), stated["names"], stated["titles"], stated["style"])
         layout = Layout(**stated | {"labels": labels})
         own = f"tables/{name}/{layout.table}.parquet"

@@ -1,6 +1,5 @@
 """The checks on an archive's source. It is parsed, and never run."""
 
-import platform
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -12,7 +11,6 @@ from bdris_wpt.pipeline.jobs import Job
 from bdris_wpt.pipeline.provenance.manifest import MANIFEST
 from bdris_wpt.pipeline.provenance.source_digest import DIGESTED, module_digest
 from bdris_wpt.project import PROJECT
-from bdris_wpt.review import format_1
 from bdris_wpt.review.archive_reader import ArchiveReader
 from bdris_wpt.review.findings import Check, Finding, Unchecked
 
@@ -50,7 +48,7 @@ def source_checks(archive: ArchiveReader) -> Iterator[Check]:
     held = {name for name in archive.names if not name.startswith(("results/", "inputs/"))}
     held -= {CHECKSUMS, CONFIG, CRATE, README, INSTALLED}
     digests: dict[str, set[str]] = {}
-    for modules in archive.manifest.sources.values():
+    for modules in (archive.manifest.sources or {}).values():
         for module, digest in modules.items():
             digests.setdefault(_file_of(archive, module), set()).add(digest)
 
@@ -62,12 +60,15 @@ def source_checks(archive: ArchiveReader) -> Iterator[Check]:
         elif not is_this_release(archive, name):
             yield Unchecked(name, OTHER_RELEASE, is_result=False)
 
-    names = held | digests.keys() | (set() if archive.is_format_1 else source_files().keys())
+    names = held | digests.keys() | source_files().keys()
     yield from (Check(name, partial(check, name)) for name in sorted(names))
-    yield Check(f"results/{MANIFEST}", partial(_format_1_digests if archive.is_format_1 else _digests, archive), 0)
+    yield Check(f"results/{MANIFEST}", partial(_digests, archive), 0)
 
 
-def _digests(archive: ArchiveReader) -> Iterator[str]:
+def _digests(archive: ArchiveReader) -> Iterator[Finding]:
+    if archive.manifest.sources is None:
+        yield Unchecked("the source digests", "the manifest does not say which modules they cover", is_result=False)
+        return
     products = [job for job in archive.jobs if not job.record.startswith("cache/")]  # the others carry what is stated
     ours = {job.record: job.spec["source"] for job in products if holds_our_code(archive, job)}
     for name, record in archive.records.items():
@@ -76,21 +77,3 @@ def _digests(archive: ArchiveReader) -> Iterator[str]:
         is_whole = digest_of(modules) == stated and f"bdris_wpt.pipeline.stages.{record.stage}" in modules
         if not is_whole or ours.get(name, stated) != stated:
             yield f"the record {name} states a source digest that the source does not give"
-
-
-def _format_1_digests(archive: ArchiveReader) -> Iterator[Finding]:
-    """Format 1 has one digest for many files, so the culprit is among those that no matching digest covers."""
-    doubted: dict[str, set[Path]] = {}
-    cleared: set[Path] = set()
-    here = platform.python_version_tuple()[:2]
-    for record in archive.records.values():
-        digest, files = format_1.source_of(archive.folder / "src/bdris_wpt", record)
-        if digest == record.spec["source"]:
-            cleared.update(files)
-        elif tuple(str(record.environment["python"]).split(".")[:2]) != here:
-            yield Unchecked("the source digests", "in format 1 they depend on the version of Python", is_result=False)
-        else:
-            doubted.setdefault(record.stage, set()).update(files)
-    for stage, covered in doubted.items():
-        names = ", ".join(sorted(path.relative_to(archive.folder).as_posix() for path in covered - cleared))
-        yield f"the digest of the stage {stage} is not what its source gives; it was changed, or one of: {names}"

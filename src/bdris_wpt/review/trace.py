@@ -12,7 +12,6 @@ from bdris_wpt.model.propagation.seeds import solver_seed
 from bdris_wpt.pipeline.provenance.environment import describe
 from bdris_wpt.pipeline.provenance.origin import origin_in
 from bdris_wpt.pipeline.provenance.records import Record
-from bdris_wpt.registry import RECTIFIERS
 from bdris_wpt.review.chain import Chain
 from bdris_wpt.review.selection import StoredPoint, listed, select, values_in
 from bdris_wpt.review.unpack import require_inside
@@ -35,7 +34,8 @@ def summary(chain: Chain) -> Iterator[str]:
     entries = _entries(chain)
     values = values_in(entries)
     swept = {key: each for key, each in values.items() if len(each) > 1}
-    fixed = {key: each[0] for key, each in values.items() if key not in swept and _has_effect(key, values)}
+    idle = set(values).intersection(*(each.spec["idle"] for each in chain.records.values() if each.stage == "tables"))
+    fixed = {key: each[0] for key, each in values.items() if key not in swept and key not in idle}
     yield from _wrapped(f"config: {_pairs(fixed)}")
     yield from _wrapped(f"{len(entries)} points: " + "; ".join(f"{k}={listed(each)}" for k, each in swept.items()))
     yield from (f"{name}  CHANGED since it was used" for name in chain.changed[:_MAX_LISTED])
@@ -80,16 +80,6 @@ def details(chain: Chain, point: str, realization: int | None) -> Iterator[str]:
     yield from _heading(chain)
     yield from step(next(iter(chain.records)), "")
     yield from _software(shown)
-
-
-def _has_effect(key: str, values: dict[str, list[Any]]) -> bool:
-    """Return False for an option of a rectifier that no point uses, or for a receiver's step where there is one."""
-    owner = key.partition(".")[0]
-    if owner in RECTIFIERS:
-        return owner in values.get("rectifier", [owner]) + values.get("design_rectifier", [])
-    if key.startswith("receiver_") and "_step_" in key:
-        return values.get("receivers") != [1]
-    return True
 
 
 def _selected(entries: list[StoredPoint], point: str, realization: int | None) -> list[StoredPoint]:
@@ -160,9 +150,9 @@ def _origins(records: list[Record], realization: int | None = None) -> list[str]
             return f"{which} of the file with sha256 {spec['file_sha256'][:16]}" + "".join(
                 f" and {each[:16]}" for each in dict.fromkeys(spec.get("other_files_sha256", []))
             )
-        if "seed" not in spec["scenario"]:
+        if "seed" not in spec:
             return "line of sight: no random part, so no seed"
-        return f"drawn from master seed {spec['scenario']['seed']} and {which}"
+        return f"drawn from master seed {spec['seed']} and {which}"
 
     origins = list(dict.fromkeys(map(origin, specs))) if records[0].stage in ("optimize", "channels", "probe") else []
     return origins if len(origins) <= 3 else [*origins[:3], f"and {len(origins) - 3} more"]

@@ -7,7 +7,7 @@ from typing import ClassVar, NamedTuple
 
 from bdris_wpt.base.arrays import Complex, Real
 from bdris_wpt.base.errors import InputError, map_batch
-from bdris_wpt.base.parameters import Checked, Value, values_of
+from bdris_wpt.base.parameters import Checked
 from bdris_wpt.model.architectures.blocks import Blocks, Fully
 from bdris_wpt.model.architectures.interface import Architecture
 from bdris_wpt.model.design import StopReason
@@ -123,10 +123,6 @@ class Method(Checked, ABC):
     def memory_bytes(self, shape: ProblemShape) -> float:
         """Estimate what one solve holds beside its channel and a few copies of Θ, so that a run can be planned."""
         return 0
-
-    def identity(self, architecture: Architecture) -> dict[str, Value]:
-        """Return the settings that have an effect on this architecture."""
-        return values_of(self)
 
     def modules(self, shape: ProblemShape | None) -> list[str]:
         """Return the modules that it loads by name for such a problem, or for any. They join its source digest."""

@@ -35,9 +35,9 @@ def write_text(path: Path, text: str) -> None:
     write_bytes(path, text.encode())
 
 
-def write_json(path: Path, content: object) -> None:
+def write_json(path: Path, content: object, indent: int | None = 1) -> None:
     """Write plain data atomically, as JSON."""
-    write_text(path, json.dumps(content, indent=1) + "\n")
+    write_text(path, json.dumps(content, indent=indent) + "\n")
 
 
 def write_npz(path: Path, arrays: dict[str, Any]) -> None:

@@ -74,7 +74,7 @@ def design_fields(design: Design, rectifier: Rectifier, carrier_hz: float) -> di
     }
     if rectifier.has_load:
         return fields | {"dc_power_w": sum(map(rectifier.dc_power_w, design.receiver_i_dc))}
-    return fields | {"full_series_ratio": design.full_series_ratio}
+    return fields | {"full_series_ratio": np.nan if design.full_series_ratio is None else design.full_series_ratio}
 
 
 def write_designs(path: Path, designs: list[dict[str, Any]], is_batch: bool, settings: dict[str, Any]) -> None:

@@ -1,7 +1,7 @@
 """`from_diagonal` keeps the search's noise out of a comparison of the two surfaces."""
 
 from bdris_wpt import DirectSettings, Scenario, solve
-from bdris_wpt.model.architectures.blocks import Diagonal
+from bdris_wpt.base.parameters import identity_of
 from bdris_wpt.solvers.direct.convex import siso
 from bdris_wpt.solvers.direct.method import Direct
 
@@ -22,5 +22,8 @@ def test_fully_is_handed_the_diagonal_design_only_on_request(monkeypatch):
 
 
 def test_the_setting_leaves_the_designs_of_diagonal_alone():
-    diagonal = Diagonal("diagonal", 4)
-    assert Direct(from_diagonal=True).identity(diagonal) == Direct().identity(diagonal)
+    for architecture, is_same in (("diagonal", True), ("fully", False)):
+        first, second = (
+            identity_of(Direct(from_diagonal=each), {"architecture": architecture}) for each in (True, False)
+        )
+        assert (first == second) == is_same

@@ -1,9 +1,6 @@
 """Paired 95% confidence intervals for means and probabilities, and for their differences and ratios."""
 
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
-from contextvars import ContextVar
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,21 +8,6 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtri, stdtrit
 
 from bdris_wpt.base.arrays import Real
-
-_is_plain = ContextVar("is_plain", default=False)
-
-
-@contextmanager
-def plain_intervals() -> Iterator[None]:
-    """Within this block every interval is Student's, also below zero, and one NaN makes a mean NaN.
-
-    Archives before format 4 hold such statistics, and are checked against them.
-    """
-    token = _is_plain.set(True)
-    try:
-        yield
-    finally:
-        _is_plain.reset(token)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,12 +35,12 @@ class Estimate:
             is_signed: says that the quantity can be negative, even if none of these samples is.
         """
         values = np.asarray(samples, float)
-        is_known = ~np.isnan(values) | _is_plain.get()
+        is_known = ~np.isnan(values)
         if not (count := int(is_known.sum())):
             return Estimate(math.nan, values, 0)
         mean = float(values[is_known].mean())
         influence = np.where(is_known, values - mean, 0) * (len(values) / count)
-        lowest = -math.inf if is_signed or (values < 0).any() or _is_plain.get() else 0
+        lowest = -math.inf if is_signed or (values < 0).any() else 0
         return Estimate(mean, influence, math.inf if exact else count, lowest)
 
     @staticmethod
@@ -102,7 +84,7 @@ class _Probability(Estimate):
 
     def interval(self, comparisons: int = 1) -> tuple[float, float]:
         """Return Wilson's interval."""
-        if _is_plain.get() or self.count in (0, math.inf):
+        if self.count in (0, math.inf):
             low, high = np.clip(super().interval(comparisons), 0, 1)
             return float(low), float(high)
         weight = float(ndtri(1 - 0.025 / comparisons)) ** 2 / self.count
@@ -114,7 +96,7 @@ class _Probability(Estimate):
 
     def __truediv__(self, other: Estimate) -> Estimate:
         ratio = super().__truediv__(other)
-        if _is_plain.get() or other is self or math.isnan(ratio.value):
+        if other is self or math.isnan(ratio.value):
             return ratio
         return _RatioOfProbabilities(ratio.value, ratio.influence, ratio.count, above=self, below=other)
 

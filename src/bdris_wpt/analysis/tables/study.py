@@ -18,10 +18,6 @@ from bdris_wpt.model.design import StopReason
 from bdris_wpt.plugins.calling import user_code_in
 from bdris_wpt.storage.chunks import stored_extras
 
-# The summary's released columns keep their places: these come before the gain, and all other quantities after it.
-_FIRST_QUANTITIES = ("current", "dc_power", "efficiency", "active_tones")
-_LAST_QUANTITIES = [name for name in PER_SOLVE if name not in _FIRST_QUANTITIES]
-
 
 def summarise_study(
     name: str,
@@ -38,7 +34,6 @@ def summarise_study(
         A row per point, a row per iteration of each point's first realization, and any warnings.
     """
     summary = []
-    last_columns = []
     convergence = []
     means = []
     own_samples: list[Columns] = []
@@ -49,7 +44,7 @@ def summarise_study(
         labels: Row = {"figure": name} | parameters
         rows = judged_rows(point, channels, designs, counted, extras)
         columns = rows.columns
-        realizations.append(parameters, _not_taken(columns, parameters))
+        realizations.append(parameters, columns)
         if rows.warning and rows.warning not in warnings:
             warnings.append(rows.warning)
 
@@ -60,7 +55,6 @@ def summarise_study(
 
         labels["realizations"] = len(point.realizations)
         summary.append(labels | _summarise(columns, exact) | {count: int(columns[count].sum()) for count in counted})
-        last_columns.append(_means(_LAST_QUANTITIES, columns, exact))
         own_samples.append({own: columns[own] for own in (*point.quantities, *extras)})
 
         per_tone: Row = {"tone": np.arange(len(rows.sent))} | _summarise_tones(columns, exact)
@@ -73,18 +67,17 @@ def summarise_study(
     for own in own_samples[0]:
         samples = [each[own] for each in own_samples]
         estimates = _own_means(samples, points)
-        for last, estimate, values in zip(last_columns, estimates, samples, strict=True):
-            last |= _with_count(quantity_named(own), estimate, values)
+        for row, estimate, values in zip(summary, estimates, samples, strict=True):
+            row |= _with_count(quantity_named(own), estimate, values)
         warnings += _warnings_of_gaps(own, samples)
         if own == gain_of:
             _require_ratio_scale(own, samples)
             means = estimates
 
-    for point, row, last, mean, index in zip(points, summary, last_columns, means, baselines, strict=True):
+    for row, mean, index in zip(summary, means, baselines, strict=True):
         row |= statistics(QUANTITIES["gain"], mean * math.nan if index is None else mean / means[index])
-        row |= _not_taken(last, parameter_columns(point))
         if gain_of != "current":
-            row.setdefault("gain_of", gain_of)
+            row["gain_of"] = gain_of
     return pd.DataFrame(summary), pd.DataFrame(convergence), warnings
 
 
@@ -102,11 +95,6 @@ def _extras_with_columns(entries: Sequence[tuple[Point, list[Path], list[Path]]]
         elif name not in point.quantities:
             warnings.append(f"the extra {name} gets no column, since the tables have one of that name; rename it")
     return extras, warnings
-
-
-def _not_taken(results: Row, parameters: Row) -> Row:
-    """A plug-in's option keeps its column, though a later release has given a quantity that name."""
-    return {column: value for column, value in results.items() if column not in parameters}
 
 
 def statistics(quantity: Quantity, estimate: Estimate) -> dict[str, float]:
@@ -157,7 +145,7 @@ def _require_ratio_scale(name: str, samples: list[Real]) -> None:
 
 
 def _summarise(columns: Columns, exact: bool) -> Row:
-    return _means(_FIRST_QUANTITIES, columns, exact) | {
+    return _means(PER_SOLVE, columns, exact) | {
         "upper_bound_mean_a": float(np.mean(columns["upper_bound_a"])),
         "full_series_ratio_mean": float(np.mean(columns["full_series_ratio"])),
         "iterations_mean": float(np.mean(columns["iterations"])),

@@ -1,9 +1,10 @@
 """The limits of real components."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 
-from bdris_wpt.base.parameters import Checked, Label, Range, Value, parameter, values_of
+from bdris_wpt.base.parameters import Checked, Label, Range, Value, parameter
 from bdris_wpt.model.channel import BANDWIDTH, CARRIER
 from bdris_wpt.model.extension import Extension
 
@@ -38,11 +39,9 @@ class Hardware(Checked):
         limits = (self.max_susceptance_s, self.susceptance_bits, self.quality_factor)
         return min(limits) == math.inf and not (self.leakage_s or self.frequency_dependent)
 
-    def identity(self) -> dict[str, Value]:
-        """Return the values that have an effect."""
-        return (
-            {} if self.is_ideal else values_of(self, () if self.frequency_dependent else ("carrier_hz", "bandwidth_hz"))
-        )
+    def idle_parameters(self, point: Mapping[str, Value]) -> list[str]:
+        """Return the band, unless the components follow frequency."""
+        return [] if self.frequency_dependent else ["carrier_hz", "bandwidth_hz"]
 
     def extensions(self) -> list[Extension]:
         """Return the way in which these components go beyond the paper's, if they do."""

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 from bdris_wpt.base.arrays import Complex
-from bdris_wpt.base.parameters import Checked, Value, values_of
+from bdris_wpt.base.parameters import Checked
 from bdris_wpt.model.channel import Channel
 from bdris_wpt.model.link import Link
 from bdris_wpt.model.link_size import LinkSize
@@ -31,10 +31,6 @@ class ChannelModel(Checked, ABC):
     def source(self) -> "ChannelModel":
         """The model or file that draws the channels. That is this one, unless it only changes another's."""
         return self
-
-    def identity(self) -> dict[str, Value]:
-        """Return all that the realizations depend on. Points that agree on it share their channels."""
-        return values_of(self)
 
 
 @dataclass(frozen=True)

@@ -1,15 +1,14 @@
 """A scenario: where the transmitter, the surface and the receivers are, and the hops of `rician.py` between them."""
 
-import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from bdris_wpt.base.arrays import Complex
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.base.parameters import Label, Parameter, Range, Value, counts, parameter, values_of
+from bdris_wpt.base.parameters import Label, Parameter, Range, Value, counts, parameter
 from bdris_wpt.base.units import from_db
 from bdris_wpt.model.channel import BANDWIDTH, CARRIER, Channel, channel_of
 from bdris_wpt.model.coupling import MAX_COUPLED_ELEMENTS
@@ -132,9 +131,10 @@ class Scenario(ChannelModel):
         has = self.direct_path_loss_db < math.inf, self.coupling != "none"
         return LinkSize(self.subcarriers, self.elements, rank, *has, self.antennas, self.receivers)
 
-    def identity(self) -> dict[str, Value]:
+    def idle_parameters(self, point: Mapping[str, Value]) -> list[str]:
+        """Return the parameters that the draws do not depend on. Those of a subclass may depend on any."""
         if type(self) is not Scenario:
-            return all_values(self)
+            return []
         idle = ["carrier_hz"]
         if self.delay_profile != "uniform":
             idle += ["taps", "max_delay_s"]
@@ -142,8 +142,8 @@ class Scenario(ChannelModel):
             idle += ["seed", "bandwidth_hz", "delay_profile", "taps", "max_delay_s"]
         for switch, keys in _EXTENSIONS.items():
             if getattr(self, switch) == getattr(Scenario, switch):
-                idle += [switch, *keys]
-        return values_of(self, idle)
+                idle += keys
+        return idle
 
     def draw(self, realization: int) -> Channel:
         """Return the realization with this index, counted from 0: the same that the workflow uses."""
@@ -201,9 +201,3 @@ class Scenario(ChannelModel):
         rngs = (stream(self.seed, realization, purpose, element, *further) for element in range(len(line_of_sight)))
         scattered = array.correlate(scattered_part(response, rngs))
         return rician_fading(line_of_sight, scattered, self.rician_factor_db)
-
-
-def all_values(scenario: Scenario) -> dict[str, Value]:
-    """Return what another model's draws can depend on. An extension's keys count only off their defaults."""
-    later = itertools.chain(_EXTENSIONS, *_EXTENSIONS.values())
-    return values_of(scenario, [key for key in later if getattr(scenario, key) == getattr(Scenario, key)])

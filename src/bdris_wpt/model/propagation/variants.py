@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from bdris_wpt.base.parameters import Value
 from bdris_wpt.model.channel import Channel, link_of
 from bdris_wpt.model.link_size import LinkSize
 from bdris_wpt.model.propagation.interface import ChannelModel
@@ -13,7 +12,7 @@ from bdris_wpt.model.propagation.interface import ChannelModel
 
 @dataclass(frozen=True)
 class Variant(ChannelModel):
-    """Another model's channels, each changed in the same way. Its `identity` is what it adds to that of `source`."""
+    """Another model's channels, each changed in the same way."""
 
     model: ChannelModel
 
@@ -43,9 +42,6 @@ class NoSurface(Variant):
     def size(self) -> LinkSize:
         return self.model.size._replace(is_coupled=False)
 
-    def identity(self) -> dict[str, Value]:
-        return {"surface": False}
-
 
 class StructuralScattering(Variant):
     """The same link with the wave that an array returns even when all its ports are matched."""
@@ -63,6 +59,3 @@ class StructuralScattering(Variant):
     @property
     def size(self) -> LinkSize:
         return self.model.size._replace(has_direct_path=True)
-
-    def identity(self) -> dict[str, Value]:
-        return {"structural_scattering": True}

@@ -1,6 +1,7 @@
 """A rectifier from a table of its efficiency against the input power, as a bench or a data sheet gives one."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -56,10 +57,14 @@ class EfficiencyCurve(Checked, Rectifier):
             table.require_no_stray_unit("dBm", "")
         vars(self).update(_input_dbm=input_dbm, _efficiency=efficiency)
 
-    def identity(self) -> dict[str, Value]:
-        """Return the load and the curve's points. The file's name has no effect."""
+    def idle_parameters(self, point: Mapping[str, Value]) -> list[str]:
+        """Return the file, whose name has no effect."""
+        return ["file"]
+
+    def contents(self) -> dict[str, Value]:
+        """Return the curve's points."""
         points = np.column_stack([self._input_dbm, self._efficiency])
-        return {"load_ohm": self.load_ohm, "curve": " ".join(f"{value:.12g}" for value in points.ravel())}
+        return {"curve": " ".join(f"{value:.12g}" for value in points.ravel())}
 
     def _current_a(self, received_w: Real) -> Real:
         lowest_w, highest_w = 1e-3 * 10 ** (self._input_dbm[[0, -1]] / 10)

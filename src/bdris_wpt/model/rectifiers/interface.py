@@ -8,7 +8,6 @@ from typing import ClassVar
 import numpy as np
 
 from bdris_wpt.base.arrays import Complex, Real
-from bdris_wpt.base.parameters import Value, values_of
 
 _RELATIVE_STEP = 1e-5
 CurrentAndSlope = Callable[[Complex], tuple[Real, Complex]]
@@ -80,10 +79,6 @@ class Rectifier(ABC):
     def is_planned_as_convex(self) -> bool:
         """`is_convex`, as far as it is known without running a user's code."""
         return self.is_convex
-
-    def identity(self) -> dict[str, Value]:
-        """Return all that the current depends on."""
-        return values_of(self)
 
 
 def _central_differences(current: Callable[[Complex | Real], Real], tones: Complex | Real, direction: complex) -> Real:

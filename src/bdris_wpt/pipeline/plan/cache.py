@@ -9,7 +9,7 @@ from bdris_wpt.base.errors import InputError
 from bdris_wpt.pipeline.jobs import RESULTS, Job, Spec
 from bdris_wpt.pipeline.plan.chunk_kinds import CERTIFICATES, CHANNELS, DESIGNS, ChunkKind
 from bdris_wpt.pipeline.plan.chunking import cover, stored_chunks
-from bdris_wpt.pipeline.plan.specs import probe_spec
+from bdris_wpt.pipeline.plan.probes import probe_spec
 from bdris_wpt.pipeline.stages import probe
 from bdris_wpt.pipeline.stages.stage import outputs_of
 from bdris_wpt.solvers.sdr.probe import Probe
@@ -55,13 +55,15 @@ class Cache:
 
     def probe(self, sample: Probe) -> Job:
         """Return the job that solves a sample of SDPs."""
-        stage = probe.STAGE
-        size = sample.channels.size
-        source = stage.source(sample.channels, sample.problems[0].architecture, modules=["cvxpy"])
-        label = f"{stage.folder}/{sample.kind}-M{size.elements}-N{size.tones}"
-        name, spec = self._named(label, probe_spec(sample), source)
-        job = stage.job(spec, {"probe": sample}, sample=name.removeprefix(f"{stage.folder}/"))
+        name, spec = self._place_of_probe(sample)
+        job = probe.STAGE.job(spec, {"probe": sample}, sample=name.removeprefix(f"{probe.STAGE.folder}/"))
         return self._jobs.setdefault(job.record, job)
+
+    def _place_of_probe(self, sample: Probe) -> tuple[str, Spec]:
+        size = sample.channels.size
+        source = probe.STAGE.source(sample.channels, sample.problems[0].architecture, modules=["cvxpy"])
+        label = f"{probe.STAGE.folder}/{sample.kind}-M{size.elements}-N{size.tones}"
+        return self._named(label, probe_spec(sample), source)
 
     def _place(self, kind: ChunkKind, point: Point) -> tuple[str, Spec]:
         """Return the folder of a point's chunks from one stage, and their spec."""
@@ -73,13 +75,10 @@ class Cache:
         """Return a name that stands for the spec, the source and the channels' spec; and the spec with its source."""
         spec = spec | {"source": source}
         digest = digest_of([spec, drawn] if drawn else spec)
-        name = self._spelled(label, digest)
+        name = f"{label}-{digest[:8]}"
         if self._digests.setdefault(name, digest) != digest:
             raise InputError(f"by a rare chance, two points would share {name}; change the seed, or leave one out")
         return name, spec
-
-    def _spelled(self, label: str, digest: str) -> str:
-        return f"{label}-{digest[:8]}"
 
     def _cover(self, kind: ChunkKind, point: Point, wanted: range) -> list[range]:
         folder, _ = self.place(kind, point)

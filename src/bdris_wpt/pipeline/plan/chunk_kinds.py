@@ -4,11 +4,11 @@ from abc import ABC, abstractmethod
 from dataclasses import replace
 
 from bdris_wpt.analysis.points import Point
+from bdris_wpt.config.identity import certificate_identity, channel_identity, design_identity
 from bdris_wpt.model.hardware.limits import Hardware
 from bdris_wpt.model.objective import WeightedSum
 from bdris_wpt.pipeline.jobs import Spec
 from bdris_wpt.pipeline.plan.chunking import chunk_limit
-from bdris_wpt.pipeline.plan.specs import certificate_spec, channel_spec, design_spec
 from bdris_wpt.pipeline.stages import certify, channels, optimize
 from bdris_wpt.pipeline.stages.stage import Stage
 from bdris_wpt.plugins.calling import user_code_in
@@ -43,7 +43,7 @@ class _Channels(ChunkKind):
         model = "file" if point.values["channels.file"] else point.values["channel_model"]
         size = point.channels.size
         source = self.stage.source(point.channels, point.channels.source)
-        return f"{model}-M{size.elements}-N{size.tones}", channel_spec(point), source
+        return f"{model}-M{size.elements}-N{size.tones}", channel_identity(point.values, point.channels), source
 
     def params(self, point: Point) -> dict[str, object]:
         return {"model": point.channels}
@@ -57,7 +57,7 @@ class _Designs(ChunkKind):
         assumed = point.assumed
         modules = point.method.modules(None if user_code_in(point.channels, assumed.rectifier) else point.shape)
         parts = point.method, assumed.rectifier, assumed.architecture, assumed.objective, *assumed.limits
-        return str(point), design_spec(point), self.stage.source(*parts, modules=modules)
+        return str(point), design_identity(point), self.stage.source(*parts, modules=modules)
 
     def params(self, point: Point) -> dict[str, object]:
         return {"experiment": point.as_assumed()}
@@ -71,7 +71,7 @@ class _Certificates(ChunkKind):
 
     def identity(self, point: Point) -> tuple[str, Spec, str]:
         words = str(point).removeprefix(f"{point.values['method']}-")
-        return words, certificate_spec(point), self.stage.source(point.true.architecture)
+        return words, certificate_identity(point), self.stage.source(point.true.architecture)
 
     def params(self, point: Point) -> dict[str, object]:
         return {"problem": replace(point.true, hardware=Hardware(), objective=WeightedSum(), limits=())}

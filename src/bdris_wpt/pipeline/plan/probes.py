@@ -4,11 +4,13 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from bdris_wpt.base.errors import InputError
+from bdris_wpt.base.parameters import identity_of
 from bdris_wpt.base.units import dbm_to_w
 from bdris_wpt.config.parameters import SCENARIO, section
 from bdris_wpt.config.schema import Config
 from bdris_wpt.model.problem import ProblemSpec
 from bdris_wpt.model.propagation.scenario import Scenario
+from bdris_wpt.pipeline.jobs import Spec
 from bdris_wpt.registry import RECTIFIERS, make_architecture
 from bdris_wpt.solvers.sdr.probe import Probe
 from bdris_wpt.solvers.sdr.scs import too_large_for_scs
@@ -50,3 +52,19 @@ def probes_of(config: Config) -> Probes:
         [probe("agreement", *size) for size in dict.fromkeys(agreement.sizes + agreement.claims_sizes)],
         [probe("timing", elements, timing.subcarriers) for elements in dict.fromkeys(timing.elements)],
     )
+
+
+def probe_spec(probe: Probe) -> Spec:
+    """Return all that a sample of SDPs depends on."""
+    first = probe.problems[0]
+    return {
+        "kind": probe.kind,
+        "architectures": [problem.architecture.name for problem in probe.problems],
+        "realizations": probe.realizations,
+        "sdps": probe.sdps,
+        "scenario": identity_of(probe.channels),
+        "settings": identity_of(probe.settings),
+        "taylor": identity_of(first.rectifier),
+        "power_dbm": probe.power_dbm,
+        "seed": first.seed,
+    }

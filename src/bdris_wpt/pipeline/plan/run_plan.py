@@ -12,6 +12,7 @@ from bdris_wpt.analysis.points import Point
 from bdris_wpt.analysis.quantities import QUANTITIES
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.config.baselines import DEFAULT_BASELINE
+from bdris_wpt.config.identity import keys_in_use
 from bdris_wpt.config.schema import Config, load_config
 from bdris_wpt.config.studies import Folder, StoredRun, Study, resolve_studies, sources_of
 from bdris_wpt.config.sweeps import least_points
@@ -181,6 +182,7 @@ class Plan:
             study.layout.gain_of,
             counted,
             study.rectifier_files,
+            sorted(set(study.points[0].values).difference(*map(keys_in_use, study.points))),
         )
 
     def _timing(self, study: Study) -> Job:

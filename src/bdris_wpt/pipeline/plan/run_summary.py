@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import cast
 
+from bdris_wpt.config.identity import keys_in_use
 from bdris_wpt.config.parameters import PARAMETERS
-from bdris_wpt.config.points import keys_in_use
 from bdris_wpt.config.studies import Study
 from bdris_wpt.pipeline.jobs import RESULTS, Job, with_upstream
 from bdris_wpt.pipeline.plan.changes import MAX_LISTED, changes_in, listed_briefly
@@ -28,7 +28,8 @@ def _counted(count: int, noun: str) -> str:
 def title_of(job: Job, plan: Plan) -> str:
     """Return the study and the swept values that a chunk is made for, as in `fig2b at elements=16, method=sdr`."""
     study, point = plan.point_in(CHUNK_KINDS[job.stage], job.record.rpartition("/")[0])
-    values = ", ".join(f"{key}={listed_briefly([point.values[key]])}" for key in study.sweep)
+    keys = [key for key in study.sweep if job.stage != "channels" or key in (*job.spec, "channels.file")]
+    values = ", ".join(f"{key}={listed_briefly([point.values[key]])}" for key in keys)
     return f"{study.name} at {values}" if values else study.name
 
 

@@ -1,7 +1,7 @@
 """A run's resolved config and all its records, in one file."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -13,13 +13,12 @@ from bdris_wpt.pipeline.provenance.records import (
     Record,
     as_record,
     read_record,
-    read_versioned,
     require_environment,
     write_versioned,
 )
 
 MANIFEST = "manifest.json"
-FORMAT_VERSION = 4  # the third release kept 2 here, and gave its chunks the 3
+FORMAT_VERSION = 5
 
 
 @dataclass(frozen=True)
@@ -36,10 +35,8 @@ class Contents:
 class Manifest:
     """The config and every record of a run, in one file.
 
-    Format 1 has the first three fields only.
-
     Attributes:
-        sources: for each source digest in the records, the digest of each module that it covers.
+        sources: for each source digest in the records, the digest of each module that it covers; None if not known.
         installed: the version of each dependency, on the `date` at which the manifest was written.
         left_out: what else the author's folder held, in words.
     """
@@ -47,16 +44,10 @@ class Manifest:
     config: dict[str, Any]
     environment: Environment
     records: dict[str, Record]
-    sources: dict[str, dict[str, str]] = field(default_factory=dict)
-    installed: dict[str, str] = field(default_factory=dict)
-    left_out: list[str] = field(default_factory=list)
-    date: str = ""
-    format_version: int = FORMAT_VERSION
-
-    @property
-    def has_earlier_rules(self) -> bool:
-        """Whether its run has the defaults and the statistics of a release before 0.4."""
-        return self.format_version < 4
+    sources: dict[str, dict[str, str]] | None
+    installed: dict[str, str]
+    left_out: list[str]
+    date: str
 
     @property
     def solving_time_s(self) -> float:
@@ -78,21 +69,53 @@ class Manifest:
         return cls(contents.config, software, records, contents.sources, installed_versions(), contents.left_out, today)
 
     @classmethod
-    def read(cls, path: Path) -> "Manifest":
-        """Read a manifest of any format, or say what is wrong with it."""
-        data = read_versioned(path, FORMAT_VERSION)
-        kinds: dict[str, type] = {"format_version": int, "config": dict, "environment": dict, "records": dict}
-        if data["format_version"] > 1:
-            kinds |= {"sources": dict, "installed": dict, "left_out": list, "date": str}
-        if missing := [key for key, kind in kinds.items() if not isinstance(data.get(key), kind)]:
+    def of_data(cls, path: Path, data: dict[str, Any]) -> "Manifest":
+        """Return the manifest that this file holds as data, or say what is wrong with it."""
+        kinds: dict[str, Any] = {"config": dict, "environment": dict, "records": dict, "sources": dict | None}
+        kinds |= {"installed": dict, "left_out": list, "date": str}
+        if missing := [key for key, kind in kinds.items() if not isinstance(data.get(key, ...), kind)]:
             raise InputError(f"{path}: is damaged: it has no `{missing[0]}`")
         require_environment(path, data["environment"])
-        data["records"] = {name: as_record(f"{path}: {name}", record) for name, record in data["records"].items()}
+        try:
+            whole = {name: _with_repeats(record, data["environments"]) for name, record in data["records"].items()}
+        except (KeyError, TypeError, IndexError, AttributeError) as error:
+            raise InputError(f"{path}: is damaged ({error!r})") from None
+        data = data | {"records": {name: as_record(f"{path}: {name}", record) for name, record in whole.items()}}
         return cls(**{key: data[key] for key in kinds})
 
     def write(self, path: Path) -> None:
         """Write the manifest, with its format version."""
-        write_versioned(path, vars(self) | {"records": {name: vars(each) for name, each in self.records.items()}})
+        environments: list[Environment] = []
+        records = {name: without_repeats(vars(record), environments) for name, record in self.records.items()}
+        content = vars(self) | {"environments": environments, "records": records}
+        write_versioned(path, {"format_version": FORMAT_VERSION} | content, indent=None)
+
+
+def without_repeats(record: dict[str, Any], environments: list[Environment]) -> dict[str, Any]:
+    """Return a record as a manifest stores it.
+
+    Its environment becomes a place in the list, which gains it if it is new. Each of a study's points keeps just the
+    values in which it differs from the first.
+    """
+    if record["environment"] not in environments:
+        environments.append(record["environment"])
+    spec = record["spec"]
+    if "entries" in spec:
+        first, *others = spec["entries"]
+        own = [{key: value for key, value in each["point"].items() if value != first["point"][key]} for each in others]
+        spec = spec | {
+            "entries": [first, *(each | {"point": values} for each, values in zip(others, own, strict=True))]
+        }
+    return record | {"spec": spec, "environment": environments.index(record["environment"])}
+
+
+def _with_repeats(record: dict[str, Any], environments: list[Environment]) -> dict[str, Any]:
+    """Undo `without_repeats`."""
+    spec = record["spec"]
+    if "entries" in spec:
+        shared = spec["entries"][0]["point"]
+        spec = spec | {"entries": [entry | {"point": shared | entry["point"]} for entry in spec["entries"]]}
+    return record | {"spec": spec, "environment": environments[record["environment"]]}
 
 
 def ancestry(names: Iterable[str], load: Callable[[str], Record]) -> dict[str, Record]:

@@ -12,7 +12,7 @@ from bdris_wpt.pipeline.jobs import Job
 from bdris_wpt.pipeline.provenance.environment import Environment
 from bdris_wpt.storage.atomic import write_json
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 @dataclass(frozen=True)
@@ -45,8 +45,8 @@ class Record(Stamp):
     @property
     def plugins(self) -> list[str]:
         """The plug-ins that its job ran, each as its function's name and its digest."""
-        parts = (self.spec.get(key, {}) for key in ("scenario", "settings", "rectifier_values"))
-        return [*(part["plug-in"] for part in parts if "plug-in" in part), *self.spec.get("plugins", {}).values()]
+        signatures = [value for key, value in self.spec.items() if key.endswith(".plug-in")]
+        return [*signatures, *self.spec.get("plugins", {}).values()]
 
 
 _KINDS = {name: get_origin(kind) or (str if kind is str else dict) for name, kind in get_type_hints(Record).items()}
@@ -78,9 +78,9 @@ def read_record(path: Path) -> Record:
     return as_record(path, read_versioned(path))
 
 
-def write_versioned(path: Path, content: dict[str, Any]) -> None:
-    """JSON has no infinity, so it is written as text that any parser reads."""
-    write_json(path, _converted({"format_version": FORMAT_VERSION} | content, encode=True))
+def write_versioned(path: Path, content: dict[str, Any], indent: int | None = 1) -> None:
+    """Write data with its format version. JSON has no infinity, so that is written as text that any parser reads."""
+    write_json(path, _converted({"format_version": FORMAT_VERSION} | content, encode=True), indent)
 
 
 def read_versioned(path: Path, newest: int = FORMAT_VERSION) -> dict[str, Any]:

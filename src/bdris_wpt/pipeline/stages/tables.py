@@ -34,6 +34,7 @@ def job(
     gain_of: str,
     counted: list[str],
     files: dict[str, str],
+    idle: list[str],
 ) -> Job:
     """Plan a study's tables.
 
@@ -44,6 +45,7 @@ def job(
         gain_of: the quantity that the gain is taken of.
         counted: every method's counts, so that all tables have the same columns.
         files: the checksum of each file that the rectifiers read, by its name.
+        idle: the keys that have no effect at any point.
     """
     channels = [list(dict.fromkeys(each for solver in jobs for each in solver.upstream)) for jobs in designs]
     entries = [
@@ -58,6 +60,7 @@ def job(
         "name": name,
         "entries": [entry._asdict() | {"point": entry.point.as_run()} for entry in entries],
         "counted": counted,
+        "idle": idle,
         "source": STAGE.source(*judges),
     }
     if files:
@@ -67,7 +70,7 @@ def job(
     if gain_of != "current":
         spec["gain_of"] = gain_of
     if codes := user_code_in(*judges):
-        spec["plugins"] = {code.name: code.identity()["plug-in"] for code in codes}
+        spec["plugins"] = {code.name: code.code.signature for code in codes}
     drawn = list(dict.fromkeys(each for jobs in channels for each in jobs))
     solved = list(dict.fromkeys(each for jobs in designs for each in jobs))
     params = {"name": name, "entries": entries, "baselines": baselines, "gain_of": gain_of, "counted": counted}

@@ -1,10 +1,9 @@
 """Method `direct`, as the library and the workflow see it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from bdris_wpt.base.errors import map_batch
-from bdris_wpt.base.parameters import Value, values_of
-from bdris_wpt.model.architectures.interface import Architecture
+from bdris_wpt.base.parameters import Value
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.solvers.direct.driver import ROUTES, Driver, route_for, route_module
 from bdris_wpt.solvers.direct.settings import DirectSettings
@@ -32,9 +31,9 @@ class Direct(DirectSettings, Method):
     def memory_bytes(self, shape: ProblemShape) -> float:
         return route_for(shape).memory_bytes(self, shape)
 
-    def identity(self, architecture: Architecture) -> dict[str, Value]:
-        has_effect = self.from_diagonal and architecture.name != "diagonal"
-        return values_of(self, () if has_effect else ("from_diagonal",))
+    def idle_parameters(self, point: Mapping[str, Value]) -> list[str]:
+        """Return the settings that have no effect on this point's architecture."""
+        return ["from_diagonal"] if point["architecture"] == "diagonal" else []
 
     def modules(self, shape: ProblemShape | None) -> list[str]:
         return list(ROUTES) if shape is None else [route_module(shape)]

@@ -1,7 +1,7 @@
 """Method `sdr`: what surrounds Algorithm 2. It picks the back end, starts it warm, and counts."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -9,8 +9,7 @@ import numpy as np
 
 from bdris_wpt.base.arrays import Complex, Indices
 from bdris_wpt.base.errors import map_batch
-from bdris_wpt.base.parameters import Value, values_of
-from bdris_wpt.model.architectures.interface import Architecture
+from bdris_wpt.base.parameters import Value
 from bdris_wpt.model.design import StopReason
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.rectifiers.taylor import Taylor
@@ -68,8 +67,9 @@ class Sdr(SdrSettings, Method):
                 solutions[index] = replace(solution, stop_reason=reason, counts=counts)
         return [solutions[index] for index in range(len(problems))]
 
-    def identity(self, architecture: Architecture) -> dict[str, Value]:
-        return values_of(self, ("reduce", "phase_draws") if architecture.name == "diagonal" else ())
+    def idle_parameters(self, point: Mapping[str, Value]) -> list[str]:
+        """Return the settings that have no effect on this point's architecture."""
+        return ["reduce", "phase_draws"] if point["architecture"] == "diagonal" else []
 
     def modules(self, shape: ProblemShape | None) -> list[str]:
         return ["cvxpy"] if self.backend == "scs" else []
