@@ -10,3 +10,6 @@ rerun-triggers: [mtime]
 rerun-incomplete: true
 # Jobs are alike, so solving a program to schedule them gains nothing.
 scheduler: greedy
+# Each finished job makes Snakemake look at the waiting ones once more in every time span. These keep that cheap.
+scheduler-subsample: 16
+max-jobs-per-timespan: 10000/2s

@@ -40,7 +40,8 @@ _PROFILE = Path("profiles/default/config.yaml")
 _SLOW = (
     f"Note: Snakemake starts itself again for each job here, which is slow. To make it fast, add to {_PROFILE}:\n"
     "  force-use-threads: true\n"
-    "  logger: bdris-wpt"
+    "  logger: bdris-wpt\n"
+    "  scheduler-subsample: 16"
 )
 Wildcards = Any
 OfWildcards = Callable[[Wildcards], Any]
