@@ -32,7 +32,8 @@ lint: .venv/installed-dev
 benchmarks: .venv/installed
 	$(BIN)/python -m benchmarks $(ARGS)
 
-docs-figures: studies certify validate robustness
+docs-figures: .venv/installed
+	$(BIN)/snakemake studies certify validate robustness --max-jobs-per-timespan 10000/30s
 	$(MAKE) publish generated
 
 generated: .venv/installed

@@ -10,6 +10,5 @@ rerun-triggers: [mtime]
 rerun-incomplete: true
 # Jobs are alike, so solving a program to schedule them gains nothing.
 scheduler: greedy
-# Each finished job makes Snakemake look at the waiting ones once more in every time span. These keep that cheap.
+# For each finished job, Snakemake looks at the waiting ones once more every second. This keeps that cheap.
 scheduler-subsample: 16
-max-jobs-per-timespan: 10000/2s
