@@ -18,6 +18,7 @@ _PROGRESS_EVERY_S = 20
 _ROUTINE_EVENTS = (LogEvent.WORKFLOW_STARTED, LogEvent.JOB_STARTED, LogEvent.RESOURCES_INFO)
 # These have no event. If Snakemake words one otherwise, it is merely shown.
 _ROUTINE_LINES = (
+    "host: ",
     "Building DAG",
     "Using shell",
     "Select jobs",
@@ -57,6 +58,7 @@ class LogHandler(LogHandlerBase):  # type: ignore[misc]
         self._summarise: Callable[[], Summary | None] = lambda: None
         self._summary: Summary | None = None
         self._titles: dict[int, str] = {}
+        self._failed: set[int] = set()
         self._last_finished = ""
         self._tenths = 0
         self._started = self._last_line = time.monotonic()
@@ -83,7 +85,10 @@ class LogHandler(LogHandlerBase):  # type: ignore[misc]
         if event in _ROUTINE_EVENTS or text.startswith(_ROUTINE_LINES) or JobFailed.__name__ in text:
             return []
         if event == LogEvent.JOB_ERROR:
-            return _explanation(fields["log"])
+            is_repeated = fields["jobid"] in self._failed  # Snakemake lists the failed jobs again at the end
+            self._failed.add(fields["jobid"])
+            explanation = _explanation(fields["log"])
+            return [] if explanation and is_repeated else explanation
         is_idle = text.startswith("Nothing to be done")
         if self._summary is None and (event == LogEvent.RUN_INFO or is_idle):
             self._summary = self._summarise()
