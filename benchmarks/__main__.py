@@ -16,6 +16,7 @@ def main(
     rival: Annotated[Path | None, typer.Option(help="A Python file with another `certify`, to compare with.")] = None,
     workflow: Annotated[bool, typer.Option(help="Time the workflow from nothing.")] = True,
     limits: Annotated[bool, typer.Option(help="Try the corners of the limits on size, in 4 GB.")] = True,
+    against: Annotated[Path | None, typer.Option(help="The Python of another installation, to compare with.")] = None,
     quick: Annotated[bool, typer.Option(help="Tiny sizes, to see that it runs.")] = False,
     out: Path = Path("results/benchmarks"),
 ) -> None:
@@ -24,6 +25,7 @@ def main(
     from tqdm import tqdm
 
     from bdris_wpt.storage.atomic import write_text
+    from benchmarks.against import measure_against
     from benchmarks.certificates import cases as certificate_cases
     from benchmarks.certificates import measure_certificates
     from benchmarks.extensions import measure_extensions
@@ -47,6 +49,8 @@ def main(
         publish("certificates", pd.DataFrame(measured))
     if workflow:
         publish("workflow", pd.DataFrame(measure_workflow(quick)))
+    if against:
+        publish("against", pd.DataFrame(measure_against(against)))
     if limits:
         publish("limits", pd.DataFrame(map(measure_corner, tqdm(CORNERS[1:2] if quick else CORNERS, disable=None))))
 

@@ -1,7 +1,6 @@
-"""The workflow from nothing: its time, its overhead, and how both grow with the realizations."""
+"""The workflow from nothing: its time, that of its jobs' own work, and how both grow with the realizations."""
 
 import json
-import resource
 import subprocess
 import sys
 import tempfile
@@ -13,18 +12,13 @@ from bdris_wpt.cli.init import set_up
 _STUDY = "studies={s: {sweep: {method: [sdr, direct], architecture: [fully, diagonal]}}}"
 
 
-def _children_cpu_s() -> float:
-    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return usage.ru_utime + usage.ru_stime
-
-
 def _run(name: str, *arguments: str) -> dict[str, object]:
     with tempfile.TemporaryDirectory() as folder:
         set_up(Path(folder))
-        cpu_before, started = _children_cpu_s(), time.perf_counter()
+        started = time.perf_counter()
         command = [sys.executable, "-m", "snakemake", *arguments, "--cores", "2"]
         subprocess.run(command, cwd=folder, check=True, capture_output=True)
-        wall_s, cpu_s = time.perf_counter() - started, _children_cpu_s() - cpu_before
+        wall_s = time.perf_counter() - started
         contents = [json.loads(path.read_text()) for path in Path(folder, "results").rglob("*.json")]
     records = [content for content in contents if "cost" in content]
     work_s = sum(r["cost"]["cpu_time_s"] for r in records)
@@ -36,8 +30,7 @@ def _run(name: str, *arguments: str) -> dict[str, object]:
         "run": name,
         "jobs": len(records),
         "wall_s": wall_s,
-        "cpu_s": cpu_s,
-        "overhead_share": 1 - work_s / cpu_s,
+        "work_s": work_s,
     } | peaks
 
 
