@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Install the committed project from a built wheel, follow the tutorials with it, and then install it from a git URL.
-# The folders have spaces in their names.
+# Install the committed project from a built wheel, follow the tutorials with it, and then install it from a git URL,
+# beside the lowest Snakemake that it allows. The folders have spaces in their names.
 set -euo pipefail
 # pip compiles nothing here, so Python must keep the bytecode of what it loads.
 unset PYTHONDONTWRITEBYTECODE
@@ -28,7 +28,10 @@ for tutorial in tutorial follow-up; do
     python "$checkout/tests/pages.py" "$checkout/docs/$tutorial.md" "$scratch/$tutorial"
 done
 
+lowest=$(sed -n 's/.*"snakemake>=\([0-9.]*\),.*/\1/p' "$checkout/pyproject.toml")
+python -m pip install --quiet --no-compile "snakemake==$lowest"
 python -m pip install --quiet --no-deps --force-reinstall "git+file://${checkout// /%20}"
 try "from git" results/figures/fig3b.pdf
+grep -q '^\[100%\]' run.log
 bdris-wpt trace fig3b | grep -c "commit $(git -C "$checkout" rev-parse HEAD)" >/dev/null
-echo "Both installations work."
+echo "Both installations work, the second with Snakemake $(snakemake --version)."
