@@ -38,13 +38,13 @@ def cli(monkeypatch, capsys, tmp_path):
 
 @pytest.fixture
 def build(tmp_path, monkeypatch):
-    """Make the tables and the figure of a small study, `s`, in this process. Returns its layout."""
+    """Make a small study, `s`, in this process: its tables, and its figure if `draw`. Returns its layout."""
     monkeypatch.chdir(tmp_path)
 
-    def build_study(text, **more):
+    def build_study(text, draw=True, **more):
         content = {"realizations": 3, "elements": 4, "subcarriers": 3, "studies": {"s": yaml.safe_load(text)}}
         plan = Plan(checked_config(content | {"style": {"dpi": 50}} | more))
-        run_here(plan.figure(plan.studies[0]))
+        run_here((plan.figure if draw else plan.tables)(plan.studies[0]))
         return plan.studies[0].layout
 
     return build_study

@@ -26,7 +26,12 @@ def _main(folder, arguments, environment, output):
     sys.argv = ["snakemake", *arguments]
     for stream in (1, 2):
         os.dup2(os.open(output, os.O_WRONLY | os.O_APPEND), stream)
-    main()
+    try:
+        main()
+    except SystemExit as stop:  # leave without the second that Snakemake's last timer still has to run
+        print(stop.code if isinstance(stop.code, str) else "", end="", file=sys.stderr, flush=True)
+        sys.stdout.flush()
+        os._exit(bool(stop.code))
 
 
 def run_snakemake(folder, arguments, environment):

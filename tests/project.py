@@ -1,5 +1,7 @@
-"""A project folder in which the real Snakemake runs."""
+"""A project folder, in which the real Snakemake runs, or the same jobs run in this process."""
 
+import contextlib
+import functools
 import json
 import os
 import shutil
@@ -11,9 +13,17 @@ from pathlib import Path
 import pandas as pd
 import yaml
 from forked import run_snakemake
+from snakemake.cli import parse_config
 
+from bdris_wpt.config.reading import merged
 from bdris_wpt.pipeline.archive.source import source_files
+from bdris_wpt.pipeline.command_line import CommandLine
 from bdris_wpt.pipeline.jobs import with_upstream
+from bdris_wpt.pipeline.packing import archive_job
+from bdris_wpt.pipeline.plan.run_plan import Plan
+from bdris_wpt.pipeline.plan.settings import read_settings
+from bdris_wpt.pipeline.provenance.freshness import Freshness
+from bdris_wpt.pipeline.worker import Task
 from bdris_wpt.project import PROJECT
 
 # Both methods and a few realizations: the smallest config with every stage in it.
@@ -82,6 +92,29 @@ class Project:
         before = self.records()
         succeeded, self.output = self.attempt(*arguments)
         assert succeeded, self.output
+        return self._written_since(before)
+
+    def make(self, target, *settings, configfile=None):
+        """Run the due jobs of `studies`, `archive` or a study's tables in this process, and count them as `run` does.
+
+        That is far quicker, but does not see edits to the project's source. `settings` are as in `--config`.
+        """
+        before = self.records()
+        with contextlib.chdir(self.folder):
+            words = ["--config", *settings, *(["--configfile", configfile] if configfile else [])]
+            layers = [*([yaml.safe_load(Path(configfile).read_text())] if configfile else []), parse_config(settings)]
+            chosen = read_settings(functools.reduce(merged, layers), Path("Snakefile"), CommandLine(words))
+            plan, freshness = Plan(chosen.config, Path(), chosen.folder), Freshness()
+            if target == "studies":
+                wanted = plan.results_of(target)
+            else:
+                wanted = [archive_job(plan, freshness) if target == "archive" else plan.tables(plan.study(target))]
+            for job in [job for job in with_upstream(wanted) if not freshness.is_current(job)]:
+                is_of_a_study = job.stage in ("tables", "figure")
+                Task.of(job, chosen.origin_of(plan.study(job.spec["name"])) if is_of_a_study else None).run()
+        return self._written_since(before)
+
+    def _written_since(self, before):
         self.written = [
             json.loads(file.read_text()) for file, time in self.records().items() if before.get(file) != time
         ]

@@ -41,7 +41,7 @@ def test_an_archive_carries_arrays_and_every_file(cli, tmp_path):
     (project.folder / "mine.py").write_text(RECTIFIER)
     np.save(project.folder / "H.npy", H)
     save_v7(elsewhere / "rest.mat", {"G": G})
-    project.run("archive")
+    project.make("archive")
 
     forgery = Forgery(archive := project.results / "archive/bdris-wpt.zip")
     assert not any(b"private" in content for name, content in forgery.items() if not name.startswith("src/"))

@@ -33,7 +33,7 @@ CONFIG = {
 def project(tmp_path_factory):
     made = Project.checkout(tmp_path_factory.mktemp("certify"), CONFIG)
     made.jobs, made.said = made.run("certify"), made.output
-    made.run("archive")
+    made.make("archive")
     made.archive = made.results / "archive/bdris-wpt.zip"
     return made
 

@@ -17,9 +17,9 @@ def test_a_curve_from_another_folder_is_followed_and_archived_without_that_folde
     config = {"realizations": 2, "elements": 2, "subcarriers": 1, "efficiency_curve": {"file": str(board)}}
     config["studies"] = {name: study | {"figure": False} for name, study in studies.items()}
     project = Project.checkout(tmp_path / "project", config)
-    project.run("studies")
+    project.make("studies")
     board.write_text("-90,0.4\n0,0.4\n")
-    assert project.run("archive") == {"tables": 1, "archive": 1}
+    assert project.make("archive") == {"tables": 1, "archive": 1}
     np.testing.assert_allclose(project.table("s/realizations")["efficiency"][:2], 0.4)
 
     archive = project.results / "archive/bdris-wpt.zip"

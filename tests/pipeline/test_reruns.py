@@ -1,4 +1,4 @@
-"""Never stale, never needless: each kind of change, on the real workflow."""
+"""Never stale, never needless: each kind of change, on the real workflow or on its jobs in this process."""
 
 import os
 import resource
@@ -46,13 +46,13 @@ def test_results_dated_ahead_of_the_clock_fail_no_job(project, change, jobs):
 
 
 def test_a_plots_style_or_code_redraws_the_figure_alone(project):
-    assert project.run("studies", "--config", "studies={s: {log_y: true}}") == {"figure": 1}
+    assert project.make("studies", "studies={s: {log_y: true}}") == {"figure": 1}
     project.edit("src/bdris_wpt/analysis/plots/style.py", "#0072B2", "#112233")
     assert project.run("studies", "--config", "studies={s: {log_y: true}}") == {"figure": 1}
 
 
 def test_more_points_and_realizations_add_chunks_and_keep_old_rows(project, built):
-    assert project.run("studies", "--config", "grids={sizes: [2, 3, 4]}") == {"channels": 1, "optimize": 2} | PRODUCTS
+    assert project.make("studies", "grids={sizes: [2, 3, 4]}") == {"channels": 1, "optimize": 2} | PRODUCTS
     assert_same(rows(project).query("elements < 4"), rows(built))
     project.run(TABLE, "--config", "realizations=5")
     assert {(r["spec"]["start"], r["spec"]["stop"]) for r in project.written if r["stage"] == "optimize"} == {
@@ -60,12 +60,12 @@ def test_more_points_and_realizations_add_chunks_and_keep_old_rows(project, buil
         (4, 5),
     }
     assert_same(rows(project).query("realization < 3"), rows(built))
-    assert project.run(TABLE, "--config", "realizations=2", "grids={sizes: [3]}") == TABLES
+    assert project.make("s", "realizations=2", "grids={sizes: [3]}") == TABLES
     assert_same(rows(project), rows(built).query("realization < 2 and elements == 3"))
 
 
 def test_power_reruns_the_solves_and_going_back_reruns_none(project, built):
-    assert project.run("studies", "--config", "power_dbm=45") == {"optimize": 4} | PRODUCTS
+    assert project.make("studies", "power_dbm=45") == {"optimize": 4} | PRODUCTS
     assert (rows(project)["i_dc_a"] < rows(built)["i_dc_a"]).all()
     assert project.run("studies") == PRODUCTS
     assert_same(rows(project), rows(built))
@@ -90,20 +90,20 @@ def test_a_solvers_setting_or_source_reruns_its_own_solves(project):
 
 def test_an_edit_to_the_search_over_components_reruns_its_own_designs_alone(project):
     sweep = "studies={s: {sweep: {architecture: [fully, tree], elements: [2], method: [direct]}}}"
-    project.run(TABLE, "--config", sweep)
+    project.make("s", sweep)
     project.edit("src/bdris_wpt/solvers/direct/components/search.py", "_FINE_BITS = 4", "_FINE_BITS = 5")
     assert project.run(TABLE, "--config", sweep) == {"optimize": 1} | TABLES
     assert [record["spec"]["architecture"] for record in project.written if record["stage"] == "optimize"] == ["tree"]
 
 
 def test_an_impairment_of_the_hardware_reruns_no_ideal_design(project, built):
-    assert project.run("studies", "--config", "quality_factor=10", "design_hardware=ideal") == PRODUCTS
+    assert project.make("studies", "quality_factor=10", "design_hardware=ideal") == PRODUCTS
     assert (rows(project)["i_dc_a"] < rows(built)["i_dc_a"]).all()
 
 
 @pytest.mark.parametrize("change", ["seed=1", "incident_distance_m=3"])
 def test_a_channel_parameter_or_the_seed_reruns_everything(project, built, change):
-    assert project.run("studies", "--config", change) == {"channels": 2, "optimize": 4} | PRODUCTS
+    assert project.make("studies", change) == {"channels": 2, "optimize": 4} | PRODUCTS
     assert (rows(project)["i_dc_a"] != rows(built)["i_dc_a"]).all()
 
 
@@ -171,10 +171,10 @@ def test_prune_removes_what_neither_the_config_nor_a_finished_study_uses(project
 
     project.run("prune", "--config", "studies={s: null, other: {set: {elements: 5}}}")
     assert chunks() == [2, 4]
-    assert project.run(TABLE, "--config", "grids={sizes: [2]}") == TABLES
+    assert project.make("s", "grids={sizes: [2]}") == TABLES
     project.run("prune", "--config", "grids={sizes: [2]}")
     assert chunks() == [1, 2]
-    assert not project.run(TABLE, "--config", "grids={sizes: [2]}")
+    assert not project.make("s", "grids={sizes: [2]}")
 
 
 def test_prune_leaves_the_chunks_of_a_run_in_progress(project):
@@ -218,8 +218,12 @@ def test_code_that_is_edited_as_the_run_starts_stores_no_result(project):
 
 
 def test_no_figure_or_timing_stays_beside_other_tables(project):
-    project.run("archive", "--config", "studies={s: {y: solve_time}}")
+    project.make("archive", "studies={s: {y: solve_time}}")
     assert len([*project.results.glob("figures/*"), *project.results.glob("timing/*")]) == 4
-    project.run("studies", "--config", "power_dbm=40", "studies={s: {figure: false}}")
+    project.make("studies", "power_dbm=40", "studies={s: {figure: false}}")
     assert not [*project.results.glob("figures/*"), *project.results.glob("timing/*")]
     assert (project.results / "archive/bdris-wpt.zip").is_file()
+
+
+def test_another_waveform_solves_nothing(project):
+    assert project.make("studies", "waveform=uniform") == PRODUCTS

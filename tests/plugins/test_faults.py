@@ -36,7 +36,7 @@ SIGNATURES = {"method": "problem, rng", "channel_model": "scenario, rng", "recti
 def test_a_fault_is_named_with_its_place(build, kind, body, cause):
     Path("mine.py").write_text(f"{HEAD}def f({SIGNATURES[kind]}):\n    {body}\n")
     with pytest.raises(InputError) as error:
-        build(f"set: {{{kind}: mine, architecture: diagonal}}", plugins={"mine": {kind: "mine.py:f"}})
+        build(f"set: {{{kind}: mine, architecture: diagonal}}", draw=False, plugins={"mine": {kind: "mine.py:f"}})
     assert re.search(rf"M4-N3.*, realization 0: plug-in mine: .*{cause}", str(error.value), re.DOTALL)
     assert "bdris_wpt/" not in str(error.value)
     assert not Path("results/tables").exists()
@@ -45,7 +45,7 @@ def test_a_fault_is_named_with_its_place(build, kind, body, cause):
 @pytest.mark.parametrize("method", ["sdr", "direct"])
 def test_a_plug_in_with_the_name_of_a_method_hides_its_settings(build, method):
     Path("mine.py").write_text(f"{HEAD}def f(problem, rng, share):\n    return EYE, FULL * share\n")
-    build(f"set: {{method: {method}}}", plugins={"sdr": {"method": "mine.py:f", "share": 1}})
+    build(f"set: {{method: {method}}}", draw=False, plugins={"sdr": {"method": "mine.py:f", "share": 1}})
     columns = set(pd.read_csv("results/tables/s/summary.csv"))
     assert "sdr_beta" not in columns
     assert ("sdr_share" in columns) == (method == "sdr")
@@ -69,4 +69,4 @@ def test_a_wrong_entry_is_named(build, name, entry, message):
     Path("mine.py").write_text("def design(problem, rng): ...\n")
     Path("broken.py").write_text("def design(problem, rng):\nreturn\n")
     with pytest.raises(InputError, match=message):
-        build("set: {method: mine}", plugins={name: entry})
+        build("set: {method: mine}", draw=False, plugins={name: entry})

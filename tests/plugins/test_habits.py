@@ -58,7 +58,9 @@ def test_any_generator_gives_distinct_channels_that_repeat(build, monkeypatch, t
         write(f"{folder}/mine.py", MODEL.format(top=top, number=number))
         monkeypatch.chdir(folder)
         plugins = {"mine": {"channel_model": "mine.py:draw"}}
-        build("set: {channel_model: mine}", plugins=plugins, realizations=4, chunk_size=chunk_size, seed=seed)
+        build(
+            "set: {channel_model: mine}", draw=False, plugins=plugins, realizations=4, chunk_size=chunk_size, seed=seed
+        )
         currents.append(column("i_dc_a"))
         monkeypatch.chdir("..")
     np.testing.assert_array_equal(currents[0], currents[1])
@@ -108,7 +110,11 @@ def test_two_plug_ins_each_get_their_own_helper(build, helper, top, inside):
         write(f"{folder}/mine.py", METHOD.format(top=top, inside=inside))
         write(f"{folder}/{helper}", f"SHARE = {share}")
     path = list(sys.path)
-    build("sweep: {method: [v1, v2]}", plugins={name: {"method": f"{name}/mine.py:design"} for name in ("v1", "v2")})
+    build(
+        "sweep: {method: [v1, v2]}",
+        draw=False,
+        plugins={name: {"method": f"{name}/mine.py:design"} for name in ("v1", "v2")},
+    )
     first, second = column("received_power_w").reshape(2, -1)
     np.testing.assert_allclose(second / first, 0.25)
     assert sys.path == path
@@ -120,7 +126,7 @@ def test_a_helper_in_the_working_folder_is_followed(build):
     powers = []
     for share in (1, 0.5):
         write("common.py", f"SHARE = {share}")
-        build("set: {method: v1}", plugins={"v1": {"method": "v1/mine.py:design"}})
+        build("set: {method: v1}", draw=False, plugins={"v1": {"method": "v1/mine.py:design"}})
         powers.append(column("received_power_w"))
     np.testing.assert_allclose(powers[1] / powers[0], 0.5)
     assert len(list(Path("results/cache/designs").iterdir())) == 2
@@ -138,13 +144,15 @@ def test_a_helper_that_cannot_be_followed_is_refused_by_name(build, top, inside)
     write("mine.py", METHOD.format(top=top, inside=inside))
     write("lib/far.py", "SHARE = 1")
     with pytest.raises(InputError, match=r"plug-in mine: it imports .*far from .*far\.py, where an edit would rerun"):
-        build("set: {method: mine}", plugins={"mine": {"method": "mine.py:design"}})
+        build("set: {method: mine}", draw=False, plugins={"mine": {"method": "mine.py:design"}})
 
 
 def test_a_change_of_folder_holds_for_the_plug_in_alone(build):
     write("data/share.txt", "1")
     write("mine.py", METHOD.format(top="import os; os.chdir('data')", inside="SHARE = float(np.loadtxt('share.txt'))"))
-    build("set: {method: mine}", plugins={"mine": {"method": "mine.py:design", "inputs": ["data/share.txt"]}})
+    build(
+        "set: {method: mine}", draw=False, plugins={"mine": {"method": "mine.py:design", "inputs": ["data/share.txt"]}}
+    )
     assert len(column("i_dc_a")) == 3
     assert [path.name for path in Path("data").iterdir()] == ["share.txt"]
 
@@ -165,7 +173,7 @@ LINE_OF_SIGHT = "set: {rician_factor_db: inf, %s}"
 )
 def test_in_line_of_sight_only_a_method_that_cannot_draw_is_solved_once(build, top, share, realizations):
     write("mine.py", METHOD.format(top=top, inside=f"SHARE = {share}"))
-    build(LINE_OF_SIGHT % "method: mine", plugins={"mine": {"method": "mine.py:design"}})
+    build(LINE_OF_SIGHT % "method: mine", draw=False, plugins={"mine": {"method": "mine.py:design"}})
     assert len(set(column("i_dc_a"))) == len(column("i_dc_a")) == realizations
 
 
@@ -176,5 +184,5 @@ def test_in_line_of_sight_only_a_method_that_cannot_draw_is_solved_once(build, t
 @pytest.mark.parametrize("number", ["np.random.rand()", "OWN.random()"])
 def test_a_noisy_quantity_or_rectifier_has_new_noise_in_each_realization(build, kind, setting, name, number):
     write("mine.py", f"import numpy as np\nOWN = np.random.default_rng(0)\ndef noise(_): return {number}")
-    build(LINE_OF_SIGHT % setting, plugins={"mine": {kind: "mine.py:noise"}})
+    build(LINE_OF_SIGHT % setting, draw=False, plugins={"mine": {kind: "mine.py:noise"}})
     assert len(set(column(name))) == 3

@@ -63,7 +63,7 @@ def built(tmp_path_factory):
         (project.folder / name).write_text(content if isinstance(content, str) else yaml.safe_dump(content))
     project.run("studies", "--configfile", "a.yaml")
     assert "share.txt" not in project.output
-    project.run("studies", "--configfile", "b.yaml", "--config", "seed=1")
+    project.make("studies", "seed=1", configfile="b.yaml")
     return project
 
 
@@ -107,10 +107,10 @@ def test_a_notebook_gets_times_labelled_lines_and_truetype_fonts(built, tmp_path
 
 def test_an_edited_quantity_solves_nothing_and_an_edited_input_solves_its_plug_in(project):
     project.edit("metrics.py", "result.i_dc < threshold_a", "result.i_dc <= threshold_a")
-    assert set(project.run("studies", "--configfile", "a.yaml")) == {"tables", "figure"}
+    assert set(project.make("studies", configfile="a.yaml")) == {"tables", "figure"}
     before = project.table("own/summary")["received_power_mean_w"]
     project.edit("share.txt", "0.5", "0.25")
-    assert project.run("studies", "--configfile", "a.yaml")["optimize"] == 2
+    assert project.make("studies", configfile="a.yaml")["optimize"] == 2
     np.testing.assert_allclose(project.table("own/summary")["received_power_mean_w"] / before, [0.5, 0.5, 1, 1])
 
 

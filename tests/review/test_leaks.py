@@ -45,7 +45,7 @@ def packed(tmp_path_factory):
         (project.folder / name).write_text("def design(problem, rng): return 'SECRET'")
     for name in ("examples/metrics.py", "config/robustness.yaml"):
         (project.folder / name).write_text((project.folder / name).read_text() + "# SECRET\n")
-    project.run("archive")
+    project.make("archive")
     return project.results / "archive/bdris-wpt.zip"
 
 

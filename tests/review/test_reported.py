@@ -27,7 +27,7 @@ CONFIG = {"realizations": 2, "elements": 4, "subcarriers": 1, "style": {"dpi": 5
 @pytest.fixture(scope="module")
 def honest(tmp_path_factory):
     project = Project.checkout(tmp_path_factory.mktemp("reported"), CONFIG)
-    project.run("archive")
+    project.make("archive")
     return project.results / "archive/bdris-wpt.zip"
 
 
