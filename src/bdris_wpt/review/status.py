@@ -78,7 +78,7 @@ class _Plans:
 
 def _status(name: str, origin: Origin | None, plans: _Plans) -> StudyStatus:
     if origin is None:
-        return StudyStatus(name, None, ["an earlier release made it, or its record is damaged"], None)
+        return StudyStatus(name, None, ["its record does not name its config, or is damaged"], None)
     try:
         today = plans.of([origin.base, origin.files, origin.typed], lambda: config_now(origin))
         changes = [] if plans.is_finished(today, name) else _changes(today, today.study(name), origin, plans.freshness)

@@ -50,7 +50,7 @@ class Origin:
 
 
 def origin_in(record: Path) -> Origin | None:
-    """Return the origin that a record states. One of an earlier release, or a damaged one, states none."""
+    """Return the origin that a record states. Not every record does."""
     try:
         return Origin(**read_versioned(record)["origin"])
     except (InputError, KeyError, TypeError):
