@@ -92,6 +92,14 @@ def test_a_job_runs_with_the_python_of_the_rules_conda_environment(project, tmp_
     assert "in the environment" in project.output
 
 
+def test_a_container_is_refused_and_not_passed_over(project):
+    with (project.folder / "Snakefile").open("a") as snakefile:
+        snakefile.write('\nshell.prefix("export APPTAINER_CONTAINER=mine.sif; ")\n')
+    succeeded, output = project.attempt(TABLE, "--config", "realizations=2")
+    assert not succeeded
+    assert output.count("Error: a job cannot enter a rule's container") == 1
+
+
 def test_no_job_outlives_ctrl_c(project):
     slow = "studies={s: {set: {rectifier: rectenna, subcarriers: 64}, sweep: {elements: [64], method: [direct]}}}"
     logs = set(project.results.glob("logs/optimize/*/*"))

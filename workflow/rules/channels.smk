@@ -20,4 +20,5 @@ rule channels:
         jobs.run("channels", wildcards, log, shell("env -0", read=True))
 
 
+# A module's `prefix:` or remote storage would have changed this path.
 jobs.require_in_results(rules.channels.output.channels)

@@ -18,6 +18,7 @@ import threading
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 
+from bdris_wpt.base.errors import InputError
 from bdris_wpt.pipeline import worker
 from bdris_wpt.plugins.calling import holds_user_code
 from bdris_wpt.project import PACKAGE
@@ -37,6 +38,8 @@ def run_in_own_process(task: worker.Task, log: str, variables: Mapping[str, str]
         variables: the environment that Snakemake gives the rule.
         imports: the modules that this run's jobs need. Without any, no server is worth starting.
     """
+    if any(variables.get(name) != os.environ.get(name) for name in ("APPTAINER_CONTAINER", "SINGULARITY_CONTAINER")):
+        raise InputError("a job cannot enter a rule's container; use --sdm conda, or run Snakemake itself in it")
     conda = variables.get("CONDA_PREFIX")
     python = f"{conda}/bin/python" if conda and conda != os.environ.get("CONDA_PREFIX") else sys.executable
     # A user's code gets the standard input, the temporary folder and the orderly exit of any script.
