@@ -11,10 +11,14 @@ import sys
 from pathlib import Path
 
 
+def blocks_in(page, languages):
+    return re.findall(rf"^```({languages})\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
+
+
 def follow(page, folder, languages="yaml|sh|python|text"):
     """Return what the last block printed."""
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
-    blocks, printed = re.findall(rf"^```({languages})\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL), ""
+    blocks, printed = blocks_in(page, languages), ""
     assert blocks
     for language, code in blocks:
         if name := re.match(r"# (\S+\.(?:py|yaml))\n", code):

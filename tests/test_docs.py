@@ -1,4 +1,4 @@
-"""The examples in the docs run as written, and the links lead somewhere."""
+"""The examples in the docs run as written, those of every release too, and the links lead somewhere."""
 
 import re
 
@@ -8,6 +8,7 @@ import pytest
 from pages import follow
 from PIL import Image
 from reference import time_domain_current
+from released.examples import follow_released
 
 from bdris_wpt.cli.init import set_up
 from bdris_wpt.project import PROJECT
@@ -64,6 +65,19 @@ def the_plug_ins_rank_as_they_should(folder, printed):
 def test_examples_run(page, languages, check, tmp_path):
     set_up(tmp_path)
     check(tmp_path, follow(PROJECT / page, tmp_path, languages))
+    follow_released(page, tmp_path, languages)  # in the same folder, where the jobs that they share are done
+
+
+@pytest.mark.parametrize("name", ["arrays", "certificate", "real-hardware", "real-link"])
+def test_the_examples_of_the_library_run(name, tmp_path):
+    follow(PROJECT / f"docs/{name}.md", tmp_path, "python")
+    follow_released(f"docs/{name}.md", tmp_path, "python")
+
+
+@pytest.mark.parametrize("name", ["tutorial", "follow-up"])
+def test_a_released_tutorial_runs_unless_it_is_todays(name, tmp_path):
+    """scripts/check_install.sh follows today's."""
+    follow_released(f"docs/{name}.md", tmp_path)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
