@@ -8,9 +8,12 @@ archive-release-2.zip is from d994b4f. It has arrays, real parts, coupling, esti
 folder-release-3.zip is from fceab1d: `bdris-wpt init`, the studies of a.yaml and b.yaml, and one solve. Those have rare
 events, NaN, a random method in line of sight, a workspace of 205 channels, odd units, lossy parts and a real link.
 archive-release-3.zip is what `bdris-wpt archive` made of that folder.
+archive-release-3-names.zip is from fceab1d too. Its plug-ins and their options have names that are now refused.
+archive-format-5.zip has a plug-in, two studies and the shortened manifest.
 archive-format-4.zip has an excerpt of a workspace, a measured curve, and lossy parts under both methods.
 """
 
+import re
 import zipfile
 from pathlib import Path
 
@@ -21,6 +24,7 @@ from project import Project
 from scipy.io import loadmat
 
 from bdris_wpt import load_results
+from bdris_wpt.project import PACKAGE
 
 HERE = Path(__file__).parent
 TIMED = ("sdp_timing.parquet", "claims.csv")
@@ -51,9 +55,21 @@ def assert_same_numbers(now, then, name):
     pd.testing.assert_frame_equal(now.drop(columns=steps), then.drop(columns=steps), rtol=1e-3, atol=1e-12, obj=name)
 
 
+def assert_plots_show_the_tables(results, count):
+    """Each figure's first curve is in proportion to values of its study's tables, as a unit may scale it."""
+    assert len(results.names) == count
+    for name in results.names:
+        shown = results.plot(name).axes[0].lines[0].get_ydata()[0]
+        kinds = ("certificates",) if name == "certified" else ("summary", "convergence", "tones")
+        stored = np.concatenate([results.table(name, kind).select_dtypes(float).to_numpy().ravel() for kind in kinds])
+        assert np.isclose(shown / 10.0 ** np.arange(-3, 16)[:, None], stored, rtol=1e-9, atol=0).any(), name
+
+
 def test_a_folder_of_format_1_runs_and_keeps_its_files_columns_and_numbers(tmp_path):
     project = unpacked(tmp_path)
     then, files = tables_of(project), [path for path in project.results.rglob("*") if path.is_file()]
+    with (tmp_path / "profiles/default/config.yaml").open("a") as profile:  # the changelog's step
+        profile.write("force-use-threads: true\n")
     succeeded, output = project.attempt("figures", "claims", "studies", "verify", "--config", "design_hardware=ideal")
     assert succeeded, output
     assert "matches the published one" in output
@@ -111,7 +127,7 @@ def test_an_archive_of_format_2_verifies_and_opens(cli):
     assert succeeded, output
     assert "26 designs, solved again" in output
     results = load_results(HERE / "archive-format-2.zip")
-    assert len([results.plot(name) for name in results.names]) == 5
+    assert_plots_show_the_tables(results, 5)
     assert results.design("own_ideas", 2, elements=3, method="random_phases").theta.shape == (3, 3)
 
 
@@ -129,7 +145,7 @@ def test_an_archive_of_the_second_release_verifies_and_opens(cli):
     assert "ok       38 designs, for feasibility and current" in output
     assert "ok       4 certificates, computed again" in output
     results = load_results(HERE / "archive-release-2.zip")
-    assert len([results.plot(name) for name in results.names]) == 6
+    assert_plots_show_the_tables(results, 6)
     for study, selection in {
         "arrays": {"architecture": "tree"},
         "parts": {"architecture": "group:2", "design_hardware": "same"},
@@ -158,6 +174,7 @@ def test_a_folder_of_the_third_release_runs_and_keeps_its_numbers(tmp_path, cli)
     assert "master seed 0" in cli("trace", "statistics")[1]
     then = project.table("lossy/summary")
     project.run("results/tables/lossy/summary.csv", "--configfile", "b.yaml")
+    assert project.output.count("force-use-threads: true") == 1
     now = project.table("lossy/summary")
     assert set(now["design_hardware"]) == {"ideal"}  # as that folder's config.yaml says
     np.testing.assert_allclose(now["i_dc_mean_a"], then["i_dc_mean_a"], rtol=1e-3)
@@ -174,3 +191,27 @@ def test_an_archive_of_format_4_verifies_and_opens(cli):
     for study in ("workspace", "board"):
         stated_a = results.table(study).query("power_dbm == 50")["i_dc_a"].iloc[1]
         assert results.design(study, 1, power_dbm=50).i_dc == pytest.approx(stated_a, rel=1e-9)
+
+
+def test_an_archive_whose_plug_ins_have_names_that_are_now_refused_verifies_and_opens(cli):
+    output = cli("verify", HERE / "archive-release-3-names.zip")[1]
+    assert cli.status == 3, output
+    results = load_results(HERE / "archive-release-3-names.zip")
+    rows = results.table("names")
+    assert (set(rows["weakest_current_a"]), set(rows["headroom_db"])) == ({5}, {7})  # the plug-ins' options
+    assert results.design("names", 0, rectifier="surface").i_dc == pytest.approx(3 * rows["received_power_w"][0])
+
+
+def test_an_archive_of_format_5_verifies_and_opens(cli):
+    output = cli("verify", HERE / "archive-format-5.zip")[1]
+    assert cli.status == 3, output  # for its plug-in
+    results = load_results(HERE / "archive-format-5.zip")
+    assert_plots_show_the_tables(results, 2)
+    stated_a = results.table("sizes").query("elements == 3 and method == 'sdr'")["i_dc_a"].iloc[1]
+    assert results.design("sizes", 1, elements=3, method="sdr").i_dc == stated_a
+
+
+def test_only_the_migration_knows_of_earlier_formats():
+    words = re.compile(r"earlier (release|archive|format)|format[ _][1-4]\b|version (?:[<>]=?|==) \d", re.IGNORECASE)
+    knowing = {path.name for path in PACKAGE.rglob("*.py") if words.search(path.read_text())}
+    assert knowing - {"matlab.py", "netlist.py"} == {"migrate.py"}  # those two speak of other formats
