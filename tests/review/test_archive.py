@@ -7,6 +7,9 @@ import pytest
 from forgery import Forgery
 from rocrate.rocrate import ROCrate
 
+from bdris_wpt.pipeline.provenance.records import read_record
+from bdris_wpt.review.migrate import Migration
+
 pytestmark = pytest.mark.xdist_group("review")
 
 
@@ -35,3 +38,11 @@ def test_other_studies_and_added_rules_are_said_to_be_left_out(small, forgery, v
     archive = Forgery(project.results / "archive/bdris-wpt.zip")
     for text in (project.output, archive["README.md"].decode(), verify(archive)[1]):
         assert re.findall(r"(?:study|rule) `(\w+)`", text) == ["own", "mine"]
+
+
+def test_the_manifest_gives_back_each_record_and_repeats_few_parameters(small, forgery, tmp_path):
+    (tmp_path / "manifest.json").write_bytes(forgery["results/manifest.json"])
+    records = Migration(tmp_path / "manifest.json").manifest.records
+    assert records == {name: read_record(small.results / name) for name in records}
+    whole = json.dumps([record.spec for record in records.values()])
+    assert forgery["results/manifest.json"].count(b'"power_dbm"') < whole.count('"power_dbm"') / 2

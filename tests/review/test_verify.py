@@ -16,7 +16,7 @@ from bdris_wpt import load_results
 from bdris_wpt.base.code import digest_of
 from bdris_wpt.pipeline.archive.readme import readme_text
 from bdris_wpt.pipeline.jobs import job_digest
-from bdris_wpt.pipeline.provenance.manifest import Manifest
+from bdris_wpt.pipeline.provenance.manifest import with_repeats
 from bdris_wpt.pipeline.provenance.source_digest import module_digest
 from bdris_wpt.project import PROJECT
 from bdris_wpt.review.migrate import Migration
@@ -42,10 +42,10 @@ def restate(forgery, stage, edit):
             edit(record, manifest)
         if manifest["format_version"] == 1:  # whose digests are not checked
             return
-        whole = Manifest.of_data(MANIFEST, json.loads(re.sub(r'"(-?Infinity)"', r"\1", json.dumps(manifest)))).records
+        whole = with_repeats(json.loads(re.sub(r'"(-?Infinity)"', r"\1", json.dumps(manifest))))["records"]
         for name, record in [*records.items()] * 5:
             upstream = [records[each]["digest"] for each in record["upstream"]]
-            record["digest"] = job_digest(record["stage"], whole[name].spec, record["outputs"], upstream)
+            record["digest"] = job_digest(record["stage"], whole[name]["spec"], record["outputs"], upstream)
 
     forgery.edit_json(MANIFEST, mend)
 

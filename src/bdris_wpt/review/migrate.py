@@ -26,7 +26,6 @@ from bdris_wpt.config.parameters import PARAMETERS, SCENARIO
 from bdris_wpt.config.reading import flattened
 from bdris_wpt.pipeline.archive.members import INSTALLED, excerpt_name, input_name
 from bdris_wpt.pipeline.provenance import manifest, records
-from bdris_wpt.pipeline.provenance.environment import Environment
 from bdris_wpt.pipeline.provenance.records import Record, as_record, read_versioned
 from bdris_wpt.registry import METHODS
 
@@ -85,8 +84,10 @@ class Migration:
         self._version: int = data["format_version"]
         try:
             self._keys = set(flattened(data["config"]))
-            migrated = self._manifest(data, path) if self._version < manifest.FORMAT_VERSION else data
-        except (KeyError, TypeError, AttributeError, ValueError) as error:
+            migrated = (
+                self._manifest(data, path) if self._version < manifest.FORMAT_VERSION else manifest.with_repeats(data)
+            )
+        except (LookupError, TypeError, AttributeError, ValueError) as error:
             raise InputError(f"{path}: is damaged ({error!r})") from None
         self.manifest = manifest.Manifest.of_data(path, migrated)
         self._is_before_4 = self._version < 4
@@ -103,11 +104,8 @@ class Migration:
             listed = path.parent.parent / INSTALLED
             installed = re.findall(r"(.+)==(.+)", listed.read_text(encoding="utf-8")) if listed.is_file() else []
             data = data | {"sources": None, "installed": dict(installed), "left_out": [], "date": ""}
-        environments: list[Environment] = []
-        migrated = {
-            name: manifest.without_repeats(_record(each), environments) for name, each in data["records"].items()
-        }
-        return data | {"config": self.config(data["config"]), "records": migrated, "environments": environments}
+        migrated = {name: _record(record) for name, record in data["records"].items()}
+        return data | {"config": self.config(data["config"]), "records": migrated}
 
     def config(self, config: dict[str, Any]) -> dict[str, Any]:
         """Return the run's config so that it gives today what it gave then."""

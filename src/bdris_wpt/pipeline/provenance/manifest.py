@@ -70,52 +70,58 @@ class Manifest:
 
     @classmethod
     def of_data(cls, path: Path, data: dict[str, Any]) -> "Manifest":
-        """Return the manifest that this file holds as data, or say what is wrong with it."""
+        """Return the manifest for this file's data, with its repeats, or say what is wrong with it."""
         kinds: dict[str, Any] = {"config": dict, "environment": dict, "records": dict, "sources": dict | None}
         kinds |= {"installed": dict, "left_out": list, "date": str}
         if missing := [key for key, kind in kinds.items() if not isinstance(data.get(key, ...), kind)]:
             raise InputError(f"{path}: is damaged: it has no `{missing[0]}`")
         require_environment(path, data["environment"])
-        try:
-            whole = {name: _with_repeats(record, data["environments"]) for name, record in data["records"].items()}
-        except (KeyError, TypeError, IndexError, AttributeError) as error:
-            raise InputError(f"{path}: is damaged ({error!r})") from None
-        data = data | {"records": {name: as_record(f"{path}: {name}", record) for name, record in whole.items()}}
+        data = data | {"records": {name: as_record(f"{path}: {name}", each) for name, each in data["records"].items()}}
         return cls(**{key: data[key] for key in kinds})
 
     def write(self, path: Path) -> None:
         """Write the manifest, with its format version."""
-        environments: list[Environment] = []
-        records = {name: without_repeats(vars(record), environments) for name, record in self.records.items()}
-        content = vars(self) | {"environments": environments, "records": records}
-        write_versioned(path, {"format_version": FORMAT_VERSION} | content, indent=None)
+        data = vars(self) | {"records": {name: vars(record) for name, record in self.records.items()}}
+        write_versioned(path, {"format_version": FORMAT_VERSION} | _without_repeats(data), indent=None)
 
 
-def without_repeats(record: dict[str, Any], environments: list[Environment]) -> dict[str, Any]:
-    """Return a record as a manifest stores it.
+def _without_repeats(data: dict[str, Any]) -> dict[str, Any]:
+    """Return a manifest's data as it is stored.
 
-    Its environment becomes a place in the list, which gains it if it is new. Each of a study's points keeps just the
-    values in which it differs from the first.
+    A record's environment becomes a place in a list. A spec that is `like` an earlier one, and each of a study's
+    points after the first, keep just the values in which they differ.
     """
-    if record["environment"] not in environments:
-        environments.append(record["environment"])
-    spec = record["spec"]
-    if "entries" in spec:
-        first, *others = spec["entries"]
-        own = [{key: value for key, value in each["point"].items() if value != first["point"][key]} for each in others]
-        spec = spec | {
-            "entries": [first, *(each | {"point": values} for each, values in zip(others, own, strict=True))]
-        }
-    return record | {"spec": spec, "environment": environments.index(record["environment"])}
+    environments: list[Environment] = []
+    first_with_keys: dict[tuple[str, ...], str] = {}
+    records = {}
+    for name, record in data["records"].items():
+        spec = record["spec"]
+        if record["environment"] not in environments:
+            environments.append(record["environment"])
+        records[name] = record | {"environment": environments.index(record["environment"])}
+        if "entries" in spec:
+            first, *others = spec["entries"]
+            shortened = [entry | {"point": _differences(entry["point"], first["point"])} for entry in others]
+            records[name]["spec"] = spec | {"entries": [first, *shortened]}
+        elif name.startswith("cache/") and (like := first_with_keys.setdefault(tuple(spec), name)) != name:
+            records[name] |= {"like": like, "spec": _differences(spec, data["records"][like]["spec"])}
+    return data | {"environments": environments, "records": records}
 
 
-def _with_repeats(record: dict[str, Any], environments: list[Environment]) -> dict[str, Any]:
-    """Undo `without_repeats`."""
-    spec = record["spec"]
-    if "entries" in spec:
-        shared = spec["entries"][0]["point"]
-        spec = spec | {"entries": [entry | {"point": shared | entry["point"]} for entry in spec["entries"]]}
-    return record | {"spec": spec, "environment": environments[record["environment"]]}
+def _differences(values: dict[str, Any], shared: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in values.items() if repr(value) != repr(shared[key])}
+
+
+def with_repeats(data: dict[str, Any]) -> dict[str, Any]:
+    """Return a stored manifest's data with every record whole again."""
+    records = {}
+    for name, record in data["records"].items():
+        spec = (data["records"][record["like"]]["spec"] if "like" in record else {}) | record["spec"]
+        if "entries" in spec:
+            shared = spec["entries"][0]["point"]
+            spec["entries"] = [entry | {"point": shared | entry["point"]} for entry in spec["entries"]]
+        records[name] = record | {"spec": spec, "environment": data["environments"][record["environment"]]}
+    return data | {"records": records}
 
 
 def ancestry(names: Iterable[str], load: Callable[[str], Record]) -> dict[str, Record]:
