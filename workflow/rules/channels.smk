@@ -7,6 +7,8 @@ rule channels:
         record="results/cache/channels/{point}/{chunk}.json",
     log:
         "results/logs/channels/{point}/{chunk}.log",
+    # All else waits for channels, so drawing them last would leave cores idle.
+    priority: 2
     conda:
         "../envs/jobs.yaml"
     resources:

@@ -8,6 +8,7 @@ rule optimize:
         record="results/cache/designs/{point}/{chunk}.json",
     log:
         "results/logs/optimize/{point}/{chunk}.log",
+    priority: 1
     conda:
         "../envs/jobs.yaml"
     resources:

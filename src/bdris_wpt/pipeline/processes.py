@@ -66,12 +66,13 @@ def _start_server(variables: Mapping[str, str], imports: Iterable[str]) -> None:
     with _SERVER_LOCK, _interrupts_held():
         os.environ.update({name: value for name, value in variables.items() if name.endswith("_THREADS")})
         # Each fork imports the main script again, and that of the command `snakemake` imports its `cli`.
-        _FORKS.set_forkserver_preload([__name__, "snakemake.cli", *imports])
+        _FORKS.set_forkserver_preload([f"{__package__}.fork_server", __name__, "snakemake.cli", *imports])
         multiprocessing.forkserver.ensure_running()
 
 
 def _forked(task_file: str, log: str) -> None:
     gc.freeze()  # or each collection would copy the pages that it shares with the server
+    gc.enable()
     threading.Thread(target=_end_with_parent, daemon=True).start()
     worker.main(task_file, log)
 

@@ -46,7 +46,12 @@ def suite_files(suites: Collection[str], references_sha256: Collection[str]) -> 
 def _modules() -> list[Path]:
     """Return all that the command and the rules import, with the stages, choices and routes that are loaded by name."""
     snakefile = (PROJECT / "Snakefile").read_text(encoding="utf-8")
-    starts = ["bdris_wpt.__main__", *re.findall(r"^from (bdris_wpt[\w.]+)", snakefile, re.MULTILINE), *Registry.modules]
+    starts = [
+        "bdris_wpt.__main__",
+        "bdris_wpt.pipeline.fork_server",
+        *re.findall(r"^from (bdris_wpt[\w.]+)", snakefile, re.MULTILINE),
+        *Registry.modules,
+    ]
     starts += [f"bdris_wpt.pipeline.stages.{path.stem}" for path in PACKAGE.glob("pipeline/stages/[!_]*.py")]
     starts += [module for method in METHODS.values() for module in method().modules(None)]
     return list(imported_files(starts, _file_of).values())
