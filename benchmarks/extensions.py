@@ -2,6 +2,7 @@
 
 import math
 import time
+import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -43,6 +44,7 @@ def _cases() -> Iterator[Case]:
 
 
 def _measure(case: Case) -> dict[str, Any]:
+    warnings.filterwarnings("ignore", "the diode's full series")
     scenario = Scenario(**case.scenario)
     hardware = Hardware(**case.hardware)
     channels = [scenario.draw(realization) for realization in range(case.realizations)]
