@@ -1,18 +1,24 @@
-"""Snakemake in a process of its own, forked from one that has imported it. That import is most of a small run.
+"""Snakemake in a process of its own, forked from one that has imported it and the libraries of the jobs.
+
+Those imports are most of a small run. So its jobs are forked from it in turn, without a server of their own. Tests that
+`start` Snakemake, and the examples of the docs, do have that server.
 
 Nothing here imports bdris-wpt: each process takes it from the `src/` of its project, which a test may have edited.
 """
 
 import gc
-import multiprocessing
+import multiprocessing.forkserver
+import multiprocessing.resource_tracker
 import os
 import sys
 import tempfile
+import threading
 
 _CONTEXT = multiprocessing.get_context("forkserver")
 _OF_SNAKEMAKE = [f"snakemake.{name}" for name in ("cli", "api", "workflow", "script", "report.html_reporter")]
+_OF_JOBS = ["bs4", "matplotlib.backends.backend_pdf", "pyarrow.parquet", "rocrate.rocrate", "scipy.special", "seaborn"]
 _CONTEXT.set_forkserver_preload(
-    [*_OF_SNAKEMAKE, "snakemake_executor_plugin_slurm", "pydantic.main", "smart_open", "yte"]
+    [*_OF_SNAKEMAKE, "snakemake_executor_plugin_slurm", "pydantic.main", "smart_open", "yte", *_OF_JOBS]
 )
 
 
@@ -20,6 +26,9 @@ def _main(folder, arguments, environment, output):
     from snakemake.cli import main
 
     gc.freeze()  # or each collection would copy the shared pages
+    multiprocessing.get_context = lambda _=None: multiprocessing.context.ForkContext()
+    multiprocessing.forkserver.ensure_running = multiprocessing.resource_tracker.ensure_running = lambda: None
+    os.register_at_fork(after_in_child=threading._threading_atexits.clear)  # or a job would wait for its own thread
     os.chdir(folder)
     os.environ.update(environment)
     sys.path.insert(0, environment["PYTHONPATH"])

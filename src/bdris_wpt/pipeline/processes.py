@@ -65,8 +65,9 @@ def _start_server(variables: Mapping[str, str], imports: Iterable[str]) -> None:
     multiprocessing.resource_tracker.ensure_running()  # first, since starting it lets Ctrl-C through again
     with _SERVER_LOCK, _interrupts_held():
         os.environ.update({name: value for name, value in variables.items() if name.endswith("_THREADS")})
-        # Each fork imports the main script again, and that of the command `snakemake` imports its `cli`.
-        _FORKS.set_forkserver_preload([f"{__package__}.fork_server", __name__, "snakemake.cli", *imports])
+        # Each fork runs the main script's imports again. The command `snakemake` is a script that imports `main`.
+        of_script = getattr(getattr(sys.modules["__main__"], "main", None), "__module__", __name__)
+        _FORKS.set_forkserver_preload([f"{__package__}.fork_server", __name__, of_script, *imports])
         multiprocessing.forkserver.ensure_running()
 
 

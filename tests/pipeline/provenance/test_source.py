@@ -45,6 +45,7 @@ def test_imports_of_every_spelling_are_followed(tmp_path, monkeypatch):
         (package / name).parent.mkdir(parents=True, exist_ok=True)
         (package / name).write_text(code)
     monkeypatch.setattr(source_digest, "PACKAGE", package)
+    monkeypatch.setattr(source_digest, "_DATES_NS", {})
     assert set(modules_from("toy.a.start").values()) == {package / name for name in files if name != "unused.py"}
 
 
