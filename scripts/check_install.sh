@@ -4,6 +4,7 @@
 set -euo pipefail
 # pip compiles nothing here, so Python must keep the bytecode of what it loads.
 unset PYTHONDONTWRITEBYTECODE
+export OMP_NUM_THREADS=1 # the matrices are small, and the tests run beside this
 checkout=$(cd "$(dirname "$0")/.." && pwd)
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT

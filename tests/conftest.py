@@ -1,3 +1,4 @@
+import gc
 import os
 import sys
 
@@ -13,6 +14,7 @@ from bdris_wpt.cli.main import main
 from bdris_wpt.config.schema import checked_config
 from bdris_wpt.pipeline.plan.run_plan import Plan
 
+gc.set_threshold(50_000)  # with so many libraries loaded, each collection is slow
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=30)
 settings.load_profile("seeded")
 
@@ -56,3 +58,5 @@ def pytest_collection_modifyitems(items):
         has_a_project = "Project" in vars(item.module) or "build" in item.fixturenames
         if has_a_project or {"pipeline", "review", "released", "test_docs.py"} & set(item.path.parts[-3:]):
             item.add_marker(pytest.mark.workflow)
+    # The slow ones go first, so that no core waits for the other at the end.
+    items.sort(key=lambda item: (item.path.parent.name != "tests", not item.get_closest_marker("workflow")))

@@ -26,6 +26,7 @@ def _main(folder, arguments, environment, output):
     from snakemake.cli import main
 
     gc.freeze()  # or each collection would copy the shared pages
+    gc.set_threshold(50_000)
     multiprocessing.get_context = lambda _=None: multiprocessing.context.ForkContext()
     multiprocessing.forkserver.ensure_running = multiprocessing.resource_tracker.ensure_running = lambda: None
     os.register_at_fork(after_in_child=threading._threading_atexits.clear)  # or a job would wait for its own thread

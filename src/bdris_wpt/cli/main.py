@@ -1,5 +1,6 @@
 """The commands. Each imports what it needs when it runs, so that `--help` is quick."""
 
+import gc
 import re
 import sys
 from functools import partial
@@ -106,6 +107,7 @@ def verify(
 
 def main() -> None:
     """Run the command, and turn bad input into a message."""
+    gc.set_threshold(50_000)  # collecting garbage less often shortens the imports and the drawing
     try:
         app(prog_name="bdris-wpt")
     except InputError as error:

@@ -25,10 +25,13 @@ from bdris_wpt.project import PACKAGE
 
 _FORKS = multiprocessing.get_context("forkserver")
 _SERVER_LOCK = threading.Lock()
-# A conda environment lacks this package. Its folder comes last, so that it hides none of that environment's libraries.
-_NEW_PROCESS = (
-    f"import sys; sys.path.append({str(PACKAGE.parent)!a}); import {worker.__name__} as w; w.main(*sys.argv[1:])"
-)
+_NEW_PROCESS = f"""
+import gc, sys
+gc.set_threshold(50_000)  # which shortens the imports
+sys.path.append({str(PACKAGE.parent)!a})  # for a conda environment; last, so that it hides none of that one's libraries
+from {worker.__name__} import main
+main(*sys.argv[1:])
+"""
 
 
 def run_in_own_process(task: worker.Task, log: str, variables: Mapping[str, str], imports: Iterable[str]) -> int:
