@@ -58,7 +58,7 @@ def test_only_what_changes_a_channel_or_a_design_gives_it_a_new_folder(values, i
 
 
 def test_a_design_that_ignores_a_coupling_has_a_folder_of_its_own():
-    blind, aware = (folders(coupling="dipoles", design_coupling=each) for each in ("none", "same"))
+    blind, aware = (folders(coupling="dipoles", architecture="tree", design_coupling=each) for each in ("none", "same"))
     assert (blind[0] == aware[0], blind[1] == aware[1]) == (True, False)
 
 
