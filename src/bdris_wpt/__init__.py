@@ -11,6 +11,7 @@ from bdris_wpt.model.channel import Channel
 from bdris_wpt.model.design import Design, StopReason
 from bdris_wpt.model.hardware.limits import Hardware
 from bdris_wpt.model.hardware.netlist import spice_netlist
+from bdris_wpt.model.information import Information
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.propagation.scenario import Scenario
 from bdris_wpt.model.rectifiers.diode import Diode
@@ -34,6 +35,7 @@ __all__ = [
     "DirectSettings",
     "EfficiencyCurve",
     "Hardware",
+    "Information",
     "InputError",
     "Problem",
     "Rectenna",

@@ -71,10 +71,14 @@ class Diode(Checked, Rectifier):
     def current(self, received: Complex | Real) -> Real:
         return self._load_current(self._log_psi(received))
 
-    def full_series(self, received: Complex) -> Real:
-        """Return i_s·(ψ − 1) in A, (...): the paper's metric to all orders. Infinite past the range of a float."""
+    def full_series(self, received: Complex, gaussian_w: Real | float = 0) -> Real:
+        """Return i_s·(ψ − 1) in A, (...): the paper's metric to all orders. Infinite past the range of a float.
+
+        `gaussian_w` is the power, (...), of any Gaussian signal that arrives beside the tones.
+        """
+        log_psi = self._log_psi(received) + self._drive_per_root_w**2 * gaussian_w / 2
         with np.errstate(over="ignore"):
-            return self.saturation_current_a * np.expm1(self._log_psi(received))
+            return self.saturation_current_a * np.expm1(log_psi)
 
     def _log_psi_and_slope(self, received: Complex | Real) -> tuple[Real, Complex]:
         from scipy.special import i1e
