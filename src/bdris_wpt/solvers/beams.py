@@ -44,6 +44,14 @@ def strongest_beams(matrices: Complex) -> Complex:
     return beams * phase_of(beams[..., :1]).conj()  # LAPACK builds differ in this phase
 
 
+def gains_and_beams(cascade: Complex) -> tuple[Real, Complex]:
+    """Return ‖h_n‖, (..., N), and the unit beams, (..., N, K), that attain it, for one receiver's H, (..., N, 1, K)."""
+    rows = cascade[..., 0, :]
+    gains = np.hypot.reduce(np.abs(rows), axis=-1, keepdims=True)
+    even = np.full(rows.shape, rows.shape[-1] ** -0.5, complex)
+    return gains[..., 0], np.divide(rows.conj(), gains, out=even, where=gains > 1e-300)
+
+
 def matched_beams(cascade: Complex, weights: Real) -> tuple[Complex, Real]:
     """Return the beams, (N, K), that give the most weighted power on each tone of H, (N, U, K), and their gains, (N,).
 

@@ -20,22 +20,27 @@ def simpler_problems(problem: Problem, from_diagonal: bool) -> list[Problem]:
     The closed-form steps on an ideal `fully` seldom gain from the design for `diagonal`. So they start from it only
     with `from_diagonal`.
     """
-    architecture, hardware = problem.architecture, problem.hardware
     simpler = []
     if problem.limits:
         simpler.append(replace(problem, limits=()))
     if not isinstance(problem.objective, WeightedSum) and problem.link.receivers > 1:
         simpler.append(replace(problem, objective=WeightedSum()))
-    if not hardware.is_ideal:
+    if not problem.hardware.is_ideal:
         simpler.append(replace(problem, hardware=Hardware()))
-    # Where zero is not among the levels, a link cannot be left out.
-    can_drop_links = hardware.susceptance_bits == math.inf and architecture.components > architecture.elements
-    if can_drop_links and (from_diagonal or not _is_convex_and_fully(problem)):
-        fewer_links = architecture.contains or Diagonal("diagonal", architecture.elements)
-        simpler.append(replace(problem, architecture=fewer_links))
+    simpler += with_fewer_links(problem, from_diagonal)
     if not isinstance(problem.rectifier, Taylor):
         simpler.append(replace(problem, rectifier=Taylor()))
     return simpler
+
+
+def with_fewer_links(problem: Problem, from_diagonal: bool) -> list[Problem]:
+    """Return the one among the `simpler_problems` that has a simpler architecture, if there is one."""
+    architecture = problem.architecture
+    # Where zero is not among the levels, a link cannot be left out.
+    can_drop_links = problem.hardware.susceptance_bits == math.inf and architecture.components > architecture.elements
+    if can_drop_links and (from_diagonal or not _is_convex_and_fully(problem)):
+        return [replace(problem, architecture=architecture.contains or Diagonal("diagonal", architecture.elements))]
+    return []
 
 
 def _is_convex_and_fully(problem: Problem) -> bool:

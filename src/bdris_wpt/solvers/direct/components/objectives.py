@@ -21,7 +21,7 @@ class _OneReceiver(SearchObjective):
         return np.linalg.norm(waveforms, axis=-1)
 
     def gradient(self, cascade: Complex, waveforms: Real) -> Gradient:
-        gains, beam = _gains_and_beams(cascade)
+        gains, beam = beams.gains_and_beams(cascade)
         value, gradient = self.problem.rectifier.objective(gains * np.abs(waveforms))
         value = np.maximum(value, LEAST_VALUE)
         gradient = gradient / value[:, None]
@@ -30,20 +30,13 @@ class _OneReceiver(SearchObjective):
         )
 
     def improved(self, cascade: Complex, waveforms: Real, steps: int) -> Real:
-        gains, _ = _gains_and_beams(cascade)
+        gains, _ = beams.gains_and_beams(cascade)
         amplitudes, _ = optimise_amplitudes(self.problem, gains[None], np.abs(waveforms)[None], 1e-9, steps)
         return amplitudes[0]
 
     def finished(self, cascade: Complex, waveform: Real) -> Complex:
-        gains, beam = _gains_and_beams(cascade)
+        gains, beam = beams.gains_and_beams(cascade)
         return best_amplitudes(self.problem, gains, waveform)[:, None] * beam
-
-
-def _gains_and_beams(cascade: Complex) -> tuple[Real, Complex]:
-    rows = cascade[..., 0, :]
-    gains = np.hypot.reduce(np.abs(rows), axis=-1, keepdims=True)
-    even = np.full(rows.shape, rows.shape[-1] ** -0.5, complex)
-    return gains[..., 0], np.divide(rows.conj(), gains, out=even, where=gains > 1e-300)
 
 
 class _SeveralReceivers(SearchObjective):

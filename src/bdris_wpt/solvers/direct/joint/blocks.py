@@ -47,18 +47,25 @@ class JointBlockRoute(Route):
         return [optimise_in_rounds(problem, space, starts, best, driver.settings)]
 
     def unsupported(self, shape: ProblemShape) -> str | None:
-        size = shape.size
-        signals = size.tones * (size.antennas + size.receivers)
-        rank = min(shape.enclosing_blocks.block_size, signals)
-        if rank <= _MAX_RANK and signals <= _MAX_SIGNALS:
-            return CONVEX.unsupported(shape)
-        return (
-            f"method 'direct' searches surface and waveform together for blocks of rank up to {_MAX_RANK}, with up to "
-            f"{_MAX_SIGNALS:,} tones x (antennas + receivers), not {rank} and {signals:,}; {WAY_OUT}"
-        )
+        if reason := too_large(shape):
+            return f"{reason}; {WAY_OUT}"
+        return CONVEX.unsupported(shape)
 
     def memory_bytes(self, settings: DirectSettings, shape: ProblemShape) -> float:
         return CONVEX.memory_bytes(settings, shape) + _SEARCH_BYTES
+
+
+def too_large(shape: ProblemShape) -> str | None:
+    """Say so if the search would take too long."""
+    size = shape.size
+    signals = size.tones * (size.antennas + size.receivers)
+    rank = min(shape.enclosing_blocks.block_size, signals)
+    if rank <= _MAX_RANK and signals <= _MAX_SIGNALS:
+        return None
+    return (
+        f"method 'direct' searches surface and waveform together for blocks of rank up to {_MAX_RANK}, with up to "
+        f"{_MAX_SIGNALS:,} tones x (antennas + receivers), not {rank} and {signals:,}"
+    )
 
 
 def _starts(driver: Driver, problem: Problem, space: CayleySpace, designs: list[Solution]) -> Candidates:

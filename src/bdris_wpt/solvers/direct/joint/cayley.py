@@ -48,13 +48,24 @@ class CayleySpace(Space):
         return np.linalg.qr(complex_normal(rng, count, self._blocks, self._rank, self._rank))[0]
 
     def nearest(self, surface: Surface) -> Complex:
-        """Return its nearest surface to this one, (blocks, r, r)."""
         size = self._architecture.block_size
         index = np.arange(self._blocks)
         blocks = surface.scattering_matrix(self._link).reshape(self._blocks, size, self._blocks, size)[index, :, index]
         if self._basis is not None:
             blocks = self._basis.mT @ blocks @ self._basis
         return takagi(blocks)[0]
+
+    def aimed(self, weights: Complex, beams: Complex) -> Complex:
+        """Return the surfaces with the highest Re Σ w_n·h_n, for each row of weights, (B, N), at one receiver.
+
+        Each tone is sent on its unit beam, (N, K).
+        """
+        incident, reflected = self._split(self._hops[None])
+        by_block = self._link.tones, self._blocks, self._rank
+        sent = np.matvec(incident[0], beams).reshape(by_block).transpose(1, 0, 2)
+        wanted = reflected.reshape(by_block).transpose(1, 2, 0)
+        outer = (wanted * weights[:, None, None]) @ sent
+        return takagi((outer + outer.mT).conj())[0]
 
     def surface(self, own: Complex) -> Surface:
         return MatrixSurface(self._architecture, lifted(self._basis, own @ own.mT))

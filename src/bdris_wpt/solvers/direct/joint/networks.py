@@ -39,7 +39,7 @@ _FIRST_STEPS = 60
 _MOST_MOVES = 250
 
 
-class _ValueSpace(Space):
+class ValueSpace(Space):
     """Components that can take any value in their range. Its surfaces are normalised susceptances, (B, C)."""
 
     def __init__(self, problem: Problem) -> None:
@@ -57,11 +57,14 @@ class _ValueSpace(Space):
     def cascades(self, surfaces: Real) -> Complex:
         return self.circuit.cascades(surfaces)
 
+    def nearest(self, surface: Surface) -> Real:
+        return _as_built(self._problem, surface).network
+
     def surface(self, own: Real) -> Surface:
         return ComponentSurface.of_network(self._problem.architecture, own, self._problem.hardware)
 
 
-class _LevelSpace(_ValueSpace):
+class _LevelSpace(ValueSpace):
     """Components with few levels. A tabu search over the levels takes turns with L-BFGS on the waveform."""
 
     def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
@@ -89,7 +92,7 @@ class JointNetworkRoute(Route):
             return [replace(best, stop_reason=incumbents[0].stop_reason)]
 
         (guide,) = driver.solve([enclosing(problem)])
-        space = _ValueSpace(problem)
+        space = ValueSpace(problem)
         if equals_enclosing(problem):
             network = recoupled(problem, space.circuit, guide.surface.scattering_matrix(problem.link))
             exact = backed_off(problem, space.surface(network), guide.waveform)
@@ -99,7 +102,7 @@ class JointNetworkRoute(Route):
         softest = JointObjective(problem, SOFTEST)
         # A network for several tones improves slowly, so the fresh starts take some steps before the others join.
         fresh, _ = space.maximise(softest, _fresh_starts(softest, guide, driver.settings, rng), _FIRST_STEPS, 0)
-        networks = np.array([_as_built(problem, each.surface).network for each in feasible])
+        networks = np.array([space.nearest(each.surface) for each in feasible])
         waveforms = np.array([each.waveform for each in feasible])
         near = [Candidates.unjudged(networks, disturbed(waveforms, share, rng)) for share in NOISE]
         if problem.hardware.susceptance_bits < math.inf:

@@ -36,6 +36,9 @@ class _OneSurface(Space):
     def cascades(self, surfaces: Real) -> Complex:
         return np.repeat(self._cascade[None], len(surfaces), axis=0)
 
+    def nearest(self, surface: Surface) -> Real:
+        return np.zeros(())
+
     def surface(self, own: Real) -> Surface:
         return self._surface
 

@@ -59,6 +59,10 @@ class Space(ABC):
         """Return H, (B, N, U, K)."""
 
     @abstractmethod
+    def nearest(self, surface: Surface) -> NDArray[Any]:
+        """Return its nearest surface to one that the package knows."""
+
+    @abstractmethod
     def surface(self, own: NDArray[Any]) -> Surface:
         """Return one of its surfaces as the package knows it."""
 
@@ -74,7 +78,7 @@ def optimise_in_rounds(
     for sharpness, steps, survivors in (*_ROUNDS, Round(_LAST_SHARPNESS, settings.max_iterations, 0)):
         objective = JointObjective(problem, sharpness)
         steps = min(steps, settings.max_iterations)
-        ends = [space.maximise(objective, batch, steps, tolerance) for batch in _batches(problem, space, candidates)]
+        ends = [space.maximise(objective, batch, steps, tolerance) for batch in batches(problem, space, candidates)]
         candidates = joined(*(_without_smoothing(problem, space, reached) for reached, _ in ends))
         candidates = candidates.best(max(1, math.ceil(survivors * settings.finalists)), _SAME_VALUE)
 
@@ -101,7 +105,7 @@ def best_of(problem: Problem, designs: list[Solution]) -> Solution:
     return max(designs, key=lambda design: float(problem.value(design.iterates[-1])))
 
 
-def _batches(problem: Problem, space: Space, candidates: Candidates) -> list[Candidates]:
+def batches(problem: Problem, space: Space, candidates: Candidates) -> list[Candidates]:
     """Cut the candidates into batches that are small enough to optimise at once."""
     link = problem.link
     samples = 16 * link.tones * (link.antennas + link.receivers)
