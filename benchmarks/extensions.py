@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from bdris_wpt import Channel, Hardware, Scenario, solve
+from bdris_wpt import Channel, Hardware, Information, Scenario, solve
 from bdris_wpt.pipeline.provenance.environment import peak_memory_mb
 from benchmarks.processes import in_own_process
 
@@ -41,6 +41,10 @@ def _cases() -> Iterator[Case]:
     ):
         yield Case(name, "fully", 6, scenario, {}, options)
         yield Case(name, "fully", 1, scenario | {"elements": 64}, {}, options)
+    rate = {"information": Information(rate_share=0.75, noise_w=1e-8)}
+    yield from (Case("75% of the capacity", wiring, 16, {}, {}, rate) for wiring in ("diagonal", "group:4", "fully"))
+    yield Case("75% of the capacity", "tree", 4, {}, {}, rate)
+    yield Case("75% of the capacity", "fully", 4, {"elements": 64}, {}, rate)
 
 
 def _measure(case: Case) -> dict[str, Any]:

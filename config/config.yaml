@@ -89,6 +89,11 @@ headroom_db: inf                 # How far each antenna's envelope power may pea
 design_headroom: same            # The limit that the design is made for; with none it is backed off afterwards: same, none [ours]
 surface: true                    # Whether there is a surface; without one, the direct path alone is left [paper]
 structural_scattering: false     # Whether the surface also returns a wave when its ports are matched [paper]
+information:
+  rate_bits: -inf                # The least rate R; with -inf there is no decoder (bit/s/Hz) [ours]
+  rate_share: -inf               # The least rate as a share of each realization's capacity [ours]
+  noise_dbm: -inf                # The decoder's noise power S on each tone, which a rate needs (dBm) [ours]
+  scheme: power_splitting        # How the rectifier and the decoder share the signal: power_splitting, time_switching [ours]
 # end of generated
 
 # Workflow [ours]

@@ -155,3 +155,15 @@ def received_by_each(channel, theta, waveform):
         theta = theta @ np.linalg.inv(np.eye(elements) - channel.coupling @ theta)
     cascade = channel.direct.reshape(tones, reflected.shape[-1], -1) + reflected.mT @ theta @ incident
     return np.einsum("nuk,nk->un", cascade, np.reshape(waveform, (tones, -1)))
+
+
+def rate_and_current(channel, design, noise_w):
+    """The rate of a design for power splitting, and its current from the moments of the passband signal.
+
+    At each instant the symbols add a real Gaussian to the multisine, whose moments give those of the sum.
+    """
+    multisine, modulated = (received_by_each(channel, design.theta, s)[0] for s in (design.waveform, design.modulated))
+    rate = np.mean(np.log1p((1 - design.splitting) * np.abs(modulated) ** 2 / (2 * noise_w))) / np.log(2)
+    signal = np.sqrt(design.splitting) * passband(multisine)
+    variance = design.splitting * np.sum(np.abs(modulated) ** 2) / 2
+    return rate, np.mean(K2 * (signal**2 + variance) + K4 * (signal**4 + 6 * signal**2 * variance + 3 * variance**2))

@@ -23,6 +23,7 @@ from bdris_wpt.model.channel import (
 from bdris_wpt.model.design import BuiltSurface, Design, SdpCounts, StopReason, StoredDesign
 from bdris_wpt.model.energy import require_passive_link, require_passive_rectifier
 from bdris_wpt.model.hardware.limits import Hardware
+from bdris_wpt.model.information import Information, RateOutOfReach
 from bdris_wpt.model.link import Link
 from bdris_wpt.model.link_size import LinkSize
 from bdris_wpt.model.peak_limit import PeakLimit
@@ -30,16 +31,16 @@ from bdris_wpt.model.problem import Problem, ProblemSpec, checked_weights, weigh
 from bdris_wpt.model.propagation.scenario import Scenario
 from bdris_wpt.model.rectifiers.interface import Rectifier
 from bdris_wpt.model.transmitter import Transmitter, active
-from bdris_wpt.plugins.calling import UserCode
+from bdris_wpt.plugins.calling import UserCode, user_code_in
 from bdris_wpt.plugins.method import UserMethod
 from bdris_wpt.plugins.rectifier import UserRectifier
 from bdris_wpt.registry import METHODS, OBJECTIVES, RECTIFIERS, make_architecture
 from bdris_wpt.solvers.beams import best_waveform_on
 from bdris_wpt.solvers.certificate.bound import certificate
 from bdris_wpt.solvers.direct.joint.one_surface import searched_waveform
-from bdris_wpt.solvers.evaluation import LARGE_SERIES_RATIO
+from bdris_wpt.solvers.evaluation import LARGE_SERIES_RATIO, Evaluation
 from bdris_wpt.solvers.experiment import Experiment, Realization
-from bdris_wpt.solvers.interface import Method, ProblemShape, check_supported
+from bdris_wpt.solvers.interface import Method, ProblemShape
 from bdris_wpt.solvers.memory import memory_bytes, require_memory
 
 _FEW_TERMS = 2**19  # N·r², which then take under 100 MB
@@ -59,6 +60,7 @@ def solve(
     headroom_db: float = math.inf,
     design_headroom: str = "same",
     objective: str = "sum",
+    information: Information | None = None,
 ) -> Design:
     """Find the surface Θ and the waveform s that maximise the DC current.
 
@@ -78,16 +80,22 @@ def solve(
         headroom_db: how far each antenna's envelope power may peak above its share of P_T.
         design_headroom: "same" designs for that limit. "none" designs without it, and then backs the waveform off.
         objective: "sum" maximises the weighted sum of the currents, and "weakest" the least i_u/ξ_u.
+        information: a least rate that the design must also carry. It needs the Taylor model, one receiver, ideal and
+            uncoupled elements, and no peak limit.
 
     Raises:
         InputError: a `ValueError` that names the argument and the cause. A design that receives more power than is
-            sent is refused too, and so is a rectifier that gives more than it gets.
+            sent is refused too, and so is a rectifier that gives more than it gets, and a rate above the capacity.
     """
     true = _as_spec(channel, power_w, architecture, rectifier, hardware, weights)
     parameters_of(Scenario)["seed"].check("seed", seed)
     require_choice("design_headroom", design_headroom, ("same", "none"))
     require_choice("objective", objective, OBJECTIVES)
     true = replace(true, objective=OBJECTIVES[objective](), limits=active(PeakLimit(headroom_db)))
+    if not isinstance(information, Information | None):
+        raise InputError(f"information must be a bdris_wpt.Information, not {type(information).__name__}")
+    if information and information.has_request:
+        true = replace(true, receiver=information)
     experiment = Experiment.of(_as_method(method, settings), true, design_headroom=design_headroom)
     (design,), warning = designs_for(experiment, [Realization(0, channel)], int(seed))
     if warning:
@@ -140,31 +148,46 @@ def designs_for(experiment: Experiment, batch: Sequence[Realization], seed: int)
     found = experiment.run(batch, seed, experiment.true.rectifier)
     # On a large surface the check would take far longer than the solve. The tests hold the methods to it.
     judged = experiment.judge(batch, found, check=False)
-    bounds, ratios, values = judged.upper_bound, judged.full_series_ratio, judged.value
-    designs = []
-    for row, stored in enumerate(found):
-        channel = batch[row].channel
-        built = BuiltSurface(judged.surfaces[row], channel, experiment.true.hardware)
-        design = Design(
-            theta=built.theta(),
-            waveform=judged.waveforms[row].reshape(waveform_shape(channel)),
-            i_dc=float(judged.i_dc[row]),
-            upper_bound=float(bounds[row]),
-            history=np.concatenate([stored.history[:-1], values[row, None]]),
-            stop_reason=StopReason(stored.stop_reason),
-            sdps=sdp_counts(stored),
-            full_series_ratio=None if math.isnan(ratios[row]) else float(ratios[row]),
-            receiver_i_dc=judged.receiver_i_dc[row],
-            _surface=built,
-            extras=dict(stored.extras),
+    for row in np.flatnonzero(~judged.reaches_rate):
+        highest_bits = max(slot.rates_bits[row] for slot in judged.slots)
+        what = "what the method reached" if user_code_in(experiment.method) else "the capacity that was found"
+        raise RateOutOfReach(
+            f"a rate of {judged.least_rates_bits[row]:g} bit/s/Hz is above {what}, {highest_bits:.9g} bit/s/Hz"
         )
-        designs.append(design)
-    return designs, judged.warning
+    return [design_of(judged, row, stored) for row, stored in enumerate(found)], judged.warning
+
+
+def design_of(judged: Evaluation, row: int, stored: StoredDesign) -> Design:
+    """Return one of the judged designs as users get it."""
+    problem = judged.problems[row]
+    shape = waveform_shape(problem.channel)
+    built = BuiltSurface(judged.surfaces[row], problem.channel, problem.hardware)
+    ratio = float(judged.full_series_ratio[row])
+    ends = judged.slots if len(judged.slots) > 1 else []
+    alone = stored._replace(history=stored.history[-1:])
+    return Design(
+        theta=built.theta(),
+        waveform=judged.waveforms[row].reshape(shape),
+        i_dc=float(judged.i_dc[row]),
+        upper_bound=float(judged.upper_bound[row]),
+        history=np.append(stored.history[:-1], judged.value[row]),
+        stop_reason=StopReason(stored.stop_reason),
+        sdps=SdpCounts(*(stored.counts.get(name, 0) for name in METHODS["sdr"].counted)),
+        full_series_ratio=None if math.isnan(ratio) else ratio,
+        receiver_i_dc=judged.receiver_i_dc[row],
+        _surface=built,
+        extras=dict(stored.extras),
+        modulated=judged.slots[0].modulated[row].reshape(shape),
+        splitting=float(judged.splitting[row]),
+        rate=float(judged.rates_bits[row]),
+        end_points=tuple(design_of(replace(judged, slots=[slot]), row, alone) for slot in ends),
+        time_shares=tuple(float(slot.time_shares[row]) for slot in ends),
+    )
 
 
 def require_solvable(experiment: Experiment, size: LinkSize) -> None:
     """Refuse a problem of this size that the method does not support, or that the memory cannot hold."""
-    check_supported(experiment.method, ProblemShape.planned(experiment.assumed, size))
+    experiment.require_supported(ProblemShape.planned(experiment.assumed, size))
     require_memory("this problem", memory_bytes(experiment, size))
 
 
@@ -175,11 +198,6 @@ def _size_with_rank(link: Link) -> LinkSize:
     hops = np.concatenate([link.incident[..., 0], link.reflected[..., 0]])
     hops = hops / (np.linalg.norm(hops, axis=-1, keepdims=True) + 1e-300)
     return link.size._replace(rank=max(1, int(np.linalg.matrix_rank(hops, 1e-12))))
-
-
-def sdp_counts(design: StoredDesign) -> SdpCounts:
-    """Return a design's counts of SDPs, which are zero for any method but `sdr`."""
-    return SdpCounts(*(design.counts.get(name, 0) for name in METHODS["sdr"].counted))
 
 
 def dc_current(

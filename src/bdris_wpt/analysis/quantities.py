@@ -8,9 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from bdris_wpt.base.arrays import Real
+from bdris_wpt.model.energy import power_w
 
 ACTIVE_SHARE = 0.01  # of the transmit power, from which a tone counts as carrying power
 _PEAK_OVERSAMPLING = 64  # the highest sample is then within 0.1% of the peak
+_RATE_KEYS = ("information.rate_share", "information.rate_bits")
 
 # An `Evaluation` of R designs. Its module is not imported, so that an edit to a solver redraws no figure.
 Judged = Any
@@ -38,6 +40,10 @@ class Quantity:
         is_near_full: whether all that matters lies just below 1, so that its axis need not start at 0.
         can_be_nan: whether a solve may have no value. The summary then counts those that have one.
         needs_load: whether only a rectifier with a load has it.
+        needs_rate: whether only a study with a rate has it, and its columns.
+        needs_multisine: whether it is one of the envelope, which Gaussian symbols make random.
+        is_event: whether it is 0 or 1 for each solve, so that its mean is a probability.
+        follows: the parameters along which a curve runs, if one is swept, when it stands on x.
     """
 
     stem: str
@@ -49,6 +55,10 @@ class Quantity:
     is_near_full: bool = False
     can_be_nan: bool = False
     needs_load: bool = False
+    needs_rate: bool = False
+    needs_multisine: bool = False
+    is_event: bool = False
+    follows: tuple[str, ...] = ()
     further_table: tuple[str, str] | None = None
 
     def column(self, statistic: str = "") -> str:
@@ -73,7 +83,9 @@ class Quantity:
 
 
 def _received_power_w(judged: Judged) -> Real:
-    return np.sum(np.abs(judged.received) ** 2, axis=(1, 2)) / 2
+    return judged.time_mean(
+        lambda slot: power_w(slot.signal.multisine, (1, 2)) + power_w(slot.signal.modulated, (1, 2))
+    )
 
 
 def _weakest_current_a(judged: Judged) -> Real:
@@ -92,7 +104,11 @@ def _end_to_end_efficiency(judged: Judged) -> Real:
 
 
 def _tone_power_share(judged: Judged) -> Real:
-    return np.sum(np.abs(judged.waveforms) ** 2, axis=-1) / (2 * judged.problem.power_w)
+    return judged.time_mean(lambda slot: power_w(slot.waveforms) + power_w(slot.modulated)) / judged.problem.power_w
+
+
+def _modulated_share(judged: Judged) -> Real:
+    return judged.time_mean(lambda slot: power_w(slot.modulated, (1, 2))) / judged.problem.power_w
 
 
 def _active_tones(judged: Judged) -> NDArray[np.intp]:
@@ -100,7 +116,7 @@ def _active_tones(judged: Judged) -> NDArray[np.intp]:
 
 
 def _tone_gain(judged: Judged) -> Real:
-    cascades = judged.cascades
+    cascades = judged.slots[0].cascades
     if min(cascades.shape[-2:]) == 1:  # a vector needs no SVD
         return np.sum(np.abs(cascades) ** 2, axis=(-2, -1))
     return np.linalg.norm(cascades, 2, axis=(-2, -1)) ** 2
@@ -108,7 +124,8 @@ def _tone_gain(judged: Judged) -> Real:
 
 def _peak_power_w(judged: Judged) -> Real:
     envelopes = np.fft.fft(judged.waveforms.mT, _PEAK_OVERSAMPLING * judged.waveforms.shape[1])
-    return np.sum(envelopes.real**2 + envelopes.imag**2, axis=1).max(axis=-1) / 2
+    peaks_w = np.sum(envelopes.real**2 + envelopes.imag**2, axis=1).max(axis=-1) / 2
+    return np.where(_modulated_share(judged) > 0, np.nan, peaks_w)
 
 
 def _papr(judged: Judged) -> Real:
@@ -135,15 +152,27 @@ QUANTITIES = {
         "received_power", "w", AxisLabel("Received RF power", "W", None), _received_power_w,
         axes=("parameter", "distribution", "time")),
     "papr": Quantity(
-        "papr", "", AxisLabel("Peak-to-average power ratio"), _papr, can_be_nan=True),
+        "papr", "", AxisLabel("Peak-to-average power ratio"), _papr, can_be_nan=True, needs_multisine=True),
     "peak_power": Quantity(
-        "peak_power", "w", AxisLabel("Peak transmit power", "W", None), _peak_power_w),
+        "peak_power", "w", AxisLabel("Peak transmit power", "W", None), _peak_power_w, needs_multisine=True),
     "weakest_current": Quantity(
         "weakest_current", "a", AxisLabel("Weakest current", "A", None), _weakest_current_a,
         axes=("parameter", "distribution", "iteration")),
     "end_to_end_efficiency": Quantity(
         "end_to_end_efficiency", "", AxisLabel("End-to-end efficiency", "", None), _end_to_end_efficiency,
         is_share=True, can_be_nan=True, needs_load=True),
+    "information_rate": Quantity(
+        "information_rate", "", AxisLabel("Rate", "bit/s/Hz"), lambda judged: judged.rates_bits,
+        needs_rate=True, follows=_RATE_KEYS),
+    "splitting": Quantity(
+        "splitting", "", AxisLabel(r"Rectifier's share $\rho$"), lambda judged: judged.splitting,
+        is_share=True, needs_rate=True, follows=_RATE_KEYS),
+    "modulated_share": Quantity(
+        "modulated_share", "", AxisLabel("Power in the modulated tones", "%", 0.01), _modulated_share,
+        is_share=True, needs_rate=True),
+    "rate_outage": Quantity(
+        "rate_outage", "", AxisLabel("Realizations that miss the rate", "%", 0.01), lambda judged: ~judged.reaches_rate,
+        is_share=True, needs_rate=True, is_event=True),
     "solve_time": Quantity(
         "solve_time", "s", AxisLabel("CPU time per solve", "s", None), None,
         axes=("parameter",), further_table=("timing", "times")),

@@ -95,7 +95,7 @@ def _checked(name: str, key: str, value: object) -> Value:
 
 def values_in(context: Context, keys: Iterable[str], other_rectifier: str = "") -> dict[str, Any]:
     """Return the values of these keys, and those that were given for the chosen rectifier or for the other one."""
-    values = {key: context.params[key] for key in keys}
+    values = {key: context.params[key.rpartition(".")[2]] for key in keys}
     for name, owners in _RECTIFIER_OPTIONS.items():
         if (given := context.params[name]) is None:
             continue

@@ -1,6 +1,7 @@
 """`bdris-wpt solve`: designs for one's own channels."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
@@ -23,8 +24,8 @@ from bdris_wpt.cli.options import (
     warn,
     with_options,
 )
-from bdris_wpt.config.identity import design_keys, limits_of
-from bdris_wpt.config.parameters import HARDWARE, LIMIT_KEYS, label_of, section
+from bdris_wpt.config.identity import design_keys, information_identity, limits_of
+from bdris_wpt.config.parameters import HARDWARE, LIMIT_KEYS, PARAMETERS, information_in, label_of, section
 from bdris_wpt.config.points import make_experiment
 from bdris_wpt.model.design import StopReason, built_surface
 from bdris_wpt.model.hardware.limits import Hardware
@@ -39,9 +40,10 @@ from bdris_wpt.solvers.evaluation import LARGE_SERIES_RATIO
 from bdris_wpt.solvers.experiment import Realization
 from bdris_wpt.solvers.interface import ProblemShape
 from bdris_wpt.storage.atomic import write_text
-from bdris_wpt.storage.design_file import COMPONENT_FIELDS, design_fields, require_output_fits, write_designs
+from bdris_wpt.storage.design_file import design_fields, require_output_fits, write_designs
 
-_KEYS = (*PROBLEM_KEYS, "method", "design_coupling", *HARDWARE, "design_hardware")
+_RATE_KEYS = [key for key in PARAMETERS if key.startswith("information.")]
+_KEYS = (*PROBLEM_KEYS, "method", "design_coupling", *HARDWARE, "design_hardware", *_RATE_KEYS)
 
 
 @with_options(*_KEYS)
@@ -65,6 +67,7 @@ def solve(
         raise InputError(f"--design-headroom has no effect without {' or '.join(map(flag, LIMIT_KEYS))}")
     if values["bandwidth_hz"] != Hardware.bandwidth_hz and not values["frequency_dependent"]:
         raise InputError("--bandwidth-hz has no effect without --frequency-dependent")
+    _require_usable_rate(values, has_netlist=bool(netlist))
     outputs = {"--out": (out, ARRAYS), "--plot": (plot, (".png", ".pdf", ".svg")), "--netlist": (netlist, ())}
     require_writable([file, *files_named(context)], outputs)
 
@@ -82,7 +85,9 @@ def solve(
     true = experiment.true
     wiring, hardware, model = true.architecture, true.hardware, true.rectifier
     if out:
-        require_output_fits(len(channels), size.elements, hardware.circuits(size.tones))
+        require_output_fits(
+            len(channels), size.elements, hardware.circuits(size.tones) * (1 + true.receiver.has_decoder)
+        )
     api.require_solvable(experiment, size)
     shape = ProblemShape.planned(true, size)
     if certify:
@@ -90,6 +95,7 @@ def solve(
         warn(*ignored_limits(true.limits))
 
     rows = []
+    rates = []
     stored = []
     warnings = set()
     for index in tqdm(range(len(channels)), unit="design", delay=1, leave=False):
@@ -100,11 +106,12 @@ def solve(
             warnings.add(warning)
         ratio = design.full_series_ratio or 1
         rows.append((design.i_dc, design.receiver_i_dc, design.upper_bound, ratio, design.stop_reason))
+        rates.append((design.rate, design.splitting))
         if out:
-            stored.append(design_fields(design, model, hardware.carrier_hz))
-            if fault := built_surface(design).rebuild_fault(design.waveform):
-                stored[-1] |= {name: np.full_like(stored[-1][name], np.nan) for name in COMPONENT_FIELDS}
-                warn(f"realization {index}: {fault}. They are written as NaN")
+            stored.append(design_fields(design, true))
+            for each in design.end_points or [design]:
+                if fault := built_surface(each).rebuild_fault(each):
+                    warn(f"realization {index}: {fault}. They are written as NaN")
         if index == realization:
             shown = channel, design
     choices = f"{values['method']}, {values['rectifier']}, {values['power_dbm']:g} dBm"
@@ -114,6 +121,10 @@ def solve(
         print(f"{_in_words('design_hardware', values)}: {', '.join(limited)}")
     for limit in true.limits:
         print(f"{_in_words('design_headroom', values)}: {limit}")
+    if true.receiver.has_decoder:
+        rate_bits, splitting = np.mean(rates, axis=0)
+        scheme = _in_words("information.scheme", values)
+        print(f"{scheme}: rate = {rate_bits:.6g} bit/s/Hz, and the rectifier gets {100 * splitting:.4g}% of the signal")
     _summarise(rows, true)
     warn(*warnings)
     if certify:
@@ -124,6 +135,7 @@ def solve(
     if out:
         keys = ("architecture", "method", "rectifier", "seed", "objective", "carrier_hz", *design_keys(shape))
         settings: dict[str, Any] = identity_of(model) | {key: values[key] for key in keys} | limits_of(true)
+        settings |= section(information_identity(values), "information")
         settings["power_w"] = true.power_w
         if true.receiver_weights:
             settings["receiver_weights"] = true.on(channel, 0).weights
@@ -137,6 +149,18 @@ def solve(
         write_text(netlist, spice_netlist(channel, design.theta, design.waveform, rectifier, receiver=receiver))
     written = [str(path) for path in (out, plot, netlist) if path]
     print(f"Wrote {', '.join(written)}" if written else "Nothing was written; give --out to keep the design.")
+
+
+def _require_usable_rate(values: Mapping[str, Value], has_netlist: bool) -> None:
+    try:
+        has_rate = information_in(values).receiver().has_decoder
+    except InputError as error:
+        raise InputError(re.sub(r"information\.(\w+)", lambda key: flag(key[1]), str(error))) from None
+    for key in _RATE_KEYS:
+        if not has_rate and values[key] != PARAMETERS[key].default:
+            raise InputError(f"{flag(key.partition('.')[2])} has no effect without --rate-bits or --rate-share")
+    if has_rate and has_netlist:
+        raise InputError("--netlist does not go with a rate, since its source is a multisine alone")
 
 
 def _in_words(key: str, values: Mapping[str, Value]) -> str:

@@ -8,7 +8,7 @@ from typing import Any
 
 from bdris_wpt.analysis.points import Point
 from bdris_wpt.base.parameters import Value, identity_of, values_of
-from bdris_wpt.config.parameters import LIMIT_KEYS, SCENARIO
+from bdris_wpt.config.parameters import LIMIT_KEYS, SCENARIO, information_in
 from bdris_wpt.model.problem import ProblemSpec
 from bdris_wpt.model.propagation.interface import ChannelModel
 from bdris_wpt.plugins.calling import user_code_in
@@ -36,12 +36,18 @@ def design_identity(point: Point) -> Identity:
     identity |= _picked(point.values, "seed", "estimation_error_db", "objective")
     if point.channels.size.is_coupled or user_code_in(point.channels):  # a plug-in's channel can be coupled anyway
         identity |= _picked(point.values, "design_coupling")
+    identity |= information_identity(point.values)
     return identity | _link_identity(point, point.assumed, point.assumed_rectifier) | limits_of(point.assumed)
 
 
 def certificate_identity(point: Point) -> Identity:
     """Return all that a point's certificates depend on, beside its channels. They hold for any method and limits."""
     return _link_identity(point, point.true, point.values["rectifier"])
+
+
+def information_identity(values: Mapping[str, Value]) -> Identity:
+    """Return the keys that ask for a rate, if these values do."""
+    return {f"information.{name}": value for name, value in identity_of(information_in(values)).items()}
 
 
 def limits_of(problem: ProblemSpec) -> Identity:

@@ -5,12 +5,13 @@ import unicodedata
 from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.base.parameters import Label, Parameter, Range, Value, counts, parameters_of
 from bdris_wpt.config.reading import with_plain_numbers
 from bdris_wpt.model.hardware.limits import Hardware
+from bdris_wpt.model.information import InformationSettings
 from bdris_wpt.model.problem import checked_weights
 from bdris_wpt.model.propagation.scenario import Scenario
 from bdris_wpt.readers.options import FileOptions, numbers_in
@@ -111,6 +112,7 @@ PARAMETERS: dict[str, Parameter] = {
     "structural_scattering": Parameter(
         False, None, "Whether the surface also returns a wave when its ports are matched", "paper",
         label=Label(names={True: "With structural scattering", False: "No structural scattering"})),
+    **_sections({"information": InformationSettings}),
 }
 # fmt: on
 
@@ -144,6 +146,12 @@ def parsed(key: str, text: object, definitions: Mapping[str, Parameter] = PARAME
 def section(values: Mapping[str, Value], name: str) -> dict[str, Value]:
     """Return the values under `name.`, without that prefix."""
     return {key.partition(".")[2]: value for key, value in values.items() if key.startswith(f"{name}.")}
+
+
+def information_in(values: Mapping[str, Any]) -> InformationSettings:
+    """Return what these values say of a rate."""
+    stated: dict[str, Any] = section(values, "information")
+    return InformationSettings(**{name: stated[name] for name in parameters_of(InformationSettings) if name in stated})
 
 
 def without_sections(entries: Mapping[str, _Entry], names: Collection[str]) -> dict[str, _Entry]:

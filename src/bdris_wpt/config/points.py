@@ -11,6 +11,7 @@ from bdris_wpt.config.parameters import (
     HARDWARE,
     PARAMETERS,
     SCENARIO,
+    information_in,
     section,
     weights_in,
     without_sections,
@@ -30,7 +31,7 @@ from bdris_wpt.plugins.rectifier import UserRectifier
 from bdris_wpt.plugins.source import Source
 from bdris_wpt.registry import CHANNEL_MODELS, LIMITS, METHODS, OBJECTIVES, RECTIFIERS, make_architecture
 from bdris_wpt.solvers.experiment import Experiment
-from bdris_wpt.solvers.interface import Method, check_supported
+from bdris_wpt.solvers.interface import Method
 
 _Part = TypeVar("_Part")
 _DEFAULTS: dict[str, Any] = {key: definition.default for key, definition in PARAMETERS.items()}
@@ -83,6 +84,7 @@ def make_experiment(values: Mapping[str, Any], size: LinkSize, plugins: Mapping[
         receiver_weights=weights_in(values["receiver_weights"], size.receivers),
         objective=OBJECTIVES[values["objective"]](),
         limits=active(*limits),
+        receiver=information_in(values).receiver(),
     )
     return Experiment.of(
         method,
@@ -125,5 +127,5 @@ def make_point(
     point = Point(
         **vars(experiment), values=values, channels=channels, assumed_rectifier=assumed_rectifier, quantities=own
     )
-    check_supported(point.method, point.shape)
+    point.require_supported(point.shape)
     return point

@@ -41,6 +41,44 @@ class SdpCounts:
     inaccurate: int = 0
 
 
+class Slot(NamedTuple):
+    """One setting of the link, which holds for a share of the time.
+
+    Attributes:
+        waveform: the multisine s in √W, (N, K).
+        modulated: m in √W, (N, K), which scales each tone's Gaussian symbols.
+        splitting: the share ρ of the received power that goes to the rectifier.
+    """
+
+    surface: Surface
+    waveform: Complex
+    modulated: Complex
+    splitting: float
+    time_share: float = 1.0
+
+
+class Modulation(NamedTuple):
+    """What a design with a rate has beside its surface and its multisine.
+
+    Attributes:
+        modulated: with `splitting`, as in a `Slot`.
+        least_rate_bits: the rate that it was asked for, in bit/s/Hz, also where that was a share of the capacity.
+        second_slot: under time switching, the design for the capacity. The first slot has the rest of the time.
+    """
+
+    modulated: Complex
+    splitting: float
+    least_rate_bits: float
+    second_slot: Slot | None = None
+
+    def slots(self, surface: Surface, waveform: Complex) -> list[Slot]:
+        """Return all slots of the design that has this surface and this multisine."""
+        first = Slot(surface, waveform, self.modulated, self.splitting)
+        if self.second_slot is None:
+            return [first]
+        return [first._replace(time_share=1 - self.second_slot.time_share), self.second_slot]
+
+
 class StoredDesign(NamedTuple):
     """A method's result as the workflow keeps it.
 
@@ -49,6 +87,7 @@ class StoredDesign(NamedTuple):
         history: the objective in A at the start and after each iteration, on the problem that the designer assumed.
         counts: the method's own, such as the SDPs that it solved.
         extras: further numbers that a user's method states of its design.
+        modulation: None unless the problem has a rate.
     """
 
     surface: Surface
@@ -57,6 +96,7 @@ class StoredDesign(NamedTuple):
     stop_reason: str
     counts: Mapping[str, int]
     extras: Mapping[str, float] = {}
+    modulation: Modulation | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,11 +125,11 @@ class BuiltSurface:
         """Return h, shaped like the channel's direct path."""
         return self.surface.cascade(link_of(self.channel)).reshape(self.channel.direct.shape)
 
-    def rebuild_fault(self, waveform: Complex) -> str | None:
+    def rebuild_fault(self, design: "Design") -> str | None:
         """Say so if the components, as exported, do not give its current. Rounding can swamp very unequal ones."""
         link = link_of(self.channel)
         rebuilt = ComponentSurface(self.surface.architecture, self.components_s, self.hardware)
-        sent = waveform.reshape(link.tones, -1)
+        sent = np.reshape([design.waveform, design.modulated], (2, link.tones, -1))
         built, designed = (
             Taylor().current(received_tones(each.cascade(link), sent)).sum() for each in (rebuilt, self.surface)
         )
@@ -108,7 +148,7 @@ class Design:
 
     Attributes:
         theta: Θ, (M, M); or (N, M, M), one per tone, for components that follow frequency.
-        waveform: s, (N,) or (N, K), in √W, with ½·Σ|s|² = P_T, or less under a peak limit.
+        waveform: s, (N,) or (N, K), in √W, with ½·Σ|s|² = P_T, or less under a peak limit or with a rate.
         i_dc: the current in A, recomputed from s, and from Θ or the components; of several receivers, the weighted sum.
         upper_bound: a current in A that provably no design of this architecture exceeds; infinite if none
             is proven, as for a rectifier of your own.
@@ -118,6 +158,12 @@ class Design:
         full_series_ratio: the diode's law to all orders over `i_dc`, under the Taylor model; else None.
         receiver_i_dc: each receiver's own current in A, (U,).
         extras: further numbers that your own method states of its design, by name.
+        modulated: m in √W, shaped like s, which scales each tone's Gaussian symbols; zero without a rate.
+        splitting: the share ρ of the received power that goes to the rectifier; 1 without a rate.
+        rate: the rate in bit/s/Hz, recomputed like the current.
+        end_points: under time switching, the design for the most current and that for the capacity; else empty.
+            `i_dc`, `rate` and `splitting` are then means over the time, and the arrays are those of the first.
+        time_shares: the shares of the time that the end points take.
     """
 
     theta: Complex
@@ -131,6 +177,11 @@ class Design:
     receiver_i_dc: Real = field(default_factory=lambda: np.zeros(0))
     _surface: BuiltSurface | None = None
     extras: Mapping[str, float] = field(default_factory=dict)
+    modulated: Complex = field(default_factory=lambda: np.zeros(0, complex))
+    splitting: float = 1.0
+    rate: float = 0.0
+    end_points: tuple["Design", ...] = ()
+    time_shares: tuple[float, ...] = ()
 
     @cached_property
     def component_susceptance_s(self) -> Real:
@@ -143,15 +194,16 @@ class Design:
         """
         if self._surface is None:
             return component_susceptances(self.theta, Fully("fully", len(self.theta)), False)[0]
-        if fault := self._surface.rebuild_fault(self.waveform):
+        if fault := self._surface.rebuild_fault(self):
             raise InputError(fault)
         return self._surface.components_s
 
     def __repr__(self) -> str:
         bound = f"upper bound {self.upper_bound:.4g} A" if math.isfinite(self.upper_bound) else "no proven bound"
         size = f"M = {self.theta.shape[-1]} elements, N = {len(self.waveform)} tones"
-        power_w = np.sum(abs(self.waveform) ** 2) / 2
-        return f"<Design: i_dc = {self.i_dc:.4g} A, {bound}; {size}, {power_w:.4g} W; {self.stop_reason}>"
+        power_w = (np.sum(abs(self.waveform) ** 2) + np.sum(abs(self.modulated) ** 2)) / 2
+        rate = f" at {self.rate:.4g} bit/s/Hz" if self.rate else ""
+        return f"<Design: i_dc = {self.i_dc:.4g} A{rate}, {bound}; {size}, {power_w:.4g} W; {self.stop_reason}>"
 
 
 def built_surface(design: Design) -> BuiltSurface:

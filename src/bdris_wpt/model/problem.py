@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,6 +18,7 @@ from bdris_wpt.model.hardware.limits import Hardware
 from bdris_wpt.model.link import Link
 from bdris_wpt.model.objective import Objective, WeightedSum
 from bdris_wpt.model.propagation.estimation import estimate
+from bdris_wpt.model.receiver import EnergyReceiver, Receiver
 from bdris_wpt.model.rectifiers.interface import Rectifier
 from bdris_wpt.model.transmitter import Limit, Transmitter
 
@@ -39,6 +41,7 @@ class Problem:
     receiver_weights: tuple[float, ...] = ()
     objective: Objective = field(default_factory=WeightedSum)
     limits: tuple[Limit, ...] = ()
+    receiver: Receiver = field(default_factory=EnergyReceiver)
 
     @cached_property
     def link(self) -> Link:
@@ -71,6 +74,11 @@ class Problem:
         stated = {name: value for limit in self.limits for name, value in values_of(limit).items()}
         return float(stated.get("headroom_db", math.inf))
 
+    @property
+    def information(self) -> Any:
+        """The `Information` that the design must carry; None without a rate."""
+        return self.receiver if self.receiver.has_decoder else None
+
     # These take and give the shapes that users see.
 
     def backed_off(self, waveform: ArrayLike) -> Complex:
@@ -99,6 +107,7 @@ class ProblemSpec:
     receiver_weights: tuple[float, ...] = ()
     objective: Objective = field(default_factory=WeightedSum)
     limits: tuple[Limit, ...] = ()
+    receiver: Receiver = field(default_factory=EnergyReceiver)
 
     def on(self, channel: Channel, realization: int) -> Problem:
         """Return the problem on one realization, with the channel as it is known."""
@@ -111,6 +120,7 @@ class ProblemSpec:
             self.receiver_weights,
             self.objective,
             self.limits,
+            self.receiver,
         )
         link = as_if_uncoupled(problem.link) if self.ignores_coupling else problem.link
         return problem.on_link(estimate(link, self.estimation_error_db, self.seed, realization))

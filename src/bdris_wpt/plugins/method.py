@@ -1,18 +1,27 @@
 """A user's `design(problem, rng, **options)` as a method."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cache
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 
+from bdris_wpt.base.arrays import Complex
 from bdris_wpt.base.errors import InputError
+from bdris_wpt.base.parameters import Range
+from bdris_wpt.model.channel import waveform_shape
+from bdris_wpt.model.design import Modulation
+from bdris_wpt.model.information import Information, RateOutOfReach
 from bdris_wpt.model.link import received_tones
 from bdris_wpt.model.problem import Problem
-from bdris_wpt.model.surface import ComponentSurface
+from bdris_wpt.model.surface import ComponentSurface, Surface
 from bdris_wpt.plugins.calling import UserCode
 from bdris_wpt.plugins.statements import stated_extras, stated_history, stated_stop_reason
-from bdris_wpt.solvers.evaluation import checked_components, checked_design
+from bdris_wpt.solvers.evaluation import checked_components, checked_design, checked_signal, require_feasible
 from bdris_wpt.solvers.interface import Method, ProblemShape, Solution
+from bdris_wpt.solvers.schemes import design_under_scheme, split_design
 
 
 @dataclass(frozen=True)
@@ -28,35 +37,82 @@ class UserMethod(Method):
         return None
 
     def solve(self, problem: Problem, seed: int) -> Solution:
+        if problem.information is None:
+            return self._called(problem, seed)
+
+        @cache
+        def capacity_bits() -> float:
+            """A share is one of the capacity that `direct` finds, so that all methods are asked for the same rate."""
+            from bdris_wpt.solvers.direct.rate.route import capacity_of
+
+            return capacity_of(problem, seed)
+
+        def split(rate_bits: float) -> Solution:
+            request = Information(rate_bits=rate_bits, noise_w=problem.information.noise_w)
+            return self._called(replace(problem, receiver=request), seed)
+
+        return design_under_scheme(problem, capacity_bits, split)
+
+    def _called(self, problem: Problem, seed: int) -> Solution:
+        """Call the user's code once, for a problem without a rate or with one for power splitting."""
         shape = ProblemShape.of(problem)
+        request = problem.information
         with self.user_code.running(seed):
             # Made anew, so that no state carries over from the realizations before it in a chunk.
             _, function = self.user_code.instantiate("design")
-            returned = function(problem, np.random.default_rng(seed))
-            if (
-                shape.needs_components
-                and hasattr(returned, "component_susceptance_s")
-                and hasattr(returned, "waveform")
-            ):
+            returned = _returned_by(function, problem, seed)
+            if shape.needs_components and hasattr(returned, "component_susceptance_s"):
                 surface, waveform = checked_components(problem, returned.component_susceptance_s, returned.waveform)
             else:
-                surface, waveform = checked_design(problem, *_theta_and_waveform(returned))
+                surface, waveform = checked_design(problem, returned.theta, returned.waveform)
+            if not shape.is_plain or (request and shape.needs_components):  # the design is then the components
+                built = surface.as_components(problem.link, problem.hardware)
+                surface = ComponentSurface(problem.architecture, built.components_s, problem.hardware)
+            modulation = _checked_modulation(problem, surface, waveform, returned)
             name = self.user_code.name
-            history = stated_history(name, returned)
+            # The history's last entry is that of this design, which is ours to compute.
+            history = stated_history(name, returned)[:-1]
             stop_reason = stated_stop_reason(name, returned)
             extras = stated_extras(name, returned)
+        if modulation:
+            (slot,) = modulation.slots(surface, waveform)
+            return replace(split_design(problem, slot, request.rate_bits, stop_reason, history), extras=extras)
         waveform = problem.transmitter.backed_off(waveform)  # by no more than the check lets pass
-        if not shape.is_plain:  # the design is then the components that exist
-            built = surface.as_components(problem.link, problem.hardware)
-            surface = ComponentSurface(problem.architecture, built.components_s, problem.hardware)
         received = received_tones(surface.cascade(problem.link), waveform)
-        # The history's last entry is that of this design, which is ours to compute.
-        return Solution(surface, waveform, received[None], stop_reason, stated_history=history[:-1], extras=extras)
+        return Solution(surface, waveform, received[None], stop_reason, stated_history=history, extras=extras)
 
 
-def _theta_and_waveform(returned: Any) -> tuple[Any, Any]:
-    if hasattr(returned, "theta") and hasattr(returned, "waveform"):
-        return returned.theta, returned.waveform
-    if not isinstance(returned, tuple | list) or len(returned) != 2:
-        raise InputError(f"must return (theta, waveform), not {type(returned).__name__}")
-    return returned[0], returned[1]
+def _returned_by(function: Callable[..., Any], problem: Problem, seed: int) -> Any:
+    """Return the method's design as an object with attributes. One that gives up on a rate sends nothing."""
+    try:
+        returned = function(problem, np.random.default_rng(seed))
+    except RateOutOfReach:  # from our own `solve`
+        if problem.information is None:
+            raise
+        returned = None
+    if returned is None and problem.information:
+        returned = np.eye(problem.link.elements), np.zeros(waveform_shape(problem.channel))
+    has_components = ProblemShape.of(problem).needs_components and hasattr(returned, "component_susceptance_s")
+    if hasattr(returned, "waveform") and (hasattr(returned, "theta") or has_components):
+        return returned
+    names = ("theta", "waveform", "modulated", "splitting")[: 4 if problem.information else 2]
+    if not isinstance(returned, tuple | list) or not 2 <= len(returned) <= len(names):
+        raise InputError(f"must return ({', '.join(names)}), not {type(returned).__name__}")
+    return SimpleNamespace(**dict(zip(names, returned, strict=False)))
+
+
+def _checked_modulation(problem: Problem, surface: Surface, waveform: Complex, returned: Any) -> Modulation | None:
+    """Return what the design has for its rate. Without a stated splitting it gets the highest that carries the rate."""
+    request = problem.information
+    given = getattr(returned, "modulated", None)
+    if request is None:
+        if isinstance(given, np.ndarray) and given.any():
+            raise InputError("returns modulated tones, but the problem has no rate")
+        return None
+    modulated = 0 * waveform if given is None else checked_signal(problem, "modulated", given)
+    if (splitting := getattr(returned, "splitting", None)) is None:
+        splitting = request.highest_splitting(received_tones(surface.cascade(problem.link), modulated)[0])
+    Range(0, 1).require("splitting", splitting)
+    modulation = Modulation(modulated, float(splitting), request.rate_bits)
+    require_feasible(problem.transmitter, surface, waveform, modulation)
+    return modulation

@@ -31,6 +31,7 @@ class Result:
         received: the tones x in √W: (N,), or (U, N) on an array's channel.
         waveform: s as it was sent, in √W: (N,), or (N, K).
         extras: the further numbers that the method stated.
+        rate: in bit/s/Hz; with `splitting` and `modulated`, as a `Design` has them.
     """
 
     def __init__(self, judged: Evaluation, row: int, extras: Mapping[str, float]) -> None:
@@ -41,6 +42,9 @@ class Result:
         self.receiver_i_dc = judged.receiver_i_dc[row].copy()
         self.received = judged.received[row].reshape(*self.channel.direct.shape[1:2], -1).copy()
         self.waveform = judged.waveforms[row].reshape(waveform_shape(self.channel)).copy()
+        self.modulated = judged.slots[0].modulated[row].reshape(self.waveform.shape).copy()
+        self.splitting = float(judged.splitting[row])
+        self.rate = float(judged.rates_bits[row])
         self.extras = _Extras(extras)
 
     @cached_property
@@ -60,6 +64,8 @@ class UserQuantity:
         return np.array(map_batch(partial(self._value, judged), range(len(designs)), designs, seeds))
 
     def _value(self, judged: Evaluation, row: int, design: StoredDesign, seed: int) -> float:
+        if not judged.reaches_rate[row]:
+            return math.nan
         with self.user_code.running(seed):
             _, function = self.user_code.instantiate("quantity")
             returned = function(Result(judged, row, design.extras))

@@ -17,6 +17,7 @@ from bdris_wpt.analysis.tables.compare import table_differences
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.model.channel import Channel
 from bdris_wpt.model.design import StoredDesign
+from bdris_wpt.model.problem import Problem
 from bdris_wpt.pipeline.plan.chunk_kinds import CHANNELS, DESIGNS
 from bdris_wpt.plugins.calling import user_code_in
 from bdris_wpt.plugins.source import NotRun
@@ -106,8 +107,9 @@ def design_differences(point: Point, channel: Channel, design: StoredDesign, rea
     """Check that a stored design is feasible, and gives the current that it states."""
     problem = point.assumed.on(channel, realization)
     try:
-        require_feasible(problem.transmitter, design.surface, design.waveform)
-        true = float(evaluate([problem], [design.surface], [design.waveform]).value[0])
+        require_feasible(problem.transmitter, design.surface, design.waveform, design.modulation)
+        _require_made_for_request(problem, design)
+        true = float(evaluate([problem], [design.surface], [design.waveform], [design.modulation]).value[0])
         design.surface.require_available(problem.hardware)
     except InputError as fault:
         yield f"realization {realization}: {fault}"
@@ -116,6 +118,18 @@ def design_differences(point: Point, channel: Channel, design: StoredDesign, rea
         yield f"realization {realization}: the current is stored as {stored:.9e} A, but is {true:.9e} A"
     elif not user_code_in(point.method) and (np.diff(design.history) < -1e-6 * true).any():
         yield f"realization {realization}: the history falls, which the solvers' never does"
+
+
+def _require_made_for_request(problem: Problem, design: StoredDesign) -> None:
+    """Only solving again shows whether a rate was the right share of the capacity."""
+    request, modulation = problem.information, design.modulation
+    if request is None or modulation is None:
+        is_right = request is modulation
+    else:
+        has_its_scheme = (modulation.second_slot is None) == (request.scheme == "power_splitting")
+        is_right = has_its_scheme and request.rate_bits in (None, modulation.least_rate_bits)
+    if not is_right:
+        raise InputError("the design was not made for the rate and the scheme that its point asks for")
 
 
 def solves(archive: ArchiveReader, sample: int | None) -> Iterator[Check]:
@@ -203,7 +217,7 @@ def _reported_differences(
         if user_code_in(point.true.rectifier):  # it may not run, so the designer's rectifier stands in
             point = replace(point, true=replace(point.true, rectifier=point.assumed.rectifier))
         judged = point.evaluate([realization] * 2, [design, again])
-        for stored, fresh in (judged.i_dc, judged.value):
+        for stored, fresh in (judged.i_dc, judged.value, judged.rates_bits, judged.least_rates_bits):
             if not np.isclose(stored, fresh, _solve_tolerance(point), 0):
                 ratios.append(stored / fresh if fresh else math.inf)
     if ratios:

@@ -7,6 +7,7 @@ import shutil
 import tempfile
 import weakref
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,15 +16,15 @@ import pandas as pd
 
 from bdris_wpt.analysis.plots.layout import Layout, Style
 from bdris_wpt.analysis.quantities import column_name
-from bdris_wpt.api import sdp_counts
+from bdris_wpt.api import design_of
 from bdris_wpt.base.checksums import sha256_of
 from bdris_wpt.base.errors import InputError, error_context, require_choice
 from bdris_wpt.base.parameters import counts
 from bdris_wpt.config.parameters import PARAMETERS
 from bdris_wpt.config.points import make_experiment
 from bdris_wpt.config.style import labels_of
-from bdris_wpt.model.channel import Channel, link_of, waveform_shape
-from bdris_wpt.model.design import BuiltSurface, Design, StopReason
+from bdris_wpt.model.channel import Channel, link_of
+from bdris_wpt.model.design import Design
 from bdris_wpt.review.chain import Folder, has_records
 from bdris_wpt.review.selection import StoredPoint, listed, select, values_in
 from bdris_wpt.review.unpack import require_bounded, require_inside, unpack
@@ -106,22 +107,18 @@ class Results:
         chunks = self._chunks(name, entry["designs"], index)
         (stored,) = read_design_chunks(chunks, range(index, index + 1), experiment.true.architecture)
         judged = experiment.evaluate([Realization(index, channel)], [stored])
-        built = BuiltSurface(judged.surfaces[0], channel, experiment.true.hardware)
+        if not judged.reaches_rate[0]:
+            raise InputError(f"{name}: realization {index} does not reach the rate, so it has no design")
         ratio = float(row["full_series_ratio"])
         currents_a = np.atleast_1d(row.get("receiver_i_dc_a", row["i_dc_a"]))
         reached_a = judged.problem.objective.value(currents_a, judged.problem.weights)
-        return Design(
-            theta=built.theta(),
-            waveform=judged.waveforms[0].reshape(waveform_shape(channel)),
+        return replace(
+            design_of(judged, 0, stored),
             i_dc=float(row["i_dc_a"]),
             upper_bound=float(np.nan_to_num(row["upper_bound_a"], nan=math.inf)),
             history=np.append(stored.history[:-1], reached_a),
-            stop_reason=StopReason(stored.stop_reason),
-            sdps=sdp_counts(stored),
             full_series_ratio=None if math.isnan(ratio) else ratio,
             receiver_i_dc=currents_a,
-            _surface=built,
-            extras=dict(stored.extras),
         )
 
     def plot(self, name: str) -> "Figure":

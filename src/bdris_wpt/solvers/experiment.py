@@ -22,7 +22,8 @@ from bdris_wpt.model.propagation.seeds import solver_seed
 from bdris_wpt.model.rectifiers.interface import Rectifier
 from bdris_wpt.model.transmitter import Transmitter
 from bdris_wpt.solvers.evaluation import Evaluation, evaluate, require_feasible
-from bdris_wpt.solvers.interface import Method, ProblemShape, Solution, check_supported
+from bdris_wpt.solvers.interface import Method, ProblemShape, Solution
+from bdris_wpt.solvers.schemes import require_rate_is_covered
 from bdris_wpt.solvers.waveform_rules import WAVEFORMS, waveform_by_rule
 
 _BATCH_ENTRIES = 2**19  # of the largest arrays that a batch of realizations holds
@@ -77,6 +78,16 @@ class Experiment:
         """Whether the components are real, and the method designs for ideal ones whatever is asked."""
         return not (self.true.hardware.is_ideal or self.method.designs_for_hardware)
 
+    def require_supported(self, shape: ProblemShape) -> None:
+        """Refuse what no design can be made for. The workflow asks before any job starts.
+
+        `shape` is that of the assumed problem.
+        """
+        if self.true.receiver.has_decoder:
+            require_rate_is_covered(self.true, self.assumed, self.waveform, shape.size)
+        if reason := self.method.unsupported(shape):
+            raise InputError(reason)
+
     def run(
         self, batch: Sequence[Realization], seed: int | None = None, rectifier: Rectifier | None = None
     ) -> list[StoredDesign]:
@@ -88,7 +99,7 @@ class Experiment:
         """
         problems = [self.assumed.on(squeezed(channel), number) for number, channel in batch]
         # A plug-in's channel can be coupled without the plan knowing.
-        map_batch(lambda problem: check_supported(self.method, ProblemShape.of(problem)), problems)
+        map_batch(lambda problem: self.require_supported(ProblemShape.of(problem)), problems)
         seeds = [solver_seed(self.assumed.seed, number) if seed is None else seed for number, _ in batch]
         judge = problems[0]
         if rectifier is not None and rectifier is not judge.rectifier:
@@ -97,7 +108,8 @@ class Experiment:
         def stored(found: Solution) -> StoredDesign:
             counts = {name: found.counts.get(name, 0) for name in self.method.counted}
             history = np.concatenate([found.stated_history, judge.value(found.iterates)])
-            return StoredDesign(found.surface, found.waveform, history, found.stop_reason.value, counts, found.extras)
+            reason = found.stop_reason.value
+            return StoredDesign(found.surface, found.waveform, history, reason, counts, found.extras, found.modulation)
 
         return map_batch(stored, self.method.solve_batch(problems, seeds))
 
@@ -109,7 +121,7 @@ class Experiment:
         if check:
             # A limit that the designer did not know of is met by backing off.
             transmitter = Transmitter(self.assumed.power_w, self.assumed.limits)
-            map_batch(lambda design: require_feasible(transmitter, design.surface, design.waveform), designs)
+            map_batch(lambda each: require_feasible(transmitter, each.surface, each.waveform, each.modulation), designs)
         judged = self.evaluate(batch, designs)
         judged.require_passive()
         return judged
@@ -118,7 +130,8 @@ class Experiment:
         """Return what the designs give on the true problem, and refuse nothing."""
         problems = [self._true_problem(realization) for realization in batch]
         waveforms = [self.sent_waveform(*pair) for pair in zip(batch, designs, strict=True)]
-        return evaluate(problems, [design.surface for design in designs], waveforms)
+        surfaces = [design.surface for design in designs]
+        return evaluate(problems, surfaces, waveforms, [design.modulation for design in designs])
 
     def _true_problem(self, realization: Realization) -> Problem:
         spec = self.true

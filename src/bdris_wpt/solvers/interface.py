@@ -6,16 +6,17 @@ from dataclasses import dataclass, field
 from typing import ClassVar, NamedTuple
 
 from bdris_wpt.base.arrays import Complex, Real
-from bdris_wpt.base.errors import InputError, map_batch
+from bdris_wpt.base.errors import map_batch
 from bdris_wpt.base.parameters import Checked
 from bdris_wpt.model.architectures.blocks import Blocks, Fully
 from bdris_wpt.model.architectures.interface import Architecture
-from bdris_wpt.model.design import StopReason
+from bdris_wpt.model.design import Modulation, StopReason
 from bdris_wpt.model.extension import Extension
 from bdris_wpt.model.hardware.limits import Hardware
 from bdris_wpt.model.link_size import LinkSize
 from bdris_wpt.model.objective import Objective, WeightedSum
 from bdris_wpt.model.problem import Problem, ProblemSpec
+from bdris_wpt.model.receiver import EnergyReceiver, Receiver
 from bdris_wpt.model.rectifiers.interface import Rectifier
 from bdris_wpt.model.surface import Surface
 from bdris_wpt.model.transmitter import Limit
@@ -30,12 +31,13 @@ class ProblemShape(NamedTuple):
     objective: Objective = WeightedSum()
     limits: tuple[Limit, ...] = ()
     has_convex_rectifier: bool = True
+    receiver: Receiver = EnergyReceiver()
 
     @classmethod
     def of(cls, problem: Problem) -> "ProblemShape":
         """Return the shape of a problem whose channel is at hand."""
         parts = problem.hardware, problem.objective, problem.limits
-        return cls(problem.architecture, problem.link.size, *parts, problem.rectifier.is_convex)
+        return cls(problem.architecture, problem.link.size, *parts, problem.rectifier.is_convex, problem.receiver)
 
     @classmethod
     def planned(cls, spec: ProblemSpec, size: LinkSize) -> "ProblemShape":
@@ -43,11 +45,12 @@ class ProblemShape(NamedTuple):
         if spec.ignores_coupling:
             size = size._replace(is_coupled=False)
         parts = spec.hardware, spec.objective, spec.limits
-        return cls(spec.architecture, size, *parts, spec.rectifier.is_planned_as_convex)
+        return cls(spec.architecture, size, *parts, spec.rectifier.is_planned_as_convex, spec.receiver)
 
     def extensions(self) -> list[Extension]:
         """Return the ways in which it goes beyond the paper's problem."""
-        return [*self.size.extensions(), *self.hardware.extensions(), *(each.extension() for each in self.limits)]
+        of_parts = (each for part in (self.size, self.hardware, self.receiver) for each in part.extensions())
+        return [*of_parts, *(each.extension() for each in self.limits)]
 
     @property
     def is_convex(self) -> bool:
@@ -82,6 +85,8 @@ class Solution:
         counts: those that the method names in `counted`.
         stated_history: the objective in A before the first of the `iterates`, by the method's own word.
         extras: further numbers that it states of its design.
+        modulation: None unless the problem has a rate. The tones then do not tell the current, so there are no
+            `iterates`, and the stated history ends in the design's own.
     """
 
     surface: Surface
@@ -91,6 +96,7 @@ class Solution:
     counts: Mapping[str, int] = field(default_factory=dict)
     stated_history: Sequence[float] = ()
     extras: Mapping[str, float] = field(default_factory=dict)
+    modulation: Modulation | None = None
 
 
 class Method(Checked, ABC):
@@ -135,9 +141,3 @@ class Method(Checked, ABC):
     def is_reproducible(self, problem: Problem) -> bool:
         """Whether it ends at the same optimum under another machine's rounding, and in every release."""
         return True
-
-
-def check_supported(method: Method, shape: ProblemShape) -> None:
-    """Refuse a problem that the method cannot solve. The workflow asks before any job starts."""
-    if reason := method.unsupported(shape):
-        raise InputError(reason)

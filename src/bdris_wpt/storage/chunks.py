@@ -6,17 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from bdris_wpt.base.arrays import Real
+from bdris_wpt.base.arrays import Complex, Real
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.model.architectures.interface import Architecture
 from bdris_wpt.model.channel import Channel, stacked
-from bdris_wpt.model.design import StoredDesign
+from bdris_wpt.model.design import Modulation, Slot, StoredDesign
 from bdris_wpt.model.surface import ComponentSurface, MatrixSurface, Surface
 from bdris_wpt.storage.atomic import write_npz
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 _EXTRA = "extra_"
 _COMPONENTS = "component_susceptance_s"
+_SECOND = "second_"  # before the names of the second slot
 _DESIGN = ("waveform", "history", "stop_reason")
 
 
@@ -76,6 +77,8 @@ def write_design_chunk(path: Path, start: int, designs: list[StoredDesign], wave
     columns["waveform"] = np.array([design.waveform.reshape(waveform_shape) for design in designs])
     columns["history"] = histories
     columns["stop_reason"] = np.array([design.stop_reason for design in designs])
+    if modulations := [design.modulation for design in designs if design.modulation]:
+        columns |= _modulation_columns(modulations, waveform_shape)
     for name in designs[0].counts:
         columns[name] = [design.counts[name] for design in designs]
     for name in sorted({name for design in designs for name in design.extras}):
@@ -91,20 +94,55 @@ def _surface_column(surfaces: list[Surface]) -> dict[str, Any]:
     return {"theta": np.array(thetas)} if thetas else {_COMPONENTS: np.array(components)}
 
 
+def _modulation_columns(modulations: list[Modulation], shape: tuple[int, ...]) -> dict[str, Any]:
+    modulated, splitting, least_rate_bits, slots = zip(*modulations, strict=True)
+    columns = {
+        "modulated": np.reshape(modulated, (-1, *shape)),
+        "splitting": splitting,
+        "least_rate_bits": least_rate_bits,
+    }
+    if slots[0] is None:
+        return columns
+    surfaces, waveform, modulated, splitting, time_share = zip(*slots, strict=True)
+    second = _surface_column(list(surfaces)) | {"splitting": splitting, "time_share": time_share}
+    second |= {"waveform": np.reshape(waveform, (-1, *shape)), "modulated": np.reshape(modulated, (-1, *shape))}
+    return columns | {_SECOND + name: column for name, column in second.items()}
+
+
+def _taken_surface(row: dict[str, Any], architecture: Architecture) -> Surface:
+    if "theta" in row:
+        return MatrixSurface(architecture, row.pop("theta"))
+    return ComponentSurface(architecture, row.pop(_COMPONENTS))
+
+
+def _taken_section(row: dict[str, Any], prefix: str) -> dict[str, Any]:
+    return {name.removeprefix(prefix): row.pop(name) for name in list(row) if name.startswith(prefix)}
+
+
+def _taken_modulation(row: dict[str, Any], architecture: Architecture) -> Modulation | None:
+    if "modulated" not in row:
+        return None
+    slot = None
+    if second := _taken_section(row, _SECOND):
+        signals = _by_antenna(second["waveform"]), _by_antenna(second["modulated"])
+        slot = Slot(_taken_surface(second, architecture), *signals, second["splitting"], second["time_share"])
+    return Modulation(_by_antenna(row.pop("modulated")), row.pop("splitting"), row.pop("least_rate_bits"), slot)
+
+
+def _by_antenna(signal: Complex) -> Complex:
+    return signal.reshape(len(signal), -1)
+
+
 def read_design_chunks(paths: Iterable[Path], wanted: range, architecture: Architecture) -> Iterator[StoredDesign]:
     """Yield the wanted realizations' designs, which were made for this architecture."""
     for row in _read(paths, wanted):
         waveform, history, reason = map(row.pop, _DESIGN)
-        surface: Surface
-        if "theta" in row:
-            surface = MatrixSurface(architecture, row.pop("theta"))
-        else:
-            surface = ComponentSurface(architecture, row.pop(_COMPONENTS))
-        stated = {name.removeprefix(_EXTRA): row.pop(name) for name in list(row) if name.startswith(_EXTRA)}
-        extras = {name: float(value) for name, value in stated.items() if not np.isnan(value)}
+        surface = _taken_surface(row, architecture)
+        modulation = _taken_modulation(row, architecture)
+        extras = {name: float(value) for name, value in _taken_section(row, _EXTRA).items() if not np.isnan(value)}
         counts = {name: int(count) for name, count in row.items()}
-        sent = waveform.reshape(len(waveform), -1)
-        yield StoredDesign(surface, sent, history[~np.isnan(history)], str(reason), counts, extras)
+        history = history[~np.isnan(history)]
+        yield StoredDesign(surface, _by_antenna(waveform), history, str(reason), counts, extras, modulation)
 
 
 def stored_extras(paths: Iterable[Path]) -> list[str]:

@@ -12,17 +12,20 @@ from bdris_wpt.base.units import REFERENCE_IMPEDANCE_OHM
 from bdris_wpt.model.design import Design, built_surface
 from bdris_wpt.model.hardware.components import capacitances_and_inductances, nodal_matrix
 from bdris_wpt.model.hardware.limits import Hardware
-from bdris_wpt.model.rectifiers.interface import Rectifier
+from bdris_wpt.model.information import InformationSettings
+from bdris_wpt.model.problem import ProblemSpec
 from bdris_wpt.model.surface import MatrixSurface
 from bdris_wpt.registry import LIMITS, RECTIFIERS
 from bdris_wpt.storage.atomic import write_arrays
 
 FORMAT_VERSION = 1
 MAX_MATRIX_ENTRIES = 2**26  # realizations × M²
-COMPONENT_FIELDS = ("susceptance_matrix_s", "component_susceptance_s", "capacitance_f", "inductance_h")
+_COMPONENT_FIELDS = ("susceptance_matrix_s", "component_susceptance_s", "capacitance_f", "inductance_h")
+_OF_CAPACITY = ("theta", "modulated", *_COMPONENT_FIELDS)  # under time switching, each also as capacity_NAME
 _FIELDS = {
+    *("modulated", "splitting", "rate", "time_shares", *(f"capacity_{name}" for name in _OF_CAPACITY)),
     *("theta", "waveform", "i_dc", "upper_bound", "stop_reason", "dc_power_w", "full_series_ratio"),
-    *COMPONENT_FIELDS,
+    *_COMPONENT_FIELDS,
     *("architecture", "method", "rectifier", "seed", "power_w", "carrier_hz", "reference_impedance_ohm"),
     *(
         "format_version",
@@ -34,7 +37,11 @@ _FIELDS = {
         "design_headroom",
         "objective",
         "curve",
-        *(name for kind in (Hardware, *RECTIFIERS.values(), *LIMITS.values()) for name in parameters_of(kind)),
+        *(
+            name
+            for kind in (Hardware, InformationSettings, *RECTIFIERS.values(), *LIMITS.values())
+            for name in parameters_of(kind)
+        ),
     ),
 }
 
@@ -53,14 +60,15 @@ def require_output_fits(realizations: int, elements: int, thetas: int) -> None:
         )
 
 
-def design_fields(design: Design, rectifier: Rectifier, carrier_hz: float) -> dict[str, Any]:
-    """Return what is stored for one design. Θ and s take the common phase that the components build."""
+def design_fields(design: Design, problem: ProblemSpec) -> dict[str, Any]:
+    """Return what is stored for one design. Θ and the signals take the common phase that the components build."""
+    rectifier = problem.rectifier
     built = built_surface(design)
     components = built.components_s
     turn = built.as_components.turn
     lacks_turn = isinstance(built.surface, MatrixSurface)  # a Θ that was computed from the components has it
-    capacitance, inductance = capacitances_and_inductances(components, carrier_hz)
-    fields = {
+    capacitance, inductance = capacitances_and_inductances(components, problem.hardware.carrier_hz)
+    fields: dict[str, Any] = {
         "theta": design.theta * np.exp(1j * turn) if lacks_turn else design.theta,
         "waveform": design.waveform * np.exp(-1j * turn),
         "i_dc": design.i_dc,
@@ -72,6 +80,17 @@ def design_fields(design: Design, rectifier: Rectifier, carrier_hz: float) -> di
         "capacitance_f": capacitance,
         "inductance_h": inductance,
     }
+    if built.rebuild_fault(design):
+        fields |= {name: np.full_like(fields[name], np.nan) for name in _COMPONENT_FIELDS}
+    if problem.receiver.has_decoder:
+        fields |= {
+            "modulated": design.modulated * np.exp(-1j * turn),
+            "splitting": design.splitting,
+            "rate": design.rate,
+        }
+    if design.end_points:
+        second = design_fields(design.end_points[1], problem)
+        fields |= {f"capacity_{name}": second[name] for name in _OF_CAPACITY} | {"time_shares": design.time_shares}
     if rectifier.has_load:
         return fields | {"dc_power_w": sum(map(rectifier.dc_power_w, design.receiver_i_dc))}
     return fields | {"full_series_ratio": np.nan if design.full_series_ratio is None else design.full_series_ratio}

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bdris_wpt.analysis.points import Point
-from bdris_wpt.analysis.quantities import QUANTITIES, column_name
+from bdris_wpt.analysis.quantities import QUANTITIES, Quantity, column_name
 from bdris_wpt.base.arrays import Complex, Real
 from bdris_wpt.base.parameters import Value
 from bdris_wpt.model.design import StoredDesign
@@ -20,6 +20,26 @@ from bdris_wpt.storage.chunks import read_channel_chunks, read_design_chunks
 
 Row = dict[str, Any]
 Columns = dict[str, NDArray[Any]]
+
+
+class StudyColumns(NamedTuple):
+    """The columns that all points of a study have, whether or not each has a value for them.
+
+    Attributes:
+        counted: the methods' counts, which are zero for another method.
+        extras: what users' methods state, which is NaN for another.
+        has_rate: whether any point has a rate. A design that misses its rate has no value of any quantity.
+    """
+
+    counted: list[str]
+    extras: list[str]
+    has_rate: bool
+
+    @property
+    def quantities(self) -> dict[str, Quantity]:
+        """Those of ours that each solve has."""
+        ours = QUANTITIES.items()
+        return {name: each for name, each in ours if each.per_solve and (self.has_rate or not each.needs_rate)}
 
 
 class JudgedRows(NamedTuple):
@@ -50,13 +70,13 @@ def parameter_columns(point: Point) -> dict[str, Value]:
 
 
 def judged_rows(
-    point: Point, channel_files: Iterable[Path], design_files: Iterable[Path], counted: list[str], extras: list[str]
+    point: Point, channel_files: Iterable[Path], design_files: Iterable[Path], study: StudyColumns
 ) -> JudgedRows:
-    """Judge all of a point's designs. Where its method has none of the `counted`, they are zero; and `extras` NaN."""
+    """Judge all of a point's designs."""
     wanted = point.realizations
     realizations = numbered(wanted, read_channel_chunks(channel_files, wanted))
     designs = read_design_chunks(design_files, wanted, point.true.architecture)
-    judge = partial(_judged_batch, point, counted, extras)
+    judge = partial(_judged_batch, point, study)
     batches = list(in_batches(judge, point, point.channels.size, realizations, designs))
     columns = {name: np.concatenate([batch.columns[name] for batch in batches]) for name in batches[0].columns}
     warning = next((batch.warning for batch in batches if batch.warning), None)
@@ -64,26 +84,32 @@ def judged_rows(
 
 
 def _judged_batch(
-    point: Point, counted: list[str], extras: list[str], batch: Sequence[Realization], designs: Sequence[StoredDesign]
+    point: Point, study: StudyColumns, batch: Sequence[Realization], designs: Sequence[StoredDesign]
 ) -> JudgedRows:
     judged = point.judge(batch, designs)
     bounds_a, ratios = judged.upper_bound, judged.full_series_ratio
     columns: Columns = {
         "realization": np.array([number for number, _ in batch]),
         "solver_seed": np.array([solver_seed(point.true.seed, number) for number, _ in batch]),
-        **{each.column(): each.per_solve(judged) for each in QUANTITIES.values() if each.per_solve},
+        **{each.column(): each.per_solve(judged) for each in study.quantities.values() if each.per_solve},
         "upper_bound_a": np.where(np.isfinite(bounds_a), bounds_a, np.nan),
         "full_series_ratio": np.where(ratios == 0, np.nan, ratios),
         "iterations": np.array([len(design.history) - 1 for design in designs]),
         "stop_reason": np.array([design.stop_reason for design in designs], object),
         "receiver_i_dc_a": judged.receiver_i_dc,
     }
-    for name in counted:
+    for name in study.counted:
         columns[name] = np.array([design.counts.get(name, 0) for design in designs])
     for name, own in point.quantities.items():
         columns[name] = own.values(judged, designs, columns["solver_seed"].tolist())
-    for name in extras:
+    for name in study.extras:
         columns[name] = np.array([design.extras.get(name, math.nan) for design in designs])
+    history = designs[0].history
+    if study.has_rate:
+        results = [each.column() for each in study.quantities.values() if not each.is_event]
+        for name in (*results, "upper_bound_a", "full_series_ratio", "receiver_i_dc_a", *study.extras):
+            columns[name] = np.where(judged.reaches_rate, columns[name].T, np.nan).T
+        history = np.where(judged.reaches_rate[0], history, np.nan)
     sent = judged.waveforms[0, :, 0].copy()
     received = judged.received[0, 0].copy()
-    return JudgedRows(columns, designs[0].history, sent, received, judged.warning)
+    return JudgedRows(columns, history, sent, received, judged.warning)

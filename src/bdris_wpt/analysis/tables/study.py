@@ -1,7 +1,8 @@
 """The tables of one study, built point by point so that memory does not grow with the study."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +10,7 @@ import pandas as pd
 
 from bdris_wpt.analysis.points import Point
 from bdris_wpt.analysis.quantities import PER_SOLVE, QUANTITIES, Quantity, is_our_name, quantity_named
-from bdris_wpt.analysis.tables.rows import Columns, Row, judged_rows, parameter_columns
+from bdris_wpt.analysis.tables.rows import Columns, Row, StudyColumns, judged_rows, parameter_columns
 from bdris_wpt.analysis.tables.statistics import Estimate
 from bdris_wpt.analysis.tables.writing import ParquetStream
 from bdris_wpt.base.arrays import Real
@@ -17,6 +18,9 @@ from bdris_wpt.base.errors import InputError
 from bdris_wpt.model.design import StopReason
 from bdris_wpt.plugins.calling import user_code_in
 from bdris_wpt.storage.chunks import stored_extras
+
+# Takes the samples, and whether they are exact.
+Estimator = Callable[[Real, bool], Estimate]
 
 
 def summarise_study(
@@ -35,14 +39,16 @@ def summarise_study(
     """
     summary = []
     convergence = []
-    means = []
+    gain_samples = []
     own_samples: list[Columns] = []
+    points = [point for point, _, _ in entries]
     extras, warnings = _extras_with_columns(entries)
+    study = StudyColumns(counted, extras, has_rate=any(point.true.receiver.has_decoder for point in points))
     for point, channels, designs in entries:
         parameters = parameter_columns(point)
         exact = point.is_deterministic
         labels: Row = {"figure": name} | parameters
-        rows = judged_rows(point, channels, designs, counted, extras)
+        rows = judged_rows(point, channels, designs, study)
         columns = rows.columns
         realizations.append(parameters, columns)
         if rows.warning and rows.warning not in warnings:
@@ -54,31 +60,46 @@ def summarise_study(
             convergence.append(first | {"iteration": iteration, "i_dc_a": math.nan} | {followed: value})
 
         labels["realizations"] = len(point.realizations)
-        summary.append(labels | _summarise(columns, exact) | {count: int(columns[count].sum()) for count in counted})
+        summary.append(labels | _summarise(columns, study, exact))
         own_samples.append({own: columns[own] for own in (*point.quantities, *extras)})
 
-        per_tone: Row = {"tone": np.arange(len(rows.sent))} | _summarise_tones(columns, exact)
+        per_tone: Row = {"tone": np.arange(len(rows.sent))} | _summarise_tones(columns, study, exact)
         for side, signal in (("sent", rows.sent), ("received", rows.received)):
             per_tone |= {f"first_{side}_real": signal.real, f"first_{side}_imag": signal.imag}
         tones.append(labels, per_tone)
-        means.append(Estimate.mean(columns.get(quantity_named(gain_of).column(), [math.nan]), exact))
+        gain_samples.append(columns.get(quantity_named(gain_of).column(), np.array([math.nan])))
 
-    points = [point for point, _, _ in entries]
     for own in own_samples[0]:
         samples = [each[own] for each in own_samples]
-        estimates = _own_means(samples, points)
-        for row, estimate, values in zip(summary, estimates, samples, strict=True):
-            row |= _with_count(quantity_named(own), estimate, values)
+        estimator = _estimator_of_users(samples)
+        for row, values, point in zip(summary, samples, points, strict=True):
+            row |= statistics(quantity_named(own), estimator(values, point.is_deterministic))
+            row |= _count(quantity_named(own), values)
         warnings += _warnings_of_gaps(own, samples)
-        if own == gain_of:
-            _require_ratio_scale(own, samples)
-            means = estimates
 
-    for row, mean, index in zip(summary, means, baselines, strict=True):
-        row |= statistics(QUANTITIES["gain"], mean * math.nan if index is None else mean / means[index])
+    estimator = _estimator_of(quantity_named(gain_of))
+    if gain_of in own_samples[0]:
+        _require_ratio_scale(gain_of, gain_samples)
+        estimator = _estimator_of_users(gain_samples)
+    for index, (row, baseline) in enumerate(zip(summary, baselines, strict=True)):
+        pair = [(gain_samples[each], points[each].is_deterministic) for each in (index, baseline) if each is not None]
+        row |= _gain(estimator, pair, is_baseline=index == baseline, is_counted=study.has_rate)
         if gain_of != "current":
             row["gain_of"] = gain_of
     return pd.DataFrame(summary), pd.DataFrame(convergence), warnings
+
+
+def _gain(estimator: Estimator, pair: list[tuple[Real, bool]], is_baseline: bool, is_counted: bool) -> Row:
+    """Return the ratio of two means over the realizations in which both have a value, so that they stay paired.
+
+    `pair` holds the samples of a point and of any baseline, each with whether they are exact.
+    """
+    gaps = np.sum(np.broadcast_arrays(*(np.isnan(samples) for samples, _ in pair)), axis=0) > 0
+    shared = [(samples if exact else np.where(gaps, np.nan, samples), exact) for samples, exact in pair]
+    mean, *below = (estimator(*each) for each in shared)
+    gain = mean / (mean if is_baseline else below[0]) if below else mean * math.nan
+    count = _count(QUANTITIES["gain"], np.where(gaps | (not below), np.nan, 0)) if is_counted else {}
+    return statistics(QUANTITIES["gain"], gain) | count
 
 
 def _extras_with_columns(entries: Sequence[tuple[Point, list[Path], list[Path]]]) -> tuple[list[str], list[str]]:
@@ -104,34 +125,34 @@ def statistics(quantity: Quantity, estimate: Estimate) -> dict[str, float]:
     return dict(zip(names, (estimate.value, *interval), strict=True))
 
 
-def _with_count(quantity: Quantity, estimate: Estimate, samples: Real) -> Row:
-    count = {quantity.count_column: int(np.sum(~np.isnan(samples)))} if quantity.can_be_nan else {}
-    return {**statistics(quantity, estimate), **count}
+def _count(quantity: Quantity, samples: Real) -> Row:
+    return {quantity.count_column: int(np.sum(~np.isnan(samples)))}
 
 
-def _means(names: Iterable[str], columns: Columns, exact: bool) -> Row:
-    row: Row = {}
-    for quantity in map(quantity_named, names):
-        samples = columns[quantity.column()]
-        row |= _with_count(quantity, Estimate.mean(samples, exact), samples)
-    return row
+def _mean(quantity: Quantity, samples: Real, study: StudyColumns, exact: bool) -> Row:
+    """Return a quantity's mean and interval; and their count, if a solve can be without a value."""
+    count = _count(quantity, samples) if quantity.can_be_nan or study.has_rate else {}
+    return statistics(quantity, _estimator_of(quantity)(samples, exact)) | count
 
 
-def _own_means(samples: list[Real], points: list[Point]) -> list[Estimate]:
-    """Return the mean of a user's quantity at each point. Its values in the whole study show what kind it is."""
+def _estimator_of(quantity: Quantity) -> Estimator:
+    return Estimate.probability if quantity.is_event else Estimate.mean
+
+
+def _estimator_of_users(samples: list[Real]) -> Estimator:
+    """Return how to average a user's quantity. Its values in the whole study show what kind it is."""
     values = np.concatenate(samples)
     values = values[~np.isnan(values)]
-    pairs = [(each, point.is_deterministic) for each, point in zip(samples, points, strict=True)]
     if np.isin(values, (0, 1)).all():
-        return [Estimate.probability(*pair) for pair in pairs]
-    return [Estimate.mean(*pair, is_signed=bool((values < 0).any())) for pair in pairs]
+        return Estimate.probability
+    return partial(Estimate.mean, is_signed=bool((values < 0).any()))
 
 
 def _warnings_of_gaps(name: str, samples: list[Real]) -> Iterator[str]:
-    """A mean of only some realizations is conditional on their having a value, which a figure does not show."""
-    if partial := sum(0 < np.isnan(each).sum() < len(each) for each in samples):
+    """A mean of only some realizations is conditional on their having a value."""
+    if gaps := sum(0 < np.isnan(each).sum() < len(each) for each in samples):
         yield (
-            f"{name} is NaN in some realizations at {partial} of {len(samples)} points. Its mean there is that of "
+            f"{name} is NaN in some realizations at {gaps} of {len(samples)} points. Its mean there is that of "
             f"the others, which {quantity_named(name).count_column} counts"
         )
 
@@ -144,21 +165,26 @@ def _require_ratio_scale(name: str, samples: list[Real]) -> None:
         )
 
 
-def _summarise(columns: Columns, exact: bool) -> Row:
-    return _means(PER_SOLVE, columns, exact) | {
-        "upper_bound_mean_a": float(np.mean(columns["upper_bound_a"])),
-        "full_series_ratio_mean": float(np.mean(columns["full_series_ratio"])),
+def _summarise(columns: Columns, study: StudyColumns, exact: bool) -> Row:
+    row: Row = {}
+    for name, quantity in study.quantities.items():
+        if name in PER_SOLVE:
+            row |= _mean(quantity, columns[quantity.column()], study, exact)
+    return row | {
+        "upper_bound_mean_a": pd.Series(columns["upper_bound_a"]).mean(),
+        "full_series_ratio_mean": pd.Series(columns["full_series_ratio"]).mean(),
         "iterations_mean": float(np.mean(columns["iterations"])),
         "not_converged": int(np.sum(columns["stop_reason"] != StopReason.CONVERGED.value)),
+        **{name: int(columns[name].sum()) for name in study.counted},
     }
 
 
-def _summarise_tones(columns: Columns, exact: bool) -> dict[str, list[float]]:
+def _summarise_tones(columns: Columns, study: StudyColumns, exact: bool) -> dict[str, list[float]]:
     found: dict[str, list[float]] = {}
     for quantity in QUANTITIES.values():
         if "tone" not in quantity.axes:
             continue
         for samples in columns[quantity.column()].T:
-            for column, value in statistics(quantity, Estimate.mean(samples, exact)).items():
+            for column, value in _mean(quantity, samples, study, exact).items():
                 found.setdefault(column, []).append(value)
     return found

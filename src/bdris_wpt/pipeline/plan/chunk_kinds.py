@@ -56,7 +56,14 @@ class _Designs(ChunkKind):
         # Without the plan knowing, a plug-in's channel can be coupled, and a plug-in's rectifier not convex.
         assumed = point.assumed
         modules = point.method.modules(None if user_code_in(point.channels, assumed.rectifier) else point.shape)
-        parts = point.method, assumed.rectifier, assumed.architecture, assumed.objective, *assumed.limits
+        parts = (
+            point.method,
+            assumed.rectifier,
+            assumed.architecture,
+            assumed.objective,
+            assumed.receiver,
+            *assumed.limits,
+        )
         return str(point), design_identity(point), self.stage.source(*parts, modules=modules)
 
     def params(self, point: Point) -> dict[str, object]:

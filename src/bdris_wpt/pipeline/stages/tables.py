@@ -55,7 +55,14 @@ def job(
     judges: list[object] = []
     for point in points:
         true = point.true
-        judges += [true.rectifier, true.architecture, true.objective, *true.limits, *point.quantities.values()]
+        judges += [
+            true.rectifier,
+            true.architecture,
+            true.objective,
+            true.receiver,
+            *true.limits,
+            *point.quantities.values(),
+        ]
     spec: Spec = {
         "name": name,
         "entries": [entry._asdict() | {"point": entry.point.as_run()} for entry in entries],

@@ -44,6 +44,8 @@ def require_covered(shape: ProblemShape, rectifier: Rectifier) -> None:
         raise InputError(
             "the certificate needs one surface for all tones, so it does not cover frequency-dependent components"
         )
+    if shape.receiver.has_decoder:
+        raise InputError("the certificate is for a multisine alone, not for a design with a rate")
     if shape.size.is_array:
         raise InputError("the certificate is for one antenna and one receiver, not for arrays")
 

@@ -13,6 +13,7 @@ from bdris_wpt.solvers.interface import ProblemShape, Solution
 # The first module whose condition holds takes a problem, with its `ROUTE`. Each is loaded by name, so that an edit to
 # one reruns no design of another.
 ROUTES: dict[str, Callable[[ProblemShape], bool]] = {
+    "bdris_wpt.solvers.direct.rate.route": lambda shape: shape.receiver.has_decoder,
     "bdris_wpt.solvers.direct.convex.route": lambda shape: shape.is_convex and not shape.needs_components,
     "bdris_wpt.solvers.direct.components.route": lambda shape: shape.is_convex,
     "bdris_wpt.solvers.direct.joint.blocks": lambda shape: not shape.needs_components,

@@ -1,0 +1,1 @@
+"""The search for designs that also carry a rate."""

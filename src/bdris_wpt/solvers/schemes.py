@@ -1,0 +1,84 @@
+"""Designs with a rate, under either scheme, from a method's designs for power splitting."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from bdris_wpt.base.errors import InputError
+from bdris_wpt.model.design import Modulation, Slot, StopReason
+from bdris_wpt.model.information import Information
+from bdris_wpt.model.link_size import LinkSize
+from bdris_wpt.model.problem import Problem, ProblemSpec
+from bdris_wpt.model.rectifiers.taylor import Taylor
+from bdris_wpt.solvers.evaluation import Evaluation, evaluate
+from bdris_wpt.solvers.interface import Solution
+
+
+def require_rate_is_covered(true: ProblemSpec, assumed: ProblemSpec, waveform: str, size: LinkSize) -> None:
+    """Refuse what the model of a rate does not cover, and what would make a design miss its rate once it is used."""
+    uncovered = {
+        "a rectifier other than taylor": not all(isinstance(each.rectifier, Taylor) for each in (true, assumed)),
+        "a limit on the waveform, since Gaussian symbols have no highest peak": bool(true.limits),
+        "several receivers": size.receivers > 1,
+        "real components": not true.hardware.is_ideal,
+        "coupled elements": size.is_coupled or assumed.ignores_coupling,
+        "an error of the channel's estimate": assumed.estimation_error_db > -math.inf,
+        f"the waveform {waveform!r}": waveform != "optimised",
+    }
+    for what in (what for what, is_asked in uncovered.items() if is_asked):
+        raise InputError(f"a rate does not go with {what}")
+
+
+def design_under_scheme(
+    problem: Problem, capacity_bits: Callable[[], float], split: Callable[[float], Solution]
+) -> Solution:
+    """Return the design for the problem's rate and scheme. If that rate is out of reach, the design falls short of it.
+
+    Args:
+        capacity_bits: finds the channel's capacity. It is called only if that is needed.
+        split: designs for a least rate in bit/s/Hz under power splitting.
+    """
+    request: Information = problem.information
+    least_bits = request.rate_share * capacity_bits() if request.rate_share else float(request.rate_bits or 0)
+    if request.scheme == "power_splitting":
+        return split(least_bits)
+
+    ends = [split(0), split(capacity_bits())]
+    low_bits, high_bits = (evaluated(problem, end).rates_bits[0] for end in ends)
+    share = float(np.clip((least_bits - low_bits) / (high_bits - low_bits), 0, 1)) if high_bits > low_bits else 0.0
+    first, second = map(only_slot, ends)
+    modulation = Modulation(first.modulated, first.splitting, least_bits, second._replace(time_share=share))
+    reason = next((end.stop_reason for end in ends if end.stop_reason != StopReason.CONVERGED), StopReason.CONVERGED)
+    return _with_current(problem, replace(ends[0], modulation=modulation, stop_reason=reason), history_a=())
+
+
+def split_design(
+    problem: Problem,
+    slot: Slot,
+    least_bits: float,
+    stop_reason: StopReason = StopReason.CONVERGED,
+    history_a: Sequence[float] = (),
+) -> Solution:
+    """Return a design for power splitting. `history_a` holds the currents that came before its own."""
+    no_iterates = np.zeros((0, problem.link.receivers, problem.link.tones))
+    modulation = Modulation(slot.modulated, slot.splitting, least_bits)
+    design = Solution(slot.surface, slot.waveform, no_iterates, stop_reason, modulation=modulation)
+    return _with_current(problem, design, history_a)
+
+
+def only_slot(design: Solution) -> Slot:
+    """Return the one slot of a design for power splitting."""
+    assert design.modulation is not None
+    (slot,) = design.modulation.slots(design.surface, design.waveform)
+    return slot
+
+
+def evaluated(problem: Problem, design: Solution) -> Evaluation:
+    """Return what one design gives."""
+    return evaluate([problem], [design.surface], [design.waveform], [design.modulation])
+
+
+def _with_current(problem: Problem, design: Solution, history_a: Sequence[float]) -> Solution:
+    return replace(design, stated_history=[*history_a, float(evaluated(problem, design).value[0])])
