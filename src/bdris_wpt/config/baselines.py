@@ -18,7 +18,7 @@ def baseline_indices(
     `listed_keys` are those that each point states under `points`. One that a baseline leaves open need not match.
     """
     baseline = layout.baseline
-    if "gain" in layout.y or baseline != DEFAULT_BASELINE:
+    if "gain" in layout.quantities or baseline != DEFAULT_BASELINE:
         _require_swept(baseline, sweep)
     listed = {key for keys in listed_keys for key in keys}
     all_keys = tuple(key for key in sweep if key not in baseline)
@@ -40,7 +40,7 @@ def baseline_indices(
         if match is None:  # a method that cannot design for the parts has its ideal design alone
             ideal = matching({**point.values, "design_hardware": "ideal"})
             match = ideal if ideal is not None and points[ideal].cannot_design_for_hardware else None
-        if match is None and "gain" in layout.y:
+        if match is None and "gain" in layout.quantities:
             values = ", ".join(f"{key}: {point.values[key]}" for key in sweep)
             raise InputError(f"y: gain needs a baseline for the point {{{values}}}; add one to `points`")
         if match is not None:

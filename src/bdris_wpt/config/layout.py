@@ -34,9 +34,15 @@ def resolve_layout(
 
     `listed_keys` are the parameters under `points`, and `labels` the study's own words.
     """
+    x_quantity = _quantity_on_x(study.x, sweep, points)
     if study.heatmap:
         _require_plain_heatmap(study)
         x, *curves = study.heatmap
+    elif x_quantity:
+        free = [key for key in sweep if _is_numeric(sweep[key]) and key not in (*study.curves, *study.panels)]
+        followed = [key for key in quantity_named(x_quantity).follows if key in free]
+        x = next(iter([*followed, *free]), "components")
+        curves = study.curves
     else:
         numeric = [key for key in sweep if listed_keys and _is_numeric(sweep[key])]
         x = study.x or next(iter([*numeric, *sweep]), "components")
@@ -58,17 +64,20 @@ def resolve_layout(
     for name in y:
         _require_known("y", name, QUANTITIES, points)
         _require_available(name, x, points)
+    if x_quantity:
+        _require_available(x_quantity, x, points, role="x")
     _require_known("gain_of", study.gain_of, PER_SOLVE, points)
-    _require_load("gain_of", study.gain_of, points)
+    _require_defined("gain_of", study.gain_of, points)
     if study.bound and ("current" not in y or not kind_of(x).shows_means):
         raise InputError("bound: needs `y: current` against a parameter")
-    if study.log_x and not all(isinstance(v, int | float) and 0 < v < math.inf for v in sweep.get(x, [x != "time"])):
+    on_axis = [] if x_quantity else sweep.get(x, [x != "time"])
+    if study.log_x and not all(isinstance(value, int | float) and 0 < value < math.inf for value in on_axis):
         raise InputError(f"log_x: needs positive, finite values of {x}")
     if study.figure:
         _require_legible("curves", 1 if study.heatmap else _count(curves, points), MAX_CURVES)
         _require_legible("panels", _count(panels, points) * len(y), MAX_PANELS)
 
-    names, titles = _sorted_labels(labels, sweep, [x, *sweep, *y, study.gain_of])
+    names, titles = _sorted_labels(labels, sweep, [x_quantity or x, *sweep, *y, study.gain_of])
     style = study.style.look()
     return Layout(
         x=x,
@@ -86,7 +95,15 @@ def resolve_layout(
         style=style,
         is_heatmap=bool(study.heatmap),
         note=_note_on_designs(points, names, style),
+        x_quantity=x_quantity,
     )
+
+
+def _quantity_on_x(typed: str, sweep: Swept, points: list[Point]) -> str:
+    """Return the quantity that a study's `x` names, if it names one and no parameter."""
+    is_parameter = typed in sweep or typed in PARAMETERS or typed in DERIVED_AXES
+    is_quantity = typed in QUANTITIES or typed in points[0].quantities or _may_be_extra(typed, points)
+    return typed if is_quantity and not is_parameter else ""
 
 
 def _note_on_designs(points: list[Point], names: dict[str, str], style: OwnStyle) -> str:
@@ -131,6 +148,7 @@ def _require_one_place_each(roles: dict[str, list[str]], sweep: Swept) -> None:
         for key in keys:
             known = [*sweep, *(DERIVED_AXES if role == "x" else ())]
             if key not in known:
+                known += PER_SOLVE if role == "x" else []
                 problem = "is not swept" if key in PARAMETERS else unknown_key(key, known)
                 raise InputError(f"{role}: {key}: {problem}")
             if placed.count(key) > 1:
@@ -182,27 +200,32 @@ def _require_sizes_tell_files_apart(points: list[Point], sizes: list[str]) -> No
 
 
 def _require_known(key: str, name: str, ours: Collection[str], points: list[Point]) -> None:
+    if not _may_be_extra(name, points):
+        require_choice(key, name, [*ours, *points[0].quantities])
+
+
+def _may_be_extra(name: str, points: list[Point]) -> bool:
     """A method's extras are known only once it has run, so any name that stands in its code is taken for one."""
-    for point in points:
-        for code in user_code_in(point.method):
-            if not is_our_name(name) and (name in code.code.words or name in code.options.values()):
-                return
-    require_choice(key, name, [*ours, *points[0].quantities])
+    codes = (code for point in points for code in user_code_in(point.method))
+    return not is_our_name(name) and any(name in code.code.words or name in code.options.values() for code in codes)
 
 
-def _require_available(name: str, x: str, points: list[Point]) -> None:
+def _require_available(name: str, x: str, points: list[Point], role: str = "y") -> None:
     def is_shown(quantity: str) -> bool:
         return kind_of(x).name in quantity_named(quantity).axes
 
     if not is_shown(name):
-        raise InputError(f"y: {name} does not go with `x: {x}`; choose from {', '.join(filter(is_shown, QUANTITIES))}")
+        fault = f"does not go with `x: {x}`" if role == "y" else "has no one value at each point"
+        raise InputError(f"{role}: {name} {fault}; choose from {', '.join(filter(is_shown, QUANTITIES))}")
+    if x == "time" and _has_rate(points):
+        raise InputError("x: time does not go with a rate, since Gaussian symbols make the envelope random")
     if x == "iteration" and name not in _followed(points):
         raise InputError(f"y: a history follows the objective, so choose {' or '.join(_followed(points))}")
-    _require_load("y", name, points)
+    _require_defined(role, name, points)
     if name != "certified_share":
         return
     for point in points:
-        with error_context(f"y: {name}"):
+        with error_context(f"{role}: {name}"):
             require_covered(point.true_shape, point.true.rectifier)
 
 
@@ -211,6 +234,14 @@ def _followed(points: list[Point]) -> list[str]:
     return list(dict.fromkeys(point.assumed.objective.quantity for point in points))
 
 
-def _require_load(key: str, name: str, points: list[Point]) -> None:
+def _has_rate(points: list[Point]) -> bool:
+    return any(point.true.receiver.has_decoder for point in points)
+
+
+def _require_defined(key: str, name: str, points: list[Point]) -> None:
     if quantity_named(name).needs_load and not all(point.true.rectifier.has_load for point in points):
         raise InputError(f"{key}: {name} needs a load, so set `rectifier: rectenna` or `rectifier: diode`")
+    if quantity_named(name).needs_rate and not _has_rate(points):
+        raise InputError(f"{key}: {name} needs a rate, so set information.rate_bits or information.rate_share")
+    if quantity_named(name).needs_multisine and _has_rate(points):
+        raise InputError(f"{key}: {name} does not go with a rate, since Gaussian symbols have no highest peak")

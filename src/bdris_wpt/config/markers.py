@@ -28,9 +28,13 @@ def read_markers(layout: Layout, study: StudyConfig, paths: list[Path], points: 
     for entry, path in zip(study.reference, paths, strict=True):
         with error_context(f"reference: {path}"):
             table = read_xy_table(path)
-            x_unit = PARAMETERS[layout.x].unit if layout.x in PARAMETERS else _unit_of_users(layout.x, layout)
-            x = _on_axis(_x_values(table.x, x_unit, layout), layout, points)
-            y = _y_values(table.y, layout)
+            if layout.x_quantity:
+                x_unit = si_unit_of(layout.x_quantity) or ""
+                x = _quantity_values(table.x, "x", layout.x_quantity, layout).tolist()
+            else:
+                x_unit = PARAMETERS[layout.x].unit if layout.x in PARAMETERS else _unit_of_users(layout.x, layout)
+                x = _on_axis(_x_values(table.x, x_unit, layout), layout, points)
+            y = _quantity_values(table.y, "y", layout.y[0], layout)
             table.require_no_stray_unit(x_unit, si_unit_of(layout.y[0]) or "")
             markers.append(Markers(label=entry.label or path.stem, x=x, y=y.tolist()))
     return markers
@@ -61,39 +65,42 @@ def _x_values(column: Column, own_unit: str, layout: Layout) -> list[float | str
     return places
 
 
-def _y_values(column: Column, layout: Layout) -> Real:
-    name = layout.y[0]
+def _quantity_values(column: Column, axis: str, name: str, layout: Layout) -> Real:
+    for text in (value for value in column.values if isinstance(value, str)):
+        raise InputError(f"{axis} must be a finite number, not {text!r:.40}")
     values = np.array(column.values, float)
     if column.unit:
-        values = (_in_si if name in QUANTITIES else _in_users_unit)(values, column.unit, layout)
+        values = (_in_si if name in QUANTITIES else _in_users_unit)(values, column.unit, axis, name, layout)
     if not np.isfinite(values).all():
-        raise InputError(f"its y does not give finite values of {name}; is it really in {column.unit}?")
+        raise InputError(f"its {axis} does not give finite values of {name}; is it really in {column.unit}?")
     if name in QUANTITIES and QUANTITIES[name].is_share and values.max() > _HIGHEST_SHARE:
-        raise InputError(f"its y reaches {values.max():g}, but {name} is from 0 to 1; for per cent, head it `y (%)`")
+        raise InputError(
+            f"its {axis} reaches {values.max():g}, but {name} is from 0 to 1; for per cent, head it `{axis} (%)`"
+        )
     if name in QUANTITIES and not column.unit and (values < 0).all():
-        raise InputError(f"its y is below zero, which {name} never is; for a level, state the unit, as in `y (dB)`")
+        raise InputError(
+            f"its {axis} is below zero, which {name} never is; for a level, state the unit, as in `{axis} (dB)`"
+        )
     return values
 
 
-def _in_si(values: Real, typed: str, layout: Layout) -> Real:
-    name = layout.y[0]
+def _in_si(values: Real, typed: str, axis: str, name: str, layout: Layout) -> Real:
     if (unit := unit_of(name, typed, layout)) is None:
         wanted = f"{si_unit} with any prefix" if (si_unit := si_unit_of(name)) else "no unit, %"
-        raise InputError(f"its y is in {typed}, which is no unit of {name}; take {wanted}, or dB")
+        raise InputError(f"its {axis} is in {typed}, which is no unit of {name}; take {wanted}, or dB")
     return unit.to_si(values)
 
 
-def _in_users_unit(values: Real, typed: str, layout: Layout) -> Real:
+def _in_users_unit(values: Real, typed: str, axis: str, name: str, layout: Layout) -> Real:
     """A user's quantity counts as SI, unless its label or its name gives a unit. A level could be either."""
-    name = layout.y[0]
     unit = unit_named(typed, None)
     if own_unit := _unit_of_users(name, layout):
         if (in_own_unit := converted(values, typed, own_unit)) is None:
-            raise InputError(f"its y is in {typed}, which is no unit of {name}; give it in {own_unit}")
+            raise InputError(f"its {axis} is in {typed}, which is no unit of {name}; give it in {own_unit}")
         return in_own_unit
     if unit is None or (unit.decibels and name not in layout.style.get("units", {})):
         raise InputError(
-            f"its y is in {typed}, and the unit of {name} is not known. If it is {typed} too, end its label in "
+            f"its {axis} is in {typed}, and the unit of {name} is not known. If it is {typed} too, end its label in "
             f"({typed}); if it is in SI, give the unit to show under style.units"
         )
     return unit.to_si(values)

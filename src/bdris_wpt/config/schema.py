@@ -125,7 +125,7 @@ class StudyConfig(Strict):
     set: Annotated[dict[str, Any], _OrEmpty] = {}
     points: Annotated[list[dict[str, Any]], _Listed] = []
     sweep: Annotated[dict[str, Any], _OrEmpty] = {}
-    x: str = ""
+    x: Annotated[str, AfterValidator(_quantity)] = ""
     y: Annotated[list[Annotated[str, AfterValidator(_quantity)]], _Listed] = []
     curves: Annotated[list[str], _Listed] = []
     panels: Annotated[list[str], _Listed] = []

@@ -45,17 +45,18 @@ def _retitled(key: str, label: Label, titles: Mapping[str, str], style: OwnStyle
 def require_drawable(layout: Layout) -> None:
     """Refuse a unit, a limit, a colour or a formula that the figure could not have."""
     style = layout.style
+    x_key = layout.x_quantity or layout.x
     placed = [layout.x, *layout.curves, *layout.panels]
     for role, keys, known in (
-        ("units", list(style.get("units", {})), [*layout.y, *placed]),
-        ("limits", list(style.get("limits", {})), ["x", "y", layout.x, *layout.y]),
+        ("units", list(style.get("units", {})), [*layout.quantities, *placed]),
+        ("limits", list(style.get("limits", {})), ["x", "y", x_key, *layout.y]),
     ):
         for key in set(keys) - set(known):
             raise InputError(f"style.{role}.{key}: is not on this figure; {suggestion(key, known)}")
-    for name in layout.y:
+    for name in layout.quantities:
         chosen_axis(name, layout)
     for key, ends in style.get("limits", {}).items():
-        is_logarithmic = layout.log_x if key in ("x", layout.x) else layout.log_y
+        is_logarithmic = layout.log_x if key in ("x", x_key) else layout.log_y
         if is_logarithmic and any(end is not None and end <= 0 for end in ends):
             raise InputError(f"style.limits.{key}: a logarithmic axis needs limits above zero")
     if colours := style.get("colours"):

@@ -13,8 +13,8 @@ from matplotlib.ticker import MaxNLocator
 
 from bdris_wpt.analysis.plots.labels import axis_label, quantity_axis, tick_label
 from bdris_wpt.analysis.plots.layout import Layout
-from bdris_wpt.analysis.plots.panels import Curve, filled_limits, logarithmic_quantities
-from bdris_wpt.analysis.plots.series import Selection, is_ordered, selected, value_column
+from bdris_wpt.analysis.plots.panels import Curve, filled_limits, logarithmic_quantities, mark_gaps
+from bdris_wpt.analysis.plots.series import Selection, is_ordered, selected, shares_with_value, value_column
 from bdris_wpt.analysis.quantities import column_name
 from bdris_wpt.base.arrays import Real
 from bdris_wpt.base.parameters import Label
@@ -33,15 +33,22 @@ def draw_heatmap(
     cells = selected(table, panel).pivot(index=column_name(keys[1]), columns=column_name(keys[0]), values=column)
     shown = unit.from_si(cells.reindex(index=up, columns=across))
     scale = _colour_scale(unit.from_si(table[column]), name, layout)
+    edges = _edges(axis.xaxis, across, layout.labels[keys[0]]), _edges(axis.yaxis, up, layout.labels[keys[1]])
     mesh = axis.pcolormesh(
-        _edges(axis.xaxis, across, layout.labels[keys[0]]),
-        _edges(axis.yaxis, up, layout.labels[keys[1]]),
+        *edges,
         shown,
         cmap=_colour_map(layout),
         norm=scale,
         edgecolors="face",  # or a PDF shows seams
         linewidth=0.2,
     )
+    rows = selected(table, panel)
+    x, y = (
+        ((ends[1:] + ends[:-1]) / 2)[list(map(values.index, rows[column_name(key)]))]
+        for key, values, ends in zip(keys, (across, up), edges, strict=True)
+    )
+    on_white = {"facecolor": "white", "linewidth": 0, "pad": 0.5}
+    mark_gaps(axis, x, y, shares_with_value(rows, name), xytext=(0, 0), ha="center", va="center", bbox=on_white)
     axis.grid(False)
     axis.figure.colorbar(mesh, ax=axis, label=label, pad=0.03, extend=_clipped_ends(shown, scale))
 

@@ -89,7 +89,7 @@ def si_unit_of(name: str) -> str | None:
     """Return the unit of a quantity's columns: empty for a ratio, and None for a user's quantity."""
     if name not in QUANTITIES:
         return None
-    return QUANTITIES[name].label.unit if QUANTITIES[name].unit else ""
+    return "" if QUANTITIES[name].is_share else QUANTITIES[name].label.unit
 
 
 def words_and_unit(

@@ -72,7 +72,8 @@ class Layout:
 
     `gain` is the quantity `gain_of` over that of the `baseline`. `names` are a study's own words for some values,
     and `titles` those for parameters and quantities. A heat map has its second parameter as the one of `curves`.
-    `note` stands at the edge, and says what the labels do not.
+    `note` stands at the edge, and says what the labels do not. With an `x_quantity`, that stands on the axis, and each
+    curve runs along the parameter `x`.
     """
 
     x: str
@@ -91,6 +92,12 @@ class Layout:
     is_heatmap: bool = False
     note: str = ""
     markers: list[Markers] = field(default_factory=list, repr=False)
+    x_quantity: str = ""
+
+    @property
+    def quantities(self) -> list[str]:
+        """All that the figure shows, on either axis."""
+        return list(dict.fromkeys(filter(None, [self.x_quantity, *self.y])))
 
     @property
     def kind(self) -> PlotKind:

@@ -11,7 +11,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 
 from bdris_wpt.analysis.plots.labels import as_drawn, axis_label, chosen_axis, quantity_axis, tick_label
 from bdris_wpt.analysis.plots.layout import Layout
-from bdris_wpt.analysis.plots.series import Selection, is_ordered, selected, value_column
+from bdris_wpt.analysis.plots.series import Selection, is_ordered, selected, shares_with_value, value_column
 from bdris_wpt.analysis.quantities import column_name, quantity_named
 from bdris_wpt.base.arrays import Real
 from bdris_wpt.base.named_units import Unit
@@ -158,30 +158,42 @@ def draw_curves(
     x_column = column_name(layout.x)
     mean = value_column(name, layout)
     label, unit = quantity_axis(name, float(table[mean].max()), layout)
+    x_axis = _quantity_along_x(axis, table, layout) if layout.x_quantity else None
     table = selected(table, panel)
-    positions, ordered = _x_positions(axis, table, layout)
+    positions, ordered = ({}, True) if x_axis else _x_positions(axis, table, layout)
 
     bands = []
     for index, (selection, look) in enumerate(curves):
         rows = selected(table, selection).sort_values(x_column)
-        x = np.array([positions[value] for value in rows[x_column]], float)
+        if x_axis:
+            x = x_axis.from_si(rows[value_column(layout.x_quantity, layout)])
+        else:
+            x = np.array([positions[value] for value in rows[x_column]], float)
         if rows.empty or (name == "gain" and layout.baseline.items() <= selection.items()):
             continue
         if not ordered:  # side by side
             x += 0.5 * (index - (len(curves) - 1) / 2) / len(curves)
-        sns.lineplot(x=x, y=unit.from_si(rows[mean]), ax=axis, estimator=None, legend=False, clip_on=False, **look)
+        y = unit.from_si(rows[mean])
+        sns.lineplot(x=x, y=y, ax=axis, estimator=None, sort=False, legend=False, clip_on=False, **look)
+        shares = np.min([shares_with_value(rows, each) for each in (name, layout.x_quantity or name)], axis=0)
+        mark_gaps(axis, x, y, shares, color=look["color"], xytext=(3, 3))
         is_line = ordered and len(x) > 1
         if mean == quantity.column("mean") and layout.style.get("bands", True):
             low, high = (rows[quantity.column(end)].to_numpy() for end in ("ci_low", "ci_high"))
             if unit.decibels:  # zero has no level, so an interval that reaches it runs off the axis
                 bands += list(unit.from_si(low))
                 low = np.maximum(low, 1e-9 * rows[mean].to_numpy())
-            _draw_interval(axis, x, unit.from_si(low), unit.from_si(high), look["color"], is_line)
+            _draw_interval(axis, x, unit.from_si(low), unit.from_si(high), look["color"], is_line and not x_axis)
+            if x_axis:
+                left, right = (
+                    x_axis.from_si(rows[column]) for column in quantity_named(layout.x_quantity).columns()[2:]
+                )
+                axis.hlines(y, left, right, color=look["color"], linewidth=0.6)
         if layout.bound and name == "current":
             bound = unit.from_si(rows["upper_bound_mean_a"])
             axis.plot(x, bound, marker="" if is_line else "_", label="Upper bound", **BOUND_LOOK)
     if name == layout.y[0]:
-        _draw_markers(axis, positions, unit, layout)
+        _draw_markers(axis, positions, x_axis, unit, layout)
 
     for line in axis.lines:
         line.set_in_layout(False)
@@ -192,7 +204,25 @@ def draw_curves(
         _hide_endless_intervals(axis, bands)
     else:
         _scale_y(axis, name, table[mean] / unit.scale, unit, layout)
-    _set_limits(axis, layout, x_key=layout.x, y_key=name)
+    _set_limits(axis, layout, x_key=layout.x_quantity or layout.x, y_key=name)
+
+
+def _quantity_along_x(axis: Axes, table: pd.DataFrame, layout: Layout) -> Unit:
+    """Set up the x axis for a quantity's means, and return their unit."""
+    means = table[value_column(layout.x_quantity, layout)]
+    label, unit = quantity_axis(layout.x_quantity, float(means.max()), layout)
+    axis.set_xlabel(label)
+    if layout.log_x and not unit.decibels and means.notna().any():
+        _make_logarithmic(axis, "x", means / unit.scale)
+    return unit
+
+
+def mark_gaps(axis: Axes, x: Real, y: Real, shares: Real, **look: Any) -> None:
+    """Write beside each mean that rests on only some of its realizations what share of them that is."""
+    for place, share in zip(zip(x, y, strict=True), shares, strict=True):
+        if 0 < share < 1 and np.isfinite(place).all():
+            percent = min(max(round(100 * share), 1), 99)
+            axis.annotate(f"{percent}%", place, textcoords="offset points", fontsize="small", zorder=30, **look)
 
 
 def _draw_interval(axis: Axes, x: Real, low: Real, high: Real, colour: str, is_band: bool) -> None:
@@ -203,13 +233,19 @@ def _draw_interval(axis: Axes, x: Real, low: Real, high: Real, colour: str, is_b
         axis.errorbar(x, (low + high) / 2, (high - low) / 2, **bars)  # type: ignore[arg-type]
 
 
-def _draw_markers(axis: Axes, positions: dict[Any, float], unit: Unit, layout: Layout) -> None:
+def _draw_markers(axis: Axes, positions: dict[Any, float], x_unit: Unit | None, unit: Unit, layout: Layout) -> None:
     """Draw someone else's values. The planner has checked that each x has a place."""
     scale = layout.labels[layout.x].scale
     for index, markers in enumerate(layout.markers):
         x = [positions.get(value, math.nan if isinstance(value, str) else value / scale) for value in markers["x"]]
         label = as_drawn(markers["label"], layout.style)
-        axis.plot(x, unit.from_si(markers["y"]), label=label, clip_on=False, **reference_look(index))
+        axis.plot(
+            x_unit.from_si(markers["x"]) if x_unit else x,
+            unit.from_si(markers["y"]),
+            label=label,
+            clip_on=False,
+            **reference_look(index),
+        )
 
 
 def _hide_endless_intervals(axis: Axes, lower_ends: list[float]) -> None:

@@ -13,6 +13,7 @@ import pyarrow.parquet as pq
 
 from bdris_wpt.analysis.plots.layout import Layout
 from bdris_wpt.analysis.quantities import QUANTITIES, column_name, quantity_named
+from bdris_wpt.base.arrays import Real
 from bdris_wpt.base.parameters import Value
 
 Selection = dict[str, Value]
@@ -32,7 +33,7 @@ def read_rows(table: list[Path], layout: Layout) -> pd.DataFrame:
 
 def plotted_rows(table: pd.DataFrame, layout: Layout) -> pd.DataFrame:
     """Return a row for each place along each curve."""
-    for name in layout.y:
+    for name in layout.quantities:
         if name not in QUANTITIES:  # an extra that no design stated has no columns
             absent = [column for column in quantity_named(name).columns() if column not in table]
             table = table.assign(**dict.fromkeys(absent, np.nan))
@@ -85,6 +86,24 @@ def value_column(name: str, layout: Layout) -> str:
     return quantity_named(name).column("mean" if layout.kind.shows_means else "")
 
 
+def shares_with_value(rows: pd.DataFrame, name: str) -> Real:
+    """Return, for each row of means, the share of its realizations that have a value of this quantity."""
+    if (column := quantity_named(name).count_column) not in rows:
+        return np.ones(len(rows))
+    return (rows[column] / rows["realizations"]).to_numpy()
+
+
+def has_gaps(rows: pd.DataFrame, name: str) -> bool:
+    """Return whether any mean rests on only some of its realizations; with a rate, also on none."""
+    shares = shares_with_value(rows, name)
+    return bool(((shares < 1) & ((shares > 0) | has_rate(rows))).any())
+
+
+def has_rate(rows: pd.DataFrame) -> bool:
+    """Return whether these are the rows of a study with a rate. Only such a one counts its currents, or misses any."""
+    return not {"i_dc_count", "tone_gain_count", "rate_outage"}.isdisjoint(rows)
+
+
 def is_ordered(table: pd.DataFrame, key: str) -> bool:
     """Return whether a parameter's values are numbers, which a line may join."""
     return table[column_name(key)].dtype.kind in "iuf"
@@ -123,7 +142,9 @@ def side_by_side(rows: pd.DataFrame, layout: Layout) -> pd.DataFrame:
     """Return x, and then a column for each curve and each end of its band. No name has a space or a comma."""
     x = column_name(layout.x)
     columns = dict[str, pd.Series]()
-    for name, curve in itertools.product(layout.y, selections(rows, varying(rows, layout.panels + layout.curves))):
+    for name, curve in itertools.product(
+        layout.quantities, selections(rows, varying(rows, layout.panels + layout.curves))
+    ):
         quantity = quantity_named(name)
         own = selected(rows, curve).set_index(x)
         if own.empty or (name == "gain" and layout.baseline.items() <= curve.items()):
@@ -132,7 +153,7 @@ def side_by_side(rows: pd.DataFrame, layout: Layout) -> pd.DataFrame:
         shown = [value_column(name, layout)]
         if layout.kind.shows_means:
             shown += [quantity.column("ci_low"), quantity.column("ci_high")]
-        if quantity.count_column in rows and rows[quantity.count_column].between(1, rows["realizations"] - 1).any():
+        if has_gaps(rows, name):
             shown.append(quantity.count_column)
         if layout.bound and name == "current":
             shown.append("upper_bound_mean_a")

@@ -200,7 +200,7 @@ class Plan:
     def _further_tables(self, study: Study) -> dict[str, Job]:
         """Return the jobs that give the quantities which the study's own tables lack, by the output that holds each."""
         planners = {timing.STAGE.name: self.timing, certified_tables.STAGE.name: self.certified_tables}
-        wanted = [quantity.further_table for name, quantity in QUANTITIES.items() if name in study.layout.y]
+        wanted = [quantity.further_table for name, quantity in QUANTITIES.items() if name in study.layout.quantities]
         return {output: planners[stage](study) for stage, output in filter(None, wanted)}
 
     def _figure(self, study: Study) -> Job:
