@@ -275,3 +275,47 @@ studies:
     gain_of: weakest_current
     log_x: true
     log_y: true
+
+  # From here on the signal also carries information. A solve takes a tenth of a second.
+  region:
+    caption: Rate against current. Each realization is asked for a share of its own capacity.
+    set: &decoder {information.noise_dbm: -50}
+    # Under time switching the region is the straight line between its two ends.
+    points: &region
+      - {information.scheme: power_splitting, information.rate_share: [0, 0.25, 0.5, 0.75, 0.9, 1]}
+      - {information.scheme: time_switching, information.rate_share: [0, 1]}
+    sweep: &surfaces {architecture: [fully, "group:4", diagonal]}
+    x: information_rate
+
+  region_indoor:
+    caption: Rate against current indoors, over a band of 1 MHz on which the channel is nearly flat.
+    set: &indoor {<<: *decoder, delay_profile: tgn-d, bandwidth_hz: 1e6}
+    points: *region
+    sweep: *surfaces
+    x: information_rate
+
+  same_rate:
+    caption: The current, and the gain over D-RIS, when all surfaces must carry the same rate under power splitting.
+    set: *decoder
+    sweep: {information.rate_bits: [0, 3, 4.5, 5.5, 6], <<: *surfaces}
+    x: information.rate_bits
+    y: [current, gain]
+
+  same_rate_indoor:
+    caption: The same indoors, over a band of 1 MHz.
+    set: *indoor
+    sweep: {information.rate_bits: [0, 3, 5, 6, 7], <<: *surfaces}
+    x: information.rate_bits
+    y: [current, gain]
+
+  modulated_tone:
+    caption: The current of the better of one modulated tone and the best multisine, over that of the multisine.
+    set: *decoder
+    points:
+      - {delay_profile: [uniform, independent, tgn-d, tgn-e]}
+      - {delay_profile: tgn-d, bandwidth_hz: 1e6}
+    sweep: {power_dbm: [40, 45, 50, 55, 60], information.rate_bits: [0, -inf]}
+    x: power_dbm
+    baseline: {information.rate_bits: -inf}
+    y: gain
+    labels: {gain: Current relative to the multisine}

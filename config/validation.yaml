@@ -3,6 +3,7 @@
 # A study's first reference belongs to its first curve, and so on. Beside x and y, each file has:
 #   draws: the source's realizations (inf if it has no sampling; 100 where it does not say);
 #   accuracy: how well the value can be read, as a share of it;  is_floor: whether a higher value agrees too.
+# With a quantity on x, `at` is the row's value of the swept parameter, and `compared` says whether x or y is checked.
 format_version: 1
 studies:
   validation_zhao_elements:
@@ -29,6 +30,25 @@ studies:
     sweep: {antennas: [2, 8, 20]}
     reference: {file: config/published/zhao_antennas.csv, label: Published}
     style: {units: {current: dB}}
+
+  validation_zhao_regions:
+    caption: Rate against current with 20 elements, for three numbers of tones (Zhao, Clerckx and Feng).
+    set: {<<: *zhao, realizations: 300, elements: 20, incident_distance_m: 2.82843, reflected_distance_m: 7.3266, information.noise_dbm: -43.0103}
+    sweep:
+      subcarriers: [1, 4, 16]
+      information.rate_share: &shares [0, 0.526316, 0.789474, 1]  # 10/19 and 15/19
+    x: information_rate
+    reference:
+      - {file: config/published/zhao_region_1_tones.csv, label: "Published, N = 1"}
+      - {file: config/published/zhao_region_4_tones.csv, label: "Published, N = 4"}
+      - {file: config/published/zhao_region_16_tones.csv, label: "Published, N = 16"}
+
+  validation_zhao_region_40:
+    caption: Rate against current with 40 elements and 16 tones (Zhao, Clerckx and Feng).
+    set: {<<: *zhao, realizations: 300, elements: 40, information.noise_dbm: -43.0103}
+    sweep: {information.rate_share: *shares}
+    x: information_rate
+    reference: {file: config/published/zhao_region_40_elements.csv, label: Published}
 
   validation_clerckx_flat:
     caption: Two waveforms on a flat channel that delivers -20 dBm (Clerckx and Bayguzina).

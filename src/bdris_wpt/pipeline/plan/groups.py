@@ -74,24 +74,30 @@ def _published_values(study: Study) -> Iterator[dict[str, Any]]:
         notes = list(csv.DictReader(line for line in lines if line.strip() and not line.startswith("#")))
         try:
             for x, y, note in zip(markers["x"], markers["y"], notes, strict=True):
+                quantity, value = layout.y[0], y
+                if layout.x_quantity:  # a row then names its point, and which of its two values is compared
+                    quantity, value = {"x": (layout.x_quantity, x), "y": (quantity, y)}[note["compared"]]
+                    x = float(note["at"])
                 if (curve, x) not in points:
                     raise InputError(f"{study.name} has no point at {layout.x} = {x}")
                 point = study.points[points[curve, x]]
                 where = ", ".join(f"{key} = {point.values[key]}" for key in [*layout.curves, layout.x])
+                where += f", {quantity}" if layout.x_quantity else ""
                 published = {
                     "source": note["source"],
                     "case": f"{study.name.partition('_')[2]}: {where}",
-                    "value": y,
+                    "value": value,
                     "draws": float(note["draws"]),
                     "accuracy": float(note["accuracy"]),
                     "is_floor": note["is_floor"].lower() == "true",
                     "likely_cause": note["likely_cause"],
                 }
-                yield {"study": study.name, "point": points[curve, x], "quantity": layout.y[0], "published": published}
+                yield {"study": study.name, "point": points[curve, x], "quantity": quantity, "published": published}
         except InputError as error:
             raise InputError(f"{file.path}: {error}") from None
         except (KeyError, ValueError, TypeError, AttributeError):
             columns = "x, y, source, draws, accuracy, is_floor and likely_cause"
+            columns = f"at, compared, {columns}" if layout.x_quantity else columns
             raise InputError(f"{file.path}: needs the columns {columns}, between commas") from None
 
 
