@@ -55,7 +55,10 @@ def make_channels(
     model = file or _channel_model(values, plugins)
     if not values["surface"]:
         if not model.size.has_direct_path:
-            raise InputError("surface: false leaves the direct path alone, but there is none; set direct_path_loss_db")
+            raise InputError(
+                "surface: false leaves the direct path alone, but there is none; set direct_path_loss_db, or under "
+                "positions geometric.direct_blockage_db"
+            )
         return NoSurface(model)
     if values["structural_scattering"]:
         return StructuralScattering(model)
@@ -67,7 +70,8 @@ def _channel_model(values: Mapping[str, Any], plugins: Mapping[str, Source]) -> 
     scenario = {key: values[key] for key in SCENARIO}
     if name in plugins:
         return UserChannels(UserCode(plugins[name], section(values, name)), Scenario(**scenario))
-    return CHANNEL_MODELS[name](**scenario, **section(values, name))
+    shared = {key: value for key, value in scenario.items() if key in parameters_of(CHANNEL_MODELS[name])}
+    return CHANNEL_MODELS[name](**shared, **section(values, name))
 
 
 def make_experiment(values: Mapping[str, Any], size: LinkSize, plugins: Mapping[str, Source]) -> Experiment:

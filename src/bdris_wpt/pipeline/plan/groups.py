@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from bdris_wpt.base.errors import InputError, error_context
+from bdris_wpt.base.parameters import Value
 from bdris_wpt.base.text import decoded
 from bdris_wpt.config.reading import typed_path
 from bdris_wpt.config.schema import StudyConfig, load_config
@@ -74,7 +75,8 @@ def _published_values(study: Study) -> Iterator[dict[str, Any]]:
         notes = list(csv.DictReader(line for line in lines if line.strip() and not line.startswith("#")))
         try:
             for x, y, note in zip(markers["x"], markers["y"], notes, strict=True):
-                quantity, value = layout.y[0], y
+                quantity = layout.y[0]
+                value: Value = y
                 if layout.x_quantity:  # a row then names its point, and which of its two values is compared
                     quantity, value = {"x": (layout.x_quantity, x), "y": (quantity, y)}[note["compared"]]
                     x = float(note["at"])
