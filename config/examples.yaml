@@ -246,13 +246,11 @@ studies:
     log_x: true
 
   headroom_elements:
-    caption: Fig. 2b with four tones and 6 dB of headroom. The paper's design, backed off, stands beside one made for it.
-    set: {realizations: 16, headroom_db: 6, subcarriers: 4}
+    caption: Fig. 2a with four tones, at 55 dBm and with 3 dB of headroom. The paper's design, backed off, stands beside one made for it.
+    set: {headroom_db: 3, subcarriers: 4, rician_factor_db: inf, power_dbm: 55, architecture: diagonal}
     sweep:
       elements: $fig2_elements
       design_headroom: [same, none]
-      architecture: [fully, diagonal]
-    y: [current, gain]
 
   headroom_tones:
     caption: Figs. 3a and 3b with 6 dB of headroom. The paper's design, backed off, stands beside one made for it.
@@ -319,3 +317,50 @@ studies:
     baseline: {information.rate_bits: -inf}
     y: gain
     labels: {gain: Current relative to the multisine}
+
+  # From here on the channels follow from positions. The surface hangs on the wall x = 0, and faces into the room.
+  placement:
+    caption: Where to put the surface, on a wall that runs 1 m beside a path of 6 m from the transmitter to the receiver.
+    set:
+      channel_model: geometric
+      geometric: {transmitter_x_m: 1, transmitter_y_m: -3, receiver_x_m: 1, receiver_y_m: 3}
+    sweep:
+      geometric.surface_y_m: [-4, -3.5, -3, -2.5, -2, -1, 0, 1, 2, 2.5, 3, 3.5, 4]
+      architecture: [fully, diagonal]
+    y: [current, gain]
+
+  room:
+    caption: >-
+      The rectenna's DC power over a room, in line of sight, with a surface of 256 elements at the origin that is set anew
+      for each place. The transmitter hangs 0.5 m higher at x = 1 m and y = -1 m, and its direct path is blocked by 20 dB.
+    set:
+      channel_model: geometric
+      geometric: {transmitter_x_m: 1, transmitter_y_m: -1, transmitter_z_m: 0.5, direct_blockage_db: 20}
+      rician_factor_db: inf
+      elements: 256
+      subcarriers: 1
+      power_dbm: 36
+      rectifier: rectenna
+      design_rectifier: taylor  # on one tone, every rectifier has the same best design
+    sweep:
+      geometric.receiver_x_m: [0.5, 1, 1.5, 2, 2.5, 3, 3.5, 4, 4.5, 5]
+      geometric.receiver_y_m: [-2, -1.5, -1, -0.5, 0, 0.5, 1, 1.5, 2]
+    heatmap: [geometric.receiver_x_m, geometric.receiver_y_m]
+    y: dc_power
+    style: {units: {dc_power: dBm}}
+
+  squint:
+    caption: >-
+      The gain over D-RIS against the bandwidth, in line of sight with 64 elements. At 45° to either side the surface is
+      a mirror, whose beam does not squint. Towards a receiver straight ahead it does.
+    set: {channel_model: geometric, rician_factor_db: inf, elements: 64, power_dbm: 45, direct.random_starts: 128}
+    points:
+      - {geometric.receiver_x_m: 1.41421, geometric.receiver_y_m: 1.41421}
+      - {geometric.receiver_x_m: 2, geometric.receiver_y_m: 0}
+    sweep:
+      bandwidth_hz: [10e6, 50e6, 100e6, 200e6, 500e6, 1e9, 2e9]
+      architecture: [fully, diagonal]
+    x: bandwidth_hz
+    panels: [geometric.receiver_y_m]
+    y: [current, gain]
+    log_x: true

@@ -13,6 +13,7 @@ from bdris_wpt.model.hardware.limits import Hardware
 from bdris_wpt.model.hardware.netlist import spice_netlist
 from bdris_wpt.model.information import Information
 from bdris_wpt.model.problem import Problem
+from bdris_wpt.model.propagation.geometric import Geometric
 from bdris_wpt.model.propagation.scenario import Scenario
 from bdris_wpt.model.rectifiers.diode import Diode
 from bdris_wpt.model.rectifiers.efficiency_curve import EfficiencyCurve
@@ -34,6 +35,7 @@ __all__ = [
     "Diode",
     "DirectSettings",
     "EfficiencyCurve",
+    "Geometric",
     "Hardware",
     "Information",
     "InputError",

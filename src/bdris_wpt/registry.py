@@ -37,6 +37,7 @@ METHODS = Registry[Method](
 )
 CHANNEL_MODELS = Registry[ChannelModel](
     ("rician", "model.propagation.scenario:Scenario", "Rician"),
+    ("geometric", "model.propagation.geometric:Geometric", "Geometric"),
 )
 RECTIFIERS = Registry[Rectifier](
     ("taylor", "model.rectifiers.taylor:Taylor", "Fourth order"),

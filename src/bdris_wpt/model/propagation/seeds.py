@@ -15,6 +15,7 @@ class Stream(IntEnum):
     ESTIMATE = 4
     OWN_MODEL = 5
     OWN_MODEL_GLOBALS = 6
+    PLACE = 7
 
 
 def stream(seed: int, realization: int, purpose: Stream, *index: int) -> np.random.Generator:

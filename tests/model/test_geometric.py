@@ -1,0 +1,134 @@
+"""The channel model from coordinates, against closed forms and against the paper's model."""
+
+import itertools
+import math
+
+import numpy as np
+import pytest
+from reference import one_tone_current
+
+from bdris_wpt import Geometric, InputError, Scenario, solve
+from bdris_wpt.config.schema import checked_config
+from bdris_wpt.pipeline.plan.run_plan import Plan
+
+C = 299_792_458
+WAVELENGTH_M = C / 2.4e9
+LOS = {"rician_factor_db": math.inf}
+
+
+def test_each_pair_has_the_loss_and_the_phase_of_its_own_distance():
+    places = {"surface_x_m": -1, "surface_z_m": 0.5, "transmitter_z_m": 1, "receiver_y_m": 0.3}
+    sizes = {"antennas": 2, "receivers": 2, "receiver_radius_m": 0.5}
+    model = Geometric(6, 3, bandwidth_hz=9e8, path_loss_exponent=2.5, direct_blockage_db=20, **LOS, **places, **sizes)
+    channel, receivers = model.draw(4), model.receiver_positions_m(4)
+    half = WAVELENGTH_M / 2
+    elements = [(-1, y * half, 0.5 + z * half) for z in (-0.5, 0.5) for y in (-1, 0, 1)]
+    antennas = [(2**0.5, y * half - 2**0.5, 1) for y in (-0.5, 0.5)]
+    for paths, starts, ends, blocked in (
+        (channel.incident, elements, antennas, 1),
+        (channel.reflected, elements, receivers, 1),
+        (channel.direct, receivers, antennas, 0.1),
+    ):
+        for n, (i, start), (j, end) in itertools.product(range(3), enumerate(starts), enumerate(ends)):
+            d = math.dist(start, end)
+            expected = blocked * 0.01 * d**-1.25 * np.exp(-2j * np.pi * (2.4e9 + 3e8 * n) * d / C)
+            assert paths[n, i, j] == pytest.approx(expected, rel=1e-10)
+
+
+@pytest.mark.parametrize("more", [LOS, {"delay_profile": "tgn-d"}, {"coupling": "dipoles", "spacing_wavelengths": 0.3}])
+def test_far_away_on_a_narrow_band_it_is_the_papers_model(more):
+    far_m = 2000 * WAVELENGTH_M  # whole wavelengths, so that the lines of sight have the same phase
+    shared = {"elements": 9, "subcarriers": 2, "bandwidth_hz": 1e3, "reference_loss_db": 0} | more
+    places = {"transmitter_x_m": 0.8 * far_m, "transmitter_y_m": -0.6 * far_m}
+    places |= {"receiver_x_m": far_m, "receiver_y_m": 0}
+    # The paper's model has its phase at a corner, and ours at the centre. From this side they differ by this much.
+    corner_m = 0.6 * more.get("spacing_wavelengths", 0.5) * WAVELENGTH_M
+    places["transmitter_x_m"] *= 1 + corner_m / far_m
+    places["transmitter_y_m"] *= 1 + corner_m / far_m
+    angles = {"azimuth_deg": 90, "incident_elevation_deg": -math.degrees(math.asin(0.6)), "reflected_elevation_deg": 0}
+    ours = Geometric(**shared, **places).draw(3)
+    papers = Scenario(**shared, **angles, incident_distance_m=far_m, reflected_distance_m=far_m).draw(3)
+    for name in ("incident", "reflected", "direct"):
+        expected = getattr(papers, name)
+        np.testing.assert_allclose(getattr(ours, name), expected, atol=1e-2 * np.abs(expected).max())
+
+
+def test_a_beam_that_is_steered_at_the_carrier_squints_on_the_other_tones():
+    places = {"transmitter_x_m": 1e5, "transmitter_y_m": 0, "receiver_x_m": 6e4, "receiver_y_m": 8e4}
+    channel = Geometric(64, 8, bandwidth_hz=2e9, **LOS, **places).draw(0)
+    theta = np.diag(np.exp(-1j * np.angle(channel.incident[0] * channel.reflected[0])))
+    gains = np.abs(channel.cascade(theta))
+    step = np.pi * 0.8 * np.arange(1, 8) * 2.5e8 / 2.4e9  # the phase that is left from one column to the next
+    np.testing.assert_allclose(gains[1:] / gains[0], np.abs(np.sin(4 * step) / (8 * np.sin(step / 2))), atol=1e-4)
+
+
+def test_in_the_near_field_the_bd_ris_gains_in_line_of_sight():
+    near = {"transmitter_x_m": 0.05, "transmitter_y_m": -0.15, "receiver_x_m": 0.05, "receiver_y_m": 0.15}
+    channel = Geometric(36, 1, **LOS, **near).draw(0)
+    incident, reflected = np.abs([channel.incident[0], channel.reflected[0]])
+    gains = {"fully": np.linalg.norm(incident) * np.linalg.norm(reflected), "diagonal": incident @ reflected}
+    assert gains["fully"] > 1.3 * gains["diagonal"]
+    for architecture, gain in gains.items():
+        assert solve(channel, 1e-3, architecture).i_dc == pytest.approx(one_tone_current(gain, 1e-3), rel=1e-6)
+
+
+def test_receivers_lie_uniformly_in_their_disc_and_keep_their_places_when_more_join():
+    model = Geometric(receivers=3, receiver_radius_m=1, receiver_z_m=0.7, **LOS)
+    offsets = np.array([model.receiver_positions_m(each) for each in range(400)]) - [2**0.5, 2**0.5, 0.7]
+    areas = np.sort(np.sum(offsets**2, axis=-1), axis=None)
+    np.testing.assert_allclose(areas, np.linspace(0, 1, len(areas)), atol=0.05)
+    np.testing.assert_allclose(offsets.mean(axis=(0, 1)), 0, atol=0.05)
+    alone = Geometric(receiver_radius_m=1, receiver_z_m=0.7, **LOS)
+    np.testing.assert_array_equal(alone.draw(5).reflected, model.draw(5).reflected[..., 0])
+    assert alone.varies
+    assert not Geometric(**LOS).varies
+
+
+@pytest.mark.parametrize(
+    ("values", "message"),
+    [
+        ({"transmitter_x_m": -1}, "transmitter can be at x = -1 m, behind the surface"),
+        ({"surface_x_m": 2}, "behind the surface"),
+        ({"receiver_radius_m": 1.5}, "receiver can be at x = -0.0857864 m, behind"),
+        ({"elements": 1, "receiver_x_m": 0.005, "receiver_y_m": 0}, "surface and a receiver are 0.005 m apart"),
+        (
+            {"receiver_y_m": -1, "receiver_radius_m": 0.5, "direct_blockage_db": 60},
+            "transmitter and a receiver are 0 m",
+        ),
+    ],
+)
+def test_an_impossible_place_is_refused(values, message):
+    with pytest.raises(InputError, match=message):
+        Geometric(**values)
+
+
+def plan_of(study):
+    return Plan(checked_config({"studies": {"s": study}}))
+
+
+@pytest.mark.parametrize(
+    ("study", "message"),
+    [
+        ({"sweep": {"geometric.surface_y_m": [0, 1]}}, "surface_y_m has no effect under channel_model: rician"),
+        ({"set": {"channel_model": "geometric", "direct_path_loss_db": 60}}, "direct_path_loss_db has no effect"),
+    ],
+)
+def test_a_key_of_another_model_is_refused(study, message):
+    with pytest.raises(InputError, match=message):
+        plan_of(study)
+    both = {"sweep": study.get("sweep", {}) | {"channel_model": ["rician", "geometric"]}}
+    assert plan_of(both | {"set": {"direct_path_loss_db": 60}}).studies
+
+
+@pytest.mark.parametrize(
+    ("key", "values", "folders"),
+    [
+        ("carrier_hz", [1e9, 2e9], 2),
+        ("bandwidth_hz", [1e7, 1e9], 2),
+        ("geometric.surface_z_m", [0, 1], 2),
+        ("seed", [0, 1], 1),
+    ],
+)
+def test_line_of_sight_is_cached_by_all_that_it_depends_on(key, values, folders):
+    plan = plan_of({"set": {"channel_model": "geometric", "rician_factor_db": "inf"}, "sweep": {key: values}})
+    assert len({plan.cache.designs_of(point)[0].upstream[0].record for point in plan.studies[0].points}) == folders
