@@ -87,9 +87,13 @@ class SearchObjective(ABC):
         """Return the waveforms after some steps of Algorithm 1, if this objective has such steps."""
         return waveforms
 
-    def finished(self, cascade: Complex, waveform: Real) -> Complex:
-        """Return the s to send, (N, K), for one cascade, (N, U, K), starting from this vector."""
+    def sent(self, cascade: Complex, waveform: Real) -> Complex:
+        """Return the s, (N, K), that one vector stands for on one cascade, (N, U, K)."""
         return self.problem.transmitter.scaled(as_complex(waveform[None], self.problem.link.tones)[0])
+
+    def finished(self, cascade: Complex, waveform: Real) -> Complex:
+        """Return the same after all the steps that this objective has for it."""
+        return self.sent(cascade, waveform)
 
     def judged(self, surfaces: NDArray[Any], cascade: Complex, waveforms: Real, steps: int = 3) -> Candidates:
         """Return these surfaces with their waveforms improved, and their values."""

@@ -34,6 +34,9 @@ class _OneReceiver(SearchObjective):
         amplitudes, _ = optimise_amplitudes(self.problem, gains[None], np.abs(waveforms)[None], 1e-9, steps)
         return amplitudes[0]
 
+    def sent(self, cascade: Complex, waveform: Real) -> Complex:
+        return self.problem.transmitter.at_full_power(waveform)[:, None] * beams.gains_and_beams(cascade)[1]
+
     def finished(self, cascade: Complex, waveform: Real) -> Complex:
         gains, beam = beams.gains_and_beams(cascade)
         return best_amplitudes(self.problem, gains, waveform)[:, None] * beam

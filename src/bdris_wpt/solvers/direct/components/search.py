@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from bdris_wpt.base.arrays import Real
+from bdris_wpt.base.arrays import Complex, Real
 from bdris_wpt.model.circuit import Circuit
 from bdris_wpt.model.coupling import decoupled
 from bdris_wpt.model.design import StopReason
@@ -24,6 +24,7 @@ from bdris_wpt.solvers.direct.components.starts import Starts
 from bdris_wpt.solvers.direct.components.tabu import walk
 from bdris_wpt.solvers.direct.components.tree import one_tone_networks
 from bdris_wpt.solvers.direct.components.views import view_under, views_of
+from bdris_wpt.solvers.direct.history import best_so_far
 from bdris_wpt.solvers.direct.settings import DirectSettings
 from bdris_wpt.solvers.interface import Solution
 from bdris_wpt.solvers.waveform import strongest_tone
@@ -49,6 +50,7 @@ class Search:
         self._rng = np.random.default_rng(seed)
         self._objective = convex_objective(problem)
         self._circuit = Circuit(problem.link, problem.architecture, problem.hardware)
+        self._iterates: list[Complex] = []
 
     def exactly(self, guide: Solution) -> Solution:
         """Solve `fully` with ideal components and one coupling matrix, for which the guide is the answer."""
@@ -66,7 +68,11 @@ class Search:
             return self._best(joined(*mildest, *given), mildest, has_settled=True)
         guided = Starts(self._objective, view_under(problem, guide.waveform), self._rng)
         imitations = guided.like(guide.surface.scattering_matrix(problem.link), amplitudes)
-        everything = self._maximise(joined(imitations, *self._other_starts(), *given, *spread), 30, 0.05)
+        starts = joined(imitations, *self._other_starts(), *given, *spread)
+        self._note(
+            self._objective.judged(starts.surfaces, self._circuit.cascades(starts.surfaces), starts.waveforms, 0)
+        )
+        everything = self._note(self._maximise(starts, 30, 0.05))
 
         # A network for many tones matures slowly. In the race, those for one tone would beat it too early.
         powers = amplitudes**2
@@ -75,7 +81,7 @@ class Search:
             found, has_settled = self._race(everything, slow)
         else:  # All are rounded, since the best crowd onto few tones.
             finished = [self._race(everything, slow)[0]] if bits >= _FINE_BITS else []
-            leaders = self._walk(joined(everything, *finished), 20).best(4 * self._settings.finalists)
+            leaders = self._note(self._walk(joined(everything, *finished), 20)).best(4 * self._settings.finalists)
             moves = min(max(problem.architecture.components, _FEWEST_MOVES), _MOST_MOVES)
             found = self._walk(leaders, moves)
             has_settled = True
@@ -138,6 +144,14 @@ class Search:
             found += [starts.for_coupled_diagonal() for _ in attempts for starts in views]
         return found
 
+    def _note(self, batch: Candidates) -> Candidates:
+        """Add the best of these designs to the history, as the hardware would build it. Return them all."""
+        (network,), (packed,), _ = batch.take(batch.values.argmax(0, keepdims=True))
+        surface = ComponentSurface.of_network(self._problem.architecture, network, self._problem.hardware)
+        cascade = self._circuit.cascades(surface.network[None])[0]
+        self._iterates.append(received_tones(cascade, self._objective.sent(cascade, packed)))
+        return batch
+
     def _maximise(self, batch: Candidates, steps: int, smoothing: float, holds_waveform: bool = False) -> Candidates:
         return SmoothedObjective(self._objective, self._circuit, smoothing, holds_waveform).maximise(batch, steps)[0]
 
@@ -147,7 +161,7 @@ class Search:
     def _race(self, starts: Candidates, slow: Candidates | None) -> tuple[Candidates, bool]:
         """Finish the best of the starts, and of the `slow` ones once they have matured."""
         finalists = self._settings.finalists
-        leaders = self._maximise(starts.best(3 * finalists + 1), 90, 0.01).best(finalists)
+        leaders = self._note(self._maximise(starts.best(3 * finalists + 1), 90, 0.01)).best(finalists)
         if slow is not None:
             matured = self._maximise(self._maximise(slow, 150, 0.01, holds_waveform=True), 60, 0.01)
             leaders = joined(leaders, matured.best(finalists))
@@ -157,7 +171,7 @@ class Search:
         """Finish those that come near the lead in a first ascent."""
         nodal = NodalObjective(self._objective, self._circuit, 1e-3)
         reached, _ = nodal.maximise(finalists, min(80, self._settings.max_iterations))
-        leaders = reached.take(np.flatnonzero(reached.values > reached.values.max() - _TREE_REACH))
+        leaders = self._note(reached).take(np.flatnonzero(reached.values > reached.values.max() - _TREE_REACH))
         return self._finish(nodal, leaders, _TREE_STEPS_PER_TOLERANCE)
 
     def _finish(
@@ -185,4 +199,5 @@ class Search:
         surface = ComponentSurface.of_network(problem.architecture, network, problem.hardware)
         cascade = surface.cascade(problem.link)
         waveform = self._objective.finished(cascade, packed)
-        return Solution(surface, waveform, received_tones(cascade, waveform)[None], stop_reason)
+        iterates = best_so_far(problem, [*self._iterates, received_tones(cascade, waveform)])
+        return Solution(surface, waveform, iterates, stop_reason)

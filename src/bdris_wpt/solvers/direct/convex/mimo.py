@@ -22,6 +22,7 @@ from bdris_wpt.model.transmitter import UNIT_NORM
 from bdris_wpt.solvers.beams import best_beams, improved, strongest_beams, value_and_slopes
 from bdris_wpt.solvers.direct.convex.multistart import Ascent, Iterates, Kernel, best_ascents
 from bdris_wpt.solvers.direct.convex.response import best_theta
+from bdris_wpt.solvers.direct.history import best_so_far
 from bdris_wpt.solvers.direct.settings import DirectSettings
 from bdris_wpt.solvers.interface import Solution
 from bdris_wpt.solvers.subspace import ReducedLink
@@ -54,7 +55,7 @@ class MimoKernel(Kernel):
     def at(self, shape: tuple[int, ...], cascade: Complex, waveforms: Complex) -> Iterates:
         """Linearise at the iterates (B, N, U, K) and (B, N, K), and return them in this shape, (R, S)."""
         values, slopes = value_and_slopes(self._problem, cascade, waveforms)
-        parts = UNIT_NORM.scaled(slopes), waveforms, np.zeros((len(values), 0)), values
+        parts = UNIT_NORM.scaled(slopes), waveforms, received_tones(cascade, waveforms), values
         return Iterates(np.zeros(shape[0], int), *(part.reshape(*shape, *part.shape[1:]) for part in parts))  # type: ignore[arg-type]
 
     def starts(self, count: int, rng: np.random.Generator) -> Iterates:
@@ -151,7 +152,8 @@ def _design(settings: DirectSettings, problem: Problem, seed: int, *incumbents: 
     cascade = surface.cascade(link)
     waveform = best_beams(problem, cascade, winner.waveform)
     stop_reason = StopReason.CONVERGED if winner.has_converged else StopReason.ITERATION_LIMIT
-    return Solution(surface, waveform, received_tones(cascade, waveform)[None], stop_reason)
+    iterates = best_so_far(problem, [*winner.history, received_tones(cascade, waveform)])
+    return Solution(surface, waveform, iterates, stop_reason)
 
 
 def starts_bytes(settings: DirectSettings, size: LinkSize) -> float:

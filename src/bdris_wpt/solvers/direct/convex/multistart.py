@@ -7,7 +7,7 @@ finished. A `Kernel` supplies the steps: one for the paper's link, and one for a
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -26,7 +26,7 @@ class Iterates(NamedTuple):
         realizations: the one that each row belongs to, (R,).
         directions: what the next surface step answers, of unit norm, (R, S, ...).
         waveforms: (R, S, ...), in the kernel's own form.
-        received: the tones for the history, (R, S, U, N); or (R, S, 0), if the kernel keeps none.
+        received: the tones for the history, (R, S, U, N).
         values: the objective, or what the kernel maximises in its place, (R, S).
     """
 
@@ -91,7 +91,7 @@ class Ascent:
 def best_ascents(
     kernel: Kernel, starts: Iterates | None, given: list[Iterates], known: list[Ascent], settings: DirectSettings
 ) -> list[Ascent]:
-    """Return each realization's best ascent.
+    """Return each realization's best ascent. Its history begins with the leading start at each step of the race.
 
     Args:
         starts: those that race, if any.
@@ -100,8 +100,9 @@ def best_ascents(
     """
     winners = list(known)
     rounds = given
+    leaders: list[list[NDArray[Any]]] = [[] for _ in known]
     if starts is not None:
-        rounds = _race(kernel, starts, np.array([each.value for each in known])) + given
+        rounds = _race(kernel, starts, np.array([each.value for each in known]), leaders) + given
     if not kernel.finishes_in_turn:
         rounds = [joined(rounds)]
     finished: list[list[Ascent]] = [[] for _ in known]
@@ -112,13 +113,14 @@ def best_ascents(
             finished[realization].append(ascent)
             if ascent.value > winners[realization].value * (1 + 1e-12):
                 winners[realization] = ascent
-    return winners
+    return [replace(winner, history=race + winner.history) for winner, race in zip(winners, leaders, strict=True)]
 
 
-def _race(kernel: Kernel, starts: Iterates, to_beat: Real) -> list[Iterates]:
+def _race(kernel: Kernel, starts: Iterates, to_beat: Real, leaders: list[list[NDArray[Any]]]) -> list[Iterates]:
     """Take rough steps, and drop the starts that the kernel gives up. Return the best, the second best, and so on.
 
-    Realizations with equally many starts left share a batch.
+    Realizations with equally many starts left share a batch. Each one's list of `leaders` gets the tones of its best
+    start after every step.
     """
     batches_left = [starts]
     ended = []
@@ -126,6 +128,9 @@ def _race(kernel: Kernel, starts: Iterates, to_beat: Real) -> list[Iterates]:
         by_count: dict[int, list[Iterates]] = {}
         for before in batches_left:
             after = kernel.step(before.realizations, before.directions, before.waveforms, rough=True)
+            best = after.received[np.arange(len(after.values)), after.values.argmax(axis=1)]
+            for realization, tones in zip(after.realizations.tolist(), best, strict=True):
+                leaders[realization].append(tones)
             order, counts = kernel.survivors(step, before.values, after, to_beat[after.realizations])
             for count in set(counts.tolist()):
                 (rows,) = (counts == count).nonzero()

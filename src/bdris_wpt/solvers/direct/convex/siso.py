@@ -17,6 +17,7 @@ from bdris_wpt.model.surface import MatrixSurface
 from bdris_wpt.model.transmitter import UNIT_NORM
 from bdris_wpt.solvers.direct.convex.multistart import SAME_START, Ascent, Iterates, Kernel, best_ascents
 from bdris_wpt.solvers.direct.convex.response import SurfaceResponse, best_theta
+from bdris_wpt.solvers.direct.history import best_so_far
 from bdris_wpt.solvers.direct.settings import DirectSettings
 from bdris_wpt.solvers.interface import Solution
 from bdris_wpt.solvers.subspace import ReducedLink, batches_of, reduced_link
@@ -139,7 +140,7 @@ def _design(
     solutions = []
     for row, winner in enumerate(winners):
         reason = StopReason.CONVERGED if winner.has_converged else StopReason.ITERATION_LIMIT
-        iterates = np.array([*winner.history, received[row, None]])
+        iterates = best_so_far(problem, [*winner.history, received[row, None]])
         solutions.append(Solution(surfaces[row], waveforms[row, :, None], iterates, reason))
     return solutions
 
