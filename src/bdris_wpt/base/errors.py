@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from typing import Any, TypeVar
 
 _Result = TypeVar("_Result")
+_MAX_LISTED = 25
 
 
 class InputError(ValueError):
@@ -19,10 +20,14 @@ class InputWarning(UserWarning):
 
 
 def suggestion(word: object, known: Iterable[str]) -> str:
-    """Return the closest known name as a question, or else list them all."""
+    """Return the closest known name as a question, or else list them: all, or the nearest of many."""
     names = sorted(known)
-    close = difflib.get_close_matches(str(word).strip().lower(), names, n=1)
-    return f"did you mean {close[0]!r}?" if close else f"choose from {', '.join(names)}"
+    typed = str(word).strip().lower()
+    if close := difflib.get_close_matches(typed, names, n=1):
+        return f"did you mean {close[0]!r}?"
+    if len(names) <= _MAX_LISTED:
+        return f"choose from {', '.join(names)}"
+    return f"the nearest of the {len(names)} are {', '.join(difflib.get_close_matches(typed, names, n=3, cutoff=0))}"
 
 
 def require_choice(name: str, value: object, known: Iterable[str]) -> None:
