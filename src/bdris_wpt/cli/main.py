@@ -51,11 +51,15 @@ def status() -> None:
 
 
 @app.command()
-def archive() -> None:
-    """Pack every finished study in this folder as it was run. It solves nothing, and names the stale ones."""
+def archive(
+    names: Annotated[
+        list[str] | None, typer.Argument(metavar="[NAME]...", help="The studies to pack; by default all.")
+    ] = None,
+) -> None:
+    """Pack the finished studies in this folder as they were run. It solves nothing, and names the stale ones."""
     from bdris_wpt.review.packing import pack_folder
 
-    pack_folder(print)
+    pack_folder(print, names or [])
 
 
 @app.command()

@@ -1,6 +1,6 @@
 """The packer: it decides what an archive holds. The rule `archive` and `bdris-wpt archive` both hand it a plan."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 from pathlib import Path
 
@@ -21,20 +21,26 @@ from bdris_wpt.pipeline.snakefiles import added_rules
 from bdris_wpt.pipeline.stages import archive
 
 
-def archive_job(plan: Plan, freshness: Freshness, absence: str = "was run with another config") -> Job:
+def archive_job(
+    plan: Plan, freshness: Freshness, absence: str = "was run with another config", chosen: Collection[str] = ()
+) -> Job:
     """Return the job that packs the plan's own figures and studies, and those of the other groups that are finished.
 
-    `absence` says why a study in this folder that the plan lacks is left out.
+    `absence` says why a study in this folder that the plan lacks is left out. If the user has `chosen` some studies,
+    nothing of the others is packed, not even their names.
     """
-    optional = [study for group in GROUPS if GROUPS[group].is_optional for study in _finished(plan, group, freshness)]
+    groups = [group for group in GROUPS if not chosen or set(plan.names_in(group)) <= set(chosen)]
+    optional = [study for group in groups if GROUPS[group].is_optional for study in _finished(plan, group, freshness)]
     studies = [study for study in dict.fromkeys(plan.studies + optional) if study not in plan.figures]
-    summaries = [job for group in GROUPS for job in finished_jobs(plan, group, freshness) if job.stage == group]
+    summaries = [job for group in groups for job in finished_jobs(plan, group, freshness) if job.stage == group]
     products = [*plan.paper(), *plan.products(studies), *summaries]
     if not products:
         raise InputError("archive: the config has no figure and no study, so there is nothing to pack")
     packed = plan.figures + studies
     others = set(studies_in(RESULTS)) - {study.name for study in packed}
     left_out = [f"the study `{name}`, which {absence}" for name in sorted(others)]
+    if chosen and others:
+        left_out = [f"{len(others)} of the studies in the author's folder, which were not chosen"]
     left_out += [f"all that the added rule `{name}` makes" for name in added_rules(Path())]
     contents = contents_of(plan, studies, products, left_out)
 

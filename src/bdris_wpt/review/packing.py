@@ -1,9 +1,9 @@
 """Pack every finished study of a working folder as it was run, whichever config made it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from bdris_wpt.base.errors import InputError
+from bdris_wpt.base.errors import InputError, require_choice
 from bdris_wpt.pipeline.packing import archive_job
 from bdris_wpt.pipeline.plan.run_plan import Plan
 from bdris_wpt.pipeline.provenance.freshness import Freshness
@@ -12,9 +12,14 @@ from bdris_wpt.pipeline.worker import Task
 from bdris_wpt.review.status import StudyStatus, folder_status
 
 
-def pack_folder(say: Callable[[str], None]) -> None:
-    """Write the archive, and name each study that is stale through `say`. No study is solved or changed."""
+def pack_folder(say: Callable[[str], None], names: Sequence[str] = ()) -> None:
+    """Write the archive of these studies, or of all. Name each that is stale through `say`, and change none."""
     studies = folder_status()
+    for name in names:
+        require_choice("NAME", name, [each.name for each in studies])
+    studies = [each for each in studies if each.name in names or not names]
+    if names and (unfinished := [each for each in studies if not each.as_run]):
+        raise InputError(f"not all of these are finished, so nothing was written:\n{_states(unfinished)}")
     lock = CacheLock()
     lock.share()
     whole = {each.name: each.as_run for each in studies if each.as_run}
@@ -24,6 +29,8 @@ def pack_folder(say: Callable[[str], None]) -> None:
     freshness = Freshness()
     # A figure's columns can depend on the other figures, so alone it may not be what was run.
     parted = [each.name for each in plan.studies if not freshness.are_current(plan.products([each]))]
+    if names and parted:
+        raise InputError(f"{parted[0]} has its columns from the paper's other figures; name them all")
     if len(parted) == len(whole):
         raise InputError("the paper's figures are not all finished, and no other study is; nothing was written")
     if parted:
@@ -37,7 +44,7 @@ def pack_folder(say: Callable[[str], None]) -> None:
         elif study.changes:
             say(f"Warning: {study.name} is packed as it was run, though it is now {study.state}")
 
-    job = archive_job(plan, freshness, absence="was stale")
+    job = archive_job(plan, freshness, absence="was stale", chosen=names)
     say(f"Packing {', '.join(packed)}.")
     Task.of(job).run()
 
@@ -49,10 +56,11 @@ def _states(studies: list[StudyStatus]) -> str:
 def _joint_plan(as_run: dict[str, Plan]) -> Plan:
     """Return one plan of these studies, in which each keeps the top level that it was run under.
 
-    The paper's figures stay `figures` if their joint tables and claims are finished too.
+    The paper's figures stay `figures` if all are among them, and their joint tables and claims are finished too.
     """
     freshness = Freshness()
-    papers = (plan for plan in as_run.values() if plan.figures and freshness.are_current(plan.paper()))
+    whole = (plan for plan in as_run.values() if plan.figures and all(each.name in as_run for each in plan.figures))
+    papers = (plan for plan in whole if freshness.are_current(plan.paper()))
     if paper := next(papers, None):
         shared = paper.config
     else:
