@@ -16,22 +16,34 @@ taps: 18                         # The number of taps of the uniform profile [pa
 max_delay_s: 2e-6                # The longest delay of the uniform profile (s) [authors' code]
 reference_loss_db: 40            # The path loss of each hop at 1 m (dB) [paper]
 path_loss_exponent: 2            # The path-loss exponent of each hop [paper]
+coupling: none                   # The model of the elements' mutual coupling: none, dipoles [paper]
+spacing_wavelengths: 0.5         # The spacing of the dipoles, which are a quarter of a wavelength long (wavelengths) [authors' code]
+element_efficiency: 1            # The share η of a lone dipole's power that it radiates [ours]
+antennas: 1                      # The number of transmit antennas K, in a line at half a wavelength [paper]
+receivers: 1                     # The number of receivers U [paper]
 incident_distance_m: 2           # The distance from the transmitter to the surface (m) [paper]
 reflected_distance_m: 2          # The distance from the surface to the rectenna (m) [paper]
 azimuth_deg: 22.5                # The azimuth φ of both hops (degrees) [authors' code]
 incident_elevation_deg: 22.5     # The elevation θ of the first hop (degrees) [authors' code]
 reflected_elevation_deg: 67.5    # The elevation θ of the second hop (degrees) [authors' code]
 direct_path_loss_db: inf         # The loss of a path past the surface; inf is no path (dB) [paper]
-coupling: none                   # The model of the elements' mutual coupling: none, dipoles [paper]
-spacing_wavelengths: 0.5         # The spacing of the dipoles, which are a quarter of a wavelength long (wavelengths) [authors' code]
-element_efficiency: 1            # The share η of a lone dipole's power that it radiates [ours]
-antennas: 1                      # The number of transmit antennas K, in a line at half a wavelength [paper]
 departure_deg: 30                # The angle from the antennas' broadside to the surface (degrees) [ours]
-receivers: 1                     # The number of receivers U [paper]
 receiver_azimuth_step_deg: 45    # The azimuth that each further receiver adds (degrees) [ours]
 receiver_elevation_step_deg: 0   # The elevation that each further receiver adds (degrees) [ours]
 receiver_distance_step_m: 0      # The distance that each further receiver adds (m) [ours]
-channel_model: rician            # The model that draws the channels: rician [paper]
+channel_model: rician            # The model that draws the channels: rician, geometric [paper]
+geometric:
+  transmitter_x_m: 1.4142135623730951 # The x of the transmitter's centre (m) [ours]
+  transmitter_y_m: -1.4142135623730951 # The y of the transmitter's centre (m) [ours]
+  transmitter_z_m: 0             # The z of the transmitter's centre (m) [ours]
+  surface_x_m: 0                 # The x of the surface's centre (m) [ours]
+  surface_y_m: 0                 # The y of the surface's centre (m) [ours]
+  surface_z_m: 0                 # The z of the surface's centre (m) [ours]
+  receiver_x_m: 1.4142135623730951 # The x of the receiver's centre (m) [ours]
+  receiver_y_m: 1.4142135623730951 # The y of the receiver's centre (m) [ours]
+  receiver_z_m: 0                # The z of the receiver's centre (m) [ours]
+  receiver_radius_m: 0           # The radius of the horizontal disc in which each receiver is placed at random (m) [ours]
+  direct_blockage_db: inf        # What the direct path loses beyond its path loss; inf is no path (dB) [ours]
 architecture: fully              # The wiring: fully, diagonal, group:G, tree, band:Q [paper]
 method: direct                   # The method that finds the design: sdr, direct [ours]
 waveform: optimised              # The waveform that is sent: the design's own, or a simple one through the same surface: optimised, uniform, strongest, matched [paper]
@@ -112,6 +124,7 @@ style:
   page_width_in: 7.16            # inches, several panels [IEEE]
   font_size_pt: 8                # points
   dpi: 300                       # of the PNG
+  font: ""                       # an installed font, such as Arial; by default STIX
 
 # Lists that several figures share. A study refers to one, or to a key above, as $name.
 grids:

@@ -24,7 +24,8 @@ _FILES = ("config/config.yaml", "workflow/envs/jobs.yaml", "README.md", "docs/*.
 _PART = re.compile(r"(generated: ([\w-]+)[^\n]*\n).*?(^[^\n]*end of generated)", re.DOTALL | re.MULTILINE)
 # What the jobs import. pip finds the rest.
 _JOB_PACKAGES = (
-    r"beautifulsoup4|cvxpy|h5py|matplotlib|numpy|pandas|pyarrow|pydantic|pyyaml|rocrate|scikit-rf|scipy|scs|seaborn"
+    "beautifulsoup4|cvxpy|h5py|matplotlib|numpy|pandas|pyarrow|pydantic|pylatexenc|pyyaml|rocrate|scikit-rf|scipy|scs"
+    "|seaborn"
 )
 
 
@@ -33,7 +34,9 @@ def _short(text: str) -> str:
 
 
 def _typed(value: Value) -> str:
-    return _short(f"{value:g}") if isinstance(value, float) else str(value).lower() or '""'
+    if isinstance(value, float) and float(f"{value:g}") == value:
+        return _short(f"{value:g}")
+    return str(value).lower() or '""'
 
 
 def _allowed(definition: Parameter) -> str:

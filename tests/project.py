@@ -23,6 +23,7 @@ from bdris_wpt.pipeline.packing import archive_job
 from bdris_wpt.pipeline.plan.run_plan import Plan
 from bdris_wpt.pipeline.plan.settings import read_settings
 from bdris_wpt.pipeline.provenance.freshness import Freshness
+from bdris_wpt.pipeline.provenance.origin import STAGES_WITH_ORIGIN
 from bdris_wpt.pipeline.worker import Task
 from bdris_wpt.project import PROJECT
 
@@ -110,7 +111,7 @@ class Project:
             else:
                 wanted = [archive_job(plan, freshness) if target == "archive" else plan.tables(plan.study(target))]
             for job in [job for job in with_upstream(wanted) if not freshness.is_current(job)]:
-                is_of_a_study = job.stage in ("tables", "figure")
+                is_of_a_study = job.stage in STAGES_WITH_ORIGIN
                 Task.of(job, chosen.origin_of(plan.study(job.spec["name"])) if is_of_a_study else None).run()
         return self._written_since(before)
 

@@ -129,7 +129,7 @@ def test_status_names_each_config_and_what_changed(project, cli):
     project.edit("b.yaml", "realizations: 2", "realizations: 3")
     project.edit("share.txt", "0.5", "0.25")
     now = states(cli)
-    assert now["own"].endswith("stale: the plug-in mine has changed")
+    assert now["own"].endswith("stale: the file share.txt has changed")
     assert now["map"].endswith("stale: realizations from 2 to 3")
     Path("b.yaml").unlink()
     assert "stale: b.yaml: No such file" in states(cli)["map"]
@@ -237,3 +237,28 @@ def test_an_archive_of_nothing_is_refused_with_the_cause(project, cli):
     assert "no study is finished, so nothing was written:\n  map is stale" in output
     Path("none.yaml").write_text("figures:")
     assert "nothing to pack" in project.attempt("archive", "--configfile", "none.yaml")[1]
+
+
+def test_a_changed_input_is_told_apart_from_changed_code(project, cli):
+    Path("share.txt").write_text("0.25")
+    assert "the file share.txt, which the plug-in mine reads, has changed" in cli("trace", "own")[1]
+    project.edit("mine.py", "0.25", "0.3")
+    assert states(cli)["own"].endswith("stale: the file share.txt has changed; the plug-in mine has changed")
+
+
+def test_an_archive_of_named_studies_holds_nothing_of_the_others(project, cli):
+    succeeded, output = cli("archive", "map")
+    assert (succeeded, output.splitlines()[0]) == (True, "Packing map.")
+    archive = project.results / "archive/bdris-wpt.zip"
+    assert load_results(archive).names == ["map"]
+    files = Forgery(archive)
+    assert not [name for name in files if name.startswith("inputs/") or "/own/" in name or "/own." in name]
+    assert b"2 of the studies in the author's folder, which were not chosen" in files["README.md"]
+    assert cli("verify", archive)[0]
+    assert cli.status == 0
+
+    before = archive.read_bytes()
+    assert "did you mean 'map'" in cli("archive", "maps")[1]
+    Path("share.txt").write_text("0.25")
+    assert "not all of these are finished" in cli("archive", "map", "own")[1]
+    assert archive.read_bytes() == before

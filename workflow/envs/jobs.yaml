@@ -14,6 +14,7 @@ dependencies:
       - pandas==3.1.2
       - pyarrow==27.0.0
       - pydantic==2.14.4
+      - pylatexenc==2.11
       - pyyaml==6.0.5
       - rocrate==0.16.0
       - scikit-rf==2.3.0

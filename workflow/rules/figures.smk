@@ -15,6 +15,7 @@ rule figure:
             labels={"figure": "{name}"},
         ),
         csv="results/figures/{name}.csv",
+        tex="results/figures/{name}.tex",
         record="results/provenance/figures/{name}.json",
     log:
         "results/logs/figures/{name}.log",
@@ -30,3 +31,27 @@ rule figure:
         "Figure {wildcards.name}"
     run:
         jobs.run("figure", wildcards, log, shell("env -0", read=True))
+
+
+rule numbers:
+    """The numbers that a study names, as LaTeX macros."""
+    input:
+        tables=jobs.reads("numbers", "results/tables/{name}/*.parquet"),
+        times=jobs.reads("numbers", "results/timing/{name}.parquet"),
+        certificates=jobs.reads("numbers", "results/certificates/{name}/summary.parquet"),
+        due=jobs.marker("numbers"),
+    output:
+        tex="results/figures/{name}.numbers.tex",
+        record="results/provenance/numbers/{name}.json",
+    log:
+        "results/logs/numbers/{name}.log",
+    localrule: True
+    conda:
+        "../envs/jobs.yaml"
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    message:
+        "Macros of {wildcards.name}"
+    run:
+        jobs.run("numbers", wildcards, log, shell("env -0", read=True))

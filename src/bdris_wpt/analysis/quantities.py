@@ -158,6 +158,8 @@ QUANTITIES = {
     "weakest_current": Quantity(
         "weakest_current", "a", AxisLabel("Weakest current", "A", None), _weakest_current_a,
         axes=("parameter", "distribution", "iteration")),
+    "receiver_current": Quantity(
+        "receiver_i_dc", "a", AxisLabel("Receiver's DC current", "A", None), None, axes=("parameter",)),
     "end_to_end_efficiency": Quantity(
         "end_to_end_efficiency", "", AxisLabel("End-to-end efficiency", "", None), _end_to_end_efficiency,
         is_share=True, can_be_nan=True, needs_load=True),
@@ -195,7 +197,7 @@ RESULT_COLUMNS = {
     *(column for quantity in QUANTITIES.values() for column in quantity.columns()),
     *("solver_seed", "stop_reason", "upper_bound_a", "upper_bound_mean_a", "iterations_mean", "not_converged"),
     *("full_series_ratio", "full_series_ratio_mean", "sdps_handed_to_scs", "sdps_inaccurate", "format_version"),
-    *("receiver_i_dc_a", "certificate_a", "certificate_mean_a", "within_1_percent"),
+    *("certificate_a", "certificate_mean_a", "within_1_percent"),
     *(f"proven_{part}" for part in ("gain_mean", "gain_ci_low", "gain_ci_high", "pairs", "wins", "verdict")),
     *(f"first_{name}_{part}" for name in ("sent", "received") for part in ("real", "imag")),
 }

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Collection
 
-from bdris_wpt.analysis.plots.layout import Layout, OwnStyle, kind_of
+from bdris_wpt.analysis.plots.layout import RECEIVER, Layout, OwnStyle, kind_of
 from bdris_wpt.analysis.points import Point
 from bdris_wpt.analysis.quantities import PER_SOLVE, QUANTITIES, is_our_name, quantity_named
 from bdris_wpt.base.errors import InputError, error_context, require_choice, suggestion
@@ -50,6 +50,9 @@ def resolve_layout(
     y = study.y or (_followed(points) if x == "iteration" else [kind_of(x).default_quantity])
     placed = [x, *curves, *study.panels]
     sizes = [key for key in _OF_FILES if key in placed and key not in sweep and points[0].values["channels.file"]]
+    if "receiver_current" in [x_quantity, *y]:
+        _require_receivers_alone(x_quantity, y)
+        sweep = sweep | {RECEIVER: list(range(max(point.channels.size.receivers for point in points)))}
     sweep = sweep | {key: list(dict.fromkeys(point.values[key] for point in points)) for key in sizes}
     roles = {"heatmap": study.heatmap} if study.heatmap else {"x": [x], "curves": curves}
     _require_one_place_each(roles | {"panels": study.panels}, sweep)
@@ -62,12 +65,13 @@ def resolve_layout(
     curves, panels = (curves, study.panels + rest) if study.heatmap else (curves + rest, study.panels)
 
     for name in y:
-        _require_known("y", name, QUANTITIES, points)
-        _require_available(name, x, points)
+        require_available(name, x, points)
     if x_quantity:
-        _require_available(x_quantity, x, points, role="x")
+        require_available(x_quantity, x, points, role="x")
     _require_known("gain_of", study.gain_of, PER_SOLVE, points)
     _require_defined("gain_of", study.gain_of, points)
+    if study.average and x != "iteration":
+        raise InputError("average: is for `x: iteration`; all other means are over the realizations anyway")
     if study.bound and ("current" not in y or not kind_of(x).shows_means):
         raise InputError("bound: needs `y: current` against a parameter")
     on_axis = [] if x_quantity else sweep.get(x, [x != "time"])
@@ -77,7 +81,9 @@ def resolve_layout(
         _require_legible("curves", 1 if study.heatmap else _count(curves, points), MAX_CURVES)
         _require_legible("panels", _count(panels, points) * len(y), MAX_PANELS)
 
-    names, titles = _sorted_labels(labels, sweep, [x_quantity or x, *sweep, *y, study.gain_of])
+    names, titles = _sorted_labels(
+        labels, sweep, [x_quantity or x, *sweep, *y, study.gain_of, *(each.y for each in study.numbers.values())]
+    )
     style = study.style.look()
     return Layout(
         x=x,
@@ -96,6 +102,7 @@ def resolve_layout(
         is_heatmap=bool(study.heatmap),
         note=_note_on_designs(points, names, style),
         x_quantity=x_quantity,
+        average=study.average,
     )
 
 
@@ -132,6 +139,11 @@ def require_linear_gain(layout: Layout) -> None:
         )
 
 
+def _require_receivers_alone(x_quantity: str, y: list[str]) -> None:
+    if y != ["receiver_current"] or x_quantity == "receiver_current":
+        raise InputError("receiver_current has a curve for each receiver, so it must be the study's only `y`")
+
+
 def _require_plain_heatmap(study: StudyConfig) -> None:
     if len(study.heatmap) != 2:
         raise InputError("heatmap: takes two swept parameters, as in [elements, subcarriers]")
@@ -161,7 +173,8 @@ def _is_numeric(values: list[Value]) -> bool:
 
 def _count(keys: list[str], points: list[Point]) -> int:
     """Return how many combinations of these parameters occur."""
-    return len({tuple(point.values.get(key) for key in keys) for point in points})
+    rows = [{**point.values, RECEIVER: u} for point in points for u in range(point.channels.size.receivers)]
+    return len({tuple(row.get(key) for key in keys) for row in rows})
 
 
 def _needing_a_place(placed: list[str], sweep: Swept, listed_keys: list[str], points: list[Point]) -> list[str]:
@@ -170,7 +183,7 @@ def _needing_a_place(placed: list[str], sweep: Swept, listed_keys: list[str], po
     for key in reversed(listed_keys):
         if key in rest and (_is_numeric(sweep[key]) or key == "channels.file"):
             others = [each for each in placed + rest if each != key]
-            if _count(others, points) == len(points):
+            if _count([each for each in others if each != RECEIVER], points) == len(points):
                 rest.remove(key)
     return rest
 
@@ -210,7 +223,10 @@ def _may_be_extra(name: str, points: list[Point]) -> bool:
     return not is_our_name(name) and any(name in code.code.words or name in code.options.values() for code in codes)
 
 
-def _require_available(name: str, x: str, points: list[Point], role: str = "y") -> None:
+def require_available(name: str, x: str, points: list[Point], role: str = "y") -> None:
+    """Refuse a quantity that these points lack, or that cannot be shown against `x`. `role` is its key."""
+    _require_known(role, name, QUANTITIES, points)
+
     def is_shown(quantity: str) -> bool:
         return kind_of(x).name in quantity_named(quantity).axes
 

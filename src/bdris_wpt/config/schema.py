@@ -13,7 +13,7 @@ from pydantic import AfterValidator, AliasChoices, BaseModel, BeforeValidator, C
 
 from bdris_wpt.analysis.plots.layout import LEGEND_PLACES, OwnStyle, Style
 from bdris_wpt.analysis.quantities import QUANTITIES
-from bdris_wpt.base.errors import InputError, require_choice
+from bdris_wpt.base.errors import InputError, require_choice, suggestion
 from bdris_wpt.base.parameters import Parameter, Value
 from bdris_wpt.config.files import files_named_by
 from bdris_wpt.config.parameters import PARAMETERS, parsed, without_sections
@@ -83,7 +83,7 @@ _Colours = Annotated[list[str], _Listed, Field(max_length=100, validation_alias=
 
 
 class StudyStyle(Strict):
-    """A study's own look. Its last four keys replace those of the top level's `style`."""
+    """A study's own look. Its last five keys replace those of the top level's `style`."""
 
     math: bool = False
     bands: bool = True
@@ -96,6 +96,7 @@ class StudyStyle(Strict):
     page_width_in: float | None = None
     font_size_pt: float | None = None
     dpi: int | None = None
+    font: str | None = None
 
     def look(self) -> OwnStyle:
         """Return what it changes, beside the sizes."""
@@ -118,6 +119,13 @@ _Reference = Annotated[
 ]
 
 
+class NumberConfig(Strict):
+    """A number for a paper's text: a quantity, and the values that pick its point."""
+
+    y: Annotated[str, AfterValidator(_quantity)] = "current"
+    at: Annotated[dict[str, Any], _OrEmpty] = {}
+
+
 class StudyConfig(Strict):
     """One figure or study, as the config states it."""
 
@@ -134,9 +142,11 @@ class StudyConfig(Strict):
     log_x: bool = False
     log_y: bool = False
     bound: bool = False
+    average: bool = False
     baseline: Annotated[dict[str, Any], _OrEmpty] = {}
     gain_of: Annotated[str, AfterValidator(_quantity)] = "current"
     reference: Annotated[list[_Reference], _Listed, Field(max_length=12)] = []
+    numbers: Annotated[dict[str, Annotated[NumberConfig, _OrEmpty]], _OrEmpty, Field(max_length=1000)] = {}
     labels: Annotated[dict[str, _Label], _OrEmpty] = {}
     style: Annotated[StudyStyle, BeforeValidator(with_plain_numbers), _OrEmpty] = StudyStyle()
     top_level: dict[str, Any] | None = None
@@ -257,8 +267,7 @@ def unknown_key(key: str, known: Iterable[str]) -> str:
     word = symbols.get(key.lower(), key.lower())
     # A name typed without its unit, or outside its section, is too short for a fuzzy match.
     close = difflib.get_close_matches(word, names, 1, 0.8) or [name for name in names if len(word) > 2 and word in name]
-    close = close or difflib.get_close_matches(word, names, 1)
-    return f"unknown key; did you mean {close[0]!r}?" if close else f"unknown key; choose from {', '.join(names)}"
+    return f"unknown key; did you mean {close[0]!r}?" if close else f"unknown key; {suggestion(word, names)}"
 
 
 def _explain(error: Any) -> str:
@@ -267,7 +276,11 @@ def _explain(error: Any) -> str:
     if error["type"] in ("extra_forbidden", "unexpected_keyword_argument"):
         siblings = _DEFAULTS[path[0]]
         if path[0] in ("figures", "studies"):
-            sections: dict[str, type[Strict]] = {"style": StudyStyle, "reference": ReferenceConfig}
+            sections: dict[str, type[Strict]] = {
+                "style": StudyStyle,
+                "reference": ReferenceConfig,
+                "numbers": NumberConfig,
+            }
             siblings = (sections[path[2]] if len(path) > 3 else StudyConfig).model_fields
         return f"{key}: {unknown_key(path[-1], siblings)}"
     if error["type"] == "value_error":

@@ -4,11 +4,13 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 
+from bdris_wpt.analysis.latex.names import Number
+from bdris_wpt.analysis.plots.fonts import require_installed
 from bdris_wpt.analysis.plots.layout import Layout, Markers, Style
 from bdris_wpt.analysis.points import Point
 from bdris_wpt.base.checksums import sha256_of
 from bdris_wpt.base.errors import InputError, error_context
-from bdris_wpt.base.parameters import Value
+from bdris_wpt.base.parameters import Value, parameters_of
 from bdris_wpt.config.baselines import DEFAULT_BASELINE, baseline_indices
 from bdris_wpt.config.files import (
     ARRAY_KEYS,
@@ -20,7 +22,8 @@ from bdris_wpt.config.files import (
 )
 from bdris_wpt.config.layout import require_linear_gain, resolve_layout
 from bdris_wpt.config.markers import read_markers
-from bdris_wpt.config.parameters import PARAMETERS, SCENARIO
+from bdris_wpt.config.numbers import resolve_number
+from bdris_wpt.config.parameters import PARAMETERS, SCENARIO, without_sections
 from bdris_wpt.config.plugins import KINDS, find_sources, require_free_names
 from bdris_wpt.config.points import make_point
 from bdris_wpt.config.reading import flattened, typed_path
@@ -30,6 +33,7 @@ from bdris_wpt.config.sweeps import Sweep, Values
 from bdris_wpt.plugins.source import Source
 from bdris_wpt.readers.channel_file import require_settled
 from bdris_wpt.readers.own_channels import InputFile, OwnChannels
+from bdris_wpt.registry import CHANNEL_MODELS
 
 # With a file, the seed still drives the solvers, and the bandwidth and the carrier still place the tones.
 _GENERATOR_ONLY = {"channel_model", *SCENARIO} - {"seed", "bandwidth_hz", "carrier_hz"}
@@ -48,6 +52,7 @@ class Study:
         baselines: for each point, the index of the one that its gain is measured against.
         inputs: the files of channels and of rectifiers, by the name that the points use.
         reference_files: those of its markers.
+        numbers: those that become LaTeX macros.
         references: the grids and top-level parameters that it names with `$`.
     """
 
@@ -64,7 +69,13 @@ class Study:
     baselines: list[int | None]
     inputs: dict[str, InputFile]
     reference_files: list[InputFile]
+    numbers: list[Number]
     references: set[str]
+
+    @property
+    def quantities(self) -> list[str]:
+        """All that its figure and its numbers show."""
+        return [*self.layout.quantities, *(number.y for number in self.numbers)]
 
     def inherits(self, key: str) -> bool:
         """Return whether any point may have this parameter from the top level."""
@@ -77,6 +88,13 @@ class Study:
         named |= {key.partition(".")[0] for key in self.points[0].values if "." in key}
         named |= {str(point.values[key]) for point in self.points for keys in KINDS.values() for key in keys}
         return [name for name in self.plugins if name in named]
+
+    @property
+    def checksums(self) -> dict[str, str]:
+        """That of each file of data that it reads, by its name: its own, its references and its plug-ins' inputs."""
+        of_plugins = (file for name in self.plugin_names for file in self.plugins[name].inputs)
+        files = self.inputs | {file.path.name: file for file in self.reference_files}
+        return {file.names[0]: file.sha256 for file in of_plugins} | {name: file.sha256 for name, file in files.items()}
 
     @property
     def rectifier_files(self) -> dict[str, str]:
@@ -184,6 +202,7 @@ def _resolve(name: str, entry: StudyConfig, config: Config, folder: Folder) -> S
         unique[tuple(as_run.values())] = replace(point, values=as_run), keys
     points = [point for point, _ in unique.values()]
     listed_keys = [keys for _, keys in unique.values()]
+    _require_channel_keys_in_use({*stated.fixed, *stated.varied_keys}, points, config)
 
     # A file has changed its own name, and may have lowered the count.
     sweep = {key: list(dict.fromkeys(values[key] for values, _ in combinations)) for key in stated.varied_keys}
@@ -209,9 +228,18 @@ def _resolve(name: str, entry: StudyConfig, config: Config, folder: Folder) -> S
     paths = [folder.root / typed_path(each.file) for each in entry.reference]
     markers = folder.stored.markers.get(name) if folder.stored else None
     layout = replace(layout, markers=markers or read_markers(layout, entry, paths, points))
-    require_drawable(layout)
+    numbers = []
+    for macro, number in entry.numbers.items():
+        at = {key: renamed(key, value, called, config.plugins) for key, value in stated.places[macro].items()}
+        with error_context(f"numbers.{macro}"):
+            numbers.append(resolve_number(macro, number.y, at, points, sweep))
+            if number.y == "gain" and baselines[numbers[-1].point] is None:
+                raise InputError("y: gain needs a baseline for this point; sweep or list the `baseline` too")
+    require_drawable(layout, [*layout.quantities, *(number.y for number in numbers)])
     with error_context("style"):
         style = replace(config.style, **entry.style.sizes())
+    if entry.figure and not folder.is_sealed:
+        require_installed(style.font)
     return Study(
         name=name,
         entry=entry,
@@ -226,8 +254,22 @@ def _resolve(name: str, entry: StudyConfig, config: Config, folder: Folder) -> S
         baselines=baselines,
         inputs=inputs,
         reference_files=[InputFile(path, sha256_of(path)) for path in paths],
+        numbers=numbers,
         references=stated.references,
     )
+
+
+def _require_channel_keys_in_use(stated: set[str], points: list[Point], config: Config) -> None:
+    """Refuse a key of one channel model in a study that has only others, since it would place nothing."""
+    models = {str(point.values["channel_model"]) for point in points if not point.values["channels.file"]}
+    known = set()
+    for name in models:  # a plug-in is shown the parameters of the default model
+        own = SCENARIO if name in config.plugins else parameters_of(CHANNEL_MODELS[name])
+        known |= {key if key in SCENARIO else f"{name}.{key}" for key in own}
+    of_models = {key for key in without_sections(PARAMETERS, config.plugins) if key.partition(".")[0] in CHANNEL_MODELS}
+    for key in sorted(stated & (of_models | SCENARIO.keys() if models else of_models) - known):
+        source = f"channel_model: {', '.join(sorted(models))}" if models else "channels from a file"
+        raise InputError(f"{key} has no effect under {source}")
 
 
 def _file_of(

@@ -4,20 +4,21 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from bdris_wpt.analysis.plots.labels import as_drawn, chosen_axis, words_and_unit
-from bdris_wpt.analysis.plots.layout import KINDS, Layout, OwnStyle
+from bdris_wpt.analysis.plots.layout import KINDS, RECEIVER, Layout, OwnStyle
 from bdris_wpt.base.errors import InputError, suggestion
 from bdris_wpt.base.named_units import converted, split_unit
 from bdris_wpt.base.parameters import Label, Value
 from bdris_wpt.config.parameters import PARAMETERS, label_of
 
 DERIVED_AXES = {"components": Label("Tunable components")} | {name: kind.label for name, kind in KINDS.items()}
+_RECEIVER = {RECEIVER: Label("Receiver", "$u$")}
 
 
 def labels_of(
     sweep: Mapping[str, list[Value]], names: Mapping[str, str], titles: Mapping[str, str], style: OwnStyle
 ) -> dict[str, Label]:
     """Return the words for each parameter, with a study's own `names` for values and `titles` for parameters."""
-    labels = {key: label_of(key, values) for key, values in sweep.items()} | DERIVED_AXES
+    labels = {key: label_of(key, values) for key, values in sweep.items()} | DERIVED_AXES | _RECEIVER
     for key, label in labels.items():
         own: dict[Value, str] = {
             value: as_drawn(names[value], style) for value in map(str, sweep.get(key, [])) if value in names
@@ -42,18 +43,18 @@ def _retitled(key: str, label: Label, titles: Mapping[str, str], style: OwnStyle
     return label if own_words is None else replace(label, words=own_words, symbol="", whole=whole)
 
 
-def require_drawable(layout: Layout) -> None:
-    """Refuse a unit, a limit, a colour or a formula that the figure could not have."""
+def require_drawable(layout: Layout, quantities: list[str]) -> None:
+    """Refuse a unit, a limit, a colour or a formula that the figure could not have. The study has `quantities`."""
     style = layout.style
     x_key = layout.x_quantity or layout.x
     placed = [layout.x, *layout.curves, *layout.panels]
     for role, keys, known in (
-        ("units", list(style.get("units", {})), [*layout.quantities, *placed]),
+        ("units", list(style.get("units", {})), [*quantities, *placed]),
         ("limits", list(style.get("limits", {})), ["x", "y", x_key, *layout.y]),
     ):
         for key in set(keys) - set(known):
             raise InputError(f"style.{role}.{key}: is not on this figure; {suggestion(key, known)}")
-    for name in layout.quantities:
+    for name in quantities:
         chosen_axis(name, layout)
     for key, ends in style.get("limits", {}).items():
         is_logarithmic = layout.log_x if key in ("x", x_key) else layout.log_y

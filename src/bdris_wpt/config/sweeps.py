@@ -5,14 +5,17 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from bdris_wpt.analysis.plots.layout import RECEIVER
 from bdris_wpt.base.errors import InputError, suggestion
-from bdris_wpt.base.parameters import Value
+from bdris_wpt.base.parameters import Parameter, Value, counts
 from bdris_wpt.config.parameters import LIST_KEYS, parsed
 from bdris_wpt.config.plugins import definitions_with
 from bdris_wpt.config.reading import as_text, flattened
 from bdris_wpt.config.schema import Config, StudyConfig, as_list, unknown_key
+from bdris_wpt.model.link_size import MAX_RECEIVERS
 
 MAX_POINTS = 2000
+_RECEIVER = Parameter(0, counts(0, MAX_RECEIVERS - 1), "")
 Values = dict[str, Value]
 
 
@@ -21,6 +24,7 @@ class Sweep:
 
     Attributes:
         fixed: what it sets; `baseline`: what it states for that.
+        places: the `at` of each of its numbers.
         listed: its `points`, with lists multiplied out. Each has only the keys that it states.
         crossed: the values of each key under `sweep`.
         references: the grids and top-level parameters that it names with `$`.
@@ -34,6 +38,7 @@ class Sweep:
 
         self.fixed = self._values("set", entry.set)
         self.baseline = self._values("baseline", entry.baseline)
+        self.places = {name: self._place(f"numbers.{name}.at", each.at) for name, each in entry.numbers.items()}
         self.crossed = self._lists("sweep", entry.sweep)
         listed = [self._lists("points", point) for point in entry.points]
         count = _size(self.crossed) * max(sum(map(_size, listed)), 1)
@@ -77,6 +82,12 @@ class Sweep:
     def _values(self, role: str, stated: Mapping[str, Any]) -> Values:
         texts = {key: self._looked_up(text) for key, text in self._known(role, stated).items()}
         return {key: parsed(key, text, self._definitions) for key, text in texts.items()}
+
+    def _place(self, role: str, stated: Mapping[str, Any]) -> Values:
+        values = self._values(role, {key: text for key, text in stated.items() if key != RECEIVER})
+        if RECEIVER in stated:
+            values[RECEIVER] = parsed(RECEIVER, stated[RECEIVER], {RECEIVER: _RECEIVER})
+        return values
 
     def _lists(self, role: str, stated: Mapping[str, Any]) -> dict[str, list[Value]]:
         lists = {}

@@ -30,6 +30,7 @@ from bdris_wpt.pipeline.plan.settings import Settings, read_settings
 from bdris_wpt.pipeline.processes import run_in_own_process
 from bdris_wpt.pipeline.provenance.freshness import Freshness
 from bdris_wpt.pipeline.provenance.lock import CacheLock
+from bdris_wpt.pipeline.provenance.origin import STAGES_WITH_ORIGIN
 from bdris_wpt.pipeline.provenance.source_digest import IMPORTED
 from bdris_wpt.pipeline.stages.stage import stage_named
 from bdris_wpt.pipeline.worker import EXPECTED_ERRORS, Task, error_line
@@ -133,7 +134,7 @@ class Jobs:
             job = self._job(stage, wildcards)
             if stage in CHUNK_KINDS:  # only now is it known that this is the machine which solves, and no login node
                 self._estimate.require_memory()
-            origin = self._settings.origin_of(self._study_of(job)) if stage in ("tables", "figure") else None
+            origin = self._settings.origin_of(self._study_of(job)) if stage in STAGES_WITH_ORIGIN else None
             variables = dict(line.split("=", 1) for line in environment.split("\0") if "=" in line)
             status = run_in_own_process(Task.of(job, origin), log[0], variables, self._imports)
         if status:
@@ -199,6 +200,7 @@ class Jobs:
             "timing": lambda: plan.timing(plan.study(wildcards.name)),
             "certified_tables": lambda: plan.certified_tables(plan.study(wildcards.name)),
             "figure": lambda: plan.figure(plan.study(wildcards.name)),
+            "numbers": lambda: plan.numbers(plan.study(wildcards.name)),
             "paper_tables": lambda: plan.paper_tables,
             "claims": lambda: plan.claims,
             "archive": lambda: archive_job(plan, self._freshness),

@@ -44,6 +44,7 @@ class Source:
         inputs: the data files that it reads.
         words: every keyword and one-word text in its code, among which are the names of any extras.
         may_draw: whether its code could draw random numbers.
+        code_digest: that of its code alone, whereas `digest` also covers its inputs.
     """
 
     name: str
@@ -55,6 +56,7 @@ class Source:
     inputs: tuple[DataFile, ...] = field(default=(), repr=False)
     words: frozenset[str] = field(default=frozenset(), repr=False)
     may_draw: bool = field(default=False, repr=False)
+    code_digest: str = field(default="", repr=False)
 
     @property
     def signature(self) -> str:
@@ -99,6 +101,7 @@ def find_source(
     resolved = None if working_folder is None else tuple(folder.resolve() for folder in folders)
 
     data = [_data_file(each, folders) for each in inputs]
+    code_digest = _digest(files, [])
     digest = _digest(files, data)
     if _is_archived(path.parent, digest):
         data = [_data_file(each, folders[:1]) for each in inputs]
@@ -107,7 +110,9 @@ def find_source(
         raise InputError("inputs: two different files would have one name in an archive; rename one")
     words = frozenset(filter(str.isidentifier, _texts_in(files)))
     is_random = may_draw((parsed(file.read_bytes()) for file in files.values()), _libraries_of(files))
-    return Source(name, attribute, digest, tuple(files), uses_package, resolved, tuple(data), words, is_random)
+    return Source(
+        name, attribute, digest, tuple(files), uses_package, resolved, tuple(data), words, is_random, code_digest
+    )
 
 
 def _folders_of_own_packages(files: Mapping[str, Path]) -> set[Path]:

@@ -4,6 +4,7 @@
     1         55bce67                    More columns and results; digests of each module; `design_hardware`
     2         d994b4f and fceab1d        Wilson's interval, units of references, excerpts of channel files
     4         0.4                        Flat specs in the records (format 2); no repeats in the manifest
+    5         0.5                        A LaTeX table beside each figure
 
 Configs, chunks and design files need no migration: each later format has only added keys.
 """
@@ -84,9 +85,7 @@ class Migration:
         self._version: int = data["format_version"]
         try:
             self._keys = set(flattened(data["config"]))
-            migrated = (
-                self._manifest(data, path) if self._version < manifest.FORMAT_VERSION else manifest.with_repeats(data)
-            )
+            migrated = self._manifest(data, path) if self._version < 5 else manifest.with_repeats(data)
         except (LookupError, TypeError, AttributeError, ValueError) as error:
             raise InputError(f"{path}: is damaged ({error!r})") from None
         self.manifest = manifest.Manifest.of_data(path, migrated)
@@ -129,7 +128,8 @@ class Migration:
 
     def lacks(self, result: str) -> bool:
         """Return whether its release did not make this file of results/."""
-        return self._version == 1 and bool(re.fullmatch(r"claims/agreement\.csv|figures/.*\.csv", result))
+        added_in = {r"claims/agreement\.csv|figures/.*\.csv": 2, r"figures/.*\.tex": 6}
+        return any(re.fullmatch(names, result) for names, version in added_in.items() if self._version < version)
 
     def table(self, stored: "pd.DataFrame", fresh: "pd.DataFrame") -> "pd.DataFrame":
         """Return a stored table as today's. The columns that its release did not have come from the `fresh` one."""

@@ -15,6 +15,8 @@ from typing import Any, cast
 import numpy as np
 import pandas as pd
 
+from bdris_wpt.analysis.plots.fonts import is_installed
+from bdris_wpt.analysis.plots.layout import Style
 from bdris_wpt.analysis.points import PointChunks
 from bdris_wpt.analysis.quantities import QUANTITIES
 from bdris_wpt.analysis.tables.compare import table_differences
@@ -69,6 +71,11 @@ def _differences(archive: ArchiveReader, job: Job, name: str, scratch: Path) -> 
         quantities = cast(list[PointChunks], job.params["entries"])[0].point.quantities
         for plugin in cast(list[str], job.spec["plugins"]):
             yield not_run(f"the {'values' if plugin in quantities else 'currents'} that it gives", plugin)
+    if isinstance(style := job.params.get("style"), Style) and not is_installed(style.font):
+        if stored.suffix in (".pdf", ".png"):
+            yield Unchecked(f"results/{name}", f"its font, {style.font}, is not installed here, so go by the tables")
+            return
+        job = replace(job, params={**job.params, "style": replace(style, font="")})
     if not fresh.is_file():
         with archive.migration.statistics():
             remake(_with_stated_values(archive, job) if needs_plugins else job, archive.results, scratch)
@@ -79,7 +86,7 @@ def _differences(archive: ArchiveReader, job: Job, name: str, scratch: Path) -> 
             tables = " with ".join(f"results/{table}" for table in job.inputs["table"])
             cause = _why_drawn_otherwise(archive, job, stored)
             yield Unchecked(f"results/{name}", cause) if cause else f"is not the figure that {tables} gives"
-    elif stored.suffix == ".md":
+    elif stored.suffix in (".md", ".tex"):
         yield from _page_differences(archive, job, stored, fresh)
     else:
         yield from _table_differences(archive, job, stored, fresh)
@@ -138,6 +145,8 @@ def _is_same_code(archive: ArchiveReader, job: Job) -> bool:
 def _why_drawn_otherwise(archive: ArchiveReader, job: Job, stored: Path) -> str | None:
     if not _is_same_code(archive, job):
         return OTHER_RELEASE
+    if font := cast(Style, job.params["style"]).font:
+        return f"drawn with the author's version of the font {font}, so go by the tables"
     installed = dict(re.findall(r"(.+)==(.+)", (archive.folder / INSTALLED).read_text(encoding="utf-8")))
     libraries = other_libraries(stored, archive.records[job.record], installed)
     return f"drawn with {' and '.join(libraries)}, so go by the tables" if libraries else None

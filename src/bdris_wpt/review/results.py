@@ -125,9 +125,10 @@ class Results:
         """Draw the figure again from its tables, to show or to change."""
         import matplotlib as mpl
 
+        from bdris_wpt.analysis.plots.fonts import font_settings
         from bdris_wpt.analysis.plots.series import read_rows
         from bdris_wpt.analysis.plots.study import draw_study
-        from bdris_wpt.analysis.plots.style import EMBEDDED_FONTS, applied
+        from bdris_wpt.analysis.plots.style import applied
 
         require_choice("name", name, self.names)
         if f"figures/{name}.pdf" not in self._folder.makers:
@@ -145,7 +146,7 @@ class Results:
 
         def savefig(*arguments: Any, **options: Any) -> None:
             # The setting for EPS stays out of the workflow's figures: it also changes how a PDF numbers its glyphs.
-            with mpl.rc_context(EMBEDDED_FONTS | {"ps.fonttype": 42}):
+            with mpl.rc_context(font_settings(style.font) | {"ps.fonttype": 42}):
                 type(figure).savefig(figure, *arguments, **options)
 
         def as_png() -> bytes:

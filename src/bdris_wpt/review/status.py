@@ -94,12 +94,9 @@ def _status(name: str, origin: Origin | None, plans: _Plans) -> StudyStatus:
 def _changes(plan: Plan, study: Study, origin: Origin, freshness: Freshness) -> list[str]:
     jobs = with_upstream(plan.products([study]))
     due = [job for job in jobs if not freshness.is_current(job)]
-    inputs = study.inputs | {file.path.name: file for file in study.reference_files}
-    edited = [
-        f"the file {name}" for name, file in inputs.items() if origin.inputs.get(name, file.sha256) != file.sha256
-    ]
+    edited = [f"the file {name}" for name, now in study.checksums.items() if origin.inputs.get(name, now) != now]
     for name, source in study.plugins.items():
-        if origin.plugins.get(name, source.digest) != source.digest:
+        if origin.plugins.get(name, source.code_digest) != source.code_digest:
             edited.append(f"the plug-in {name}")
     changes = [f"{words} has changed" for words in edited]
     for change in changes_in(jobs, freshness):

@@ -10,7 +10,7 @@ from bdris_wpt.config.plugins import find_sources
 from bdris_wpt.config.schema import checked_config
 from bdris_wpt.model.propagation.seeds import solver_seed
 from bdris_wpt.pipeline.provenance.environment import describe
-from bdris_wpt.pipeline.provenance.origin import origin_in
+from bdris_wpt.pipeline.provenance.origin import STAGES_WITH_ORIGIN, origin_in
 from bdris_wpt.pipeline.provenance.records import Record
 from bdris_wpt.review.chain import Chain
 from bdris_wpt.review.selection import StoredPoint, listed, select, values_in
@@ -111,7 +111,7 @@ def _heading(chain: Chain) -> Iterator[str]:
 
 def _how_it_was_asked_for(chain: Chain) -> Iterator[str]:
     """A working folder's records name their config. A published run or an archive has its one config beside it."""
-    nearest = next((name for name, record in chain.records.items() if record.stage in ("tables", "figure")), "")
+    nearest = next((name for name, record in chain.records.items() if record.stage in STAGES_WITH_ORIGIN), "")
     origin = origin_in(chain.root / require_inside(nearest)) if nearest else None
     if origin is None:
         return
@@ -119,12 +119,15 @@ def _how_it_was_asked_for(chain: Chain) -> Iterator[str]:
     plugins = checked_config(origin.config).plugins
     for name, digest in origin.plugins.items():
         try:
-            now = find_sources({name: plugins[name]}, chain.root.parent, is_sealed=False)[name].digest
+            now = find_sources({name: plugins[name]}, chain.root.parent, is_sealed=False)[name]
         except InputError as error:
             yield f"Warning: the plug-in {name} has changed since: {error}"
-        else:
-            if now != digest:
-                yield f"Warning: the plug-in {name} has changed since: {plugins[name].file}, or a file that it uses"
+            continue
+        if now.code_digest != digest:
+            yield f"Warning: the plug-in {name} has changed since: {plugins[name].file}, or a helper of it"
+        for file in now.inputs:
+            if origin.inputs.get(file.names[0], file.sha256) != file.sha256:
+                yield f"Warning: the file {file.names[0]}, which the plug-in {name} reads, has changed since"
 
 
 def _file(chain: Chain, name: str, checksum: str) -> str:

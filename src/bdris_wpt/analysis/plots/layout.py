@@ -27,6 +27,8 @@ class PlotKind(NamedTuple):
 
 SWEEP = PlotKind("parameter", "summary")
 HEATMAP = PlotKind("heatmap", "summary")
+MEAN_ITERATION = PlotKind("iteration", "convergence", Label("Iteration"))
+RECEIVER = "receiver"  # stands among the parameters of a figure of each receiver's current
 KINDS = {
     "iteration": PlotKind("iteration", "convergence", Label("Iteration"), shows_means=False),
     "tone": PlotKind("tone", "tones", Label("Tone", "$n$"), default_quantity="tone_power"),
@@ -73,7 +75,7 @@ class Layout:
     `gain` is the quantity `gain_of` over that of the `baseline`. `names` are a study's own words for some values,
     and `titles` those for parameters and quantities. A heat map has its second parameter as the one of `curves`.
     `note` stands at the edge, and says what the labels do not. With an `x_quantity`, that stands on the axis, and each
-    curve runs along the parameter `x`.
+    curve runs along the parameter `x`. `average` shows the mean history of all realizations, and not the first's.
     """
 
     x: str
@@ -93,6 +95,7 @@ class Layout:
     note: str = ""
     markers: list[Markers] = field(default_factory=list, repr=False)
     x_quantity: str = ""
+    average: bool = False
 
     @property
     def quantities(self) -> list[str]:
@@ -102,7 +105,9 @@ class Layout:
     @property
     def kind(self) -> PlotKind:
         """The kind of plot."""
-        return HEATMAP if self.is_heatmap else kind_of(self.x)
+        if self.is_heatmap:
+            return HEATMAP
+        return MEAN_ITERATION if self.average else kind_of(self.x)
 
     @property
     def table(self) -> str:
@@ -118,3 +123,4 @@ class Style(Checked):
     page_width_in: float = parameter(7.16, Range(2, 20), "The width of a figure with several panels", "IEEE", "inches")
     font_size_pt: float = parameter(8.0, Range(4, 20), "The size of all text", unit="points")
     dpi: int = parameter(300, counts(50, 1200), "The resolution of the PNG")
+    font: str = parameter("", None, "The family of an installed font, such as Arial; by default STIX")

@@ -3,6 +3,7 @@
 import itertools
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,33 +12,61 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from bdris_wpt.analysis.plots.layout import Layout
+from bdris_wpt.analysis.plots.layout import RECEIVER, Layout
 from bdris_wpt.analysis.quantities import QUANTITIES, column_name, quantity_named
 from bdris_wpt.base.arrays import Real
 from bdris_wpt.base.parameters import Value
 
 Selection = dict[str, Value]
+_FULLY = "Fully connected"
 _SAMPLES_PER_TONE = 8
 _LEAST_SAMPLES = 256
 
 
 def read_rows(table: list[Path], layout: Layout) -> pd.DataFrame:
-    """Read what a figure shows. Tables after the first hold measured times or certified shares of the same points."""
+    """Read what a figure shows, from the files that `read_table` takes."""
+    return plotted_rows(read_table(table), layout)
+
+
+def read_table(table: list[Path]) -> pd.DataFrame:
+    """Read a study's table. Files after the first hold measured times or certified shares of the same points."""
     # A list in each row is large, and no figure draws it.
     wanted = [column.name for column in pq.read_schema(table[0]) if not pa.types.is_list(column.type)]
     rows = pd.read_parquet(table[0], columns=wanted)
     for further in map(pd.read_parquet, table[1:]):
         rows = rows.join(further.filter(regex="^(solve_time|certified_share)_(mean|ci_)"))
-    return plotted_rows(rows, layout)
+    return rows
 
 
 def plotted_rows(table: pd.DataFrame, layout: Layout) -> pd.DataFrame:
     """Return a row for each place along each curve."""
-    for name in layout.quantities:
+    return _ROWS.get(layout.kind.name, _curve_rows)(with_columns_of(layout.quantities, table), layout)
+
+
+def with_columns_of(names: list[str], table: pd.DataFrame) -> pd.DataFrame:
+    """Return the table with the usual columns of these quantities. For `receiver_current` it has a row per receiver."""
+    for name in names:
         if name not in QUANTITIES:  # an extra that no design stated has no columns
             absent = [column for column in quantity_named(name).columns() if column not in table]
             table = table.assign(**dict.fromkeys(absent, np.nan))
-    return _ROWS.get(layout.kind.name, _curve_rows)(table, layout)
+    if "receiver_current" not in names:
+        return table
+    quantity = QUANTITIES["receiver_current"]
+    stems = quantity.columns()[1:]
+    rows = (
+        pd.wide_to_long(table.assign(point=table.index), stems, "point", RECEIVER, sep="_").sort_index().reset_index()
+    )
+    return rows[rows[RECEIVER] < rows["receivers"]]
+
+
+def with_surfaces_named(table: pd.DataFrame, layout: Layout) -> tuple[pd.DataFrame, Layout]:
+    """Return both with another name for `fully` where it is one BD-RIS among several."""
+    if not set(table["architecture"]) <= {"fully", "diagonal"} and "fully" not in layout.names:
+        table = table.assign(architecture=table["architecture"].replace("fully", _FULLY))
+        markers = [each | {"x": [_FULLY if x == "fully" else x for x in each["x"]]} for each in layout.markers]
+        baseline = {key: _FULLY if value == "fully" else value for key, value in layout.baseline.items()}
+        layout = replace(layout, baseline=baseline, markers=markers)
+    return table, layout
 
 
 def _distribution_rows(table: pd.DataFrame, layout: Layout) -> pd.DataFrame:

@@ -3,7 +3,6 @@
 import itertools
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import replace
 from typing import NamedTuple
 
 import pandas as pd
@@ -25,10 +24,10 @@ from bdris_wpt.analysis.plots.series import (
     selected,
     selections,
     varying,
+    with_surfaces_named,
 )
 from bdris_wpt.analysis.plots.style import COLOURS, curve_look
 
-_FULLY = "Fully connected"
 _MAX_COLUMNS = 4
 
 
@@ -60,11 +59,7 @@ PANELS = {
 
 def draw_study(table: pd.DataFrame, layout: Layout, style: Style) -> Figure:
     """Draw `plotted_rows`: means with their 95% bands. One panel has a column's width, and several a page's."""
-    if not set(table["architecture"]) <= {"fully", "diagonal"} and "fully" not in layout.names:  # all are BD-RIS
-        table = table.assign(architecture=table["architecture"].replace("fully", _FULLY))
-        markers = [each | {"x": [_FULLY if x == "fully" else x for x in each["x"]]} for each in layout.markers]
-        baseline = {key: _FULLY if value == "fully" else value for key, value in layout.baseline.items()}
-        layout = replace(layout, baseline=baseline, markers=markers)
+    table, layout = with_surfaces_named(table, layout)
     kind = PANELS[layout.kind.name]
     panels = selections(table, varying(table, layout.panels))
     cells = list(itertools.product(layout.y, panels))

@@ -12,14 +12,12 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.text import Text
 
+from bdris_wpt.analysis.plots.fonts import families, font_settings
 from bdris_wpt.analysis.plots.layout import Style
 from bdris_wpt.storage.atomic import atomic_path
 
 # Okabe and Ito's colour-blind palette, less its yellow.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#000000", "#CC79A7", "#E69F00", "#56B4E9")
-_FONTS = ["STIXGeneral", "DejaVu Sans"]  # both ship with Matplotlib
-# TrueType, since journals refuse Type 3.
-EMBEDDED_FONTS: dict[Any, Any] = {"mathtext.fontset": "stix", "pdf.fonttype": 42}
 _MARKERS = "os^Dv<>phXP*"
 _DASHES = ("-", (0, (4, 2)), (0, (5, 1.5, 1, 1.5)), (0, (2, 1)), (0, (7, 2)), (0, (3, 1, 1, 1, 1, 1)))
 
@@ -28,9 +26,8 @@ _DASHES = ("-", (0, (4, 2)), (0, (5, 1.5, 1, 1.5)), (0, (2, 1)), (0, (7, 2)), (0
 def applied(style: Style) -> Iterator[None]:
     """Draw and save inside this block. A user's matplotlibrc has no effect there."""
     settings = sns.axes_style("ticks") | {
-        "font.family": _FONTS,
         "font.size": style.font_size_pt,
-        **EMBEDDED_FONTS,
+        **font_settings(style.font),
         "savefig.dpi": style.dpi,
         "axes.titlesize": "medium",
         "axes.linewidth": 0.6,
@@ -71,9 +68,10 @@ def curve_look(index: int, first: int, rest: int | None, colours: Sequence[str] 
     }
 
 
-def missing_characters(figure: Figure) -> str:
+def missing_characters(figure: Figure, style: Style) -> str:
     """Return those that are drawn as boxes, as from a file's name in a script that the fonts lack."""
-    known = {code for family in _FONTS for code in get_font(findfont(FontProperties(family=family))).get_charmap()}
+    fonts = (get_font(findfont(FontProperties(family=[family]))) for family in families(style.font))
+    known = {code for font in fonts for code in font.get_charmap()}
     written = "".join(text.get_text() for text in figure.findobj(Text))
     return "".join(dict.fromkeys(each for each in written if ord(each) not in known and not each.isspace()))
 
@@ -84,3 +82,4 @@ def save(figure: Figure, paths: Iterable[Path]) -> None:
         kind = path.suffix[1:].lower()
         with atomic_path(path) as temporary:
             figure.savefig(temporary, format=kind, metadata={"CreationDate": None} if kind == "pdf" else None)
+        figure.set_layout_engine("none")  # the layout takes as long as the drawing, and the next format can keep it

@@ -47,14 +47,14 @@ class JudgedRows(NamedTuple):
 
     Attributes:
         columns: each with a row per realization.
-        history: the objective in A after each iteration.
+        histories: of every realization, the objective in A after each iteration.
         sent: the first antenna's tones in √W, (N,).
         received: the first receiver's tones in √W, (N,).
         warning: what the rectifier has to say against any of the rows.
     """
 
     columns: Columns
-    history: Real
+    histories: list[Real]
     sent: Complex
     received: Complex
     warning: str | None
@@ -80,7 +80,8 @@ def judged_rows(
     batches = list(in_batches(judge, point, point.channels.size, realizations, designs))
     columns = {name: np.concatenate([batch.columns[name] for batch in batches]) for name in batches[0].columns}
     warning = next((batch.warning for batch in batches if batch.warning), None)
-    return batches[0]._replace(columns=columns, warning=warning)
+    histories = [history for batch in batches for history in batch.histories]
+    return batches[0]._replace(columns=columns, histories=histories, warning=warning)
 
 
 def _judged_batch(
@@ -104,12 +105,11 @@ def _judged_batch(
         columns[name] = own.values(judged, designs, columns["solver_seed"].tolist())
     for name in study.extras:
         columns[name] = np.array([design.extras.get(name, math.nan) for design in designs])
-    history = designs[0].history
+    histories = [each.history * (1 if ok else math.nan) for each, ok in zip(designs, judged.reaches_rate, strict=True)]
     if study.has_rate:
         results = [each.column() for each in study.quantities.values() if not each.is_event]
         for name in (*results, "upper_bound_a", "full_series_ratio", "receiver_i_dc_a", *study.extras):
             columns[name] = np.where(judged.reaches_rate, columns[name].T, np.nan).T
-        history = np.where(judged.reaches_rate[0], history, np.nan)
     sent = judged.waveforms[0, :, 0].copy()
     received = judged.received[0, 0].copy()
-    return JudgedRows(columns, history, sent, received, judged.warning)
+    return JudgedRows(columns, histories, sent, received, judged.warning)

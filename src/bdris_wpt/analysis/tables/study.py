@@ -1,7 +1,7 @@
 """The tables of one study, built point by point so that memory does not grow with the study."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -29,13 +29,16 @@ def summarise_study(
     baselines: list[int | None],
     gain_of: str,
     counted: list[str],
+    further_means: Collection[str],
     realizations: ParquetStream,
     tones: ParquetStream,
 ) -> tuple[pd.DataFrame, pd.DataFrame, list[str]]:
     """Stream a row per solve and a row per point and tone, from each point's chunks of channels and of designs.
 
+    `further_means` may ask for those of each "receiver", and for those of each "iteration".
+
     Returns:
-        A row per point, a row per iteration of each point's first realization, and any warnings.
+        A row per point, a row per point and iteration, and any warnings.
     """
     summary = []
     convergence = []
@@ -55,12 +58,14 @@ def summarise_study(
             warnings.append(rows.warning)
 
         first = labels | {"realization": 0, "stop_reason": columns["stop_reason"][0]}
-        followed = QUANTITIES[point.assumed.objective.quantity].column()
-        for iteration, value in enumerate(rows.history):
-            convergence.append(first | {"iteration": iteration, "i_dc_a": math.nan} | {followed: value})
+        convergence += [
+            first | each for each in _iterations(point, rows.histories, study, "iteration" in further_means)
+        ]
 
         labels["realizations"] = len(point.realizations)
         summary.append(labels | _summarise(columns, study, exact))
+        if "receiver" in further_means:
+            summary[-1] |= _receiver_means(columns, exact)
         own_samples.append({own: columns[own] for own in (*point.quantities, *extras)})
 
         per_tone: Row = {"tone": np.arange(len(rows.sent))} | _summarise_tones(columns, study, exact)
@@ -177,6 +182,32 @@ def _summarise(columns: Columns, study: StudyColumns, exact: bool) -> Row:
         "not_converged": int(np.sum(columns["stop_reason"] != StopReason.CONVERGED.value)),
         **{name: int(columns[name].sum()) for name in study.counted},
     }
+
+
+def _receiver_means(columns: Columns, exact: bool) -> Row:
+    """Return the mean and the interval of each receiver's current, in columns that end in its number."""
+    quantity = QUANTITIES["receiver_current"]
+    row: Row = {}
+    for receiver, samples in enumerate(columns[quantity.column()].T):
+        row |= {
+            f"{name}_{receiver}": value for name, value in statistics(quantity, Estimate.mean(samples, exact)).items()
+        }
+    return row
+
+
+def _iterations(point: Point, histories: list[Real], study: StudyColumns, with_means: bool) -> Iterator[Row]:
+    """Yield the first realization's history, and with means, theirs. A search that has ended keeps its last value."""
+    quantity = QUANTITIES[point.assumed.objective.quantity]
+    histories = histories if with_means else histories[:1]
+    lengths = np.array(list(map(len, histories)))
+    starts = np.cumsum(lengths) - lengths
+    every = np.concatenate(histories)
+    for iteration in range(lengths.max()):
+        values = every[starts + np.minimum(iteration, lengths - 1)]
+        row: Row = {"iteration": iteration, "i_dc_a": math.nan} | {quantity.column(): values[0]}
+        if with_means:
+            row |= {"realizations": len(values)} | _mean(quantity, values, study, point.is_deterministic)
+        yield row
 
 
 def _summarise_tones(columns: Columns, study: StudyColumns, exact: bool) -> dict[str, list[float]]:

@@ -150,6 +150,8 @@ def _portable(study: Study, shared_top_level: dict[str, Any], needed: set[tuple[
     if_stated = {
         "points": list(map(all_moved, study.listed)),
         "reference": [{"file": input_name(f.path.name, f.sha256), "label": each["label"]} for f, each in references],
+        "average": layout.average,
+        "numbers": {each.name: {"y": each.y, "at": all_moved(each.at)} for each in study.numbers},
         "style": study.entry.style.model_dump(exclude_defaults=True),
     }
     data = always | {key: value for key, value in if_stated.items() if value}

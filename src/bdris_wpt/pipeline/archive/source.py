@@ -9,6 +9,7 @@ from collections.abc import Collection
 from functools import cache
 from pathlib import Path
 
+from bdris_wpt.analysis.latex.names import RESERVED
 from bdris_wpt.base.checksums import sha256_of
 from bdris_wpt.base.code import imported_files, module_file
 from bdris_wpt.pipeline.snakefiles import workflow_files
@@ -32,7 +33,7 @@ def source_files() -> dict[str, Path]:
     workflow = [path for path in workflow_files(PROJECT / "Snakefile") if path.is_relative_to(PROJECT)]
     project = [*workflow, *filter(Path.is_file, (PROJECT / name for name in _PROJECT_FILES))]
     files = {path.relative_to(PROJECT).as_posix(): path for path in project}
-    files |= {f"src/{path.relative_to(PACKAGE.parent).as_posix()}": path for path in _modules()}
+    files |= {f"src/{path.relative_to(PACKAGE.parent).as_posix()}": path for path in (*_modules(), RESERVED)}
     return dict(sorted(files.items()))
 
 

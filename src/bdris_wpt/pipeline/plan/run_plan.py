@@ -13,6 +13,7 @@ from bdris_wpt.analysis.quantities import QUANTITIES
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.config.baselines import DEFAULT_BASELINE
 from bdris_wpt.config.identity import keys_in_use
+from bdris_wpt.config.numbers import require_distinct_macros
 from bdris_wpt.config.schema import Config, load_config
 from bdris_wpt.config.studies import Folder, StoredRun, Study, resolve_studies, sources_of
 from bdris_wpt.config.sweeps import least_points
@@ -29,7 +30,7 @@ from bdris_wpt.pipeline.plan.groups import (
     validation_job,
 )
 from bdris_wpt.pipeline.plan.probes import probes_of
-from bdris_wpt.pipeline.stages import certified_tables, claims, figure, paper_tables, tables, timing
+from bdris_wpt.pipeline.stages import certified_tables, claims, figure, numbers, paper_tables, tables, timing
 from bdris_wpt.pipeline.stages import probe as probe_stage
 from bdris_wpt.project import PROJECT
 from bdris_wpt.registry import METHODS
@@ -98,6 +99,7 @@ class Plan:
             jobs += _solving_jobs(resolved, config.chunk_size)
         _require_few_jobs(jobs)
         _require_distinct_names(self.figures + self.studies)
+        require_distinct_macros({study.name: study.numbers for study in self.figures + self.studies})
         self.probes = probes_of(config)
         self.cache = Cache(config.chunk_size)
         self._resolved = {study.name: study for study in self.figures + self.studies}
@@ -108,6 +110,7 @@ class Plan:
         self.tables = cache(self._tables)
         self.timing = cache(self._timing)
         self.figure = cache(self._figure)
+        self.numbers = cache(self._numbers)
         self.certified_tables = cache(self._certified_tables)
 
     def shipped(self, name: str) -> Path:
@@ -173,6 +176,7 @@ class Plan:
         designs = [self.cache.designs_of(point) for point in study.points]
         own_baseline = None if study.layout.baseline == DEFAULT_BASELINE else study.layout.baseline
         counted = list(dict.fromkeys(name for method in METHODS.values() for name in method.counted))
+        further_means = {"receiver": "receiver_current" in study.quantities, "iteration": study.layout.average}
         return tables.job(
             study.name,
             study.points,
@@ -183,6 +187,7 @@ class Plan:
             counted,
             study.rectifier_files,
             sorted(set(study.points[0].values).difference(*map(keys_in_use, study.points))),
+            [name for name, is_shown in further_means.items() if is_shown],
         )
 
     def _timing(self, study: Study) -> Job:
@@ -197,25 +202,34 @@ class Plan:
             certified.append((point, wanted, self.cache.certificates_of(point, wanted)))
         return certified_tables.job(study.name, self.tables(study), certified)
 
-    def _further_tables(self, study: Study) -> dict[str, Job]:
-        """Return the jobs that give the quantities which the study's own tables lack, by the output that holds each."""
+    def _further_tables(self, study: Study, shown: list[str]) -> dict[str, Job]:
+        """Return the jobs that give those of these quantities that the study's tables lack, by their outputs."""
         planners = {timing.STAGE.name: self.timing, certified_tables.STAGE.name: self.certified_tables}
-        wanted = [quantity.further_table for name, quantity in QUANTITIES.items() if name in study.layout.quantities]
+        wanted = [quantity.further_table for name, quantity in QUANTITIES.items() if name in shown]
         return {output: planners[stage](study) for stage, output in filter(None, wanted)}
 
     def _figure(self, study: Study) -> Job:
         if not study.entry.figure:
             raise InputError(f"{study.name} has `figure: false`; its tables are in results/tables/{study.name}/")
-        return figure.job(study.name, study.layout, study.style, self.tables(study), self._further_tables(study))
+        further = self._further_tables(study, study.layout.quantities)
+        return figure.job(study.name, study.layout, study.style, self.tables(study), further)
+
+    def _numbers(self, study: Study) -> Job:
+        if not study.numbers:
+            raise InputError(f"{study.name} has no `numbers`")
+        further = self._further_tables(study, study.quantities)
+        return numbers.job(study.name, study.numbers, study.layout, self.tables(study), further)
 
     def products(self, studies: list[Study]) -> list[Job]:
-        """Return the last jobs of these studies: each one's figure, or its tables if it has none."""
+        """Return the last jobs of these studies: each one's figure, or its tables if it has none; and any macros."""
         jobs = []
         for study in studies:
             if study.entry.figure:
                 jobs.append(self.figure(study))
             else:
-                jobs += [self.tables(study), *self._further_tables(study).values()]
+                jobs += [self.tables(study), *self._further_tables(study, study.layout.quantities).values()]
+            if study.numbers:
+                jobs.append(self.numbers(study))
         return jobs
 
     @cached_property

@@ -50,12 +50,11 @@ class Settings:
             config = study.config.model_copy(
                 update={"plugins": plugins, "figures": {}, "studies": {study.name: study.entry}}
             )
-        inputs = study.inputs | {file.path.name: file for file in study.reference_files}
         return replace(
             self.origin,
             config=config.as_data(),
-            plugins={name: study.plugins[name].digest for name in sorted(used)},
-            inputs={name: file.sha256 for name, file in inputs.items()},
+            plugins={name: study.plugins[name].code_digest for name in sorted(used)},
+            inputs=study.checksums,
         )
 
 

@@ -1,4 +1,4 @@
-"""Which config made a study, and when. It stands in the records of the study's tables and figure.
+"""Which config made a study, and when. It stands in the records of the study's tables, figure and macros.
 
 It names files as the user's machine has them, so no manifest or archive holds it.
 """
@@ -15,6 +15,7 @@ from bdris_wpt.pipeline.provenance.records import read_versioned
 # Snakemake deletes a job's outputs before it runs. So the job of a study's tables first leaves a note with this
 # suffix beside its record, which keeps the study known if the job fails.
 STARTED = ".started"
+STAGES_WITH_ORIGIN = ("tables", "figure", "numbers")
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,7 @@ class Origin:
         files: the configs that were laid over that.
         typed: what was laid over those, as by `--config`.
         config: the outcome, cut down to what this study needs.
-        plugins: the digest of each plug-in that it uses; `inputs`: the checksum of each other file that it reads.
+        plugins: the digest of each plug-in's code; `inputs`: the checksum of each other file that it reads.
         date: when it was written, in UTC.
     """
 
@@ -58,8 +59,8 @@ def origin_in(record: Path) -> Origin | None:
 
 
 def origin_of(study: str, results: Path) -> Origin | None:
-    """Return the origin of a study's latest result. That is its figure, its tables, or an attempt at those."""
-    records = [results / f"provenance/{kind}/{study}.json" for kind in ("figures", "tables")]
+    """Return the origin of a study's latest result. That is its macros, its figure, its tables, or an attempt."""
+    records = [results / f"provenance/{kind}/{study}.json" for kind in ("numbers", "figures", "tables")]
     origins = filter(None, map(origin_in, [*records, records[-1].with_suffix(STARTED)]))
     return max(origins, key=lambda origin: origin.date, default=None)
 

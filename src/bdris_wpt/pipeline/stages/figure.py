@@ -6,11 +6,12 @@ from pathlib import Path
 from bdris_wpt.analysis.plots.layout import Layout, Style
 from bdris_wpt.pipeline.jobs import Job, Spec
 from bdris_wpt.pipeline.stages.stage import Stage
+from bdris_wpt.storage.atomic import write_text
 
 STAGE = Stage(
     "figure",
     record="provenance/figures/{name}.json",
-    outputs={"pdf": "figures/{name}.pdf", "png": "figures/{name}.png", "csv": "figures/{name}.csv"},
+    outputs={kind: f"figures/{{name}}.{kind}" for kind in ("pdf", "png", "csv", "tex")},
     is_remade=True,
     announcement="The figures are in results/figures/.",
 )
@@ -24,8 +25,9 @@ def job(name: str, layout: Layout, style: Style, tables: Job, further: dict[str,
     return STAGE.job(spec, {"layout": layout, "style": style}, {"table": files}, [tables, *further.values()], name=name)
 
 
-def run(table: list[Path], layout: Layout, style: Style, pdf: Path, png: Path, csv: Path) -> None:
+def run(table: list[Path], layout: Layout, style: Style, pdf: Path, png: Path, csv: Path, tex: Path) -> None:
     """Draw the figure, and write the numbers that it shows."""
+    from bdris_wpt.analysis.latex.table import booktabs
     from bdris_wpt.analysis.plots.panels import is_in_decibels, logarithmic_quantities
     from bdris_wpt.analysis.plots.series import read_rows, side_by_side, value_column
     from bdris_wpt.analysis.plots.study import draw_study
@@ -34,6 +36,7 @@ def run(table: list[Path], layout: Layout, style: Style, pdf: Path, png: Path, c
 
     rows = read_rows(table, layout)
     write_csv(csv, side_by_side(rows, layout), is_versioned=False)
+    write_text(tex, booktabs(rows, layout))
     for name in (name for name in layout.y if rows[value_column(name, layout)].isna().all()):
         print(f"Warning: {pdf.stem}: {name} has no value at any point, so its panel is empty")
     for name in logarithmic_quantities(layout):
@@ -46,5 +49,5 @@ def run(table: list[Path], layout: Layout, style: Style, pdf: Path, png: Path, c
     with applied(style):
         figure = draw_study(rows, layout, style)
         save(figure, [pdf, png])
-        if missing := missing_characters(figure):
+        if missing := missing_characters(figure, style):
             print(f"Warning: {pdf.stem}: the fonts lack {missing}, which show as boxes; give the study other `labels`")

@@ -35,6 +35,7 @@ def job(
     counted: list[str],
     files: dict[str, str],
     idle: list[str],
+    further_means: list[str],
 ) -> Job:
     """Plan a study's tables.
 
@@ -46,6 +47,7 @@ def job(
         counted: every method's counts, so that all tables have the same columns.
         files: the checksum of each file that the rectifiers read, by its name.
         idle: the keys that have no effect at any point.
+        further_means: "receiver" and "iteration", if the study shows the means for each.
     """
     channels = [list(dict.fromkeys(each for solver in jobs for each in solver.upstream)) for jobs in designs]
     entries = [
@@ -76,11 +78,14 @@ def job(
         spec["baseline"] = own_baseline
     if gain_of != "current":
         spec["gain_of"] = gain_of
+    if further_means:
+        spec["further_means"] = further_means
     if codes := user_code_in(*judges):
         spec["plugins"] = {code.name: code.code.signature for code in codes}
     drawn = list(dict.fromkeys(each for jobs in channels for each in jobs))
     solved = list(dict.fromkeys(each for jobs in designs for each in jobs))
     params = {"name": name, "entries": entries, "baselines": baselines, "gain_of": gain_of, "counted": counted}
+    params |= {"further_means": further_means}
     inputs = {"channels": outputs_of(drawn, "channels"), "designs": outputs_of(solved, "designs")}
     return STAGE.job(spec, params, inputs, [*drawn, *solved], name=name)
 
@@ -93,6 +98,7 @@ def run(
     baselines: list[int | None],
     gain_of: str,
     counted: list[str],
+    further_means: list[str],
     realizations: Path,
     summary: Path,
     csv: Path,
@@ -107,7 +113,7 @@ def run(
     chunks = [(e.point, [files[n] for n in e.channels], [files[n] for n in e.designs]) for e in entries]
     with ParquetStream(realizations) as per_solve, ParquetStream(tones) as per_tone:
         per_point, per_iteration, warnings = summarise_study(
-            name, chunks, baselines, gain_of, counted, per_solve, per_tone
+            name, chunks, baselines, gain_of, counted, further_means, per_solve, per_tone
         )
     write_parquet(summary, per_point)
     write_csv(csv, per_point)
