@@ -34,9 +34,8 @@ studies:
   validation_zhao_regions:
     caption: Rate against current with 20 elements, for three numbers of tones (Zhao, Clerckx and Feng).
     set: {<<: *zhao, realizations: 300, elements: 20, incident_distance_m: 2.82843, reflected_distance_m: 7.3266, information.noise_dbm: -43.0103}
-    sweep:
-      subcarriers: [1, 4, 16]
-      information.rate_share: &shares [0, 0.526316, 0.789474, 1]  # 10/19 and 15/19
+    points: {subcarriers: [1, 4, 16]}
+    sweep: {information.rate_share: &shares [0, 0.526316, 0.789474, 1]}  # 10/19 and 15/19
     x: information_rate
     reference:
       - {file: config/published/zhao_region_1_tones.csv, label: "Published, N = 1"}

@@ -38,7 +38,9 @@ rule numbers:
     input:
         tables=jobs.reads("numbers", "results/tables/{name}/*.parquet"),
         times=jobs.reads("numbers", "results/timing/{name}.parquet"),
-        certificates=jobs.reads("numbers", "results/certificates/{name}/summary.parquet"),
+        certificates=jobs.reads(
+            "numbers", "results/certificates/{name}/summary.parquet"
+        ),
         due=jobs.marker("numbers"),
     output:
         tex="results/figures/{name}.numbers.tex",
