@@ -2,7 +2,7 @@
 
 from bdris_wpt.analysis.latex.names import Number
 from bdris_wpt.analysis.latex.text import as_latex, numbers_as_latex
-from bdris_wpt.analysis.numbers import NumberValue
+from bdris_wpt.analysis.latex.values import NumberValue
 
 
 def macros(number: Number, value: NumberValue) -> str:

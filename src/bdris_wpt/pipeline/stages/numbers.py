@@ -31,7 +31,7 @@ def job(name: str, numbers: list[Number], layout: Layout, tables: Job, further: 
 def run(summary: list[Path], table: list[Path], numbers: list[Number], layout: Layout, tex: Path) -> None:
     """Write each number's macros, in the units of the figure that is drawn from `table`."""
     from bdris_wpt.analysis.latex.macros import macros
-    from bdris_wpt.analysis.numbers import value_of
+    from bdris_wpt.analysis.latex.values import value_of
     from bdris_wpt.analysis.plots.series import read_rows, read_table
 
     means, plotted = read_table(summary), read_rows(table, layout)
