@@ -8,14 +8,21 @@ from matplotlib.figure import Figure
 
 from bdris_wpt.analysis.plots.labels import axis_label
 from bdris_wpt.analysis.plots.layout import Style
-from bdris_wpt.analysis.plots.style import applied, curve_look, save
+from bdris_wpt.analysis.plots.style import applied, colours_of, curve_look, save
 from bdris_wpt.config.parameters import label_of
 from benchmarks.solvers import ROUTES
 
 _MEASURES = {
     "time_s": "Time per design (s)",
     "peak_memory_mb": "Peak memory (MB)",
-    "current_share": "Current over direct's",
+    "current_share": "Current over that of multi-start",
+}
+_TITLES = {
+    "literal 1e-5": "SDR with SCS at 1e-5",
+    "literal 1e-4": "SDR with SCS at 1e-4",
+    "quasi-Newton": "Quasi-Newton",
+    "sdr": "SDR with our SDP solver",
+    "direct": "Multi-start",
 }
 
 
@@ -38,6 +45,7 @@ def summarise(rows: pd.DataFrame) -> pd.DataFrame:
 
 def draw(summary: pd.DataFrame, path: Path) -> None:
     style = Style()
+    colours = colours_of("method", list(ROUTES))
     with applied(style):
         figure = Figure(figsize=(style.page_width_in, 4.4), layout="constrained")
         sweeps = (("elements", "subcarriers == 8", "$N$ = 8"), ("subcarriers", "elements == 16", "$M$ = 16"))
@@ -46,9 +54,8 @@ def draw(summary: pd.DataFrame, path: Path) -> None:
             for axis, (column, label) in zip(axes, _MEASURES.items(), strict=True):
                 for index, route in enumerate(ROUTES):
                     curve = table[table["route"] == route]
-                    sns.lineplot(
-                        curve, x=x, y=column, ax=axis, label=route, legend=False, **curve_look(index, index, None)
-                    )
+                    look = curve_look(colours[index], index, index)
+                    sns.lineplot(curve, x=x, y=column, ax=axis, label=_TITLES[route], legend=False, **look)
                 axis.set_xscale("log", base=2)
                 axis.xaxis.set_major_formatter("{x:g}")
                 axis.set(
@@ -59,5 +66,5 @@ def draw(summary: pd.DataFrame, path: Path) -> None:
                 )
                 if column == "peak_memory_mb":
                     axis.set_ylim(bottom=0)
-        figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=len(ROUTES))
+        figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
         save(figure, [path])

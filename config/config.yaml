@@ -139,11 +139,16 @@ figures:
   fig1:
     caption: >-
       Fig. 1. DC current against the iteration of Algorithm 2, solved by SCS. As in the paper, each curve is one Rician
-      realization from one random start, because a mean would hide the steps. So the order of the curves is that of this
-      draw, not of the means in Figs. 2 and 3, and two curves coincide where both put all power on the same tone.
+      realization from one random start. Two curves coincide where both put all power on the same tone.
     set: {architecture: fully, method: sdr, sdr.backend: scs, realizations: 1}
     sweep: {elements: $fig1_elements, subcarriers: $fig1_subcarriers}
     x: iteration
+  fig1_mean:
+    caption: The mean of Fig. 1 over all realizations. A solve that has ended keeps its last value.
+    set: {architecture: fully, method: sdr}
+    sweep: {elements: $fig1_elements, subcarriers: $fig1_subcarriers}
+    x: iteration
+    average: true
   fig2a:
     caption: Fig. 2a. DC current against the number of elements, in line of sight, where BD-RIS and D-RIS coincide.
     set: {method: sdr, rician_factor_db: inf}

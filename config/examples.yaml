@@ -68,7 +68,7 @@ studies:
     x: distribution
 
   exact_diode:
-    caption: Fig. 3b under the exact diode, with designs made for each model.
+    caption: Fig. 3b under a diode behind an ideal source, with designs made for each model.
     set: {rectifier: diode}
     sweep:
       subcarriers: $fig3_subcarriers
@@ -91,7 +91,7 @@ studies:
       max_susceptance_s: [0.005, 0.01, 0.02, 0.05, 0.2, inf]
       architecture: [fully, "group:4", tree, diagonal]
       design_hardware: [same, ideal]
-    curves: [design_hardware, architecture]
+    panels: [design_hardware]
     y: [gain, current]
 
   susceptance_bits:
@@ -101,7 +101,7 @@ studies:
       susceptance_bits: [1, 2, 3, 4, 6, inf]
       architecture: [fully, "group:4", tree, diagonal]
       design_hardware: [same, ideal]
-    curves: [design_hardware, architecture]
+    panels: [design_hardware]
     y: [gain, current]
 
   quality_factor:
@@ -111,7 +111,7 @@ studies:
       quality_factor: [2, 5, 10, 20, 50, 200, inf]
       architecture: [fully, "group:4", tree, diagonal]
       design_hardware: [same, ideal]
-    curves: [design_hardware, architecture]
+    panels: [design_hardware]
     y: [gain, current]
 
   leakage:
@@ -121,7 +121,7 @@ studies:
       leakage_s: [0, 1e-4, 2e-4, 5e-4, 1e-3]
       architecture: [fully, "group:4", tree, diagonal]
       design_hardware: [same, ideal]
-    curves: [design_hardware, architecture]
+    panels: [design_hardware]
     y: [gain, current]
 
   frequency_dependence:
@@ -132,7 +132,7 @@ studies:
       bandwidth_hz: [10e6, 100e6, 300e6, 1e9]
       architecture: [fully, "group:4", tree, diagonal]
       design_hardware: [same, ideal]
-    curves: [design_hardware, architecture]
+    panels: [design_hardware]
     y: [gain, current]
     log_x: true
 
@@ -246,14 +246,14 @@ studies:
     log_x: true
 
   headroom_elements:
-    caption: Fig. 2a with four tones, at 55 dBm and with 3 dB of headroom. The paper's design, backed off, stands beside one made for it.
+    caption: Fig. 2a with four tones, at 55 dBm and with a peak limit of 3 dB. The paper's design, backed off, stands beside one made for it.
     set: {headroom_db: 3, subcarriers: 4, rician_factor_db: inf, power_dbm: 55, architecture: diagonal}
     sweep:
       elements: $fig2_elements
       design_headroom: [same, none]
 
   headroom_tones:
-    caption: Figs. 3a and 3b with 6 dB of headroom. The paper's design, backed off, stands beside one made for it.
+    caption: Figs. 3a and 3b with a peak limit of 6 dB. The paper's design, backed off, stands beside one made for it.
     set: {realizations: 16, headroom_db: 6}
     sweep:
       subcarriers: $fig3_subcarriers
@@ -273,6 +273,17 @@ studies:
     gain_of: weakest_current
     log_x: true
     log_y: true
+
+  one_change:
+    caption: The gain over D-RIS at the default point, when one assumption at a time is changed and designed for.
+    points:
+      - {delay_profile: [uniform, tgn-d]}
+      - {structural_scattering: true}
+      - {rectifier: rectenna}
+      - {headroom_db: 6}
+      - {quality_factor: 20}
+    sweep: {architecture: [fully, diagonal]}
+    figure: false
 
   # From here on the signal also carries information. A solve takes a tenth of a second.
   region:

@@ -5,7 +5,7 @@
 format_version: 1
 studies:
   robustness_paper_elements: &elements
-    caption: The paper's model
+    caption: No change
     set: {realizations: 200}
     figure: false
     points: &fading
@@ -21,7 +21,7 @@ studies:
 
   robustness_indoor_elements:
     <<: *elements
-    caption: Indoor echoes
+    caption: Indoor multipath
     set: &indoor {realizations: 200, delay_profile: tgn-d}
   robustness_indoor_tones: {<<: *tones, set: *indoor}
 
@@ -33,18 +33,18 @@ studies:
 
   robustness_rectenna_elements:
     <<: *elements
-    caption: The rectenna
+    caption: Rectenna
     set: &rectenna {realizations: 40, rectifier: rectenna}
   robustness_rectenna_tones: {<<: *tones, set: *rectenna}
 
   robustness_headroom_elements:
     <<: *elements
-    caption: 6 dB of headroom
+    caption: Peak limit of 6 dB
     set: &headroom {realizations: 64, headroom_db: 6}
   robustness_headroom_tones: {<<: *tones, set: *headroom}
 
   robustness_lossy_elements:
     <<: *elements
-    caption: Parts of Q = 20
+    caption: Quality factor of 20
     set: &lossy {realizations: 40, quality_factor: 20}
   robustness_lossy_tones: {<<: *tones, set: *lossy}

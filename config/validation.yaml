@@ -2,7 +2,8 @@
 # These studies stand under this file's own top level, which is the default, whatever config.yaml says.
 # A study's first reference belongs to its first curve, and so on. Beside x and y, each file has:
 #   draws: the source's realizations (inf if it has no sampling; 100 where it does not say);
-#   accuracy: how well the value can be read, as a share of it;  is_floor: whether a higher value agrees too.
+#   accuracy: how well the value can be read, as a share of it;  is_floor: whether a higher value agrees too;
+#   is_fitted, if it is there: whether a value or the accuracy was chosen after seeing the difference.
 # With a quantity on x, `at` is the row's value of the swept parameter, and `compared` says whether x or y is checked.
 format_version: 1
 studies:
@@ -22,14 +23,14 @@ studies:
       direct_path_loss_db: 52.3842
     sweep: {elements: [1, 10, 20, 40, 60, 80, 100]}
     reference: {file: config/published/zhao_elements.csv, label: Published}
-    style: {units: {current: dB}}
+    style: {units: {current: dB}, ratios: true}
 
   validation_zhao_antennas:
     caption: The same with 20 elements, against the transmit antennas (Zhao, Clerckx and Feng).
     set: {<<: *zhao, realizations: 150, elements: 20}
     sweep: {antennas: [2, 8, 20]}
     reference: {file: config/published/zhao_antennas.csv, label: Published}
-    style: {units: {current: dB}}
+    style: {units: {current: dB}, ratios: true}
 
   validation_zhao_regions:
     caption: Rate against current with 20 elements, for three numbers of tones (Zhao, Clerckx and Feng).
@@ -97,7 +98,8 @@ studies:
     x: antennas
     curves: subcarriers
     log_x: true
-    labels: {current: Output voltage over 1 Ω}
+    labels: {current: Output voltage relative to 1 V}
+    style: {units: {current: dB}, ratios: true}
     reference:
       - {file: config/published/huang_1.csv, label: "Published, N = 1"}
       - {file: config/published/huang_8.csv, label: "Published, N = 8"}

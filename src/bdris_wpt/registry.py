@@ -33,7 +33,7 @@ class Registry(dict[str, type[_Kind]]):
 
 METHODS = Registry[Method](
     ("sdr", "solvers.sdr.method:Sdr", "SDR (paper)"),
-    ("direct", "solvers.direct.method:Direct", "Direct"),
+    ("direct", "solvers.direct.method:Direct", "Multi-start"),
 )
 CHANNEL_MODELS = Registry[ChannelModel](
     ("rician", "model.propagation.scenario:Scenario", "Rician"),
@@ -41,7 +41,7 @@ CHANNEL_MODELS = Registry[ChannelModel](
 )
 RECTIFIERS = Registry[Rectifier](
     ("taylor", "model.rectifiers.taylor:Taylor", "Fourth order"),
-    ("diode", "model.rectifiers.diode:Diode", "Exact diode"),
+    ("diode", "model.rectifiers.diode:Diode", "Diode, ideal source"),
     ("rectenna", "model.rectifiers.rectenna:Rectenna", "Rectenna"),
     ("efficiency_curve", "model.rectifiers.efficiency_curve:EfficiencyCurve", "Measured curve"),
 )

@@ -15,6 +15,7 @@ from bdris_wpt.config.schema import StudyConfig, unknown_key
 from bdris_wpt.config.style import DERIVED_AXES, labels_of
 from bdris_wpt.plugins.calling import user_code_in
 from bdris_wpt.solvers.certificate.bound import require_covered
+from bdris_wpt.solvers.sdr.method import Sdr
 
 MAX_CURVES = 12
 MAX_PANELS = 24
@@ -100,7 +101,7 @@ def resolve_layout(
         titles=titles,
         style=style,
         is_heatmap=bool(study.heatmap),
-        note=_note_on_designs(points, names, style),
+        note="; ".join([*_notes_on_designs(points, names, style), *_notes_on_times(points, [x_quantity, *y])]),
         x_quantity=x_quantity,
         average=study.average,
     )
@@ -113,7 +114,7 @@ def _quantity_on_x(typed: str, sweep: Swept, points: list[Point]) -> str:
     return typed if is_quantity and not is_parameter else ""
 
 
-def _note_on_designs(points: list[Point], names: dict[str, str], style: OwnStyle) -> str:
+def _notes_on_designs(points: list[Point], names: dict[str, str], style: OwnStyle) -> list[str]:
     """Say where a method designs for something simpler than it is judged on, because it cannot do otherwise."""
     assumptions: dict[Value, dict[str, None]] = {}
     for point in points:
@@ -123,8 +124,17 @@ def _note_on_designs(points: list[Point], names: dict[str, str], style: OwnStyle
         if point.values["design_rectifier"] == "same" and point.assumed_rectifier != point.values["rectifier"]:
             assumed[f"the {point.assumed_rectifier.capitalize()} model"] = None
     titles = labels_of({"method": list(assumptions)}, names, {}, style)["method"].names
-    notes = (f"{titles[method]}: designed for {' and '.join(each)}" for method, each in assumptions.items() if each)
-    return "; ".join(notes)
+    return [f"{titles[method]}: designed for {' and '.join(each)}" for method, each in assumptions.items() if each]
+
+
+def _notes_on_times(points: list[Point], quantities: list[str]) -> list[str]:
+    """Say where the times of the paper's method are those of our own SDP solver, which is far faster than its route."""
+    is_structured = any(
+        isinstance(point.method, Sdr) and point.values["sdr.backend"] == "structured" for point in points
+    )
+    if "solve_time" in quantities and is_structured:
+        return ["SDR is timed with this package's own SDP solver, not with the paper's general one"]
+    return []
 
 
 def require_linear_gain(layout: Layout) -> None:

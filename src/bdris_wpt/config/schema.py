@@ -87,6 +87,7 @@ class StudyStyle(Strict):
 
     math: bool = False
     bands: bool = True
+    ratios: bool = False
     legend: Annotated[str, AfterValidator(_legend_place)] = "above"
     columns: Annotated[int, Field(ge=1, le=24)] | None = None
     colours: _Colours = []

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from bdris_wpt.analysis.plots.labels import as_drawn, chosen_axis, words_and_unit
-from bdris_wpt.analysis.plots.layout import KINDS, RECEIVER, Layout, OwnStyle
+from bdris_wpt.analysis.plots.layout import KINDS, RECEIVER, SWEEP, Layout, OwnStyle
 from bdris_wpt.base.errors import InputError, suggestion
 from bdris_wpt.base.named_units import converted, split_unit
 from bdris_wpt.base.parameters import Label, Value
@@ -60,6 +60,8 @@ def require_drawable(layout: Layout, quantities: list[str]) -> None:
         is_logarithmic = layout.log_x if key in ("x", x_key) else layout.log_y
         if is_logarithmic and any(end is not None and end <= 0 for end in ends):
             raise InputError(f"style.limits.{key}: a logarithmic axis needs limits above zero")
+    if style.get("ratios") and (not layout.markers or layout.x_quantity or layout.kind is not SWEEP):
+        raise InputError("style.ratios: needs a `reference`, and a swept parameter on x")
     if colours := style.get("colours"):
         _require_colours(colours, layout.is_heatmap)
     if style.get("math"):

@@ -59,6 +59,7 @@ class OwnStyle(TypedDict, total=False):
 
     math: bool
     bands: bool
+    ratios: bool
     legend: str
     columns: int
     colours: list[str]

@@ -24,7 +24,7 @@ _REFERENCE_MARKERS = "x+1234"
 Curve = tuple[Selection, dict[str, Any]]
 
 
-def _x_positions(axis: Axes, table: pd.DataFrame, layout: Layout) -> tuple[dict[Any, float], bool]:
+def x_positions(axis: Axes, table: pd.DataFrame, layout: Layout) -> tuple[dict[Any, float], bool]:
     """Set up the x axis. Return each value's position, and whether a line between them has a meaning."""
     key = layout.x
     label = layout.labels[layout.x]
@@ -159,8 +159,8 @@ def draw_curves(
     mean = value_column(name, layout)
     label, unit = quantity_axis(name, float(table[mean].max()), layout)
     x_axis = _quantity_along_x(axis, table, layout) if layout.x_quantity else None
-    table = selected(table, panel)
-    positions, ordered = ({}, True) if x_axis else _x_positions(axis, table, layout)
+    whole_table, table = table, selected(table, panel)
+    positions, ordered = ({}, True) if x_axis else x_positions(axis, table, layout)
 
     bands = []
     for index, (selection, look) in enumerate(curves):
@@ -183,7 +183,7 @@ def draw_curves(
             if unit.decibels:  # zero has no level, so an interval that reaches it runs off the axis
                 bands += list(unit.from_si(low))
                 low = np.maximum(low, 1e-9 * rows[mean].to_numpy())
-            _draw_interval(axis, x, unit.from_si(low), unit.from_si(high), look["color"], is_line and not x_axis)
+            draw_interval(axis, x, unit.from_si(low), unit.from_si(high), look["color"], is_line and not x_axis)
             if x_axis:
                 left, right = (
                     x_axis.from_si(rows[column]) for column in quantity_named(layout.x_quantity).columns()[2:]
@@ -202,8 +202,10 @@ def draw_curves(
         axis.axhline(float(unit.from_si(1)), color="0.3", linewidth=0.7)
     if unit.decibels:
         _hide_endless_intervals(axis, bands)
+    elif quantity.is_near_full and name not in logarithmic_quantities(layout):
+        _scale_near_full(axis, whole_table[quantity.column("ci_low")], unit)
     else:
-        _scale_y(axis, name, table[mean] / unit.scale, unit, layout)
+        _scale_y(axis, name, table[mean] / unit.scale, layout)
     _set_limits(axis, layout, x_key=layout.x_quantity or layout.x, y_key=name)
 
 
@@ -225,7 +227,8 @@ def mark_gaps(axis: Axes, x: Real, y: Real, shares: Real, **look: Any) -> None:
             axis.annotate(f"{percent}%", place, textcoords="offset points", fontsize="small", zorder=30, **look)
 
 
-def _draw_interval(axis: Axes, x: Real, low: Real, high: Real, colour: str, is_band: bool) -> None:
+def draw_interval(axis: Axes, x: Real, low: Real, high: Real, colour: str, is_band: bool) -> None:
+    """Draw intervals as a band, or as bars."""
     if is_band:
         axis.fill_between(x, low, high, color=colour, alpha=0.2, linewidth=0)
     else:
@@ -255,7 +258,13 @@ def _hide_endless_intervals(axis: Axes, lower_ends: list[float]) -> None:
         axis.set_ylim(np.nanmin([*drawn, *lower_ends]) - 3, axis.dataLim.ymax + 1)
 
 
-def _scale_y(axis: Axes, name: str, means: "pd.Series[float]", unit: Unit, layout: Layout) -> None:
+def _scale_near_full(axis: Axes, lower_ends: "pd.Series[float]", unit: Unit) -> None:
+    """All panels get one range of at least a tenth, so that none magnifies a difference that means nothing."""
+    span = np.fmax(1 - lower_ends.min(), 0.1)
+    axis.set_ylim((1 - 1.05 * span) / unit.scale, (1 + 0.05 * span) / unit.scale)
+
+
+def _scale_y(axis: Axes, name: str, means: "pd.Series[float]", layout: Layout) -> None:
     is_logarithmic = name in logarithmic_quantities(layout)
     if is_logarithmic and (means <= 0).any():
         _make_logarithmic(axis, "y", means)
@@ -270,8 +279,5 @@ def _scale_y(axis: Axes, name: str, means: "pd.Series[float]", unit: Unit, layou
             axis.yaxis.set_major_locator(LogLocator(subs=(1,)))
         axis.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
         axis.yaxis.set_minor_formatter(NullFormatter())
-    elif quantity_named(name).is_near_full:
-        full = 1 / unit.scale
-        axis.set_ylim(top=full + 0.03 * max(full - axis.get_ylim()[0], 0.01 * full))
     elif name != "gain" and not (means < 0).any():
         axis.set_ylim(0, 1.04 * axis.get_ylim()[1])

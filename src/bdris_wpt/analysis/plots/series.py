@@ -69,6 +69,11 @@ def with_surfaces_named(table: pd.DataFrame, layout: Layout) -> tuple[pd.DataFra
     return table, layout
 
 
+def original_name(value: object) -> object:
+    """Return a value as it was before `with_surfaces_named`."""
+    return "fully" if value == _FULLY else value
+
+
 def _distribution_rows(table: pd.DataFrame, layout: Layout) -> pd.DataFrame:
     return pd.concat(_distribution(rows, layout) for rows in _points(table, "realization"))
 

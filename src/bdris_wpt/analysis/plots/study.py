@@ -2,8 +2,8 @@
 
 import itertools
 import math
-from collections.abc import Callable, Iterable
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, NamedTuple
 
 import pandas as pd
 from matplotlib.axes import Axes
@@ -15,18 +15,19 @@ from bdris_wpt.analysis.plots.heatmap import draw_heatmap
 from bdris_wpt.analysis.plots.labels import as_drawn, selection_words
 from bdris_wpt.analysis.plots.layout import Layout, Style
 from bdris_wpt.analysis.plots.panels import BOUND_LOOK, Curve, draw_curves, draw_distribution, reference_look
+from bdris_wpt.analysis.plots.ratios import RATIOS, draw_ratios
 from bdris_wpt.analysis.plots.series import (
     Selection,
-    combinations,
     has_gaps,
     has_rate,
     is_ordered,
+    original_name,
     selected,
     selections,
     varying,
     with_surfaces_named,
 )
-from bdris_wpt.analysis.plots.style import COLOURS, curve_look
+from bdris_wpt.analysis.plots.style import OWN_COLOURS, colours_of, curve_look
 
 _MAX_COLUMNS = 4
 
@@ -62,14 +63,16 @@ def draw_study(table: pd.DataFrame, layout: Layout, style: Style) -> Figure:
     table, layout = with_surfaces_named(table, layout)
     kind = PANELS[layout.kind.name]
     panels = selections(table, varying(table, layout.panels))
-    cells = list(itertools.product(layout.y, panels))
-    rows, columns, width_in = _grid(table, layout, style, len(panels))
+    shown = [*layout.y, RATIOS] if layout.style.get("ratios") else layout.y
+    cells = list(itertools.product(shown, panels))
+    rows, columns, width_in = _grid(table, layout, style, len(panels), len(cells))
     figure = Figure(layout="constrained")
     axes = figure.subplots(rows, columns, squeeze=False).ravel()
 
     curves = _curves(table, layout, panels[0]) if kind.has_curves else []
     for index, (axis, (name, panel)) in enumerate(zip(axes, cells, strict=False)):
-        kind.draw(axis, table, panel, name, curves, layout)
+        draw = draw_ratios if name == RATIOS else kind.draw
+        draw(axis, table, panel, name, curves, layout)
         axis.set_title(selection_words(panel, layout))
         if index % columns and name == cells[index - 1][0]:
             axis.set_ylabel("")
@@ -105,28 +108,45 @@ def _note_on_gaps(table: pd.DataFrame, layout: Layout) -> str:
 
 
 def _curves(table: pd.DataFrame, layout: Layout, first_panel: Selection) -> list[Curve]:
-    """Give each curve its look: dashes by the first parameter, markers by the others, and a colour of its own."""
-    keys = varying(table, layout.curves)
-    possible = combinations(table, keys)
-    curves = selections(table, keys)
-    colours = layout.style.get("colours", COLOURS)
-    per_first = len(combinations(table, keys[1:]))
+    """Give each curve its look and its words in the legend."""
+    curves = selections(table, varying(table, layout.curves))
     has_lone_points = all(len(selected(table, first_panel | curve)) == 1 for curve in curves)
+    has_lines = is_ordered(table, layout.x) and not has_lone_points
+    has_markers = PANELS[layout.kind.name].has_markers
     without_surface = [curve for curve in curves if curve.get("surface") is False]
     found = []
-    for index, curve in enumerate(curves):
-        first, rest = divmod(possible.index(curve), per_first)
-        if 1 < per_first <= len(colours) < len(curves):  # colours would repeat, so they follow the markers
-            look = curve_look(rest, first, rest, colours)
-        else:
-            look = curve_look(index, first, rest if per_first > 1 else None, colours)
-        if not PANELS[layout.kind.name].has_markers:
+    for curve, look in zip(curves, _looks(curves, table, layout, has_lines and has_markers), strict=True):
+        if not has_markers:
             look["marker"] = "none"
-        elif not is_ordered(table, layout.x) or has_lone_points:
+        elif not has_lines:
             look["linestyle"] = "none"
         telling: Selection = {"surface": False} if without_surface == [curve] else curve
         found.append((curve, look | {"label": selection_words(telling, layout) or "This work"}))
     return found
+
+
+def _looks(curves: list[Selection], table: pd.DataFrame, layout: Layout, has_both: bool) -> Iterator[dict[str, Any]]:
+    """Yield each curve's look. Colour and marker follow one parameter, and the dashes follow the others.
+
+    That parameter is the architecture if the curves differ in it, and else the method or the first. Unless the curves
+    have both lines and markers, the one that they have tells them all apart, so that they differ in more than colour.
+    """
+    keys = [key for key in curves[0] if len({curve[key] for curve in curves}) > 1] or list(curves[0])
+    leading = next((key for key in (*OWN_COLOURS, *keys) if key in keys), "")
+    leads = [curve.get(leading) if curve.get("surface", True) else None for curve in curves]
+    rests = [tuple(curve[key] for key in keys if key != leading) for curve in curves]
+    distinct_leads, distinct_rests = list(dict.fromkeys(leads)), list(dict.fromkeys(rests))
+    palette = colours_of(leading, [original_name(value) for value in distinct_leads])
+    if not leading and table["architecture"].nunique() == 1 and table.get("surface", pd.Series([True])).all():
+        palette = colours_of("architecture", [original_name(table["architecture"].iloc[0])])
+    own = layout.style.get("colours")
+    for index, (lead, rest) in enumerate(zip(leads, rests, strict=True)):
+        place = distinct_leads.index(lead)
+        colour = own[index % len(own)] if own else palette[place]
+        if has_both and len(distinct_rests) > 1:
+            yield curve_look(colour, distinct_rests.index(rest), place)
+        else:
+            yield curve_look(colour, index, index)
 
 
 def _entries(curves: list[Curve], layout: Layout) -> Entries:
@@ -147,9 +167,8 @@ def _share_y_if_alike(axes: Iterable[Axes]) -> None:
             axis.set_ylim(min(lows), max(highs))
 
 
-def _grid(table: pd.DataFrame, layout: Layout, style: Style, panels: int) -> tuple[int, int, float]:
+def _grid(table: pd.DataFrame, layout: Layout, style: Style, panels: int, cells: int) -> tuple[int, int, float]:
     """Return the rows and the columns of panels, and the figure's width in inches."""
-    cells = panels * len(layout.y)
     keys = varying(table, layout.panels)
     columns = cells if panels == 1 else len(selections(table, keys[-1:]))
     if columns > _MAX_COLUMNS:

@@ -1,5 +1,6 @@
 """One look for all figures: IEEE widths, embedded fonts, and curves that differ in more than colour."""
 
+import itertools
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -16,8 +17,19 @@ from bdris_wpt.analysis.plots.fonts import families, font_settings
 from bdris_wpt.analysis.plots.layout import Style
 from bdris_wpt.storage.atomic import atomic_path
 
-# Okabe and Ito's colour-blind palette, less its yellow.
-COLOURS = ("#0072B2", "#D55E00", "#009E73", "#000000", "#CC79A7", "#E69F00", "#56B4E9")
+# An architecture has one colour in every figure, from Okabe and Ito's colour-blind palette, and so has a method.
+OWN_COLOURS = {
+    "architecture": {
+        "fully": "#0072B2",
+        "diagonal": "#D55E00",
+        "group": "#009E73",
+        "tree": "#CC79A7",
+        "band": "#E69F00",
+    },
+    "method": {"sdr": "#882255", "direct": "#44AA99"},
+}
+# All other curves take these in turn, from Paul Tol's muted palette, so that none looks like an architecture.
+COLOURS = ("#332288", "#CC6677", "#117733", "#999933", "#AA4499", "#555555", "#88CCEE")
 _MARKERS = "os^Dv<>phXP*"
 _DASHES = ("-", (0, (4, 2)), (0, (5, 1.5, 1, 1.5)), (0, (2, 1)), (0, (7, 2)), (0, (3, 1, 1, 1, 1, 1)))
 
@@ -48,23 +60,29 @@ def applied(style: Style) -> Iterator[None]:
         yield
 
 
-def curve_look(index: int, first: int, rest: int | None, colours: Sequence[str] = COLOURS) -> dict[str, Any]:
-    """Return the look of a curve, by its index in all, in its first parameter, and in the others.
+def colours_of(key: str, values: Sequence[object]) -> list[str]:
+    """Return a colour for each value of a parameter: its own, unless it has none or an earlier value took that."""
+    unused = dict(OWN_COLOURS.get(key, {}))
+    others = itertools.cycle(COLOURS)
+    return [unused.pop(str(value).partition(":")[0], None) or next(others) for value in values]
+
+
+def curve_look(colour: str, dashes: int, marker: int) -> dict[str, Any]:
+    """Return the look of a curve, by the numbers of its dashes and its marker.
 
     Large hollow markers alternate with small solid ones, so that curves which coincide both show.
     """
-    colour = colours[index % len(colours)]
-    is_hollow = first % 2 == 0
+    is_hollow = marker % 2 == 0
     return {
         "color": colour,
-        "linestyle": _DASHES[first % len(_DASHES)],
+        "linestyle": _DASHES[dashes % len(_DASHES)],
         "linewidth": 1.0,
-        "marker": _MARKERS[(first if rest is None else rest) % len(_MARKERS)],
+        "marker": _MARKERS[marker % len(_MARKERS)],
         "markersize": 6.0 if is_hollow else 2.8,
         "markerfacecolor": "none" if is_hollow else colour,
         "markeredgecolor": colour,
         "markeredgewidth": 0.8,
-        "zorder": 3 + first,
+        "zorder": 3 + marker % 2,
     }
 
 

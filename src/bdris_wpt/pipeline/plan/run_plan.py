@@ -8,6 +8,7 @@ from functools import cache, cached_property
 from pathlib import Path
 from typing import NamedTuple
 
+from bdris_wpt.analysis.plots.layout import KINDS
 from bdris_wpt.analysis.points import Point
 from bdris_wpt.analysis.quantities import QUANTITIES
 from bdris_wpt.base.errors import InputError
@@ -238,7 +239,7 @@ class Plan:
         if not self.figures:
             raise InputError("figures: the config has none")
         samples = list(map(self.cache.probe, self.probes.agreement))
-        with_history = [study.name for study in self.figures if study.layout.x == "iteration"]
+        with_history = [study.name for study in self.figures if study.layout.kind is KINDS["iteration"]]
         return paper_tables.job({study.name: self.tables(study) for study in self.figures}, with_history, samples)
 
     @property
