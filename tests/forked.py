@@ -6,6 +6,8 @@ Those imports are most of a small run. So its jobs are forked from it in turn, w
 Nothing here imports bdris-wpt: each process takes it from the `src/` of its project, which a test may have edited.
 """
 
+import contextlib
+import functools
 import gc
 import multiprocessing.forkserver
 import multiprocessing.resource_tracker
@@ -30,6 +32,8 @@ def _main(folder, arguments, environment, output):
     multiprocessing.get_context = lambda _=None: multiprocessing.context.ForkContext()
     multiprocessing.forkserver.ensure_running = multiprocessing.resource_tracker.ensure_running = lambda: None
     os.register_at_fork(after_in_child=threading._threading_atexits.clear)  # or a job would wait for its own thread
+    # Python 3.11 locks each `cached_property`, and a job would wait forever for a lock that another thread held.
+    functools.RLock = contextlib.nullcontext
     os.chdir(folder)
     os.environ.update(environment)
     sys.path.insert(0, environment["PYTHONPATH"])
