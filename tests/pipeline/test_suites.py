@@ -52,11 +52,18 @@ def built(tmp_path_factory):
 
 def test_published_values_are_met_whatever_the_users_config_and_a_miss_stays(built):
     rows = pd.read_csv(built.results / "validation/validation.csv")
-    assert rows.groupby("source").size().to_dict() == {"AMBIENT-6G board": 16, "Clerckx 2016": 10, "Nerini 2024": 4}
+    assert rows.groupby("source").size().to_dict() == {
+        "AMBIENT-6G board": 16,
+        "Clerckx 2016": 10,
+        "Closed form for sdr": 6,
+        "Nerini 2024": 4,
+    }
+    # With one tone and with two, the best waveform is the uniform one.
+    assert rows["kind"].value_counts().to_dict() == {"fitted": 24, "independent and two-sided": 10, "repeat": 2}
     (miss,) = rows[~rows["agrees"]].itertuples()
     assert (miss.published, miss.likely_cause) == (pytest.approx(4e-6), "a typo")
     assert miss.ours == pytest.approx(0.17 * 1e-5 + 957.25 * 1e-10 * (2 * 32**2 + 1) / (2 * 32), rel=1e-6)
-    assert "In all, 29 of 30 values agree." in built.printed
+    assert "Independent and two-sided: 10 of 10 values agree.\nFitted: 23 of 24 values agree." in built.printed
 
 
 def test_each_claim_is_tested_under_each_assumption(built):
@@ -122,3 +129,17 @@ def test_the_rule_counts_both_samples_and_the_reading(value, more, agrees):
     ours = Ours(10, 10 - 0.19659, 10 + 0.19659, 400)
     published = Published(**{"source": "", "case": "", "value": value, "draws": math.inf, "accuracy": 0} | more)
     assert compared(published, ours)["agrees"] is agrees
+
+
+@pytest.mark.parametrize(
+    ("more", "kind"),
+    [
+        ({"accuracy": 0.09}, "independent and two-sided"),
+        ({"accuracy": 0.11}, "too coarse to tell"),
+        ({"is_floor": True}, "one-sided"),
+        ({"is_fitted": True}, "fitted"),
+    ],
+)
+def test_a_comparison_says_how_much_it_can_show(more, kind):
+    published = Published(**{"source": "", "case": "", "value": 10, "draws": math.inf, "accuracy": 0} | more)
+    assert compared(published, Ours.exactly(10))["kind"] == kind

@@ -9,6 +9,7 @@ folder-release-3.zip is from fceab1d: `bdris-wpt init`, the studies of a.yaml an
 events, NaN, a random method in line of sight, a workspace of 205 channels, odd units, lossy parts and a real link.
 archive-release-3.zip is what `bdris-wpt archive` made of that folder.
 archive-release-3-names.zip is from fceab1d too. Its plug-ins and their options have names that are now refused.
+archive-release-3-validation.zip is from fceab1d too, after `snakemake validate` on one of its studies.
 archive-format-5.zip has a plug-in, two studies and the shortened manifest.
 archive-format-4.zip has an excerpt of a workspace, a measured curve, and lossy parts under both methods.
 """
@@ -20,6 +21,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from forgery import Forgery
 from project import Project
 from scipy.io import loadmat
 
@@ -209,6 +211,17 @@ def test_an_archive_of_format_5_verifies_and_opens(cli):
     assert_plots_show_the_tables(results, 2)
     stated_a = results.table("sizes").query("elements == 3 and method == 'sdr'")["i_dc_a"].iloc[1]
     assert results.design("sizes", 1, elements=3, method="sdr").i_dc == stated_a
+
+
+def test_a_validation_of_the_third_release_verifies_unless_a_value_is_altered(cli, tmp_path):
+    output = cli("verify", HERE / "archive-release-3-validation.zip")[1]
+    assert cli.status == 3, output  # for the colours of its figure
+    assert "validation.csv" not in output
+    forgery = Forgery(HERE / "archive-release-3-validation.zip")
+    forgery.replace("results/validation/validation.csv", ",0.261,", ",0.265,")
+    output = cli("verify", forgery.save(tmp_path / "forged.zip"), "--sample", "0")[1]
+    assert cli.status == 1, output
+    assert "validation.csv" in output
 
 
 def test_only_the_migration_knows_of_earlier_formats():

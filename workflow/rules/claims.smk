@@ -61,12 +61,14 @@ rule robustness_table:
 
 
 rule validation_table:
-    """A row for each published value, with whether ours agrees."""
+    """A row for each published value, with whether ours agrees, and the figure of the measured board."""
     input:
         tables=jobs.reads("validation", "results/tables/validation_*/summary.parquet"),
         due=jobs.marker("validation"),
     output:
         table="results/validation/validation.csv",
+        pdf="results/validation/board.pdf",
+        png="results/validation/board.png",
         record="results/provenance/validation.json",
     log:
         "results/logs/validation.log",

@@ -108,7 +108,7 @@ def _contradictions(stated: Any, expected: Any, key: str = "spec") -> Iterator[s
     elif key in ("channels", "designs"):
         if {PurePosixPath(name).parent for name in stated} != {PurePosixPath(name).parent for name in expected}:
             yield f"folder of {key}"
-    elif key == "entries" and len(stated) == len(expected):
+    elif key in ("entries", "values") and len(stated) == len(expected):
         for pair in zip(stated, expected, strict=True):
             yield from _contradictions(*pair)
     elif stated != expected:

@@ -4,7 +4,7 @@
     1         55bce67                    More columns and results; digests of each module; `design_hardware`
     2         d994b4f and fceab1d        Wilson's interval, units of references, excerpts of channel files
     4         0.4                        Flat specs in the records (format 2); no repeats in the manifest
-    5         0.5                        A LaTeX table beside each figure
+    5         0.5                        A LaTeX table beside each figure; kinds of validation, and more of it
 
 Configs, chunks and design files need no migration: each later format has only added keys.
 """
@@ -128,11 +128,16 @@ class Migration:
 
     def lacks(self, result: str) -> bool:
         """Return whether its release did not make this file of results/."""
-        added_in = {r"claims/agreement\.csv|figures/.*\.csv": 2, r"figures/.*\.tex": 6}
+        added_in = {r"claims/agreement\.csv|figures/.*\.csv": 2, r"figures/.*\.tex|validation/board\..*": 6}
         return any(re.fullmatch(names, result) for names, version in added_in.items() if self._version < version)
 
     def table(self, stored: "pd.DataFrame", fresh: "pd.DataFrame") -> "pd.DataFrame":
         """Return a stored table as today's. The columns that its release did not have come from the `fresh` one."""
+        import pandas as pd
+
+        if self._version < 6 and "agrees" in stored:  # the validation, which has since gained rows at its end
+            added = fresh[len(stored) :].query("source == 'Closed form for sdr'")
+            return pd.concat([stored.assign(kind=fresh["kind"]), added])
         if len(stored) != len(fresh):
             return stored
         taken = [name for name in map(str, fresh) if self._is_new_column(name) and name not in stored]

@@ -83,7 +83,7 @@ def _differences(archive: ArchiveReader, job: Job, name: str, scratch: Path) -> 
         return
     if stored.suffix in (".pdf", ".png"):
         if not is_same_picture(stored, fresh):
-            tables = " with ".join(f"results/{table}" for table in job.inputs["table"])
+            tables = " with ".join(f"results/{table}" for tables in job.inputs.values() for table in tables)
             cause = _why_drawn_otherwise(archive, job, stored)
             yield Unchecked(f"results/{name}", cause) if cause else f"is not the figure that {tables} gives"
     elif stored.suffix in (".md", ".tex"):

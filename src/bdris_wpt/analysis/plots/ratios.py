@@ -25,7 +25,8 @@ def draw_ratios(axis: Axes, table: pd.DataFrame, panel: Selection, _: str, curve
         ours = rows.loc[shared, quantity_named(layout.y[0]).columns()[1:]]
         mean, low, high = ours.to_numpy(float).T / np.array([theirs[value] for value in shared], float)
         x = np.array([positions[value] for value in shared], float)
-        axis.plot(x, mean, **look | {"linestyle": "none"})
+        (markers_alone,) = axis.plot(x, mean, **look)
+        markers_alone.set_linestyle("none")
         if layout.style.get("bands", True):
             draw_interval(axis, x, np.minimum(low, high), np.maximum(low, high), look["color"], is_band=False)
     axis.axhline(1, color="0.3", linewidth=0.7)

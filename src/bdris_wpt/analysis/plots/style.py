@@ -64,7 +64,7 @@ def colours_of(key: str, values: Sequence[object]) -> list[str]:
     """Return a colour for each value of a parameter: its own, unless it has none or an earlier value took that."""
     unused = dict(OWN_COLOURS.get(key, {}))
     others = itertools.cycle(COLOURS)
-    return [unused.pop(str(value).partition(":")[0], None) or next(others) for value in values]
+    return [unused.pop(str(value).partition(":")[0], "") or next(others) for value in values]
 
 
 def curve_look(colour: str, dashes: int, marker: int) -> dict[str, Any]:

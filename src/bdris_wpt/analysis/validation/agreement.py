@@ -7,6 +7,10 @@ from typing import Any, NamedTuple
 from scipy.special import stdtrit
 
 _STANDARD_ERRORS = 1.96
+_COARSE_FROM = 0.1  # the allowed difference, as a share of the published value
+# How much an agreement says, from the most to the least. A value that is compared twice counts once.
+KINDS = ("independent and two-sided", "one-sided", "fitted", "too coarse to tell")
+REPEAT = "repeat"
 
 
 class Published(NamedTuple):
@@ -17,6 +21,7 @@ class Published(NamedTuple):
         accuracy: how well it can be read or was measured, as a share of it.
         is_floor: whether it comes from a narrower search, so that a higher value agrees too.
         likely_cause: of a miss.
+        is_fitted: whether our model, or the accuracy, was chosen with this source's values in view.
     """
 
     source: str
@@ -26,6 +31,7 @@ class Published(NamedTuple):
     accuracy: float
     is_floor: bool = False
     likely_cause: str = ""
+    is_fitted: bool = False
 
 
 class Ours(NamedTuple):
@@ -67,4 +73,24 @@ def compared(published: Published, ours: Ours) -> Mapping[str, Any]:
         "is_floor": published.is_floor,
         "agrees": bool(agrees),
         "likely_cause": "" if agrees else published.likely_cause or "not known",
+        "kind": _kind(published, allowed),
     }
+
+
+def _kind(published: Published, allowed: float) -> str:
+    independent, one_sided, fitted, too_coarse = KINDS
+    if published.is_floor:
+        return one_sided
+    if published.is_fitted:
+        return fitted
+    return too_coarse if allowed > _COARSE_FROM * abs(published.value) else independent
+
+
+def with_repeats_marked(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """Return the rows, in which a study's value keeps its kind only in the sharpest comparison that it has."""
+    counted: list[dict[str, Any]] = []
+    for row in sorted(rows, key=lambda each: each["allowed_difference"]):
+        same_study = (each for each in counted if row["study"] and each["study"] == row["study"])
+        if not any(math.isclose(each["ours"], row["ours"], rel_tol=1e-6) for each in same_study):
+            counted.append(row)
+    return [row if row in counted else row | {"kind": REPEAT} for row in rows]

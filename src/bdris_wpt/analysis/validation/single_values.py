@@ -1,4 +1,4 @@
-"""The comparisons that are no study's point: a measured rectenna, and a closed form for coupled elements."""
+"""The comparisons that are no study's point: a measured rectenna, and two closed forms."""
 
 from collections.abc import Iterator
 
@@ -10,6 +10,7 @@ from bdris_wpt.base.units import dbm_to_w
 from bdris_wpt.model.channel import Channel
 from bdris_wpt.model.propagation.dipoles import mutual_impedance_ohm
 from bdris_wpt.model.rectifiers.rectenna import Rectenna
+from bdris_wpt.model.rectifiers.taylor import Taylor
 
 # (dBm, load in Ω, load voltage in V) of board 2AAEM30940C041 at 2450 MHz.
 # From AMBIENT-6G/dataset-harvesters, at fe5c3b6.
@@ -23,16 +24,25 @@ _BOARD_TOLERANCE = 0.03
 _HIGHEST_FITTED_DBM = 0
 _Z0_OHM = 50.0
 _ELEMENTS = 8
+# The highest mean of |e|⁴ over the squared mean of |e|², for an envelope e of N tones.
+_FOURTH_MOMENTS = {1: 1, 2: 3 / 2, 3: 15 / 7}
+_SDR_TOLERANCE = 1e-3  # ten times the accuracy to which it solves an SDP
+
+
+def load_voltage_v(power_dbm: float, load_ohm: float) -> float:
+    """Return the default rectenna's load voltage for one received tone."""
+    tone = np.sqrt([2 * dbm_to_w(power_dbm)])
+    return load_ohm * float(Rectenna(load_ohm=load_ohm).current(tone))
 
 
 def measured_rectenna() -> Iterator[tuple[Published, Ours]]:
     """Yield the load voltage on one tone. Two of the model's values were fitted to this board, and the case says so."""
     for power_dbm, load_ohm, measured_v in MEASURED:
-        tone = np.sqrt([2 * dbm_to_w(power_dbm)])
-        voltage_v = load_ohm * float(Rectenna(load_ohm=load_ohm).current(tone))
+        voltage_v = load_voltage_v(power_dbm, load_ohm)
         fit = "in the range of the fit" if power_dbm <= _HIGHEST_FITTED_DBM else "beyond the fit"
         case = f"voltage at {power_dbm:g} dBm into {load_ohm} ohm ({fit})"
-        yield Published("AMBIENT-6G board", case, measured_v, np.inf, _BOARD_TOLERANCE), Ours.exactly(voltage_v)
+        measured = Published("AMBIENT-6G board", case, measured_v, np.inf, _BOARD_TOLERANCE, is_fitted=True)
+        yield measured, Ours.exactly(voltage_v)
 
 
 def coupled_closed_form() -> Iterator[tuple[Published, Ours]]:
@@ -60,3 +70,26 @@ def coupled_closed_form() -> Iterator[tuple[Published, Ours]]:
             gain = abs(channel.cascade(solve(channel, architecture=architecture).theta)[0]) ** 2
             case = f"gain of {architecture}, dipoles {spacing:g} wavelengths apart"
             yield Published("Nerini 2024", case, float(best), np.inf, 1e-6), Ours.exactly(float(gain))
+
+
+def flat_closed_form() -> Iterator[tuple[Published, Ours]]:
+    """Yield the current that the paper's method finds where all tones have one channel, so that the optimum is known.
+
+    The elements' gains differ, so BD-RIS beats D-RIS there.
+    """
+    places = np.arange(_ELEMENTS)
+    incident = 1e-3 * (1 + places) * np.exp(0.7j * places)
+    reflected = 1e-3 * (_ELEMENTS - places) * np.exp(-0.3j * places**2)
+    gains = {
+        "fully": np.sum(np.abs(incident) ** 2) * np.sum(np.abs(reflected) ** 2),
+        "diagonal": np.sum(np.abs(incident * reflected)) ** 2,
+    }
+    power_w, taylor = 100.0, Taylor()
+    for architecture, gain in gains.items():
+        for tones, moment in _FOURTH_MOMENTS.items():
+            received_w = power_w * gain
+            best_a = taylor.k2_a_per_w * received_w + 1.5 * taylor.k4_a_per_w2 * moment * received_w**2
+            channel = Channel(np.tile(incident, (tones, 1)), np.tile(reflected, (tones, 1)))
+            found_a = solve(channel, power_w, architecture, method="sdr").i_dc
+            case = f"current of {architecture} by sdr, with {tones} equal tones"
+            yield Published("Closed form for sdr", case, float(best_a), np.inf, _SDR_TOLERANCE), Ours.exactly(found_a)

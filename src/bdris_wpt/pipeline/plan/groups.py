@@ -93,6 +93,7 @@ def _published_values(study: Study) -> Iterator[dict[str, Any]]:
                     "accuracy": float(note["accuracy"]),
                     "is_floor": note["is_floor"].lower() == "true",
                     "likely_cause": note["likely_cause"],
+                    "is_fitted": (note.get("is_fitted") or "").lower() == "true",
                 }
                 yield {"study": study.name, "point": points[curve, x], "quantity": quantity, "published": published}
         except InputError as error:
