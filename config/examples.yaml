@@ -241,6 +241,7 @@ studies:
       design_rectifier: [rectenna, taylor]
       subcarriers: [1, 4, 16]
       power_dbm: [36, 50]
+    curves: [subcarriers, design_rectifier]
     panels: [power_dbm]
     y: dc_power
     log_x: true
@@ -287,7 +288,7 @@ studies:
 
   # From here on the signal also carries information. A solve takes a tenth of a second.
   region:
-    caption: Rate against current. Each realization is asked for a share of its own capacity.
+    caption: Rate against current, under power splitting (PS) and time switching (TS). Each realization is asked for a share of its own capacity.
     set: &decoder {information.noise_dbm: -50}
     # Under time switching the region is the straight line between its two ends.
     points: &region
@@ -295,6 +296,7 @@ studies:
       - {information.scheme: time_switching, information.rate_share: [0, 1]}
     sweep: &surfaces {architecture: [fully, "group:4", diagonal]}
     x: information_rate
+    labels: &schemes {power_splitting: PS, time_switching: TS}
 
   region_indoor:
     caption: Rate against current indoors, over a band of 1 MHz on which the channel is nearly flat.
@@ -302,6 +304,7 @@ studies:
     points: *region
     sweep: *surfaces
     x: information_rate
+    labels: *schemes
 
   same_rate:
     caption: The current, and the gain over D-RIS, when all surfaces must carry the same rate under power splitting.
@@ -350,7 +353,7 @@ studies:
       rician_factor_db: inf
       elements: 256
       subcarriers: 1
-      power_dbm: 36
+      power_dbm: 30
       rectifier: rectenna
       design_rectifier: taylor  # on one tone, every rectifier has the same best design
     sweep:
@@ -366,12 +369,14 @@ studies:
       a mirror, whose beam does not squint. Towards a receiver straight ahead it does.
     set: {channel_model: geometric, rician_factor_db: inf, elements: 64, power_dbm: 45, direct.random_starts: 128}
     points:
-      - {geometric.receiver_x_m: 1.41421, geometric.receiver_y_m: 1.41421}
+      - {geometric.receiver_x_m: 1.5, geometric.receiver_y_m: 1.5}
       - {geometric.receiver_x_m: 2, geometric.receiver_y_m: 0}
     sweep:
       bandwidth_hz: [10e6, 50e6, 100e6, 200e6, 500e6, 1e9, 2e9]
       architecture: [fully, diagonal]
     x: bandwidth_hz
     panels: [geometric.receiver_y_m]
+    labels: {geometric.receiver_y_m: "Receiver's $y$"}
+    style: {math: true}
     y: [current, gain]
     log_x: true

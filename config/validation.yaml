@@ -98,8 +98,8 @@ studies:
     x: antennas
     curves: subcarriers
     log_x: true
-    labels: {current: Output voltage relative to 1 V}
-    style: {units: {current: dB}, ratios: true}
+    labels: {current: Output voltage over 1 V (dB)}
+    style: {ratios: true}
     reference:
       - {file: config/published/huang_1.csv, label: "Published, N = 1"}
       - {file: config/published/huang_8.csv, label: "Published, N = 8"}

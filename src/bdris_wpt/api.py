@@ -67,12 +67,13 @@ def solve(
     Args:
         channel: the link.
         power_w: P_T in W, the limit on ½·Σ|s|².
-        architecture: "fully", "diagonal", "group:G", "tree" or "band:Q".
+        architecture: "fully", "diagonal", "group:G", "tree" or "band:W".
         method: "direct", or the paper's "sdr" (for "fully" and "diagonal"); or your own
             `design(problem, rng)` that returns Θ and s, which are then checked.
         seed: fixes the random starts.
         rectifier: "taylor", "diode" or "rectenna"; a `Taylor`, `Diode` or `Rectenna` with other values; an
-            `EfficiencyCurve`; or your own `Rectifier`. "sdr" designs for the Taylor model, and this one judges it.
+            `EfficiencyCurve`; or your own `Rectifier`. "sdr" designs for the Taylor model, and its design is then
+            evaluated with this one.
         settings: `DirectSettings` or `SdrSettings`, to match the method.
         hardware: the real components to design for; ideal ones unless given. "sdr" designs for ideal ones in
             any case, and its design is then built from these.

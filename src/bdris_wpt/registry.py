@@ -58,7 +58,7 @@ ARCHITECTURES = Registry[Architecture](
     ("diagonal", "model.architectures.blocks:Diagonal", "D-RIS"),
     ("group:G", "model.architectures.blocks:Groups", "Groups of {}"),
     ("tree", "model.architectures.bands:Tree", "Tree"),
-    ("band:Q", "model.architectures.bands:Band", "Band of {}"),
+    ("band:W", "model.architectures.bands:Band", "Band of {}"),
 )
 
 

@@ -78,7 +78,7 @@ PARAMETERS: dict[str, Parameter] = {
     **_sections(CHANNEL_MODELS, SCENARIO),
     "channels.file": Parameter("", None, "A file of your own channels, which replaces the model"),
     **_sections({"channels": FileOptions}),
-    "architecture": Parameter("fully", architecture_name, f"The wiring: {', '.join(ARCHITECTURES)}", "paper"),
+    "architecture": Parameter("fully", architecture_name, f"The topology: {', '.join(ARCHITECTURES)}", "paper"),
     "method": Parameter("direct", METHODS.titles, "The method that finds the design"),
     "waveform": Parameter(
         "optimised", {name: title for name, (_, title) in WAVEFORMS.items()},
@@ -95,7 +95,7 @@ PARAMETERS: dict[str, Parameter] = {
         "dB", Label("Normalised estimation error", names={-math.inf: "Perfect"})),
     **HARDWARE,
     "design_hardware": Parameter(
-        "same", {"same": "Designed for the parts", "ideal": "Ideal design, as built"},
+        "same", {"same": "Designed for the components", "ideal": "Ideal design, as built"},
         "The components that the design is made for; sdr always takes ideal ones"),
     "design_coupling": Parameter(
         "same", {"same": "Designed for the coupling", "none": "Blind to the coupling"},

@@ -36,7 +36,7 @@ class Information(Receiver):
     Attributes:
         rate_bits: the least rate R in bit/s/Hz.
         rate_share: the same as a share, from 0 to 1, of the channel's capacity. Give this or `rate_bits`.
-        noise_w: the noise power S in W on each tone, which is added after the split. It has no default.
+        noise_w: the noise power P_N in W on each tone, which is added after the split. It has no default.
         scheme: "power_splitting" shares the received power between the rectifier and the decoder. "time_switching"
             alternates the design for the most current with that for the capacity.
     """
@@ -144,8 +144,8 @@ class InformationSettings(Checked):
         -math.inf, Range(0, 1, (-math.inf,)), "The least rate as a share of each realization's capacity", "ours", "",
         Label("Share of the capacity", names={-math.inf: "Power alone"}))
     noise_dbm: float = parameter(
-        -math.inf, Range(-200, 100, (-math.inf,)), "The decoder's noise power S on each tone, which a rate needs",
-        "ours", "dBm", Label("Noise power", "$S$"))
+        -math.inf, Range(-200, 100, (-math.inf,)), "The decoder's noise power P_N on each tone, which a rate needs",
+        "ours", "dBm", Label("Noise power", "$P_N$"))
     scheme: str = parameter("power_splitting", SCHEMES, "How the rectifier and the decoder share the signal")
     # fmt: on
 

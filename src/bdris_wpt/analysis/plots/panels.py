@@ -17,6 +17,7 @@ from bdris_wpt.base.arrays import Real
 from bdris_wpt.base.named_units import Unit
 
 BOUND_LOOK: dict[str, Any] = {"color": "0.35", "linestyle": (0, (1, 1.5)), "linewidth": 0.9}
+_BEHIND_TEXT = {"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.5}
 _MAX_OWN_TICKS = 9
 _REFERENCE_MARKERS = "x+1234"
 
@@ -176,7 +177,7 @@ def draw_curves(
         y = unit.from_si(rows[mean])
         sns.lineplot(x=x, y=y, ax=axis, estimator=None, sort=False, legend=False, clip_on=False, **look)
         shares = np.min([shares_with_value(rows, each) for each in (name, layout.x_quantity or name)], axis=0)
-        mark_gaps(axis, x, y, shares, color=look["color"], xytext=(3, 3))
+        mark_gaps(axis, x, y, shares, color=look["color"], xytext=(-4, 3), ha="right", bbox=_BEHIND_TEXT)
         is_line = ordered and len(x) > 1
         if mean == quantity.column("mean") and layout.style.get("bands", True):
             low, high = (rows[quantity.column(end)].to_numpy() for end in ("ci_low", "ci_high"))

@@ -126,10 +126,10 @@ def _curves(table: pd.DataFrame, layout: Layout, first_panel: Selection) -> list
 
 
 def _looks(curves: list[Selection], table: pd.DataFrame, layout: Layout, has_both: bool) -> Iterator[dict[str, Any]]:
-    """Yield each curve's look. Colour and marker follow one parameter, and the dashes follow the others.
+    """Yield each curve's look. The colour follows one parameter, and the dashes follow the others.
 
-    That parameter is the architecture if the curves differ in it, and else the method or the first. Unless the curves
-    have both lines and markers, the one that they have tells them all apart, so that they differ in more than colour.
+    That parameter is the architecture if the curves differ in it, and else the method or the first. No two curves
+    differ in colour alone, so unless they have both lines and markers, each has its own dashes and marker.
     """
     keys = [key for key in curves[0] if len({curve[key] for curve in curves}) > 1] or list(curves[0])
     leading = next((key for key in (*OWN_COLOURS, *keys) if key in keys), "")
@@ -144,7 +144,7 @@ def _looks(curves: list[Selection], table: pd.DataFrame, layout: Layout, has_bot
         place = distinct_leads.index(lead)
         colour = own[index % len(own)] if own else palette[place]
         if has_both and len(distinct_rests) > 1:
-            yield curve_look(colour, distinct_rests.index(rest), place)
+            yield curve_look(colour, distinct_rests.index(rest), place if leading in OWN_COLOURS else index)
         else:
             yield curve_look(colour, index, index)
 

@@ -17,19 +17,13 @@ from bdris_wpt.analysis.plots.fonts import families, font_settings
 from bdris_wpt.analysis.plots.layout import Style
 from bdris_wpt.storage.atomic import atomic_path
 
-# An architecture has one colour in every figure, from Okabe and Ito's colour-blind palette, and so has a method.
+# Each method and each common architecture has one colour in every figure. Colour-blind readers can tell them apart.
 OWN_COLOURS = {
-    "architecture": {
-        "fully": "#0072B2",
-        "diagonal": "#D55E00",
-        "group": "#009E73",
-        "tree": "#CC79A7",
-        "band": "#E69F00",
-    },
+    "architecture": {"fully": "#0072B2", "diagonal": "#D55E00", "group:4": "#009E73", "tree": "#CC79A7"},
     "method": {"sdr": "#882255", "direct": "#44AA99"},
 }
 # All other curves take these in turn, from Paul Tol's muted palette, so that none looks like an architecture.
-COLOURS = ("#332288", "#CC6677", "#117733", "#999933", "#AA4499", "#555555", "#88CCEE")
+COLOURS = ("#332288", "#999933", "#CC6677", "#555555", "#117733", "#AA4499", "#88CCEE")
 _MARKERS = "os^Dv<>phXP*"
 _DASHES = ("-", (0, (4, 2)), (0, (5, 1.5, 1, 1.5)), (0, (2, 1)), (0, (7, 2)), (0, (3, 1, 1, 1, 1, 1)))
 
@@ -61,10 +55,10 @@ def applied(style: Style) -> Iterator[None]:
 
 
 def colours_of(key: str, values: Sequence[object]) -> list[str]:
-    """Return a colour for each value of a parameter: its own, unless it has none or an earlier value took that."""
-    unused = dict(OWN_COLOURS.get(key, {}))
+    """Return a colour for each value of a parameter: its own, or else the next of the others."""
+    own = OWN_COLOURS.get(key, {})
     others = itertools.cycle(COLOURS)
-    return [unused.pop(str(value).partition(":")[0], "") or next(others) for value in values]
+    return [own.get(str(value)) or next(others) for value in values]
 
 
 def curve_look(colour: str, dashes: int, marker: int) -> dict[str, Any]:

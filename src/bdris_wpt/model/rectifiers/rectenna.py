@@ -36,12 +36,12 @@ class Rectenna(Checked, Rectifier):
     load_ohm: float = parameter(
         10e3, Range(1e-3, 1e9), "The rectenna's load R_L", "ours", "Ω", Label("Load", r"$R_\mathrm{L}$", "kΩ", 1e3))
     diodes: int = parameter(
-        2, counts(1, 2), "The number of diodes d: 1, or 2 for a voltage doubler", "inferred from a measured board")
+        2, counts(1, 2), "The number of diodes D: 1, or 2 for a voltage doubler", "inferred from a measured board")
     match_ohm: float = parameter(
         770.0, Range(1e-3, 1e6), "The resistance R_m that the matching network shows the diodes", _FITTED, "Ω",
         Label("Matched resistance", r"$R_\mathrm{m}$"))
     loss_s: float = parameter(
-        3.4e-4, Range(0, 1e3), "The conductance G that stands for all loss before the diodes", _FITTED, "S",
+        3.4e-4, Range(0, 1e3), "The conductance that stands for all loss before the diodes", _FITTED, "S",
         Label("Loss", "$G$", "mS", 1e-3))
     saturation_current_a: float = parameter(5e-6, Range(1e-18, 1), "Each diode's saturation current I_s", _DIODE, "A")
     ideality: float = parameter(1.05, Range(0.5, 10), "Each diode's ideality factor n", _DIODE)

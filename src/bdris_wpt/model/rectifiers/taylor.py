@@ -36,10 +36,10 @@ class Taylor(Checked, Rectifier):
     """i_dc = K2·E[y²] + K4·E[y⁴], equation (2)."""
 
     k2_a_per_w: float = parameter(
-        0.17, Range(1e-9, 1e9), "The second-order coefficient K2, whatever the diode's values", "paper", "A/W"
+        0.17, Range(1e-9, 1e9), "The second-order coefficient k₂, whatever the diode's values", "paper", "A/W"
     )
     k4_a_per_w2: float = parameter(
-        957.25, Range(0, 1e12), "The fourth-order coefficient K4, whatever the diode's values", "paper", "A/W²"
+        957.25, Range(0, 1e12), "The fourth-order coefficient k₄, whatever the diode's values", "paper", "A/W²"
     )
 
     is_batch_invariant = True

@@ -20,4 +20,4 @@ class SdrSettings(Checked):
     gaussian_draws: int = parameter(
         1000, counts(0, 1_000_000), "The number of draws from an SDP solution of higher rank"
     )
-    phase_draws: int = parameter(10000, counts(0, 1_000_000), "The number of draws K in Algorithm 3")
+    phase_draws: int = parameter(10000, counts(0, 1_000_000), "The number of random candidates in Algorithm 3")
