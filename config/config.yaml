@@ -44,7 +44,7 @@ geometric:
   receiver_z_m: 0                # The z of the receiver's centre (m) [ours]
   receiver_radius_m: 0           # The radius of the horizontal disc in which each receiver is placed at random (m) [ours]
   direct_blockage_db: inf        # What the direct path loses beyond its path loss; inf is no path (dB) [ours]
-architecture: fully              # The wiring: fully, diagonal, group:G, tree, band:Q [paper]
+architecture: fully              # The topology: fully, diagonal, group:G, tree, band:W [paper]
 method: direct                   # The method that finds the design: sdr, direct [ours]
 waveform: optimised              # The waveform that is sent: the design's own, or a simple one through the same surface: optimised, uniform, strongest, matched [paper]
 sdr:
@@ -55,18 +55,18 @@ sdr:
   max_iterations: 100            # The most iterations of each loop [ours]
   beta: 3                        # The exponent β of the scaled matched filter [authors' code]
   gaussian_draws: 1000           # The number of draws from an SDP solution of higher rank [ours]
-  phase_draws: 10000             # The number of draws K in Algorithm 3 [ours]
+  phase_draws: 10000             # The number of random candidates in Algorithm 3 [ours]
 direct:
   random_starts: 16              # The number of random starts, beside the one on each tone [ours]
   finalists: 3                   # The number of starts that are taken to convergence [ours]
-  tolerance: 1e-7                # The relative gain of a step at which a finalist stops [ours]
-  max_iterations: 1000           # The most steps that a finalist takes [ours]
+  tolerance: 1e-7                # The relative gain of a step at which such a start stops [ours]
+  max_iterations: 1000           # The most steps that such a start takes [ours]
   from_diagonal: false           # Whether an ideal `fully` also starts from the design for `diagonal`, as every other surface does [ours]
 rectifier: taylor                # The rectifier that gives the current: taylor, diode, rectenna, efficiency_curve [paper]
 design_rectifier: same           # The rectifier that the design is made for: same, taylor, diode, rectenna, efficiency_curve [paper]
 taylor:
-  k2_a_per_w: 0.17               # The second-order coefficient K2, whatever the diode's values (A/W) [paper]
-  k4_a_per_w2: 957.25            # The fourth-order coefficient K4, whatever the diode's values (A/W²) [paper]
+  k2_a_per_w: 0.17               # The second-order coefficient k₂, whatever the diode's values (A/W) [paper]
+  k4_a_per_w2: 957.25            # The fourth-order coefficient k₄, whatever the diode's values (A/W²) [paper]
 diode:
   saturation_current_a: 5e-6     # A diode's saturation current i_s (A) [Clerckx and Bayguzina]
   ideality: 1.05                 # A diode's ideality factor n [Clerckx and Bayguzina]
@@ -75,9 +75,9 @@ diode:
   load_ohm: 10000                # The rectifier's load R_L (Ω) [ours]
 rectenna:
   load_ohm: 10000                # The rectenna's load R_L (Ω) [ours]
-  diodes: 2                      # The number of diodes d: 1, or 2 for a voltage doubler [inferred from a measured board]
+  diodes: 2                      # The number of diodes D: 1, or 2 for a voltage doubler [inferred from a measured board]
   match_ohm: 770                 # The resistance R_m that the matching network shows the diodes (Ω) [fitted to a measured board]
-  loss_s: 0.00034                # The conductance G that stands for all loss before the diodes (S) [fitted to a measured board]
+  loss_s: 0.00034                # The conductance that stands for all loss before the diodes (S) [fitted to a measured board]
   saturation_current_a: 5e-6     # Each diode's saturation current I_s (A) [SMS7630]
   ideality: 1.05                 # Each diode's ideality factor n [SMS7630]
   thermal_voltage_v: 0.02586     # Each diode's thermal voltage v_t (V) [SMS7630]
@@ -104,7 +104,7 @@ structural_scattering: false     # Whether the surface also returns a wave when 
 information:
   rate_bits: -inf                # The least rate R; with -inf there is no decoder (bit/s/Hz) [ours]
   rate_share: -inf               # The least rate as a share of each realization's capacity [ours]
-  noise_dbm: -inf                # The decoder's noise power S on each tone, which a rate needs (dBm) [ours]
+  noise_dbm: -inf                # The decoder's noise power P_N on each tone, which a rate needs (dBm) [ours]
   scheme: power_splitting        # How the rectifier and the decoder share the signal: power_splitting, time_switching [ours]
 # end of generated
 
@@ -143,12 +143,14 @@ figures:
     set: {architecture: fully, method: sdr, sdr.backend: scs, realizations: 1}
     sweep: {elements: $fig1_elements, subcarriers: $fig1_subcarriers}
     x: iteration
+    style: {units: {current: uA}}
   fig1_mean:
     caption: The mean of Fig. 1 over all realizations. A solve that has ended keeps its last value.
     set: {architecture: fully, method: sdr}
     sweep: {elements: $fig1_elements, subcarriers: $fig1_subcarriers}
     x: iteration
     average: true
+    style: {units: {current: uA}}
   fig2a:
     caption: Fig. 2a. DC current against the number of elements, in line of sight, where BD-RIS and D-RIS coincide.
     set: {method: sdr, rician_factor_db: inf}

@@ -69,7 +69,9 @@ def test_a_point_with_some_nan_has_the_mean_of_the_rest_and_their_count(own, cap
     assert 1 < len(kept_a) < 20
     assert summary["own_count"].tolist()[:3] == [0, 0, len(kept_a)]
     assert summary["own_mean"][2] == pytest.approx(kept_a.mean(), rel=1e-12, abs=0)
-    assert summary["gain_mean"][2] == pytest.approx(summary["own_mean"][2] / summary["own_mean"][3])
+    pairs = pd.read_parquet("results/tables/s/realizations.parquet").query("power_dbm == 50")
+    both = pairs.pivot(index="realization", columns="architecture", values="own").dropna().mean()
+    assert summary["gain_mean"][2] == pytest.approx(both["fully"] / both["diagonal"])
     assert pd.read_csv("results/figures/s.csv")["own_count_fully"][1] == len(kept_a)
     assert "own is NaN in some realizations at 2 of 4 points" in capsys.readouterr().out
 

@@ -124,7 +124,7 @@ def test_the_examples_resolve_and_are_published(plan):
 
 def test_an_example_that_does_not_fit_stops_the_examples_only(plan):
     unfit = plan("elements: 7")
-    assert len(unfit.paper()) == 9
+    assert len(unfit.paper()) == 10
     with pytest.raises(InputError, match="G must divide"):
         _ = unfit.group("examples")
 
@@ -137,7 +137,7 @@ def test_a_repeated_value_counts_once(plan):
 
 def test_shared_points_are_one_job(plan):
     solves = [job for job in with_upstream(plan("{}").paper()) if job.stage == "optimize"]
-    assert len(solves) == 14 * 2 * 2 * 2 + 4  # sizes, fadings, architectures and methods; and Fig. 1
+    assert len(solves) == 14 * 2 * 2 * 2 + 4 + 2  # sizes, fadings, architectures and methods; Fig. 1; its mean at N = 8
 
 
 def test_a_number_is_the_same_job_however_it_is_typed(plan):

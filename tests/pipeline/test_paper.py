@@ -55,7 +55,7 @@ def test_claims_prints_its_verdicts(paper):
 
 def test_tables_have_a_row_per_solve_and_per_point(paper):
     rows, summary = paper.table("realizations"), paper.table("summary")
-    assert len(rows) == 4 * 2 * 2 * (4 + 1) + 2  # sizes, architectures, methods, Rician and LoS; and Fig. 1
+    assert len(rows) == 4 * 2 * 2 * (4 + 1) + 2 + 4  # sizes, architectures, methods, Rician and LoS; Fig. 1; its mean
     assert (rows["deterministic"] == np.isinf(rows["rician_factor_db"])).all()
     assert set(rows.query("sdr_backend == 'scs'")["figures"]) == {"fig1"}
     assert set(paper.table("convergence")["figure"]) == {"fig1"}
@@ -120,7 +120,7 @@ def test_the_archive_passes_strictly_and_names_no_user_or_folder(paper, cli):
     path = paper.results / "archive/bdris-wpt.zip"
     output = cli("verify", path, "--strict")[1]
     assert cli.status == 0, output
-    assert re.search(r"ok +88 designs, solved again", output)
+    assert re.search(r"ok +92 designs, solved again", output)
     with zipfile.ZipFile(path) as archive:
         assert r"\<b\>Mine\</b\> \*starred\*" in archive.read("README.md").decode()
         for name in archive.namelist():

@@ -219,7 +219,7 @@ def test_code_that_is_edited_as_the_run_starts_stores_no_result(project):
 
 def test_no_figure_or_timing_stays_beside_other_tables(project):
     project.make("archive", "studies={s: {y: solve_time}}")
-    assert len([*project.results.glob("figures/*"), *project.results.glob("timing/*")]) == 4
+    assert len([*project.results.glob("figures/*"), *project.results.glob("timing/*")]) == 5
     project.make("studies", "power_dbm=40", "studies={s: {figure: false}}")
     assert not [*project.results.glob("figures/*"), *project.results.glob("timing/*")]
     assert (project.results / "archive/bdris-wpt.zip").is_file()

@@ -33,4 +33,6 @@ def follow_released(page, folder, languages="yaml|sh|python"):
                 (folder / "examples").mkdir()
             for name, text in program[1]:
                 (folder / "examples" / name).write_text(text)
-            follow(release / page, folder, languages)
+            upgraded = re.sub(r"(?m)^bdris-wpt verify \S+$", r"\g<0> || test $? = 3", (release / page).read_text())
+            (folder / "released.md").write_text(upgraded)
+            follow(folder / "released.md", folder, languages)

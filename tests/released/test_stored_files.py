@@ -47,13 +47,13 @@ def tables_of(project):
 
 
 def assert_same_numbers(now, then, name):
-    """A last step of `direct` may gain nothing but rounding, so whether it counts depends on the BLAS."""
+    """The history of `direct` now shows its whole search, so only its last value is the same."""
     if "iteration" in then:
         now, then = (t[t["method"].ne("direct") | t["iteration"].shift(-1, fill_value=0).eq(0)] for t in (now, then))
         now, then = now.reset_index(drop=True), then.reset_index(drop=True)
     steps = [column for column in then if column in ("iteration", "iterations", "iterations_mean")]
     for column in steps:
-        assert ((now[column] - then[column]).abs() <= then["method"].eq("direct")).all(), name
+        assert (now[column].eq(then[column]) | then["method"].eq("direct")).all(), name
     pd.testing.assert_frame_equal(now.drop(columns=steps), then.drop(columns=steps), rtol=1e-3, atol=1e-12, obj=name)
 
 
@@ -65,6 +65,13 @@ def assert_plots_show_the_tables(results, count):
         kinds = ("certificates",) if name == "certified" else ("summary", "convergence", "tones")
         stored = np.concatenate([results.table(name, kind).select_dtypes(float).to_numpy().ravel() for kind in kinds])
         assert np.isclose(shown / 10.0 ** np.arange(-3, 16)[:, None], stored, rtol=1e-9, atol=0).any(), name
+
+
+def assert_only_pictures_are_not_reproduced(output, excepted="\0"):
+    """Today's figures have other colours. Their plotted numbers are compared like all tables."""
+    paragraphs = re.findall(r"^Not reproduced .*(?:\n  .*)*", output, re.MULTILINE)
+    named = {name for each in paragraphs if excepted not in each for name in re.findall(r"results/\S*\w", each)}
+    assert {Path(name).suffix for name in named} == {".pdf", ".png"}, output
 
 
 def test_a_folder_of_format_1_runs_and_keeps_its_files_columns_and_numbers(tmp_path):
@@ -121,7 +128,7 @@ def test_an_archive_of_format_1_verifies(cli):
     succeeded, output = cli("verify", HERE / "archive-format-1.zip")
     assert succeeded, output
     assert " 36 tables, pages and figures" in output
-    assert cli.status == 0 or "(drawn with matplotlib" in output, output
+    assert_only_pictures_are_not_reproduced(output)
 
 
 def test_an_archive_of_format_2_verifies_and_opens(cli):
@@ -187,7 +194,7 @@ def test_an_archive_of_format_4_verifies_and_opens(cli):
     assert succeeded, output
     assert "ok       18 designs, for feasibility and current" in output
     # What an ideal design gives with lossy parts rests on a tie, which another processor may break otherwise.
-    assert cli.status == 0 or "designs/sdr-fully" in output or "(drawn with matplotlib" in output, output
+    assert_only_pictures_are_not_reproduced(output, "designs/sdr-fully")
     results = load_results(HERE / "archive-format-4.zip")
     assert results.table("lossy", "summary")["design_hardware"].tolist() == ["same", "ideal"]
     for study in ("workspace", "board"):

@@ -99,7 +99,7 @@ def test_a_notebook_gets_times_labelled_lines_and_truetype_fonts(built, tmp_path
     results = load_results(built.results)
     assert (results.table("own", "timing")["solve_time_mean_s"] > 0).all()
     figure = results.plot("own")
-    assert figure.axes[0].get_legend_handles_labels()[1] == ["mine", "Direct", "Theirs"]
+    assert figure.axes[0].get_legend_handles_labels()[1] == ["mine", "Multi-start", "Theirs"]
     figure.savefig(tmp_path / "own.pdf")
     assert b"/Type3" not in (tmp_path / "own.pdf").read_bytes()
     assert b"/FontFile2" in (tmp_path / "own.pdf").read_bytes()

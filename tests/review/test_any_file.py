@@ -10,7 +10,7 @@ import pytest
 pytestmark = pytest.mark.xdist_group("review")
 # Together they match every file. One of each is drawn; BDRIS_WPT_SEED draws others.
 KINDS = (
-    r"src/.*\.py",
+    r"src/.*",
     r"(?!src/|results/|inputs/|config/|README|installed|ro-crate|SHA256SUMS).*",
     "README.md",
     "installed.txt",
@@ -27,6 +27,7 @@ KINDS = (
     r"results/figures/.*\.csv",
     r"results/(?!figures/).*\.csv",
     r"results/.*\.md",
+    r"results/.*\.tex",
     r"results/.*\.png",
     r"results/.*\.pdf",
 )

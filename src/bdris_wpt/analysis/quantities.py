@@ -7,8 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from bdris_wpt.base.arrays import Real
-from bdris_wpt.model.energy import power_w
+from bdris_wpt.base.arrays import Complex, Real
 
 ACTIVE_SHARE = 0.01  # of the transmit power, from which a tone counts as carrying power
 _PEAK_OVERSAMPLING = 64  # the highest sample is then within 0.1% of the peak
@@ -82,10 +81,13 @@ class Quantity:
         return np.clip(end, 0, highest)
 
 
+def _tone_powers_w(*signals: Complex) -> Real:
+    """Return the power of these signals together, entry by entry."""
+    return np.sum(np.abs(signals) ** 2, axis=0) / 2
+
+
 def _received_power_w(judged: Judged) -> Real:
-    return judged.time_mean(
-        lambda slot: power_w(slot.signal.multisine, (1, 2)) + power_w(slot.signal.modulated, (1, 2))
-    )
+    return judged.time_mean(lambda slot: _tone_powers_w(slot.signal.multisine, slot.signal.modulated).sum(axis=(1, 2)))
 
 
 def _weakest_current_a(judged: Judged) -> Real:
@@ -104,11 +106,12 @@ def _end_to_end_efficiency(judged: Judged) -> Real:
 
 
 def _tone_power_share(judged: Judged) -> Real:
-    return judged.time_mean(lambda slot: power_w(slot.waveforms) + power_w(slot.modulated)) / judged.problem.power_w
+    sent_w = judged.time_mean(lambda slot: _tone_powers_w(slot.waveforms, slot.modulated).sum(axis=-1))
+    return sent_w / judged.problem.power_w
 
 
 def _modulated_share(judged: Judged) -> Real:
-    return judged.time_mean(lambda slot: power_w(slot.modulated, (1, 2))) / judged.problem.power_w
+    return judged.time_mean(lambda slot: _tone_powers_w(slot.modulated).sum(axis=(1, 2))) / judged.problem.power_w
 
 
 def _active_tones(judged: Judged) -> NDArray[np.intp]:
