@@ -6,10 +6,18 @@ PIP := $(BIN)/python -m pip install --quiet --no-compile
 unexport PYTHONDONTWRITEBYTECODE
 TARGETS := figures claims certify studies validate robustness archive verify publish prune
 
-.PHONY: $(TARGETS) resume test test-quick lint benchmarks docs-figures generated pins
+.PHONY: $(TARGETS) article docs resume test test-quick lint benchmarks published generated pins
 
 $(TARGETS): .venv/installed
 	$(BIN)/snakemake $@ $(ARGS)
+
+article: .venv/installed-article
+	$(BIN)/snakemake article $(ARGS)
+
+# Any warning, such as that of a broken link, fails the build.
+docs: .venv/installed-docs
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir docs . results/manual
+	@echo "The manual is results/manual/index.html."
 
 resume: .venv/installed
 	$(BIN)/snakemake --unlock
@@ -32,18 +40,19 @@ lint: .venv/installed-dev
 benchmarks: .venv/installed
 	$(BIN)/python -m benchmarks $(ARGS)
 
-docs-figures: .venv/installed
+published: .venv/installed
 	$(BIN)/snakemake studies certify validate robustness --max-jobs-per-timespan 10000/30s
 	$(MAKE) publish generated
 
-generated: .venv/installed
+generated: article
 	$(BIN)/python -m scripts.generate
+	cp results/article/article.pdf results/published/
 
 # Needs uv. It keeps the current pins where pyproject.toml allows; ARGS=--upgrade moves them.
 COMPILE := uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
 pins:
 	$(COMPILE) -o requirements.txt $(ARGS)
-	$(COMPILE) -o requirements-dev.txt --extra dev --extra slurm -c requirements.txt $(ARGS)
+	$(COMPILE) -o requirements-dev.txt --all-extras -c requirements.txt $(ARGS)
 
 .venv/installed: requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(None if (3, 11) <= sys.version_info < (3, 14) else "The pinned packages need Python 3.11, 3.12 or 3.13. Name one: make figures PYTHON=python3.13")'
@@ -52,6 +61,10 @@ pins:
 	$(PIP) --no-deps -e .
 	touch $@
 
+.venv/installed-article .venv/installed-docs: .venv/installed-%: requirements-dev.txt .venv/installed
+	$(PIP) --constraint requirements-dev.txt -e ".[$*]"
+	touch $@
+
 .venv/installed-dev: requirements-dev.txt .venv/installed
 	$(PIP) -r requirements-dev.txt
-	touch $@
+	touch $@ .venv/installed-article .venv/installed-docs

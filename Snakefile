@@ -1,10 +1,12 @@
+import sys
+
 from snakemake.utils import min_version
 
 min_version("9.12")
 
 from bdris_wpt.pipeline.rules import Jobs
 from bdris_wpt.review.prune import prune
-from bdris_wpt.review.publish import publish, results_to_publish
+from bdris_wpt.review.publish import article_sources, publish, results_to_publish
 from bdris_wpt.review.published_run import compare_with_published
 
 # The jobs that config/config.yaml implies, with Snakemake's `config` laid over it. The rules ask it for:
@@ -77,3 +79,4 @@ include: "workflow/rules/figures.smk"
 include: "workflow/rules/claims.smk"
 include: "workflow/rules/certify.smk"
 include: "workflow/rules/provenance.smk"
+include: "workflow/rules/article.smk"

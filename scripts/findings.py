@@ -1,6 +1,7 @@
-"""Fill the templates of our findings from the published tables, so that no number in them is typed."""
+"""Fill the templates of the article, the gallery and the README from the published run, so that no result is typed."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -8,16 +9,60 @@ from typing import Any
 import jinja2
 import pandas as pd
 
-from bdris_wpt.analysis.claims.assumptions import claims_by_assumption
-from bdris_wpt.project import PROJECT
+from bdris_wpt import load_results
+from bdris_wpt.analysis.latex.values import value_of
+from bdris_wpt.analysis.quantities import column_name
+from bdris_wpt.analysis.rounding import Rounded, rounded
+from bdris_wpt.analysis.validation.agreement import KINDS
+from bdris_wpt.config.numbers import resolve_number
+from bdris_wpt.config.parameters import PARAMETERS
+from bdris_wpt.config.schema import checked_config
+from bdris_wpt.pipeline.plan.run_plan import Plan
+from bdris_wpt.pipeline.provenance.manifest import MANIFEST
+from bdris_wpt.project import PROJECT, VERSION
+from bdris_wpt.review.migrate import Migration
 
 TEMPLATES = Path(__file__).with_name("templates")
-_PUBLISHED = PROJECT / "results/published"
+PUBLISHED = PROJECT / "results/published"
+_KEYS = {column_name(key): key for key in PARAMETERS}
+
+
+@dataclass(frozen=True)
+class Quoted:
+    """A number as a sentence quotes it. As text, it has its unit and any interval: 2.5 µA (2.4 to 2.6)."""
+
+    digits: Rounded
+    unit: str = ""
+    realizations: int = 0
+
+    def _text(self, digits: str) -> str:
+        exponent = f"e{self.digits.exponent}" if self.digits.exponent else ""
+        return f"{digits}{exponent}".replace("-", "−")
+
+    @property
+    def mean(self) -> str:
+        return f"{self._text(self.digits.mean)}\u00a0{self.unit}".strip().replace("\u00a0%", "%")
+
+    @property
+    def interval(self) -> str:
+        return f"{self._text(self.digits.low)} to {self._text(self.digits.high)}"
+
+    def __str__(self) -> str:
+        return self.mean if self.digits.low == self.digits.high else f"{self.mean} ({self.interval})"
 
 
 def _folder_of(study: str) -> str:
     folders = ("examples/", "certified/", "validation/", "robustness/")
-    return next((name for name in folders if (_PUBLISHED / name / "tables" / study).is_dir()), "")
+    return next((name for name in folders if (PUBLISHED / name / "tables" / study).is_dir()), "")
+
+
+@cache
+def _plan(folder: str) -> Plan:
+    """Return the plan of the config that made a published folder, whatever the config files say now."""
+    return Plan(checked_config(Migration(PUBLISHED / folder / MANIFEST).manifest.config))
+
+
+_results = cache(lambda folder: load_results(PUBLISHED / folder))
 
 
 @cache
@@ -25,11 +70,24 @@ def _table(name: str) -> pd.DataFrame:
     if (path := PROJECT / f"docs/benchmarks/{name}.csv").is_file():
         return pd.read_csv(path)
     if name in ("validation", "robustness"):
-        return pd.read_csv(_PUBLISHED / name / name / f"{name}.csv")
-    if name in ("claims", "baseline"):
-        return pd.read_csv(_PUBLISHED / f"claims/{name}.csv")
-    kind = "certificates" if name.startswith("certified_") else "tables"
-    return pd.read_parquet(_PUBLISHED / f"{_folder_of(name)}{kind}/{name}/summary.parquet")
+        return pd.read_csv(PUBLISHED / name / name / f"{name}.csv")
+    if name in ("claims", "baseline", "agreement"):
+        return pd.read_csv(PUBLISHED / f"claims/{name}.csv")
+    return _results(_folder_of(name)).table(name, "certificates" if name.startswith("certified_") else "summary")
+
+
+def _number(name: str, y: str = "gain", **at: Any) -> Quoted:
+    """Return what a user's macro for this quantity at this point of a study would hold."""
+    study = _plan(_folder_of(name)).study(name)
+    number = resolve_number("quoted", y, {_KEYS[key]: value for key, value in at.items()}, study.points, study.sweep)
+    value = value_of(number, _table(name), _table(name), study.layout)
+    return Quoted(value.digits, value.unit, value.with_value)
+
+
+def _quoted(mean: float, low: float | None = None, high: float | None = None, unit: str = "") -> Quoted:
+    """Round a value of another table, such as that of the claims, as a macro would. Without ends it has no sampling."""
+    scale = 100 if unit == "%" else 1
+    return Quoted(rounded(*(scale * (mean if each is None else each) for each in (mean, low, high))), unit)
 
 
 def _rows(name: str, **selection: object) -> pd.DataFrame:
@@ -46,19 +104,6 @@ def _row(name: str, **selection: object) -> Any:
     return row
 
 
-def _current_ratios(study: str, key: str, part: object, whole: object, **selection: object) -> Any:
-    """Return, point by point, the mean current where `key` is `part` over that where it is `whole`."""
-    above = _rows(study, **selection, **{key: part})
-    below = _rows(study, **selection, **{key: whole})
-    return above["i_dc_mean_a"].to_numpy() / below["i_dc_mean_a"].to_numpy()
-
-
-def _hardest(study: str, key: str, architecture: str, rising_is_harder: bool) -> Any:
-    """Return the last row, from the ideal on, up to which the gain's interval lies above 1."""
-    rows = _rows(study, architecture=architecture).sort_values(key, ascending=rising_is_harder)
-    return list(rows[(rows["gain_ci_low"] > 1).cummin()].itertuples())[-1]
-
-
 def _holds(*conditions: bool) -> str:
     """Stands beside words that have no number, and stops when the tables no longer bear them out."""
     if not all(conditions):
@@ -67,11 +112,11 @@ def _holds(*conditions: bool) -> str:
 
 
 def rendered(template: str) -> Iterator[str]:
+    """Yield the lines of a filled template."""
     loader = jinja2.FileSystemLoader(TEMPLATES)
     environment = jinja2.Environment(loader=loader, undefined=jinja2.StrictUndefined, lstrip_blocks=True)
     environment.trim_blocks = True
     environment.filters["as"] = format
-    helpers = {"row": _row, "rows": _rows, "hardest": _hardest, "holds": _holds, "folder_of": _folder_of}
-    helpers["current_ratios"] = _current_ratios
-    environment.globals |= helpers | {"inf": float("inf"), "claims_by_assumption": claims_by_assumption}
+    helpers = {"number": _number, "quoted": _quoted, "row": _row, "rows": _rows, "holds": _holds}
+    environment.globals |= helpers | {"folder_of": _folder_of, "inf": float("inf"), "kinds": KINDS, "version": VERSION}
     yield from environment.get_template(template).render().splitlines()

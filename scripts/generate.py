@@ -4,23 +4,26 @@ A part lies between a comment line that says `generated: NAME` and one that says
 A test holds them in step.
 """
 
+import inspect
 import itertools
+import json
 import re
-import subprocess
-import sys
-import tempfile
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from pathlib import Path
 
+import typer
+
+from bdris_wpt.analysis.quantities import QUANTITIES
 from bdris_wpt.base.parameters import Parameter, Range, Value
-from bdris_wpt.cli.init import set_up
+from bdris_wpt.cli.main import app
 from bdris_wpt.config.parameters import PARAMETERS
+from bdris_wpt.config.schema import load_config
 from bdris_wpt.project import PROJECT
 from bdris_wpt.storage.atomic import write_text
 from scripts.findings import TEMPLATES, rendered
 
-_FILES = ("config/config.yaml", "workflow/envs/jobs.yaml", "README.md", "docs/*.md")
+_FILES = ("config/config.yaml", "workflow/envs/jobs.yaml", "codecheck.yml", "README.md", "docs/*.md")
 _PART = re.compile(r"(generated: ([\w-]+)[^\n]*\n).*?(^[^\n]*end of generated)", re.DOTALL | re.MULTILINE)
 # What the jobs import. pip finds the rest.
 _JOB_PACKAGES = (
@@ -74,21 +77,42 @@ def _job_pins() -> Iterator[str]:
     return (f"      - {line}" for line in lines if re.match(rf"({_JOB_PACKAGES})==", line))
 
 
-def _rule_graph() -> Iterator[str]:
-    with tempfile.TemporaryDirectory() as folder:
-        set_up(Path(folder))
-        command = [sys.executable, "-m", "snakemake", "figures", "claims", "--rulegraph", "mermaid-js"]
-        graph = subprocess.run(command, cwd=folder, check=True, capture_output=True, text=True).stdout
-    rules = dict(re.findall(r"(id\d+)\[(\w+)\]", graph))
-    edges = sorted(f"    {rules[start]} --> {rules[end]}" for start, end in re.findall(r"(id\d+) --> (id\d+)", graph))
-    yield from ("```mermaid", "flowchart LR", *edges, "```")
+def _quantity_table() -> Iterator[str]:
+    yield "| `y` | The column of one solve | The column of the mean |"
+    yield "|---|---|---|"
+    for name, each in QUANTITIES.items():
+        if "parameter" in each.axes and not each.further_table:
+            single = f"`{each.column()}`" if name != "gain" else ""
+            mean = each.column("mean") + ("_U`, for receiver `U" if name == "receiver_current" else "")
+            yield f"| `{name}` | {single} | `{mean}` |"
+
+
+def _command_reference() -> Iterator[str]:
+    for name, command in sorted(typer.main.get_group(app).commands.items()):
+        context = typer.Context(command, info_name=f"bdris-wpt {name}")
+        usage = " ".join(["bdris-wpt", name, *command.collect_usage_pieces(context)])
+        yield from (f"## `bdris-wpt {name}`", "", f"    {usage}", "", inspect.cleandoc(command.help or ""), "")
+        yield from ("| Argument or option | Meaning |", "|---|---|")
+        for record in filter(None, (each.get_help_record(context) for each in command.params)):
+            typed, meaning = (" ".join(text.split()) for text in record)
+            yield "| `{}` | {} |".format(typed.replace("|", r"\|"), re.sub(r"([|*_<\[\]$])", r"\\\1", meaning))
+        yield ""
+
+
+def _codecheck_manifest() -> Iterator[str]:
+    for name, study in load_config([PROJECT / "config/config.yaml"]).figures.items():
+        assert study is not None
+        yield f"  - file: results/figures/{name}.pdf"
+        yield f"    comment: {json.dumps(study.caption)}"
 
 
 _PARTS: dict[str, Callable[[], Iterator[str]]] = {
     "parameter-table": _parameter_table,
     "parameters": _parameter_lines,
     "pins": _job_pins,
-    "rule-graph": _rule_graph,
+    "quantity-table": _quantity_table,
+    "command": _command_reference,
+    "codecheck": _codecheck_manifest,
 }
 # Each template is a part too, under its own name.
 _PARTS |= {path.stem: partial(rendered, path.name) for path in TEMPLATES.glob("*.jinja")}

@@ -5,6 +5,7 @@ from pathlib import Path
 
 _NAMED = re.compile(r"""["']([^"'\n]+\.(?:smk|rst)|[^"'\n]*envs/[^"'\n]+\.yaml)["']""")
 _CONFIGFILE = re.compile(r"""^\s*configfile:\s*["']([^"'\n]+)["']""", re.MULTILINE)
+_OURS = re.compile(r"\bjobs\.(run|planned)\(")
 _RULE = re.compile(r"^(?:rule|checkpoint) (\w+):(.*?)(?=^[^\s#]|\Z)", re.MULTILINE | re.DOTALL)
 
 
@@ -31,7 +32,7 @@ def uses_modules(snakefile: Path) -> bool:
 def added_rules(folder: Path) -> list[str]:
     """Return the rules of a working folder that make something, and not through our `jobs`."""
     text = _whole_text(folder / "Snakefile") + _whole_text(folder / "workflow/Snakefile")
-    return [name for name, body in _RULE.findall(text) if "output:" in body and "jobs.run(" not in body]
+    return [name for name, body in _RULE.findall(text) if "output:" in body and not _OURS.search(body)]
 
 
 def _whole_text(snakefile: Path) -> str:

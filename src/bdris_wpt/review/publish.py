@@ -1,5 +1,6 @@
 """Replace the reference run in results/published/ with the current one."""
 
+import importlib.util
 from pathlib import Path
 from typing import NamedTuple
 
@@ -75,3 +76,13 @@ def publish(plan: Plan) -> None:
         Manifest.of_run(part.contents).write(PUBLISHED / folder / MANIFEST)
     write_csv(PUBLISHED / "tables/summary.csv", pd.read_parquet(PUBLISHED / "tables/summary.parquet"))
     print(f"Published the current run in {PUBLISHED}{''.join(f', with {name}/' for name in parts if name)}.")
+
+
+def article_sources(_: Plan) -> list[str]:
+    """Return the files from which the article is typeset, or refuse where that cannot be done."""
+    if not Path("scripts/article.py").is_file():
+        raise InputError("article: its source is not in this folder; run `make article` in a checkout of bdris-wpt")
+    if not importlib.util.find_spec("typst"):
+        raise InputError("article: needs Typst; run `make article`, or `pip install typst`")
+    sources = [*Path("scripts").glob("*.py"), *Path("scripts/templates").iterdir(), *PUBLISHED.rglob("*.*")]
+    return [str(path) for path in sources if path.name != "article.pdf"]
