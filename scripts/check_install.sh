@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Install the committed project from a built wheel, follow the tutorials with it, and then install it from a git URL,
+# Install the committed project from a built wheel, follow the tutorial with it, and then install it from a git URL,
 # beside the lowest Snakemake that it allows. The folders have spaces in their names.
 set -euo pipefail
 # pip compiles nothing here, so Python must keep the bytecode of what it loads.
@@ -24,10 +24,8 @@ try() {
 try "from a wheel" figures archive
 bdris-wpt verify results/archive/bdris-wpt.zip --strict
 
-for tutorial in tutorial follow-up; do
-    mkdir "$scratch/$tutorial"
-    python "$checkout/tests/pages.py" "$checkout/docs/$tutorial.md" "$scratch/$tutorial"
-done
+mkdir "$scratch/tutorial"
+python "$checkout/tests/pages.py" "$checkout/docs/tutorial.md" "$scratch/tutorial"
 
 lowest=$(sed -n 's/.*"snakemake>=\([0-9.]*\),.*/\1/p' "$checkout/pyproject.toml")
 python -m pip install --quiet --no-compile "snakemake==$lowest"

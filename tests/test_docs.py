@@ -1,17 +1,26 @@
-"""The examples in the docs run as written, those of every release too, and the links lead somewhere."""
+"""The examples in the docs run as written, those of every release too. `make docs` checks the links."""
 
+import os
 import re
+import sys
+from pathlib import Path
 
+import nbformat
 import numpy as np
 import pandas as pd
 import pytest
+import yaml
+from nbclient import NotebookClient
 from pages import follow
 from PIL import Image
 from reference import time_domain_current
 from released.examples import follow_released
 
+import bdris_wpt
 from bdris_wpt.cli.init import set_up
 from bdris_wpt.project import PROJECT
+from scripts.article import TEMPLATE
+from scripts.findings import rendered
 from scripts.generate import outdated
 
 PAGES = [PROJECT / "README.md", PROJECT / "CHANGELOG.md", *sorted(PROJECT.glob("docs/*.md"))]
@@ -74,35 +83,53 @@ def test_the_examples_of_the_library_run(name, tmp_path):
     follow_released(f"docs/{name}.md", tmp_path, "python")
 
 
-@pytest.mark.parametrize("name", ["tutorial", "follow-up"])
-def test_a_released_tutorial_runs_unless_it_is_todays(name, tmp_path):
+@pytest.mark.parametrize(
+    ("name", "languages"), [("positions", "python"), ("own-board", "python|text"), ("rate", "yaml|sh|python")]
+)
+def test_the_examples_of_the_newer_pages_run(name, languages, tmp_path):
+    set_up(tmp_path)
+    follow(PROJECT / f"docs/{name}.md", tmp_path, languages)
+
+
+def test_the_first_tutorial_of_each_release_runs_unless_it_is_todays(tmp_path):
     """scripts/check_install.sh follows today's."""
-    follow_released(f"docs/{name}.md", tmp_path)
+    follow_released("docs/tutorial.md", tmp_path)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_resolve(page):
-    targets = re.findall(r'(?:\]\(|src=")(?!https?:|#)([^)"#]+)', page.read_text())
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+def test_the_second_tutorial_runs_and_that_of_each_release(tmp_path):
+    follow(PROJECT / "docs/follow-up.md", tmp_path)
+    follow_released("docs/follow-up.md", tmp_path)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_reach_their_headings(page):
-    for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#([^)]+)", page.read_text()):
-        headings = re.findall(r"^#+ (.*)", ((page.parent / target) if target else page).read_text(), re.MULTILINE)
-        assert anchor in [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings]
+def test_the_notebook_runs(tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
+    notebook = nbformat.read(PROJECT / "examples/follow-up.ipynb", as_version=4)
+    NotebookClient(notebook, resources={"metadata": {"path": tmp_path}}).execute()
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    printed = "".join(output.get("text", "") for output in outputs)
+    assert "The same channel: True" in printed
+    assert r"\newcommand{\gainAtRateZero}" in printed
+    assert any("image/png" in output.get("data", {}) for output in outputs)
 
 
-def test_every_figure_of_a_result_is_traced_to_its_seed(cli):
-    shown = {
-        (page.parent / name).resolve() for page in PAGES for name in re.findall(r'[("]([\w./]+\.png)', page.read_text())
-    }
-    figures = shown - {PROJECT / "docs/benchmarks/solvers.png"}  # measured times, which no seed gives
-    assert figures == set(PROJECT.glob("results/published/**/*.png"))
+def test_every_published_figure_is_shown_and_is_traced_to_its_seed(cli):
+    texts = [*(page.read_text() for page in PAGES), *rendered(TEMPLATE)]
+    shown = {name for text in texts for name in re.findall(r"(results/published/[\w/]+)\.p(?:ng|df)", text)}
+    figures = set(PROJECT.glob("results/published/**/*.png"))
+    assert {PROJECT / f"{name}.png" for name in shown - {"results/published/article"}} == figures
     for figure in figures:
         succeeded, output = cli("trace", figure)
         assert succeeded, output
         assert "master seed 0" in output
+
+
+def test_the_reference_has_every_public_name():
+    listed = re.findall(r"^\.\. auto\w+:: (\w+)$", (PROJECT / "docs/api.md").read_text(), re.MULTILINE)
+    assert sorted(listed) == sorted(bdris_wpt.__all__)
+
+
+def test_the_citation_has_this_version():
+    assert yaml.safe_load((PROJECT / "CITATION.cff").read_text())["version"] == bdris_wpt.__version__
 
 
 def test_generated_parts_are_in_step():
