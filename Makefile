@@ -52,7 +52,7 @@ generated: article
 COMPILE := uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
 pins:
 	$(COMPILE) -o requirements.txt $(ARGS)
-	$(COMPILE) -o requirements-dev.txt --all-extras -c requirements.txt $(ARGS)
+	$(COMPILE) -o requirements-dev.txt --extra dev --extra article --extra docs -c requirements.txt $(ARGS)
 
 .venv/installed: requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(None if (3, 11) <= sys.version_info < (3, 14) else "The pinned packages need Python 3.11, 3.12 or 3.13. Name one: make figures PYTHON=python3.13")'

@@ -48,7 +48,9 @@ def _write_inline(translator: HTML5Translator, node: nodes.math) -> None:
 
 
 def _write_block(translator: HTML5Translator, node: nodes.math_block) -> None:
-    translator.body.append(f'<div class="math">{_as_mathml(node, "block")}</div>')
+    translator.body.append(
+        f'<div class="math" style="margin: 1em 0; overflow: auto hidden">{_as_mathml(node, "block")}</div>'
+    )
     raise nodes.SkipNode
 
 

@@ -19,9 +19,7 @@ import threading
 _CONTEXT = multiprocessing.get_context("forkserver")
 _OF_SNAKEMAKE = [f"snakemake.{name}" for name in ("cli", "api", "workflow", "script", "report.html_reporter")]
 _OF_JOBS = ["bs4", "matplotlib.backends.backend_pdf", "pyarrow.parquet", "rocrate.rocrate", "scipy.special", "seaborn"]
-_CONTEXT.set_forkserver_preload(
-    [*_OF_SNAKEMAKE, "snakemake_executor_plugin_slurm", "pydantic.main", "smart_open", "yte", *_OF_JOBS]
-)
+_CONTEXT.set_forkserver_preload([*_OF_SNAKEMAKE, "pandas", "pydantic.main", "smart_open", "yte", *_OF_JOBS])
 
 
 def _main(folder, arguments, environment, output):

@@ -17,14 +17,18 @@ def blocks_in(page, languages):
 
 def follow(page, folder, languages="yaml|sh|python|text"):
     """Return what the last block printed."""
+    return run_blocks(blocks_in(page, languages), folder)
+
+
+def run_blocks(blocks, folder):
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
-    blocks, printed = blocks_in(page, languages), ""
+    printed = ""
     assert blocks
     for language, code in blocks:
         if name := re.match(r"# (\S+\.(?:py|yaml))\n", code):
             (folder / name[1]).write_text(code)
         elif language == "text":
-            assert code in printed, f"{page.name} says:\n{code}but this was printed:\n{printed}"
+            assert code in printed, f"The page says:\n{code}but this was printed:\n{printed}"
         else:
             command = ["bash", "-ec", code] if language == "sh" else [sys.executable, "-c", code]
             done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)

@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 import yaml
 from nbclient import NotebookClient
-from pages import follow
+from pages import blocks_in, follow
 from PIL import Image
 from reference import time_domain_current
 from released.examples import follow_released
@@ -84,16 +84,22 @@ def test_the_examples_of_the_library_run(name, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("name", "languages"), [("positions", "python"), ("own-board", "python|text"), ("rate", "yaml|sh|python")]
+    ("name", "languages"), [("positions", "python"), ("own-board", "python|text"), ("rate", "python")]
 )
 def test_the_examples_of_the_newer_pages_run(name, languages, tmp_path):
     set_up(tmp_path)
     follow(PROJECT / f"docs/{name}.md", tmp_path, languages)
 
 
+def test_the_region_of_the_page_on_rates_has_a_curve_for_each_surface(build):
+    ((_, config),) = blocks_in(PROJECT / "docs/rate.md", "yaml")
+    layout = build(yaml.safe_dump(yaml.safe_load(config)["studies"]["region"]))
+    assert (layout.x_quantity, layout.curves) == ("information_rate", ["architecture"])
+
+
 def test_the_first_tutorial_of_each_release_runs_unless_it_is_todays(tmp_path):
     """scripts/check_install.sh follows today's."""
-    follow_released("docs/tutorial.md", tmp_path)
+    follow_released("docs/tutorial.md", tmp_path, after_todays=False)
 
 
 def test_the_second_tutorial_runs_and_that_of_each_release(tmp_path):

@@ -118,8 +118,8 @@ def test_bad_config_is_refused_by_name(plan, text, message):
 
 
 def test_the_examples_resolve_and_are_published(plan):
-    published = PROJECT.glob("results/published/examples/figures/*.png")
-    assert {study.name for study in plan("{}").group("examples")} == {path.stem for path in published}
+    published = PROJECT.glob("results/published/examples/tables/*")
+    assert {study.name for study in plan("{}").group("examples")} == {path.name for path in published}
 
 
 def test_an_example_that_does_not_fit_stops_the_examples_only(plan):

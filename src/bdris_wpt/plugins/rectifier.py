@@ -81,10 +81,10 @@ class UserRectifier(Rectifier):
 
     def gradient(self, magnitudes: Real) -> Real:
         _, _, gradient = self._made
-        if gradient is None:
+        if gradient is None and self.user_code.may_draw:  # each current of the differences then needs its seed
             return super().gradient(magnitudes)
         with self.user_code.running(seed=None):
-            return gradient(magnitudes)
+            return (gradient or super().gradient)(magnitudes)
 
     @property
     def has_load(self) -> bool:
