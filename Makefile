@@ -48,9 +48,9 @@ generated: article
 	$(BIN)/python -m scripts.generate
 	cp results/article/article.pdf results/published/
 
-# Needs uv. It keeps the current pins where pyproject.toml allows; ARGS=--upgrade moves them.
-COMPILE := uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
-pins:
+# It keeps the current pins where pyproject.toml allows; ARGS=--upgrade moves them.
+COMPILE := $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
+pins: .venv/installed-dev
 	$(COMPILE) -o requirements.txt $(ARGS)
 	$(COMPILE) -o requirements-dev.txt --extra dev --extra article --extra docs -c requirements.txt $(ARGS)
 

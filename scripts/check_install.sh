@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Install the committed project from a built wheel, follow the tutorial with it, and then install it from a git URL,
-# beside the lowest Snakemake that it allows. The folders have spaces in their names.
+# beside the lowest Snakemake that it allows. The folders have spaces in their names. It needs the uv of `make lint`.
 set -euo pipefail
 # pip compiles nothing here, so Python must keep the bytecode of what it loads.
 unset PYTHONDONTWRITEBYTECODE
@@ -11,6 +11,7 @@ trap 'rm -rf "$scratch"' EXIT
 
 "${PYTHON:-python3}" -m venv "$scratch/my env"
 export PATH="$scratch/my env/bin:$PATH"
+"$checkout/.venv/bin/uv" pip install --quiet --python "$scratch/my env/bin/python" --requirement "$checkout/requirements.txt"
 python -m pip wheel --quiet --no-deps --wheel-dir "$scratch/dist" "$checkout"
 python -m pip install --quiet --no-compile --constraint "$checkout/requirements.txt" "$scratch"/dist/*.whl
 

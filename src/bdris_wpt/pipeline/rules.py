@@ -4,6 +4,7 @@ Snakemake runs the jobs; their records decide whether they are due. Each job has
 inputs, which is rewritten when the job is due. A job that is current has its newer inputs marked as ancient.
 """
 
+import gc
 import os
 import re
 import sys
@@ -56,6 +57,7 @@ class Jobs:
 
     def __init__(self, config: Mapping[str, Any], folder: str) -> None:
         """`folder` is that of the main Snakefile."""
+        gc.set_threshold(50_000)  # planning parses our source, and collecting garbage would take half of that time
         self._config = config
         self._command_line = CommandLine(sys.argv[1:])
         self._snakefile = Path(folder, self._command_line.snakefile_name)
