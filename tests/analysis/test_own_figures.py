@@ -11,6 +11,7 @@ import yaml
 from reference import one_tone_current
 
 from bdris_wpt import InputError
+from bdris_wpt.analysis.plots.layout import Style
 from bdris_wpt.analysis.plots.series import read_rows
 from bdris_wpt.analysis.plots.study import draw_study
 from bdris_wpt.analysis.plots.style import applied
@@ -246,3 +247,45 @@ def test_limits_keep_their_order_and_a_heat_map_shows_where_it_clips(draw, limit
     for low, high in (mesh.get_clim(), draw(f"{sweep}, {style}").axes[0].get_ylim()):
         assert low < high
         assert [given and end for given, end in zip(limits, (low, high), strict=True)] == limits
+
+
+def test_an_architecture_has_one_colour_whatever_else_is_drawn(draw):
+    def colours(architectures, more=""):
+        figure = draw(f"{LINE_OF_SIGHT}, sweep: {{elements: [2, 4], {more} architecture: {architectures}}}")
+        looks = [(line.get_color(), line.get_marker(), line.get_linestyle()) for line in figure.axes[0].lines]
+        assert len({look[1:] for look in looks}) == len(looks)  # so that they also differ in print
+        return [look[0] for look in looks]
+
+    fully, diagonal = colours("[fully, diagonal]")
+    assert fully != diagonal
+    assert colours("[diagonal, fully]", "power_dbm: [40, 50],") == [diagonal, fully] * 2
+    assert colours("[tree, fully]")[1] == fully
+    assert not {fully, diagonal} & set(colours("[fully]", "power_dbm: [40, 50],"))
+
+
+def test_a_panel_of_ratios_divides_our_means_by_the_reference_where_both_have_a_value(draw):
+    _, ratios = draw("sweep: {elements: [2, 4]}, reference: {file: theirs.csv}, style: {ratios: true}").axes
+    np.testing.assert_allclose(ratios.lines[0].get_xydata(), [[2, summary()["i_dc_mean_a"][0] / 30e-9]])
+    with pytest.raises(InputError, match=r"style\.ratios: needs a `reference`"):
+        plan_of("sweep: {elements: [2, 4]}, style: {ratios: true}")
+
+
+@pytest.mark.parametrize(
+    ("study", "is_noted"),
+    [
+        ("y: solve_time, sweep: {method: [sdr, direct]}", True),
+        ("y: solve_time, set: {method: sdr, sdr.backend: scs}", False),
+        ("y: solve_time", False),
+        ("set: {method: sdr}", False),
+    ],
+)
+def test_times_of_the_papers_method_say_whose_sdp_solver_they_are(study, is_noted):
+    assert ("own SDP solver" in plan_of(study).studies[0].layout.note) is is_noted
+
+
+def test_the_share_of_a_certificate_is_not_magnified(build):
+    layout = build(f"{{{LINE_OF_SIGHT}, sweep: {{elements: [2, 4]}}, y: certified_share}}")
+    rows = read_rows([f"results/{kind}/s/summary.parquet" for kind in ("tables", "certificates")], layout)
+    (axis,) = draw_study(rows, layout, Style()).axes
+    low, high = axis.get_ylim()
+    assert low <= 90 < 100 < high

@@ -10,6 +10,7 @@ events, NaN, a random method in line of sight, a workspace of 205 channels, odd 
 archive-release-3.zip is what `bdris-wpt archive` made of that folder.
 archive-release-3-names.zip is from fceab1d too. Its plug-ins and their options have names that are now refused.
 archive-release-3-validation.zip is from fceab1d too, after `snakemake validate` on one of its studies.
+archive-format-6.zip has a rate under both schemes, a rate that is missed, positions, and LaTeX files.
 archive-format-5.zip has a plug-in, two studies and the shortened manifest.
 archive-format-4.zip has an excerpt of a workspace, a measured curve, and lossy parts under both methods.
 """
@@ -218,6 +219,17 @@ def test_an_archive_of_format_5_verifies_and_opens(cli):
     assert_plots_show_the_tables(results, 2)
     stated_a = results.table("sizes").query("elements == 3 and method == 'sdr'")["i_dc_a"].iloc[1]
     assert results.design("sizes", 1, elements=3, method="sdr").i_dc == stated_a
+
+
+def test_an_archive_of_format_6_verifies_and_opens(cli):
+    succeeded, output = cli("verify", HERE / "archive-format-6.zip")
+    assert succeeded, output
+    assert ".tex" not in output
+    results = load_results(HERE / "archive-format-6.zip")
+    rows = results.table("rate").query("information_scheme == 'time_switching' and information_rate_bits == 1")
+    design = results.design("rate", 1, information_scheme="time_switching", information_rate_bits=1)
+    assert (design.rate, design.i_dc, len(design.end_points)) == (pytest.approx(1), rows["i_dc_a"].iloc[1], 2)
+    assert results.table("rate", "summary")["rate_outage_mean"].tolist() == [0, 1, 0, 1]
 
 
 def test_a_validation_of_the_third_release_verifies_unless_a_value_is_altered(cli, tmp_path):
