@@ -64,6 +64,7 @@ studies:
     set: {<<: *flat, subcarriers: 8}
     sweep: {headroom_db: [0.99, 1.99, 2.99, 3.99, 4.99, 5.99, 6.99, 7.99, 8.85]}
     reference: {file: config/published/clerckx_peak_limit.csv, label: Published}
+    labels: {headroom_db: Limit on the envelope's PAPR}
     style: {limits: {y: [1.7, 2.6]}}
 
   validation_clerckx_fading:
