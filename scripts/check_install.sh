@@ -22,11 +22,12 @@ try() {
     test -s results/figures/fig3b.pdf
 }
 
-try "from a wheel" figures archive
-bdris-wpt verify results/archive/bdris-wpt.zip --strict
+try "from a wheel" figures
 
 mkdir "$scratch/tutorial"
 python "$checkout/tests/pages.py" "$checkout/docs/tutorial.md" "$scratch/tutorial"
+# It ends in 1 unless the archive holds the wheel's source, and in 3 for the tutorial's plug-in.
+bdris-wpt verify "$scratch/tutorial/results/archive/bdris-wpt.zip" --strict --sample 0 || test $? = 3
 
 lowest=$(sed -n 's/.*"snakemake>=\([0-9.]*\),.*/\1/p' "$checkout/pyproject.toml")
 python -m pip install --quiet --no-compile "snakemake==$lowest"

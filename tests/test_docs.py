@@ -1,5 +1,6 @@
 """The examples in the docs run as written, those of every release too. `make docs` checks the links."""
 
+import functools
 import os
 import re
 import sys
@@ -19,6 +20,7 @@ from released.examples import follow_released
 import bdris_wpt
 from bdris_wpt.cli.init import set_up
 from bdris_wpt.project import PROJECT
+from bdris_wpt.review import chain
 from scripts.article import TEMPLATE
 from scripts.findings import rendered
 from scripts.generate import outdated
@@ -118,7 +120,8 @@ def test_the_notebook_runs(tmp_path, monkeypatch):
     assert any("image/png" in output.get("data", {}) for output in outputs)
 
 
-def test_every_published_figure_is_shown_and_is_traced_to_its_seed(cli):
+def test_every_published_figure_is_shown_and_is_traced_to_its_seed(cli, monkeypatch):
+    monkeypatch.setattr(chain, "Folder", functools.cache(chain.Folder))  # so that each manifest is read once
     texts = [*(page.read_text() for page in PAGES), *rendered(TEMPLATE)]
     shown = {name for text in texts for name in re.findall(r"(results/published/[\w/]+)\.p(?:ng|df)", text)}
     figures = set(PROJECT.glob("results/published/**/*.png"))
