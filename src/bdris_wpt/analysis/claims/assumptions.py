@@ -30,20 +30,20 @@ def robustness_table(evidence: Mapping[str, Evidence]) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def _cell(row: Any, with_interval: bool) -> str:
+def _cell(row: Any) -> str:
     _, style = _EFFECTS[row.figure]
-    interval = f" ({row.ci_low:{style}} to {row.ci_high:{style}})" if with_interval and row.ci_low < row.ci_high else ""
+    interval = f" ({row.ci_low:{style}} to {row.ci_high:{style}})" if row.ci_low < row.ci_high else ""
     return f"{_EMPHASIS[row.verdict]} {row.estimate:{style}}{interval}".replace("-", "\u2212")
 
 
-def claims_by_assumption(table: pd.DataFrame, with_intervals: bool) -> str:
+def claims_by_assumption(table: pd.DataFrame) -> str:
     """Return that table in Markdown: in each cell a verdict, and the comparison that is least in its favour."""
     assumptions = list(map(as_markdown, table["assumption"].unique()))
     lines = [["Claim", *assumptions], ["---"] * (1 + len(assumptions))]
     for number, rows in table.groupby("claim", sort=False):
         effect, _ = _EFFECTS[rows["figure"].iloc[0]]
         claim = f"{number}. {rows['statement'].iloc[0].rstrip('.')} ({effect})"
-        lines.append([claim, *(_cell(row, with_intervals) for row in rows.itertuples())])
+        lines.append([claim, *map(_cell, rows.itertuples())])
     return "\n".join(f"| {' | '.join(cells)} |" for cells in lines)
 
 
@@ -53,7 +53,7 @@ def robustness_page(table: pd.DataFrame) -> str:
     realizations = "; ".join(f"{as_markdown(str(row.assumption))}: {row.realizations}" for row in counts.itertuples())
     return f"""# Where each claim stands
 
-{claims_by_assumption(table, with_intervals=True)}
+{claims_by_assumption(table)}
 
 A claim *holds* if every confidence interval meets its rule, *fails* if one lies wholly against it, and is *undecided*
 otherwise. Each cell has the comparison that is least in the claim's favour, with its interval. Line of sight has no
