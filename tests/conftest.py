@@ -60,3 +60,9 @@ def pytest_collection_modifyitems(items):
             item.add_marker(pytest.mark.workflow)
     # The slow ones go first, so that no core waits for the other at the end.
     items.sort(key=lambda item: (item.path.parent.name != "tests", not item.get_closest_marker("workflow")))
+
+
+@pytest.fixture
+def every_file_named(monkeypatch):
+    """Have `verify` name each file that it did not reproduce. It cuts a long list short, which could hide one."""
+    monkeypatch.setattr("bdris_wpt.review.verify._MAX_NAMED", 10_000)

@@ -125,6 +125,7 @@ def test_a_design_file_keeps_its_fields(cli, tmp_path, suffix, options):
     np.testing.assert_allclose(now["i_dc"], then["i_dc"], rtol=1e-6)
 
 
+@pytest.mark.usefixtures("every_file_named")
 def test_an_archive_of_format_1_verifies(cli):
     succeeded, output = cli("verify", HERE / "archive-format-1.zip")
     assert succeeded, output
@@ -190,6 +191,7 @@ def test_a_folder_of_the_third_release_runs_and_keeps_its_numbers(tmp_path, cli)
     np.testing.assert_allclose(now["i_dc_mean_a"], then["i_dc_mean_a"], rtol=1e-3)
 
 
+@pytest.mark.usefixtures("every_file_named")
 def test_an_archive_of_format_4_verifies_and_opens(cli):
     succeeded, output = cli("verify", HERE / "archive-format-4.zip")
     assert succeeded, output

@@ -59,10 +59,11 @@ def environment_of(record, manifest):
     return manifest["environments"][-1]
 
 
-def assert_named_as_not_reproduced(outcome, status):
+def assert_named_as_not_reproduced(outcome, status, *names):
     """Another release drew its figures with other code, so a difference in one proves nothing."""
     assert status == 3
-    assert "Not reproduced (this installation's source is not the archive's): results/figures/" in outcome[1]
+    unreproduced = " ".join(outcome[1].split()).partition("Not reproduced (this installation's source")[2]
+    assert all(name in unreproduced.partition("No result")[0] for name in names), outcome[1]
 
 
 def chunk_of(forgery, study, kind="designs"):
@@ -200,6 +201,7 @@ def test_dropped_columns_and_files_that_are_left_out_or_added(either, verify):
     )
 
 
+@pytest.mark.usefixtures("every_file_named")
 def test_a_swapped_pdf_and_a_changed_png_under_another_stated_version(either, verify, cli):
     either.put(PDF, either["results/figures/methods_elements.pdf"])
     either.paint(PNG)
@@ -208,9 +210,10 @@ def test_a_swapped_pdf_and_a_changed_png_under_another_stated_version(either, ve
     if either.is_current:
         assert_refused(outcome, "own.pdf: is not the figure", "own.png: is not the figure")
     else:
-        assert_named_as_not_reproduced(outcome, cli.status)
+        assert_named_as_not_reproduced(outcome, cli.status, PDF, PNG)
 
 
+@pytest.mark.usefixtures("every_file_named")
 def test_a_changed_png_under_another_stated_digest(either, verify, cli):
     def other_digest(record, manifest):
         stage = "bdris_wpt.pipeline.stages.figure"
@@ -224,7 +227,7 @@ def test_a_changed_png_under_another_stated_digest(either, verify, cli):
     if either.is_current:
         assert_refused(outcome, "figures/own.json states a source digest")
     else:
-        assert_named_as_not_reproduced(outcome, cli.status)
+        assert_named_as_not_reproduced(outcome, cli.status, PNG)
 
 
 def test_a_figure_from_another_matplotlib_is_not_reproduced(forgery, verify, cli):
