@@ -145,3 +145,93 @@ def test_a_dead_hop_is_solved_with_a_warning(read):
     file = read({"H_I": 0 * H})
     assert not file.doubts
     assert "incident hop is all zero" in file.warnings[0]
+
+
+@pytest.fixture
+def read_batch(tmp_path):
+    """Five realizations, three tones and four elements."""
+    incident, reflected = 4e-3 * gaussian(np.random.default_rng(1), 2, 5, 3, 4)
+
+    def read_saved(arrays, **options):
+        np.savez(tmp_path / "link.npz", **{"incident": incident, "reflected": reflected} | arrays)
+        return read_channels(tmp_path / "link.npz", **options)
+
+    return read_saved
+
+
+SMALL = 1e-5 * gaussian(np.random.default_rng(2), 5, 3)
+
+
+@pytest.mark.parametrize(
+    ("arrays", "option"),
+    [
+        ({"path": SMALL[0]}, "direct"),
+        ({"path": SMALL[:, 0]}, "direct"),
+        ({"h_su": SMALL[0, 0]}, "direct"),
+        ({"h_line_of_sight": abs(SMALL)}, "direct"),
+        ({"bs_ue_re": SMALL.real, "bs_ue_im": SMALL.imag}, "direct"),
+        ({"h_su": np.stack([SMALL.real, SMALL.imag], -1)}, "direct"),
+        ({"M": np.stack([S] * 5)}, "coupling"),
+        ({"M": np.stack([S.real, S.imag], -1)}, "coupling"),
+        ({"S_II": np.diag(np.diag(S))}, "coupling"),
+        ({"Zii": Z.real.astype(int)}, "coupling"),
+        ({"mutual": np.triu(S)}, "coupling"),
+    ],
+)
+def test_an_unused_array_of_another_form_is_a_doubt_too(read_batch, arrays, option):
+    (doubt,) = read_batch(arrays).doubts
+    assert f"Give --{option} {next(iter(arrays))}" in doubt
+    assert not read_batch(arrays, **{option: "none"}).doubts
+
+
+def test_what_else_a_workspace_holds_is_no_doubt(read_batch):
+    others = {
+        "j": 1j,
+        "gamma": 0.2j,
+        "z_load": 50 + 10j,
+        "s": np.full(3, 8j),
+        "delays": np.arange(3) * 1e-9,
+        "d": 0.5,
+        "h": 0.1,
+    }
+    assert not read_batch(others | {"coupling_on": 0, "distances": np.ones((5, 3, 4))}).doubts
+
+
+def test_a_direct_path_is_the_same_along_an_axis_that_it_lacks(read_batch):
+    file = read_batch({"path": SMALL[0]}, direct="path", direct_axes="tones")
+    np.testing.assert_array_equal([file.channel(k).direct for k in range(5)], [SMALL[0]] * 5)
+
+
+@pytest.mark.parametrize("second", ["incident_imag", "HIm", "phase_1"])
+def test_a_real_hop_beside_its_other_part_is_a_doubt(read_batch, second):
+    hop = read_batch({}).incident[..., 0]
+    arrays = {"incident": hop.real, second: hop.imag}
+    assert f"give --incident incident,{second};" in read_batch(arrays).doubts[0]
+    assert not read_batch(arrays, incident="incident").doubts
+    np.testing.assert_array_equal(read_batch(arrays, incident=f"incident,{second}").incident[..., 0], hop)
+
+
+@pytest.mark.parametrize(
+    "norm",
+    [
+        np.linalg.norm,
+        lambda hop: np.linalg.norm(hop, axis=-1).max(),
+        lambda hop: 1.001 * np.linalg.norm(hop, axis=-1, keepdims=True),  # as if written with three digits
+    ],
+)
+def test_hops_that_were_normalised_in_any_way_are_a_doubt(read_batch, norm):
+    file = read_batch({})
+    hops = {role: getattr(file, role)[..., 0] for role in ("incident", "reflected")}
+    normalised = {role: hop / norm(hop) for role, hop in hops.items()}
+    assert "--path-loss-db" in read_batch(normalised).doubts[0]
+    assert not read_batch(normalised, path_loss_db="46").doubts
+
+
+@pytest.mark.parametrize(("kind", "power"), [("impedance", 1), ("admittance", -1)])
+def test_a_reactance_does_not_hide_that_a_coupling_is_normalised(read, kind, power):
+    reactive = Z + 300j * np.eye(4)
+    assert (
+        "normalised" in read({"coupling": np.linalg.matrix_power(reactive / 50, power)}, coupling_kind=kind).doubts[0]
+    )
+    short_dipoles = Z / 100 - 1500j * np.eye(4)
+    assert not read({"coupling": np.linalg.matrix_power(short_dipoles, power)}, coupling_kind=kind).doubts

@@ -184,8 +184,10 @@ def _from_arrays(container: Container, options: FileOptions, open_other: Opener)
     else:
         direct = np.broadcast_to(0j, [sizes[axis] for axis in ax.AXES_OF["direct"]])
     used = [name for each in found.values() for name in each.names]
+    for role in (role for role in HOPS if not getattr(options, role)):
+        doubts += doubt.of_unused_part(container, used, role, found[role])
     if "direct" not in found and not options.direct:
-        doubts += doubt.of_unused_path(container, used, sizes, ax.PARTS in orders["incident"])
+        doubts += doubt.of_unused_path(container, used, sizes)
     coupling = None
     kind = coupling_kind(options.coupling_kind)
     reference_ohm = _reference_ohm(options.coupling_reference_ohm, kind)
@@ -258,7 +260,9 @@ def _direct_path(direct: Found, own: ax.Axes, shared: ax.Axes, sizes: ax.Sizes) 
     wanted = ax.AXES_OF["direct"]
     if own:
         values = _hop(direct, "direct", own)
-        readings = [values] if values.shape == tuple(sizes[axis] for axis in wanted) else []
+        whole = [sizes[axis] for axis in wanted]
+        fits = all(size in (1, count) for size, count in zip(values.shape, whole, strict=True))
+        readings = [np.broadcast_to(values, whole)] if fits else []  # it is the same along an axis that it lacks
     else:
         long = direct.values.reshape(ax.long_axes(shape))
         readings = [

@@ -9,10 +9,9 @@ from bdris_wpt.base.errors import InputError
 from bdris_wpt.readers.axes import AXES, AXES_OF, EVERY_AXIS, PARTS, Axes, Sizes, direct_path_orders, long_axes
 from bdris_wpt.readers.containers import Container
 from bdris_wpt.readers.doubts import symmetric_matrices
-from bdris_wpt.readers.locate import usual_name
+from bdris_wpt.readers.locate import imaginary_twin, usual_name
 from bdris_wpt.readers.options import HOPS
 
-_REAL_PART = re.compile(r"(re|real)(?=$|_)", re.IGNORECASE)
 _LIKE_A_SURFACE = re.compile(r"(^|[._])(theta|phi)", re.IGNORECASE)
 
 Options = dict[str, str]
@@ -54,8 +53,8 @@ def _candidates(container: Container) -> dict[str, tuple[int, ...]]:
     """Return the arrays' shapes, the largest first. Real and imaginary parts are one array, named `RE,IM`."""
     arrays = {name: container.entry(name).shape for name in container.names if callable(container.entry(name).read)}
     for name in list(arrays):
-        other = _REAL_PART.sub(lambda part: _like(part[0], {"re": "im", "real": "imag"}[part[0].lower()]), name)
-        if other != name and name in arrays and arrays.get(other) == arrays[name]:
+        other = imaginary_twin(name)
+        if name in arrays and arrays.get(other) == arrays[name]:
             arrays[f"{name},{other}"] = arrays.pop(name)
             del arrays[other]
     return dict(sorted(arrays.items(), key=lambda item: -math.prod(item[1])))
@@ -104,10 +103,6 @@ def _hint(name: str) -> int:
     """Return −1 if a name sounds like the first hop, 1 if like the second, and else 0."""
     words = name.lower()
     return bool(re.search("ref|rx|receiv|user|_?ue|^h_?r$", words)) - bool(re.search("inc|tx|transmit|bs", words))
-
-
-def _like(model: str, word: str) -> str:
-    return word.upper() if model.isupper() else word.capitalize() if model[0].isupper() else word
 
 
 def _namings(container: Container, role: str, name: str, shape: tuple[int, ...]) -> list[Sizes]:

@@ -20,6 +20,7 @@ _USUAL_NAMES = {
     "coupling": ("coupling",),
 }
 
+_REAL_PART = re.compile(r"(re|real)(?=$|_)", re.IGNORECASE)
 # Opens another file by the name that an option has for it.
 Opener = Callable[[str], AbstractContextManager[Container]]
 
@@ -38,6 +39,17 @@ class Found(NamedTuple):
 def plain(name: str) -> str:
     """Return a name in lower case and without separators, for comparing."""
     return re.sub(r"[\s_-]", "", name).lower().replace("/", ".").strip(".")
+
+
+def imaginary_twin(name: str) -> str:
+    """Return the name of the imaginary part, such as `H_im` for `H_re`; or "" if this is no real part's name."""
+
+    def imaginary(real: re.Match[str]) -> str:
+        word = "im" if len(real[0]) == 2 else "imag"
+        return word.upper() if real[0].isupper() else word.capitalize() if real[0][0].isupper() else word
+
+    twin, count = _REAL_PART.subn(imaginary, name)
+    return twin if count else ""
 
 
 def find(container: Container, role: str, given: str, open_other: Opener, beside: str = "") -> Found | None:
