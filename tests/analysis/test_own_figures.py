@@ -214,6 +214,8 @@ def test_a_bad_value_is_refused_by_name_before_any_job(text, message):
         (r"Current ($\mu$A)", 1e6, r"$P_\mathrm{t}$ [dBm]"),
         (r"$I$ [$\mathrm{mA}$]", 1e3, "Power / dBm"),
         ("Current in uA", 1e6, r"Power ($\mathrm{dBm}$)"),
+        ("Current (mA) in the load", 1e3, "Power (dBm) at 2.4 GHz"),
+        ("Current [uA] (mean)", 1e6, "Power dBm"),
     ],
 )
 def test_a_label_with_its_unit_is_drawn_as_typed(draw, current, per_ampere, power):
@@ -222,6 +224,11 @@ def test_a_label_with_its_unit_is_drawn_as_typed(draw, current, per_ampere, powe
     assert (axis.get_xlabel(), axis.get_ylabel()) == (power, current)
     means_a = pd.read_parquet("results/tables/s/summary.parquet")["i_dc_mean_a"]
     np.testing.assert_allclose(axis.lines[0].get_xydata(), np.c_[[40, 50], per_ampere * means_a])
+
+
+def test_the_unit_of_a_value_within_a_label_is_not_that_of_its_axis(draw):
+    (axis,) = draw("sweep: {elements: [2]}, labels: {current: Current at 50 dBm}, style: {units: {current: mA}}").axes
+    assert axis.get_ylabel() == "Current at 50 dBm (mA)"
 
 
 @pytest.mark.parametrize("words", [["1e3", "Infinity"], ["\u22125", "'-Infinity"], ["_hidden", ".inf"]])

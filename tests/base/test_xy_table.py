@@ -3,6 +3,7 @@
 import pytest
 
 from bdris_wpt import InputError
+from bdris_wpt.base.named_units import converted
 from bdris_wpt.base.xy_table import read_xy_table
 
 
@@ -23,6 +24,8 @@ def read(tmp_path, text, encoding="utf-8"):
         ('"y","note","x"\n"1,5e-7","µ, read",4\n-2,,"8,5"\n', "cp1252"),
         ("# Smith (2016), Fig. 3\n4,1.5e-7\n8.5,-2\n", "utf-8"),
         ("Elements M,Method A\n4,1.5e-7\n8.5,-2\n", "utf-8"),
+        ("Power,Efficiency at 915 MHz\n4,1.5e-7\n8.5,-2\n", "utf-8"),
+        ("Power,Efficiency at a duty of 50%\n4,1.5e-7\n8.5,-2\n", "utf-8"),
         ("pin\tI(R1)\n4\t1.5e-7\n8.5\t-2\n", "utf-8"),
         ("# read from Fig. 3, 2016\n4   1.5e-7\n8.5 -2\n", "utf-8"),
         (",x,y,\n,4,1.5e-7,\n\n,8.5,-2,\n", "utf-8"),
@@ -49,6 +52,9 @@ def test_each_way_of_saving_gives_the_same_values(tmp_path, text, encoding):
         ("4,n/a\n8,1\n", "line 1: needs an x and a plain number"),
         ("x,y\n4,12%\n8,0.3\n", "only some values"),
         ("x,y (uA)\n,mA\n4,1\n", "the units mA and uA"),
+        ("x,y*1e6\n4,1\n", "scales its values"),
+        ("x,I x10^-6\n4,1\n", "scales its values"),
+        ("x,log10 y\n4,1\n", "scales its values"),
         ("1,2\n" * 10_001, "from 1 to 10,000"),
     ],
     ids=lambda text: text[:20],
@@ -82,8 +88,35 @@ def test_a_spreadsheets_error_is_no_comment(tmp_path):
         ("x (-),y (10^-6 A)", "1,2", ("", "10^-6 A")),
         ("```csv\nx（W）,y（uA）", "１,2\n```", ("W", "uA")),
         ("x;y", "1;2 %", ("", "%")),
+        ("Pin,Eff%", "1,2", ("", "%")),
+        ("Pin,% efficiency", "1,2", ("", "%")),
+        ("Pin,Efficiency (per cent)", "1,2", ("", "%")),
+        ("x/furlong,y in stones", "1,2", ("furlong", "stones")),
+        ("Distance in feet,Current in picoamps", "1,2", ("feet", "picoamps")),
+        ("f/THz,Power in kilowatts", "1,2", ("THz", "kilowatts")),
     ],
 )
 def test_a_unit_is_found_wherever_people_write_it(tmp_path, header, rows, units):
     table = read(tmp_path, f"{header}\n{rows}\n")
     assert (table.x, table.y) == (([1], units[0]), ([2], units[1]))
+
+
+@pytest.mark.parametrize("heading", ["IuA", "current_uA_mean", "y.uA"])
+def test_a_unit_within_a_name_is_not_dropped(tmp_path, heading):
+    with pytest.raises(InputError, match="mentions uA"):
+        read(tmp_path, f"x,{heading}\n1,2\n").require_no_stray_unit("dBm", "A")
+
+
+@pytest.mark.parametrize(
+    ("typed", "own", "value"),
+    [
+        ("feet", "m", 0.3048),
+        ("inches", "cm", 2.54),
+        ("centimetres", "m", 0.01),
+        ("kilowatts", "dBm", 60),
+        ("gigahertz", "THz", 1e-3),
+        ("nanoseconds", "s", 1e-9),
+    ],
+)
+def test_a_unit_in_words_is_converted(typed, own, value):
+    assert converted(1, typed, own) == pytest.approx(value, rel=1e-12, abs=0)

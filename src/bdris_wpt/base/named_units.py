@@ -12,7 +12,12 @@ from numpy.typing import ArrayLike
 from bdris_wpt.base.arrays import Real
 
 _PREFIXES = {-15: "f", -12: "p", -9: "n", -6: "µ", -3: "m", 0: "", 3: "k"}
-_SCALES = {prefix: 10.0**exponent for exponent, prefix in _PREFIXES.items()} | {"c": 1e-2, "M": 1e6, "G": 1e9}
+_SCALES = {prefix: 10.0**exponent for exponent, prefix in _PREFIXES.items()} | {
+    "c": 1e-2,
+    "M": 1e6,
+    "G": 1e9,
+    "T": 1e12,
+}
 _SI_UNITS = ("A", "W", "V", "J", "s", "Hz", "m", "S", "Ω", "bit/s", "bit/s/Hz")
 _AMPLITUDES = ("A", "V")
 # Parameters' own units that take no prefix, each with the sizes of its other names.
@@ -20,13 +25,22 @@ _OTHER_NAMES: dict[str, dict[str, float]] = {
     "degrees": {"deg": 1, "degree": 1, "°": 1, "rad": math.degrees(1), "radians": math.degrees(1)},
     "wavelengths": {"wavelength": 1, "λ": 1, "lambda": 1},
 }
+_OTHER_LENGTHS_M = {"ft": 0.3048, "feet": 0.3048, "inch": 0.0254, "inches": 0.0254}
 # How symbols are spelled in ASCII, in TeX and in words.
 _SPELLINGS = {
     r"\\(?:up|text)?mu(?![a-z])|\\micro|^micro|μ": "µ",
     r"\\Omega|\\ohm|[Oo]hms?$": "Ω",
     r"\\(?:mathrm|mathit|text|rm|si)(?![a-z])|\\[,;! ]|[${}\\\s]": "",
-    r"^milli": "m",
+    r"^pico": "p",
     r"^nano": "n",
+    r"^milli": "m",
+    r"^centi": "c",
+    r"^kilo": "k",
+    r"^mega": "M",
+    r"^giga": "G",
+    r"[Mm]et(?:er|re)s$": "m",
+    r"[Ss]econds$": "s",
+    r"[Hh]ertz$": "Hz",
     r"[Aa]mp(?:ere)?s?$": "A",
     r"[Ww]atts?$": "W",
     r"[Vv]olts?$": "V",
@@ -79,6 +93,8 @@ def unit_named(text: str, si_unit: str | None, is_amplitude: bool = False) -> Un
         return Unit("dB", 1, 20 if is_amplitude else 10)
     if typed.lower() == "dbm" and si_unit in ("W", None):
         return Unit("dBm", 1e-3, 10)
+    if typed.lower() in _OTHER_LENGTHS_M and si_unit in ("m", None):
+        return Unit(typed, _OTHER_LENGTHS_M[typed.lower()])
     for base in _SI_UNITS:
         if si_unit not in (base, None):
             continue
@@ -103,7 +119,7 @@ def with_case_restored(text: str) -> str:
     for base in _SI_UNITS:
         if found := re.fullmatch(rf"(db)?(.?){re.escape(base.lower())}", symbol.lower().replace("μ", "µ")):
             level, prefix = found.groups("")
-            if base in ("Hz", "bit/s") and prefix in ("m", "g"):
+            if base in ("Hz", "bit/s") and prefix in ("m", "g", "t"):
                 prefix = prefix.upper()
             if prefix in _SCALES:
                 return f"{level and 'dB'}{prefix}{base}"
@@ -138,12 +154,22 @@ def split_unit(label: str) -> tuple[str, str]:
     """Return a label's words and the unit at its end, or no unit.
 
     Whatever stands in brackets counts, as in `Power (mW)`. A unit that we know also counts in `Power / mW`,
-    `Power in mW` and `Power, mW`.
+    `Power in mW`, `Power, mW`, `Power mW` and `Power (mW) at the load`.
     """
     label = label.strip()
-    if found := re.fullmatch(r"(.*?)\s*[(\[]([^()\[\]]+)[)\]]", label, re.DOTALL):
-        return found[1], found[2]
+    brackets = list(re.finditer(r"\s*[(\[]([^()\[\]]+)[)\]]", label))
+    last = brackets[-1] if brackets and brackets[-1].end() == len(label) else None
+    units = [each for each in brackets if (is_unit(each[1]) if each is last else _is_plainly_unit(each[1]))]
+    if found := units[-1] if units else last:
+        return label[: found.start()] + label[found.end() :], found[1]
     for mark in re.finditer(r"\s*/\s*|\s+in\s+|,\s+(?=\S\S)", label):
         if is_unit(rest := label[mark.end() :]) and not is_unit(label):
             return label[: mark.start()], rest
-    return label, ""
+    words, _, word = label.rpartition(" ")
+    is_of_a_value = words[-1:].isdigit()  # as in `Current at 30 dBm`
+    return (words, word) if words and not is_of_a_value and _is_plainly_unit(word) else (label, "")
+
+
+def _is_plainly_unit(text: str) -> bool:
+    """A lone letter is more often a symbol, as in `Method A`, and `us` is a word."""
+    return is_unit(text) and (len(_symbol(text)) > 1 or text == "%") and text != "us"

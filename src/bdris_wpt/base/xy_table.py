@@ -19,6 +19,9 @@ _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _NUMBER = re.compile(r"[+-]?((\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?|inf)( ?%)?")
 _HEADING = re.compile(r"\S+(?:\s*[(\[][^()\[\]]*[)\]]|\s+(?:/|in)\s+\S+)?")  # a word with its unit
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # as East Asian keyboards type ASCII
+_SCALED = re.compile(r"[x×*/]\s*(10\^|1e[+-]?\d|1000)|\blog(10)?\b", re.IGNORECASE)  # as in `y*1e6`
+_WORD = re.compile(r"(?<![^\W_])(?<!\d )(?<!\d\.)([^\W\d_]{2,}|(?<=in )%|(?<=\()%)(?![^\W_])")
+_RUN_IN_UNIT = re.compile(r"(?<=[A-Za-z])([uµμmnp][AW]|[kMG]Hz|dB[mW])(?![a-z])")  # as in `PinmW`
 _NO_UNIT = ("-", "1", "linear", "lin", "count", "ratio", "share", "fraction", "bits", "SI")
 
 Rows = dict[int, list[str]]  # the cells of each line, by its number
@@ -32,19 +35,25 @@ class Column(NamedTuple):
 
 
 class XyTable(NamedTuple):
-    """A file's two columns. `lines` are those of the values, and `preamble` is the text of each line above them."""
+    """A file's two columns.
+
+    Attributes:
+        lines: those of the values; `preamble`: the text of each line above them.
+        names: what the header calls x and y, in small letters and without their units; empty without a header.
+    """
 
     x: Column
     y: Column
     lines: list[int]
     preamble: dict[int, str]
+    names: list[str]
 
     def require_no_stray_unit(self, x_unit: str, y_unit: str) -> None:
         """Refuse a title or a comment that names another unit for a column which would be read in its default."""
         defaults = {unit_named(unit, None) for unit in (x_unit, y_unit, self.x.unit, self.y.unit)}
         unstated = [unit for unit, column in ((x_unit, self.x), (y_unit, self.y)) if not column.unit]
         for line, text in self.preamble.items():
-            for word in re.findall(r"(?<![\w.])(?<!\d )([^\W\d_]{2,}|(?<=in )%|(?<=\()%)(?!\w)", text):
+            for word in (*_WORD.findall(text), *_RUN_IN_UNIT.findall(text)):
                 fits = any(unit_named(word, "W" if unit == "dBm" else unit) for unit in unstated)
                 if fits and word.lower() != "db" and unit_named(word, None) not in defaults:
                     raise InputError(
@@ -112,11 +121,16 @@ def name_and_unit(heading: str) -> tuple[str, str]:
     name, unit = split_unit(heading)
     if not unit and (found := re.fullmatch(r"(.*?)(?:\s+/\s+(.+)|\s*[(\[]([^()\[\]]+)[)\]].*)", heading)):
         name, unit = found[1], found[2] or found[3]
+    elif not unit and (found := re.fullmatch(r"([xy])(?:/|\s+in\s+)(.{2,})", heading, re.IGNORECASE)):
+        name, unit = found[1], found[2]
+    elif not unit and (found := re.fullmatch(r"([^%\d]*)%([^%]*)", heading)):
+        name, unit = found[1] + found[2], "%"
     elif not unit:
         name, unit = _without_suffix(heading)
     if heading.isupper() or not is_unit(unit):
         unit = with_case_restored(unit) if len(unit) > 1 else unit
-    return name.strip().lower(), "" if unit.strip() in _NO_UNIT else unit.strip()
+    unit = "%" if unit_named(unit, "") == unit_named("%", "") else unit.strip()  # also for `per cent`
+    return name.strip().lower(), "" if unit in _NO_UNIT else unit
 
 
 def _without_suffix(heading: str) -> tuple[str, str]:
@@ -124,7 +138,8 @@ def _without_suffix(heading: str) -> tuple[str, str]:
     name, _, word = heading.replace("_", " ").rpartition(" ")
     unit = with_case_restored(word)
     letters = ("W", "%") if " " in heading else ("W", "%", "A", "V")
-    return (name, unit) if is_unit(unit) and (len(word) > 1 or unit in letters) else (heading, "")
+    is_of_a_value = bool(re.search(r" [-+\d.]+$", name)) and " " in heading  # as in `Efficiency at 915 MHz`
+    return (name, unit) if not is_of_a_value and is_unit(unit) and (len(word) > 1 or unit in letters) else (heading, "")
 
 
 def _named_columns(
@@ -175,8 +190,9 @@ def _table_in(lines: dict[int, str], rows: Rows, patterns: tuple[str, str]) -> X
 
     preamble = {line: text for line, text in lines.items() if line < first and text.strip()}
     stated = [_picked(headings, places), *_other_headings(preamble, header, len(body[first]), places)]
+    names = [" ".join(name_and_unit(each[side])[0] for each in stated).strip() for side in (0, 1)]
     columns = (_column([each[side] for each in stated], [each[side] for each in pairs.values()]) for side in (0, 1))
-    return XyTable(next(columns), next(columns), list(pairs), preamble)
+    return XyTable(next(columns), next(columns), list(pairs), preamble, names)
 
 
 def _picked(cells: list[str], places: list[int]) -> list[str]:
@@ -207,6 +223,8 @@ def _column(headings: list[str], cells: list[str]) -> Column:
         raise InputError("only some values of a column end in %; write it after all of them, or in the header")
     if any(has_sign):
         units.add("%")
+    for heading in (each for each in headings if _SCALED.search(each) and not units):
+        raise InputError(f"the heading {heading!r:.40} scales its values; give plain ones, with a unit as in `y (uA)`")
     if len({unit_named(unit, None) or unit for unit in units}) > 1:
         raise InputError(f"gives one column the units {' and '.join(sorted(units))}; state one")
     return Column([_number(cell) if _is_number(cell) else cell for cell in cells], min(units, default=""))

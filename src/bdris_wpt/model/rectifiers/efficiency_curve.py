@@ -1,6 +1,7 @@
 """A rectifier from a table of its efficiency against the input power, as a bench or a data sheet gives one."""
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -18,6 +19,9 @@ from bdris_wpt.model.rectifiers.interface import Rectifier
 # The headings that pick the two columns from among more.
 _INPUT_NAMES = r"x|p_?in|((rf|input|received)[ _])*(input|power)"
 _EFFICIENCY_NAMES = r"y|eff|eta|η|pce|(.*[ _])?efficiency"
+# What else a bench records. A column without a unit could pass for a power or an efficiency by its values.
+_OTHER_INPUTS = re.compile(r"f|freq\w*|r_?l|load.*|resistance|distance|time|v_?in|(input[ _])?voltage")
+_OTHER_OUTPUTS = re.compile(r"[vip][_(]?(out|dc|load|o)\)?|(.*[ _])?(voltage|current|power)")
 _READING_ERROR = 0.01  # by which an efficiency that was read from a plot may lie below zero
 _RANGE_DBM = (-150, 100)
 _MARGIN_DB = 0.01  # within which a power counts as on the curve
@@ -55,6 +59,8 @@ class EfficiencyCurve(Checked, Rectifier):
             table = read_xy_table(Path(self.file).expanduser(), _INPUT_NAMES, _EFFICIENCY_NAMES)
             input_dbm, efficiency = _sorted_points(_input_dbm(table), _efficiencies(table), table.lines)
             table.require_no_stray_unit("dBm", "")
+            if not table.x.unit:
+                _require_like_dbm(input_dbm)
         vars(self).update(_input_dbm=input_dbm, _efficiency=efficiency)
 
     def idle_parameters(self, point: Mapping[str, Value]) -> list[str]:
@@ -109,6 +115,8 @@ def _input_dbm(table: XyTable) -> Real:
     unit = table.x.unit or "dBm"
     if (input_dbm := converted(np.array(table.x.values), unit, "dBm")) is None:
         raise InputError(f"its input power is in {unit}; give it in dBm, or in W with any prefix")
+    if _OTHER_INPUTS.fullmatch(table.names[0]):
+        raise InputError(f"its first column is {table.names[0]!r}; a curve needs the input power, headed `input (dBm)`")
     for line, value, level in zip(table.lines, table.x.values, input_dbm, strict=True):
         if not _RANGE_DBM[0] <= level <= _RANGE_DBM[1]:
             raise InputError(
@@ -118,9 +126,21 @@ def _input_dbm(table: XyTable) -> Real:
     return input_dbm
 
 
+def _require_like_dbm(input_dbm: Real) -> None:
+    """Refuse rising powers without a unit that are all positive, and span either decades or next to nothing in dBm."""
+    lowest, highest = input_dbm[[0, -1]]
+    if lowest > 0 and (highest <= 3 or highest >= 100 * lowest):
+        raise InputError(
+            f"its input powers of {lowest:g} to {highest:g} look more like watts than dBm; state their unit in the "
+            "header, as in `input (mW)` or `input (dBm)`"
+        )
+
+
 def _efficiencies(table: XyTable) -> Real:
     if table.y.unit not in ("", "%"):
         raise InputError(f"its efficiency is in {table.y.unit}; give it from 0 to 1, or in %")
+    if _OTHER_OUTPUTS.fullmatch(table.names[1]) and not table.y.unit:
+        raise InputError(f"its second column is {table.names[1]!r}; a curve needs the DC power over the input power")
     efficiencies = np.array(table.y.values) / (100 if table.y.unit else 1)
     for line, value, efficiency in zip(table.lines, table.y.values, efficiencies, strict=True):
         if not -_READING_ERROR <= efficiency <= 1:
