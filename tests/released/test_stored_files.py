@@ -15,6 +15,7 @@ archive-format-5.zip has a plug-in, two studies and the shortened manifest.
 archive-format-4.zip has an excerpt of a workspace, a measured curve, and lossy parts under both methods.
 """
 
+import json
 import re
 import zipfile
 from pathlib import Path
@@ -68,10 +69,16 @@ def assert_plots_show_the_tables(results, count):
         assert np.isclose(shown / 10.0 ** np.arange(-3, 16)[:, None], stored, rtol=1e-9, atol=0).any(), name
 
 
-def assert_only_pictures_are_not_reproduced(output, excepted="\0"):
-    """Today's figures have other colours. Their plotted numbers are compared like all tables."""
-    paragraphs = re.findall(r"^Not reproduced .*(?:\n  .*)*", output, re.MULTILINE)
-    named = {name for each in paragraphs if excepted not in each for name in re.findall(r"results/\S*\w", each)}
+def assert_only_pictures_and_steps_are_not_reproduced(archive, output, excepted="\0"):
+    """Today's figures have other colours, and the history of `direct` has more steps. All else is compared."""
+    records = json.loads(Forgery(HERE / archive)["results/manifest.json"])["records"].values()
+    by_direct = {
+        f"results/{name}" for each in records if each["spec"].get("method") == "direct" for name in each["outputs"]
+    }
+    named = set()
+    for paragraph in re.findall(r"^Not reproduced .*(?:\n  .*)*", output, re.MULTILINE):
+        names = set() if excepted in paragraph else set(re.findall(r"results/\S*\w", paragraph))
+        named |= names - by_direct if "another history" in paragraph else names
     assert {Path(name).suffix for name in named} == {".pdf", ".png"}, output
 
 
@@ -130,7 +137,7 @@ def test_an_archive_of_format_1_verifies(cli):
     succeeded, output = cli("verify", HERE / "archive-format-1.zip")
     assert succeeded, output
     assert " 36 tables, pages and figures" in output
-    assert_only_pictures_are_not_reproduced(output)
+    assert_only_pictures_and_steps_are_not_reproduced("archive-format-1.zip", output)
 
 
 def test_an_archive_of_format_2_verifies_and_opens(cli):
@@ -197,7 +204,7 @@ def test_an_archive_of_format_4_verifies_and_opens(cli):
     assert succeeded, output
     assert "ok       18 designs, for feasibility and current" in output
     # What an ideal design gives with lossy parts rests on a tie, which another processor may break otherwise.
-    assert_only_pictures_are_not_reproduced(output, "designs/sdr-fully")
+    assert_only_pictures_and_steps_are_not_reproduced("archive-format-4.zip", output, "designs/sdr-fully")
     results = load_results(HERE / "archive-format-4.zip")
     assert results.table("lossy", "summary")["design_hardware"].tolist() == ["same", "ideal"]
     for study in ("workspace", "board"):

@@ -26,11 +26,15 @@ from bdris_wpt.solvers.sdr.probe import Probe
 
 
 class Chunk(NamedTuple):
-    """A stored chunk, and the points that use its folder. They can differ in how its designs are judged."""
+    """A stored chunk, and the points that use its folder. They can differ in how its designs are judged.
+
+    `shown` are the quantities that their studies' figures and numbers show.
+    """
 
     job: Job
     points: list[Point]
     realizations: range
+    shown: set[str]
 
     @property
     def point(self) -> Point:
@@ -163,13 +167,17 @@ class ArchiveReader:
         folders: dict[str, list[Point]] = {folder: [] for folder in planned}
         if not folders:
             return []
-        for point in (point for study in self.studies for point in study.points):
-            folders.get(cache.place(kind, point)[0], []).append(point)
+        shown: dict[str, set[str]] = {folder: set() for folder in folders}
+        for study in self.studies:
+            for point in study.points:
+                if (folder := cache.place(kind, point)[0]) in folders:
+                    folders[folder].append(point)
+                    shown[folder].update(study.quantities)
         chunks = []
         for folder, users in folders.items():
             users.sort(key=lambda point: len(point.realizations))
             for chunk in sorted(stored_chunks(self.results / folder), key=lambda chunk: (chunk.start, chunk.stop)):
-                chunks.append(Chunk(cache.job(kind, users[-1], chunk), users, chunk))
+                chunks.append(Chunk(cache.job(kind, users[-1], chunk), users, chunk, shown[folder]))
         return chunks
 
     def outputs(self, job: Job) -> list[str]:

@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from bdris_wpt.analysis.points import Point
+from bdris_wpt.analysis.quantities import ACTIVE_SHARE, QUANTITIES
 from bdris_wpt.analysis.tables.compare import table_differences
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.model.channel import Channel
@@ -23,7 +24,7 @@ from bdris_wpt.plugins.calling import user_code_in
 from bdris_wpt.plugins.source import NotRun
 from bdris_wpt.review.archive_reader import ArchiveReader, Chunk
 from bdris_wpt.review.findings import Check, Finding, Unchecked, not_run
-from bdris_wpt.solvers.evaluation import evaluate, require_feasible
+from bdris_wpt.solvers.evaluation import Evaluation, evaluate, require_feasible
 from bdris_wpt.solvers.experiment import Realization, in_batches, numbered
 from bdris_wpt.solvers.sdr.probe import Probe
 from bdris_wpt.storage.chunks import read_channel_chunks, read_design_chunks, require_holds
@@ -33,6 +34,7 @@ TABLE_TOLERANCE = 1e-9  # relative, for numbers recomputed from stored designs
 CIRCUIT_TOLERANCE = 1e-6  # for both, where rounding passes through eigenvectors and the inverse of a circuit
 SOLVE_TOLERANCE = 1e-3  # relative, for a current that is solved again
 TREE_SOLVE_TOLERANCE = 1e-2  # L-BFGS amplifies rounding
+QUANTITY_TOLERANCE = 1e-2  # for its history and its other quantities, which rounding moves more
 SEARCH_SPREAD = 0.2  # between the local optima at which a search over components ends on two machines
 SDP_TOLERANCE = 1e-3  # relative, for an SDP that is solved again
 _SOLVES_PER_STEP = 20  # of the progress bar
@@ -199,6 +201,12 @@ def solve_differences(
     fresh = again.history[-1]
     if np.isclose(stored, fresh, _solve_tolerance(point), 0):
         yield from _reported_differences(chunk, realization, design, again)
+        if not _took_same_steps(design, again):
+            yield Unchecked(
+                chunk.name,
+                "solved again, a design has the same current, but another history, count or reason to stop; another "
+                "machine or release can do that, and so can an altered file",
+            )
     elif not point.method.is_reproducible(point.assumed.on(channel, number)) and stored >= (1 - SEARCH_SPREAD) * fresh:
         cause = "solved again, the search ends at another local optimum, as it can on another machine or release"
         yield Unchecked(f"{point}, realization {number} (stored: {stored / fresh:.3f} of that current)", cause)
@@ -206,11 +214,22 @@ def solve_differences(
         yield f"realization {number}: solved again it gives {fresh:.6e} A, not the stored {stored:.6e} A"
 
 
+def _took_same_steps(design: StoredDesign, again: StoredDesign) -> bool:
+    """Rounding can add a last step that gains next to nothing, and with it a few SDPs."""
+    shorter, longer = sorted((design.history, again.history), key=len)
+    further = len(longer) - len(shorter)
+    if further > 1 or design.stop_reason != again.stop_reason or (design.counts != again.counts and not further):
+        return False
+    continued = np.pad(shorter, (0, further), mode="edge")
+    return np.allclose(continued, longer, rtol=0, atol=QUANTITY_TOLERANCE * abs(longer[-1]))
+
+
 def _reported_differences(
     chunk: Chunk, realization: Realization, design: StoredDesign, again: StoredDesign
 ) -> Iterator[Finding]:
     """Two designs that tie on the assumed problem can differ widely on the true one, and rounding breaks such ties."""
     ratios = []
+    others: dict[str, None] = {}
     for point in chunk.points:
         if realization.number not in point.realizations:
             continue
@@ -220,6 +239,7 @@ def _reported_differences(
         for stored, fresh in (judged.i_dc, judged.value, judged.rates_bits, judged.least_rates_bits):
             if not np.isclose(stored, fresh, _solve_tolerance(point), 0):
                 ratios.append(stored / fresh if fresh else math.inf)
+        others |= dict.fromkeys(_differing_quantities(judged, chunk.shown))
     if ratios:
         widest = max(ratios, key=lambda ratio: abs(ratio - 1))
         yield Unchecked(
@@ -227,6 +247,23 @@ def _reported_differences(
             "solved again, the design is as good for its designer, but gives another current in the tables; another "
             "machine's rounding can do that, and so can an altered design",
         )
+    elif others:
+        yield Unchecked(
+            f"{', '.join(others)} in {chunk.name}",
+            "solved again, a design has the same current, but another value of this; another machine's rounding can "
+            "do that, and so can an altered design",
+        )
+
+
+def _differing_quantities(pair: Evaluation, shown: Collection[str]) -> Iterator[str]:
+    """Yield the tables' quantities in which two designs differ. Equal currents leave some free, such as the peak."""
+    values = {name: each.per_solve(pair) for name, each in QUANTITIES.items() if each.per_solve}
+    if "tone_gain" not in shown:  # rounding decides the gain of a tone that carries no power
+        values["tone_gain"] = values["tone_gain"] * (values["tone_power"][0] >= ACTIVE_SHARE)
+    for name, (stored, fresh) in (values | {"receiver_current": pair.receiver_i_dc}).items():
+        allowed = QUANTITY_TOLERANCE * np.nan_to_num(np.abs(fresh)).max()
+        if not np.allclose(stored, fresh, rtol=0, atol=allowed, equal_nan=True):
+            yield name
 
 
 def probes(archive: ArchiveReader) -> Iterator[Check]:

@@ -98,4 +98,4 @@ def _on_trust(archive: ArchiveReader) -> Iterator[str]:
         yield f"that the references hold their sources' values ({', '.join(sorted(references))})"
     if inputs := {name for study in archive.studies for name in study.inputs}:
         yield f"the data in {', '.join(sorted(inputs))}"
-    yield "the solvers' steps before their last, the commit and the versions"
+    yield "the commit and the versions"
