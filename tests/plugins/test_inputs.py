@@ -39,7 +39,7 @@ def value(tmp_path, monkeypatch):
         study = {"set": {"elements": 1, "subcarriers": 1, "realizations": 1}}
         plan = Plan(checked_config({"plugins": {"own": {"quantity": "mine.py:own"} | entry}, "studies": {"s": study}}))
         run_here(plan.tables(plan.studies[0]))
-        reads.require_mentioned_files_named()
+        reads.finish_watching()
         return pd.read_parquet("results/tables/s/realizations.parquet")["own"][0]
 
     return run

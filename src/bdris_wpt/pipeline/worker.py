@@ -20,9 +20,9 @@ from bdris_wpt.pipeline.jobs import RESULTS, Job
 from bdris_wpt.pipeline.provenance.environment import Revision, environment, peak_memory_mb, source_revision
 from bdris_wpt.pipeline.provenance.origin import STARTED, Origin
 from bdris_wpt.pipeline.provenance.outdated import remove_outdated
-from bdris_wpt.pipeline.provenance.records import Record, Stamp, stamp_of, write_versioned
+from bdris_wpt.pipeline.provenance.records import SURROUNDINGS, Record, Stamp, stamp_of, write_versioned
 from bdris_wpt.pipeline.provenance.source_digest import dates_ns
-from bdris_wpt.plugins.reads import require_mentioned_files_named
+from bdris_wpt.plugins.reads import finish_watching
 from bdris_wpt.project import PACKAGE
 
 # What a job can meet through no fault of our code, and so is told in one line.
@@ -69,7 +69,7 @@ class Task:
             stage.run(**self.inputs, **self.outputs, **self.params)
         finally:  # an edit is the likelier cause of any failure, too
             _require_same_source(self.source_dates_ns)
-        require_mentioned_files_named()
+        surroundings = finish_watching()
 
         cost = {"cpu_time_s": round(time.process_time() - started, 3), "peak_memory_mb": round(peak_memory_mb())}
         written = _checksums(sorted(self.outputs.values(), key=str))  # the order of the job's digest
@@ -77,7 +77,9 @@ class Task:
         record = Record(**vars(self.stamp), inputs=read, outputs=written, environment=software, cost=cost)
         if record.stage == "tables":
             remove_outdated(record)
-        write_versioned(self.record, vars(record) | ({"origin": self.origin.dated()} if self.origin else {}))
+        # These two describe the author's machine, so they are no part of the record that an archive holds.
+        local = {"origin": self.origin and self.origin.dated(), SURROUNDINGS: surroundings}
+        write_versioned(self.record, vars(record) | {key: value for key, value in local.items() if value})
 
 
 def main(task_file: str, log: str) -> None:

@@ -9,7 +9,7 @@ import re
 import sys
 import time
 import traceback
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from types import FrameType
@@ -17,6 +17,7 @@ from typing import Any
 
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.plugins.libraries import is_installed
+from bdris_wpt.plugins.surroundings import states
 
 _OPEN_THROUGH_PYTHON = {"numpy", "scipy", "bdris_wpt", *sys.stdlib_module_names}
 _OPEN_THROUGH_PYTHON -= {"concurrent", "ctypes", "multiprocessing", "subprocess"}
@@ -32,13 +33,17 @@ def may_read_unseen(libraries: Iterable[str]) -> bool:
     return any(module.partition(".")[0] not in _OPEN_THROUGH_PYTHON for module in libraries)
 
 
-def require_mentioned_files_named() -> None:
-    """Refuse a plug-in that mentions a file which it may have read unseen.
+def finish_watching() -> dict[str, str]:
+    """Return the surroundings of the plug-ins that ran. Refuse one that mentions a file which it may have read unseen.
 
     This is asked at the end of a job, when the files that the plug-in writes have shown themselves.
     """
+    surroundings: dict[str, str] = {}
     while _watchers:
-        _watchers.pop().require_mentioned_named()
+        watcher = _watchers.pop()
+        watcher.require_mentioned_named()
+        surroundings |= watcher.surroundings()
+    return surroundings
 
 
 class ReadWatcher:
@@ -60,9 +65,26 @@ class ReadWatcher:
         self._mentioned = None if texts is None else set(texts)
         self._started_ns = time.time_ns() - 10**7  # a file's date comes from a coarser clock
         self._traced_s = 0.0
-        self._seen: set[str] | None = None
+        self._seen: set[Path] | None = None
+        self._settled: dict[str, str] = {}
+        self._sought: set[Path] = set()
+        self._listed: set[Path] = set()
         sys.addaudithook(self._on_event)
         _watchers.append(self)
+
+    def follow(self, settled: Mapping[str, str], texts: Iterable[str]) -> None:
+        """Take note of the surroundings that the planner saw, and of texts that may name files which need not exist."""
+        self._settled |= settled
+        names = [text for text in texts if len(text) < _MAX_NAME and text.isprintable()]
+        self._sought.update(folder / name for name in names for folder in self._folders[:2])
+
+    def surroundings(self) -> dict[str, str]:
+        """Return those, with the state of each folder that the plug-in listed and each file that it looked for."""
+        absent = {path for path in self._sought - self._known if not os.path.exists(path)}  # noqa: PTH110
+        sought = absent | set(filter(self._is_unnamed_data, self._sought))
+        listed = [path for path in self._listed if path.is_dir() and not self._is_part_of_system(path)]
+        files, folders = (map(os.path.relpath, paths) for paths in (sought, listed))
+        return self._settled | states("file", files) | states("folder", folders)
 
     def mention(self, options: Iterable[object]) -> None:
         """Take note of the plug-in's options, which may name files as its code may."""
@@ -84,7 +106,7 @@ class ReadWatcher:
                 sys.settrace(None)
             self._traced_s += 0 if is_import else time.perf_counter() - started_s
             self._seen = None
-        self._require_named(map(Path, seen), "it reads")
+        self._require_named(seen, "it reads")
 
     def require_mentioned_named(self) -> None:
         """Refuse the plug-in if a text in its code or its options names a file that is no input."""
@@ -97,6 +119,10 @@ class ReadWatcher:
         if event == "open" and not _is_during_import(self._code):
             file, _, flags = arguments
             self._see([file], is_written=bool(flags & (os.O_WRONLY | os.O_CREAT)))
+            if _is_asked_by(self._code):
+                self._sought.update(_paths([file]))
+        elif event in ("os.listdir", "os.scandir") and not _is_during_import(self._code) and _is_asked_by(self._code):
+            self._listed.update(_paths([arguments[0] or "."]))
         elif event in ("sqlite3.connect", "ctypes.dlopen") and not _is_during_import(self._code):
             self._see(arguments[:1])
         elif event in ("subprocess.Popen", "os.system"):
@@ -113,13 +139,11 @@ class ReadWatcher:
             self._see(frame.f_locals.values())
 
     def _see(self, names: Iterable[object], is_written: bool = False) -> None:
-        for name in names:
-            if isinstance(name, str | bytes | os.PathLike) and len(os.fspath(name)) < _MAX_NAME:
-                path = os.path.abspath(os.fsdecode(name))  # noqa: PTH100, since the plug-in may change its folder
-                if is_written:
-                    self._known.add(Path(os.path.realpath(path)))
-                elif self._seen is not None:
-                    self._seen.add(path)
+        for path in _paths(names):
+            if is_written:
+                self._known.add(Path(os.path.realpath(path)))
+            elif self._seen is not None:
+                self._seen.add(path)
 
     def _require_named(self, paths: Iterable[Path], finding: str) -> None:
         for path in sorted(filter(self._is_unnamed_data, paths)):
@@ -147,6 +171,22 @@ class ReadWatcher:
         folders += [*home.glob(".*"), home / "Library"]
         others = [folder for folder in folders if not any(own.is_relative_to(folder) for own in self._folders[:2])]
         return is_installed(path) or any(path.is_relative_to(folder) for folder in others)
+
+
+def _paths(names: Iterable[object]) -> Iterator[Path]:
+    """Yield those that could name a file as absolute paths, since the plug-in may change its folder."""
+    for name in names:
+        if isinstance(name, str | bytes | os.PathLike) and len(os.fspath(name)) < _MAX_NAME:
+            yield Path(os.path.abspath(os.fsdecode(name)))  # noqa: PTH100
+
+
+def _is_asked_by(code: Collection[str]) -> bool:
+    """Return whether this code makes the present call, with nothing but the standard library in between."""
+    for frame, _ in traceback.walk_stack(sys._getframe()):
+        module = frame.f_globals.get("__name__", "")
+        if module != __name__ and module.partition(".")[0] not in sys.stdlib_module_names:
+            return frame.f_code.co_filename in code
+    return False
 
 
 def _is_during_import(code: Collection[str]) -> bool:

@@ -3,7 +3,7 @@
 import ast
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -15,9 +15,13 @@ from bdris_wpt.plugins.libraries import folder_of_own_package
 from bdris_wpt.plugins.randomness import may_draw
 from bdris_wpt.plugins.reads import ReadWatcher, may_read_unseen
 from bdris_wpt.plugins.scope import Scope
+from bdris_wpt.plugins.surroundings import variables_and_packages
 
 MAX_FILE_BYTES = 4 * 2**20
 MAX_INPUT_BYTES = 2**28
+# Code that uses one of these may mean a variable, or a file that need not exist, by any of its texts.
+_READ_VARIABLES = {"environ", "getenv"}
+_LOOK_FOR_FILES = {"exists", "is_file", "isfile"}
 
 
 class NotRun(Exception):
@@ -45,6 +49,7 @@ class Source:
         words: every keyword and one-word text in its code, among which are the names of any extras.
         may_draw: whether its code could draw random numbers.
         code_digest: that of its code alone, whereas `digest` also covers its inputs.
+        surroundings: the state of each environment variable and installed package that it uses, when it was found.
     """
 
     name: str
@@ -57,6 +62,7 @@ class Source:
     words: frozenset[str] = field(default=frozenset(), repr=False)
     may_draw: bool = field(default=False, repr=False)
     code_digest: str = field(default="", repr=False)
+    surroundings: tuple[tuple[str, str], ...] = field(default=(), repr=False)
 
     @property
     def signature(self) -> str:
@@ -76,7 +82,7 @@ class Source:
         """Import the plug-in, once in a process, and return the surroundings in which it runs."""
         if self.folders is None:
             raise NotRun(self.name)
-        return _scope(self.folders, self.files[0], self.digest, self.inputs)
+        return _scope(self.folders, self.files[0], self.digest, self.inputs, self.surroundings)
 
     def load(self) -> Any:
         """Return the plug-in's function or class."""
@@ -110,9 +116,13 @@ def find_source(
         raise InputError("inputs: two different files would have one name in an archive; rename one")
     words = frozenset(filter(str.isidentifier, _texts_in(files)))
     is_random = may_draw((parsed(file.read_bytes()) for file in files.values()), _libraries_of(files))
-    return Source(
+    source = Source(
         name, attribute, digest, tuple(files), uses_package, resolved, tuple(data), words, is_random, code_digest
     )
+    if working_folder is None:
+        return source
+    variables = words if _names_in(files) & _READ_VARIABLES else ()
+    return replace(source, surroundings=tuple(variables_and_packages(variables, _libraries_of(files)).items()))
 
 
 def _folders_of_own_packages(files: Mapping[str, Path]) -> set[Path]:
@@ -153,6 +163,12 @@ def _texts_in(files: Mapping[str, Path]) -> Iterator[str]:
             yield os.fsdecode(node.value)
         elif isinstance(node, ast.keyword) and node.arg:
             yield node.arg
+
+
+def _names_in(files: Mapping[str, Path]) -> set[str]:
+    """Return every name and every attribute that these files use."""
+    nodes = (node for file in files.values() for node in ast.walk(parsed(file.read_bytes())))
+    return {getattr(node, "id", "") or getattr(node, "attr", "") for node in nodes}
 
 
 def _bound_by(node: ast.AST) -> Iterator[str]:
@@ -205,11 +221,18 @@ def _digest(files: Mapping[str, Path], inputs: Sequence[DataFile]) -> str:
 
 
 @cache
-def _scope(folders: tuple[Path, ...], name: str, digest: str, inputs: tuple[DataFile, ...]) -> Scope:
+def _scope(
+    folders: tuple[Path, ...],
+    name: str,
+    digest: str,
+    inputs: tuple[DataFile, ...],
+    surroundings: tuple[tuple[str, str], ...],
+) -> Scope:
     files = _files_of(folders[0] / name, folders)
     if _digest(files, [file._replace(sha256=sha256_of(file.path)) for file in inputs]) != digest:
         raise InputError(f"{name}: it or an input changed after the workflow started; run it again")
     start = folders[0] if inputs and _is_archived(folders[0], digest) else None
     texts = _texts_in(files) if may_read_unseen(_libraries_of(files)) else None
     reads = ReadWatcher(list(files.values()), [file.path for file in inputs], folders, texts)
+    reads.follow(dict(surroundings), _texts_in(files) if _names_in(files) & _LOOK_FOR_FILES else ())
     return Scope(files, folders, digest, reads, start)

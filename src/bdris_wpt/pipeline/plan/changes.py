@@ -1,6 +1,6 @@
 """What has changed since a study was last run, in words."""
 
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 from bdris_wpt.config.reading import flattened
@@ -17,10 +17,12 @@ def listed_briefly(items: Collection[object]) -> str:
     return ", ".join(f"{item:g}" if isinstance(item, float) else str(item) for item in [*items][:MAX_LISTED]) + more
 
 
-def changes_in(jobs: Iterable[Job], freshness: Freshness) -> list[str]:
-    """Compare the tables and figures among these jobs with the records of their last run."""
+def changes_in(jobs: Collection[Job], freshness: Freshness) -> list[str]:
+    """Compare the tables and figures among these jobs, and their plug-ins' surroundings, with their last run."""
     compared = sorted((job for job in jobs if job.stage in ("tables", "figure")), key=lambda job: job.stage == "figure")
-    return list(dict.fromkeys(change for job in compared for change in _changes(job, freshness)))
+    changes = [change for job in compared for change in _changes(job, freshness)]
+    subjects = (subject for job in jobs for subject in freshness.changed_surroundings.get(job, ()))
+    return list(dict.fromkeys([*changes, *(f"the {subject}, which a plug-in uses" for subject in subjects)]))
 
 
 def _changes(job: Job, freshness: Freshness) -> Iterator[str]:

@@ -1,0 +1,74 @@
+"""What a plug-in's results rest on beside its code and its inputs, and whether that has changed since.
+
+These are the environment variables that it reads, the installed packages that it imports, the folders that it lists and
+the files that it looks for. A job's record keeps a digest of each, under a subject such as `package cvxpy`.
+"""
+
+import os
+import re
+import sys
+from collections.abc import Callable, Collection, Iterable, Mapping
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+
+from bdris_wpt.base.code import digest_of
+
+# These say where a job runs, and so differ between the planner and a cluster's node.
+_OF_THE_MACHINE = re.compile(
+    r"(SLURM|SNAKEMAKE|CONDA|XDG)_.*|.*(_THREADS|_VISIBLE_DEVICES|PATH)|TMPDIR|TE?MP|HOME|HOSTNAME|USER|PWD|DISPLAY|_"
+)
+# As for our own code, an upgrade of these reruns nothing.
+_NOT_FOLLOWED = {"numpy", "scipy", "bdris_wpt", *sys.stdlib_module_names}
+
+
+def _variable(name: str) -> object:
+    return os.environ.get(name)
+
+
+@cache
+def _distributions() -> Mapping[str, list[str]]:
+    return metadata.packages_distributions()
+
+
+@cache
+def _package(name: str) -> object:
+    """A lab's own package is often installed again under the same version, so its modules' checksums count too."""
+    found = [metadata.distribution(each) for each in sorted(set(_distributions().get(name, ())))]
+    modules = [file for each in found for file in each.files or () if file.suffix == ".py" and file.parts[0] != ".."]
+    return [each.version for each in found], sorted(
+        (file.as_posix(), file.hash and file.hash.value) for file in modules
+    )
+
+
+def _folder(name: str) -> object:
+    names = [path.name for path in Path(name).glob("*")]
+    return sorted(each for each in names if not each.startswith((".", "__pycache__")))
+
+
+_STATES: dict[str, Callable[[str], object]] = {
+    "variable": _variable,
+    "package": _package,
+    "folder": _folder,
+    "file": os.path.isfile,
+}
+
+
+def states(kind: str, names: Iterable[str]) -> dict[str, str]:
+    """Return the digest of each of these things as it is now, by its subject."""
+    return {f"{kind} {name}": digest_of(_STATES[kind](name)) for name in sorted(names)}
+
+
+def variables_and_packages(texts: Collection[str], libraries: Iterable[str]) -> dict[str, str]:
+    """Return the states of the variables that these texts may name, and of the packages that hold these modules."""
+    variables = (text for text in texts if text.isidentifier() and not _OF_THE_MACHINE.fullmatch(text))
+    packages = {module.partition(".")[0] for module in libraries} - _NOT_FOLLOWED
+    return states("variable", variables) | states("package", packages)
+
+
+def changed_subjects(recorded: Mapping[str, str]) -> list[str]:
+    """Return those whose state is no longer the recorded one."""
+    now: dict[str, str] = {}
+    for kind, _, name in (subject.partition(" ") for subject in recorded):
+        now |= states(kind, [name]) if kind in _STATES else {}
+    return [subject for subject, digest in recorded.items() if now.get(subject) != digest]
