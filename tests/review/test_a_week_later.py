@@ -230,6 +230,22 @@ def test_a_study_whose_job_failed_stays_known_and_keeps_its_designs(project, cli
     assert "own is left out" in cli("archive")[1]
 
 
+@pytest.mark.parametrize(
+    "options", [[], ["--workflow-profile", "none", "--cores", "2"]], ids=["usual", "as on a cluster"]
+)
+def test_a_study_that_never_finished_is_known_and_keeps_its_designs(project, cli, options):
+    Path("broken.py").write_text("def design(problem, rng): raise ValueError")
+    study = "{set: {elements: 1, subcarriers: 1, realizations: 1}, sweep: {method: [direct, broken]}}"
+    Path("new.yaml").write_text(f"plugins: {{broken: {{method: broken.py:design}}}}\nstudies: {{new: {study}}}")
+    assert not project.attempt("studies", "--keep-going", *options, "--configfile", "new.yaml")[0]
+    assert "stale: its designs failed or were interrupted" in states(cli)["new"]
+    project.run("prune")
+    assert len(list(project.results.glob("cache/*/*M1-N1*/*.npz"))) == 2
+    (project.results / "provenance/tables/new.started").unlink()
+    project.run("prune")
+    assert not list(project.results.glob("cache/*/*M1-N1*/*"))
+
+
 def test_an_archive_of_nothing_is_refused_with_the_cause(project, cli):
     shutil.rmtree("results/cache")
     succeeded, output = cli("archive")

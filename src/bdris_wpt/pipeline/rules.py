@@ -8,6 +8,7 @@ import gc
 import os
 import re
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -23,7 +24,7 @@ from bdris_wpt.config.studies import Study
 from bdris_wpt.pipeline.command_line import CommandLine
 from bdris_wpt.pipeline.jobs import RESULTS, Job, with_upstream
 from bdris_wpt.pipeline.packing import archive_job
-from bdris_wpt.pipeline.plan.chunk_kinds import CHUNK_KINDS
+from bdris_wpt.pipeline.plan.chunk_kinds import CHANNELS, CHUNK_KINDS, DESIGNS
 from bdris_wpt.pipeline.plan.resource_estimate import ResourceEstimate
 from bdris_wpt.pipeline.plan.run_plan import GROUPS, Plan
 from bdris_wpt.pipeline.plan.run_summary import RunSummary, title_of
@@ -31,7 +32,7 @@ from bdris_wpt.pipeline.plan.settings import Settings, read_settings
 from bdris_wpt.pipeline.processes import run_in_own_process
 from bdris_wpt.pipeline.provenance.freshness import Freshness
 from bdris_wpt.pipeline.provenance.lock import CacheLock
-from bdris_wpt.pipeline.provenance.origin import STAGES_WITH_ORIGIN
+from bdris_wpt.pipeline.provenance.origin import STAGES_WITH_ORIGIN, note_start
 from bdris_wpt.pipeline.provenance.source_digest import IMPORTED
 from bdris_wpt.pipeline.stages.stage import stage_named
 from bdris_wpt.pipeline.worker import EXPECTED_ERRORS, Task, error_line
@@ -67,6 +68,8 @@ class Jobs:
         self._wanted: list[Job] = []  # by the targets
         self._needed: dict[str, Job] = {}  # those and all that they rest on, by their records
         self._marked: set[Job] = set()
+        self._begun: list[Study] = []  # whose tables are due, until their start has been noted
+        self._noting = threading.Lock()
         self._earlier_ns = time.time_ns() - 60 * 10**9  # before any marker of this run, even where dates are coarse
         self._has_logger = LogHandler.report_on(lambda: self._summary(self._wanted) if self._wanted else None)
 
@@ -136,6 +139,7 @@ class Jobs:
             job = self._job(stage, wildcards)
             if stage in CHUNK_KINDS:  # only now is it known that this is the machine which solves, and no login node
                 self._estimate.require_memory()
+            self._note_starts(job)
             origin = self._settings.origin_of(self._study_of(job)) if stage in STAGES_WITH_ORIGIN else None
             variables = dict(line.split("=", 1) for line in environment.split("\0") if "=" in line)
             status = run_in_own_process(Task.of(job, origin), log[0], variables, self._imports)
@@ -181,6 +185,22 @@ class Jobs:
     def _study_of(self, job: Job) -> Study:
         return self.plan.study(str(job.spec["name"]))
 
+    def _note_starts(self, job: Job) -> None:
+        """Note each study that this run works on, so that it is known and keeps its designs if the run ends early."""
+        if self._command_line.is_one_job:  # it knows of no target, so it goes by the studies that use its designs
+            folder = job.record.rpartition("/")[0]
+            own = self.plan.studies if job.stage == "optimize" else []
+            self._begun = [study for study in own if folder in self._folders_of(study)]
+            self._begun += [self._study_of(job)] if job.stage == "tables" else []
+        with self._noting:
+            while self._begun:
+                study = self._begun.pop()
+                record = RESULTS / stage_named("tables").record.format(name=study.name)
+                note_start(record, self._settings.origin_of(study), self._folders_of(study))
+
+    def _folders_of(self, study: Study) -> list[str]:
+        return sorted({self.plan.cache.place(kind, point)[0] for point in study.points for kind in (CHANNELS, DESIGNS)})
+
     def _job(self, stage: str, wildcards: Wildcards) -> Job:
         record = stage_named(stage).record.format(**wildcards)
         if record not in self._needed:
@@ -222,6 +242,7 @@ class Jobs:
             raise InputError(f"{stale} is not what this config gives, and --report runs no job. First run: {command}")
         for job in (job for job in due if job.stage == "tables"):
             self._admit(job)
+            self._begun.append(self._study_of(job))
         if due and not self._has_logger:  # which would tell of all targets at once
             print(*self._summary(jobs).plan(in_full=False), *self._advice_on_speed, sep="\n", file=sys.stderr)
 

@@ -61,9 +61,6 @@ class Task:
         """Run the stage in this process, and then write its record."""
         stage = importlib.import_module(f"bdris_wpt.pipeline.stages.{self.stamp.stage}")
         read = _checksums([path for paths in self.inputs.values() for path in paths])
-        if self.origin and self.stamp.stage == "tables":
-            note = {"origin": self.origin.dated(), "inputs": read, "upstream": self.stamp.upstream}
-            write_versioned(self.record.with_suffix(STARTED), note)
         started = time.process_time()
         try:
             stage.run(**self.inputs, **self.outputs, **self.params)
@@ -80,6 +77,7 @@ class Task:
         # These two describe the author's machine, so they are no part of the record that an archive holds.
         local = {"origin": self.origin and self.origin.dated(), SURROUNDINGS: surroundings}
         write_versioned(self.record, vars(record) | {key: value for key, value in local.items() if value})
+        self.record.with_suffix(STARTED).unlink(missing_ok=True)
 
 
 def main(task_file: str, log: str) -> None:

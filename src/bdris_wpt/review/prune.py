@@ -12,7 +12,7 @@ from bdris_wpt.pipeline.stages import archive
 
 
 def _used_by_results() -> Iterator[str]:
-    """Yield all that a result in this folder rests on, whichever config made it, and also if its last job failed."""
+    """Yield the files that any config's results in this folder rest on, and the folders of any unfinished study."""
     for path in (path for suffix in (".json", STARTED) for path in RESULTS.glob(f"provenance/**/*{suffix}")):
         if path == RESULTS / archive.STAGE.record or not path.is_file():  # an archive has its own copies
             continue
@@ -37,7 +37,11 @@ def prune(plan: Plan, started_s: float) -> None:
     unused = set()
     for path in {*cache.rglob("*"), *RESULTS.rglob(".*.partial")} - kept:
         with suppress(FileNotFoundError):
-            if path.is_file() and path.stat().st_ctime < started_s:
+            if (
+                path.is_file()
+                and (path.parent not in kept or path.suffix == ".partial")
+                and path.stat().st_ctime < started_s
+            ):
                 unused.add(path)
     freed = sum(path.stat().st_size for path in unused)
     for path in unused:

@@ -105,7 +105,9 @@ def _changes(plan: Plan, study: Study, origin: Origin, freshness: Freshness) -> 
         elif not edited:
             changes.append("its plug-ins, or our code behind its channels or designs")
     if not (RESULTS / plan.tables(study).record).is_file():
-        changes.append(f"its tables failed or were interrupted (see results/logs/tables/{study.name}.log)")
+        is_solved = freshness.are_current(plan.tables(study).upstream)
+        what, log = ("tables", f"tables/{study.name}.log") if is_solved else ("designs", "")
+        changes.append(f"its {what} failed or were interrupted (see results/logs/{log})")
     if altered := [name for job in due for name in job.outputs.values() if name in freshness.altered]:
         changes.append(f"missing, damaged or edited: {listed_briefly(altered)}")
     return changes or [f"results/{due[0].files[0]} is yet to be made"]

@@ -10,10 +10,10 @@ from typing import Any
 
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.config.reading import flattened
-from bdris_wpt.pipeline.provenance.records import read_versioned
+from bdris_wpt.pipeline.provenance.records import read_versioned, write_versioned
 
-# Snakemake deletes a job's outputs before it runs. So the job of a study's tables first leaves a note with this
-# suffix beside its record, which keeps the study known if the job fails.
+# A study has no record until its tables are made, and Snakemake deletes that record before it makes them again. So
+# a note with this suffix stands in its place from the run's first job on, and keeps the study known if any job fails.
 STARTED = ".started"
 STAGES_WITH_ORIGIN = ("tables", "figure", "numbers")
 
@@ -50,6 +50,11 @@ class Origin:
         return f"{files} with {' '.join(typed)}" if typed else files
 
 
+def note_start(record: Path, origin: Origin, folders: list[str]) -> None:
+    """Leave the note for the study whose tables have this record. Its chunks lie in these folders."""
+    write_versioned(record.with_suffix(STARTED), {"origin": origin.dated(), "inputs": {}, "upstream": folders})
+
+
 def origin_in(record: Path) -> Origin | None:
     """Return the origin that a record states. Not every record does."""
     try:
@@ -59,12 +64,14 @@ def origin_in(record: Path) -> Origin | None:
 
 
 def origin_of(study: str, results: Path) -> Origin | None:
-    """Return the origin of a study's latest result. That is its macros, its figure, its tables, or an attempt."""
+    """Return the origin of a study's latest result. That is its macros, its figure, or its tables or their start."""
     records = [results / f"provenance/{kind}/{study}.json" for kind in ("numbers", "figures", "tables")]
-    origins = filter(None, map(origin_in, [*records, records[-1].with_suffix(STARTED)]))
+    if not records[-1].is_file():
+        records[-1] = records[-1].with_suffix(STARTED)
+    origins = filter(None, map(origin_in, records))
     return max(origins, key=lambda origin: origin.date, default=None)
 
 
 def studies_in(results: Path) -> list[str]:
-    """Return the name of each study whose tables were made here, or were begun."""
+    """Return the name of each study that was made here, or was begun."""
     return sorted({path.stem for suffix in (".json", STARTED) for path in results.glob(f"provenance/tables/*{suffix}")})
