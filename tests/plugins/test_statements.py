@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from bdris_wpt import Scenario, StopReason, dc_current, solve
+from bdris_wpt import InputError, Scenario, StopReason, dc_current, solve
 
 CHANNEL = Scenario(3, 2).draw(0)
 THETA = np.eye(3)
@@ -26,20 +26,20 @@ def test_they_are_kept_but_the_last_current_is_ours():
 @pytest.mark.parametrize(
     ("statements", "words"),
     [
-        ({"history": [1, np.nan]}, "history is left out"),
-        ({"history": [{"step": 1}]}, "history is left out"),
-        ({"history": [[1], [1, 2]]}, "history is left out"),
-        ({"extras": [1]}, "extras are left out"),
-        ({"extras": {"a b": 1}}, "extra 'a b' is left out"),
-        ({"extras": {"phase": 1j}}, "extra 'phase' is left out"),
+        ({"history": [1, np.nan]}, "`history` must be"),
+        ({"history": [{"step": 1}]}, "`history` must be"),
+        ({"history": [[1], [1, 2]]}, "`history` must be"),
+        ({"stop_reason": 0}, "`stop_reason` must be"),
+        ({"extras": [1]}, "`extras` must be"),
+        ({"extras": {"a b": 1}}, "extra 'a b' needs a name"),
+        ({"extras": {"phase": 1j}}, "extra 'phase' must be"),
+        ({"extras": {"cost": np.inf}}, "extra 'cost' must be"),
     ],
 )
-def test_what_cannot_be_used_is_left_out_with_a_warning(statements, words):
-    with pytest.warns(UserWarning, match=words):
-        design = stating(**statements)
-    assert (len(design.history), design.extras) == (1, {})
+def test_what_cannot_be_used_is_refused(statements, words):
+    with pytest.raises(InputError, match=f"plug-in <lambda>: its {words}"):
+        stating(**statements)
 
 
 def test_an_unknown_reason_does_not_pass_for_converged():
-    with pytest.warns(UserWarning, match="stop_reason 'tired'"):
-        assert stating(stop_reason="tired").stop_reason is StopReason.OTHER
+    assert stating(stop_reason="tired").stop_reason is StopReason.OTHER

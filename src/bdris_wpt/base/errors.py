@@ -1,4 +1,4 @@
-"""The one error that bad input raises, its milder warning, and helpers that word them."""
+"""The one error that bad input raises, and helpers that word it."""
 
 import difflib
 from collections.abc import Callable, Iterable, Iterator
@@ -13,10 +13,6 @@ class InputError(ValueError):
     """Input that cannot be used. The message names the key or file and the cause."""
 
     _item: int | None = None
-
-
-class InputWarning(UserWarning):
-    """Input that can be used, but not as its author seems to have meant. A job prints it for the user."""
 
 
 def suggestion(word: object, known: Iterable[str]) -> str:

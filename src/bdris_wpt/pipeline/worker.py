@@ -9,13 +9,11 @@ import pickle
 import signal
 import sys
 import time
-import warnings
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from bdris_wpt.base.checksums import sha256_of
-from bdris_wpt.base.errors import InputError, InputWarning
+from bdris_wpt.base.errors import InputError
 from bdris_wpt.pipeline.jobs import RESULTS, Job
 from bdris_wpt.pipeline.provenance.environment import Revision, environment, peak_memory_mb, source_revision
 from bdris_wpt.pipeline.provenance.origin import STARTED, Origin
@@ -84,7 +82,6 @@ def main(task_file: str, log: str) -> None:
     """Run the task that `processes.py` has just written, with standard error in the job's log."""
     with Path(log).open("w") as stream:
         os.dup2(stream.fileno(), sys.stderr.fileno())
-    _print_input_warnings()
     try:
         signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])  # it was held back while the process started
         pickle.loads(Path(task_file).read_bytes()).run()
@@ -97,21 +94,6 @@ def error_line(error: BaseException) -> str:
     if isinstance(error, MemoryError):
         return "Error: out of memory; use fewer --cores, or fewer elements or tones"
     return "Error: interrupted" if isinstance(error, KeyboardInterrupt) else f"Error: {error}"
-
-
-def _print_input_warnings() -> None:
-    """Show each warning about a user's input once, on the terminal. All others go to the job's log."""
-    show_as_usual = warnings.showwarning
-    shown: set[str] = set()
-
-    def show(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
-        if not issubclass(category, InputWarning):
-            show_as_usual(message, category, *place, **more)
-        elif str(message) not in shown:
-            shown.add(str(message))
-            print(f"Warning: {message}", flush=True)
-
-    warnings.showwarning = show
 
 
 def _require_same_source(dates_ns: dict[str, int]) -> None:

@@ -69,11 +69,10 @@ class UserMethod(Method):
                 built = surface.as_components(problem.link, problem.hardware)
                 surface = ComponentSurface(problem.architecture, built.components_s, problem.hardware)
             modulation = _checked_modulation(problem, surface, waveform, returned)
-            name = self.user_code.name
             # The history's last entry is that of this design, which is ours to compute.
-            history = stated_history(name, returned)[:-1]
-            stop_reason = stated_stop_reason(name, returned)
-            extras = stated_extras(name, returned)
+            history = stated_history(returned)[:-1]
+            stop_reason = stated_stop_reason(returned)
+            extras = stated_extras(returned)
         if modulation:
             (slot,) = modulation.slots(surface, waveform)
             return replace(split_design(problem, slot, request.rate_bits, stop_reason, history), extras=extras)
