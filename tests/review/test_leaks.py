@@ -85,3 +85,14 @@ def test_our_licence_is_declared_for_our_source_alone(packed):
 
 def test_every_file_of_the_package_and_the_workflow_is_found():
     assert {*PACKAGE.rglob("*.py"), *PROJECT.glob("workflow/*/*.*")} <= set(source_files().values())
+
+
+def test_an_option_that_is_an_absolute_path_is_not_packed(cli, tmp_path):
+    config = {"plugins": {"own": {"quantity": "mine.py:own", "log": "log.txt"}}, "elements": 1, "realizations": 1}
+    project = Project.checkout(tmp_path, config | {"studies": {"s": {"figure": False}}})
+    (tmp_path / "mine.py").write_text("def own(result, log): return 1")
+    project.make("studies", f"studies={{s: {{set: {{own.log: {tmp_path}/log.txt}}}}}}")
+    assert f"own.log of the study s is the absolute path {tmp_path}" in cli("archive")[1]
+    assert not (project.results / "archive/bdris-wpt.zip").exists()
+    project.make("studies")
+    assert cli("archive")[0]

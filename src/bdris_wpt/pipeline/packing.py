@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator
 from contextlib import suppress
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 from bdris_wpt.base.checksums import sha256_of
 from bdris_wpt.base.code import digest_of
@@ -37,6 +37,7 @@ def archive_job(
     if not products:
         raise InputError("archive: the config has no figure and no study, so there is nothing to pack")
     packed = plan.figures + studies
+    _require_no_absolute_paths(packed)
     others = set(studies_in(RESULTS)) - {study.name for study in packed}
     left_out = [f"the study `{name}`, which {absence}" for name in sorted(others)]
     if chosen and others:
@@ -52,6 +53,22 @@ def archive_job(
     upstream = with_upstream(products)
     results = [name for job in upstream for name in job.outputs.values()]
     return archive.STAGE.job(spec, {"contents": contents, "own_files": inputs}, {"results": results}, upstream)
+
+
+def _require_no_absolute_paths(studies: list[Study]) -> None:
+    """Refuse a plug-in's option that names a folder of this machine. The tables hold it, so it cannot be taken out."""
+    for study in studies:
+        stated = {(key, value) for point in study.points for key, value in point.values.items()}
+        for name in study.plugin_names:
+            stated |= {(f"{name}.{key}", value) for key, value in study.config.plugins[name].options.items()}
+        for key, value in stated:
+            is_option = key.partition(".")[0] in study.plugins and isinstance(value, str)
+            path = PurePosixPath(str(value))
+            if is_option and path.is_absolute() and len(path.parts) > 2 and Path(*path.parts[:2]).is_dir():
+                raise InputError(
+                    f"archive: {key} of the study {study.name} is the absolute path {value}, which would show "
+                    "reviewers your folders. Give it from the working folder, and run the study again"
+                )
 
 
 def contents_of(plan: Plan, studies: list[Study], jobs: list[Job], left_out: list[str]) -> Contents:

@@ -50,4 +50,4 @@ def run(table: list[Path], layout: Layout, style: Style, pdf: Path, png: Path, c
         figure = draw_study(rows, layout, style)
         save(figure, [pdf, png])
         if missing := missing_characters(figure, style):
-            print(f"Warning: {pdf.stem}: the fonts lack {missing}, which show as boxes; give the study other `labels`")
+            print(f"Warning: {pdf.stem}: the fonts lack {missing}, which show as boxes; set `labels` or `style.font`")
