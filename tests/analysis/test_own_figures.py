@@ -275,6 +275,8 @@ def test_a_panel_of_ratios_divides_our_means_by_the_reference_where_both_have_a_
     np.testing.assert_allclose(ratios.lines[0].get_xydata(), [[2, summary()["i_dc_mean_a"][0] / 30e-9]])
     with pytest.raises(InputError, match=r"style\.ratios: needs a `reference`"):
         plan_of("sweep: {elements: [2, 4]}, style: {ratios: true}")
+    with pytest.raises(InputError, match=r"style\.ratios: the reference theirs has none of the swept elements"):
+        plan_of("sweep: {elements: [5, 7]}, reference: {file: theirs.csv}, style: {ratios: true}")
 
 
 @pytest.mark.parametrize(

@@ -28,7 +28,7 @@ from bdris_wpt.config.plugins import KINDS, find_sources, require_free_names
 from bdris_wpt.config.points import make_point
 from bdris_wpt.config.reading import flattened, typed_path
 from bdris_wpt.config.schema import TOP_LEVEL_KEYS, Config, StudyConfig, checked_config
-from bdris_wpt.config.style import require_drawable
+from bdris_wpt.config.style import require_drawable, require_shared_x
 from bdris_wpt.config.sweeps import Sweep, Values
 from bdris_wpt.plugins.source import Source
 from bdris_wpt.readers.channel_file import require_settled
@@ -240,6 +240,7 @@ def _resolve(name: str, entry: StudyConfig, config: Config, folder: Folder) -> S
         style = replace(config.style, **entry.style.sizes())
     if entry.figure and not folder.is_sealed:
         require_installed(style.font)
+        require_shared_x(layout, sweep)
     return Study(
         name=name,
         entry=entry,

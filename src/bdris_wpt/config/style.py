@@ -71,6 +71,13 @@ def require_drawable(layout: Layout, quantities: list[str]) -> None:
             _require_maths("reference.label", markers["label"])
 
 
+def require_shared_x(layout: Layout, sweep: Mapping[str, list[Value]]) -> None:
+    """Refuse a panel of ratios to a reference that has no value at any swept x, since it would show nothing of it."""
+    for markers in layout.markers if layout.style.get("ratios") and layout.x in sweep else []:
+        if set(sweep[layout.x]).isdisjoint(markers["x"]):
+            raise InputError(f"style.ratios: the reference {markers['label']} has none of the swept {layout.x}")
+
+
 def _require_colours(colours: list[str], is_heatmap: bool) -> None:
     import matplotlib as mpl
 
