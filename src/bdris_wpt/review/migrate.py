@@ -5,6 +5,7 @@
     2         d994b4f and fceab1d        Wilson's interval, units of references, excerpts of channel files
     4         0.4                        Flat specs in the records (format 2); no repeats in the manifest
     5         0.5                        A LaTeX table beside each figure; kinds of validation, and more of it
+    6         0.6                        More units in the headings of references
 
 Configs, chunks and design files need no migration: each later format has only added keys.
 """
@@ -95,7 +96,7 @@ class Migration:
         self.markers: dict[str, list[Markers]] = {
             record.spec["name"]: record.spec["layout"].get("markers", [])
             for record in self.manifest.records.values()
-            if record.stage == "figure" and self._is_before_4
+            if record.stage == "figure" and self._version < 7
         }
 
     def _manifest(self, data: dict[str, Any], path: Path) -> dict[str, Any]:

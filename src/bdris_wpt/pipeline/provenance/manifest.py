@@ -18,7 +18,7 @@ from bdris_wpt.pipeline.provenance.records import (
 )
 
 MANIFEST = "manifest.json"
-FORMAT_VERSION = 6
+FORMAT_VERSION = 7
 
 
 @dataclass(frozen=True)
