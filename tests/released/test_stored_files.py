@@ -10,6 +10,7 @@ events, NaN, a random method in line of sight, a workspace of 205 channels, odd 
 archive-release-3.zip is what `bdris-wpt archive` made of that folder.
 archive-release-3-names.zip is from fceab1d too. Its plug-ins and their options have names that are now refused.
 archive-release-3-validation.zip is from fceab1d too, after `snakemake validate` on one of its studies.
+archive-format-7.zip has a reference in feet. archive-format-6-units.zip is the same study, from when those were metres.
 archive-format-6.zip has a rate under both schemes, a rate that is missed, positions, and LaTeX files.
 archive-format-5.zip has a plug-in, two studies and the shortened manifest.
 archive-format-4.zip has an excerpt of a workspace, a measured curve, and lossy parts under both methods.
@@ -239,6 +240,15 @@ def test_an_archive_of_format_6_verifies_and_opens(cli):
     design = results.design("rate", 1, information_scheme="time_switching", information_rate_bits=1)
     assert (design.rate, design.i_dc, len(design.end_points)) == (pytest.approx(1), rows["i_dc_a"].iloc[1], 2)
     assert results.table("rate", "summary")["rate_outage_mean"].tolist() == [0, 1, 0, 1]
+
+
+@pytest.mark.parametrize(("name", "distance_m"), [("6-units", 5), ("7", 1.524)])
+def test_a_reference_keeps_the_reading_of_its_release(cli, name, distance_m):
+    succeeded, output = cli("verify", HERE / f"archive-format-{name}.zip")
+    assert succeeded, output
+    assert ("the markers of s" in output) == (name == "6-units")
+    markers = load_results(HERE / f"archive-format-{name}.zip").plot("s").axes[0].lines[-1]
+    np.testing.assert_allclose(markers.get_xydata(), [[distance_m, 30]])
 
 
 def test_a_validation_of_the_third_release_verifies_unless_a_value_is_altered(cli, tmp_path):
