@@ -19,7 +19,7 @@ from bdris_wpt.config.parameters import PARAMETERS
 from bdris_wpt.config.schema import checked_config
 from bdris_wpt.pipeline.plan.run_plan import Plan
 from bdris_wpt.pipeline.provenance.manifest import MANIFEST
-from bdris_wpt.project import PAPER, PROJECT, VERSION
+from bdris_wpt.project import PAPER, PROJECT
 from bdris_wpt.review.migrate import Migration
 
 TEMPLATES = Path(__file__).with_name("templates")
@@ -118,6 +118,7 @@ def rendered(template: str) -> Iterator[str]:
     environment.trim_blocks = True
     environment.filters["as"] = format
     helpers = {"number": _number, "quoted": _quoted, "row": _row, "rows": _rows, "holds": _holds}
-    environment.globals |= helpers | {"folder_of": _folder_of, "inf": float("inf"), "kinds": KINDS, "version": VERSION}
+    version = Migration(PUBLISHED / MANIFEST).manifest.environment["bdris_wpt"]
+    environment.globals |= helpers | {"folder_of": _folder_of, "inf": float("inf"), "kinds": KINDS, "version": version}
     environment.globals["paper_title"] = PAPER
     yield from environment.get_template(template).render().splitlines()
