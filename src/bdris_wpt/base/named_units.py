@@ -12,12 +12,8 @@ from numpy.typing import ArrayLike
 from bdris_wpt.base.arrays import Real
 
 _PREFIXES = {-15: "f", -12: "p", -9: "n", -6: "µ", -3: "m", 0: "", 3: "k"}
-_SCALES = {prefix: 10.0**exponent for exponent, prefix in _PREFIXES.items()} | {
-    "c": 1e-2,
-    "M": 1e6,
-    "G": 1e9,
-    "T": 1e12,
-}
+_SCALES = {prefix: 10.0**exponent for exponent, prefix in _PREFIXES.items()}
+_SCALES |= {"c": 1e-2, "M": 1e6, "G": 1e9, "T": 1e12}
 _SI_UNITS = ("A", "W", "V", "J", "s", "Hz", "m", "S", "Ω", "bit/s", "bit/s/Hz")
 _AMPLITUDES = ("A", "V")
 # Parameters' own units that take no prefix, each with the sizes of its other names.
@@ -151,9 +147,9 @@ def fitting_unit(si_unit: str, largest: float) -> Unit:
 
 
 def split_unit(label: str) -> tuple[str, str]:
-    """Return a label's words and the unit at its end, or no unit.
+    """Return a label's words and the unit that it names, or no unit.
 
-    Whatever stands in brackets counts, as in `Power (mW)`. A unit that we know also counts in `Power / mW`,
+    Whatever stands in brackets at its end counts, as in `Power (mW)`. A unit that we know also counts in `Power / mW`,
     `Power in mW`, `Power, mW`, `Power mW` and `Power (mW) at the load`.
     """
     label = label.strip()

@@ -19,7 +19,7 @@ _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _NUMBER = re.compile(r"[+-]?((\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?|inf)( ?%)?")
 _HEADING = re.compile(r"\S+(?:\s*[(\[][^()\[\]]*[)\]]|\s+(?:/|in)\s+\S+)?")  # a word with its unit
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # as East Asian keyboards type ASCII
-_SCALED = re.compile(r"[x×*/]\s*(10\^|1e[+-]?\d|1000)|\blog(10)?\b", re.IGNORECASE)  # as in `y*1e6`
+_SCALED = re.compile(r"(\bx|[×*/])\s*(10\^|1e[+-]?\d|1000)|\blog(10)?\b(?! scale)")  # as in `y*1e6`
 _WORD = re.compile(r"(?<![^\W_])(?<!\d )(?<!\d\.)([^\W\d_]{2,}|(?<=in )%|(?<=\()%)(?![^\W_])")
 _RUN_IN_UNIT = re.compile(r"(?<=[A-Za-z])([uµμmnp][AW]|[kMG]Hz|dB[mW])(?![a-z])")  # as in `PinmW`
 _NO_UNIT = ("-", "1", "linear", "lin", "count", "ratio", "share", "fraction", "bits", "SI")
@@ -223,7 +223,7 @@ def _column(headings: list[str], cells: list[str]) -> Column:
         raise InputError("only some values of a column end in %; write it after all of them, or in the header")
     if any(has_sign):
         units.add("%")
-    for heading in (each for each in headings if _SCALED.search(each) and not units):
+    for heading in (each for each in headings if _SCALED.search(name_and_unit(each)[0])):
         raise InputError(f"the heading {heading!r:.40} scales its values; give plain ones, with a unit as in `y (uA)`")
     if len({unit_named(unit, None) or unit for unit in units}) > 1:
         raise InputError(f"gives one column the units {' and '.join(sorted(units))}; state one")
