@@ -63,8 +63,12 @@ def test_a_change_reruns_the_plug_in(project, cli, monkeypatch, expression, chan
     assert cli("status")[1].endswith("current\n")
 
 
-def test_a_file_that_could_not_be_opened_counts_once_it_is_there(project, cli):
-    expression = "try: return len(Path('k' + str(1)).read_text())\n    except OSError: return 0"
+@pytest.mark.parametrize(
+    ("reading", "error"),
+    [("len(Path('k' + str(1)).read_text())", "Exception"), ("__import__('numpy').loadtxt('k1')", "FileNotFoundError")],
+)
+def test_a_file_that_could_not_be_opened_counts_once_it_is_there(project, cli, reading, error):
+    expression = f"try: return {reading}\n    except {error}: return 0"
     assert value_of(project, expression) == (0, True)
     Path("k1").touch()
     assert "stale: the file k1, which a plug-in uses" in cli("status")[1]

@@ -21,7 +21,7 @@ MAX_FILE_BYTES = 4 * 2**20
 MAX_INPUT_BYTES = 2**28
 # Code that uses one of these may mean a variable, or a file that need not exist, by any of its texts.
 _READ_VARIABLES = {"environ", "getenv"}
-_LOOK_FOR_FILES = {"exists", "is_file", "isfile"}
+_LOOK_FOR_FILES = {"exists", "is_file", "isfile", "FileNotFoundError", "OSError"}
 
 
 class NotRun(Exception):
