@@ -90,6 +90,7 @@ def test_a_spreadsheets_error_is_no_comment(tmp_path):
         ("```csv\nx（W）,y（uA）", "１,2\n```", ("W", "uA")),
         ("x;y", "1;2 %", ("", "%")),
         ("Rx 1000,y (uA) on a log scale", "1,2", ("", "uA")),
+        ("Power,Series 1 uA", "1,2", ("", "µA")),
         ("Pin,Eff%", "1,2", ("", "%")),
         ("Pin,% efficiency", "1,2", ("", "%")),
         ("Pin,Efficiency (per cent)", "1,2", ("", "%")),

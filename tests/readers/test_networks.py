@@ -168,6 +168,8 @@ SMALL = 1e-5 * gaussian(np.random.default_rng(2), 5, 3)
         ({"path": SMALL[0]}, "direct"),
         ({"path": SMALL[:, 0]}, "direct"),
         ({"h_su": SMALL[0, 0]}, "direct"),
+        ({"Hs_d": abs(SMALL)}, "direct"),
+        ({"path": np.where(np.eye(5, 3), np.nan, SMALL)}, "direct"),
         ({"h_line_of_sight": abs(SMALL)}, "direct"),
         ({"bs_ue_re": SMALL.real, "bs_ue_im": SMALL.imag}, "direct"),
         ({"h_su": np.stack([SMALL.real, SMALL.imag], -1)}, "direct"),
@@ -200,6 +202,8 @@ def test_what_else_a_workspace_holds_is_no_doubt(read_batch):
 def test_a_direct_path_is_the_same_along_an_axis_that_it_lacks(read_batch):
     file = read_batch({"path": SMALL[0]}, direct="path", direct_axes="tones")
     np.testing.assert_array_equal([file.channel(k).direct for k in range(5)], [SMALL[0]] * 5)
+    with pytest.raises(InputError, match="the hops give 5 realizations"):
+        read_batch({"path": SMALL[:1]}, direct="path", direct_axes="realizations,tones")
 
 
 @pytest.mark.parametrize("second", ["incident_imag", "HIm", "phase_1"])

@@ -138,7 +138,7 @@ def _without_suffix(heading: str) -> tuple[str, str]:
     name, _, word = heading.replace("_", " ").rpartition(" ")
     unit = with_case_restored(word)
     letters = ("W", "%") if " " in heading else ("W", "%", "A", "V")
-    is_of_a_value = bool(re.search(r" [-+\d.]+$", name)) and " " in heading  # as in `Efficiency at 915 MHz`
+    is_of_a_value = bool(re.search(r"( at |[@=] ?)[-+\d.]+$", name)) and " " in heading  # as in `Efficiency at 915 MHz`
     return (name, unit) if not is_of_a_value and is_unit(unit) and (len(word) > 1 or unit in letters) else (heading, "")
 
 

@@ -261,7 +261,7 @@ def _direct_path(direct: Found, own: ax.Axes, shared: ax.Axes, sizes: ax.Sizes) 
     if own:
         values = _hop(direct, "direct", own)
         whole = [sizes[axis] for axis in wanted]
-        fits = all(size in (1, count) for size, count in zip(values.shape, whole, strict=True))
+        fits = values.size == 1 or all(values.shape[wanted.index(axis)] == sizes[axis] for axis in {*own} & {*wanted})
         readings = [np.broadcast_to(values, whole)] if fits else []  # it is the same along an axis that it lacks
     else:
         long = direct.values.reshape(ax.long_axes(shape))

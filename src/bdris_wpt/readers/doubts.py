@@ -16,7 +16,7 @@ from bdris_wpt.base.arrays import Complex, Real, adjoint
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.readers.axes import AXES_OF, Axes, Sizes, long_axes
 from bdris_wpt.readers.containers import Container, printable
-from bdris_wpt.readers.locate import Found, imaginary_twin
+from bdris_wpt.readers.locate import Found, imaginary_twin, plain
 from bdris_wpt.readers.options import HOPS, both_names
 
 _PATH_LOSS = (
@@ -24,7 +24,7 @@ _PATH_LOSS = (
     f"Give each path's loss with {both_names('path_loss_db')}, or 0 if the file is meant as it is."
 )
 # A real array of that shape is more often a list of frequencies or delays, so its name must fit too.
-_LIKE_A_PATH = re.compile(r"(d|[gh]_.*|[gh][a-z0-9]{0,3}|.*direct.*)_?(re|im|real|imag)?", re.IGNORECASE)
+_LIKE_A_PATH = re.compile(r"(d|[gh][a-z0-9]{0,3}|.*direct.*)(re|im|real|imag)?")
 _LIKE_A_COUPLING = re.compile(r".*(coupl|mutual).*|[syz]_?(ii|ss|ris)", re.IGNORECASE)
 _LIKE_Z_OR_Y = re.compile(r"(?<![a-z])[yz][a-z]{0,3}(?![a-z])|imped|admit", re.IGNORECASE)
 _LIKE_A_SECOND_PART = re.compile(r"(?<![a-zA-Z])(?i:im|imag|phase|angle|arg)(?![a-z])|(?i:imag|phase)|Im(?![a-z])")
@@ -92,12 +92,17 @@ def of_unused_path(container: Container, used: Collection[str], sizes: Sizes) ->
         if values is None or values.dtype.kind not in "fc" or not values.any():
             continue
         is_complex = values.imag.any()
-        is_named_so = _LIKE_A_PATH.fullmatch(name.rpartition(".")[2]) or imaginary_twin(name) in container.entries
+        is_named_so = _is_named_like_a_path(name) or imaginary_twin(name) in container.entries
         # A workspace has many single numbers, so one of them must be both complex and named like a path.
         is_likely = (is_complex or is_named_so) if shape or not whole else (is_complex and is_named_so)
         if (is_complex and shape == whole) or (is_likely and (abs(values) < 1).all()):
             advice = f"Give --direct {printable(name)}, or --direct none (channels.direct in a study)."
             yield f"{printable(name)} is shaped like a direct path, and is not used. {advice}"
+
+
+def _is_named_like_a_path(name: str) -> bool:
+    has_subscript = name.rpartition(".")[2].lower().startswith(("g_", "h_"))
+    return has_subscript or bool(_LIKE_A_PATH.fullmatch(plain(name).rpartition(".")[2]))
 
 
 def _shapes_within(sizes: tuple[int, ...]) -> list[list[int]]:
@@ -106,12 +111,12 @@ def _shapes_within(sizes: tuple[int, ...]) -> list[list[int]]:
 
 
 def _numbers_in(container: Container, name: str) -> NDArray[Any] | None:
-    """Return an array without using it, if it holds finite numbers."""
+    """Return an array without using it, if it holds numbers."""
     try:
         values = container.peek(name)
     except InputError:
         return None
-    return values if values.dtype.kind in "iufc" and np.isfinite(values).all() else None
+    return values if values.dtype.kind in "iufc" else None
 
 
 def of_coupling(label: str, matrices: Complex, kind: str, states_reference: bool) -> Iterator[str]:
@@ -169,7 +174,7 @@ def of_unused_coupling(container: Container, used: Collection[str], sizes: Sizes
 def symmetric_matrices(container: Container, name: str, size: int, asymmetry: float) -> Complex | None:
     """Return an array as matrices, (..., size, size), if it is symmetric in two axes, to this relative error."""
     values = _numbers_in(container, name)
-    if values is None or values.dtype.kind not in "fc":
+    if values is None or values.dtype.kind not in "fc" or not np.isfinite(values).all():
         return None
     for pair in itertools.combinations(np.flatnonzero(np.array(values.shape) == size), 2):
         matrices = np.moveaxis(values, pair, (-2, -1))
