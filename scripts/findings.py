@@ -18,7 +18,7 @@ from bdris_wpt.config.numbers import resolve_number
 from bdris_wpt.config.parameters import PARAMETERS
 from bdris_wpt.config.schema import checked_config
 from bdris_wpt.pipeline.plan.run_plan import Plan
-from bdris_wpt.pipeline.provenance.manifest import MANIFEST
+from bdris_wpt.pipeline.provenance.manifest import MANIFEST, Manifest
 from bdris_wpt.project import PAPER, PROJECT
 from bdris_wpt.review.migrate import Migration
 
@@ -57,9 +57,14 @@ def _folder_of(study: str) -> str:
 
 
 @cache
+def _manifest(folder: str) -> Manifest:
+    return Migration(PUBLISHED / folder / MANIFEST).manifest
+
+
+@cache
 def _plan(folder: str) -> Plan:
     """Return the plan of the config that made a published folder, whatever the config files say now."""
-    return Plan(checked_config(Migration(PUBLISHED / folder / MANIFEST).manifest.config))
+    return Plan(checked_config(_manifest(folder).config))
 
 
 _results = cache(lambda folder: load_results(PUBLISHED / folder))
@@ -118,7 +123,7 @@ def rendered(template: str) -> Iterator[str]:
     environment.trim_blocks = True
     environment.filters["as"] = format
     helpers = {"number": _number, "quoted": _quoted, "row": _row, "rows": _rows, "holds": _holds}
-    version = Migration(PUBLISHED / MANIFEST).manifest.environment["bdris_wpt"]
+    version = _manifest("").environment["bdris_wpt"]
     environment.globals |= helpers | {"folder_of": _folder_of, "inf": float("inf"), "kinds": KINDS, "version": version}
     environment.globals["paper_title"] = PAPER
     yield from environment.get_template(template).render().splitlines()

@@ -36,9 +36,8 @@ def _package(name: str) -> object:
     """A lab's own package is often installed again under the same version, so its modules' checksums count too."""
     found = [metadata.distribution(each) for each in sorted(set(_distributions().get(name, ())))]
     modules = [file for each in found for file in each.files or () if file.suffix == ".py" and file.parts[0] != ".."]
-    return [each.version for each in found], sorted(
-        (file.as_posix(), file.hash and file.hash.value) for file in modules
-    )
+    checksums = sorted((file.as_posix(), file.hash and file.hash.value) for file in modules)
+    return digest_of([[each.version for each in found], checksums])  # so that the long list is digested only once
 
 
 def _folder(name: str) -> object:
@@ -59,9 +58,9 @@ def states(kind: str, names: Iterable[str]) -> dict[str, str]:
     return {f"{kind} {name}": digest_of(_STATES[kind](name)) for name in sorted(names)}
 
 
-def variables_and_packages(texts: Collection[str], libraries: Iterable[str]) -> dict[str, str]:
-    """Return the states of the variables that these texts may name, and of the packages that hold these modules."""
-    variables = (text for text in texts if text.isidentifier() and not _OF_THE_MACHINE.fullmatch(text))
+def variables_and_packages(words: Collection[str], libraries: Iterable[str]) -> dict[str, str]:
+    """Return the states of the variables that these words may name, and of the packages that hold these modules."""
+    variables = (word for word in words if not _OF_THE_MACHINE.fullmatch(word))
     packages = {module.partition(".")[0] for module in libraries} - _NOT_FOLLOWED
     return states("variable", variables) | states("package", packages)
 
