@@ -91,6 +91,7 @@ def test_the_examples_of_the_library_run(name, tmp_path):
 def test_the_examples_of_the_newer_pages_run(name, languages, tmp_path):
     set_up(tmp_path)
     follow(PROJECT / f"docs/{name}.md", tmp_path, languages)
+    follow_released(f"docs/{name}.md", tmp_path, "python")
 
 
 def test_the_region_of_the_page_on_rates_has_a_curve_for_each_surface(build):

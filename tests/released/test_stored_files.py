@@ -10,6 +10,9 @@ events, NaN, a random method in line of sight, a workspace of 205 channels, odd 
 archive-release-3.zip is what `bdris-wpt archive` made of that folder.
 archive-release-3-names.zip is from fceab1d too. Its plug-ins and their options have names that are now refused.
 archive-release-3-validation.zip is from fceab1d too, after `snakemake validate` on one of its studies.
+folder-release-7.zip is from 250f835: `bdris-wpt init`, and the studies of a.yaml. Those have missed rates under both
+schemes, a curve that saturates and is left, headings and a channel that are now refused, no surface, and LaTeX files.
+archive-release-7.zip is what `bdris-wpt archive` made of that folder.
 archive-format-7.zip has a reference in feet. archive-format-6-units.zip is the same study, from when those were metres.
 archive-format-6.zip has a rate under both schemes, a rate that is missed, positions, and LaTeX files.
 archive-format-5.zip has a plug-in, two studies and the shortened manifest.
@@ -249,6 +252,16 @@ def test_a_reference_keeps_the_reading_of_its_release(cli, name, distance_m):
     assert ("the markers of s" in output) == (name == "6-units")
     markers = load_results(HERE / f"archive-format-{name}.zip").plot("s").axes[0].lines[-1]
     np.testing.assert_allclose(markers.get_xydata(), [[distance_m, 30]])
+
+
+def test_an_archive_of_the_seventh_release_verifies_and_keeps_its_meaning(cli):
+    succeeded, output = cli("verify", HERE / "archive-release-7.zip")
+    assert succeeded, output
+    assert "ok       86 designs, solved again" in output
+    results = load_results(HERE / "archive-release-7.zip")
+    assert results.table("rate", "summary")["i_dc_count"].min() == 0
+    assert results.table("board")["dc_power_w"].max() > 0.361e-3  # above all of the curve's own points
+    assert all(results.plot(name).axes[0].lines for name in results.names)
 
 
 def test_a_validation_of_the_third_release_verifies_unless_a_value_is_altered(cli, tmp_path):
