@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from bdris_wpt.base.arrays import Real
+
 # Ratios, and intervals about them, that are zero up to rounding where two solvers agree exactly.
 _ABSOLUTE = ("estimate", "ci_", "share_from_baseline", "fully_shortfall", "diagonal_shortfall", "relative_difference")
 
@@ -40,9 +42,14 @@ def _scale(table: pd.DataFrame, column: str) -> float:
 def _agree(stored: pd.Series, fresh: pd.Series, tolerance: float, scale: float) -> NDArray[np.bool_]:
     if len(fresh) and isinstance(fresh.iloc[0], np.ndarray):  # a value per tone or receiver
         pairs = zip(stored, fresh, strict=True)
-        return np.array([np.shape(a) == b.shape and np.abs(a - b).max() <= tolerance * b.max() for a, b in pairs])
+        return np.array([_arrays_agree(one, other, tolerance) for one, other in pairs])
     if fresh.dtype.kind == "f" and stored.dtype.kind in "fiu":
         floor = tolerance * scale
         return np.isclose(stored.to_numpy(float), fresh.to_numpy(float), rtol=tolerance, atol=floor, equal_nan=True)
     same = stored.to_numpy(object) == fresh.to_numpy(object)
     return np.asarray(same | (stored.isna().to_numpy() & fresh.isna().to_numpy()))
+
+
+def _arrays_agree(stored: Real, fresh: Real, tolerance: float) -> bool:
+    allowed = tolerance * np.nan_to_num(fresh).max()
+    return np.shape(stored) == fresh.shape and np.allclose(stored, fresh, rtol=0, atol=allowed, equal_nan=True)
