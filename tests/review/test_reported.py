@@ -76,11 +76,12 @@ def test_a_doctored_design_does_not_pass_for_checked(honest, tmp_path, study, ch
     "change",
     [
         lambda design: {"history": np.append(0.9 * design.history[:-1], design.history[-1])},
+        lambda design: {"history": np.append(0.995 * design.history[0], design.history[1:])},
         lambda design: {"history": np.append(design.history, [design.history[-1]] * 2)},
         lambda design: {"stop_reason": "iteration_limit"},
         lambda design: {"counts": dict.fromkeys(design.counts, 0)},
     ],
-    ids=["history", "iterations", "stop_reason", "counts"],
+    ids=["history", "first value", "iterations", "stop_reason", "counts"],
 )
 def test_doctored_steps_do_not_pass_for_checked(honest, tmp_path, change):
     point, chunk, channel, design = first_design(honest, tmp_path, "paper")

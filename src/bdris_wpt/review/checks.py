@@ -34,7 +34,7 @@ TABLE_TOLERANCE = 1e-9  # relative, for numbers recomputed from stored designs
 CIRCUIT_TOLERANCE = 1e-6  # for both, where rounding passes through eigenvectors and the inverse of a circuit
 SOLVE_TOLERANCE = 1e-3  # relative, for a current that is solved again
 TREE_SOLVE_TOLERANCE = 1e-2  # L-BFGS amplifies rounding
-QUANTITY_TOLERANCE = 1e-2  # for its history and its other quantities, which rounding moves more
+QUANTITY_TOLERANCE = 1e-2  # for its other quantities, which rounding moves more
 SEARCH_SPREAD = 0.2  # between the local optima at which a search over components ends on two machines
 SDP_TOLERANCE = 1e-3  # relative, for an SDP that is solved again
 _SOLVES_PER_STEP = 20  # of the progress bar
@@ -201,7 +201,7 @@ def solve_differences(
     fresh = again.history[-1]
     if np.isclose(stored, fresh, _solve_tolerance(point), 0):
         yield from _reported_differences(chunk, realization, design, again)
-        if not _took_same_steps(design, again):
+        if not _took_same_steps(design, again, _solve_tolerance(point)):
             yield Unchecked(
                 chunk.name,
                 "solved again, a design has the same current, but another history, count or reason to stop; another "
@@ -214,14 +214,15 @@ def solve_differences(
         yield f"realization {number}: solved again it gives {fresh:.6e} A, not the stored {stored:.6e} A"
 
 
-def _took_same_steps(design: StoredDesign, again: StoredDesign) -> bool:
+def _took_same_steps(design: StoredDesign, again: StoredDesign, tolerance: float) -> bool:
     """Rounding can add a last step that gains next to nothing, and with it a few SDPs."""
     shorter, longer = sorted((design.history, again.history), key=len)
     further = len(longer) - len(shorter)
     if further > 1 or design.stop_reason != again.stop_reason or (design.counts != again.counts and not further):
         return False
     continued = np.pad(shorter, (0, further), mode="edge")
-    return np.allclose(continued, longer, rtol=0, atol=QUANTITY_TOLERANCE * abs(longer[-1]))
+    # Each entry has its own tolerance, since a logarithmic axis shows the first as plainly as the last.
+    return np.allclose(continued, longer, rtol=tolerance, atol=TABLE_TOLERANCE * abs(longer[-1]))
 
 
 def _reported_differences(
