@@ -74,7 +74,7 @@ def assert_plots_show_the_tables(results, count):
 
 
 def assert_only_pictures_and_steps_are_not_reproduced(archive, output, excepted="\0"):
-    """Today's figures have other colours, and the history of `direct` has more steps. All else is compared."""
+    """Today's figures have other colours, its pages other words, and the history of `direct` has more steps."""
     records = json.loads(Forgery(HERE / archive)["results/manifest.json"])["records"].values()
     by_direct = {
         f"results/{name}" for each in records if each["spec"].get("method") == "direct" for name in each["outputs"]
@@ -83,7 +83,7 @@ def assert_only_pictures_and_steps_are_not_reproduced(archive, output, excepted=
     for paragraph in re.findall(r"^Not reproduced .*(?:\n  .*)*", output, re.MULTILINE):
         names = set() if excepted in paragraph else set(re.findall(r"results/\S*\w", paragraph))
         named |= names - by_direct if "another history" in paragraph else names
-    assert {Path(name).suffix for name in named} == {".pdf", ".png"}, output
+    assert {Path(name).suffix for name in named - {"results/claims/claims.md"}} == {".pdf", ".png"}, output
 
 
 def test_a_folder_of_format_1_runs_and_keeps_its_files_columns_and_numbers(tmp_path):

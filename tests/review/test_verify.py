@@ -230,6 +230,24 @@ def test_a_changed_png_under_another_stated_digest(either, verify, cli):
         assert_named_as_not_reproduced(outcome, cli.status, PNG)
 
 
+def test_a_latex_table_with_other_words_is_not_reproduced_under_another_stated_module(forgery, verify, cli):
+    module = "bdris_wpt.analysis.latex.table"
+    file = f"src/{module.replace('.', '/')}.py"
+    forgery.put(file, forgery[file] + b"OTHER = 1\n")
+
+    def other_digest(record, manifest):
+        modules = manifest["sources"][record["spec"]["source"]] | {module: module_digest(forgery[file])}
+        manifest["sources"][digest_of(modules)] = modules
+        replaced.add(record["spec"]["source"])
+        record["spec"]["source"] = digest_of(modules)
+
+    replaced = set()
+    restate(forgery, "figure", other_digest)
+    forgery.edit_json(MANIFEST, lambda manifest: [manifest["sources"].pop(each) for each in replaced])
+    forgery.replace("results/figures/own.tex", " (", " (m")
+    assert_named_as_not_reproduced(verify(forgery), cli.status, "results/figures/own.tex")
+
+
 def test_a_figure_from_another_matplotlib_is_not_reproduced(forgery, verify, cli):
     forgery.paint(PNG, tag="Matplotlib version3.9.0")
     forgery.put(MANIFEST, re.sub(rb'"matplotlib": "[\d.]+"', b'"matplotlib": "3.9.0"', forgery[MANIFEST]))

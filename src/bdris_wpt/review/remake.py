@@ -153,12 +153,17 @@ def _why_drawn_otherwise(archive: ArchiveReader, job: Job, stored: Path) -> str 
 
 
 def _page_differences(archive: ArchiveReader, job: Job, stored: Path, fresh: Path) -> Iterator[Finding]:
-    """Another release may word the page otherwise. It may not come to another number or verdict."""
+    """Compare a page or a LaTeX file. Its words say what its numbers mean, so one that differs is never reproduced.
+
+    Another release may word either otherwise, and lay out or round a LaTeX file otherwise. A page of claims may not
+    come to another number or verdict.
+    """
     texts = [path.read_text(encoding="utf-8") for path in (stored, fresh)]
     if texts[0] == texts[1]:
         return
-    if _FACTS.findall(texts[0]) == _FACTS.findall(texts[1]) and not _is_same_code(archive, job):
-        yield Unchecked(f"the wording of {stored.relative_to(archive.folder)}", OTHER_RELEASE, is_result=False)
+    may_be_honest = stored.suffix == ".tex" or _FACTS.findall(texts[0]) == _FACTS.findall(texts[1])
+    if may_be_honest and not _is_same_code(archive, job):
+        yield Unchecked(str(stored.relative_to(archive.folder)), OTHER_RELEASE)
     else:
         pairs = itertools.zip_longest(*(text.split("\n") for text in texts))
         yield f"line {next(n for n, (was, should) in enumerate(pairs, 1) if was != should)} is not what the tables give"
