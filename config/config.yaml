@@ -106,6 +106,7 @@ information:
   rate_share: -inf               # The least rate as a share of each realization's capacity [ours]
   noise_dbm: -inf                # The decoder's noise power P_N on each tone, which a rate needs (dBm) [ours]
   scheme: power_splitting        # How the rectifier and the decoder share the signal: power_splitting, time_switching [ours]
+  missed: zero                   # Whether a realization that misses the rate counts as zero, or is left out: zero, omit [ours]
 # end of generated
 
 # Workflow [ours]

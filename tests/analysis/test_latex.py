@@ -140,7 +140,7 @@ class TestFiles:
 
 def test_a_formula_stays_one_and_a_mean_of_some_realizations_says_of_how_many(build):
     build("""
-        set: {information.noise_dbm: -60, elements: 2, subcarriers: 2, realizations: 4}
+        set: {information.noise_dbm: -60, information.missed: omit, elements: 2, subcarriers: 2, realizations: 4}
         sweep: {information.rate_bits: [5, 30]}
         labels: {current: 'Current $i_0$'}
         style: {math: true}

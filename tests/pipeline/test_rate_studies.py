@@ -5,10 +5,12 @@ import pandas as pd
 import pytest
 import yaml
 from forgery import Forgery
+from matplotlib.figure import Figure
 from project import Project
 from reference import rate_and_current
 
 from bdris_wpt import InputError, load_results
+from bdris_wpt.analysis.plots.notes import Gap, mark_beside_points
 from bdris_wpt.config.schema import checked_config
 from bdris_wpt.pipeline.plan.run_plan import Plan
 
@@ -28,6 +30,14 @@ studies:
   rates:
     sweep: {information.rate_bits: [1, 5, 30], architecture: [fully, diagonal]}
     y: [current, gain, rate_outage]
+  omitted:
+    set: {information.missed: omit}
+    sweep: {information.rate_bits: [1, 5, 30], architecture: [fully, diagonal]}
+    y: [current, gain]
+  spread:
+    set: {information.rate_bits: 5, architecture: diagonal}
+    sweep: {information.missed: [zero, omit]}
+    x: distribution
 """
 MINE = """
 import numpy as np
@@ -46,6 +56,9 @@ def wrapped(problem, rng):
 
 def left_over(result):
     return 1 - result.splitting
+
+def level(result):
+    return 20 * np.log10(result.i_dc)
 """
 
 
@@ -75,14 +88,43 @@ def test_a_region_runs_from_the_most_current_to_the_capacity(project):
     np.testing.assert_allclose([rates[0, 1, 3], currents[0, 1, 3]], expected, rtol=1e-9)
 
 
-def test_a_realization_below_the_rate_has_no_current_and_the_figure_says_so(project):
+def test_a_realization_below_the_rate_harvests_nothing_in_means_and_gains(project):
+    currents = np.nan_to_num(project.table("omitted/realizations")["i_dc_a"].to_numpy().reshape(3, 2, 4))
+    rows, summary = project.table("rates/realizations"), project.table("rates/summary")
+    np.testing.assert_array_equal(rows["i_dc_a"], currents.ravel())
+    assert not rows.query("rate_outage")[["weakest_current_a", "received_power_w", "information_rate"]].any(axis=None)
+    np.testing.assert_allclose(summary["i_dc_mean_a"], currents.mean(-1).ravel())
+    assert summary["gain_mean"][2] == pytest.approx(currents[1, 0].sum() / currents[1, 1].sum())
+    assert (np.diff(summary["i_dc_mean_a"].to_numpy().reshape(3, 2), axis=0) < 0).all()
+
+    figure = load_results(project.results).plot("rates")
+    assert not any(axis.texts for axis in figure.axes)
+    assert "counts as harvesting nothing" in " ".join(figure.texts[0].get_text().split())
+
+
+def test_a_distribution_ranks_a_missed_rate_lowest_or_leaves_it_out(project):
+    currents = project.table("spread/realizations")["i_dc_a"].to_numpy()[4:]
+    reached_na = 1e9 * np.sort(currents[~np.isnan(currents)])
+    counted, omitted = (line.get_xydata()[1:] for line in load_results(project.results).plot("spread").axes[0].lines)
+    np.testing.assert_allclose(counted, np.c_[np.pad(reached_na, (4 - len(reached_na), 0)), [0.25, 0.5, 0.75, 1]])
+    np.testing.assert_allclose(omitted, np.c_[reached_na, np.linspace(0, 1, len(reached_na) + 1)[1:]])
+
+
+def test_the_shares_beside_points_do_not_cover_each_other():
+    axis = Figure(figsize=(3.5, 2)).subplots()
+    mark_beside_points(axis, [Gap(0.5, y, "25%", "black") for y in (0.5, 0.51, 0.5)])
+    boxes = [text.get_window_extent() for text in axis.texts]
+    assert [box.count_overlaps(boxes) for box in boxes] == [1, 1, 1]
+
+
+def test_an_omitted_realization_has_no_current_and_the_figure_says_so(project):
     capacities = project.table("region/realizations")["information_rate"].to_numpy()[8:12]
-    currents = project.table("rates/realizations")["i_dc_a"].to_numpy().reshape(3, 2, 4)
+    currents = project.table("omitted/realizations")["i_dc_a"].to_numpy().reshape(3, 2, 4)
     reached = ~np.isnan(currents)
     np.testing.assert_array_equal(reached[:, 0], capacities >= np.array([[1], [5], [30]]))
     assert 0 < reached[1, 1].sum() < reached[1, 0].sum()
 
-    summary = project.table("rates/summary")
+    summary = project.table("omitted/summary")
     np.testing.assert_array_equal(summary["i_dc_count"], reached.sum(-1).ravel())
     np.testing.assert_allclose(summary["rate_outage_mean"], 1 - reached.mean(-1).ravel())
     assert summary["rate_outage_ci_high"][0] > 0.4  # Wilson's, for none in four
@@ -91,7 +133,7 @@ def test_a_realization_below_the_rate_has_no_current_and_the_figure_says_so(proj
     assert summary["gain_mean"][2] == pytest.approx(currents[1, 0, both].sum() / currents[1, 1, both].sum())
 
     results = load_results(project.results)
-    figure = results.plot("rates")
+    figure = results.plot("omitted")
     assert f"{reached[1, 1].mean():.0%}" in [text.get_text() for text in figure.axes[0].texts]
     assert "reach the rate" in " ".join(figure.texts[0].get_text().split())
     with pytest.raises(InputError, match="does not reach the rate"):
@@ -101,7 +143,7 @@ def test_a_realization_below_the_rate_has_no_current_and_the_figure_says_so(proj
 def test_only_a_new_rate_is_solved_and_the_trace_names_it(project, tmp_path, cli):
     copy = project.copy(tmp_path / "copy")
     copy.edit("config/config.yaml", "- 30", "- 2")
-    assert copy.make("studies") == {"optimize": 2, "tables": 1, "figure": 1}
+    assert copy.make("studies") == {"optimize": 2, "tables": 2, "figure": 2}
     assert "information.rate_bits" in cli("trace", copy.results / "figures/rates.png")[1]
 
 
@@ -136,16 +178,17 @@ def test_a_users_method_is_asked_for_the_same_rate_and_is_judged_by_us(build, tm
         sweep: {method: [direct, wrapped, mirror, blind]}
         x: left_over
     """
-    layout = build(study, plugins=plugins | {"left_over": {"quantity": "mine.py:left_over"}})
+    layout = build(study, plugins=plugins | {name: {"quantity": f"mine.py:{name}"} for name in ("left_over", "level")})
     assert layout.x_quantity == "left_over"
     rows = pd.read_parquet("results/tables/s/realizations.parquet")
     rates, currents = (rows[name].to_numpy().reshape(3, 4, 2) for name in ("information_rate", "i_dc_a"))
     np.testing.assert_allclose(rates[:2, :3], np.broadcast_to(rates[0, 0], (2, 3, 2)), rtol=1e-6)
     np.testing.assert_allclose(currents[:2, 1], currents[:2, 0], rtol=1e-3)
     assert (currents[:2, 2] < currents[:2, 0]).all()
-    assert np.isnan(currents[:, 3]).all()  # a method that ignores the rate wins nothing by that
-    assert np.isnan(currents[2]).all()
+    assert not currents[:, 3].any()  # a method that ignores the rate wins nothing by that
+    assert not currents[2].any()
     np.testing.assert_allclose(rows["left_over"], 1 - rows["splitting"])
+    np.testing.assert_array_equal(rows["level"].isna(), rows["rate_outage"])
 
     with pytest.raises(InputError, match="with its modulated tones, the waveform uses 10% more power"):
         build(

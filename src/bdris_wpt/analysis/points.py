@@ -45,6 +45,11 @@ class Point(Experiment):
         """The shape of the problem that judges the design."""
         return ProblemShape.planned(self.true, self.channels.size)
 
+    @property
+    def omits_missed_rates(self) -> bool:
+        """Whether a realization that misses its rate has no results. If not, it counts as one that sends nothing."""
+        return self.values.get("information.missed") == "omit"
+
     @cached_property
     def is_deterministic(self) -> bool:
         """Whether nothing at this point is random, so that one realization stands for all."""

@@ -42,7 +42,8 @@ from bdris_wpt.solvers.interface import ProblemShape
 from bdris_wpt.storage.atomic import write_text
 from bdris_wpt.storage.design_file import design_fields, require_output_fits, write_designs
 
-_RATE_KEYS = [key for key in PARAMETERS if key.startswith("information.")]
+# The command refuses a rate that is missed, so it has no option for counting one.
+_RATE_KEYS = [key for key in PARAMETERS if key.startswith("information.") and key != "information.missed"]
 _KEYS = (*PROBLEM_KEYS, "method", "design_coupling", *HARDWARE, "design_hardware", *_RATE_KEYS)
 
 

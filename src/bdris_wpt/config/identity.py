@@ -67,6 +67,8 @@ def keys_in_use(point: Point) -> set[str]:
     keys |= {*certificate_identity(point), *limits_of(point.true), *design_keys(point.true_shape)}
     keys |= {"waveform", "design_rectifier", "channels.file", *LIMIT_KEYS}
     keys |= {key for key in point.values if key.partition(".")[0] in (point.values["rectifier"], *point.quantities)}
+    if point.true.receiver.has_decoder:
+        keys.add("information.missed")
     return keys if point.is_deterministic else keys | {"realizations"}
 
 

@@ -20,6 +20,7 @@ from bdris_wpt.model.rectifiers.interface import Rectifier
 from bdris_wpt.model.rectifiers.taylor import Taylor
 
 SCHEMES = {"power_splitting": "Power splitting", "time_switching": "Time switching"}
+MISSED = {"zero": "Missed rates harvest nothing", "omit": "Missed rates left out"}
 RATE_TOLERANCE = 1e-7  # the relative shortfall of a rate that counts as rounding
 _MAX_RATE_BITS = 1000
 _NEWTON_STEPS = 60
@@ -147,6 +148,7 @@ class InformationSettings(Checked):
         -math.inf, Range(-200, 100, (-math.inf,)), "The decoder's noise power P_N on each tone, which a rate needs",
         "ours", "dBm", Label("Noise power", "$P_N$"))
     scheme: str = parameter("power_splitting", SCHEMES, "How the rectifier and the decoder share the signal")
+    missed: str = parameter("zero", MISSED, "Whether a realization that misses the rate counts as zero, or is left out")
     # fmt: on
 
     def receiver(self) -> Receiver:
@@ -161,6 +163,6 @@ class InformationSettings(Checked):
         return Information(**asked, noise_w=dbm_to_w(self.noise_dbm), scheme=self.scheme)
 
     def idle_parameters(self, point: Mapping[str, Value]) -> list[str]:
-        """Without a rate or a share, no value has an effect."""
+        """Return those that no design depends on. Without a rate or a share, that is all of them."""
         unset = [name for name in ("rate_bits", "rate_share") if getattr(self, name) == -math.inf]
-        return [*unset, "noise_dbm", "scheme"] if len(unset) == 2 else unset
+        return [*unset, "missed", *(["noise_dbm", "scheme"] if len(unset) == 2 else [])]

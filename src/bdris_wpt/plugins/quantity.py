@@ -64,11 +64,18 @@ class UserQuantity:
         return np.array(map_batch(partial(self._value, judged), range(len(designs)), designs, seeds))
 
     def _value(self, judged: Evaluation, row: int, design: StoredDesign, seed: int) -> float:
-        if not judged.reaches_rate[row]:
+        if judged.reaches_rate[row]:
+            return self._called(Result(judged, row, design.extras), seed)
+        try:  # Nothing is received then, and a quantity such as a level in decibels has no value for that.
+            with np.errstate(all="ignore"):
+                return self._called(Result(judged, row, {}), seed)
+        except InputError:
             return math.nan
+
+    def _called(self, result: Result, seed: int) -> float:
         with self.user_code.running(seed):
             _, function = self.user_code.instantiate("quantity")
-            returned = function(Result(judged, row, design.extras))
+            returned = function(result)
             value = np.asarray(returned)
             if value.dtype.kind not in "biuf" or value.size != 1 or np.isinf(value).any():
                 raise InputError(f"must return one real, finite number, or true or false, not {returned!r:.80}")

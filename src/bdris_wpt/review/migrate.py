@@ -6,6 +6,7 @@
     4         0.4                        Flat specs in the records (format 2); no repeats in the manifest
     5         0.5                        A LaTeX table beside each figure; kinds of validation, and more of it
     6         0.6                        More units in the headings of references
+    7         0.7                        A missed rate counts as zero; stricter curves, headings and channel models
 
 Configs, chunks and design files need no migration: each later format has only added keys.
 """
@@ -72,6 +73,17 @@ def _in_section(name: str, values: dict[str, Any]) -> dict[str, Any]:
     return {f"{name}.{key}": value for key, value in values.items()}
 
 
+def _omitting_missed_rates(config: dict[str, Any]) -> dict[str, Any]:
+    """Return a config whose means leave out the realizations that miss a rate, also under a study's own top level."""
+    studies = {
+        name: study | {"top_level": _omitting_missed_rates(study["top_level"])}
+        for name, study in (config.get("studies") or {}).items()
+        if study and study.get("top_level")
+    }
+    changed = {"information": config.get("information", {}) | {"missed": "omit"}}
+    return config | changed | ({"studies": config["studies"] | studies} if studies else {})
+
+
 class Migration:
     """A stored run of any format: its `manifest` as today's, and what else it takes to read it as it was meant.
 
@@ -87,6 +99,7 @@ class Migration:
         try:
             self._keys = set(flattened(data["config"]))
             migrated = self._manifest(data, path) if self._version < 5 else manifest.with_repeats(data)
+            migrated["config"] = self.config(data["config"])
         except (LookupError, TypeError, AttributeError, ValueError) as error:
             raise InputError(f"{path}: is damaged ({error!r})") from None
         self.manifest = manifest.Manifest.of_data(path, migrated)
@@ -105,10 +118,12 @@ class Migration:
             installed = re.findall(r"(.+)==(.+)", listed.read_text(encoding="utf-8")) if listed.is_file() else []
             data = data | {"sources": None, "installed": dict(installed), "left_out": [], "date": ""}
         migrated = {name: _record(record) for name, record in data["records"].items()}
-        return data | {"config": self.config(data["config"]), "records": migrated}
+        return data | {"records": migrated}
 
     def config(self, config: dict[str, Any]) -> dict[str, Any]:
         """Return the run's config so that it gives today what it gave then."""
+        if self._version in (6, 7):
+            return _omitting_missed_rates(config)
         if self._version >= 4:
             return config
 
@@ -139,6 +154,10 @@ class Migration:
         if self._version < 6 and "agrees" in stored:  # the validation, which has since gained rows at its end
             added = fresh[len(stored) :].query("source == 'Closed form for sdr'")
             return pd.concat([stored.assign(kind=fresh["kind"]), added])
+        if self._version < 8 and "distribution" in stored and stored.isna().any(axis=None):
+            from bdris_wpt.analysis.plots.series import ranked
+
+            stored = ranked(stored.set_index("distribution")).reset_index()  # a NaN was ranked above all values
         if len(stored) != len(fresh):
             return stored
         taken = [name for name in map(str, fresh) if self._is_new_column(name) and name not in stored]

@@ -1,7 +1,7 @@
 """The one judge of designs, for the library, the tables and `verify`. It takes no solver's word."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any, NamedTuple
 
@@ -46,6 +46,20 @@ class SlotEvaluation(NamedTuple):
     receiver_i_dc: Real
     rates_bits: Real
     time_shares: Real
+
+    def switched_off(self, is_off: Mask) -> "SlotEvaluation":
+        """Return the same with nothing sent, received or decoded in these of its designs, (R,)."""
+
+        def zeroed(values: Any) -> Any:
+            return np.where(is_off, 0, values.T).T
+
+        return self._replace(
+            waveforms=zeroed(self.waveforms),
+            modulated=zeroed(self.modulated),
+            signal=Signal(*map(zeroed, self.signal)),
+            receiver_i_dc=zeroed(self.receiver_i_dc),
+            rates_bits=zeroed(self.rates_bits),
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,8 +120,14 @@ class Evaluation:
 
     @property
     def reaches_rate(self) -> Mask:
-        """Whether each design has its least rate, (R,). One that has not solves nothing, so no result may count it."""
+        """Whether each design has its least rate, (R,)."""
         return self.rates_bits >= self.least_rates_bits * (1 - RATE_TOLERANCE)
+
+    def with_missed_rates_off(self) -> "Evaluation":
+        """Return the same, but that a design which misses its rate sends nothing, since it solves nothing."""
+        if self.reaches_rate.all():
+            return self
+        return replace(self, slots=[slot.switched_off(~self.reaches_rate) for slot in self.slots])
 
     @cached_property
     def i_dc(self) -> Real:

@@ -54,7 +54,7 @@ def _quantity_columns(rows: pd.DataFrame, name: str, layout: Layout) -> list[Col
     if (highs > lows).any() or (np.isnan(lows) & (highs > means)).any():
         intervals = [NO_VALUE if high == NO_VALUE else f"{low} to {high}" for _, low, high in texts]
         columns.append((r"95\% interval", intervals))
-    if has_gaps(rows, name):
+    if layout.kind.shows_means and has_gaps(rows, name):
         counts = zip(rows[quantity.count_column], rows["realizations"], strict=True)
         columns.append(("Realizations", [f"{count:.0f} of {total}" for count, total in counts]))
     if layout.bound and quantity is QUANTITIES["current"]:

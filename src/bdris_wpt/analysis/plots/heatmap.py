@@ -13,7 +13,8 @@ from matplotlib.ticker import MaxNLocator
 
 from bdris_wpt.analysis.plots.labels import axis_label, quantity_axis, tick_label
 from bdris_wpt.analysis.plots.layout import Layout
-from bdris_wpt.analysis.plots.panels import Curve, filled_limits, logarithmic_quantities, mark_gaps
+from bdris_wpt.analysis.plots.notes import gaps_at
+from bdris_wpt.analysis.plots.panels import Curve, filled_limits, logarithmic_quantities
 from bdris_wpt.analysis.plots.series import Selection, is_ordered, selected, shares_with_value, value_column
 from bdris_wpt.analysis.quantities import column_name
 from bdris_wpt.base.arrays import Real
@@ -48,7 +49,8 @@ def draw_heatmap(
         for key, values, ends in zip(keys, (across, up), edges, strict=True)
     )
     on_white = {"facecolor": "white", "linewidth": 0, "pad": 0.5}
-    mark_gaps(axis, x, y, shares_with_value(rows, name), xytext=(0, 0), ha="center", va="center", bbox=on_white)
+    for gap in gaps_at(x, y, shares_with_value(rows, name), "black"):
+        axis.text(gap.x, gap.y, gap.text, fontsize="small", ha="center", va="center", bbox=on_white)
     axis.grid(False)
     axis.figure.colorbar(mesh, ax=axis, label=label, pad=0.03, extend=_clipped_ends(shown, scale))
 

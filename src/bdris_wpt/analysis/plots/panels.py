@@ -11,13 +11,13 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 
 from bdris_wpt.analysis.plots.labels import as_drawn, axis_label, chosen_axis, quantity_axis, tick_label
 from bdris_wpt.analysis.plots.layout import Layout
+from bdris_wpt.analysis.plots.notes import Gap, gaps_at, mark_beside_points
 from bdris_wpt.analysis.plots.series import Selection, is_ordered, selected, shares_with_value, value_column
 from bdris_wpt.analysis.quantities import column_name, quantity_named
 from bdris_wpt.base.arrays import Real
 from bdris_wpt.base.named_units import Unit
 
 BOUND_LOOK: dict[str, Any] = {"color": "0.35", "linestyle": (0, (1, 1.5)), "linewidth": 0.9}
-_BEHIND_TEXT = {"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.5}
 _MAX_OWN_TICKS = 9
 _REFERENCE_MARKERS = "x+1234"
 
@@ -106,7 +106,7 @@ def draw_distribution(
     column = value_column(name, layout)
     label, unit = quantity_axis(name, float(table[column].max()), layout)
     for selection, look in curves:
-        if len(rows := selected(table, panel | selection)):
+        if len(rows := selected(table, panel | selection).dropna(subset=column)):
             values = unit.from_si(rows[column])
             axis.step(np.r_[values[0], values], np.r_[0, rows["distribution"]], where="post", **look)
     axis.set(xlabel=label, ylabel="Cumulative share of realizations")
@@ -164,6 +164,7 @@ def draw_curves(
     positions, ordered = ({}, True) if x_axis else x_positions(axis, table, layout)
 
     bands = []
+    gaps: list[Gap] = []
     for index, (selection, look) in enumerate(curves):
         rows = selected(table, selection).sort_values(x_column)
         if x_axis:
@@ -177,7 +178,7 @@ def draw_curves(
         y = unit.from_si(rows[mean])
         sns.lineplot(x=x, y=y, ax=axis, estimator=None, sort=False, legend=False, clip_on=False, **look)
         shares = np.min([shares_with_value(rows, each) for each in (name, layout.x_quantity or name)], axis=0)
-        mark_gaps(axis, x, y, shares, color=look["color"], xytext=(-4, 3), ha="right", bbox=_BEHIND_TEXT)
+        gaps += gaps_at(x, y, shares, look["color"])
         is_line = ordered and len(x) > 1
         if mean == quantity.column("mean") and layout.style.get("bands", True):
             low, high = (rows[quantity.column(end)].to_numpy() for end in ("ci_low", "ci_high"))
@@ -208,6 +209,7 @@ def draw_curves(
     else:
         _scale_y(axis, name, table[mean] / unit.scale, layout)
     _set_limits(axis, layout, x_key=layout.x_quantity or layout.x, y_key=name)
+    mark_beside_points(axis, gaps)
 
 
 def _quantity_along_x(axis: Axes, table: pd.DataFrame, layout: Layout) -> Unit:
@@ -218,14 +220,6 @@ def _quantity_along_x(axis: Axes, table: pd.DataFrame, layout: Layout) -> Unit:
     if layout.log_x and not unit.decibels and means.notna().any():
         _make_logarithmic(axis, "x", means / unit.scale)
     return unit
-
-
-def mark_gaps(axis: Axes, x: Real, y: Real, shares: Real, **look: Any) -> None:
-    """Write beside each mean that rests on only some of its realizations what share of them that is."""
-    for place, share in zip(zip(x, y, strict=True), shares, strict=True):
-        if 0 < share < 1 and np.isfinite(place).all():
-            percent = min(max(round(100 * share), 1), 99)
-            axis.annotate(f"{percent}%", place, textcoords="offset points", fontsize="small", zorder=30, **look)
 
 
 def draw_interval(axis: Axes, x: Real, low: Real, high: Real, colour: str, is_band: bool) -> None:

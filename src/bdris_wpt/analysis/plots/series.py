@@ -98,8 +98,23 @@ def _points(table: pd.DataFrame, index: str) -> Iterator[pd.DataFrame]:
 
 
 def _distribution(rows: pd.DataFrame, layout: Layout) -> pd.DataFrame:
-    ordered = {column: np.sort(rows[column]) for column in (quantity_named(name).column() for name in layout.y)}
-    return rows.assign(distribution=np.arange(1, len(rows) + 1) / len(rows), **ordered)
+    """Return a point's ranked values, with the columns that say of a mean what it rests on."""
+    quantities = [quantity_named(name) for name in layout.y]
+    ranks = ranked(rows[[quantity.column() for quantity in quantities]])
+    counts = {quantity.count_column: rows[quantity.column()].count() for quantity in quantities}
+    outage = {"rate_outage_mean": rows["rate_outage"].mean()} if "rate_outage" in rows else {}
+    constants = rows.iloc[[0] * len(ranks)].drop(columns=list(ranks)).set_axis(ranks.index)
+    return constants.join(ranks).assign(realizations=len(rows), **counts, **outage).reset_index()
+
+
+def ranked(samples: pd.DataFrame) -> pd.DataFrame:
+    """Return each column's values in order, by the share of them that lie at or below. A NaN is not counted."""
+    columns = {}
+    for name, column in samples.items():
+        values = np.sort(column.dropna().to_numpy(float))
+        columns[name] = pd.Series(values, np.arange(1, len(values) + 1) / len(values))
+    shares = sorted({1.0, *(share for column in columns.values() for share in column.index)})
+    return pd.DataFrame(columns, index=pd.Index(shares, name="distribution"))
 
 
 def _envelopes(tones: pd.DataFrame, samples: int) -> pd.DataFrame:
@@ -135,7 +150,9 @@ def has_gaps(rows: pd.DataFrame, name: str) -> bool:
 
 def has_rate(rows: pd.DataFrame) -> bool:
     """Return whether these are the rows of a study with a rate. Only such a one counts its currents, or misses any."""
-    return not {"i_dc_count", "tone_gain_count", "rate_outage"}.isdisjoint(rows)
+    if "distribution" in rows:
+        return "rate_outage" in rows
+    return not {"i_dc_count", "tone_gain_count"}.isdisjoint(rows)
 
 
 def is_ordered(table: pd.DataFrame, key: str) -> bool:
@@ -187,7 +204,7 @@ def side_by_side(rows: pd.DataFrame, layout: Layout) -> pd.DataFrame:
         shown = [value_column(name, layout)]
         if layout.kind.shows_means:
             shown += [quantity.column("ci_low"), quantity.column("ci_high")]
-        if has_gaps(rows, name):
+        if layout.kind.shows_means and has_gaps(rows, name):
             shown.append(quantity.count_column)
         if layout.bound and name == "current":
             shown.append("upper_bound_mean_a")

@@ -14,12 +14,11 @@ from bdris_wpt.analysis.plots.fitting import LEAST_PANEL_WIDTH_IN, Entries, add_
 from bdris_wpt.analysis.plots.heatmap import draw_heatmap
 from bdris_wpt.analysis.plots.labels import as_drawn, selection_words
 from bdris_wpt.analysis.plots.layout import Layout, Style
+from bdris_wpt.analysis.plots.notes import notes_on_values
 from bdris_wpt.analysis.plots.panels import BOUND_LOOK, Curve, draw_curves, draw_distribution, reference_look
 from bdris_wpt.analysis.plots.ratios import RATIOS, draw_ratios
 from bdris_wpt.analysis.plots.series import (
     Selection,
-    has_gaps,
-    has_rate,
     is_ordered,
     original_name,
     selected,
@@ -89,22 +88,10 @@ def draw_study(table: pd.DataFrame, layout: Layout, style: Style) -> Figure:
         figure, _entries(curves, layout), layout.style.get("legend", "above"), width_in, style
     )
     figure.set_size_inches(width_in, rows * row_height_in + legend_height_in)
-    if note := ". ".join(filter(None, [layout.note, _note_on_gaps(table, layout)])):
+    if note := ". ".join(filter(None, [layout.note, *notes_on_values(table, layout)])):
         add_note(figure, note, layout.style.get("legend") == "below", width_in, style)
     fit_text(figure, columns, row_height_in)
     return figure
-
-
-def _note_on_gaps(table: pd.DataFrame, layout: Layout) -> str:
-    """Say so if some realizations have no value, since the means of the others alone would mislead."""
-    condition = "reach the rate" if has_rate(table) else "have a value"
-    if any(has_gaps(table, name) for name in layout.quantities):
-        return (
-            f"A mean is over the realizations that {condition}: all, or the share beside it. With none, it is left out"
-        )
-    if has_rate(table) and layout.x == "distribution" and table["rate_outage"].any():
-        return f"A curve ends at the share of the realizations that {condition}"
-    return ""
 
 
 def _curves(table: pd.DataFrame, layout: Layout, first_panel: Selection) -> list[Curve]:

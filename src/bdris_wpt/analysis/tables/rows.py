@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from bdris_wpt.analysis.points import Point
 from bdris_wpt.analysis.quantities import QUANTITIES, Quantity, column_name
-from bdris_wpt.base.arrays import Complex, Real
+from bdris_wpt.base.arrays import Complex, Mask, Real
 from bdris_wpt.base.parameters import Value
 from bdris_wpt.model.design import StoredDesign
 from bdris_wpt.model.propagation.seeds import solver_seed
@@ -28,7 +28,7 @@ class StudyColumns(NamedTuple):
     Attributes:
         counted: the methods' counts, which are zero for another method.
         extras: what users' methods state, which is NaN for another.
-        has_rate: whether any point has a rate. A design that misses its rate has no value of any quantity.
+        has_rate: whether any point has a rate.
     """
 
     counted: list[str]
@@ -87,7 +87,7 @@ def judged_rows(
 def _judged_batch(
     point: Point, study: StudyColumns, batch: Sequence[Realization], designs: Sequence[StoredDesign]
 ) -> JudgedRows:
-    judged = point.judge(batch, designs)
+    judged = point.judge(batch, designs).with_missed_rates_off()
     bounds_a, ratios = judged.upper_bound, judged.full_series_ratio
     columns: Columns = {
         "realization": np.array([number for number, _ in batch]),
@@ -105,11 +105,20 @@ def _judged_batch(
         columns[name] = own.values(judged, designs, columns["solver_seed"].tolist())
     for name in study.extras:
         columns[name] = np.array([design.extras.get(name, math.nan) for design in designs])
-    histories = [each.history * (1 if ok else math.nan) for each, ok in zip(designs, judged.reaches_rate, strict=True)]
     if study.has_rate:
-        results = [each.column() for each in study.quantities.values() if not each.is_event]
-        for name in (*results, "upper_bound_a", "full_series_ratio", "receiver_i_dc_a", *study.extras):
-            columns[name] = np.where(judged.reaches_rate, columns[name].T, np.nan).T
+        columns |= _with_gaps(columns, judged.reaches_rate, point, study)
+    factors = np.where(judged.reaches_rate, 1, math.nan if point.omits_missed_rates else 0)
+    histories = [factor * design.history for factor, design in zip(factors, designs, strict=True)]
     sent = judged.waveforms[0, :, 0].copy()
     received = judged.received[0, 0].copy()
     return JudgedRows(columns, histories, sent, received, judged.warning)
+
+
+def _with_gaps(columns: Columns, reaches_rate: Mask, point: Point, study: StudyColumns) -> Columns:
+    """Return the results with NaN where a realization that misses its rate has no value."""
+    results = [each.column() for each in study.quantities.values() if not each.is_event]
+    results += ["upper_bound_a", "receiver_i_dc_a", *point.quantities]
+    has_value = dict.fromkeys(results, reaches_rate | (not point.omits_missed_rates))
+    of_the_design = [QUANTITIES["tone_gain"].column(), "full_series_ratio", *study.extras]  # which is not used then
+    has_value |= dict.fromkeys(of_the_design, reaches_rate)
+    return {name: np.where(mask, columns[name].T, np.nan).T for name, mask in has_value.items()}

@@ -18,7 +18,7 @@ from bdris_wpt.pipeline.provenance.records import (
 )
 
 MANIFEST = "manifest.json"
-FORMAT_VERSION = 7
+FORMAT_VERSION = 8
 
 
 @dataclass(frozen=True)
