@@ -87,6 +87,9 @@ rectenna:
 efficiency_curve:
   file: ""                       # A table of the input power in dBm and the efficiency from 0 to 1 [ours]
   load_ohm: 10000                # The load R_L of that measurement (Ω) [ours]
+  input: ""                      # The heading of that table's column of powers, if it is not found [ours]
+  efficiency: ""                 # The heading of that table's column of efficiencies, if it is not found [ours]
+  input_unit: ""                 # The unit of that table's powers, whatever its header says [ours]
 estimation_error_db: -inf        # The error of the designer's estimate, over the channel's power (dB) [paper]
 max_susceptance_s: inf           # The largest susceptance of a component, of either sign (S) [paper]
 susceptance_bits: inf            # The bits that set each component [paper]

@@ -4,12 +4,12 @@ import pytest
 
 from bdris_wpt import InputError
 from bdris_wpt.base.named_units import converted
-from bdris_wpt.base.xy_table import read_xy_table
+from bdris_wpt.base.xy_table import Wanted, read_xy_table
 
 
-def read(tmp_path, text, encoding="utf-8"):
+def read(tmp_path, text, encoding="utf-8", x_unit=None, y_unit=None):
     (tmp_path / "theirs.csv").write_bytes(text.encode(encoding))
-    return read_xy_table(tmp_path / "theirs.csv")
+    return read_xy_table(tmp_path / "theirs.csv", Wanted(x_unit, "x", "x"), Wanted(y_unit, "y", "y"))
 
 
 @pytest.mark.parametrize(
@@ -28,11 +28,16 @@ def read(tmp_path, text, encoding="utf-8"):
         ("Power,Efficiency at a duty of 50%\n4,1.5e-7\n8.5,-2\n", "utf-8"),
         ("pin\tI(R1)\n4\t1.5e-7\n8.5\t-2\n", "utf-8"),
         ("# read from Fig. 3, 2016\n4   1.5e-7\n8.5 -2\n", "utf-8"),
+        ("Read by hand\nLab report, 2024\n2024, page 3\nPower,Current\n4,1.5e-7\n8.5,-2\n", "utf-8"),
+        ("Fig. 4 of 2024\nTable 2\nPage 7\nPower,Current\n4,1.5e-7\n8.5,-2\n", "utf-8"),
+        ("Größe,Medição de 30°\n4,1.5e-7\n8.5,-2\n", "cp1252"),
+        ("功率,电流\n4,1.5e-7\n8.5,-2\n", "utf-8"),
         (",x,y,\n,4,1.5e-7,\n\n,8.5,-2,\n", "utf-8"),
     ],
 )
 def test_each_way_of_saving_gives_the_same_values(tmp_path, text, encoding):
-    assert read(tmp_path, text, encoding)[:2] == (([4, 8.5], ""), ([1.5e-7, -2], ""))
+    table = read(tmp_path, text, encoding)
+    assert (table.x[:2], table.y[:2], table.doubts) == (([4, 8.5], ""), ([1.5e-7, -2], ""), [])
 
 
 @pytest.mark.parametrize(
@@ -50,6 +55,7 @@ def test_each_way_of_saving_gives_the_same_values(tmp_path, text, encoding):
         ("x,y\n4,n/a\n8,1\n", "line 2: needs an x and a plain number"),
         ("x,y (uA)\n,3\n8,1\n", "line 2: needs an x"),
         ("4,n/a\n8,1\n", "line 1: needs an x and a plain number"),
+        ("x,y\n4,1\nPower,Current\n8,2\n", "line 3: needs an x and a plain number"),
         ("x,y\n4,12%\n8,0.3\n", "only some values"),
         ("x,y (uA)\n,mA\n4,1\n", "the units mA and uA"),
         ("x,y*1e6\n4,1\n", "scales its values"),
@@ -90,7 +96,7 @@ def test_a_spreadsheets_error_is_no_comment(tmp_path):
         ("```csv\nx（W）,y（uA）", "１,2\n```", ("W", "uA")),
         ("x;y", "1;2 %", ("", "%")),
         ("Rx 1000,y (uA) on a log scale", "1,2", ("", "uA")),
-        ("Power,Series 1 uA", "1,2", ("", "µA")),
+        ("Power,Series 1 uA", "1,2", ("", "uA")),
         ("Pin,Eff%", "1,2", ("", "%")),
         ("Pin,% efficiency", "1,2", ("", "%")),
         ("Pin,Efficiency (per cent)", "1,2", ("", "%")),
@@ -101,13 +107,17 @@ def test_a_spreadsheets_error_is_no_comment(tmp_path):
 )
 def test_a_unit_is_found_wherever_people_write_it(tmp_path, header, rows, units):
     table = read(tmp_path, f"{header}\n{rows}\n")
-    assert (table.x, table.y) == (([1], units[0]), ([2], units[1]))
+    assert (table.x[:2], table.y[:2], table.doubts) == (([1], units[0]), ([2], units[1]), [])
 
 
 @pytest.mark.parametrize("heading", ["IuA", "current_uA_mean", "y.uA"])
 def test_a_unit_within_a_name_is_not_dropped(tmp_path, heading):
-    with pytest.raises(InputError, match="mentions uA"):
-        read(tmp_path, f"x,{heading}\n1,2\n").require_no_stray_unit("dBm", "A")
+    assert "mentions uA" in read(tmp_path, f"x,{heading}\n1,2\n", x_unit="dBm", y_unit="A").doubts[0]
+
+
+@pytest.mark.parametrize("number", ["1.250,5", "1,250.5", "1 250,5", "1'250.5", "1\u202f250,5"])
+def test_a_thousands_mark_beside_a_decimal_mark_is_read(tmp_path, number):
+    assert read(tmp_path, f"Power;Current\n40;98\n50;{number}\n").y.values == [98, 1250.5]
 
 
 @pytest.mark.parametrize(

@@ -8,9 +8,9 @@ from bdris_wpt import EfficiencyCurve, InputError, Scenario, solve
 
 @pytest.fixture
 def curve(tmp_path):
-    def read(text):
-        (tmp_path / "board.csv").write_text(text)
-        return EfficiencyCurve(tmp_path / "board.csv", 5e3)
+    def read(text, encoding="utf-8", **options):
+        (tmp_path / "board.csv").write_text(text, encoding)
+        return EfficiencyCurve(tmp_path / "board.csv", 5e3, **options)
 
     return read
 
@@ -24,6 +24,8 @@ def curve(tmp_path):
         "Input power (dBm),Efficiency (%)\n-20,10\n0,40\n",
         "Pin,Efficiency in per cent\n-20,10\n0,40\n",
         "Pin (mW);PCE\n0,01;10%\n1;40%\n",
+        "x,Curve1\n-20,0.1\n0,0.4\n",
+        "Input power,RF-DC efficiency (R = 5 kOhm)\n-20,0.1\n0,0.4\n",
         "efficiency,pin_uw\n0.1,10\n0.4,1000\n",
         "frequency_mhz,input_dbm,efficiency,load_ohm\n900,-20,0.1,5000\n900,0,0.4,5000\n",
     ],
@@ -58,6 +60,23 @@ def test_each_way_of_saving_gives_the_same_power_on_and_beyond_the_curve(curve, 
 def test_a_doubtful_file_is_refused(curve, text, message):
     with pytest.raises(InputError, match=f"board.csv: .*{message}"):
         curve(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "encoding", "key", "value"),
+    [
+        ("Pin (dBm),Voc\n-20,0.1\n0,0.4", "utf-8", "efficiency", "Voc"),
+        ("Pin/μW,PCE\n10,0.1\n1000,0.4", "cp949", "input_unit", "uW"),
+        ("Pin（μW）,PCE\n10,0.1\n1000,0.4", "gbk", "input_unit", "uW"),
+        ("Pin（μW）,PCE\n10,0.1\n1000,0.4", "shift_jis", "input_unit", "uW"),
+        ("Pegel,PCE\n-20,0.1\n0,0.4", "utf-8", "input_unit", "dBm"),
+        ("Pin (dBm),Pin (mW),efficiency\n-20,0.01,0.1\n0,1,0.4", "utf-8", "input", "Pin (mW)"),
+    ],
+)
+def test_a_refusal_names_the_key_that_settles_it(curve, text, encoding, key, value):
+    with pytest.raises(InputError, match=rf"efficiency_curve\.{key}\b"):
+        curve(text, encoding)
+    assert curve(text, encoding, **{key: value}).contents() == {"curve": "-20 0.1 0 0.4"}
 
 
 def test_a_point_just_under_zero_is_zero(curve):

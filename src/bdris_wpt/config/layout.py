@@ -7,9 +7,9 @@ from bdris_wpt.analysis.plots.layout import RECEIVER, Layout, OwnStyle, kind_of
 from bdris_wpt.analysis.points import Point
 from bdris_wpt.analysis.quantities import PER_SOLVE, QUANTITIES, is_our_name, quantity_named
 from bdris_wpt.base.errors import InputError, error_context, require_choice, suggestion
+from bdris_wpt.base.headings import read_heading
 from bdris_wpt.base.named_units import split_unit, unit_named
 from bdris_wpt.base.parameters import Value
-from bdris_wpt.base.xy_table import name_and_unit
 from bdris_wpt.config.parameters import PARAMETERS
 from bdris_wpt.config.schema import StudyConfig, unknown_key
 from bdris_wpt.config.style import DERIVED_AXES, labels_of
@@ -141,7 +141,7 @@ def require_linear_gain(layout: Layout) -> None:
     """Refuse the gain of a user's quantity whose name or label says that it is in decibels."""
     name = layout.gain_of
     is_converted = name in layout.style.get("units", {})  # only for the figure, from linear values
-    unit = unit_named(split_unit(layout.titles.get(name, ""))[1], None) or unit_named(name_and_unit(name)[1], None)
+    unit = unit_named(split_unit(layout.titles.get(name, ""))[1], None) or unit_named(read_heading(name).unit, None)
     if name not in QUANTITIES and unit and unit.decibels and not is_converted:
         raise InputError(
             f"gain_of: {name} is in {unit.text}, and a ratio of levels says nothing. "

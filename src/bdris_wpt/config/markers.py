@@ -11,11 +11,13 @@ from bdris_wpt.analysis.points import Point
 from bdris_wpt.analysis.quantities import QUANTITIES
 from bdris_wpt.base.arrays import Real
 from bdris_wpt.base.errors import InputError, error_context
+from bdris_wpt.base.headings import read_heading
 from bdris_wpt.base.named_units import converted, split_unit, unit_named
 from bdris_wpt.base.parameters import Value
-from bdris_wpt.base.xy_table import Column, name_and_unit, read_xy_table
+from bdris_wpt.base.xy_table import Column, Wanted, read_xy_table
 from bdris_wpt.config.parameters import PARAMETERS
-from bdris_wpt.config.schema import StudyConfig
+from bdris_wpt.config.schema import ReferenceConfig, StudyConfig
+from bdris_wpt.config.style import DERIVED_AXES
 
 _HIGHEST_SHARE = 1.05  # a value that was read from a plot can lie a little above 1
 
@@ -27,36 +29,56 @@ def read_markers(layout: Layout, study: StudyConfig, paths: list[Path], points: 
     markers = []
     for entry, path in zip(study.reference, paths, strict=True):
         with error_context(f"reference: {path}"):
-            table = read_xy_table(path)
-            if layout.x_quantity:
-                x_unit = si_unit_of(layout.x_quantity) or ""
-                x = _quantity_values(table.x, "x", layout.x_quantity, layout).tolist()
-            else:
-                x_unit = PARAMETERS[layout.x].unit if layout.x in PARAMETERS else _unit_of_users(layout.x, layout)
-                x = _on_axis(_x_values(table.x, x_unit, layout), layout, points)
-            y = _quantity_values(table.y, "y", layout.y[0], layout)
-            table.require_no_stray_unit(x_unit, si_unit_of(layout.y[0]) or "")
-            markers.append(Markers(label=entry.label or path.stem, x=x, y=y.tolist()))
+            markers.append(_markers_in(path, entry, layout, points))
     return markers
+
+
+def _markers_in(path: Path, entry: ReferenceConfig, layout: Layout, points: list[Point]) -> Markers:
+    x_unit = _unit_of_quantity(layout.x_quantity) if layout.x_quantity else _unit_of_parameter(layout)
+    words = {str(point.values.get(layout.x)).lower() for point in points}
+    table = read_xy_table(
+        path,
+        Wanted(x_unit, "x", "x", "x_unit", entry.x, entry.x_unit, words),
+        Wanted(_unit_of_quantity(layout.y[0]), "y", "y", "y_unit", entry.y, entry.y_unit),
+    )
+    for doubt in table.doubts:
+        raise InputError(doubt)
+    if layout.x_quantity:
+        x = _quantity_values(table.x, "x", layout.x_quantity, layout).tolist()
+    else:
+        x = _on_axis(_x_values(table.x, x_unit or "", layout), layout, points)
+    y = _quantity_values(table.y, "y", layout.y[0], layout)
+    return Markers(label=entry.label or path.stem, x=x, y=y.tolist())
+
+
+def _unit_of_parameter(layout: Layout) -> str | None:
+    """Return the unit of the parameter on x: empty for a count, and None for a plug-in's option that states none."""
+    if layout.x in PARAMETERS:
+        return PARAMETERS[layout.x].unit
+    return "" if layout.x in DERIVED_AXES else _unit_of_users(layout.x, layout) or None
+
+
+def _unit_of_quantity(name: str) -> str | None:
+    """Return the unit of a quantity's axis: % for a ratio, and None for a user's quantity."""
+    return "%" if (unit := si_unit_of(name)) == "" else unit
 
 
 def _unit_of_users(name: str, layout: Layout) -> str:
     """Return the unit in which a user's quantity or option has its values, as far as its label or its name says."""
     if name in layout.style.get("units", {}):  # which converts it from SI
         return ""
-    return split_unit(layout.titles.get(name, ""))[1] or name_and_unit(name)[1]
+    return split_unit(layout.titles.get(name, ""))[1] or read_heading(name).unit
 
 
 def _x_values(column: Column, own_unit: str, layout: Layout) -> list[float | str]:
-    is_symbol = f"${column.unit}$" == layout.labels[layout.x].symbol  # as in `Elements (M)`
-    if not column.unit or is_symbol:
+    if not column.unit:
         return column.values
     places: list[float | str] = []
     for value in column.values:
         if not isinstance(value, str):
             number = converted(value, column.unit, own_unit)
             if number is None:
-                wanted = f"give it in {own_unit}" if own_unit else "take the unit out of the header"
+                wanted = f"if it is in {own_unit}, set x_unit: {own_unit}" if own_unit else "for none, set x_unit: 1"
                 raise InputError(f"its x is in {column.unit}, which is no unit of {layout.x}; {wanted}")
             if np.isnan(number):
                 raise InputError(f"an x of {value:g} {column.unit} has no level in {own_unit}")
@@ -86,8 +108,8 @@ def _quantity_values(column: Column, axis: str, name: str, layout: Layout) -> Re
 
 def _in_si(values: Real, typed: str, axis: str, name: str, layout: Layout) -> Real:
     if (unit := unit_of(name, typed, layout)) is None:
-        wanted = f"{si_unit} with any prefix" if (si_unit := si_unit_of(name)) else "no unit, %"
-        raise InputError(f"its {axis} is in {typed}, which is no unit of {name}; take {wanted}, or dB")
+        wanted = f"{si_unit} with any prefix" if (si_unit := si_unit_of(name)) else "1 for none, %"
+        raise InputError(f"its {axis} is in {typed}, which is no unit of {name}; set {axis}_unit to {wanted}, or dB")
     return unit.to_si(values)
 
 

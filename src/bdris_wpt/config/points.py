@@ -22,6 +22,7 @@ from bdris_wpt.model.problem import ProblemSpec
 from bdris_wpt.model.propagation.interface import ChannelModel
 from bdris_wpt.model.propagation.scenario import Scenario
 from bdris_wpt.model.propagation.variants import NoSurface, StructuralScattering
+from bdris_wpt.model.rectifiers.interface import Rectifier
 from bdris_wpt.model.transmitter import active
 from bdris_wpt.plugins.calling import UserCode
 from bdris_wpt.plugins.channels import UserChannels
@@ -74,7 +75,12 @@ def _channel_model(values: Mapping[str, Any], plugins: Mapping[str, Source]) -> 
     return CHANNEL_MODELS[name](**shared, **section(values, name))
 
 
-def make_experiment(values: Mapping[str, Any], size: LinkSize, plugins: Mapping[str, Source]) -> Experiment:
+def make_experiment(
+    values: Mapping[str, Any],
+    size: LinkSize,
+    plugins: Mapping[str, Source],
+    rectifiers: Mapping[str, type[Rectifier]] = RECTIFIERS,
+) -> Experiment:
     """Return the experiment that these values name, on channels of this size. A key that is missing has its default."""
     values = without_sections(_DEFAULTS, plugins) | dict(values)
     method: Method = _part(values["method"], values, plugins, METHODS, UserMethod)
@@ -82,7 +88,7 @@ def make_experiment(values: Mapping[str, Any], size: LinkSize, plugins: Mapping[
     true = ProblemSpec(
         make_architecture(values["architecture"], size.elements),
         dbm_to_w(values["power_dbm"]),
-        _part(values["rectifier"], values, plugins, RECTIFIERS, UserRectifier),
+        _part(values["rectifier"], values, plugins, rectifiers, UserRectifier),
         values["seed"],
         hardware=Hardware(**{key: values[key] for key in HARDWARE}),
         receiver_weights=weights_in(values["receiver_weights"], size.receivers),
@@ -93,7 +99,7 @@ def make_experiment(values: Mapping[str, Any], size: LinkSize, plugins: Mapping[
     return Experiment.of(
         method,
         true,
-        design_rectifier=_part(_design_rectifier(values, plugins, method), values, plugins, RECTIFIERS, UserRectifier),
+        design_rectifier=_part(_design_rectifier(values, plugins, method), values, plugins, rectifiers, UserRectifier),
         design_hardware=values["design_hardware"],
         design_coupling=values["design_coupling"],
         design_headroom=values["design_headroom"],
@@ -119,13 +125,14 @@ def make_point(
     plugins: Mapping[str, Source],
     file: ChannelModel | None = None,
     quantities: Iterable[str] = (),
+    rectifiers: Mapping[str, type[Rectifier]] = RECTIFIERS,
 ) -> Point:
     """Return the point, or refuse a combination that its method does not support or that would exhaust memory.
 
     `quantities` name the plug-ins of that kind.
     """
     channels = make_channels(values, plugins, file)
-    experiment = make_experiment(values, channels.size, plugins)
+    experiment = make_experiment(values, channels.size, plugins, rectifiers)
     assumed_rectifier = _design_rectifier(values, plugins, experiment.method)
     own = {name: UserQuantity(UserCode(plugins[name], section(values, name))) for name in quantities}
     point = Point(

@@ -109,10 +109,14 @@ class StudyStyle(Strict):
 
 
 class ReferenceConfig(Strict):
-    """A file of someone else's values, and its words in the legend."""
+    """A file of someone else's values, its words in the legend, and the headings and units of its two columns."""
 
     file: Annotated[str, Field(min_length=1)]
     label: _Label = ""
+    x: _Label = ""
+    y: _Label = ""
+    x_unit: _Label = ""
+    y_unit: _Label = ""
 
 
 _Reference = Annotated[

@@ -125,7 +125,8 @@ class ArchiveReader:
         for name in named_files(config):
             if not require_inside(name).startswith("inputs/"):
                 raise InputError(f"the file {name!r} is not among the archive's inputs")
-        stored = StoredRun(self._file_names, self.migration.markers, self.migration.plugins_may_draw)
+        migration = self.migration
+        stored = StoredRun(self._file_names, migration.markers, migration.plugins_may_draw, migration.rectifiers)
         return Plan(config, self.folder, stored=stored)
 
     @cached_property

@@ -15,6 +15,7 @@ import math
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -23,14 +24,17 @@ from numpy.typing import ArrayLike
 
 from bdris_wpt.analysis.plots.layout import Markers
 from bdris_wpt.analysis.quantities import QUANTITIES, RESULT_COLUMNS, column_name
+from bdris_wpt.base.arrays import Real
 from bdris_wpt.base.errors import InputError
+from bdris_wpt.base.xy_table import XyTable
 from bdris_wpt.config.baselines import DEFAULT_BASELINE
 from bdris_wpt.config.parameters import PARAMETERS, SCENARIO
 from bdris_wpt.config.reading import flattened
+from bdris_wpt.model.rectifiers.efficiency_curve import EfficiencyCurve, points_of
 from bdris_wpt.pipeline.archive.members import INSTALLED, excerpt_name, input_name
 from bdris_wpt.pipeline.provenance import manifest, records
 from bdris_wpt.pipeline.provenance.records import Record, as_record, read_versioned
-from bdris_wpt.registry import METHODS
+from bdris_wpt.registry import METHODS, RECTIFIERS
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -84,12 +88,21 @@ def _omitting_missed_rates(config: dict[str, Any]) -> dict[str, Any]:
     return config | changed | ({"studies": config["studies"] | studies} if studies else {})
 
 
+@dataclass(frozen=True, repr=False)
+class _CurveBefore8(EfficiencyCurve):
+    """A measured curve whose file is taken as it is read, whatever else its headings may mean."""
+
+    def _points_in(self, table: XyTable) -> tuple[Real, Real]:
+        return points_of(table)
+
+
 class Migration:
     """A stored run of any format: its `manifest` as today's, and what else it takes to read it as it was meant.
 
     Attributes:
         plugins_may_draw: whether a plug-in that could draw random numbers got all its realizations in line of sight.
         markers: by study, the values of its references, where those were read by other rules than today's.
+        rectifiers: the class behind each name, with the rules that it had.
         changed_claims: those that were decided by another rule.
     """
 
@@ -105,11 +118,14 @@ class Migration:
         self.manifest = manifest.Manifest.of_data(path, migrated)
         self._is_before_4 = self._version < 4
         self.plugins_may_draw = not self._is_before_4
+        self.rectifiers = dict(RECTIFIERS)
+        if self._version < 8:
+            self.rectifiers["efficiency_curve"] = _CurveBefore8
         self.changed_claims = ["1a"] if self._is_before_4 else []
         self.markers: dict[str, list[Markers]] = {
             record.spec["name"]: record.spec["layout"].get("markers", [])
             for record in self.manifest.records.values()
-            if record.stage == "figure" and self._version < 7
+            if record.stage == "figure" and self._version < 8
         }
 
     def _manifest(self, data: dict[str, Any], path: Path) -> dict[str, Any]:

@@ -12,16 +12,17 @@ from bdris_wpt.base.arrays import Complex, Real
 from bdris_wpt.base.errors import InputError, error_context
 from bdris_wpt.base.named_units import converted
 from bdris_wpt.base.parameters import Checked, Label, Range, Value, parameter
-from bdris_wpt.base.xy_table import XyTable, read_xy_table
+from bdris_wpt.base.xy_table import Wanted, XyTable, read_xy_table
 from bdris_wpt.model.energy import power_w
 from bdris_wpt.model.rectifiers.interface import Rectifier
 
 # The headings that pick the two columns from among more.
 _INPUT_NAMES = r"x|p_?in|((rf|input|received)[ _])*(input|power)"
 _EFFICIENCY_NAMES = r"y|eff|eta|η|pce|(.*[ _])?efficiency"
-# What else a bench records. A column without a unit could pass for a power or an efficiency by its values.
-_OTHER_INPUTS = re.compile(r"f|freq\w*|r_?l|load.*|resistance|distance|time|v_?in|(input[ _])?voltage")
-_OTHER_OUTPUTS = re.compile(r"[vip][_(]?(out|dc|load|o)\)?|(.*[ _])?(voltage|current|power)")
+# A bench records much else whose values would pass, so a column without a unit needs a usual or a digitiser's heading.
+_USUAL_INPUTS = re.compile(r"|x|p|p[ _]?(in|rf|r|rx|avs?|inc)|(.*[ _])?(input|power|level)")
+_USUAL_EFFICIENCIES = re.compile(r"|y|(.*[\W_])?(eff|eta|η|pce|efficiency)([\W_\d].*)?|(curve|series|.*data ?set) ?\d*")
+_UNIT_KEY = "efficiency_curve.input_unit"
 _READING_ERROR = 0.01  # by which an efficiency that was read from a plot may lie below zero
 _RANGE_DBM = (-150, 100)
 _MARGIN_DB = 0.01  # within which a power counts as on the curve
@@ -42,6 +43,9 @@ class EfficiencyCurve(Checked, Rectifier):
     load_ohm: float = parameter(
         10e3, Range(1e-3, 1e9), "The load R_L of that measurement", "ours", "Ω",
         Label("Load", r"$R_\mathrm{L}$", "kΩ", 1e3))
+    input: str = parameter("", None, "The heading of that table's column of powers, if it is not found")
+    efficiency: str = parameter("", None, "The heading of that table's column of efficiencies, if it is not found")
+    input_unit: str = parameter("", None, "The unit of that table's powers, whatever its header says")
     # fmt: on
     _input_dbm: Real = field(init=False, compare=False)
     _efficiency: Real = field(init=False, compare=False)
@@ -56,16 +60,38 @@ class EfficiencyCurve(Checked, Rectifier):
                 "or EfficiencyCurve(file) in the library"
             )
         with error_context(self.file):
-            table = read_xy_table(Path(self.file).expanduser(), _INPUT_NAMES, _EFFICIENCY_NAMES)
-            input_dbm, efficiency = _sorted_points(_input_dbm(table), _efficiencies(table), table.lines)
-            table.require_no_stray_unit("dBm", "")
-            if not table.x.unit:
-                _require_like_dbm(input_dbm)
+            table = read_xy_table(Path(self.file).expanduser(), *self._wanted_columns())
+            input_dbm, efficiency = self._points_in(table)
         vars(self).update(_input_dbm=input_dbm, _efficiency=efficiency)
 
+    def _wanted_columns(self) -> tuple[Wanted, Wanted]:
+        for name in ("input", "efficiency", "input_unit"):
+            if not isinstance(getattr(self, name), str):
+                raise InputError(f"{name} must be a text, not {getattr(self, name)!r}")
+        return (
+            Wanted("dBm", _INPUT_NAMES, "efficiency_curve.input", _UNIT_KEY, self.input, self.input_unit),
+            Wanted("%", _EFFICIENCY_NAMES, "efficiency_curve.efficiency", heading=self.efficiency),
+        )
+
+    def _points_in(self, table: XyTable) -> tuple[Real, Real]:
+        """Return the curve's points, or refuse a table whose columns may hold something else."""
+        for doubt in table.doubts:
+            raise InputError(doubt)
+        if not (table.y.unit or self.efficiency or _USUAL_EFFICIENCIES.fullmatch(table.y.name)):
+            raise InputError(
+                f"its second column is {table.y.name!r:.40}, and a curve needs the DC power over the input power; if "
+                "it is that, give its heading as efficiency_curve.efficiency"
+            )
+        if not (table.x.unit or self.input or _USUAL_INPUTS.fullmatch(table.x.name)):
+            raise InputError(f"its first column is {table.x.name!r:.40}; if that is the input power, give {_UNIT_KEY}")
+        input_dbm, efficiency = points_of(table)
+        if not table.x.unit:
+            _require_like_dbm(input_dbm)
+        return input_dbm, efficiency
+
     def idle_parameters(self, point: Mapping[str, Value]) -> list[str]:
-        """Return the file, whose name has no effect."""
-        return ["file"]
+        """Return those that only say how to read the curve, whose points count instead."""
+        return ["file", "input", "efficiency", "input_unit"]
 
     def contents(self) -> dict[str, Value]:
         """Return the curve's points."""
@@ -108,20 +134,23 @@ class EfficiencyCurve(Checked, Rectifier):
         )
 
 
+def points_of(table: XyTable) -> tuple[Real, Real]:
+    """Return a table's input powers in dBm, in rising order, and its efficiencies as shares of 1."""
+    return _sorted_points(_input_dbm(table), _efficiencies(table), table.lines)
+
+
 def _input_dbm(table: XyTable) -> Real:
     for line, value in zip(table.lines, table.x.values, strict=True):
         if isinstance(value, str):
             raise InputError(f"line {line}: the input power must be a plain number, not {value!r:.40}")
     unit = table.x.unit or "dBm"
     if (input_dbm := converted(np.array(table.x.values), unit, "dBm")) is None:
-        raise InputError(f"its input power is in {unit}; give it in dBm, or in W with any prefix")
-    if _OTHER_INPUTS.fullmatch(table.names[0]):
-        raise InputError(f"its first column is {table.names[0]!r}; a curve needs the input power, headed `input (dBm)`")
+        raise InputError(f"its input power is in {unit}; set {_UNIT_KEY} to dBm, or to W with any prefix")
     for line, value, level in zip(table.lines, table.x.values, input_dbm, strict=True):
         if not _RANGE_DBM[0] <= level <= _RANGE_DBM[1]:
             raise InputError(
                 f"line {line}: {value:g} {unit} is no input power from {_RANGE_DBM[0]} to {_RANGE_DBM[1]} dBm; "
-                "state its unit in the header, as in `input (uW)`"
+                f"state its unit in the header, as in `input (uW)`, or as {_UNIT_KEY}"
             )
     return input_dbm
 
@@ -132,15 +161,13 @@ def _require_like_dbm(input_dbm: Real) -> None:
     if lowest > 0 and (highest <= 3 or highest >= 100 * lowest):
         raise InputError(
             f"its input powers of {lowest:g} to {highest:g} look more like watts than dBm; state their unit in the "
-            "header, as in `input (mW)` or `input (dBm)`"
+            f"header, as in `input (mW)` or `input (dBm)`, or as {_UNIT_KEY}"
         )
 
 
 def _efficiencies(table: XyTable) -> Real:
     if table.y.unit not in ("", "%"):
         raise InputError(f"its efficiency is in {table.y.unit}; give it from 0 to 1, or in %")
-    if _OTHER_OUTPUTS.fullmatch(table.names[1]) and not table.y.unit:
-        raise InputError(f"its second column is {table.names[1]!r}; a curve needs the DC power over the input power")
     efficiencies = np.array(table.y.values) / (100 if table.y.unit else 1)
     for line, value, efficiency in zip(table.lines, table.y.values, efficiencies, strict=True):
         if not -_READING_ERROR <= efficiency <= 1:
