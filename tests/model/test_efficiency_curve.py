@@ -79,6 +79,21 @@ def test_a_refusal_names_the_key_that_settles_it(curve, text, encoding, key, val
     assert curve(text, encoding, **{key: value}).contents() == {"curve": "-20 0.1 0 0.4"}
 
 
+@pytest.mark.parametrize("seed", range(10))
+def test_the_dc_power_between_two_points_lies_between_theirs(curve, seed):
+    rng = np.random.default_rng(seed)
+    dbm, efficiencies = np.cumsum(rng.uniform(1, 9, 6)) - 30, rng.uniform(0, 0.8, 6)
+    rectifier = curve("".join(f"{x!s},{y!s}\n" for x, y in zip(dbm, efficiencies, strict=True)))
+    between_dbm = np.linspace(dbm[:-1], dbm[1:], 50)
+    between_w = 1e-3 * 10 ** (between_dbm / 10)
+    dc_w = rectifier.current(np.sqrt(2 * between_w)[..., None]) ** 2 * 5e3
+    straight_w = between_w * np.linspace(efficiencies[:-1], efficiencies[1:], 50)
+    low_w, high_w = np.sort(straight_w[[0, -1]], axis=0)
+    assert ((low_w * (1 - 1e-9) <= dc_w) & (dc_w <= high_w * (1 + 1e-9))).all()
+    is_between = (low_w <= straight_w) & (straight_w <= high_w)
+    np.testing.assert_allclose(dc_w[is_between], straight_w[is_between], rtol=1e-9)
+
+
 def test_a_point_just_under_zero_is_zero(curve):
     assert curve("-14,-0.001\n-5,0.45\n").current(np.sqrt([2e-3 * 10**-1.4])) == pytest.approx(0, abs=1e-12)
 

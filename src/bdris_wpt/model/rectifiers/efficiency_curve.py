@@ -33,8 +33,8 @@ _RELATIVE_STEP = 1e-6
 class EfficiencyCurve(Checked, Rectifier):
     """The DC power is the mean received power times a measured efficiency, so the waveform's peaks do not matter.
 
-    The efficiency is interpolated linearly against dBm. Below the curve it falls with the power, as a diode's does.
-    Above the curve the DC power stays at its last value.
+    The efficiency is interpolated linearly against dBm, but the DC power between two points stays between theirs.
+    Below the curve the efficiency falls with the power, as a diode's does. Above it the DC power stays level.
     """
 
     # fmt: off
@@ -48,6 +48,7 @@ class EfficiencyCurve(Checked, Rectifier):
     input_unit: str = parameter("", None, "The unit of that table's powers, whatever its header says")
     # fmt: on
     _input_dbm: Real = field(init=False, compare=False)
+    _input_w: Real = field(init=False, compare=False)
     _efficiency: Real = field(init=False, compare=False)
 
     is_convex = False  # it saturates
@@ -62,7 +63,7 @@ class EfficiencyCurve(Checked, Rectifier):
         with error_context(self.file):
             table = read_xy_table(Path(self.file).expanduser(), *self._wanted_columns())
             input_dbm, efficiency = self._points_in(table)
-        vars(self).update(_input_dbm=input_dbm, _efficiency=efficiency)
+        vars(self).update(_input_dbm=input_dbm, _input_w=1e-3 * 10 ** (input_dbm / 10), _efficiency=efficiency)
 
     def _wanted_columns(self) -> tuple[Wanted, Wanted]:
         for name in ("input", "efficiency", "input_unit"):
@@ -99,10 +100,19 @@ class EfficiencyCurve(Checked, Rectifier):
         return {"curve": " ".join(f"{value:.12g}" for value in points.ravel())}
 
     def _current_a(self, received_w: Real) -> Real:
-        lowest_w, highest_w = 1e-3 * 10 ** (self._input_dbm[[0, -1]] / 10)
-        on_curve_w = np.clip(received_w, lowest_w, highest_w)
-        output_w = on_curve_w * np.interp(10 * np.log10(1e3 * on_curve_w), self._input_dbm, self._efficiency)
+        lowest_w, highest_w = self._input_w[[0, -1]]
+        output_w = self._output_w(np.clip(received_w, lowest_w, highest_w))
         return np.sqrt(output_w / self.load_ohm) * np.minimum(received_w / lowest_w, 1)
+
+    def _output_w(self, on_curve_w: Real) -> Real:
+        # A falling efficiency times a rising power would peak between two points, where nothing was measured.
+        stated_w = self._input_w * self._efficiency
+        right = np.searchsorted(self._input_w[1:-1], on_curve_w) + 1
+        ends_w = stated_w[right - 1], stated_w[right]
+        return np.clip(self._interpolated_w(on_curve_w), np.minimum(*ends_w), np.maximum(*ends_w))
+
+    def _interpolated_w(self, on_curve_w: Real) -> Real:
+        return on_curve_w * np.interp(10 * np.log10(1e3 * on_curve_w), self._input_dbm, self._efficiency)
 
     def current(self, received: Complex | Real) -> Real:
         return self._current_a(power_w(received))
