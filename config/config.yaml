@@ -87,6 +87,7 @@ rectenna:
 efficiency_curve:
   file: ""                       # A table of the input power in dBm and the efficiency from 0 to 1 [ours]
   load_ohm: 10000                # The load R_L of that measurement (Ω) [ours]
+  extrapolate: false             # Whether to accept a result that rests on powers outside that table [ours]
   input: ""                      # The heading of that table's column of powers, if it is not found [ours]
   efficiency: ""                 # The heading of that table's column of efficiencies, if it is not found [ours]
   input_unit: ""                 # The unit of that table's powers, whatever its header says [ours]

@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bdris_wpt.base.arrays import Complex
+from bdris_wpt.base.arrays import Complex, Real
 from bdris_wpt.base.errors import InputError, require_choice
 from bdris_wpt.base.parameters import Checked, Range, parameters_of, values_of
+from bdris_wpt.model import energy
 from bdris_wpt.model.channel import (
     Channel,
     checked_received_tones,
@@ -21,7 +22,6 @@ from bdris_wpt.model.channel import (
     waveform_shape,
 )
 from bdris_wpt.model.design import BuiltSurface, Design, SdpCounts, StopReason, StoredDesign
-from bdris_wpt.model.energy import require_passive_link, require_passive_rectifier
 from bdris_wpt.model.hardware.limits import Hardware
 from bdris_wpt.model.information import Information, RateOutOfReach
 from bdris_wpt.model.link import Link
@@ -86,7 +86,8 @@ def solve(
 
     Raises:
         InputError: a `ValueError` that names the argument and the cause. A design that receives more power than is
-            sent is refused too, and so is a rectifier that gives more than it gets, and a rate above the capacity.
+            sent is refused too, and so is a rectifier that gives more than it gets, a result outside a measured
+            curve, and a rate above the capacity.
     """
     true = _as_spec(channel, power_w, architecture, rectifier, hardware, weights)
     parameters_of(Scenario)["seed"].check("seed", seed)
@@ -98,9 +99,8 @@ def solve(
     if information and information.has_request:
         true = replace(true, receiver=information)
     experiment = Experiment.of(_as_method(method, settings), true, design_headroom=design_headroom)
-    (design,), warning = designs_for(experiment, [Realization(0, channel)], int(seed))
-    if warning:
-        warnings.warn(warning, stacklevel=2)
+    (design,), rectified_w = designs_for(experiment, [Realization(0, channel)], int(seed))
+    true.rectifier.require_in_range(rectified_w)
     if experiment.cannot_design_for_hardware:
         warnings.warn(f"method {method!r} designs for ideal components, and that design was built", stacklevel=2)
     if (design.full_series_ratio or 1) > LARGE_SERIES_RATIO:
@@ -143,8 +143,12 @@ def certify(
     return bound_a
 
 
-def designs_for(experiment: Experiment, batch: Sequence[Realization], seed: int) -> tuple[list[Design], str | None]:
-    """Run an experiment with one seed for all realizations. Return the designs as users get them, and any warning."""
+def designs_for(experiment: Experiment, batch: Sequence[Realization], seed: int) -> tuple[list[Design], Real]:
+    """Run an experiment with one seed for all realizations.
+
+    Returns:
+        The designs as users get them, and the mean power in W at each of their rectifiers, (R, U).
+    """
     require_solvable(experiment, _size_with_rank(link_of(batch[0].channel)))
     found = experiment.run(batch, seed, experiment.true.rectifier)
     # On a large surface the check would take far longer than the solve. The tests hold the methods to it.
@@ -155,7 +159,7 @@ def designs_for(experiment: Experiment, batch: Sequence[Realization], seed: int)
         raise RateOutOfReach(
             f"a rate of {judged.least_rates_bits[row]:g} bit/s/Hz is above {what}, {highest_bits:.9g} bit/s/Hz"
         )
-    return [design_of(judged, row, stored) for row, stored in enumerate(found)], judged.warning
+    return [design_of(judged, row, stored) for row, stored in enumerate(found)], judged.rectified_power_w
 
 
 def design_of(judged: Evaluation, row: int, stored: StoredDesign) -> Design:
@@ -221,11 +225,12 @@ def dc_current(
     """
     model = _as_rectifier(rectifier)
     received = checked_received_tones(channel, theta, waveform)
-    require_passive_link(np.asarray(waveform), received)
+    energy.require_passive_link(np.asarray(waveform), received)
     currents = model.current(received)
-    require_passive_rectifier(received, np.array(list(map(model.dc_power_w, currents))), model.advice_on_excess_power)
-    if warning := model.warning(received):
-        warnings.warn(warning, stacklevel=2)
+    energy.require_passive_rectifier(
+        received, np.array(list(map(model.dc_power_w, currents))), model.advice_on_excess_power
+    )
+    model.require_in_range(energy.power_w(received)[None])
     return float(currents @ weights_or_ones(checked_weights("weights", weights, channel.receivers), channel.receivers))
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from bdris_wpt import EfficiencyCurve, InputError, Scenario, solve
+from bdris_wpt import Channel, EfficiencyCurve, InputError, Scenario, dc_current, solve
 
 
 @pytest.fixture
@@ -117,9 +117,32 @@ def test_the_slope_gives_the_change_of_the_current(curve, scale):
     assert np.vdot(rectifier.current_and_slope(tones)[1], step).real == pytest.approx(change_a, rel=1e-5, abs=0)
 
 
-def test_a_power_off_the_curve_gives_a_warning(curve):
-    with pytest.warns(UserWarning, match=r"outside the -10 to 0 dBm of board\.csv"):
-        solve(Scenario(elements=2, subcarriers=1).draw(0), rectifier=curve("-10,0.2\n0,0.6\n"))
+def test_a_design_off_the_curve_is_refused_unless_it_may_extrapolate(curve):
+    channel = Channel([[1e-2, 0]], [[1e-2, 0]])  # which delivers −30 dBm of 100 W
+    with pytest.raises(
+        InputError, match=r"100% .* outside the -10 to 0 dBm of board\.csv.* from -3[01] to -(30|29) dBm"
+    ):
+        solve(channel, rectifier=curve("-10,0.2\n0,0.6\n"))
+    design = solve(channel, rectifier=curve("-10,0.2\n0,0.6\n", extrapolate=True))
+    assert design.i_dc == pytest.approx(np.sqrt(0.2e-2 * 1e-6 / 5e3))
+    with pytest.raises(InputError, match="extrapolate"):
+        dc_current(channel, design.theta, design.waveform, curve("-29.8,0.2\n0,0.6\n"))
+    assert dc_current(channel, design.theta, design.waveform, curve("-29.95,0.2\n0,0.6\n"))
+
+
+def test_a_few_realizations_off_the_curve_count_by_their_dc_power(curve):
+    rectifier = curve("-30,0.5\n-10,0.5\n")
+    rectifier.require_in_range(np.array([[1e-4]] * 20 + [[1e-3]] + [[1e-9]] * 100))
+    with pytest.raises(InputError, match="from -10 to 0 dBm"):
+        rectifier.require_in_range(np.array([[1e-4]] * 18 + [[1e-3]]))
+
+
+def test_a_users_method_may_try_powers_off_the_curve(curve):
+    def cautious(problem, rng):
+        assert dc_current(problem.channel, np.eye(2), [1e-3], problem.rectifier) > 0
+        return np.eye(2), [np.sqrt(200)]
+
+    assert solve(Channel([[1e-2, 0]], [[1e-2, 0]]), method=cautious, rectifier=curve("-35,0.2\n0,0.6\n")).i_dc
 
 
 def test_the_command_takes_a_curve_and_its_load(cli, curve):
@@ -130,3 +153,5 @@ def test_the_command_takes_a_curve_and_its_load(cli, curve):
     options = ["--rectifier", "efficiency_curve", "--curve", "board.csv", "--load-ohm", 50, "--out", "design.npz"]
     assert cli("solve", "c.npz", *options)[0]
     assert np.load("design.npz")["i_dc"] == pytest.approx(np.sqrt(0.5 * 100 * 1e-8 / 50))
+    assert "--extrapolate" in cli("solve", "c.npz", *options, "--power-dbm", 0)[1]
+    assert cli("solve", "c.npz", *options, "--power-dbm", 0, "--extrapolate")[0]

@@ -3,7 +3,10 @@
 import zipfile
 
 import numpy as np
+import pytest
 from project import Project
+
+from bdris_wpt import InputError
 
 
 def test_a_curve_from_another_folder_is_followed_and_archived_without_that_folder(tmp_path, cli):
@@ -28,3 +31,14 @@ def test_a_curve_from_another_folder_is_followed_and_archived_without_that_folde
     board.unlink()
     output = cli("verify", archive, "--strict")[1]
     assert cli.status == 0, output
+
+
+def test_a_point_off_the_curve_is_refused_and_accepting_it_solves_nothing_again(tmp_path):
+    study = {"set": {"efficiency_curve.file": "board.csv"}, "sweep": {"power_dbm": [70, 30]}, "figure": False}
+    config = {"realizations": 2, "elements": 2, "subcarriers": 1, "rectifier": "efficiency_curve"}
+    project = Project.checkout(tmp_path, config | {"studies": {"s": study}})
+    (tmp_path / "board.csv").write_text("-40,0.2\n0,0.2\n")
+    with pytest.raises(InputError, match=r"s at power_dbm=30\.0: 100% of the DC power comes from outside"):
+        project.make("studies")
+    assert not list(project.results.glob("tables/s/*"))
+    assert project.make("studies", "efficiency_curve={extrapolate: true}") == {"tables": 1}

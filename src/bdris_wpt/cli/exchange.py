@@ -11,6 +11,7 @@ from typer import Argument, Context, Option
 
 from bdris_wpt.analysis.quantities import QUANTITIES
 from bdris_wpt.api import require_solvable
+from bdris_wpt.base.arrays import Real
 from bdris_wpt.base.errors import InputError, error_context
 from bdris_wpt.base.parameters import Value
 from bdris_wpt.base.units import dbm_to_w
@@ -92,6 +93,7 @@ def compare(
     true = yours.true
     stem = QUANTITIES[true.objective.quantity].stem
     currents: dict[str, list[float]] = {"yours": []}
+    rectified_w = []
     for index, design in enumerate(zip(*read_designs(designs, len(file), file.size, theta, waveform), strict=True)):
         problem = true.on(file.channel(index), index)
         with error_context(f"{designs}, realization {index} (in MATLAB, {index + 1})"):
@@ -99,6 +101,9 @@ def compare(
             judged = evaluate([problem], [surface], [sent])
             judged.require_passive()
         currents["yours"].append(float(judged.value[0]))
+        rectified_w.append(judged.rectified_power_w)
+    with error_context(designs):
+        true.rectifier.require_in_range(np.concatenate(rectified_w))
     print(
         f"{designs}: all {len(file)} designs are feasible for {true.architecture.name} at {values['power_dbm']:g} dBm"
     )
@@ -122,13 +127,17 @@ def compare(
 
 
 def _currents_a(experiment: Experiment, file: ChannelFile, title: str) -> list[float]:
-    def solved(batch: Sequence[Realization]) -> list[float]:
-        return list(experiment.judge(batch, experiment.run(batch), check=False).value)
+    def solved(batch: Sequence[Realization]) -> tuple[Real, Real]:
+        judged = experiment.judge(batch, experiment.run(batch), check=False)
+        return judged.value, judged.rectified_power_w
 
     require_solvable(experiment, file.size)
     numbers = tqdm(range(len(file)), title, unit="design", delay=1, leave=False)
     realizations = (Realization(number, file.channel(number)) for number in numbers)
-    return [current for batch in in_batches(solved, title, file.size, realizations) for current in batch]
+    currents_a, rectified_w = map(np.concatenate, zip(*in_batches(solved, title, file.size, realizations), strict=True))
+    with error_context(title):
+        experiment.true.rectifier.require_in_range(rectified_w)
+    return list(currents_a)
 
 
 def _with_interval(estimate: Any, style: str) -> str:

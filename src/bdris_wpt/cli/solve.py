@@ -98,13 +98,12 @@ def solve(
     rows = []
     rates = []
     stored = []
-    warnings = set()
+    rectified_w = []
     for index in tqdm(range(len(channels)), unit="design", delay=1, leave=False):
         channel = channels.channel(index)
         with error_context(f"{file}, realization {index}"):
-            (design,), warning = api.designs_for(experiment, [Realization(index, channel)], true.seed)
-        if warning:
-            warnings.add(warning)
+            (design,), powers_w = api.designs_for(experiment, [Realization(index, channel)], true.seed)
+        rectified_w.append(powers_w)
         ratio = design.full_series_ratio or 1
         rows.append((design.i_dc, design.receiver_i_dc, design.upper_bound, ratio, design.stop_reason))
         rates.append((design.rate, design.splitting))
@@ -115,6 +114,7 @@ def solve(
                     warn(f"realization {index}: {fault}. They are written as NaN")
         if index == realization:
             shown = channel, design
+    model.require_in_range(np.concatenate(rectified_w))
     choices = f"{values['method']}, {values['rectifier']}, {values['power_dbm']:g} dBm"
     print(f"{wiring.name} ({wiring.components} components), {choices}")
     if not hardware.is_ideal:
@@ -127,7 +127,6 @@ def solve(
         scheme = _in_words("information.scheme", values)
         print(f"{scheme}: rate = {rate_bits:.6g} bit/s/Hz, and the rectifier gets {100 * splitting:.4g}% of the signal")
     _summarise(rows, true)
-    warn(*warnings)
     if certify:
         bounds_a = _certify(true, channels, float(np.mean([row[0] for row in rows])))
         stored = [fields | {"certificate": bound} for fields, bound in zip(stored, bounds_a, strict=False)]

@@ -90,7 +90,10 @@ def _omitting_missed_rates(config: dict[str, Any]) -> dict[str, Any]:
 
 @dataclass(frozen=True, repr=False)
 class _CurveBefore8(EfficiencyCurve):
-    """A measured curve that may peak between two points, and whose file is read whatever its headings may mean."""
+    """A measured curve that may peak between two points, has no ends, and is read whatever its headings may mean."""
+
+    def require_in_range(self, received_w: Real) -> None:
+        pass
 
     def _output_w(self, on_curve_w: Real) -> Real:
         return self._interpolated_w(on_curve_w)

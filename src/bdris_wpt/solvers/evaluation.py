@@ -151,9 +151,9 @@ class Evaluation:
         return self.receiver_dc_power_w.sum(axis=-1)
 
     @property
-    def warning(self) -> str | None:
-        """What the rectifier has to say against any of these currents."""
-        return self.problem.rectifier.warning(self.received)
+    def rectified_power_w(self) -> Real:
+        """The mean power of the multisine at each rectifier, (R, U)."""
+        return power_w(self.received)
 
     def require_passive(self) -> None:
         """Refuse a design that receives more power than was sent, or whose rectifier gives more than it gets."""

@@ -65,7 +65,7 @@ class Experiment:
             design_rectifier = true.rectifier if is_usable else method.designs_for()
         assumed = replace(
             true,
-            rectifier=design_rectifier,
+            rectifier=design_rectifier.for_design(),
             hardware=true.hardware if design_hardware == "same" and method.designs_for_hardware else Hardware(),
             ignores_coupling=design_coupling == "none",
             estimation_error_db=estimation_error_db,

@@ -50,14 +50,14 @@ class JudgedRows(NamedTuple):
         histories: of every realization, the objective in A after each iteration.
         sent: the first antenna's tones in √W, (N,).
         received: the first receiver's tones in √W, (N,).
-        warning: what the rectifier has to say against any of the rows.
+        rectified_power_w: of every realization, the mean power at each rectifier, (R, U).
     """
 
     columns: Columns
     histories: list[Real]
     sent: Complex
     received: Complex
-    warning: str | None
+    rectified_power_w: Real
 
 
 def parameter_columns(point: Point) -> dict[str, Value]:
@@ -79,9 +79,9 @@ def judged_rows(
     judge = partial(_judged_batch, point, study)
     batches = list(in_batches(judge, point, point.channels.size, realizations, designs))
     columns = {name: np.concatenate([batch.columns[name] for batch in batches]) for name in batches[0].columns}
-    warning = next((batch.warning for batch in batches if batch.warning), None)
+    powers_w = np.concatenate([batch.rectified_power_w for batch in batches])
     histories = [history for batch in batches for history in batch.histories]
-    return batches[0]._replace(columns=columns, histories=histories, warning=warning)
+    return batches[0]._replace(columns=columns, histories=histories, rectified_power_w=powers_w)
 
 
 def _judged_batch(
@@ -111,7 +111,7 @@ def _judged_batch(
     histories = [factor * design.history for factor, design in zip(factors, designs, strict=True)]
     sent = judged.waveforms[0, :, 0].copy()
     received = judged.received[0, 0].copy()
-    return JudgedRows(columns, histories, sent, received, judged.warning)
+    return JudgedRows(columns, histories, sent, received, judged.rectified_power_w)
 
 
 def _with_gaps(columns: Columns, reaches_rate: Mask, point: Point, study: StudyColumns) -> Columns:

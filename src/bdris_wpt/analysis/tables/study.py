@@ -14,7 +14,7 @@ from bdris_wpt.analysis.tables.rows import Columns, Row, StudyColumns, judged_ro
 from bdris_wpt.analysis.tables.statistics import Estimate
 from bdris_wpt.analysis.tables.writing import ParquetStream
 from bdris_wpt.base.arrays import Real
-from bdris_wpt.base.errors import InputError
+from bdris_wpt.base.errors import InputError, error_context
 from bdris_wpt.model.design import StopReason
 from bdris_wpt.plugins.calling import user_code_in
 from bdris_wpt.storage.chunks import stored_extras
@@ -52,10 +52,10 @@ def summarise_study(
         exact = point.is_deterministic
         labels: Row = {"figure": name} | parameters
         rows = judged_rows(point, channels, designs, study)
+        with error_context(_in_words(name, point, points)):
+            point.true.rectifier.require_in_range(rows.rectified_power_w)
         columns = rows.columns
         realizations.append(parameters, columns)
-        if rows.warning and rows.warning not in warnings:
-            warnings.append(rows.warning)
 
         first = labels | {"realization": 0, "stop_reason": columns["stop_reason"][0]}
         convergence += [
@@ -92,6 +92,13 @@ def summarise_study(
         if gain_of != "current":
             row["gain_of"] = gain_of
     return pd.DataFrame(summary), pd.DataFrame(convergence), warnings
+
+
+def _in_words(study: str, point: Point, points: list[Point]) -> str:
+    """Return a study's name with the values in which this point differs from its first or its last."""
+    ends = points[0].values, points[-1].values
+    own = (f"{key}={value}" for key, value in point.values.items() if any(end[key] != value for end in ends))
+    return " at ".join(filter(None, [study, ", ".join(own)]))
 
 
 def _gain(estimator: Estimator, pair: list[tuple[Real, bool]], is_baseline: bool, is_counted: bool) -> Row:

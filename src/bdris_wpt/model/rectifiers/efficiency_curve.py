@@ -1,5 +1,6 @@
 """A rectifier from a table of its efficiency against the input power, as a bench or a data sheet gives one."""
 
+import copy
 import math
 import re
 from collections.abc import Mapping
@@ -25,7 +26,8 @@ _USUAL_EFFICIENCIES = re.compile(r"|y|(.*[\W_])?(eff|eta|η|pce|efficiency)([\W_
 _UNIT_KEY = "efficiency_curve.input_unit"
 _READING_ERROR = 0.01  # by which an efficiency that was read from a plot may lie below zero
 _RANGE_DBM = (-150, 100)
-_MARGIN_DB = 0.01  # within which a power counts as on the curve
+_MARGIN_DB = 0.1  # within which a power counts as on the curve
+_MOST_OUTSIDE = 0.05  # of a result's DC power. In fading, a few draws nearly always fall outside a curve.
 _RELATIVE_STEP = 1e-6
 
 
@@ -43,6 +45,7 @@ class EfficiencyCurve(Checked, Rectifier):
     load_ohm: float = parameter(
         10e3, Range(1e-3, 1e9), "The load R_L of that measurement", "ours", "Ω",
         Label("Load", r"$R_\mathrm{L}$", "kΩ", 1e3))
+    extrapolate: bool = parameter(False, None, "Whether to accept a result that rests on powers outside that table")
     input: str = parameter("", None, "The heading of that table's column of powers, if it is not found")
     efficiency: str = parameter("", None, "The heading of that table's column of efficiencies, if it is not found")
     input_unit: str = parameter("", None, "The unit of that table's powers, whatever its header says")
@@ -91,8 +94,8 @@ class EfficiencyCurve(Checked, Rectifier):
         return input_dbm, efficiency
 
     def idle_parameters(self, point: Mapping[str, Value]) -> list[str]:
-        """Return those that only say how to read the curve, whose points count instead."""
-        return ["file", "input", "efficiency", "input_unit"]
+        """Return those that change no current. The curve's points count in place of its file."""
+        return ["file", "extrapolate", "input", "efficiency", "input_unit"]
 
     def contents(self) -> dict[str, Value]:
         """Return the curve's points."""
@@ -133,15 +136,28 @@ class EfficiencyCurve(Checked, Rectifier):
     def dc_power_w(self, current_a: float) -> float:
         return current_a**2 * self.load_ohm
 
-    def warning(self, received: Complex) -> str | None:
-        received_dbm = 10 * np.log10(1e3 * power_w(received) + 1e-300)
+    def require_in_range(self, received_w: Real) -> None:
+        """Refuse a result of which more than a little is extrapolated."""
+        powers_w = received_w[received_w > 0]
+        levels_dbm = 10 * np.log10(1e3 * powers_w)
         lowest, highest = self._input_dbm[[0, -1]]
-        if lowest - _MARGIN_DB <= received_dbm.min() and received_dbm.max() <= highest + _MARGIN_DB:
-            return None
-        return (
-            f"some received powers lie outside the {lowest:g} to {highest:g} dBm of {Path(self.file).name}. Below "
-            "that range the efficiency is taken to fall with the power, and above it the DC power to stay level"
+        is_outside = (levels_dbm < lowest - _MARGIN_DB) | (levels_dbm > highest + _MARGIN_DB)
+        squares = self._current_a(powers_w) ** 2
+        if self.extrapolate or squares[is_outside].sum() <= _MOST_OUTSIDE * squares.sum():
+            return
+        raise InputError(
+            f"{squares[is_outside].sum() / squares.sum():.0%} of the DC power comes from outside the {lowest:g} to "
+            f"{highest:g} dBm of {Path(self.file).name}, and would be a guess. It needs a curve from "
+            f"{math.floor(levels_dbm.min())} to {math.ceil(levels_dbm.max())} dBm. To accept the guess, set "
+            "efficiency_curve.extrapolate: true, or give extrapolate=True or --extrapolate"
         )
+
+    def for_design(self) -> Rectifier:
+        if self.extrapolate:
+            return self
+        lenient = copy.copy(self)  # which does not read the file again
+        vars(lenient)["extrapolate"] = True
+        return lenient
 
 
 def points_of(table: XyTable) -> tuple[Real, Real]:

@@ -66,9 +66,16 @@ class Rectifier(ABC):
         """Return the power in the load, or NaN for a model that has none."""
         return math.nan
 
-    def warning(self, received: Complex) -> str | None:
-        """Say so if any of these tones, (..., N), lie outside the range that the model was made for."""
-        return None
+    def require_in_range(self, received_w: Real) -> None:
+        """Refuse a result that lies outside the range that the model was made for.
+
+        `received_w` holds the mean power of each receiver in all the realizations of that result, (R, U).
+        """
+        return
+
+    def for_design(self) -> "Rectifier":
+        """Return the rectifier that a method is shown. A search may try any power, so that refuses no range."""
+        return self
 
     @property
     def has_load(self) -> bool:
