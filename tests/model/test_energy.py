@@ -22,9 +22,9 @@ class Cell(Rectifier):
 @pytest.mark.parametrize("method", ["direct", "sdr"])
 def test_hops_of_centimetres_are_refused_with_both_powers(method):
     """Eight elements with gains of 1e-4/d² each give (8e-4)²/(0.03·0.01)² = 7.11."""
-    near = Scenario(elements=8, rician_factor_db=np.inf, incident_distance_m=0.03, reflected_distance_m=0.01)
+    near = Channel(np.full((1, 8), 1e-2 / 0.03), np.full((1, 8), 1e-2 / 0.01))
     with pytest.raises(InputError, match=r"1 W are sent and 7\.11 W arrive.*path loss"):
-        solve(near.draw(0), power_w=1.0, method=method)
+        solve(near, power_w=1.0, method=method)
 
 
 def test_a_lossless_link_passes_and_receivers_count_together():
@@ -58,7 +58,7 @@ def test_the_diode_is_refused_where_its_ideal_source_fails():
 
 def test_a_study_writes_no_table_of_such_a_link(build, tmp_path):
     with pytest.raises(InputError, match=r"realization 0: .* W arrive"):
-        build("{set: {incident_distance_m: 0.01}, sweep: {reflected_distance_m: [2, 0.01]}}")
+        build("{set: {rician_factor_db: inf}, sweep: {direct_path_loss_db: [20, 0]}}")
     assert not list(tmp_path.glob("results/tables/s/*"))
 
 

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from functools import partial
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ from reference import one_tone_current
 
 from bdris_wpt import Geometric, InputError, Scenario, solve
 from bdris_wpt.config.schema import checked_config
+from bdris_wpt.model.channel import link_of
 from bdris_wpt.pipeline.plan.run_plan import Plan
 
 C = 299_792_458
@@ -132,3 +134,28 @@ def test_a_key_of_another_model_is_refused(study, message):
 def test_line_of_sight_is_cached_by_all_that_it_depends_on(key, values, folders):
     plan = plan_of({"set": {"channel_model": "geometric", "rician_factor_db": "inf"}, "sweep": {key: values}})
     assert len({plan.cache.designs_of(point)[0].upstream[0].record for point in plan.studies[0].points}) == folders
+
+
+@pytest.mark.parametrize(
+    ("kind", "place"),
+    [
+        (Scenario, {"incident_distance_m": 1.5}),
+        (Scenario, {"reflected_distance_m": 1.5, "receivers": 2, "receiver_distance_step_m": 5}),
+        (Geometric, {"transmitter_x_m": 0.3, "transmitter_y_m": 0, "antennas": 2}),
+        (Geometric, {"receiver_x_m": 1.5, "receiver_y_m": 0, "receiver_radius_m": 1}),
+    ],
+)
+def test_a_surface_that_would_collect_more_than_was_sent_is_refused(kind, place):
+    model = partial(kind, elements=64, subcarriers=1, rician_factor_db=np.inf, path_loss_exponent=1, **place)
+    links = [link_of(channel) for channel in map(model(reference_loss_db=40).draw, range(400))]
+    hops = (np.array([getattr(link, hop)[0] for link in links]) for hop in ("incident", "reflected"))
+    limit_db = 40 + 10 * np.log10(max(np.sum(np.abs(hop) ** 2, axis=1).mean(axis=0).max() for hop in hops))
+    model(reference_loss_db=limit_db + 0.3).draw(0)
+    with pytest.raises(InputError, match=r"collect 1\.\d+ times .* reference_loss_db"):
+        model(reference_loss_db=limit_db - 0.3).draw(0)
+
+
+def test_the_plan_refuses_a_surface_that_would_collect_more_than_was_sent():
+    study = {"set": {"reference_loss_db": 10}, "sweep": {"elements": [16, 64]}}
+    with pytest.raises(InputError, match=r"studies\.s: the 64 elements would collect 1\.6 times .* at least 12\.1,"):
+        Plan(checked_config({"studies": {"s": study}}))

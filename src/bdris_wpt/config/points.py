@@ -22,7 +22,6 @@ from bdris_wpt.model.problem import ProblemSpec
 from bdris_wpt.model.propagation.interface import ChannelModel
 from bdris_wpt.model.propagation.scenario import Scenario
 from bdris_wpt.model.propagation.variants import NoSurface, StructuralScattering
-from bdris_wpt.model.rectifiers.interface import Rectifier
 from bdris_wpt.model.transmitter import active
 from bdris_wpt.plugins.calling import UserCode
 from bdris_wpt.plugins.channels import UserChannels
@@ -35,6 +34,9 @@ from bdris_wpt.solvers.experiment import Experiment
 from bdris_wpt.solvers.interface import Method
 
 _Part = TypeVar("_Part")
+# What makes a part in place of its class, for a stored run whose release had other rules.
+StandIns = Mapping[Any, Callable[..., Any]]
+_TODAYS: StandIns = {}
 _DEFAULTS: dict[str, Any] = {key: definition.default for key, definition in PARAMETERS.items()}
 
 
@@ -44,16 +46,23 @@ def _part(
     plugins: Mapping[str, Source],
     ours: Mapping[str, Callable[..., _Part]],
     theirs: Callable[..., _Part],
+    stand_ins: StandIns = _TODAYS,
 ) -> _Part:
     options = section(values, name)
-    return theirs(UserCode(plugins[name], options)) if name in plugins else ours[name](**options)
+    if name in plugins:
+        return theirs(UserCode(plugins[name], options))
+    return stand_ins.get(ours[name], ours[name])(**options)
 
 
 def make_channels(
-    values: Mapping[str, Any], plugins: Mapping[str, Source], file: ChannelModel | None = None
+    values: Mapping[str, Any],
+    plugins: Mapping[str, Source],
+    file: ChannelModel | None = None,
+    stand_ins: StandIns = _TODAYS,
 ) -> ChannelModel:
     """Return the channels that these values name: those of the `file`, or else of a model."""
-    model = file or _channel_model(values, plugins)
+    model = file or _channel_model(values, plugins, stand_ins)
+    model.require_passive()
     if not values["surface"]:
         if not model.size.has_direct_path:
             raise InputError(
@@ -66,20 +75,21 @@ def make_channels(
     return model
 
 
-def _channel_model(values: Mapping[str, Any], plugins: Mapping[str, Source]) -> ChannelModel:
+def _channel_model(values: Mapping[str, Any], plugins: Mapping[str, Source], stand_ins: StandIns) -> ChannelModel:
     name = values["channel_model"]
     scenario = {key: values[key] for key in SCENARIO}
     if name in plugins:
         return UserChannels(UserCode(plugins[name], section(values, name)), Scenario(**scenario))
-    shared = {key: value for key, value in scenario.items() if key in parameters_of(CHANNEL_MODELS[name])}
-    return CHANNEL_MODELS[name](**shared, **section(values, name))
+    kind = CHANNEL_MODELS[name]
+    shared = {key: value for key, value in scenario.items() if key in parameters_of(kind)}
+    return stand_ins.get(kind, kind)(**shared, **section(values, name))
 
 
 def make_experiment(
     values: Mapping[str, Any],
     size: LinkSize,
     plugins: Mapping[str, Source],
-    rectifiers: Mapping[str, type[Rectifier]] = RECTIFIERS,
+    stand_ins: StandIns = _TODAYS,
 ) -> Experiment:
     """Return the experiment that these values name, on channels of this size. A key that is missing has its default."""
     values = without_sections(_DEFAULTS, plugins) | dict(values)
@@ -88,7 +98,7 @@ def make_experiment(
     true = ProblemSpec(
         make_architecture(values["architecture"], size.elements),
         dbm_to_w(values["power_dbm"]),
-        _part(values["rectifier"], values, plugins, rectifiers, UserRectifier),
+        _part(values["rectifier"], values, plugins, RECTIFIERS, UserRectifier, stand_ins),
         values["seed"],
         hardware=Hardware(**{key: values[key] for key in HARDWARE}),
         receiver_weights=weights_in(values["receiver_weights"], size.receivers),
@@ -99,7 +109,9 @@ def make_experiment(
     return Experiment.of(
         method,
         true,
-        design_rectifier=_part(_design_rectifier(values, plugins, method), values, plugins, rectifiers, UserRectifier),
+        design_rectifier=_part(
+            _design_rectifier(values, plugins, method), values, plugins, RECTIFIERS, UserRectifier, stand_ins
+        ),
         design_hardware=values["design_hardware"],
         design_coupling=values["design_coupling"],
         design_headroom=values["design_headroom"],
@@ -125,14 +137,14 @@ def make_point(
     plugins: Mapping[str, Source],
     file: ChannelModel | None = None,
     quantities: Iterable[str] = (),
-    rectifiers: Mapping[str, type[Rectifier]] = RECTIFIERS,
+    stand_ins: StandIns = _TODAYS,
 ) -> Point:
     """Return the point, or refuse a combination that its method does not support or that would exhaust memory.
 
     `quantities` name the plug-ins of that kind.
     """
-    channels = make_channels(values, plugins, file)
-    experiment = make_experiment(values, channels.size, plugins, rectifiers)
+    channels = make_channels(values, plugins, file, stand_ins)
+    experiment = make_experiment(values, channels.size, plugins, stand_ins)
     assumed_rectifier = _design_rectifier(values, plugins, experiment.method)
     own = {name: UserQuantity(UserCode(plugins[name], section(values, name))) for name in quantities}
     point = Point(

@@ -25,16 +25,15 @@ from bdris_wpt.config.markers import read_markers
 from bdris_wpt.config.numbers import resolve_number
 from bdris_wpt.config.parameters import PARAMETERS, SCENARIO, without_sections
 from bdris_wpt.config.plugins import KINDS, find_sources, require_free_names
-from bdris_wpt.config.points import make_point
+from bdris_wpt.config.points import StandIns, make_point
 from bdris_wpt.config.reading import flattened, typed_path
 from bdris_wpt.config.schema import TOP_LEVEL_KEYS, Config, StudyConfig, checked_config
 from bdris_wpt.config.style import require_drawable, require_shared_x
 from bdris_wpt.config.sweeps import Sweep, Values
-from bdris_wpt.model.rectifiers.interface import Rectifier
 from bdris_wpt.plugins.source import Source
 from bdris_wpt.readers.channel_file import require_settled
 from bdris_wpt.readers.own_channels import InputFile, OwnChannels
-from bdris_wpt.registry import CHANNEL_MODELS, RECTIFIERS
+from bdris_wpt.registry import CHANNEL_MODELS
 
 # With a file, the seed still drives the solvers, and the bandwidth and the carrier still place the tones.
 _GENERATOR_ONLY = {"channel_model", *SCENARIO} - {"seed", "bandwidth_hz", "carrier_hz"}
@@ -118,13 +117,13 @@ class StoredRun:
         file_names: the names that the author had for files, by study and by the name in the archive.
         markers: by study, the values to take in place of those in its references.
         plugins_may_draw: whether a plug-in that could draw random numbers got all its realizations in line of sight.
-        rectifiers: the class behind each name, with the rules that it had.
+        stand_ins: what makes a part in place of its class, with the rules of the run's release.
     """
 
     file_names: Mapping[tuple[str, str], str]
     markers: Mapping[str, list[Markers]]
     plugins_may_draw: bool
-    rectifiers: Mapping[str, type[Rectifier]]
+    stand_ins: StandIns
 
 
 def sources_of(config: Config, root: Path, stored: StoredRun | None) -> dict[str, Source]:
@@ -194,14 +193,14 @@ def _resolve(name: str, entry: StudyConfig, config: Config, folder: Folder) -> S
     rectifiers = {values[key] for values, _ in combinations for key in ("rectifier", "design_rectifier")}
     file_keys = rectifier_file_keys(config.plugins)
     idle_files = {key: "" for key in file_keys if key.partition(".")[0] not in rectifiers}
-    kinds = folder.stored.rectifiers if folder.stored else RECTIFIERS
+    stand_ins = folder.stored.stand_ins if folder.stored else {}
     for values, keys in combinations:
         values |= idle_files
         file = _file_of(values, {*stated.fixed, *stated.crossed, *keys}, called, folder.root, inputs)
         if file and not folder.is_sealed:  # a stored run is checked as its author read the file
             require_settled(file.file.path, file.doubts)
         located = use_rectifier_files(values, file_keys, called, folder.root, inputs)
-        point = make_point(values | located, folder.plugins, file, config.quantities, kinds)
+        point = make_point(values | located, folder.plugins, file, config.quantities, stand_ins)
         as_run = values | ({"design_hardware": "ideal"} if point.cannot_design_for_hardware else {})
         unique[tuple(as_run.values())] = replace(point, values=as_run), keys
     points = [point for point, _ in unique.values()]

@@ -126,7 +126,7 @@ class ArchiveReader:
             if not require_inside(name).startswith("inputs/"):
                 raise InputError(f"the file {name!r} is not among the archive's inputs")
         migration = self.migration
-        stored = StoredRun(self._file_names, migration.markers, migration.plugins_may_draw, migration.rectifiers)
+        stored = StoredRun(self._file_names, migration.markers, migration.plugins_may_draw, migration.stand_ins)
         return Plan(config, self.folder, stored=stored)
 
     @cached_property

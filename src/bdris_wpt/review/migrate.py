@@ -16,6 +16,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -29,12 +30,15 @@ from bdris_wpt.base.errors import InputError
 from bdris_wpt.base.xy_table import XyTable
 from bdris_wpt.config.baselines import DEFAULT_BASELINE
 from bdris_wpt.config.parameters import PARAMETERS, SCENARIO
+from bdris_wpt.config.points import StandIns
 from bdris_wpt.config.reading import flattened
+from bdris_wpt.model.propagation.geometric import Geometric
+from bdris_wpt.model.propagation.scenario import Scenario
 from bdris_wpt.model.rectifiers.efficiency_curve import EfficiencyCurve, points_of
 from bdris_wpt.pipeline.archive.members import INSTALLED, excerpt_name, input_name
 from bdris_wpt.pipeline.provenance import manifest, records
 from bdris_wpt.pipeline.provenance.records import Record, as_record, read_versioned
-from bdris_wpt.registry import METHODS, RECTIFIERS
+from bdris_wpt.registry import METHODS
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -102,13 +106,20 @@ class _CurveBefore8(EfficiencyCurve):
         return points_of(table)
 
 
+_BEFORE_8: StandIns = {
+    EfficiencyCurve: _CurveBefore8,
+    Scenario: partial(Scenario, _may_collect_more=True),
+    Geometric: partial(Geometric, _may_collect_more=True),
+}
+
+
 class Migration:
     """A stored run of any format: its `manifest` as today's, and what else it takes to read it as it was meant.
 
     Attributes:
         plugins_may_draw: whether a plug-in that could draw random numbers got all its realizations in line of sight.
         markers: by study, the values of its references, where those were read by other rules than today's.
-        rectifiers: the class behind each name, with the rules that it had.
+        stand_ins: what makes a part in place of its class, with the rules of the run's release.
         changed_claims: those that were decided by another rule.
     """
 
@@ -124,9 +135,7 @@ class Migration:
         self.manifest = manifest.Manifest.of_data(path, migrated)
         self._is_before_4 = self._version < 4
         self.plugins_may_draw = not self._is_before_4
-        self.rectifiers = dict(RECTIFIERS)
-        if self._version < 8:
-            self.rectifiers["efficiency_curve"] = _CurveBefore8
+        self.stand_ins = _BEFORE_8 if self._version < 8 else {}
         self.changed_claims = ["1a"] if self._is_before_4 else []
         self.markers: dict[str, list[Markers]] = {
             record.spec["name"]: record.spec["layout"].get("markers", [])

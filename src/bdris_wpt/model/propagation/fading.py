@@ -3,7 +3,8 @@
 import math
 from abc import abstractmethod
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -69,6 +70,8 @@ class FadingModel(ChannelModel):
         1, counts(1, MAX_RECEIVERS), "The number of receivers U", "paper", label=Label("Receivers", "$U$"))
     # fmt: on
 
+    _may_collect_more: bool = field(default=False, kw_only=True, repr=False)  # than was sent, as in a stored run
+
     def __post_init__(self) -> None:
         super().__post_init__()
         _, most = _ELEMENTS[self.coupling]
@@ -79,8 +82,28 @@ class FadingModel(ChannelModel):
     def draw(self, realization: int) -> Channel:
         """Return the realization with this index, counted from 0: the same that the workflow uses."""
         _REALIZATION.check("realization", realization)
+        self.require_passive()
         array = self._array
         return channel_of(array.couple(self._uncoupled_link(realization, array)))
+
+    def require_passive(self) -> None:
+        for end, share in self._collected_shares.items():
+            if share > 1 + 1e-9 and not self._may_collect_more:
+                raise InputError(
+                    f"the {self.elements:,} elements would collect {share:.3g} times what {end} sends, on average. "
+                    f"Raise reference_loss_db to at least {self.reference_loss_db + 10 * math.log10(share) + 0.05:.1f}"
+                    ", or take a longer distance or fewer elements"
+                )
+
+    @cached_property
+    def _collected_shares(self) -> dict[str, float]:
+        efficiency = 1 if self.coupling == "none" else self.element_efficiency
+        gains = zip(("an antenna", "a receiver"), self._summed_gains(), strict=True)
+        return {end: efficiency * gain for end, gain in gains}
+
+    @abstractmethod
+    def _summed_gains(self) -> tuple[float, float]:
+        """Return the highest mean power gain from an antenna, and from a receiver, summed over lone elements."""
 
     @abstractmethod
     def _uncoupled_link(self, realization: int, array: Elements) -> Link:

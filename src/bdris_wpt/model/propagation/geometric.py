@@ -19,6 +19,7 @@ from bdris_wpt.model.propagation.rician import grid_of
 from bdris_wpt.model.propagation.seeds import Stream, stream
 
 SPEED_OF_LIGHT_M_PER_S = 299_792_458
+_DISC_POINTS = 128
 _ASIDE_M = math.sqrt(2)  # along x and along y, which is 2 m away at 45°
 
 
@@ -84,13 +85,24 @@ class Geometric(FadingModel):
 
     def receiver_positions_m(self, realization: int) -> Real:
         """Return where the receivers are in this realization, (U, 3): uniformly over the area of their disc."""
-        positions_m = np.tile(self._centre_m("receiver"), (self.receivers, 1))
-        if self.receiver_radius_m:
-            areas, turns = stream(self.seed, realization, Stream.PLACE).random((self.receivers, 2)).T
-            offsets_m = self.receiver_radius_m * np.sqrt(areas) * np.exp(2j * np.pi * turns)
-            positions_m[:, 0] += offsets_m.real
-            positions_m[:, 1] += offsets_m.imag
-        return positions_m
+        if not self.receiver_radius_m:
+            return np.tile(self._centre_m("receiver"), (self.receivers, 1))
+        return self._in_disc_m(*stream(self.seed, realization, Stream.PLACE).random((self.receivers, 2)).T)
+
+    def _in_disc_m(self, areas: Real, turns: Real) -> Real:
+        """Return the points, (P, 3), that enclose these shares of the disc's area, at these shares of a turn."""
+        offsets_m = self.receiver_radius_m * np.sqrt(areas) * np.exp(2j * np.pi * turns)
+        return self._centre_m("receiver") + np.stack([offsets_m.real, offsets_m.imag, 0 * areas], axis=-1)
+
+    def _summed_gains(self) -> tuple[float, float]:
+        def summed(ends_m: Real) -> Real:
+            distances_m = _distances_m(ends_m, self._elements_m)
+            return from_db(-self.reference_loss_db) * np.sum(distances_m**-self.path_loss_exponent, axis=-1)
+
+        # A sunflower's spiral covers the receivers' disc evenly.
+        steps = np.arange(_DISC_POINTS if self.receiver_radius_m else 1)
+        receivers_m = self._in_disc_m((steps + 0.5) / len(steps), steps * (math.sqrt(5) - 1) / 2)
+        return float(summed(self._antennas_m).max()), float(summed(receivers_m).mean())
 
     def _uncoupled_link(self, realization: int, array: Elements) -> Link:
         receivers_m = self.receiver_positions_m(realization)

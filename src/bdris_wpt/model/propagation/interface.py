@@ -22,6 +22,10 @@ class ChannelModel(Checked, ABC):
     def size(self) -> LinkSize:
         """The size of its realizations."""
 
+    def require_passive(self) -> None:
+        """Refuse parameters with which the surface would collect more than was sent, if that is known beforehand."""
+        return
+
     @property
     def varies(self) -> bool:
         """Whether the realizations differ. If they do not, one is solved."""

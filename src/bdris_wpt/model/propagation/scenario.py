@@ -92,6 +92,12 @@ class Scenario(FadingModel):
                 idle += keys
         return idle
 
+    def _summed_gains(self) -> tuple[float, float]:
+        def summed(distance_m: float) -> float:
+            return self.elements * path_gain(distance_m, self.reference_loss_db, self.path_loss_exponent)
+
+        return summed(self.incident_distance_m), summed(self.reflected_distance_m)  # the first receiver is the nearest
+
     def _uncoupled_link(self, realization: int, array: Elements) -> Link:
         def hop(
             purpose: Stream, port: int, distance_m: float, angles_deg: tuple[float, float], phase: complex
