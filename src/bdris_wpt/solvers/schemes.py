@@ -8,12 +8,14 @@ import numpy as np
 
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.model.design import Modulation, Slot, StopReason
-from bdris_wpt.model.information import Information
+from bdris_wpt.model.information import RATE_TOLERANCE, Information
 from bdris_wpt.model.link_size import LinkSize
 from bdris_wpt.model.problem import Problem, ProblemSpec
 from bdris_wpt.model.rectifiers.taylor import Taylor
 from bdris_wpt.solvers.evaluation import Evaluation, evaluate
 from bdris_wpt.solvers.interface import Solution
+
+_END_POINT_TOLERANCE = 1e-4  # of the capacity, which takes up to 14 bisections
 
 
 def require_rate_is_covered(true: ProblemSpec, assumed: ProblemSpec, waveform: str, size: LinkSize) -> None:
@@ -45,13 +47,36 @@ def design_under_scheme(
     if request.scheme == "power_splitting":
         return split(least_bits)
 
-    ends = [split(0), split(capacity_bits())]
+    ends = [split(0), _with_highest_rate(problem, split, least_bits, capacity_bits())]
     low_bits, high_bits = (evaluated(problem, end).rates_bits[0] for end in ends)
     share = float(np.clip((least_bits - low_bits) / (high_bits - low_bits), 0, 1)) if high_bits > low_bits else 0.0
     first, second = map(only_slot, ends)
     modulation = Modulation(first.modulated, first.splitting, least_bits, second._replace(time_share=share))
     reason = next((end.stop_reason for end in ends if end.stop_reason != StopReason.CONVERGED), StopReason.CONVERGED)
     return _with_current(problem, replace(ends[0], modulation=modulation, stop_reason=reason), history_a=())
+
+
+def _with_highest_rate(
+    problem: Problem, split: Callable[[float], Solution], least_bits: float, capacity_bits: float
+) -> Solution:
+    """Return a method's design for the capacity, or for the highest rate that it reaches if it gives up on that."""
+
+    def reached_bits(design: Solution) -> float:
+        return float(evaluated(problem, design).rates_bits[0]) / (1 - RATE_TOLERANCE)
+
+    best = split(capacity_bits)
+    if reached_bits(best) >= least_bits or least_bits >= capacity_bits:
+        return best
+    low_bits, high_bits = least_bits, capacity_bits
+    if reached_bits(best := split(low_bits)) < low_bits:
+        return best
+    while high_bits - low_bits > _END_POINT_TOLERANCE * capacity_bits:
+        middle_bits = (low_bits + high_bits) / 2
+        if reached_bits(design := split(middle_bits)) >= middle_bits:
+            best, low_bits = design, middle_bits
+        else:
+            high_bits = middle_bits
+    return best
 
 
 def split_design(

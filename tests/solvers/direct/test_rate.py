@@ -171,3 +171,18 @@ def test_the_gradients_meet_finite_differences(rate):
     along = np.einsum("bnu,bnuk,bnk->", left, direction, right).real
     expected = central_difference(value, np.r_[0, amplitudes], 1e-6)
     np.testing.assert_allclose(np.r_[along, by_waveform[0]], expected, rtol=1e-5, atol=1e-7)
+
+
+@pytest.mark.parametrize("share", [0.02, 0.5, 0.999])
+def test_under_time_switching_a_method_that_gives_up_has_its_own_end_point(share):
+    def diagonal(problem, rng):
+        return solve(problem.channel, architecture="diagonal", information=problem.information)
+
+    channel = Scenario(elements=4, subcarriers=2).draw(0)
+    own_bits = solve(channel, architecture="diagonal", information=Information(rate_share=1, noise_w=1e-9)).rate
+    request = Information(rate_bits=share * own_bits, noise_w=1e-9, scheme="time_switching")
+    design = solve(channel, method=diagonal, information=request)
+    assert design.rate == pytest.approx(share * own_bits, rel=1e-9)
+    assert design.end_points[1].rate == pytest.approx(own_bits, rel=1e-3)
+    with pytest.raises(InputError, match="above what the method reached"):
+        solve(channel, method=diagonal, information=replace(request, rate_bits=1.01 * own_bits))
