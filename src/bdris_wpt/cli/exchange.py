@@ -30,8 +30,9 @@ from bdris_wpt.config.points import make_channels, make_experiment
 from bdris_wpt.readers.channel_file import ChannelFile, read_channels
 from bdris_wpt.readers.formats.entries import MAX_ARRAY_ENTRIES
 from bdris_wpt.registry import METHODS
-from bdris_wpt.solvers.evaluation import checked_design, evaluate
+from bdris_wpt.solvers.evaluation import evaluate
 from bdris_wpt.solvers.experiment import Experiment, Realization, in_batches
+from bdris_wpt.solvers.given_designs import checked_design
 from bdris_wpt.storage.exchange import read_designs, write_channels
 
 

@@ -19,7 +19,8 @@ from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.surface import ComponentSurface, Surface
 from bdris_wpt.plugins.calling import UserCode
 from bdris_wpt.plugins.statements import stated_extras, stated_history, stated_stop_reason
-from bdris_wpt.solvers.evaluation import checked_components, checked_design, checked_signal, require_feasible
+from bdris_wpt.solvers.evaluation import require_feasible
+from bdris_wpt.solvers.given_designs import checked_components, checked_design, checked_signal
 from bdris_wpt.solvers.interface import Method, ProblemShape, Solution
 from bdris_wpt.solvers.schemes import design_under_scheme, split_design
 
