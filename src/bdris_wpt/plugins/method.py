@@ -20,7 +20,7 @@ from bdris_wpt.model.surface import ComponentSurface, Surface
 from bdris_wpt.plugins.calling import UserCode
 from bdris_wpt.plugins.statements import stated_extras, stated_history, stated_stop_reason
 from bdris_wpt.solvers.evaluation import require_feasible
-from bdris_wpt.solvers.given_designs import checked_components, checked_design, checked_signal
+from bdris_wpt.solvers.given_designs import NEARLY, checked_components, checked_design, checked_signal, within_budget
 from bdris_wpt.solvers.interface import Method, ProblemShape, Solution
 from bdris_wpt.solvers.schemes import design_under_scheme, split_design
 
@@ -69,7 +69,7 @@ class UserMethod(Method):
             if not shape.is_plain or (request and shape.needs_components):  # the design is then the components
                 built = surface.as_components(problem.link, problem.hardware)
                 surface = ComponentSurface(problem.architecture, built.components_s, problem.hardware)
-            modulation = _checked_modulation(problem, surface, waveform, returned)
+            waveform, modulation = _checked_modulation(problem, surface, waveform, returned)
             # The history's last entry is that of this design, which is ours to compute.
             history = stated_history(returned)[:-1]
             stop_reason = stated_stop_reason(returned)
@@ -101,18 +101,35 @@ def _returned_by(function: Callable[..., Any], problem: Problem, seed: int) -> A
     return SimpleNamespace(**dict(zip(names, returned, strict=False)))
 
 
-def _checked_modulation(problem: Problem, surface: Surface, waveform: Complex, returned: Any) -> Modulation | None:
-    """Return what the design has for its rate. Without a stated splitting it gets the highest that carries the rate."""
+def _checked_modulation(
+    problem: Problem, surface: Surface, waveform: Complex, returned: Any
+) -> tuple[Complex, Modulation | None]:
+    """Return the multisine, and what the design has for its rate. The two share the budget."""
     request = problem.information
     given = getattr(returned, "modulated", None)
     if request is None:
         if isinstance(given, np.ndarray) and given.any():
             raise InputError("returns modulated tones, but the problem has no rate")
-        return None
+        return waveform, None
     modulated = 0 * waveform if given is None else checked_signal(problem, "modulated", given)
-    if (splitting := getattr(returned, "splitting", None)) is None:
-        splitting = request.highest_splitting(received_tones(surface.cascade(problem.link), modulated)[0])
-    Range(0, 1).require("splitting", splitting)
-    modulation = Modulation(modulated, float(splitting), request.rate_bits)
+    waveform, modulated = within_budget(problem, waveform, modulated)
+    received = received_tones(surface.cascade(problem.link), modulated)[0]
+    splitting = _checked_splitting(request, received, getattr(returned, "splitting", None))
+    modulation = Modulation(modulated, splitting, request.rate_bits)
     require_feasible(problem.transmitter, surface, waveform, modulation)
-    return modulation
+    return waveform, modulation
+
+
+def _checked_splitting(request: Information, received: Complex, stated: Any) -> float:
+    """Return ρ. One that is not stated, or that just misses the rate, becomes the highest that carries the rate."""
+    highest = request.highest_splitting(received)
+    if stated is None:
+        return highest
+    if np.ndim(stated) == 0 and np.asarray(stated).dtype.kind == "f":  # also an array or a tensor of one number
+        stated = float(stated)
+        stated = min(max(stated, 0.0), 1.0) if -NEARLY <= stated <= 1 + NEARLY else stated
+    Range(0, 1).require("splitting", stated)
+    # Mending Θ and the power also takes a little of the rate.
+    nearly_enough = replace(request, rate_bits=(request.rate_bits or 0) * (1 - 10 * NEARLY))
+    is_just_above = highest < stated <= max(highest + NEARLY, nearly_enough.highest_splitting(received))
+    return highest if is_just_above else float(stated)

@@ -1,21 +1,37 @@
-"""Check the arrays that a user gives as a design, and turn them into one."""
+"""Check the arrays that a user gives as a design, and turn them into one.
 
+Neural networks compute in single precision, and convex solvers meet a constraint only to a tolerance. So a design that
+is nearly feasible is replaced by the nearest feasible one, which is then stored and evaluated.
+"""
+
+from contextlib import suppress
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from bdris_wpt.base.arrays import Complex, checked_array
 from bdris_wpt.base.errors import InputError
+from bdris_wpt.base.units import REFERENCE_IMPEDANCE_OHM
 from bdris_wpt.model.channel import waveform_shape
+from bdris_wpt.model.energy import power_w
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.surface import ComponentSurface, MatrixSurface, Surface
 from bdris_wpt.solvers.evaluation import require_feasible
+
+NEARLY = 1e-5  # the largest error that is mended: of an entry of Θ, a component's angle, or the power
+_LARGEST_ERROR = 1.01 * NEARLY  # so that rounding does not decide at that very value
 
 
 def checked_design(problem: Problem, theta: ArrayLike, waveform: ArrayLike) -> tuple[Surface, Complex]:
     """Return the surface and s, (N, K), of a user's Θ and waveform, or say why they are no design for this problem."""
     matrix, sent = _checked_arrays(problem, "theta", theta, waveform)
     surface = MatrixSurface(problem.architecture, matrix)
+    if surface.violation():
+        with suppress(np.linalg.LinAlgError):
+            nearest = problem.architecture.nearest(matrix)
+            if np.abs(nearest - matrix).max() <= _LARGEST_ERROR:
+                surface = MatrixSurface(problem.architecture, nearest)
     require_feasible(problem.transmitter, surface, sent)
     return surface, sent
 
@@ -24,10 +40,21 @@ def checked_components(problem: Problem, components_s: ArrayLike, waveform: Arra
     """Do the same for a user's component values in siemens, (M, M), which the hardware must have."""
     matrix, sent = _checked_arrays(problem, "component_susceptance_s", components_s, waveform)
     values: Any = matrix if matrix.imag.any() else matrix.real  # the check below words the refusal
+    nearest_s = ComponentSurface(problem.architecture, (matrix + matrix.T).real / 2, problem.hardware).components_s
+    given, nearest = (np.arctan(REFERENCE_IMPEDANCE_OHM * each) for each in (matrix.real, nearest_s))
+    if not matrix.imag.any() and np.abs(given - nearest).max() <= _LARGEST_ERROR:
+        values = nearest_s
     surface = ComponentSurface(problem.architecture, values, problem.hardware)
     require_feasible(problem.transmitter, surface, sent)
     surface.require_available(problem.hardware)
     return surface, sent
+
+
+def within_budget(problem: Problem, *signals: Complex) -> list[Complex]:
+    """Return signals that are sent together, each (N, K), scaled down to the budget if they just exceed it."""
+    share = float(power_w(np.ravel(signals))) / problem.power_w
+    is_just_above = 1 + 1e-12 < share <= 1 + _LARGEST_ERROR
+    return [signal / share**0.5 if is_just_above else signal for signal in signals]
 
 
 def checked_signal(problem: Problem, name: str, signal: ArrayLike) -> Complex:
@@ -36,7 +63,9 @@ def checked_signal(problem: Problem, name: str, signal: ArrayLike) -> Complex:
 
 
 def _checked_arrays(problem: Problem, name: str, surface: ArrayLike, waveform: ArrayLike) -> tuple[Complex, Complex]:
-    return _with_shape(name, surface, (problem.link.elements,) * 2), checked_signal(problem, "waveform", waveform)
+    matrix = _with_shape(name, surface, (problem.link.elements,) * 2)
+    (sent,) = within_budget(problem, checked_signal(problem, "waveform", waveform))
+    return matrix, sent
 
 
 def _with_shape(name: str, values: ArrayLike, shape: tuple[int, ...]) -> Complex:

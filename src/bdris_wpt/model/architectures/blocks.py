@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from bdris_wpt.base.arrays import Complex
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.model.architectures.interface import Architecture
+from bdris_wpt.model.architectures.interface import Architecture, nearest_lossless
 
 
 class Blocks(Architecture):
@@ -16,6 +16,12 @@ class Blocks(Architecture):
     def wiring(self) -> NDArray[np.bool_]:
         block = np.arange(self.elements) // self.block_size
         return block[:, None] == block
+
+    def nearest(self, theta: Complex) -> Complex:
+        wired = self.wiring()
+        nearest = np.zeros_like(theta)
+        nearest[wired] = nearest_lossless(theta[wired].reshape(-1, self.block_size, self.block_size)).ravel()
+        return nearest
 
     def _wiring_violation(self, theta: Complex, tolerance: float) -> str | None:
         outside = np.abs(theta[~self.wiring()]).max(initial=0) > tolerance

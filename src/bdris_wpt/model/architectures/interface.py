@@ -15,6 +15,8 @@ from bdris_wpt.base.arrays import Complex, Real, adjoint
 from bdris_wpt.model.coupling import acting_together, decoupled, decoupling_margin
 from bdris_wpt.model.link import Link
 
+_PROJECTION_STEPS = 3
+
 
 @dataclass(frozen=True)
 class Architecture(ABC):
@@ -80,6 +82,27 @@ class Architecture(ABC):
             return f"theta needs components that {self.name} lacks"
         return None
 
+    def nearest(self, theta: Complex) -> Complex:
+        """Return the feasible Θ, (M, M), that lies nearest to a nearly feasible one.
+
+        Large susceptances magnify an error of Θ, so Gauss–Newton steps follow on dropping those that are not wired.
+        """
+        theta = nearest_lossless(theta)
+        identity = np.eye(self.elements)
+        row, column = self.entries
+        network = np.linalg.solve(identity + theta, identity - theta).imag[row, column]
+        for _ in range(_PROJECTION_STEPS):
+            # With W = (I + jX)⁻¹, Θ is 2W − I, and a change dX moves it by −2j·W·dX·W.
+            inverse = np.linalg.inv(identity + 1j * self.matrix(network))
+            residual = inverse.conj() @ (theta - (2 * inverse - identity)) @ inverse.conj()
+            gram = (inverse.conj() @ inverse).real
+            normal = gram[np.ix_(row, row)] * gram[np.ix_(column, column)]
+            normal += gram[np.ix_(row, column)] * gram[np.ix_(column, row)]
+            scale = np.diag(normal) ** -0.5
+            step = scale * np.linalg.lstsq(scale[:, None] * normal * scale, -scale * residual.imag[row, column] / 2)[0]
+            network = network + np.where(row == column, 2, 1) * step
+        return np.asarray(2 * np.linalg.inv(identity + 1j * self.matrix(network)) - identity)
+
     @cached_property
     def entries(self) -> NDArray[np.intp]:
         """(2, components): the row and the column of each entry of a network."""
@@ -103,6 +126,12 @@ class Architecture(ABC):
             system[index, column] = voltage[row]
             networks.append(np.linalg.lstsq(system.view(float).T, current.view(float))[0])
         return np.array(networks)
+
+
+def nearest_lossless(matrices: Complex) -> Complex:
+    """Return the symmetric unitary matrix nearest to each of these, (..., G, G)."""
+    left, _, right = np.linalg.svd((matrices + matrices.mT) / 2)
+    return left @ right
 
 
 def _lengths(vectors: Complex) -> Real:
