@@ -1,4 +1,4 @@
-"""All that a plug-in reads is followed, or the plug-in is refused."""
+"""All that a plug-in reads is followed."""
 
 import sqlite3
 import time
@@ -11,17 +11,17 @@ import pandas as pd
 import pytest
 from project import run_here
 
-from bdris_wpt import InputError
 from bdris_wpt.config.schema import checked_config
 from bdris_wpt.pipeline.plan.run_plan import Plan
 from bdris_wpt.plugins import reads
+from bdris_wpt.plugins.surroundings import files_read
 
 pytestmark = pytest.mark.workflow
 
 
 @pytest.fixture
-def value(tmp_path, monkeypatch):
-    """Run a quantity with this code beside files that all hold a 2, and return its value."""
+def files_read_by(tmp_path, monkeypatch):
+    """Run a quantity with this code beside files that all hold a 2, and return the other files that it read."""
     (tmp_path / "work").mkdir()
     monkeypatch.chdir(tmp_path / "work")
     monkeypatch.setattr(reads, "_watchers", [])
@@ -39,8 +39,8 @@ def value(tmp_path, monkeypatch):
         study = {"set": {"elements": 1, "subcarriers": 1, "realizations": 1}}
         plan = Plan(checked_config({"plugins": {"own": {"quantity": "mine.py:own"} | entry}, "studies": {"s": study}}))
         run_here(plan.tables(plan.studies[0]))
-        reads.finish_watching()
-        return pd.read_parquet("results/tables/s/realizations.parquet")["own"][0]
+        assert pd.read_parquet("results/tables/s/realizations.parquet")["own"][0] == 2
+        return files_read(reads.finish_watching())
 
     return run
 
@@ -63,17 +63,21 @@ def value(tmp_path, monkeypatch):
         ("import subprocess", "subprocess.check_output('cat k.txt', shell=True)", "k.txt"),
     ],
 )
-def test_a_file_is_refused_until_it_is_named(value, imports, expression, name):
+def test_a_file_is_followed_unless_it_is_an_input(files_read_by, imports, expression, name):
     options = {"file": name} if "options" in expression else {}
-    with pytest.raises(InputError, match=rf"{name}, whose edits would rerun nothing.*`inputs: \[{name}\]`"):
-        value(imports, expression, **options)
-    reads._watchers.clear()
-    assert value(imports, expression, inputs=[name], **options) == 2
+    assert files_read_by(imports, expression, **options) == [name]
+    assert files_read_by(imports, expression, inputs=[name], **options) == []
 
 
-def test_a_file_outside_the_folder_is_refused(value):
-    with pytest.raises(InputError, match=r"reads \.\./k\.txt.*copy it into the working folder"):
-        value("import numpy as np", "np.loadtxt('../k.txt')")
+@pytest.mark.parametrize(
+    ("imports", "expression", "name"),
+    [
+        ("import numpy as np", "np.loadtxt('../k.txt')", "../k.txt"),
+        ("import numpy as np; np.save('t.npy', 2); K = np.load('t.npy')", "K", "t.npy"),
+    ],
+)
+def test_a_file_elsewhere_and_a_table_of_its_own_are_followed(files_read_by, imports, expression, name):
+    assert files_read_by(imports, expression) == [name]
 
 
 @pytest.mark.parametrize(
@@ -82,11 +86,13 @@ def test_a_file_outside_the_folder_is_refused(value):
         ("import h5py", "h5py.File('k.h5', 'w').close() or 2"),
         ("import pandas; from pathlib import Path", "Path('k.txt').write_text('22')"),
         ("import subprocess", "subprocess.check_output('echo 2 > k.txt; cat k.txt', shell=True)"),
+        ("import numpy as np", "np.save('t.npy', 2) or np.load('t.npy')"),
+        ("import pandas\nif __name__ == '__main__':\n    pandas.Series().to_csv('k.csv')", "2"),
         ("import os, mimetypes; mimetypes.init()", "1 + os.path.exists('k.txt')"),
     ],
 )
-def test_what_a_plug_in_writes_or_a_library_reads_for_itself_is_no_input(value, imports, expression):
-    assert value(imports, expression) == 2
+def test_what_a_plug_in_writes_or_a_library_reads_for_itself_is_no_input(files_read_by, imports, expression):
+    assert files_read_by(imports, expression) == []
 
 
 def test_an_editable_package_is_followed_and_goes_into_the_archive(build, tmp_path, monkeypatch):

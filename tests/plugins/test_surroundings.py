@@ -97,3 +97,21 @@ def test_no_archive_says_what_the_surroundings_were(project, cli):
     assert "LAB_GAIN" in (project.results / "provenance/tables/s.json").read_text()
     assert cli("archive")[0]
     assert b"LAB_GAIN" not in Forgery(project.results / "archive/bdris-wpt.zip")["results/manifest.json"]
+
+
+def test_a_file_beside_the_inputs_is_followed_and_the_archive_names_it_without_its_folder(
+    project, cli, tmp_path_factory
+):
+    file = tmp_path_factory.mktemp("private") / "gain.txt"
+    file.write_text("1")
+    Path("data/place.txt").write_text(str(file))
+    expression = "return float(Path(Path('data/place.txt').read_text()).read_text())"
+    assert value_of(project, expression) == (1, True)
+    assert value_of(project, expression) == (1, False)
+    file.write_text("2")
+    assert "gain.txt, which a plug-in uses" in cli("status")[1]
+    assert value_of(project, expression) == (2, True)
+    assert "the archive leaves out `data/place.txt`, `gain.txt`, which a plug-in reads" in cli("archive")[1]
+    archive = Forgery(project.results / "archive/bdris-wpt.zip")
+    assert b"`gain.txt`" in archive["README.md"]
+    assert not any(file.parent.name.encode() in content for content in archive.values())

@@ -17,10 +17,12 @@ import tempfile
 import threading
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from pathlib import Path
 
+from bdris_wpt.base.code import digest_of
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.pipeline import worker
-from bdris_wpt.plugins.calling import holds_user_code
+from bdris_wpt.plugins.calling import sources_within
 from bdris_wpt.project import PACKAGE
 
 _FORKS = multiprocessing.get_context("forkserver")
@@ -45,8 +47,12 @@ def run_in_own_process(task: worker.Task, log: str, variables: Mapping[str, str]
         raise InputError("a job cannot enter a rule's container; use --sdm conda, or run Snakemake itself in it")
     conda = variables.get("CONDA_PREFIX")
     python = f"{conda}/bin/python" if conda and conda != os.environ.get("CONDA_PREFIX") else sys.executable
+    if plugins := sources_within(task.params):
+        # Numba's cache would outlive an edit to a helper or an input, whose values it has compiled in.
+        folder = Path(".snakemake/numba", digest_of(sorted({each.digest for each in plugins})))
+        variables = {**variables, "NUMBA_CACHE_DIR": str(folder.absolute())}
     # A user's code gets the standard input, the temporary folder and the orderly exit of any script.
-    is_ordinary = python == sys.executable and variables["OMP_NUM_THREADS"] == "1" and not holds_user_code(task.params)
+    is_ordinary = python == sys.executable and variables["OMP_NUM_THREADS"] == "1" and not plugins
     with tempfile.NamedTemporaryFile(prefix="bdris-wpt-") as file:
         pickle.dump(task, file)
         file.flush()

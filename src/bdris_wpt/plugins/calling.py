@@ -94,8 +94,8 @@ def _is_users(filename: str) -> bool:
     return not is_machinery and not path.is_relative_to(PACKAGE)
 
 
-def holds_user_code(value: object) -> bool:
-    """Return whether a plug-in is anywhere within a value. Pickling visits all that it holds."""
+def sources_within(value: object) -> list[Source]:
+    """Return the plug-ins that are anywhere within a value. Pickling visits all that it holds."""
     found = []
 
     class Visitor(pickle.Pickler):
@@ -105,4 +105,4 @@ def holds_user_code(value: object) -> bool:
             return NotImplemented
 
     Visitor(io.BytesIO()).dump(value)
-    return bool(found)
+    return found

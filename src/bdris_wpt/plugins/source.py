@@ -157,12 +157,19 @@ def _data_file(path: Path, folders: Sequence[Path]) -> DataFile:
 
 
 def _texts_in(files: Mapping[str, Path]) -> Iterator[str]:
-    """Yield every literal text and every keyword in these files."""
-    for node in (node for file in files.values() for node in ast.walk(parsed(file.read_bytes()))):
+    """Yield every literal text and every keyword in these files, but those that only run in a script."""
+    statements = (each for file in files.values() for each in parsed(file.read_bytes()).body)
+    for node in (node for each in statements if not _is_for_a_script(each) for node in ast.walk(each)):
         if isinstance(node, ast.Constant) and isinstance(node.value, str | bytes):
             yield os.fsdecode(node.value)
         elif isinstance(node, ast.keyword) and node.arg:
             yield node.arg
+
+
+def _is_for_a_script(statement: ast.stmt) -> bool:
+    if not isinstance(statement, ast.If) or statement.orelse:
+        return False
+    return ast.unparse(statement.test) == "__name__ == '__main__'"
 
 
 def _names_in(files: Mapping[str, Path]) -> set[str]:

@@ -1,7 +1,8 @@
 """What a plug-in's results rest on beside its code and its inputs, and whether that has changed since.
 
-These are the environment variables that it reads, the installed packages that it imports, the folders that it lists and
-the files that it looks for. A job's record keeps a digest of each, under a subject such as `package cvxpy`.
+These are the environment variables that it reads, the installed packages that it imports, the folders that it lists,
+and the other files that it reads or looks for. A job's record keeps a digest of each, under a subject such as
+`package cvxpy`.
 """
 
 import os
@@ -12,8 +13,10 @@ from functools import cache
 from importlib import metadata
 from pathlib import Path
 
+from bdris_wpt.base.checksums import sha256_of
 from bdris_wpt.base.code import digest_of
 
+CONTENT = "input"  # the kind of subject of a file that was read
 # These say where a job runs, and so differ between the planner and a cluster's node.
 _OF_THE_MACHINE = re.compile(
     r"(SLURM|SNAKEMAKE|CONDA|XDG)_.*|.*(_THREADS|_VISIBLE_DEVICES|PATH)|TMPDIR|TE?MP|HOME|HOSTNAME|USER|PWD|DISPLAY|_"
@@ -45,11 +48,31 @@ def _folder(name: str) -> object:
     return sorted(each for each in names if not each.startswith((".", "__pycache__")))
 
 
+def _content(name: str | Path) -> object:
+    try:
+        found = Path(name).stat()
+        return _checksum(Path(name).absolute(), found.st_ctime_ns, found.st_size)
+    except OSError:
+        return None
+
+
+@cache
+def _checksum(path: Path, *state: int) -> str:
+    """Many jobs read the same file, which may be large."""
+    return sha256_of(path)
+
+
+def content_state(path: Path) -> str:
+    """Return the digest of a file as it is now."""
+    return digest_of(_content(path))
+
+
 _STATES: dict[str, Callable[[str], object]] = {
     "variable": _variable,
     "package": _package,
     "folder": _folder,
     "file": os.path.isfile,
+    CONTENT: _content,
 }
 
 
@@ -71,3 +94,8 @@ def changed_subjects(recorded: Mapping[str, str]) -> list[str]:
     for kind, _, name in (subject.partition(" ") for subject in recorded):
         now |= states(kind, [name]) if kind in _STATES else {}
     return [subject for subject, digest in recorded.items() if now.get(subject) != digest]
+
+
+def files_read(recorded: Iterable[str]) -> list[str]:
+    """Return the files among these subjects whose content counts, from the working folder."""
+    return [name for kind, _, name in (subject.partition(" ") for subject in recorded) if kind == CONTENT]

@@ -1,6 +1,6 @@
 """A run's resolved config and all its records, in one file."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
@@ -10,15 +10,19 @@ from bdris_wpt.base.errors import InputError
 from bdris_wpt.pipeline.jobs import RESULTS
 from bdris_wpt.pipeline.provenance.environment import Environment, environment, installed_versions, source_revision
 from bdris_wpt.pipeline.provenance.records import (
+    SURROUNDINGS,
     Record,
     as_record,
     read_record,
+    read_versioned,
     require_environment,
     write_versioned,
 )
+from bdris_wpt.plugins.surroundings import files_read
 
 MANIFEST = "manifest.json"
 FORMAT_VERSION = 8
+_MAX_NAMED = 8
 
 
 @dataclass(frozen=True)
@@ -66,7 +70,8 @@ class Manifest:
         records = ancestry(contents.records, lambda name: read_record(RESULTS / name))
         software = environment(source_revision())
         today = datetime.now(UTC).date().isoformat()
-        return cls(contents.config, software, records, contents.sources, installed_versions(), contents.left_out, today)
+        left_out = [*contents.left_out, *_unlisted_inputs(records)]
+        return cls(contents.config, software, records, contents.sources, installed_versions(), left_out, today)
 
     @classmethod
     def of_data(cls, path: Path, data: dict[str, Any]) -> "Manifest":
@@ -83,6 +88,17 @@ class Manifest:
         """Write the manifest, with its format version."""
         data = vars(self) | {"records": {name: vars(record) for name, record in self.records.items()}}
         write_versioned(path, {"format_version": FORMAT_VERSION} | _without_repeats(data), indent=None)
+
+
+def _unlisted_inputs(records: dict[str, Record]) -> Iterator[str]:
+    """Yield words for the files that plug-ins read beside their `inputs`, without any folder outside this one."""
+    with_plugins = (name for name, record in records.items() if record.plugins)
+    read = {file for name in with_plugins for file in files_read(read_versioned(RESULTS / name).get(SURROUNDINGS, {}))}
+    names = sorted({Path(file).name if file.startswith("..") else file for file in read})
+    if names:
+        more = f" and {len(names) - _MAX_NAMED} more" if len(names) > _MAX_NAMED else ""
+        listed = ", ".join(f"`{name}`" for name in names[:_MAX_NAMED])
+        yield f"{listed}{more}, which a plug-in reads but does not list under `inputs`"
 
 
 def _without_repeats(data: dict[str, Any]) -> dict[str, Any]:

@@ -27,5 +27,8 @@ def run(results: list[Path], contents: Contents, own_files: OwnFiles, bundle: Pa
         for name, (file, arrays) in own_files.excerpts.items():
             files[name] = Path(folder, name)
             write_npz(files[name], excerpt_of(file, arrays))
-        write_archive(bundle, files, Manifest.of_run(contents))
+        manifest = Manifest.of_run(contents)
+        write_archive(bundle, files, manifest)
+    for words in manifest.left_out[len(contents.left_out) :]:  # which the plan could not know
+        print(f"Warning: the archive leaves out {words}")
     print(f"Wrote {bundle}. Anyone can check it with: bdris-wpt verify {bundle.name}")
