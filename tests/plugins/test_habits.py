@@ -50,6 +50,12 @@ def column(name):
         ("OWN = np.random.default_rng(0)", "OWN.random()"),
         ("OWN = np.random.RandomState(0)", "OWN.rand()"),
         ("OWN = random.Random()", "OWN.random()"),
+        ("class Own: rng = np.random.default_rng(0)", "Own.rng.random()"),
+        ("class Own:\n  def __init__(self): self.all = {0: [random.Random(0)]}\nOWN = Own()", "OWN.all[0][0].random()"),
+        ("def number(own=np.random.default_rng(0)): return own.random()", "number()"),
+        ("number = (lambda own: lambda: own.random())(np.random.default_rng(0))", "number()"),
+        ("number = np.random.default_rng(0).random", "number()"),
+        ("from scipy.stats import qmc; OWN = qmc.LatinHypercube(1, rng=0)", "OWN.random().item()"),
     ],
 )
 def test_any_generator_gives_distinct_channels_that_repeat(build, monkeypatch, top, number):
@@ -64,7 +70,15 @@ def test_any_generator_gives_distinct_channels_that_repeat(build, monkeypatch, t
         currents.append(column("i_dc_a"))
         monkeypatch.chdir("..")
     np.testing.assert_array_equal(currents[0], currents[1])
-    assert len({*currents[1], *currents[2]}) == 8
+    assert len({f"{each:.6e}" for each in (*currents[1], *currents[2])}) == 8
+
+
+@pytest.mark.parametrize("seeding", ["self.own = np.random.default_rng(0)", "np.random.seed(0); self.own = np.random"])
+def test_a_class_that_seeds_when_it_is_made_gives_distinct_realizations(build, seeding):
+    methods = f" def __init__(self): {seeding}\n def quantity(self, _): return self.own.random()"
+    write("mine.py", f"import numpy as np\nclass Own:\n{methods}")
+    build("{}", draw=False, plugins={"own": {"quantity": "mine.py:Own"}})
+    assert len(set(column("own"))) == 3
 
 
 def test_a_method_repeats_and_leaves_the_callers_streams_alone():

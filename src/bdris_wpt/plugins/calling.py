@@ -12,7 +12,7 @@ from typing import Any
 
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.base.parameters import Value
-from bdris_wpt.plugins.randomness import seeded_globals
+from bdris_wpt.plugins.randomness import generators_within, reseed, seeded_globals
 from bdris_wpt.plugins.scope import UnfollowedImport
 from bdris_wpt.plugins.source import NotRun, Source
 from bdris_wpt.project import PACKAGE
@@ -42,13 +42,19 @@ class UserCode:
         """Whether it is a plug-in whose code could draw random numbers."""
         return isinstance(self.code, Source) and self.code.may_draw
 
-    def instantiate(self, method: str) -> tuple[Any, Callable[..., Any]]:
-        """Return the user's object, and what to call: its `method`, or itself. A class gets the options when made."""
+    def instantiate(self, method: str, seed: int) -> tuple[Any, Callable[..., Any]]:
+        """Return the user's object, and what to call: its `method`, or itself.
+
+        A class gets the options when it is made. That happens for each realization, so a seed that it sets then is
+        replaced, or all realizations would have the same numbers.
+        """
         found = self.code.load() if isinstance(self.code, Source) else self.code
         if isinstance(self.code, Source):
             self.code.scope().reads.mention(self.options.values())
         if isinstance(found, type):
-            found = found(**self.options)
+            with seeded_globals(f"{seed} construction"):
+                found = found(**self.options)
+            reseed(generators_within([found], own_modules=()), f"{seed} instance")
         elif self.options:
             found = partial(found, **self.options)
         if not callable(function := getattr(found, method, found)):

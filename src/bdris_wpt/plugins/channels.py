@@ -22,7 +22,7 @@ class UserChannels(ChannelModel):
     def draw(self, realization: int) -> Channel:
         global_seed = int(stream(self.scenario.seed, realization, Stream.OWN_MODEL_GLOBALS).integers(2**63))
         with self.user_code.running(global_seed):
-            _, function = self.user_code.instantiate("draw")
+            _, function = self.user_code.instantiate("draw", global_seed)
             index = {"realization": realization} if "realization" in inspect.signature(function).parameters else {}
             drawn = function(self.scenario, stream(self.scenario.seed, realization, Stream.OWN_MODEL), **index)
             if not isinstance(drawn, Channel):

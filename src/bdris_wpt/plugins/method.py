@@ -60,7 +60,7 @@ class UserMethod(Method):
         request = problem.information
         with self.user_code.running(seed):
             # Made anew, so that no state carries over from the realizations before it in a chunk.
-            _, function = self.user_code.instantiate("design")
+            _, function = self.user_code.instantiate("design", seed)
             returned = _returned_by(function, problem, seed)
             if shape.needs_components and hasattr(returned, "component_susceptance_s"):
                 surface, waveform = checked_components(problem, returned.component_susceptance_s, returned.waveform)

@@ -74,7 +74,7 @@ class UserQuantity:
 
     def _called(self, result: Result, seed: int) -> float:
         with self.user_code.running(seed):
-            _, function = self.user_code.instantiate("quantity")
+            _, function = self.user_code.instantiate("quantity", seed)
             returned = function(result)
             value = np.asarray(returned)
             if value.dtype.kind not in "biuf" or value.size != 1 or np.isinf(value).any():

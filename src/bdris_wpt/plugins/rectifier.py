@@ -63,7 +63,7 @@ class UserRectifier(Rectifier):
     @cached_property
     def _made(self) -> tuple[Any, _OnRows, _OnRows | None]:
         with self.user_code.running(self.seed):
-            model, current = self.user_code.instantiate("current")
+            model, current = self.user_code.instantiate("current", self.seed)
         # A gradient that was inherited from above the class of `current` is that of another current.
         owners = [vars(kind) for kind in type(model).__mro__ if kind is not Rectifier]
         nearest = next((set(names) for names in owners if {"current", "gradient"} & names.keys()), set())

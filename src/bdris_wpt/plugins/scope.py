@@ -11,11 +11,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from types import ModuleType
+from typing import Any
 
 from bdris_wpt.base.code import digest_of
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.plugins.libraries import is_installed
-from bdris_wpt.plugins.randomness import Generator, reseed, seeded_globals
+from bdris_wpt.plugins.randomness import generators_within, is_generator, reseed, seeded_globals
 from bdris_wpt.plugins.reads import ReadWatcher
 
 
@@ -56,18 +57,21 @@ class Scope:
             self._helper_names.remove(main_name)
         self._module_names = sorted(self._helper_names | members)
 
+        self._held_generators: list[Any] = []
         importlib.invalidate_caches()
         with (
             self.entered(0, is_import=True),
             seeded_globals(0),
         ):  # what it draws on import is then the same in every job
             self.module = importlib.import_module(f"{self._package}.{main_name}")
+            held = [value for value in self._top_level_values() if not is_generator(value)]
+            self._held_generators = generators_within(held, self._module_names)
 
     @contextmanager
     def entered(self, seed: int, is_import: bool = False) -> Iterator[None]:
         """Put the plug-in's own state in place, and the caller's back afterwards.
 
-        A generator at the top level of its files is seeded anew. It would else start again in every job.
+        Each generator that its files made on import is seeded anew. It would else start again in every job.
         """
         if self._is_active:  # one file can hold a method and the rectifier that it calls
             yield
@@ -75,14 +79,15 @@ class Scope:
         self._is_active = True
         try:
             with self._own_imports(), self._own_working_folder(), self.reads.watching(is_import):
-                reseed(self._generators(), seed)
+                reseed(self._held_generators, f"{seed} held")
+                reseed(filter(is_generator, self._top_level_values()), seed)
                 yield
         finally:
             self._is_active = False
 
-    def _generators(self) -> list[Generator]:
+    def _top_level_values(self) -> list[object]:
         modules = [sys.modules[name] for name in self._module_names if name in sys.modules]
-        return [value for module in modules for value in vars(module).values() if isinstance(value, Generator)]
+        return [value for module in modules for name, value in vars(module).items() if not name.startswith("__")]
 
     @contextmanager
     def _own_imports(self) -> Iterator[None]:
