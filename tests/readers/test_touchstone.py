@@ -6,6 +6,7 @@ from reference import passive
 
 from bdris_wpt import InputError
 from bdris_wpt.readers.channel_file import read_channels
+from bdris_wpt.readers.formats.touchstone import touchstone_entries
 
 S = passive(np.random.default_rng(0), 4, 3)
 EYE = np.eye(4)
@@ -89,3 +90,16 @@ def test_a_file_that_would_give_a_wrong_link_is_refused(tmp_path, way):
     (tmp_path / "link.s4p").write_text(text)
     with pytest.raises(InputError, match=f"link.s4p: .*{cause}"):
         read_channels(tmp_path / "link.s4p")
+
+
+@pytest.mark.parametrize(
+    ("keyword", "triangle"), [("Lower! it is reciprocal", np.tril), ("upper!", np.triu), ("Lower,", np.tril)]
+)
+def test_half_a_matrix_is_read_whatever_touches_its_keyword_or_is_refused(tmp_path, keyword, triangle):
+    halves = [[row[kept > 0] for row, kept in zip(matrix, triangle(np.ones((4, 4))), strict=True)] for matrix in at(75)]
+    (tmp_path / "half.ts").write_text(version_2("S", halves, f"[Matrix Format] {keyword}\n"))
+    if "!" not in keyword:
+        with pytest.raises(InputError, match=r"Matrix Format\] must be Full, Lower or Upper"):
+            touchstone_entries(tmp_path / "half.ts")
+        return
+    np.testing.assert_allclose(touchstone_entries(tmp_path / "half.ts")["S"].read(), S, atol=1e-12)

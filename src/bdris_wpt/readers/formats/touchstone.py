@@ -24,6 +24,8 @@ MAX_PORTS = 1200
 _FLAGS = re.IGNORECASE | re.MULTILINE
 _OPTION_LINE = re.compile(r"^[ \t]*#([^!\n]*)", _FLAGS)
 _COMMENT_LINE = re.compile(r"^[ \t]*!(.*)", _FLAGS)
+_TRAILING_COMMENT = re.compile(r"^([ \t]*[^!\s][^!\n]*)!.*", _FLAGS)
+_MATRIX_FORMAT = re.compile(r"^[ \t]*\[matrix format\](.*)", _FLAGS)
 _DATA_LINE = re.compile(r"^[ \t]*[+.\d]", _FLAGS)
 _INFORMATION = re.compile(r"^[ \t]*\[begin information\](?s:.*?)(\[end information\].*|\Z)", _FLAGS)
 _END = re.compile(r"^[ \t]*\[end\]", _FLAGS)
@@ -70,6 +72,9 @@ def _tidied(text: str) -> tuple[str, str]:
     """
     text = _INFORMATION.sub("", text)
     text = _END.split(text, maxsplit=1)[0]
+    text = _TRAILING_COMMENT.sub(r"\1", text)  # which scikit-rf would take for part of a keyword's value
+    if (stated := _MATRIX_FORMAT.search(text)) and stated[1].strip().lower() not in ("full", "lower", "upper"):
+        raise InputError(f"its [Matrix Format] must be Full, Lower or Upper, not {stated[1].strip()!r:.40}")
     text = re.sub(r"^([ \t]*\[[^\]\n]*\])", r"\1 ", text, flags=_FLAGS)
     first_data = _DATA_LINE.search(text)
     option_line = _OPTION_LINE.search(text)
