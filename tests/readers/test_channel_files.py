@@ -196,3 +196,26 @@ def test_theta_is_rebuilt_from_the_capacitors_and_inductors(cli, architecture, o
         channel = Channel(INCIDENT[r], REFLECTED[r], DIRECT[r] * (direct == "hd"))
         np.testing.assert_allclose(dc_current(channel, theta, stored["waveform"][r]), stored["i_dc"][r], rtol=1e-7)
         assert stored["i_dc"][r] <= stored["upper_bound"][r]
+
+
+@pytest.mark.parametrize(
+    ("save", "incident", "reflected", "options"),
+    [
+        (save_npz, INCIDENT[0], REFLECTED, {"incident_axes": "tones,elements"}),
+        (save_npz, INCIDENT[:1], REFLECTED, {}),
+        (savemat, INCIDENT[0].T, REFLECTED.T, {"axes": "elements,tones,realizations"}),
+    ],
+)
+def test_a_first_hop_that_stands_still_is_repeated(tmp_path, save, incident, reflected, options):
+    save(tmp_path / "f", {"incident": incident, "reflected": reflected})
+    file = read_channels(tmp_path / "f", **options)
+    assert (len(file), file.is_batch) == (3, True)
+    np.testing.assert_array_equal(file.channel(2).incident, INCIDENT[0])
+    np.testing.assert_array_equal(file.channel(2).reflected, REFLECTED[2])
+
+
+@pytest.mark.parametrize("axes", ["", "realizations,tones,elements"])
+def test_a_hop_without_realizations_is_refused_for_that_cause(tmp_path, axes):
+    save_npz(tmp_path / "f", {"incident": INCIDENT[0], "reflected": REFLECTED})
+    with pytest.raises(ValueError, match=r"realizations.* give --incident-axes tones,elements"):
+        read_channels(tmp_path / "f", axes)

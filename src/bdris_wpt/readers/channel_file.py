@@ -169,6 +169,7 @@ def _from_arrays(container: Container, options: FileOptions, open_other: Opener)
         hops[role] = _hop(found[role], role, orders[role])
         if role in unnamed:
             doubts += doubt.of_hop(found[role], orders[role], not shared, hops[role].shape[2])
+    hops = _with_fixed_hop_repeated(hops, found, orders, unnamed)
     if hops["incident"].shape[:3] != hops["reflected"].shape[:3]:
         shapes = ", and ".join(f"{found[role].label} is {found[role].values.shape}" for role in hops)
         raise InputError(
@@ -203,8 +204,24 @@ def _from_arrays(container: Container, options: FileOptions, open_other: Opener)
         doubts += doubt.of_unused_coupling(container, used, sizes)
     stored = " and ".join(dict.fromkeys(",".join(order) for order in orders.values()))
     reading = f"stored as {stored}; " + ", ".join(f"{role} = {each.label}" for role, each in found.items())
-    is_batch = "realizations" in orders["incident"]
+    is_batch = any("realizations" in order for order in orders.values())
     return ChannelFile(hops["incident"], hops["reflected"], direct, coupling, reading, is_batch, {}, tuple(doubts))
+
+
+def _with_fixed_hop_repeated(
+    hops: dict[str, Complex], found: dict[str, Found], orders: dict[str, ax.Axes], unnamed: list[str]
+) -> dict[str, Complex]:
+    """Repeat a hop that is the same in all realizations, as when its two ends stand still."""
+    fixed, varying = sorted(HOPS, key=lambda role: len(hops[role]))
+    if not len(hops[fixed]) == 1 < len(hops[varying]) or hops[fixed].shape[1:3] != hops[varying].shape[1:3]:
+        return hops
+    if fixed in unnamed and "realizations" not in orders[fixed]:  # the other's first axis could also hold its ends
+        raise InputError(
+            f"{found[varying].label} has {len(hops[varying])} realizations, and {found[fixed].label} has one. To "
+            f"repeat that in all of them, give --{fixed}-axes {','.join(orders[fixed])}. If they are "
+            f"{ax.AXES_OF[varying][-1]}, name them in --{varying}-axes"
+        )
+    return hops | {fixed: np.broadcast_to(hops[fixed], (len(hops[varying]), *hops[fixed].shape[1:]))}
 
 
 def _reference_ohm(stated: str, kind: str) -> float:
@@ -252,7 +269,11 @@ def _hop(hop: Found, role: str, axes: ax.Axes) -> Complex:
     for order in (axes, own) if hop.values.ndim == len(axes) else (own,):
         if shape := ax.stored_shape(hop.values.shape, len(order), hop.is_matlab, hop.cell_axes):
             return ax.arrange(hop.label, hop.values.reshape(shape), order, ax.AXES_OF[role])
-    raise InputError(f"{hop.label} has the shape {hop.values.shape}, which does not fit the axes {','.join(axes)}")
+    fault = f"{hop.label} has the shape {hop.values.shape}, which does not fit the axes {','.join(axes)}"
+    if "realizations" in own and hop.values.ndim == len(own) - 1:
+        others = ",".join(axis for axis in own if axis != "realizations")
+        fault += f". If it is the same in all realizations, give --{role}-axes {others}"
+    raise InputError(fault)
 
 
 def _direct_path(direct: Found, own: ax.Axes, shared: ax.Axes, sizes: ax.Sizes) -> Complex:
