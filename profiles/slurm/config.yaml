@@ -13,6 +13,8 @@ rerun-incomplete: true
 show-failed-logs: true
 scheduler: greedy
 quiet: [host, reason]
+# If `sacct` says that accounting is disabled, the run waits for ever without this line:
+# slurm-status-command: squeue
 # For your cluster, or for larger problems than the paper's:
 # default-resources:
 #   slurm_account: my-account
