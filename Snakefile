@@ -17,7 +17,7 @@ from bdris_wpt.review.published_run import compare_with_published
 #                               which holds the checksums, the parameters and a digest of the code. That makes it run.
 #   jobs.run(STAGE, ...)        Runs src/bdris_wpt/pipeline/stages/STAGE.py in a process of its own. It is handed the
 #                               variables of the rule's shell, so that it has the rule's threads and conda environment.
-jobs = Jobs(config, workflow.basedir)
+jobs = Jobs(config, workflow)
 
 
 report: "workflow/report/workflow.rst"
@@ -32,7 +32,6 @@ wildcard_constraints:
 
 rule figures:
     """The paper's figures, their companions and their tables."""
-    default_target: True
     input:
         jobs.results("figures"),
         "results/tables/summary.parquet",

@@ -55,7 +55,8 @@ def test_only_documented_names_of_snakemake_are_used():
     source = "".join(path.read_text() for path in PACKAGE.parent.rglob("*.py")) + TEXT
     imported = set(re.findall(r"^\s*(?:from|import) (snakemake\b.*)", source, re.MULTILINE))
     assert imported == {"snakemake.io import ancient", "snakemake.utils import min_version"}
-    assert set(re.findall(r"\bworkflow\.(?!rst)(\w+)", TEXT)) == {"basedir"}
+    of_workflow = set(re.findall(r"\b_?workflow\.(?!rst)(\w+)", TEXT + (PACKAGE / "pipeline/rules.py").read_text()))
+    assert of_workflow == {"basedir"} | {"rules", "dag", "execution_settings"}  # the last three for a user's `shadow:`
 
 
 def test_a_folder_with_an_earlier_profile_is_right_and_is_told_how_to_be_fast(project, built):

@@ -18,7 +18,7 @@ rule certificates:
     message:
         "Certificates for {params.title}"
     run:
-        jobs.run("certify", wildcards, log, shell("env -0", read=True))
+        jobs.run("certify", wildcards, log, shell("env -0 | base64", read=True))
 
 
 rule certified_tables:
@@ -46,4 +46,6 @@ rule certified_tables:
     message:
         "Certified tables of {wildcards.name}"
     run:
-        jobs.run("certified_tables", wildcards, log, shell("env -0", read=True))
+        jobs.run(
+            "certified_tables", wildcards, log, shell("env -0 | base64", read=True)
+        )

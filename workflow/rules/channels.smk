@@ -19,7 +19,7 @@ rule channels:
     message:
         "Channels for {params.title}"
     run:
-        jobs.run("channels", wildcards, log, shell("env -0", read=True))
+        jobs.run("channels", wildcards, log, shell("env -0 | base64", read=True))
 
 
 # A module's `prefix:` or remote storage would have changed this path.

@@ -32,7 +32,7 @@ rule test_claims:
     message:
         "Claims"
     run:
-        jobs.run("claims", wildcards, log, shell("env -0", read=True))
+        jobs.run("claims", wildcards, log, shell("env -0 | base64", read=True))
 
 
 rule robustness_table:
@@ -57,7 +57,7 @@ rule robustness_table:
     message:
         "Claims by assumption"
     run:
-        jobs.run("robustness", wildcards, log, shell("env -0", read=True))
+        jobs.run("robustness", wildcards, log, shell("env -0 | base64", read=True))
 
 
 rule validation_table:
@@ -81,4 +81,4 @@ rule validation_table:
     message:
         "Published values"
     run:
-        jobs.run("validation", wildcards, log, shell("env -0", read=True))
+        jobs.run("validation", wildcards, log, shell("env -0 | base64", read=True))

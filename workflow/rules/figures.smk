@@ -30,7 +30,7 @@ rule figure:
     message:
         "Figure {wildcards.name}"
     run:
-        jobs.run("figure", wildcards, log, shell("env -0", read=True))
+        jobs.run("figure", wildcards, log, shell("env -0 | base64", read=True))
 
 
 rule numbers:
@@ -56,4 +56,4 @@ rule numbers:
     message:
         "Macros of {wildcards.name}"
     run:
-        jobs.run("numbers", wildcards, log, shell("env -0", read=True))
+        jobs.run("numbers", wildcards, log, shell("env -0 | base64", read=True))

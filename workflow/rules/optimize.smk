@@ -19,7 +19,7 @@ rule optimize:
     message:
         "Designs for {params.title}"
     run:
-        jobs.run("optimize", wildcards, log, shell("env -0", read=True))
+        jobs.run("optimize", wildcards, log, shell("env -0 | base64", read=True))
 
 
 rule timing:
@@ -40,7 +40,7 @@ rule timing:
     message:
         "Timing {wildcards.name}"
     run:
-        jobs.run("timing", wildcards, log, shell("env -0", read=True))
+        jobs.run("timing", wildcards, log, shell("env -0 | base64", read=True))
 
 
 rule probe:
@@ -60,4 +60,4 @@ rule probe:
     message:
         "A sample of SDPs"
     run:
-        jobs.run("probe", wildcards, log, shell("env -0", read=True))
+        jobs.run("probe", wildcards, log, shell("env -0 | base64", read=True))

@@ -1,5 +1,5 @@
 rule archive:
-    """One zip of the whole run, which `bdris-wpt verify` checks."""
+    """One zip of the whole run, which `bdris-wpt verify` checks. It lists Snakemake's environment, so it runs there."""
     input:
         results=jobs.reads("archive", "results/*"),
         due=jobs.marker("archive"),
@@ -9,15 +9,13 @@ rule archive:
     log:
         "results/logs/archive.log",
     localrule: True
-    conda:
-        "../envs/jobs.yaml"
     resources:
         mem_mb=1000,
         runtime=30,
     message:
         "Archive"
     run:
-        jobs.run("archive", wildcards, log, shell("env -0", read=True))
+        jobs.run("archive", wildcards, log, shell("env -0 | base64", read=True))
 
 
 rule verify:

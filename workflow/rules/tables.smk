@@ -27,7 +27,7 @@ rule tables:
     message:
         "Tables of {wildcards.name}"
     run:
-        jobs.run("tables", wildcards, log, shell("env -0", read=True))
+        jobs.run("tables", wildcards, log, shell("env -0 | base64", read=True))
 
 
 rule paper_tables:
@@ -53,4 +53,4 @@ rule paper_tables:
     message:
         "Joint tables"
     run:
-        jobs.run("paper_tables", wildcards, log, shell("env -0", read=True))
+        jobs.run("paper_tables", wildcards, log, shell("env -0 | base64", read=True))

@@ -3,12 +3,19 @@
 import argparse
 import os
 import shlex
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 
 from bdris_wpt.base.errors import InputError
 
 _EXAMPLES = {"config": "--config seed=1 power_dbm=45", "configfile": "--configfile a.yaml b.yaml"}
+
+
+def is_snakemake_the_program() -> bool:
+    """Return whether this process was started as `snakemake` or as `python -m snakemake`."""
+    program = Path(sys.argv[0] if sys.argv else "")
+    return (program.parent.name if program.stem == "__main__" else program.stem) == "snakemake"
 
 
 class CommandLine:
@@ -28,6 +35,11 @@ class CommandLine:
         self._options, _ = parser.parse_known_args(words)
         self.typed_keys = {entry.partition("=")[0] for entries in self._options.config for entry in entries}
         self.is_one_job = self.has("--target-jobs")
+
+    @classmethod
+    def of_this_process(cls) -> "CommandLine":
+        """Return those of this process. The arguments of a program that calls Snakemake's API are its own."""
+        return cls(sys.argv[1:] if is_snakemake_the_program() else [])
 
     def has(self, *options: str) -> bool:
         """Return whether any of these long options is given."""

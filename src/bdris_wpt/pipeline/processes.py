@@ -8,6 +8,7 @@ import multiprocessing
 import multiprocessing.connection
 import multiprocessing.forkserver
 import multiprocessing.resource_tracker
+import multiprocessing.util
 import os
 import pickle
 import signal
@@ -18,14 +19,17 @@ import threading
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from bdris_wpt.base.code import digest_of
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.pipeline import worker
+from bdris_wpt.pipeline.command_line import is_snakemake_the_program
 from bdris_wpt.plugins.calling import sources_within
 from bdris_wpt.project import PACKAGE
 
 _FORKS = multiprocessing.get_context("forkserver")
+_LONGEST_SOCKET_FOLDER = 70  # bytes; Linux allows 107, and `multiprocessing` adds 32
 _SERVER_LOCK = threading.Lock()
 _NEW_PROCESS = f"""
 import gc, sys
@@ -34,6 +38,13 @@ sys.path.append({str(PACKAGE.parent)!a})  # for a conda environment; last, so th
 from {worker.__name__} import main
 main(*sys.argv[1:])
 """
+
+
+class _PortablePickler(pickle.Pickler):
+    """A rule's conda environment may have another Python, in which the class of a path lies in another module."""
+
+    def reducer_override(self, part: object) -> Any:
+        return (worker.as_path, (str(part),)) if isinstance(part, Path) else NotImplemented
 
 
 def run_in_own_process(task: worker.Task, log: str, variables: Mapping[str, str], imports: Iterable[str]) -> int:
@@ -54,9 +65,9 @@ def run_in_own_process(task: worker.Task, log: str, variables: Mapping[str, str]
     # A user's code gets the standard input, the temporary folder and the orderly exit of any script.
     is_ordinary = python == sys.executable and variables["OMP_NUM_THREADS"] == "1" and not plugins
     with tempfile.NamedTemporaryFile(prefix="bdris-wpt-") as file:
-        pickle.dump(task, file)
+        _PortablePickler(file).dump(task)
         file.flush()
-        if imports and is_ordinary and sys.platform == "linux":
+        if imports and is_ordinary and _can_fork():
             _start_server(variables, imports)
             process = _FORKS.Process(target=_forked, args=(file.name, log))
             with _SERVER_LOCK:  # on starting, `multiprocessing` collects the exit status of every other process
@@ -67,6 +78,24 @@ def run_in_own_process(task: worker.Task, log: str, variables: Mapping[str, str]
                 return process.exitcode or 0
         with _interrupts_held():
             return subprocess.call([python, "-P", "-c", _NEW_PROCESS, file.name, log], env=variables)
+
+
+def _can_fork() -> bool:
+    """Each fork imports the main script again, which would run the whole of a program that calls Snakemake's API."""
+    return sys.platform == "linux" and is_snakemake_the_program() and _has_folder_for_socket()
+
+
+def _has_folder_for_socket() -> bool:
+    """Have `multiprocessing` make its folder where the path of the server's socket is not too long for a socket."""
+    with _SERVER_LOCK:
+        usual = tempfile.gettempdir()
+        tempfile.tempdir = usual if len(os.fsencode(usual)) <= _LONGEST_SOCKET_FOLDER else "/tmp"
+        try:
+            return bool(multiprocessing.util.get_temp_dir())
+        except OSError:
+            return False
+        finally:
+            tempfile.tempdir = usual
 
 
 def _start_server(variables: Mapping[str, str], imports: Iterable[str]) -> None:

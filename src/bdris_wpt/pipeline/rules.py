@@ -4,6 +4,7 @@ Snakemake runs the jobs; their records decide whether they are due. Each job has
 inputs, which is rewritten when the job is due. A job that is current has its newer inputs marked as ancient.
 """
 
+import base64
 import gc
 import os
 import re
@@ -50,18 +51,38 @@ Wildcards = Any
 OfWildcards = Callable[[Wildcards], Any]
 
 
+class _UnlessAShadowIsDue:
+    """True while no job with a shadow folder has yet to finish."""
+
+    def __init__(self, workflow: Any) -> None:
+        self._workflow = workflow
+
+    def __bool__(self) -> bool:
+        return not any(job.is_shadow for job in self._workflow.dag.needrun_jobs())
+
+
+def _part_from_shadow_rules(workflow: Any) -> None:
+    """Suspend `force-use-threads` for as long as a user's rule with `shadow:` may run.
+
+    In a thread, such a rule changes the working folder of all other jobs too. Snakemake documents no way to tell.
+    """
+    if any(rule.shadow_depth for rule in workflow.rules) and getattr(workflow.execution_settings, "use_threads", False):
+        workflow.execution_settings.use_threads = _UnlessAShadowIsDue(workflow)
+
+
 class Jobs:
     """The jobs of one call of Snakemake. A rule names its jobs by their stage, a module of `pipeline/stages/`.
 
     The config is read when the first job is planned, so a `configfile:` line counts wherever it stands.
     """
 
-    def __init__(self, config: Mapping[str, Any], folder: str) -> None:
-        """`folder` is that of the main Snakefile."""
+    def __init__(self, config: Mapping[str, Any], workflow: Any) -> None:
+        """`config` and `workflow` are those of the Snakefile."""
         gc.set_threshold(50_000)  # planning parses our source, and collecting garbage would take half of that time
         self._config = config
-        self._command_line = CommandLine(sys.argv[1:])
-        self._snakefile = Path(folder, self._command_line.snakefile_name)
+        self._command_line = CommandLine.of_this_process()
+        self._workflow = workflow
+        self._snakefile = Path(workflow.basedir, self._command_line.snakefile_name)
         self._freshness = Freshness()
         self._estimate = ResourceEstimate()
         self._lock = CacheLock()
@@ -134,14 +155,18 @@ class Jobs:
     # Functions for a rule's `run`.
 
     def run(self, stage: str, wildcards: Wildcards, log: Sequence[str], environment: str) -> None:
-        """Run a job in a process of its own. `environment` is what `env -0` prints in the rule's shell."""
+        """Run a job in a process of its own.
+
+        `environment` is what `env -0` prints in the rule's shell, in Base64, since a variable need not be UTF-8.
+        """
         with _errors_into(log[0]):
             job = self._job(stage, wildcards)
             if stage in CHUNK_KINDS:  # only now is it known that this is the machine which solves, and no login node
                 self._estimate.require_memory()
             self._note_starts(job)
             origin = self._settings.origin_of(self._study_of(job)) if stage in STAGES_WITH_ORIGIN else None
-            variables = dict(line.split("=", 1) for line in environment.split("\0") if "=" in line)
+            lines = os.fsdecode(base64.b64decode(environment)).split("\0")
+            variables = dict(line.split("=", 1) for line in lines if "=" in line)
             status = run_in_own_process(Task.of(job, origin), log[0], variables, self._imports)
         if status:
             raise JobFailed(f"the job ended with the status {status}; see {log[0]}")
@@ -166,6 +191,7 @@ class Jobs:
         """Every job that the config implies."""
         if not self._command_line.is_one_job:
             self._lock.share()
+            _part_from_shadow_rules(self._workflow)
         return Plan(self._settings.config, Path(), self._settings.folder)
 
     @cached_property

@@ -89,6 +89,11 @@ def main(task_file: str, log: str) -> None:
         sys.exit(error_line(error))
 
 
+def as_path(text: str) -> Path:
+    """Return a path of a task, which is sent as text."""
+    return Path(text)
+
+
 def error_line(error: BaseException) -> str:
     """Return the line of a job's log that explains one of the `EXPECTED_ERRORS`."""
     if isinstance(error, MemoryError):
