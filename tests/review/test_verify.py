@@ -78,7 +78,7 @@ def test_an_honest_archive_ends_as_its_first_page_says_with_every_design_solved_
     output = cli("verify", small.archive, "--strict")[1]
     assert cli.status == 0, output
     assert re.search("ok +20 designs, solved again", output)
-    assert "designs, solved again:   0%" in output
+    assert "\r" not in output  # no progress bar goes into a pipe
     assert "measured times; SCS's values in the samples of SDPs; the data in own.npz" in " ".join(output.split())
 
 

@@ -62,7 +62,7 @@ def export(
     if count > (most := MAX_ARRAY_ENTRIES // (size.tones * size.elements * max(size.antennas, size.receivers))):
         raise InputError(f"realizations: a file holds at most {most:,} of this size")
     channels = []
-    for realization in tqdm(range(count), unit="channel", delay=1, leave=False):
+    for realization in tqdm(range(count), unit="channel", delay=1, leave=False, disable=None):
         with error_context(f"realization {realization}"):
             channels.append(model.draw(realization))
     stated = {key: str(values[key]) if key == "seed" else values[key] for key in ("seed", "channel_model", "power_dbm")}
@@ -133,7 +133,7 @@ def _currents_a(experiment: Experiment, file: ChannelFile, title: str) -> list[f
         return judged.value, judged.rectified_power_w
 
     require_solvable(experiment, file.size)
-    numbers = tqdm(range(len(file)), title, unit="design", delay=1, leave=False)
+    numbers = tqdm(range(len(file)), title, unit="design", delay=1, leave=False, disable=None)
     realizations = (Realization(number, file.channel(number)) for number in numbers)
     currents_a, rectified_w = map(np.concatenate, zip(*in_batches(solved, title, file.size, realizations), strict=True))
     with error_context(title):

@@ -99,7 +99,7 @@ def solve(
     rates = []
     stored = []
     rectified_w = []
-    for index in tqdm(range(len(channels)), unit="design", delay=1, leave=False):
+    for index in tqdm(range(len(channels)), unit="design", delay=1, leave=False, disable=None):
         channel = channels.channel(index)
         with error_context(f"{file}, realization {index}"):
             (design,), powers_w = api.designs_for(experiment, [Realization(index, channel)], true.seed)
@@ -169,7 +169,7 @@ def _in_words(key: str, values: Mapping[str, Value]) -> str:
 
 def _certify(true: ProblemSpec, channels: ChannelFile, current_a: float) -> list[float]:
     """Return each realization's certificate in A, and print how near the mean current comes to theirs."""
-    numbers = tqdm(range(len(channels)), unit="certificate", delay=1, leave=False)
+    numbers = tqdm(range(len(channels)), unit="certificate", delay=1, leave=False, disable=None)
     bounds_a = [certificate(true.on(channels.channel(index), index)) for index in numbers]
     bound = np.mean(bounds_a)
     print(f"certificate = {bound:.6g} A, which no design exceeds; i_dc is {current_a / (bound or 1):.2%} of it")

@@ -51,7 +51,7 @@ class Report:
         self.unreproduced: dict[str, list[str]] = {}
         self.other_files: dict[str, list[str]] = {}
 
-    def step(self, title: str, checks: Iterable[Check], is_long: bool = False, is_optional: bool = False) -> int:
+    def step(self, title: str, checks: Iterable[Check], is_optional: bool = False) -> int:
         """Run the checks, say how they went, and return how many things they cover. An optional step may have none."""
         # Whatever a damaged file does to a parser is a finding, and the other checks go on.
         findings: list[Finding] = []
@@ -63,8 +63,7 @@ class Report:
         if is_optional and not listed and not findings:
             return 0
         total = sum(check.size for check in listed)
-        hidden = False if is_long else None  # None: unless on a terminal
-        with tqdm(total=total, desc=title, leave=False, disable=hidden, mininterval=2 if is_long else 0.1) as progress:
+        with tqdm(total=total, desc=title, leave=False, disable=None) as progress:  # None: only on a terminal
             for check in listed:
                 findings += _findings_of(check)
                 progress.update(check.size)

@@ -57,9 +57,9 @@ def verify_archive(path: Path, sample: int | str, strict: bool, say: Callable[[s
         report.step("designs, for feasibility and current", checks.designs(archive))
         report.step("SDP samples", checks.probes(archive))
         report.step("tables, pages and figures, made again", remade_products(archive, scratch))
-        report.step("designs, solved again", checks.solves(archive, count), is_long=count is None)
+        report.step("designs, solved again", checks.solves(archive, count))
         proofs = certificates(archive, count)
-        report.step("certificates, computed again", proofs, is_long=count is None, is_optional=True)
+        report.step("certificates, computed again", proofs, is_optional=True)
 
     say("")
     _conclude(report, archive, strict)
