@@ -232,3 +232,12 @@ def test_what_is_not_covered_is_refused_by_the_plan(settings, figure, message):
     study = {"set": {"information.rate_bits": 1, "information.noise_dbm": -50} | settings, **figure}
     with pytest.raises(InputError, match=message):
         Plan(checked_config({"studies": {"s": study}}))
+
+
+def test_a_gain_that_rests_on_one_realization_has_no_interval(build):
+    study = "{set: {information.noise_dbm: -50, information.rate_bits: 6}, sweep: {architecture: [fully, diagonal]}}"
+    build(study, draw=False, realizations=8, subcarriers=2)
+    summary = pd.read_parquet("results/tables/s/summary.parquet")
+    assert summary["rate_outage_mean"].tolist() == [7 / 8, 7 / 8]
+    assert summary["gain_mean"][0] == pytest.approx(summary["i_dc_mean_a"][0] / summary["i_dc_mean_a"][1])
+    assert np.isnan(summary["gain_ci_low"][0])

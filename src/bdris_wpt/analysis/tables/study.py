@@ -88,7 +88,7 @@ def summarise_study(
         estimator = _estimator_of_users(gain_samples)
     for index, (row, baseline) in enumerate(zip(summary, baselines, strict=True)):
         pair = [(gain_samples[each], points[each].is_deterministic) for each in (index, baseline) if each is not None]
-        row |= _gain(estimator, pair, is_baseline=index == baseline, is_counted=study.has_rate)
+        row |= _gain(estimator, pair, index == baseline, study.has_rate, _counts_missed_rates(points[index]))
         if gain_of != "current":
             row["gain_of"] = gain_of
     return pd.DataFrame(summary), pd.DataFrame(convergence), warnings
@@ -101,13 +101,23 @@ def _in_words(study: str, point: Point, points: list[Point]) -> str:
     return " at ".join(filter(None, [study, ", ".join(own)]))
 
 
-def _gain(estimator: Estimator, pair: list[tuple[Real, bool]], is_baseline: bool, is_counted: bool) -> Row:
+def _counts_missed_rates(point: Point) -> bool:
+    return point.true.receiver.has_decoder and not point.omits_missed_rates
+
+
+def _gain(
+    estimator: Estimator, pair: list[tuple[Real, bool]], is_baseline: bool, is_counted: bool, has_zeros: bool
+) -> Row:
     """Return the ratio of two means over the realizations in which both have a value, so that they stay paired.
 
     `pair` holds the samples of a point and of any baseline, each with whether they are exact.
     """
     gaps = np.sum(np.broadcast_arrays(*(np.isnan(samples) for samples, _ in pair)), axis=0) > 0
-    shared = [(samples if exact else np.where(gaps, np.nan, samples), exact) for samples, exact in pair]
+    unused = gaps
+    if has_zeros and estimator is not Estimate.probability:
+        # Two zeros leave the ratio as it is, and say nothing of its spread. One other pair would give an exact gain.
+        unused = gaps | np.all(np.broadcast_arrays(*(samples == 0 for samples, _ in pair)), axis=0)
+    shared = [(samples if exact else np.where(unused, np.nan, samples), exact) for samples, exact in pair]
     mean, *below = (estimator(*each) for each in shared)
     gain = mean / (mean if is_baseline else below[0]) if below else mean * math.nan
     count = _count(QUANTITIES["gain"], np.where(gaps | (not below), np.nan, 0)) if is_counted else {}
