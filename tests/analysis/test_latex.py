@@ -13,13 +13,19 @@ import yaml
 from forgery import Forgery
 from hypothesis import given
 from hypothesis import strategies as st
+from matplotlib._mathtext_data import tex2uni
+from matplotlib.mathtext import MathTextParser
 from project import Project
+from pylatexenc.latexencode import get_builtin_uni2latex_dict
 
 from bdris_wpt import InputError
+from bdris_wpt.analysis.latex.text import as_latex
+from bdris_wpt.analysis.plots.labels import as_drawn
 from bdris_wpt.analysis.rounding import rounded
 from bdris_wpt.config.schema import checked_config
 from bdris_wpt.pipeline.plan.run_plan import Plan
 
+needs_latex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs LaTeX, which .ci/run installs")
 HOSTILE = r"[a] \input{x} 50% & #1 _b^c ~ {d <e>|f $5 µ é"
 CONFIG = {
     "realizations": 8,
@@ -84,6 +90,85 @@ def macros_of(project, study):
     )
 
 
+def compile_latex(folder, body):
+    """Typeset with booktabs alone. A text symbol in a formula is only a warning, but is lost."""
+    paper = rf"\documentclass{{article}}\usepackage{{booktabs}}\begin{{document}}{body}\end{{document}}"
+    (folder / "paper.tex").write_text(paper, encoding="ascii")
+    done = subprocess.run(["pdflatex", "-halt-on-error", "paper"], cwd=folder, capture_output=True, input=b"")
+    log = done.stdout.decode(errors="replace")
+    assert done.returncode == 0, log[-1000:]
+    assert "invalid in math mode" not in log
+
+
+@needs_latex
+def test_every_character_and_every_symbol_compiles(tmp_path):
+    characters = [chr(code) for code in {*range(0x250), *get_builtin_uni2latex_dict(), 0x4E2D, 0x1F600}]
+    labels = [as_drawn(f"a{each}b", {}) for each in characters]
+    labels += [f"$a{each}b$" for each in characters if not each.isascii()]
+    labels += [rf"$a\{name}{{b}} c^\{name} d$" for name in tex2uni if name.isalpha() and is_drawn(rf"$c^\{name} d$")]
+    compile_latex(tmp_path, "\n\n".join(map(as_latex, labels)))
+
+
+def is_drawn(label):
+    try:
+        MathTextParser("path").parse(label)
+    except ValueError:
+        return False
+    return True
+
+
+@needs_latex
+def test_any_formula_that_matplotlib_draws_compiles(tmp_path):
+    pieces = [
+        r"x",
+        r"2",
+        r"'",
+        r"^",
+        r"_",
+        r"^2",
+        r"_a",
+        r"{",
+        r"}",
+        r"{a}",
+        r"%",
+        r"#",
+        r"&",
+        r"~",
+        r"µ",
+        r"ą",
+        r"\alpha",
+        r"\degree",
+        r"\lesssim",
+        r"\sin",
+        r"\sqrt{2}",
+        r"\sqrt[3]{2}",
+        r"\frac{a}{b}",
+        r"\dfrac{a}{b}",
+        r"\binom{a}{b}",
+        r"\mathbb{R}",
+        r"\boldsymbol{\Theta}",
+        r"\text{a_b%}",
+        r"\operatorname{tr}",
+        r"\hat",
+        r"\hat{a}",
+        r"\"a",
+        r"\,",
+        r"\left(a\right)",
+        r"\left\leftbrace\alpha\right.",
+        r"\hspace{1}",
+        r"\rm",
+        r"\mathrm{a}",
+        r"\overset{a}{b}",
+        r"\AA",
+        r"\$",
+        r"\ldots",
+    ]
+    rng = np.random.default_rng(0)
+    labels = [f"${each}$" for each in pieces] + [f"${' '.join(rng.choice(pieces, 3))}$" for _ in range(400)]
+    compile_latex(tmp_path, "\n\n".join(map(as_latex, filter(is_drawn, labels))))
+    assert as_latex(r"$30\degree$") == r"\ensuremath{30{\mbox{{\textdegree}}}}"
+
+
 @pytest.mark.xdist_group("latex")
 class TestFiles:
     def test_the_macros_and_the_table_hold_the_summary_in_the_figures_units(self, project):
@@ -96,7 +181,7 @@ class TestFiles:
             stated = [macros[name + end] for end in ("", "Low", "High")]
             np.testing.assert_allclose(list(map(float, stated)), values.astype(float), atol=np.ptp(values) / 8)
             assert "{} & {} to {}".format(*stated) in (project.results / "figures/sizes.tex").read_text()
-        assert (macros["currentAtTwoUnit"], macros["levelUnit"]) == (r"{\textmu}A", "dBm")
+        assert (macros["currentAtTwoUnit"], macros["levelUnit"]) == (r"\mbox{{\textmu}A}", r"\mbox{dBm}")
         assert "gainAtFourUnit" not in macros
         level = float(macros["level"].removeprefix(r"\ensuremath{").rstrip("}"))
         assert level == pytest.approx(10 * np.log10(1e3 * summary["received_power_mean_w"][0]), abs=0.5)
@@ -104,16 +189,12 @@ class TestFiles:
         assert float(exact["exact"]) == pytest.approx(1e9 * project.table("bare/summary")["i_dc_mean_a"][0], rel=1e-3)
         assert exact["exact"] == exact["exactLow"]
 
-    @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs LaTeX")
+    @needs_latex
     def test_latex_compiles_both_and_keeps_a_label_as_text(self, project, tmp_path):
         for file in project.results.glob("figures/*.tex"):
             shutil.copy(file, tmp_path)
-        (tmp_path / "paper.tex").write_text(
-            r"\documentclass{article}\usepackage{booktabs}\input{sizes.numbers}\input{bare.numbers}\pdfpagewidth=20in"
-            r"\begin{document}Gain \gainAtFour, $\level$ \levelUnit, \exact.\par\input{sizes}\end{document}"
-        )
-        done = subprocess.run(["pdflatex", "-halt-on-error", "paper"], cwd=tmp_path, capture_output=True, input=b"")
-        assert done.returncode == 0, done.stdout.decode(errors="replace")
+        body = r"Gain \gainAtFour, $\level\,\currentAtTwoUnit$ \levelUnit, \exact.\par\input{sizes}"
+        compile_latex(tmp_path, r"\input{sizes.numbers}\input{bare.numbers}" + body)
         assert r"{[}a] {\textbackslash}input\{x\} 50\% \& \#1 \_b" in (tmp_path / "sizes.tex").read_text()
 
     def test_they_are_traced_and_a_changed_digit_does_not_verify(self, project, cli):
@@ -135,7 +216,7 @@ class TestFiles:
         assert copy.make("studies") == {"numbers": 1}
         copy.edit("config/config.yaml", "uA", "nA")
         assert copy.make("studies") == {"numbers": 1, "figure": 1}
-        assert macros_of(copy, "sizes")["currentAtTwoUnit"] == "nA"
+        assert macros_of(copy, "sizes")["currentAtTwoUnit"] == r"\mbox{nA}"
 
 
 def test_a_formula_stays_one_and_a_mean_of_some_realizations_says_of_how_many(build):

@@ -3,6 +3,9 @@
 import math
 from typing import NamedTuple
 
+from bdris_wpt.base.named_units import Unit
+
+NO_LEVEL = "-inf"  # in place of the digits of a zero in decibels
 _MOST_DIGITS = 4  # significant ones, which a value without sampling has
 _DIGITS_OF_ONE_SAMPLE = 2
 _PLAIN_EXPONENTS = range(-4, 6)
@@ -39,6 +42,17 @@ def rounded(mean: float, low: float, high: float) -> Rounded:
         return digits.rstrip("0").rstrip(".") if known and not half_width and "." in digits else digits
 
     return Rounded(text(mean), text(low), text(high), exponent)
+
+
+def rounded_in(unit: Unit, mean: float, low: float, high: float) -> Rounded:
+    """Do the same for values in SI that are to be shown in this unit."""
+    digits = rounded(*unit.from_si([mean, low, high]))
+    if not unit.decibels:
+        return digits
+    if mean == 0:
+        digits = rounded(*unit.from_si([high, math.nan, high]))._replace(mean="")
+    texts = (NO_LEVEL if value <= 0 else text for value, text in zip((mean, low, high), digits[:3], strict=True))
+    return Rounded(next(texts), next(texts), next(texts), digits.exponent)
 
 
 def _first_digit(value: float) -> int:

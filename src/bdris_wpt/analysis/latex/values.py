@@ -9,7 +9,7 @@ from bdris_wpt.analysis.plots.labels import quantity_axis
 from bdris_wpt.analysis.plots.layout import RECEIVER, Layout
 from bdris_wpt.analysis.plots.series import value_column, with_columns_of
 from bdris_wpt.analysis.quantities import quantity_named
-from bdris_wpt.analysis.rounding import Rounded, rounded
+from bdris_wpt.analysis.rounding import Rounded, rounded_in
 
 
 class NumberValue(NamedTuple):
@@ -31,5 +31,5 @@ def value_of(number: Number, summary: pd.DataFrame, plotted: pd.DataFrame, layou
     _, unit = quantity_axis(number.y, float(largest.max()), layout)
     rows = table[table["place"] == number.point]
     row = rows.iloc[int(number.at.get(RECEIVER, 0))]
-    digits = rounded(*unit.from_si(row[quantity.columns()[1:]]))
+    digits = rounded_in(unit, *row[quantity.columns()[1:]])
     return NumberValue(digits, unit.text, int(row.get(quantity.count_column, row["realizations"])), row["realizations"])
