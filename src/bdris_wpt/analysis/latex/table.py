@@ -6,9 +6,16 @@ import pandas as pd
 from bdris_wpt.analysis.latex.text import NO_VALUE, as_latex, numbers_as_latex
 from bdris_wpt.analysis.plots.labels import axis_label, quantity_axis, tick_label
 from bdris_wpt.analysis.plots.layout import Layout
-from bdris_wpt.analysis.plots.series import has_gaps, is_ordered, value_column, varying, with_surfaces_named
+from bdris_wpt.analysis.plots.series import (
+    has_gaps,
+    has_surface,
+    is_ordered,
+    value_column,
+    varying,
+    with_surfaces_named,
+)
 from bdris_wpt.analysis.quantities import QUANTITIES, column_name, quantity_named
-from bdris_wpt.analysis.rounding import rounded
+from bdris_wpt.analysis.rounding import rounded, rounded_in
 
 # A heading, and the cells below it.
 Column = tuple[str, list[str]]
@@ -18,11 +25,12 @@ def booktabs(rows: pd.DataFrame, layout: Layout) -> str:
     """Return a `tabular` with a line for each of the `plotted_rows`, panel by panel and curve by curve."""
     rows, layout = with_surfaces_named(rows, layout)
     keys = varying(rows, layout.panels + layout.curves)
+    rows = _without_repeats(rows, [*keys, layout.x], layout)
     groups = rows.groupby([column_name(key) for key in keys], sort=False, dropna=False).ngroup() if keys else 0
     along = rows[column_name(layout.x)] if is_ordered(rows, layout.x) else 0
     rows = rows.assign(_group=groups, _along=along).sort_values(["_group", "_along"], kind="stable")
 
-    parameters = [_parameter_column(rows, key, layout) for key in (*keys, layout.x)]
+    parameters = [_parameter_column(rows, key, layout, "surface" in (*keys, layout.x)) for key in (*keys, layout.x)]
     columns = parameters + [column for name in layout.quantities for column in _quantity_columns(rows, name, layout)]
     headings, cells = zip(*columns, strict=True)
     lines = [rf"\begin{{tabular}}{{{'l' * len(keys)}{'r' * (len(columns) - len(keys))}}}", r"\toprule"]
@@ -35,11 +43,20 @@ def booktabs(rows: pd.DataFrame, layout: Layout) -> str:
     return "".join(f"{line}\n" for line in (*(f"% {note}" for note in notes), *lines))
 
 
-def _parameter_column(rows: pd.DataFrame, key: str, layout: Layout) -> Column:
+def _without_repeats(rows: pd.DataFrame, keys: list[str], layout: Layout) -> pd.DataFrame:
+    """Without a surface, all architectures are one."""
+    telling = [column_name(key) for key in keys if key != "architecture"]
+    shown = [value_column(name, layout) for name in layout.quantities]
+    return rows[has_surface(rows) | ~rows.assign(_has=has_surface(rows)).duplicated(["_has", *telling, *shown])]
+
+
+def _parameter_column(rows: pd.DataFrame, key: str, layout: Layout, names_surface: bool) -> Column:
     label = layout.labels[key]
-    return as_latex(axis_label(label)), [
-        as_latex(tick_label(label, value)) for value in rows[column_name(key)].tolist()
-    ]
+    cells = [as_latex(tick_label(label, value)) for value in rows[column_name(key)].tolist()]
+    if key == "architecture":
+        without = NO_VALUE if names_surface else "No surface"
+        cells = [cell if has else without for cell, has in zip(cells, has_surface(rows), strict=True)]
+    return as_latex(axis_label(label)), cells
 
 
 def _quantity_columns(rows: pd.DataFrame, name: str, layout: Layout) -> list[Column]:
@@ -49,9 +66,9 @@ def _quantity_columns(rows: pd.DataFrame, name: str, layout: Layout) -> list[Col
     heading, unit = quantity_axis(name, float(rows[shown].max()), layout)
     names = quantity.columns()[1:] if layout.kind.shows_means else [shown] * 3
     means, lows, highs = (unit.from_si(rows[each]) for each in names)
-    texts = [numbers_as_latex(rounded(*each)) for each in zip(means, lows, highs, strict=True)]
+    texts = [numbers_as_latex(rounded_in(unit, *each)) for each in rows[names].to_numpy(float)]
     columns = [(as_latex(heading), [mean for mean, _, _ in texts])]
-    if (highs > lows).any() or (np.isnan(lows) & (highs > means)).any():
+    if (rows[names[2]] > rows[names[1]]).any():
         intervals = [NO_VALUE if high == NO_VALUE else f"{low} to {high}" for _, low, high in texts]
         columns.append((r"95\% interval", intervals))
     if layout.kind.shows_means and has_gaps(rows, name):

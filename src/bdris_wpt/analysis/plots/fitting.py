@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.text import Text
-from matplotlib.ticker import FixedLocator
+from matplotlib.ticker import FixedLocator, FuncFormatter, ScalarFormatter
 
 from bdris_wpt.analysis.plots.layout import Style
 
@@ -63,6 +63,25 @@ def fit_text(figure: Figure, columns: int, row_height_in: float) -> None:
         figure.draw_without_rendering()
         for axis in figure.axes:
             _wrap(axis.yaxis.label, axis.bbox.height / figure.dpi)
+
+
+def write_out_powers_of_ten(axes: Axes) -> None:
+    """Give each tick its own power of ten, where Matplotlib would put a bare `1e−8` at the end of the axis."""
+    for axis in (axes.xaxis, axes.yaxis):
+        formatter = axis.get_major_formatter()
+        if isinstance(formatter, ScalarFormatter):
+            formatter.set_locs(list(axis.get_majorticklocs()))
+            if formatter.get_offset():
+                axis.set_major_formatter(FuncFormatter(lambda value, _: tick_text(value, is_scientific=True)))
+
+
+def tick_text(value: float, is_scientific: bool = False) -> str:
+    """Return a number on an axis, with a power of ten if it is asked for, or if the number is very small or large."""
+    if not value or not (is_scientific or "e" in f"{value:g}"):
+        return f"{value:g}"
+    digits, exponent = f"{value:.5e}".split("e")
+    digits = digits.rstrip("0").rstrip(".")
+    return f"$10^{{{int(exponent)}}}$" if digits == "1" else rf"${digits}{{\times}}10^{{{int(exponent)}}}$"
 
 
 def _length_in(text: Text) -> float:

@@ -51,6 +51,9 @@ def draw_heatmap(
     on_white = {"facecolor": "white", "linewidth": 0, "pad": 0.5}
     for gap in gaps_at(x, y, shares_with_value(rows, name), "black"):
         axis.text(gap.x, gap.y, gap.text, fontsize="small", ha="center", va="center", bbox=on_white)
+    if unit.decibels or isinstance(scale, LogNorm):
+        for place in np.c_[x, y][rows[column] <= 0]:
+            axis.text(place[0], place[1], "0", fontsize="small", ha="center", va="center")
     axis.grid(False)
     axis.figure.colorbar(mesh, ax=axis, label=label, pad=0.03, extend=_clipped_ends(shown, scale))
 

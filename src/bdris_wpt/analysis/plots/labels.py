@@ -76,6 +76,12 @@ def chosen_axis(name: str, layout: Layout) -> OwnAxis:
     return words_and_unit(name, layout.titles, layout.style, si_unit_of(name), _is_amplitude(name, layout))
 
 
+def is_in_decibels(name: str, layout: Layout) -> bool:
+    """Return whether a quantity is shown as a level."""
+    unit = chosen_axis(name, layout).unit
+    return bool(unit and unit.decibels)
+
+
 def unit_of(name: str, typed: str, layout: Layout) -> Unit | None:
     """Return the unit that a user typed for a quantity, if it is one of that."""
     return unit_named(typed, si_unit_of(name), _is_amplitude(name, layout))

@@ -1,4 +1,4 @@
-"""What a figure says of realizations that miss a rate or have no value: at its edge, and beside its points."""
+"""What a figure says of realizations that miss a rate or have no value, and of zeros in decibels."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -8,10 +8,12 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from bdris_wpt.analysis.plots.labels import is_in_decibels
 from bdris_wpt.analysis.plots.layout import Layout
 from bdris_wpt.analysis.plots.series import has_gaps, has_rate, value_column
 from bdris_wpt.base.arrays import Real
 
+ZEROS = "zeros"  # names the markers that stand on the frame, and not at their values
 _BEHIND_TEXT = {"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.5}
 _LEAST_PANEL_PT = 90  # a panel gets its size only when the figure is laid out
 
@@ -31,6 +33,21 @@ def notes_on_values(rows: pd.DataFrame, layout: Layout) -> Iterator[str]:
         else:
             yield f"A mean is over the realizations that {condition}: all, or the share beside it"
             yield "With none, it is left out"
+    has_logarithmic_colours = layout.is_heatmap and layout.log_y
+    levels = [name for name in layout.quantities if is_in_decibels(name, layout) or has_logarithmic_colours]
+    if any((rows[value_column(name, layout)] <= 0).any() for name in levels):
+        mark = "A cell with a 0" if layout.is_heatmap else "A triangle on the frame"
+        yield f"{mark} stands for a value of zero or less, which has no logarithm"
+
+
+def mark_zeros(axis: Axes, places: Real, colour: str, along: str) -> None:
+    """Mark values without a level by triangles that point out of the frame, at these places along x or y."""
+    if not len(places):
+        return
+    edge = np.zeros(len(places))
+    x, y, marker = (places, edge, "v") if along == "x" else (edge, places, "<")
+    transform = axis.get_xaxis_transform() if along == "x" else axis.get_yaxis_transform()
+    axis.plot(x, y, marker, markersize=5, color=colour, transform=transform, clip_on=False, zorder=25, gid=ZEROS)
 
 
 class Gap(NamedTuple):

@@ -9,15 +9,25 @@ import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
-from bdris_wpt.analysis.plots.labels import as_drawn, axis_label, chosen_axis, quantity_axis, tick_label
+from bdris_wpt.analysis.plots.fitting import tick_text
+from bdris_wpt.analysis.plots.labels import as_drawn, axis_label, is_in_decibels, quantity_axis, tick_label
 from bdris_wpt.analysis.plots.layout import Layout
-from bdris_wpt.analysis.plots.notes import Gap, gaps_at, mark_beside_points
-from bdris_wpt.analysis.plots.series import Selection, is_ordered, selected, shares_with_value, value_column
+from bdris_wpt.analysis.plots.notes import ZEROS, Gap, gaps_at, mark_beside_points, mark_zeros
+from bdris_wpt.analysis.plots.series import (
+    Selection,
+    has_surface,
+    is_level,
+    is_ordered,
+    selected,
+    shares_with_value,
+    value_column,
+)
 from bdris_wpt.analysis.quantities import column_name, quantity_named
 from bdris_wpt.base.arrays import Real
 from bdris_wpt.base.named_units import Unit
 
 BOUND_LOOK: dict[str, Any] = {"color": "0.35", "linestyle": (0, (1, 1.5)), "linewidth": 0.9}
+LEVEL_LOOK: dict[str, Any] = {"marker": "none", "linestyle": (0, (6, 2))}
 _MAX_OWN_TICKS = 9
 _REFERENCE_MARKERS = "x+1234"
 
@@ -62,12 +72,6 @@ def logarithmic_quantities(layout: Layout) -> list[str]:
     return [name for name in linear if name != "active_tones" or len(layout.y) == 1]
 
 
-def is_in_decibels(name: str, layout: Layout) -> bool:
-    """Return whether a quantity is shown as a level."""
-    unit = chosen_axis(name, layout).unit
-    return bool(unit and unit.decibels)
-
-
 def reference_look(index: int) -> dict[str, Any]:
     """Return the look of one file's markers, which no curve has."""
     marker = _REFERENCE_MARKERS[index % len(_REFERENCE_MARKERS)]
@@ -108,7 +112,11 @@ def draw_distribution(
     for selection, look in curves:
         if len(rows := selected(table, panel | selection).dropna(subset=column)):
             values = unit.from_si(rows[column])
-            axis.step(np.r_[values[0], values], np.r_[0, rows["distribution"]], where="post", **look)
+            shares = np.r_[0, rows["distribution"]]
+            if zeros := int(np.isnan(values).sum()):  # which have no level, and come first
+                mark_zeros(axis, shares[[zeros]], look["color"], along="y")
+            if zeros < len(values):
+                axis.step(np.r_[values[zeros], values[zeros:]], shares[zeros:], where="post", **look)
     axis.set(xlabel=label, ylabel="Cumulative share of realizations")
     if "distribution" in layout.titles:
         axis.set_ylabel(axis_label(layout.labels["distribution"]))
@@ -141,7 +149,7 @@ def _set_limits(axis: Axes, layout: Layout, x_key: str, y_key: str) -> None:
         axis.set_ylim(filled_limits(y_ends, axis.get_ylim()))
     if x_ends or y_ends:  # a marker on the frame stays whole, unless its curve leaves the frame
         view = axis.viewLim
-        for line in axis.lines:
+        for line in (line for line in axis.lines if line.get_gid() != ZEROS):
             if not all(view.contains(x, y) for x, y in np.asarray(line.get_xydata())):
                 line.set_clip_on(True)
 
@@ -161,22 +169,38 @@ def draw_curves(
     label, unit = quantity_axis(name, float(table[mean].max()), layout)
     x_axis = _quantity_along_x(axis, table, layout) if layout.x_quantity else None
     whole_table, table = table, selected(table, panel)
-    positions, ordered = ({}, True) if x_axis else x_positions(axis, table, layout)
+    levels = [selection for selection, _ in curves if is_level(table, selection, name, layout)]
+    are_all_level = levels == [selection for selection, _ in curves if not selection.get("surface", True)]
+    placed = table[has_surface(table)] if levels and are_all_level else table
+    positions, ordered = ({}, True) if x_axis else x_positions(axis, placed, layout)
 
     bands = []
     gaps: list[Gap] = []
-    for index, (selection, look) in enumerate(curves):
+    marked = [selection for selection, _ in curves if selection not in levels]
+    for selection, look in curves:
         rows = selected(table, selection).sort_values(x_column)
+        if rows.empty or (name == "gain" and layout.baseline.items() <= selection.items()):
+            continue
+        if selection in levels:
+            _draw_level(axis, rows.iloc[0], name, unit, look, layout)
+            continue
+        if not selection.get("surface", True) and look["marker"] == LEVEL_LOOK["marker"] and len(rows) == 1:
+            look = look | {"marker": "D"}  # it is a level in another panel
         if x_axis:
             x = x_axis.from_si(rows[value_column(layout.x_quantity, layout)])
         else:
             x = np.array([positions[value] for value in rows[x_column]], float)
-        if rows.empty or (name == "gain" and layout.baseline.items() <= selection.items()):
-            continue
         if not ordered:  # side by side
-            x += 0.5 * (index - (len(curves) - 1) / 2) / len(curves)
+            x += 0.5 * (marked.index(selection) - (len(marked) - 1) / 2) / len(marked)
         y = unit.from_si(rows[mean])
-        sns.lineplot(x=x, y=y, ax=axis, estimator=None, sort=False, legend=False, clip_on=False, **look)
+        is_zero = np.isnan(y) & rows[mean].notna().to_numpy()
+        is_zero_x = np.isnan(x) & ~np.isnan(y) & bool(x_axis and x_axis.decibels)
+        if is_zero.any() or is_zero_x.any():  # seaborn would join the points on either side
+            axis.plot(x, y, clip_on=False, **look)
+            mark_zeros(axis, x[is_zero], look["color"], along="x")
+            mark_zeros(axis, y[is_zero_x], look["color"], along="y")
+        else:
+            sns.lineplot(x=x, y=y, ax=axis, estimator=None, sort=False, legend=False, clip_on=False, **look)
         shares = np.min([shares_with_value(rows, each) for each in (name, layout.x_quantity or name)], axis=0)
         gaps += gaps_at(x, y, shares, look["color"])
         is_line = ordered and len(x) > 1
@@ -210,6 +234,20 @@ def draw_curves(
         _scale_y(axis, name, table[mean] / unit.scale, layout)
     _set_limits(axis, layout, x_key=layout.x_quantity or layout.x, y_key=name)
     mark_beside_points(axis, gaps)
+
+
+def _draw_level(axis: Axes, row: "pd.Series[Any]", name: str, unit: Unit, look: dict[str, Any], layout: Layout) -> None:
+    """Draw a mean that holds for all x as a level line, with its band."""
+    mean, low, high = (float(row[column]) for column in quantity_named(name).columns()[1:])
+    axis.axhline(float(unit.from_si(mean)), **look | LEVEL_LOOK)
+    if unit.decibels and mean <= 0:
+        mark_zeros(axis, np.array([axis.get_xlim()[0]]), look["color"], along="x")
+    if layout.style.get("bands", True) and high > low:
+        ends = unit.from_si([max(low, 1e-9 * mean) if unit.decibels else low, high])
+        limits = axis.dataLim.frozen()
+        axis.axhspan(*ends, color=look["color"], alpha=0.2, linewidth=0)
+        if unit.decibels and low <= 0:  # the band runs off the axis, and does not stretch it
+            axis.dataLim.y0 = min(limits.y0, float(unit.from_si(mean)) - 3)
 
 
 def _quantity_along_x(axis: Axes, table: pd.DataFrame, layout: Layout) -> Unit:
@@ -248,7 +286,8 @@ def _draw_markers(axis: Axes, positions: dict[Any, float], x_unit: Unit | None, 
 
 def _hide_endless_intervals(axis: Axes, lower_ends: list[float]) -> None:
     """If an interval on a level has no lower end, start the axis just below all else."""
-    drawn = [y for line in axis.lines if line.get_marker() != "_" for y in np.asarray(line.get_ydata(), float)]
+    lines = [line for line in axis.lines if line.get_marker() != "_" and line.get_gid() != ZEROS]
+    drawn = [y for line in lines for y in np.asarray(line.get_ydata(), float)]
     if np.isnan(lower_ends).any() and np.isfinite(drawn).any():
         axis.set_ylim(np.nanmin([*drawn, *lower_ends]) - 3, axis.dataLim.ymax + 1)
 
@@ -272,7 +311,7 @@ def _scale_y(axis: Axes, name: str, means: "pd.Series[float]", layout: Layout) -
             axis.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         else:
             axis.yaxis.set_major_locator(LogLocator(subs=(1,)))
-        axis.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+        axis.yaxis.set_major_formatter(FuncFormatter(lambda value, _: tick_text(value)))
         axis.yaxis.set_minor_formatter(NullFormatter())
     elif name != "gain" and not (means < 0).any():
         axis.set_ylim(0, 1.04 * axis.get_ylim()[1])

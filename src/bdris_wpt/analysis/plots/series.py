@@ -14,11 +14,19 @@ import pyarrow.parquet as pq
 
 from bdris_wpt.analysis.plots.layout import RECEIVER, Layout
 from bdris_wpt.analysis.quantities import QUANTITIES, column_name, quantity_named
-from bdris_wpt.base.arrays import Real
+from bdris_wpt.base.arrays import Mask, Real
 from bdris_wpt.base.parameters import Value
 
 Selection = dict[str, Value]
 _FULLY = "Fully connected"
+_OF_AN_ARCHITECTURE = {"architecture", "components"}
+# The parameters that the direct path does not depend on.
+_OF_A_SURFACE = _OF_AN_ARCHITECTURE | {
+    *("elements", "coupling", "spacing_wavelengths", "element_efficiency", "structural_scattering"),
+    *("max_susceptance_s", "susceptance_bits", "quality_factor", "leakage_s", "frequency_dependent"),
+    *("incident_distance_m", "reflected_distance_m", "azimuth_deg", "incident_elevation_deg"),
+    *("reflected_elevation_deg", "geometric.surface_x_m", "geometric.surface_y_m", "geometric.surface_z_m"),
+}
 _SAMPLES_PER_TONE = 8
 _LEAST_SAMPLES = 256
 
@@ -153,6 +161,21 @@ def has_rate(rows: pd.DataFrame) -> bool:
     if "distribution" in rows:
         return "rate_outage" in rows
     return not {"i_dc_count", "tone_gain_count"}.isdisjoint(rows)
+
+
+def has_surface(rows: pd.DataFrame) -> Mask:
+    """Return whether each row is of a link with a surface."""
+    return rows["surface"].to_numpy(bool) if "surface" in rows else np.ones(len(rows), bool)
+
+
+def is_level(table: pd.DataFrame, curve: Selection, name: str, layout: Layout) -> bool:
+    """Return whether a curve is one value for all x: that of no surface, against something that only a surface has."""
+    axes = _OF_AN_ARCHITECTURE if name == "gain" else _OF_A_SURFACE  # along the others, the baseline may change
+    if curve.get("surface", True) or layout.x_quantity or layout.x not in axes:
+        return False
+    rows = selected(table, curve)
+    is_one_place = rows[column_name(layout.x)].nunique() == 1 or layout.x == "architecture"
+    return is_one_place and rows[value_column(name, layout)].nunique() == 1 and bool(has_surface(table).any())
 
 
 def is_ordered(table: pd.DataFrame, key: str) -> bool:

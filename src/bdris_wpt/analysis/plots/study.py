@@ -10,15 +10,30 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from bdris_wpt.analysis.plots.fitting import LEAST_PANEL_WIDTH_IN, Entries, add_legend, add_note, fit_text
+from bdris_wpt.analysis.plots.fitting import (
+    LEAST_PANEL_WIDTH_IN,
+    Entries,
+    add_legend,
+    add_note,
+    fit_text,
+    write_out_powers_of_ten,
+)
 from bdris_wpt.analysis.plots.heatmap import draw_heatmap
 from bdris_wpt.analysis.plots.labels import as_drawn, selection_words
 from bdris_wpt.analysis.plots.layout import Layout, Style
 from bdris_wpt.analysis.plots.notes import notes_on_values
-from bdris_wpt.analysis.plots.panels import BOUND_LOOK, Curve, draw_curves, draw_distribution, reference_look
+from bdris_wpt.analysis.plots.panels import (
+    BOUND_LOOK,
+    LEVEL_LOOK,
+    Curve,
+    draw_curves,
+    draw_distribution,
+    reference_look,
+)
 from bdris_wpt.analysis.plots.ratios import RATIOS, draw_ratios
 from bdris_wpt.analysis.plots.series import (
     Selection,
+    is_level,
     is_ordered,
     original_name,
     selected,
@@ -83,6 +98,8 @@ def draw_study(table: pd.DataFrame, layout: Layout, style: Style) -> Figure:
         if len({name for name, _ in cells[first : first + columns]}) == 1:
             _share_y_if_alike(axes[first : min(first + columns, len(cells))])
 
+    for axis in figure.axes:  # which include the colour bars
+        write_out_powers_of_ten(axis)
     row_height_in = min(0.6 * max(width_in / columns, LEAST_PANEL_WIDTH_IN) + 0.7, 0.68 * style.column_width_in)
     legend_height_in = add_legend(
         figure, _entries(curves, layout), layout.style.get("legend", "above"), width_in, style
@@ -103,7 +120,9 @@ def _curves(table: pd.DataFrame, layout: Layout, first_panel: Selection) -> list
     without_surface = [curve for curve in curves if curve.get("surface") is False]
     found = []
     for curve, look in zip(curves, _looks(curves, table, layout, has_lines and has_markers), strict=True):
-        if not has_markers:
+        if is_level(selected(table, first_panel), curve, layout.y[0], layout):
+            look |= LEVEL_LOOK
+        elif not has_markers:
             look["marker"] = "none"
         elif not has_lines:
             look["linestyle"] = "none"

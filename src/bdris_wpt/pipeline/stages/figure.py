@@ -28,7 +28,7 @@ def job(name: str, layout: Layout, style: Style, tables: Job, further: dict[str,
 def run(table: list[Path], layout: Layout, style: Style, pdf: Path, png: Path, csv: Path, tex: Path) -> None:
     """Draw the figure, and write the numbers that it shows."""
     from bdris_wpt.analysis.latex.table import booktabs
-    from bdris_wpt.analysis.plots.panels import is_in_decibels, logarithmic_quantities
+    from bdris_wpt.analysis.plots.panels import logarithmic_quantities
     from bdris_wpt.analysis.plots.series import read_rows, side_by_side, value_column
     from bdris_wpt.analysis.plots.study import draw_study
     from bdris_wpt.analysis.plots.style import applied, missing_characters, save
@@ -42,10 +42,6 @@ def run(table: list[Path], layout: Layout, style: Style, pdf: Path, png: Path, c
     for name in logarithmic_quantities(layout):
         if not layout.is_heatmap and (rows[value_column(name, layout)] <= 0).any():
             print(f"Warning: {pdf.stem}: {name} reaches zero, so its logarithmic axis is linear near zero")
-    for name in layout.y:
-        is_level = is_in_decibels(name, layout) or (layout.is_heatmap and layout.log_y)
-        if is_level and (rows[value_column(name, layout)] <= 0).any():
-            print(f"Warning: {pdf.stem}: {name} reaches zero, which has no logarithm, so those points are left out")
     with applied(style):
         figure = draw_study(rows, layout, style)
         save(figure, [pdf, png])
