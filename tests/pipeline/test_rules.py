@@ -24,7 +24,7 @@ from bdris_wpt.project import PACKAGE, PROJECT
 pytestmark = pytest.mark.xdist_group("reruns")
 TABLE = "results/tables/s/summary.csv"
 TEXT = "".join(path.read_text() for path in workflow_files(PROJECT / "Snakefile"))
-RULES = {found[1]: text for text in TEXT.split("rule ") if (found := re.search(r'jobs.run\("(\w+)"', text))}
+RULES = {found[1]: text for text in TEXT.split("rule ") if (found := re.search(r'jobs.run\(\s*"(\w+)"', text))}
 # The profile that `bdris-wpt init` wrote before 0.5.
 OLD_PROFILE = "cores: all\nrerun-triggers: [mtime]\nrerun-incomplete: true\nshow-failed-logs: true\nscheduler: greedy\n"
 

@@ -10,7 +10,6 @@ from forgery import Forgery
 from project import Project
 
 from bdris_wpt.analysis.validation.agreement import Ours, Published, compared
-from bdris_wpt.base.xy_table import read_xy_table
 from bdris_wpt.config.schema import checked_config
 from bdris_wpt.pipeline.plan.run_plan import Plan
 from bdris_wpt.project import PROJECT
@@ -108,7 +107,8 @@ def test_they_are_archived_and_a_turned_verdict_does_not_verify(built, tmp_path,
 def test_the_shipped_suites_have_a_point_for_each_value_and_six_assumptions():
     plan = Plan(checked_config({}))
     values = plan.summary("validation").spec["values"]
-    assert len(values) == sum(len(read_xy_table(file).lines) for file in PROJECT.glob("config/published/*.csv")) >= 40
+    assert len(values) == sum(len(pd.read_csv(file, comment="#")) for file in PROJECT.glob("config/published/*.csv"))
+    assert len(values) >= 40
     assert len(plan.summary("robustness").spec["assumptions"]) == 6
 
 

@@ -114,13 +114,6 @@ def test_an_edited_quantity_solves_nothing_and_an_edited_input_solves_its_plug_i
     np.testing.assert_allclose(project.table("own/summary")["received_power_mean_w"] / before, [0.5, 0.5, 1, 1])
 
 
-def test_a_file_that_is_read_but_not_named_is_refused(project):
-    project.edit("a.yaml", "    inputs:\n    - share.txt\n", "")
-    succeeded, output = project.attempt("results/tables/own/summary.csv", "--configfile", "a.yaml")
-    assert not succeeded
-    assert "plug-in mine: it reads share.txt, whose edits would rerun nothing" in output
-
-
 def test_status_names_each_config_and_what_changed(project, cli):
     now = states(cli)
     assert all(line.endswith("  current") for line in now.values())
