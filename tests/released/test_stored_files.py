@@ -27,6 +27,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+import yaml
 from forgery import Forgery
 from project import Project
 from scipy.io import loadmat
@@ -262,6 +263,19 @@ def test_an_archive_of_the_seventh_release_verifies_and_keeps_its_meaning(cli):
     assert results.table("rate", "summary")["i_dc_count"].min() == 0
     assert results.table("board")["dc_power_w"].max() > 0.361e-3  # above all of the curve's own points
     assert all(results.plot(name).axes[0].lines for name in results.names)
+
+
+def test_a_folder_of_the_seventh_release_keeps_its_numbers_after_the_changelogs_steps(tmp_path):
+    project = unpacked(tmp_path, "folder-release-7.zip")
+    then = project.table("spread/summary")
+    config = yaml.safe_load((tmp_path / "a.yaml").read_text())
+    config["information"] = {"missed": "omit"}
+    config["studies"]["volts"]["set"] |= {"efficiency_curve.efficiency": "Voc"}
+    config["studies"]["volts"]["reference"] = {"file": "theirs.csv", "y_unit": "pA"}
+    del config["studies"]["close"]  # whose surface collects more than was sent
+    (tmp_path / "a.yaml").write_text(yaml.safe_dump(config, sort_keys=False))
+    project.make("spread", configfile="a.yaml")
+    pd.testing.assert_frame_equal(project.table("spread/summary")[list(then)], then, rtol=1e-3, atol=0)
 
 
 def test_a_validation_of_the_third_release_verifies_unless_a_value_is_altered(cli, tmp_path):

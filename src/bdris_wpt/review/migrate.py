@@ -200,6 +200,12 @@ class Migration:
                     stored[name] = quantity.within_range(stored[name], fresh[quantity.column("mean")])
         return stored
 
+    def page(self, stored: str) -> str:
+        """Return a stored page or LaTeX file as today's, in which the macro of a unit holds a box."""
+        if self._version >= 8:
+            return stored
+        return re.sub(r"(?m)^(\\newcommand\{\\\w+Unit\})\{(.+)\}$", r"\1{\\mbox{\2}}", stored)
+
     def lower_ends(self, ends: "pd.Series[float]") -> "pd.Series[float]":
         """Return the lower ends of a current's intervals as today's, which never lie below zero."""
         return ends.clip(lower=0) if self._is_before_4 else ends

@@ -158,7 +158,7 @@ def _page_differences(archive: ArchiveReader, job: Job, stored: Path, fresh: Pat
     Another release may word either otherwise, and lay out or round a LaTeX file otherwise. A page of claims may not
     come to another number or verdict.
     """
-    texts = [path.read_text(encoding="utf-8") for path in (stored, fresh)]
+    texts = [archive.migration.page(stored.read_text(encoding="utf-8")), fresh.read_text(encoding="utf-8")]
     if texts[0] == texts[1]:
         return
     may_be_honest = stored.suffix == ".tex" or _FACTS.findall(texts[0]) == _FACTS.findall(texts[1])
