@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-VERSION = "0.7.0"
+VERSION = "0.8.0"
 PAPER = "Beyond Diagonal Reconfigurable Intelligent Surfaces for Multi-Carrier RF Wireless Power Transfer"
 PAPER_URL = "https://arxiv.org/abs/2501.01787"
 
