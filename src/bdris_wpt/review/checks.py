@@ -34,7 +34,7 @@ TABLE_TOLERANCE = 1e-9  # relative, for numbers recomputed from stored designs
 CIRCUIT_TOLERANCE = 1e-6  # for both, where rounding passes through eigenvectors and the inverse of a circuit
 SOLVE_TOLERANCE = 1e-3  # relative, for a current that is solved again
 TREE_SOLVE_TOLERANCE = 1e-2  # L-BFGS amplifies rounding
-QUANTITY_TOLERANCE = 1e-2  # for its other quantities, which rounding moves more
+QUANTITY_TOLERANCE = 1e-2  # for its history and its other quantities, which rounding moves more
 SEARCH_SPREAD = 0.2  # between the local optima at which a search over components ends on two machines
 SDP_TOLERANCE = 1e-3  # relative, for an SDP that is solved again
 _SOLVES_PER_STEP = 20  # of the progress bar
@@ -201,7 +201,8 @@ def solve_differences(
     fresh = again.history[-1]
     if np.isclose(stored, fresh, _solve_tolerance(point), 0):
         yield from _reported_differences(chunk, realization, design, again)
-        if not _took_same_steps(design, again, _solve_tolerance(point)):
+        # The tables hold the first history whole. Rounding moves an entry of a few of the others by more than that.
+        if not _took_same_steps(design, again, QUANTITY_TOLERANCE if number else _solve_tolerance(point)):
             yield Unchecked(
                 chunk.name,
                 "solved again, a design has the same current, but another history, count or reason to stop; another "
