@@ -52,6 +52,10 @@ def build(tmp_path, monkeypatch):
     return build_study
 
 
+def pytest_addoption(parser):
+    parser.addoption("--renew", action="store_true", help="Write the golden values anew.")
+
+
 def pytest_collection_modifyitems(items):
     """Mark the tests that run the workflow's stages, or open what it made. `make test-quick` leaves them out."""
     for item in items:
