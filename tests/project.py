@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import inspect
 import json
 import os
 import shutil
@@ -123,6 +124,12 @@ class Project:
 
     def table(self, name):
         return pd.read_parquet(self.results / "tables" / f"{name}.parquet")
+
+    def append_to(self, member, code="EDITED = True"):
+        """Add code to the module that defines a class or a function, or to a module."""
+        file = Path(inspect.getfile(member)).relative_to(PROJECT)
+        with (self.folder / file).open("a") as stream:
+            stream.write(f"\n{code}\n")
 
     def edit(self, name, old, new):
         path = self.folder / name

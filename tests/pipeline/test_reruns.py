@@ -1,5 +1,6 @@
 """Never stale, never needless: each kind of change, on the real workflow or on its jobs in this process."""
 
+import inspect
 import os
 import resource
 import shutil
@@ -9,7 +10,13 @@ import time
 import pandas as pd
 import pytest
 
+from bdris_wpt import Scenario, Taylor
+from bdris_wpt.analysis.plots.study import draw_study
 from bdris_wpt.pipeline.plan.chunking import cover
+from bdris_wpt.project import PROJECT
+from bdris_wpt.registry import ARCHITECTURES
+from bdris_wpt.solvers.direct.components.search import Search
+from bdris_wpt.solvers.direct.convex import siso
 
 pytestmark = pytest.mark.xdist_group("reruns")
 PRODUCTS = {"tables": 1, "figure": 1}
@@ -28,8 +35,7 @@ def assert_same(first, second):
 def test_touching_files_or_editing_docs_runs_nothing(project):
     assert not project.run("studies")
     project.edit("README.md", "bdris-wpt", "The project")
-    project.edit("src/bdris_wpt/solvers/waveform.py", "Algorithm 1 of the paper", "The first algorithm")
-    project.edit("src/bdris_wpt/solvers/waveform.py", "in closed form", "exactly")
+    project.append_to(Taylor, '# A comment.\n"""A docstring."""')
     for path in sorted(project.folder.rglob("*"), reverse=True):  # results first, so that their inputs are newer
         os.utime(path)
     assert not project.run("studies")
@@ -47,7 +53,7 @@ def test_results_dated_ahead_of_the_clock_fail_no_job(project, change, jobs):
 
 def test_a_plots_style_or_code_redraws_the_figure_alone(project):
     assert project.make("studies", "studies={s: {log_y: true}}") == {"figure": 1}
-    project.edit("src/bdris_wpt/analysis/plots/style.py", "#0072B2", "#112233")
+    project.append_to(draw_study)
     assert project.run("studies", "--config", "studies={s: {log_y: true}}") == {"figure": 1}
 
 
@@ -78,10 +84,10 @@ def solved_methods(project):
 
 
 def test_a_solvers_setting_or_source_reruns_its_own_solves(project):
-    project.edit("src/bdris_wpt/solvers/direct/convex/siso.py", "race_steps = 12", "race_steps = 11")
+    project.append_to(siso)
     assert project.run("studies") == {"optimize": 2} | PRODUCTS
     assert solved_methods(project) == ["direct"] * 2
-    project.edit("src/bdris_wpt/model/architectures/bands.py", "class Tree", "UNUSED = 1\n\n\nclass Tree")
+    project.append_to(ARCHITECTURES["tree"])
     assert project.run(TABLE, "--config", "sdr={max_iterations: 1}") == {"optimize": 2} | TABLES
     assert solved_methods(project) == ["sdr"] * 2
     assert set(rows(project).query("method == 'sdr'")["stop_reason"]) == {"iteration_limit"}
@@ -91,7 +97,7 @@ def test_a_solvers_setting_or_source_reruns_its_own_solves(project):
 def test_an_edit_to_the_search_over_components_reruns_its_own_designs_alone(project):
     sweep = "studies={s: {sweep: {architecture: [fully, tree], elements: [2], method: [direct]}}}"
     project.make("s", sweep)
-    project.edit("src/bdris_wpt/solvers/direct/components/search.py", "_FINE_BITS = 4", "_FINE_BITS = 5")
+    project.append_to(Search)
     assert project.run(TABLE, "--config", sweep) == {"optimize": 1} | TABLES
     assert [record["spec"]["architecture"] for record in project.written if record["stage"] == "optimize"] == ["tree"]
 
@@ -116,7 +122,7 @@ def test_results_are_right_without_snakemakes_own_memory(project, built):
     assert run(TABLE, "--config", "power_dbm=45") == {"optimize": 4} | TABLES
     assert run("results/figures/s.png", "--config", "grids={sizes: [2]}") == PRODUCTS
     assert_same(rows(project), rows(built).query("elements == 2"))
-    project.edit("src/bdris_wpt/model/propagation/scenario.py", "math.sqrt(gain)", "math.sqrt(gain / 2)")
+    project.append_to(Scenario)
     assert run("studies") == {"channels": 2, "optimize": 4} | PRODUCTS
 
 
@@ -207,13 +213,13 @@ def test_chunks_cover_what_is_wanted_and_are_then_stable(stored, count):
 
 
 def test_code_that_is_edited_as_the_run_starts_stores_no_result(project):
-    name = "src/bdris_wpt/model/rectifiers/taylor.py"
+    name = os.path.relpath(inspect.getfile(Taylor), PROJECT)
     with (project.folder / "Snakefile").open("a") as snakefile:
         snakefile.write(f"\nonstart:\n    with open({name!r}, 'a') as file: file.write('Taylor.edited = True')\n")
     before = set(project.results.glob("cache/designs/*/*"))
     succeeded, output = project.attempt("studies", "--config", "power_dbm=40")
     assert not succeeded
-    assert "bdris_wpt/model/rectifiers/taylor.py was changed after the workflow started" in output
+    assert f"{name.removeprefix('src/')} was changed after the workflow started" in output
     assert set(project.results.glob("cache/designs/*/*")) == before
 
 

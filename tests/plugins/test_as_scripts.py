@@ -11,6 +11,8 @@ from pathlib import Path
 import pytest
 from project import TINY, Project
 
+from bdris_wpt.pipeline.stages import optimize
+
 pytestmark = pytest.mark.skipif(not Path("/proc/self").exists(), reason="looks at processes through /proc")
 MINE = """\
 import multiprocessing, os, subprocess, tempfile
@@ -89,8 +91,7 @@ def start():
 
 def test_forked_jobs_end_when_snakemake_is_killed(tmp_path, start):
     project = Project.checkout(tmp_path, TINY)
-    hang = '    Path("hanging").touch()\n    __import__("time").sleep(600)\n    first = next'
-    project.edit("src/bdris_wpt/pipeline/stages/optimize.py", "    first = next", hang)
+    project.append_to(optimize, 'def run(**_):\n    Path("hanging").touch()\n    __import__("time").sleep(600)')
     process = start(project)
     wait_until((tmp_path / "hanging").exists)
     process.kill()
