@@ -6,12 +6,12 @@ import pytest
 import yaml
 
 from bdris_wpt import InputError
-from bdris_wpt.config import studies
 from bdris_wpt.config.reading import flattened, read_yaml
 from bdris_wpt.config.schema import checked_config, load_config
 from bdris_wpt.pipeline.jobs import with_upstream
 from bdris_wpt.pipeline.plan.run_plan import Plan
 from bdris_wpt.project import PROJECT
+from bdris_wpt.studies import study as studies
 
 DEFAULT = PROJECT / "config/config.yaml"
 

@@ -5,8 +5,8 @@ import pytest
 
 from bdris_wpt import Channel, InputError, Scenario
 from bdris_wpt.analysis.quantities import QUANTITIES
-from bdris_wpt.config.points import make_experiment
 from bdris_wpt.solvers.experiment import Realization, in_batches
+from bdris_wpt.studies.points import make_experiment
 
 COUNT = 14
 CASES = {

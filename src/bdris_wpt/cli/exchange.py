@@ -25,8 +25,6 @@ from bdris_wpt.cli.options import (
     warn,
     with_options,
 )
-from bdris_wpt.config.identity import channel_identity
-from bdris_wpt.config.points import make_channels, make_experiment
 from bdris_wpt.readers.channel_file import ChannelFile, read_channels
 from bdris_wpt.readers.formats.entries import MAX_ARRAY_ENTRIES
 from bdris_wpt.registry import METHODS
@@ -34,6 +32,8 @@ from bdris_wpt.solvers.evaluation import evaluate
 from bdris_wpt.solvers.experiment import Experiment, Realization, in_batches
 from bdris_wpt.solvers.given_designs import checked_design
 from bdris_wpt.storage.exchange import read_designs, write_channels
+from bdris_wpt.studies.identity import channel_identity
+from bdris_wpt.studies.points import make_channels, make_experiment
 
 
 def export(

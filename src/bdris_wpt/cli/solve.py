@@ -24,9 +24,7 @@ from bdris_wpt.cli.options import (
     warn,
     with_options,
 )
-from bdris_wpt.config.identity import design_keys, information_identity, limits_of
 from bdris_wpt.config.parameters import HARDWARE, LIMIT_KEYS, PARAMETERS, information_in, label_of, section
-from bdris_wpt.config.points import make_experiment
 from bdris_wpt.model.design import StopReason, built_surface
 from bdris_wpt.model.hardware.limits import Hardware
 from bdris_wpt.model.hardware.netlist import spice_netlist
@@ -41,6 +39,8 @@ from bdris_wpt.solvers.experiment import Realization
 from bdris_wpt.solvers.interface import ProblemShape
 from bdris_wpt.storage.atomic import write_text
 from bdris_wpt.storage.design_file import design_fields, require_output_fits, write_designs
+from bdris_wpt.studies.identity import design_keys, information_identity, limits_of
+from bdris_wpt.studies.points import make_experiment
 
 # The command refuses a rate that is missed, so it has no option for counting one.
 _RATE_KEYS = [key for key in PARAMETERS if key.startswith("information.") and key != "information.missed"]

@@ -1,1 +1,1 @@
-"""The configuration: reading it, checking it, and expanding its studies into points."""
+"""The configuration: its keys, reading it, and checking it."""

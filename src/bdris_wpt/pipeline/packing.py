@@ -7,7 +7,6 @@ from pathlib import Path, PurePosixPath
 from bdris_wpt.base.checksums import sha256_of
 from bdris_wpt.base.code import digest_of
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.config.studies import Study
 from bdris_wpt.pipeline.archive.members import needed_plugins, own_files, portable_config
 from bdris_wpt.pipeline.archive.source import source_files, suite_files
 from bdris_wpt.pipeline.jobs import RESULTS, Job, Spec, with_upstream
@@ -19,6 +18,7 @@ from bdris_wpt.pipeline.provenance.origin import studies_in
 from bdris_wpt.pipeline.provenance.source_digest import DIGESTED
 from bdris_wpt.pipeline.snakefiles import added_rules
 from bdris_wpt.pipeline.stages import archive
+from bdris_wpt.studies.study import Study
 
 
 def archive_job(

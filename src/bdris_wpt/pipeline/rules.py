@@ -21,7 +21,6 @@ from typing import Any
 from snakemake.io import ancient
 
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.config.studies import Study
 from bdris_wpt.pipeline.command_line import CommandLine
 from bdris_wpt.pipeline.jobs import RESULTS, Job, with_upstream
 from bdris_wpt.pipeline.packing import archive_job
@@ -37,6 +36,7 @@ from bdris_wpt.pipeline.provenance.origin import STAGES_WITH_ORIGIN, note_start
 from bdris_wpt.pipeline.provenance.source_digest import IMPORTED
 from bdris_wpt.pipeline.stages.stage import stage_named
 from bdris_wpt.pipeline.worker import EXPECTED_ERRORS, Task, error_line
+from bdris_wpt.studies.study import Study
 from snakemake_logger_plugin_bdris_wpt import JobFailed, LogHandler
 
 _MARKERS = Path(".snakemake/due")

@@ -9,7 +9,6 @@ from bdris_wpt.analysis.points import Point
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.config.files import ARRAY_KEYS, files_named_by
 from bdris_wpt.config.schema import Config, checked_config
-from bdris_wpt.config.studies import StoredRun, Study
 from bdris_wpt.pipeline.archive.members import CHECKSUMS, input_name, named_files
 from bdris_wpt.pipeline.jobs import Job, Spec, with_upstream
 from bdris_wpt.pipeline.plan.cache import Cache
@@ -23,6 +22,7 @@ from bdris_wpt.pipeline.stages.stage import Stage, stage_named
 from bdris_wpt.review.migrate import Migration
 from bdris_wpt.review.unpack import require_bounded, require_inside
 from bdris_wpt.solvers.sdr.probe import Probe
+from bdris_wpt.studies.study import StoredRun, Study
 
 
 class Chunk(NamedTuple):

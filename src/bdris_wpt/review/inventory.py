@@ -11,10 +11,8 @@ from typing import Any
 from bdris_wpt.analysis.plots.layout import Markers
 from bdris_wpt.base.checksums import sha256_of
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.config.markers import read_markers
 from bdris_wpt.config.reading import read_yaml
 from bdris_wpt.config.schema import checked_config
-from bdris_wpt.config.studies import Study
 from bdris_wpt.pipeline.archive.bundle import installed_text
 from bdris_wpt.pipeline.archive.crate import crate_text
 from bdris_wpt.pipeline.archive.members import (
@@ -33,6 +31,8 @@ from bdris_wpt.pipeline.provenance.manifest import MANIFEST
 from bdris_wpt.review.archive_reader import ArchiveReader
 from bdris_wpt.review.findings import Check, Finding, Unchecked
 from bdris_wpt.review.source import OTHER_RELEASE, is_this_release
+from bdris_wpt.studies.references import read_markers
+from bdris_wpt.studies.study import Study
 
 
 def checksums(archive: ArchiveReader) -> Iterator[Check]:

@@ -28,9 +28,7 @@ from bdris_wpt.analysis.quantities import QUANTITIES, RESULT_COLUMNS, column_nam
 from bdris_wpt.base.arrays import Real
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.base.xy_table import XyTable
-from bdris_wpt.config.baselines import DEFAULT_BASELINE
 from bdris_wpt.config.parameters import PARAMETERS, SCENARIO
-from bdris_wpt.config.points import StandIns
 from bdris_wpt.config.reading import flattened
 from bdris_wpt.model.propagation.geometric import Geometric
 from bdris_wpt.model.propagation.scenario import Scenario
@@ -39,6 +37,8 @@ from bdris_wpt.pipeline.archive.members import INSTALLED, excerpt_name, input_na
 from bdris_wpt.pipeline.provenance import manifest, records
 from bdris_wpt.pipeline.provenance.records import Record, as_record, read_versioned
 from bdris_wpt.registry import METHODS
+from bdris_wpt.studies.baselines import DEFAULT_BASELINE
+from bdris_wpt.studies.points import StandIns
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.config.studies import Study
 from bdris_wpt.pipeline.jobs import RESULTS, Job, with_upstream
 from bdris_wpt.pipeline.packing import contents_of, finished_jobs
 from bdris_wpt.pipeline.plan.run_plan import GROUPS, Plan
@@ -14,6 +13,7 @@ from bdris_wpt.pipeline.provenance.manifest import MANIFEST, Contents, Manifest
 from bdris_wpt.pipeline.stages.stage import stage_named
 from bdris_wpt.review.migrate import Migration
 from bdris_wpt.storage.atomic import write_bytes
+from bdris_wpt.studies.study import Study
 
 PUBLISHED = RESULTS / "published"
 _LEFT_OUT = "realizations.parquet"  # megabytes, and in the archive

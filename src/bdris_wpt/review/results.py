@@ -21,8 +21,6 @@ from bdris_wpt.base.checksums import sha256_of
 from bdris_wpt.base.errors import InputError, error_context, require_choice
 from bdris_wpt.base.parameters import counts
 from bdris_wpt.config.parameters import PARAMETERS
-from bdris_wpt.config.points import make_experiment
-from bdris_wpt.config.style import labels_of
 from bdris_wpt.model.channel import Channel, link_of
 from bdris_wpt.model.design import Design
 from bdris_wpt.review.chain import Folder, has_records
@@ -30,6 +28,8 @@ from bdris_wpt.review.selection import StoredPoint, listed, select, values_in
 from bdris_wpt.review.unpack import require_bounded, require_inside, unpack
 from bdris_wpt.solvers.experiment import Realization
 from bdris_wpt.storage.chunks import read_channel_chunks, read_design_chunks
+from bdris_wpt.studies.points import make_experiment
+from bdris_wpt.studies.style import labels_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -4,7 +4,6 @@ from abc import ABC, abstractmethod
 from dataclasses import replace
 
 from bdris_wpt.analysis.points import Point
-from bdris_wpt.config.identity import certificate_identity, channel_identity, design_identity
 from bdris_wpt.model.hardware.limits import Hardware
 from bdris_wpt.model.objective import WeightedSum
 from bdris_wpt.pipeline.jobs import Spec
@@ -13,6 +12,7 @@ from bdris_wpt.pipeline.stages import certify, channels, optimize
 from bdris_wpt.pipeline.stages.stage import Stage
 from bdris_wpt.plugins.calling import user_code_in
 from bdris_wpt.solvers.certificate.bound import is_costly
+from bdris_wpt.studies.identity import certificate_identity, channel_identity, design_identity
 
 _COSTLY_CHUNK = 5
 _CERTIFICATE_CHUNK = 100

@@ -13,9 +13,9 @@ from bdris_wpt.base.parameters import Value
 from bdris_wpt.base.text import decoded
 from bdris_wpt.config.reading import typed_path
 from bdris_wpt.config.schema import StudyConfig, load_config
-from bdris_wpt.config.studies import Study
 from bdris_wpt.pipeline.jobs import Job
 from bdris_wpt.pipeline.stages import claims, robustness, validation
+from bdris_wpt.studies.study import Study
 
 Entries = Mapping[str, StudyConfig | None]
 # The studies of a suite, each with the job of its tables.

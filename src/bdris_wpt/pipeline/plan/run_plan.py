@@ -12,12 +12,7 @@ from bdris_wpt.analysis.plots.layout import KINDS
 from bdris_wpt.analysis.points import Point
 from bdris_wpt.analysis.quantities import QUANTITIES
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.config.baselines import DEFAULT_BASELINE
-from bdris_wpt.config.identity import keys_in_use
-from bdris_wpt.config.numbers import require_distinct_macros
 from bdris_wpt.config.schema import Config, load_config
-from bdris_wpt.config.studies import Folder, StoredRun, Study, resolve_studies, sources_of
-from bdris_wpt.config.sweeps import least_points
 from bdris_wpt.pipeline.jobs import Job
 from bdris_wpt.pipeline.plan.cache import Cache
 from bdris_wpt.pipeline.plan.chunk_kinds import ChunkKind
@@ -36,6 +31,11 @@ from bdris_wpt.pipeline.stages import probe as probe_stage
 from bdris_wpt.project import PROJECT
 from bdris_wpt.registry import METHODS
 from bdris_wpt.solvers.certificate.bound import is_costly
+from bdris_wpt.studies.baselines import DEFAULT_BASELINE
+from bdris_wpt.studies.identity import keys_in_use
+from bdris_wpt.studies.numbers import require_distinct_macros
+from bdris_wpt.studies.study import Folder, StoredRun, Study, resolve_studies, sources_of
+from bdris_wpt.studies.sweeps import least_points
 
 MAX_JOBS = 20_000
 

@@ -6,9 +6,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import cast
 
-from bdris_wpt.config.identity import keys_in_use
 from bdris_wpt.config.parameters import PARAMETERS
-from bdris_wpt.config.studies import Study
 from bdris_wpt.pipeline.jobs import RESULTS, Job, with_upstream
 from bdris_wpt.pipeline.plan.changes import MAX_LISTED, changes_in, listed_briefly
 from bdris_wpt.pipeline.plan.chunk_kinds import CHUNK_KINDS, DESIGNS
@@ -19,6 +17,8 @@ from bdris_wpt.pipeline.provenance.freshness import Freshness
 from bdris_wpt.pipeline.stages import robustness, validation
 from bdris_wpt.pipeline.stages.stage import stage_named
 from bdris_wpt.solvers.certificate.bound import ignored_limits
+from bdris_wpt.studies.identity import keys_in_use
+from bdris_wpt.studies.study import Study
 
 
 def _counted(count: int, noun: str) -> str:

@@ -7,11 +7,11 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.config.identity import keys_in_use
 from bdris_wpt.config.parameters import PARAMETERS, parsed
 from bdris_wpt.config.reading import as_text, flattened, with_plain_numbers
-from bdris_wpt.config.studies import Study
 from bdris_wpt.pipeline.plan.changes import listed_briefly
+from bdris_wpt.studies.identity import keys_in_use
+from bdris_wpt.studies.study import Study
 
 _DEFAULTS = {key: definition.default for key, definition in PARAMETERS.items()}
 

@@ -12,10 +12,10 @@ from bdris_wpt.base.named_units import split_unit, unit_named
 from bdris_wpt.base.parameters import Value
 from bdris_wpt.config.parameters import PARAMETERS
 from bdris_wpt.config.schema import StudyConfig, unknown_key
-from bdris_wpt.config.style import DERIVED_AXES, labels_of
 from bdris_wpt.plugins.calling import user_code_in
 from bdris_wpt.solvers.certificate.bound import require_covered
 from bdris_wpt.solvers.sdr.method import Sdr
+from bdris_wpt.studies.style import DERIVED_AXES, labels_of
 
 MAX_CURVES = 12
 MAX_PANELS = 24

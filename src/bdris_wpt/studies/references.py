@@ -17,7 +17,7 @@ from bdris_wpt.base.parameters import Value
 from bdris_wpt.base.xy_table import Column, Wanted, read_xy_table
 from bdris_wpt.config.parameters import PARAMETERS
 from bdris_wpt.config.schema import ReferenceConfig, StudyConfig
-from bdris_wpt.config.style import DERIVED_AXES
+from bdris_wpt.studies.style import DERIVED_AXES
 
 _HIGHEST_SHARE = 1.05  # a value that was read from a plot can lie a little above 1
 

@@ -7,7 +7,7 @@ from bdris_wpt.analysis.plots.layout import RECEIVER
 from bdris_wpt.analysis.points import Point
 from bdris_wpt.base.errors import InputError, error_context
 from bdris_wpt.base.parameters import Value, counts
-from bdris_wpt.config.layout import require_available
+from bdris_wpt.studies.layout import require_available
 
 
 def resolve_number(

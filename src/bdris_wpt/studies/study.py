@@ -11,7 +11,6 @@ from bdris_wpt.analysis.points import Point
 from bdris_wpt.base.checksums import sha256_of
 from bdris_wpt.base.errors import InputError, error_context
 from bdris_wpt.base.parameters import Value, parameters_of
-from bdris_wpt.config.baselines import DEFAULT_BASELINE, baseline_indices
 from bdris_wpt.config.files import (
     ARRAY_KEYS,
     files_named_by,
@@ -20,20 +19,21 @@ from bdris_wpt.config.files import (
     use_files,
     use_rectifier_files,
 )
-from bdris_wpt.config.layout import require_linear_gain, resolve_layout
-from bdris_wpt.config.markers import read_markers
-from bdris_wpt.config.numbers import resolve_number
 from bdris_wpt.config.parameters import PARAMETERS, SCENARIO, without_sections
 from bdris_wpt.config.plugins import KINDS, find_sources, require_free_names
-from bdris_wpt.config.points import StandIns, make_point
 from bdris_wpt.config.reading import flattened, typed_path
 from bdris_wpt.config.schema import TOP_LEVEL_KEYS, Config, StudyConfig, checked_config
-from bdris_wpt.config.style import require_drawable, require_shared_x
-from bdris_wpt.config.sweeps import Sweep, Values
 from bdris_wpt.plugins.source import Source
 from bdris_wpt.readers.channel_file import require_settled
 from bdris_wpt.readers.own_channels import InputFile, OwnChannels
 from bdris_wpt.registry import CHANNEL_MODELS
+from bdris_wpt.studies.baselines import DEFAULT_BASELINE, baseline_indices
+from bdris_wpt.studies.layout import require_linear_gain, resolve_layout
+from bdris_wpt.studies.numbers import resolve_number
+from bdris_wpt.studies.points import StandIns, make_point
+from bdris_wpt.studies.references import read_markers
+from bdris_wpt.studies.style import require_drawable, require_shared_x
+from bdris_wpt.studies.sweeps import Sweep, Values
 
 # With a file, the seed still drives the solvers, and the bandwidth and the carrier still place the tones.
 _GENERATOR_ONLY = {"channel_model", *SCENARIO} - {"seed", "bandwidth_hz", "carrier_hz"}

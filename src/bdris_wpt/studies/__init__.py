@@ -1,0 +1,1 @@
+"""What a study is: its sweeps, points, baselines, axes, style and references."""
