@@ -13,8 +13,8 @@ from project import run_here
 
 from bdris_wpt.config.schema import checked_config
 from bdris_wpt.pipeline.plan.run_plan import Plan
-from bdris_wpt.plugins import reads
-from bdris_wpt.plugins.surroundings import files_read
+from bdris_wpt.plugins.tracking import reads
+from bdris_wpt.plugins.tracking.environment import files_read
 
 pytestmark = pytest.mark.workflow
 

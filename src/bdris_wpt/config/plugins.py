@@ -11,7 +11,7 @@ from bdris_wpt.base.errors import InputError, error_context, suggestion
 from bdris_wpt.base.parameters import Parameter, Value
 from bdris_wpt.config.parameters import PARAMETERS, SCENARIO, without_sections
 from bdris_wpt.config.reading import typed_path, with_plain_numbers
-from bdris_wpt.plugins.source import Source, find_source
+from bdris_wpt.plugins.tracking.code import Source, find_source
 
 # The parameters that can name each kind of plug-in.
 KINDS = {"method": ["method"], "channel_model": ["channel_model"], "rectifier": ["rectifier", "design_rectifier"]}

@@ -20,7 +20,7 @@ from bdris_wpt.pipeline.provenance.origin import STARTED, Origin
 from bdris_wpt.pipeline.provenance.outdated import remove_outdated
 from bdris_wpt.pipeline.provenance.records import SURROUNDINGS, Record, Stamp, stamp_of, write_versioned
 from bdris_wpt.pipeline.provenance.source_digest import dates_ns
-from bdris_wpt.plugins.reads import finish_watching
+from bdris_wpt.plugins.tracking.reads import finish_watching
 from bdris_wpt.project import PACKAGE
 
 # What a job can meet through no fault of our code, and so is told in one line.

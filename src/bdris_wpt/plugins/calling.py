@@ -12,9 +12,9 @@ from typing import Any
 
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.base.parameters import Value
-from bdris_wpt.plugins.randomness import generators_within, reseed, seeded_globals
-from bdris_wpt.plugins.scope import UnfollowedImport
-from bdris_wpt.plugins.source import NotRun, Source
+from bdris_wpt.plugins.tracking.code import NotRun, Source
+from bdris_wpt.plugins.tracking.randomness import generators_within, reseed, seeded_globals
+from bdris_wpt.plugins.tracking.scope import UnfollowedImport
 from bdris_wpt.project import PACKAGE
 
 

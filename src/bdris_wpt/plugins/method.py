@@ -18,7 +18,7 @@ from bdris_wpt.model.link import received_tones
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.surface import ComponentSurface, Surface
 from bdris_wpt.plugins.calling import UserCode
-from bdris_wpt.plugins.statements import stated_extras, stated_history, stated_stop_reason
+from bdris_wpt.plugins.returned import stated_extras, stated_history, stated_stop_reason
 from bdris_wpt.solvers.evaluation import require_feasible
 from bdris_wpt.solvers.given_designs import NEARLY, checked_components, checked_design, checked_signal, within_budget
 from bdris_wpt.solvers.interface import Method, ProblemShape, Solution

@@ -12,7 +12,7 @@ from bdris_wpt.base.arrays import Complex, Real
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.model.rectifiers.interface import Rectifier
 from bdris_wpt.plugins.calling import UserCode
-from bdris_wpt.plugins.randomness import SeededIfItDraws
+from bdris_wpt.plugins.tracking.randomness import SeededIfItDraws
 
 
 class _OnRows:

@@ -13,8 +13,8 @@ from bdris_wpt.base.units import REFERENCE_IMPEDANCE_OHM, from_db
 from bdris_wpt.model.channel import BANDWIDTH, PATHS, Channel, channel_of
 from bdris_wpt.model.link import Link
 from bdris_wpt.model.link_size import LinkSize, require_within_limits
+from bdris_wpt.readers import ambiguities as doubt
 from bdris_wpt.readers import axes as ax
-from bdris_wpt.readers import doubts as doubt
 from bdris_wpt.readers.containers import Container, open_container
 from bdris_wpt.readers.locate import Found, Opener, find, stated_axes
 from bdris_wpt.readers.options import HOPS, PORT_KEYS, ROLES, FileOptions, coupling_kind, flag, numbers_in

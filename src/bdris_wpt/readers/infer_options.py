@@ -6,9 +6,9 @@ import re
 from contextlib import suppress
 
 from bdris_wpt.base.errors import InputError
+from bdris_wpt.readers.ambiguities import symmetric_matrices
 from bdris_wpt.readers.axes import AXES, AXES_OF, EVERY_AXIS, PARTS, Axes, Sizes, direct_path_orders, long_axes
 from bdris_wpt.readers.containers import Container
-from bdris_wpt.readers.doubts import symmetric_matrices
 from bdris_wpt.readers.locate import imaginary_twin, usual_name
 from bdris_wpt.readers.options import HOPS
 

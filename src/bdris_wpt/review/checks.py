@@ -21,7 +21,7 @@ from bdris_wpt.model.design import StoredDesign
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.pipeline.plan.chunk_kinds import CHANNELS, DESIGNS
 from bdris_wpt.plugins.calling import user_code_in
-from bdris_wpt.plugins.source import NotRun
+from bdris_wpt.plugins.tracking.code import NotRun
 from bdris_wpt.review.archive_reader import ArchiveReader, Chunk
 from bdris_wpt.review.findings import Check, Finding, Unchecked, not_run
 from bdris_wpt.solvers.evaluation import Evaluation, evaluate, require_feasible

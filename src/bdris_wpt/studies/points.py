@@ -28,7 +28,7 @@ from bdris_wpt.plugins.channels import UserChannels
 from bdris_wpt.plugins.method import UserMethod
 from bdris_wpt.plugins.quantity import UserQuantity
 from bdris_wpt.plugins.rectifier import UserRectifier
-from bdris_wpt.plugins.source import Source
+from bdris_wpt.plugins.tracking.code import Source
 from bdris_wpt.registry import CHANNEL_MODELS, LIMITS, METHODS, OBJECTIVES, RECTIFIERS, make_architecture
 from bdris_wpt.solvers.experiment import Experiment
 from bdris_wpt.solvers.interface import Method

@@ -23,7 +23,7 @@ from bdris_wpt.config.parameters import PARAMETERS, SCENARIO, without_sections
 from bdris_wpt.config.plugins import KINDS, find_sources, require_free_names
 from bdris_wpt.config.reading import flattened, typed_path
 from bdris_wpt.config.schema import TOP_LEVEL_KEYS, Config, StudyConfig, checked_config
-from bdris_wpt.plugins.source import Source
+from bdris_wpt.plugins.tracking.code import Source
 from bdris_wpt.readers.channel_file import require_settled
 from bdris_wpt.readers.own_channels import InputFile, OwnChannels
 from bdris_wpt.registry import CHANNEL_MODELS

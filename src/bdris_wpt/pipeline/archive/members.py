@@ -10,7 +10,7 @@ from bdris_wpt.config.parameters import PARAMETERS
 from bdris_wpt.config.plugins import KINDS
 from bdris_wpt.config.reading import flattened, nested
 from bdris_wpt.config.schema import Config, as_list, checked_config
-from bdris_wpt.plugins.source import Source
+from bdris_wpt.plugins.tracking.code import Source
 from bdris_wpt.readers.own_channels import InputFile, OwnChannels
 from bdris_wpt.studies.study import Study
 

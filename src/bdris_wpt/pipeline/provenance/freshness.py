@@ -6,7 +6,7 @@ from bdris_wpt.base.checksums import sha256_of
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.pipeline.jobs import RESULTS, Job
 from bdris_wpt.pipeline.provenance.records import SURROUNDINGS, Record, as_record, read_versioned
-from bdris_wpt.plugins.surroundings import changed_subjects
+from bdris_wpt.plugins.tracking.environment import changed_subjects
 
 
 class Freshness:

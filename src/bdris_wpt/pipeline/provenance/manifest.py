@@ -18,7 +18,7 @@ from bdris_wpt.pipeline.provenance.records import (
     require_environment,
     write_versioned,
 )
-from bdris_wpt.plugins.surroundings import files_read
+from bdris_wpt.plugins.tracking.environment import files_read
 
 MANIFEST = "manifest.json"
 FORMAT_VERSION = 8

@@ -7,7 +7,9 @@ import pytest
 from forgery import Forgery
 from project import Project
 
-from bdris_wpt.plugins import reads, source, surroundings
+from bdris_wpt.plugins.tracking import code as source
+from bdris_wpt.plugins.tracking import environment as surroundings
+from bdris_wpt.plugins.tracking import reads
 
 CONFIG = {
     "plugins": {"own": {"quantity": "mine.py:own"}},

@@ -11,11 +11,11 @@ from typing import Any, NamedTuple
 from bdris_wpt.base.checksums import sha256_of
 from bdris_wpt.base.code import digest_of, imported_files, imports, module_file, normalised_ast, parsed
 from bdris_wpt.base.errors import InputError, suggestion
-from bdris_wpt.plugins.libraries import folder_of_own_package
-from bdris_wpt.plugins.randomness import may_draw
-from bdris_wpt.plugins.reads import ReadWatcher, may_read_unseen
-from bdris_wpt.plugins.scope import Scope
-from bdris_wpt.plugins.surroundings import variables_and_packages
+from bdris_wpt.plugins.tracking.environment import variables_and_packages
+from bdris_wpt.plugins.tracking.libraries import folder_of_own_package
+from bdris_wpt.plugins.tracking.randomness import may_draw
+from bdris_wpt.plugins.tracking.reads import ReadWatcher, may_read_unseen
+from bdris_wpt.plugins.tracking.scope import Scope
 
 MAX_FILE_BYTES = 4 * 2**20
 MAX_INPUT_BYTES = 2**28

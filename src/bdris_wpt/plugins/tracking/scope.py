@@ -15,9 +15,9 @@ from typing import Any
 
 from bdris_wpt.base.code import digest_of
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.plugins.libraries import is_installed
-from bdris_wpt.plugins.randomness import generators_within, is_generator, reseed, seeded_globals
-from bdris_wpt.plugins.reads import ReadWatcher
+from bdris_wpt.plugins.tracking.libraries import is_installed
+from bdris_wpt.plugins.tracking.randomness import generators_within, is_generator, reseed, seeded_globals
+from bdris_wpt.plugins.tracking.reads import ReadWatcher
 
 
 class UnfollowedImport(InputError):

@@ -15,8 +15,8 @@ from pathlib import Path
 from types import FrameType
 from typing import Any, NamedTuple
 
-from bdris_wpt.plugins.libraries import is_installed
-from bdris_wpt.plugins.surroundings import CONTENT, content_state, states
+from bdris_wpt.plugins.tracking.environment import CONTENT, content_state, states
+from bdris_wpt.plugins.tracking.libraries import is_installed
 
 _OPEN_THROUGH_PYTHON = {"numpy", "scipy", "bdris_wpt", *sys.stdlib_module_names}
 _OPEN_THROUGH_PYTHON -= {"concurrent", "ctypes", "multiprocessing", "subprocess"}

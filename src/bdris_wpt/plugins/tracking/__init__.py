@@ -1,0 +1,1 @@
+"""What a plug-in uses: its files, imports, variables and random numbers."""
