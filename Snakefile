@@ -4,7 +4,7 @@ from snakemake.utils import min_version
 
 min_version("9.12")
 
-from bdris_wpt.pipeline.rules import Jobs
+from bdris_wpt.pipeline.snakemake.rules import Jobs
 from bdris_wpt.review.prune import prune
 from bdris_wpt.review.publish import article_sources, publish, results_to_publish
 from bdris_wpt.review.published_run import compare_with_published

@@ -18,13 +18,13 @@ from snakemake.cli import parse_config
 
 from bdris_wpt.config.reading import merged
 from bdris_wpt.pipeline.archive.source import source_files
-from bdris_wpt.pipeline.command_line import CommandLine
 from bdris_wpt.pipeline.jobs import with_upstream
 from bdris_wpt.pipeline.packing import archive_job
 from bdris_wpt.pipeline.plan.run_plan import Plan
-from bdris_wpt.pipeline.plan.settings import read_settings
 from bdris_wpt.pipeline.provenance.freshness import Freshness
 from bdris_wpt.pipeline.provenance.origin import STAGES_WITH_ORIGIN
+from bdris_wpt.pipeline.snakemake.command_line import CommandLine
+from bdris_wpt.pipeline.snakemake.settings import read_settings
 from bdris_wpt.pipeline.worker import Task
 from bdris_wpt.project import PROJECT
 

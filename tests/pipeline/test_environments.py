@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 from project import Project
 
-from bdris_wpt.pipeline.processes import _PortablePickler
+from bdris_wpt.pipeline.snakemake.processes import _PortablePickler
 
 SMALL = {"realizations": 1, "elements": 2, "subcarriers": 1, "studies": {"s": {"figure": False}}}
 SHADOW = """

@@ -17,7 +17,7 @@ from bdris_wpt.config.reading import beyond, read_yaml
 from bdris_wpt.config.schema import checked_config, load_config
 from bdris_wpt.pipeline.jobs import with_upstream
 from bdris_wpt.pipeline.plan.run_plan import GROUPS, Plan
-from bdris_wpt.pipeline.snakefiles import workflow_files
+from bdris_wpt.pipeline.snakemake.snakefiles import workflow_files
 from bdris_wpt.pipeline.stages.stage import stage_named
 from bdris_wpt.project import PACKAGE, PROJECT
 
@@ -55,7 +55,9 @@ def test_only_documented_names_of_snakemake_are_used():
     source = "".join(path.read_text() for path in PACKAGE.parent.rglob("*.py")) + TEXT
     imported = set(re.findall(r"^\s*(?:from|import) (snakemake\b.*)", source, re.MULTILINE))
     assert imported == {"snakemake.io import ancient", "snakemake.utils import min_version"}
-    of_workflow = set(re.findall(r"\b_?workflow\.(?!rst)(\w+)", TEXT + (PACKAGE / "pipeline/rules.py").read_text()))
+    of_workflow = set(
+        re.findall(r"\b_?workflow\.(?!rst)(\w+)", TEXT + (PACKAGE / "pipeline/snakemake/rules.py").read_text())
+    )
     assert of_workflow == {"basedir"} | {"rules", "dag", "execution_settings"}  # the last three for a user's `shadow:`
 
 

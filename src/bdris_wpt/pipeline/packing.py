@@ -16,7 +16,7 @@ from bdris_wpt.pipeline.provenance.freshness import Freshness
 from bdris_wpt.pipeline.provenance.manifest import Contents
 from bdris_wpt.pipeline.provenance.origin import studies_in
 from bdris_wpt.pipeline.provenance.source_digest import DIGESTED
-from bdris_wpt.pipeline.snakefiles import added_rules
+from bdris_wpt.pipeline.snakemake.snakefiles import added_rules
 from bdris_wpt.pipeline.stages import archive
 from bdris_wpt.studies.study import Study
 

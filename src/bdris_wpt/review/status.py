@@ -11,9 +11,9 @@ from bdris_wpt.config.schema import Config, checked_config
 from bdris_wpt.pipeline.jobs import RESULTS, with_upstream
 from bdris_wpt.pipeline.plan.changes import UNSEEN_CHANGE, changes_in, listed_briefly
 from bdris_wpt.pipeline.plan.run_plan import Plan
-from bdris_wpt.pipeline.plan.settings import config_now
 from bdris_wpt.pipeline.provenance.freshness import Freshness
 from bdris_wpt.pipeline.provenance.origin import Origin, origin_of, studies_in
+from bdris_wpt.pipeline.snakemake.settings import config_now
 from bdris_wpt.studies.study import Study
 
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from bdris_wpt.analysis.latex.names import RESERVED
 from bdris_wpt.base.checksums import sha256_of
 from bdris_wpt.base.code import imported_files, module_file
-from bdris_wpt.pipeline.snakefiles import workflow_files
+from bdris_wpt.pipeline.snakemake.snakefiles import workflow_files
 from bdris_wpt.project import PACKAGE, PROJECT
 from bdris_wpt.registry import METHODS, Registry
 
@@ -49,7 +49,7 @@ def _modules() -> list[Path]:
     snakefile = (PROJECT / "Snakefile").read_text(encoding="utf-8")
     starts = [
         "bdris_wpt.__main__",
-        "bdris_wpt.pipeline.fork_server",
+        "bdris_wpt.pipeline.snakemake.fork_server",
         *re.findall(r"^from (bdris_wpt[\w.]+)", snakefile, re.MULTILINE),
         *Registry.modules,
     ]

@@ -21,19 +21,19 @@ from typing import Any
 from snakemake.io import ancient
 
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.pipeline.command_line import CommandLine
 from bdris_wpt.pipeline.jobs import RESULTS, Job, with_upstream
 from bdris_wpt.pipeline.packing import archive_job
 from bdris_wpt.pipeline.plan.chunk_kinds import CHANNELS, CHUNK_KINDS, DESIGNS
 from bdris_wpt.pipeline.plan.resource_estimate import ResourceEstimate
 from bdris_wpt.pipeline.plan.run_plan import GROUPS, Plan
-from bdris_wpt.pipeline.plan.run_summary import RunSummary, title_of
-from bdris_wpt.pipeline.plan.settings import Settings, read_settings
-from bdris_wpt.pipeline.processes import run_in_own_process
 from bdris_wpt.pipeline.provenance.freshness import Freshness
 from bdris_wpt.pipeline.provenance.lock import CacheLock
 from bdris_wpt.pipeline.provenance.origin import STAGES_WITH_ORIGIN, note_start
 from bdris_wpt.pipeline.provenance.source_digest import IMPORTED
+from bdris_wpt.pipeline.snakemake.command_line import CommandLine
+from bdris_wpt.pipeline.snakemake.processes import run_in_own_process
+from bdris_wpt.pipeline.snakemake.run_summary import RunSummary, title_of
+from bdris_wpt.pipeline.snakemake.settings import Settings, read_settings
 from bdris_wpt.pipeline.stages.stage import stage_named
 from bdris_wpt.pipeline.worker import EXPECTED_ERRORS, Task, error_line
 from bdris_wpt.studies.study import Study

@@ -24,7 +24,7 @@ from typing import Any
 from bdris_wpt.base.code import digest_of
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.pipeline import worker
-from bdris_wpt.pipeline.command_line import is_snakemake_the_program
+from bdris_wpt.pipeline.snakemake.command_line import is_snakemake_the_program
 from bdris_wpt.plugins.calling import sources_within
 from bdris_wpt.project import PACKAGE
 

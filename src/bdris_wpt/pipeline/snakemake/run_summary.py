@@ -12,8 +12,8 @@ from bdris_wpt.pipeline.plan.changes import MAX_LISTED, changes_in, listed_brief
 from bdris_wpt.pipeline.plan.chunk_kinds import CHUNK_KINDS, DESIGNS
 from bdris_wpt.pipeline.plan.resource_estimate import ResourceEstimate
 from bdris_wpt.pipeline.plan.run_plan import Plan
-from bdris_wpt.pipeline.plan.settings import Settings
 from bdris_wpt.pipeline.provenance.freshness import Freshness
+from bdris_wpt.pipeline.snakemake.settings import Settings
 from bdris_wpt.pipeline.stages import robustness, validation
 from bdris_wpt.pipeline.stages.stage import stage_named
 from bdris_wpt.solvers.certificate.bound import ignored_limits

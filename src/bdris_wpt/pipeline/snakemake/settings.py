@@ -10,10 +10,10 @@ from typing import Any
 from bdris_wpt.config.parameters import PARAMETERS
 from bdris_wpt.config.reading import as_text, beyond, flattened, merged, read_yaml, with_plain_numbers
 from bdris_wpt.config.schema import TOP_LEVEL_KEYS, Config, checked_config
-from bdris_wpt.pipeline.command_line import CommandLine
-from bdris_wpt.pipeline.plan.spills import Spill, spills_between
 from bdris_wpt.pipeline.provenance.origin import Origin
-from bdris_wpt.pipeline.snakefiles import configfiles_in, uses_modules
+from bdris_wpt.pipeline.snakemake.command_line import CommandLine
+from bdris_wpt.pipeline.snakemake.overrides import Spill, spills_between
+from bdris_wpt.pipeline.snakemake.snakefiles import configfiles_in, uses_modules
 from bdris_wpt.project import PROJECT
 from bdris_wpt.studies.study import Study
 
