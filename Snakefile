@@ -4,6 +4,7 @@ from snakemake.utils import min_version
 
 min_version("9.12")
 
+from bdris_wpt.pipeline.packing import archive_job
 from bdris_wpt.pipeline.snakemake.rules import Jobs
 from bdris_wpt.review.prune import prune
 from bdris_wpt.review.publish import article_sources, publish, results_to_publish
@@ -17,7 +18,7 @@ from bdris_wpt.review.published_run import compare_with_published
 #                               which holds the checksums, the parameters and a digest of the code. That makes it run.
 #   jobs.run(STAGE, ...)        Runs src/bdris_wpt/pipeline/stages/STAGE.py in a process of its own. It is handed the
 #                               variables of the rule's shell, so that it has the rule's threads and conda environment.
-jobs = Jobs(config, workflow)
+jobs = Jobs(config, workflow, archive=archive_job)
 
 
 report: "workflow/report/workflow.rst"

@@ -23,12 +23,14 @@ class Job:
     """The names of `inputs`, `outputs` and `params` are those of the rule, and of the arguments of the stage's `run`.
 
     Attributes:
+        module: the one that defines its stage.
         record: the file that will vouch for the outputs.
         spec: all that the outputs depend on, beside the inputs, as plain data. It includes a digest of the source.
         upstream: the jobs that write the inputs.
     """
 
     stage: str
+    module: str
     record: str
     spec: Spec
     outputs: Mapping[str, str] = field(default_factory=dict)
@@ -50,7 +52,7 @@ class Job:
         """Run the stage in this process, from one results folder into another, and write no record."""
         inputs = {key: [source / name for name in names] for key, names in self.inputs.items()}
         outputs = {key: destination / name for key, name in self.outputs.items()}
-        importlib.import_module(f"bdris_wpt.pipeline.stages.{self.stage}").run(**inputs, **outputs, **self.params)
+        importlib.import_module(self.module).run(**inputs, **outputs, **self.params)
 
 
 def with_upstream(jobs: Iterable[Job]) -> list[Job]:

@@ -36,6 +36,7 @@ class Task:
         origin: the config that asked for it, if it makes a study's tables or figure.
     """
 
+    module: str
     inputs: dict[str, list[Path]]
     outputs: dict[str, Path]
     params: dict[str, object]
@@ -51,13 +52,12 @@ class Task:
         inputs = {key: [RESULTS / name for name in names] for key, names in job.inputs.items()}
         outputs = {key: RESULTS / name for key, name in job.outputs.items()}
         dates = dates_ns(str(job.spec["source"]))
-        return cls(
-            inputs, outputs, {**job.params}, RESULTS / job.record, stamp_of(job), source_revision(), dates, origin
-        )
+        record = RESULTS / job.record
+        return cls(job.module, inputs, outputs, {**job.params}, record, stamp_of(job), source_revision(), dates, origin)
 
     def run(self) -> None:
         """Run the stage in this process, and then write its record."""
-        stage = importlib.import_module(f"bdris_wpt.pipeline.stages.{self.stamp.stage}")
+        stage = importlib.import_module(self.module)
         read = _checksums([path for paths in self.inputs.values() for path in paths])
         started = time.process_time()
         try:

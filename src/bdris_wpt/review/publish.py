@@ -10,7 +10,7 @@ from bdris_wpt.pipeline.packing import contents_of, finished_jobs
 from bdris_wpt.pipeline.plan.run_plan import GROUPS, Plan
 from bdris_wpt.pipeline.provenance.freshness import Freshness
 from bdris_wpt.pipeline.provenance.manifest import MANIFEST, Contents, Manifest
-from bdris_wpt.pipeline.stages.stage import stage_named
+from bdris_wpt.pipeline.stages.stage import stage_of
 from bdris_wpt.review.migrate import Migration
 from bdris_wpt.storage.atomic import write_bytes
 from bdris_wpt.studies.study import Study
@@ -47,8 +47,8 @@ def _parts(plan: Plan) -> dict[str, Part]:
 
 def _part(plan: Plan, studies: list[Study], jobs: list[Job]) -> Part:
     """Each study's summary goes with its figure, so that the figure can be drawn again."""
-    summaries = [job.outputs[name] for job in with_upstream(jobs) for name in stage_named(job.stage).published]
-    shown = [name for job in jobs if not stage_named(job.stage).published for name in job.outputs.values()]
+    summaries = [job.outputs[name] for job in with_upstream(jobs) for name in stage_of(job).published]
+    shown = [name for job in jobs if not stage_of(job).published for name in job.outputs.values()]
     own = [study for study in studies if study not in plan.figures]
     return Part(contents_of(plan, own, jobs, []), list(dict.fromkeys(shown + summaries)))
 

@@ -26,7 +26,7 @@ from bdris_wpt.model.energy import power_w
 from bdris_wpt.model.rectifiers.interface import Rectifier
 from bdris_wpt.pipeline.archive.members import INSTALLED
 from bdris_wpt.pipeline.jobs import Job
-from bdris_wpt.pipeline.stages.stage import stage_named
+from bdris_wpt.pipeline.stages.stage import stage_of
 from bdris_wpt.pipeline.stages.timing import unmeasured_columns
 from bdris_wpt.plugins.calling import user_code_in
 from bdris_wpt.review.archive_reader import ArchiveReader
@@ -41,7 +41,7 @@ _FACTS = re.compile(r"[-−]?\d+(?:[.,]\d+)?%?|\b(?:holds?|fails?|undecided)\b",
 def remade_products(archive: ArchiveReader, scratch: Path) -> Iterator[Check]:
     """Yield the checks that make each table, page and figure again."""
     for job in archive.jobs:
-        if stage_named(job.stage).is_remade:
+        if stage_of(job).is_remade:
             for name in archive.outputs(job):
                 yield Check(f"results/{name}", partial(_differences, archive, job, name, scratch))
         elif job.stage == "timing":

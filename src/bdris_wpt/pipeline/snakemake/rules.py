@@ -22,7 +22,6 @@ from snakemake.io import ancient
 
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.pipeline.jobs import RESULTS, Job, with_upstream
-from bdris_wpt.pipeline.packing import archive_job
 from bdris_wpt.pipeline.plan.chunk_kinds import CHANNELS, CHUNK_KINDS, DESIGNS
 from bdris_wpt.pipeline.plan.resource_estimate import ResourceEstimate
 from bdris_wpt.pipeline.plan.run_plan import GROUPS, Plan
@@ -76,10 +75,12 @@ class Jobs:
     The config is read when the first job is planned, so a `configfile:` line counts wherever it stands.
     """
 
-    def __init__(self, config: Mapping[str, Any], workflow: Any) -> None:
-        """`config` and `workflow` are those of the Snakefile."""
+    def __init__(self, config: Mapping[str, Any], workflow: Any, **planners: Callable[[Plan, Freshness], Job]) -> None:
+        """`config` and `workflow` are those of the Snakefile. `planners` plan the one job of each further stage."""
         gc.set_threshold(50_000)  # planning parses our source, and collecting garbage would take half of that time
         self._config = config
+        self._planners = planners
+        self._planned: dict[str, Job] = {}  # by them
         self._command_line = CommandLine.of_this_process()
         self._workflow = workflow
         self._snakefile = Path(workflow.basedir, self._command_line.snakefile_name)
@@ -228,6 +229,11 @@ class Jobs:
         return sorted({self.plan.cache.place(kind, point)[0] for point in study.points for kind in (CHANNELS, DESIGNS)})
 
     def _job(self, stage: str, wildcards: Wildcards) -> Job:
+        if stage in self._planners:
+            if stage not in self._planned:
+                self._planned[stage] = self._planners[stage](self.plan, self._freshness)
+                self._want([self._planned[stage]])
+            return self._planned[stage]
         record = stage_named(stage).record.format(**wildcards)
         if record not in self._needed:
             self._want([self._from_wildcards(stage, wildcards)])
@@ -251,7 +257,6 @@ class Jobs:
             "numbers": lambda: plan.numbers(plan.study(wildcards.name)),
             "paper_tables": lambda: plan.paper_tables,
             "claims": lambda: plan.claims,
-            "archive": lambda: archive_job(plan, self._freshness),
         }
         return planners[stage]()
 

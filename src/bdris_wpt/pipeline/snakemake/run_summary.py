@@ -15,7 +15,7 @@ from bdris_wpt.pipeline.plan.run_plan import Plan
 from bdris_wpt.pipeline.provenance.freshness import Freshness
 from bdris_wpt.pipeline.snakemake.settings import Settings
 from bdris_wpt.pipeline.stages import robustness, validation
-from bdris_wpt.pipeline.stages.stage import stage_named
+from bdris_wpt.pipeline.stages.stage import stage_of
 from bdris_wpt.solvers.certificate.bound import ignored_limits
 from bdris_wpt.studies.identity import keys_in_use
 from bdris_wpt.studies.study import Study
@@ -158,8 +158,8 @@ class RunSummary:
 
     def places(self) -> str:
         """Return where the run's results are."""
-        stages = dict.fromkeys(job.stage for job in reversed(self._jobs))
-        return " ".join(filter(None, (stage_named(name).announcement for name in stages)))
+        stages = dict.fromkeys(map(stage_of, reversed(self._jobs)))
+        return " ".join(filter(None, (stage.announcement for stage in stages)))
 
 
 def _file_warnings(study: Study) -> Iterator[str]:

@@ -15,6 +15,7 @@ STAGE = Stage(
     record="provenance/archive.json",
     outputs={"bundle": "archive/bdris-wpt.zip"},
     announcement="The archive is results/archive/bdris-wpt.zip.",
+    module=__name__,
 )
 
 

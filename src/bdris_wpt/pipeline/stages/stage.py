@@ -16,7 +16,7 @@ class Stage:
     """One kind of job. Its paths are relative to results/, and hold the rule's wildcards.
 
     Attributes:
-        name: that of its module.
+        name: that of its module in this package, unless it names another `module`.
         record: the file that vouches for the outputs.
         outputs: by the names of the arguments of `run`.
         is_remade: whether `verify` checks its outputs by running it again.
@@ -30,6 +30,10 @@ class Stage:
     is_remade: bool = False
     announcement: str = ""
     published: tuple[str, ...] = ()
+    module: str = ""
+
+    def __post_init__(self) -> None:
+        vars(self)["module"] = self.module or f"{__package__}.{self.name}"
 
     @property
     def folder(self) -> str:
@@ -38,7 +42,7 @@ class Stage:
 
     def source(self, *parts: object, modules: Iterable[str] = ()) -> str:
         """Digest the stage's code, that of the objects which its job is handed, and these further modules."""
-        return source_digest(f"{__package__}.{self.name}", parts, modules)
+        return source_digest(self.module, parts, modules)
 
     def job(
         self,
@@ -50,12 +54,19 @@ class Stage:
     ) -> Job:
         """Return the job that writes this stage's files for these wildcards."""
         outputs = {key: path.format(**wildcards) for key, path in self.outputs.items()}
-        return Job(self.name, self.record.format(**wildcards), spec, outputs, params, inputs or {}, tuple(upstream))
+        record = self.record.format(**wildcards)
+        return Job(self.name, self.module, record, spec, outputs, params, inputs or {}, tuple(upstream))
 
 
 def stage_named(name: str) -> Stage:
     """Return the stage that the module of this name defines."""
     stage: Stage = importlib.import_module(f"{__package__}.{name}").STAGE
+    return stage
+
+
+def stage_of(job: Job) -> Stage:
+    """Return a job's stage."""
+    stage: Stage = importlib.import_module(job.module).STAGE
     return stage
 
 
