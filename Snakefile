@@ -4,11 +4,11 @@ from snakemake.utils import min_version
 
 min_version("9.12")
 
-from bdris_wpt.pipeline.packing import archive_job
+from bdris_wpt.archive.pack.plan import archive_job
 from bdris_wpt.pipeline.snakemake.rules import Jobs
-from bdris_wpt.review.prune import prune
-from bdris_wpt.review.publish import article_sources, publish, results_to_publish
-from bdris_wpt.review.published_run import compare_with_published
+from bdris_wpt.results.prune import prune
+from bdris_wpt.results.publish import article_sources, publish, results_to_publish
+from bdris_wpt.results.published_run import compare_with_published
 
 # The jobs that config/config.yaml implies, with Snakemake's `config` laid over it. The rules ask it for:
 #

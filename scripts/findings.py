@@ -14,12 +14,12 @@ from bdris_wpt.analysis.latex.values import value_of
 from bdris_wpt.analysis.quantities import column_name
 from bdris_wpt.analysis.rounding import Rounded, rounded
 from bdris_wpt.analysis.validation.agreement import KINDS
+from bdris_wpt.archive.migrate import Migration
 from bdris_wpt.config.parameters import PARAMETERS
 from bdris_wpt.config.schema import checked_config
 from bdris_wpt.pipeline.plan.run_plan import Plan
 from bdris_wpt.pipeline.provenance.manifest import MANIFEST, Manifest
 from bdris_wpt.project import PAPER, PROJECT
-from bdris_wpt.review.migrate import Migration
 from bdris_wpt.studies.numbers import resolve_number
 
 TEMPLATES = Path(__file__).with_name("templates")

@@ -60,7 +60,7 @@ def pytest_collection_modifyitems(items):
     """Mark the tests that run the workflow's stages, or open what it made. `make test-quick` leaves them out."""
     for item in items:
         has_a_project = "Project" in vars(item.module) or "build" in item.fixturenames
-        if has_a_project or {"pipeline", "review", "released", "test_docs.py"} & set(item.path.parts[-3:]):
+        if has_a_project or {"pipeline", "archive", "released", "test_docs.py"} & set(item.path.parts[-3:]):
             item.add_marker(pytest.mark.workflow)
     # The slow ones go first, so that no core waits for the other at the end.
     items.sort(key=lambda item: (item.path.parent.name != "tests", not item.get_closest_marker("workflow")))
@@ -69,4 +69,4 @@ def pytest_collection_modifyitems(items):
 @pytest.fixture
 def every_file_named(monkeypatch):
     """Have `verify` name each file that it did not reproduce. It cuts a long list short, which could hide one."""
-    monkeypatch.setattr("bdris_wpt.review.verify._MAX_NAMED", 10_000)
+    monkeypatch.setattr("bdris_wpt.archive.verify.steps._MAX_NAMED", 10_000)

@@ -16,10 +16,10 @@ import yaml
 from forked import run_snakemake
 from snakemake.cli import parse_config
 
+from bdris_wpt.archive.pack.plan import archive_job
+from bdris_wpt.archive.source_files import source_files
 from bdris_wpt.config.reading import merged
-from bdris_wpt.pipeline.archive.source import source_files
 from bdris_wpt.pipeline.jobs import with_upstream
-from bdris_wpt.pipeline.packing import archive_job
 from bdris_wpt.pipeline.plan.run_plan import Plan
 from bdris_wpt.pipeline.provenance.freshness import Freshness
 from bdris_wpt.pipeline.provenance.origin import STAGES_WITH_ORIGIN

@@ -20,7 +20,7 @@ from released.examples import follow_released
 import bdris_wpt
 from bdris_wpt.cli.init import set_up
 from bdris_wpt.project import PROJECT
-from bdris_wpt.review import chain
+from bdris_wpt.results import chain
 from scripts.article import TEMPLATE
 from scripts.findings import rendered
 from scripts.generate import outdated

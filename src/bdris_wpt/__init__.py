@@ -25,7 +25,7 @@ from bdris_wpt.solvers.direct.settings import DirectSettings
 from bdris_wpt.solvers.sdr.settings import SdrSettings
 
 if TYPE_CHECKING:
-    from bdris_wpt.review.results import load_results
+    from bdris_wpt.results.load import load_results
 
 __version__ = VERSION
 
@@ -60,6 +60,6 @@ def __getattr__(name: str) -> Any:
     """`load_results` brings in pandas, which no solve needs."""
     if name != "load_results":
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from bdris_wpt.review.results import load_results
+    from bdris_wpt.results.load import load_results
 
     return load_results

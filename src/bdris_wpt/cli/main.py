@@ -45,7 +45,8 @@ def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder 
 @app.command()
 def status() -> None:
     """List each study in this folder, with the config that made it, when, and whether it is current."""
-    from bdris_wpt.review.status import folder_status, status_lines
+    from bdris_wpt.pipeline.states import folder_status
+    from bdris_wpt.results.status import status_lines
 
     print("\n".join(status_lines(folder_status())))
 
@@ -57,7 +58,7 @@ def archive(
     ] = None,
 ) -> None:
     """Pack the finished studies in this folder as they were run. It solves nothing, and names the stale ones."""
-    from bdris_wpt.review.packing import pack_folder
+    from bdris_wpt.archive.pack.folder import pack_folder
 
     pack_folder(print, names or [])
 
@@ -70,8 +71,8 @@ def trace(
     everything: Annotated[bool, typer.Option("--all", help="Show every file behind every point.")] = False,
 ) -> None:
     """Print where a figure or table came from, down to the seeds. A file is known by its content."""
-    from bdris_wpt.review.chain import find_chain
-    from bdris_wpt.review.trace import details, summary
+    from bdris_wpt.results.chain import find_chain
+    from bdris_wpt.results.trace import details, summary
 
     chain = find_chain(figure)
     try:
@@ -101,7 +102,7 @@ def verify(
     The exit status is 0 if every computed result was reproduced, 1 if something differs, and 3 if nothing differs but
     some results were not reproduced.
     """
-    from bdris_wpt.review.verify import verify_archive
+    from bdris_wpt.archive.verify.steps import verify_archive
 
     if not re.fullmatch(r"all|auto|\+?\d{1,18}", sample := sample.strip().lower()):
         raise InputError(f"--sample must be a whole number, `all` or `auto`, not {sample!r}")

@@ -1,0 +1,1 @@
+"""An archive of a run: packing it, reading it in any format, and verifying it."""

@@ -1,0 +1,1 @@
+"""Decide what an archive holds, and write it."""

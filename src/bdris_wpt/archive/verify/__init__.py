@@ -1,0 +1,1 @@
+"""Check an archive, from its checksums down to its seeds."""

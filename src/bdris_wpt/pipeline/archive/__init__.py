@@ -1,1 +1,0 @@
-"""Pack a run into one zip that a reviewer can check."""
