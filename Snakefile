@@ -14,7 +14,7 @@ from bdris_wpt.results.published_run import compare_with_published
 #
 #   jobs.results(GROUP)         results/figures/{name}.* and results/tables/{name}/* for each study of the group.
 #   jobs.reads(STAGE, PATTERN)  The files of that pattern which this job needs. The config decides which they are.
-#   jobs.marker(STAGE)          A small file that is rewritten when the job's outputs no longer match its `record`,
+#   jobs.trigger(STAGE)          A small file that is rewritten when the job's outputs no longer match its `record`,
 #                               which holds the checksums, the parameters and a digest of the code. That makes it run.
 #   jobs.run(STAGE, ...)        Runs src/bdris_wpt/pipeline/stages/STAGE.py in a process of its own. It is handed the
 #                               variables of the rule's shell, so that it has the rule's threads and conda environment.

@@ -18,7 +18,7 @@ def cases(quick: bool) -> list[tuple[Scenario, str, int]]:
     """Return each scenario, architecture and number of realizations."""
     fading = [Scenario(*size) for size in ([(4, 2)] if quick else [(16, 2), (16, 4), (20, 4), (16, 8), (16, 16)])]
     counts = [(scenario, 2 if quick else 20) for scenario in fading] + [(Scenario(16, 16, math.inf), 1)]
-    return [(scenario, wiring, count) for scenario, count in counts for wiring in ("diagonal", "fully")]
+    return [(scenario, topology, count) for scenario, count in counts for topology in ("diagonal", "fully")]
 
 
 def _measure(scenario: Scenario, architecture: str, count: int, rival: Path | None) -> dict[str, float]:

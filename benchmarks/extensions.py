@@ -26,12 +26,12 @@ def _cases() -> Iterator[Case]:
     yield Case("ideal", "fully", 200)
     yield Case("ideal", "tree", 16)
     for name, hardware in (("1 bit", {"susceptance_bits": 1}), ("Q = 20", {"quality_factor": 20})):
-        yield from (Case(name, wiring, 16, {}, hardware) for wiring in ("diagonal", "group:4", "tree", "fully"))
+        yield from (Case(name, topology, 16, {}, hardware) for topology in ("diagonal", "group:4", "tree", "fully"))
         yield Case(name, "fully", 2, {"elements": 64}, hardware)
-    yield from (Case("dipoles", wiring, 16, {"coupling": "dipoles"}) for wiring in ("diagonal", "fully"))
+    yield from (Case("dipoles", topology, 16, {"coupling": "dipoles"}) for topology in ("diagonal", "fully"))
     for count in (1, 4):
         sizes = {"elements": 64, "antennas": count, "receivers": count}
-        yield from (Case(f"K = U = {count}", wiring, 20, sizes) for wiring in ("diagonal", "group:4", "fully"))
+        yield from (Case(f"K = U = {count}", topology, 20, sizes) for topology in ("diagonal", "group:4", "fully"))
     # In fading the best design often meets the limit anyway, and nothing is searched. In line of sight it does not.
     yield Case("3 dB of headroom", "fully", 16, {}, {}, {"headroom_db": 3})
     for name, scenario, options in (
@@ -42,7 +42,9 @@ def _cases() -> Iterator[Case]:
         yield Case(name, "fully", 6, scenario, {}, options)
         yield Case(name, "fully", 1, scenario | {"elements": 64}, {}, options)
     rate = {"information": Information(rate_share=0.75, noise_w=1e-8)}
-    yield from (Case("75% of the capacity", wiring, 16, {}, {}, rate) for wiring in ("diagonal", "group:4", "fully"))
+    yield from (
+        Case("75% of the capacity", topology, 16, {}, {}, rate) for topology in ("diagonal", "group:4", "fully")
+    )
     yield Case("75% of the capacity", "tree", 4, {}, {}, rate)
     yield Case("75% of the capacity", "fully", 4, {"elements": 64}, {}, rate)
 

@@ -55,7 +55,7 @@ def _parameter_table() -> Iterator[str]:
     yield "|---|---|---|---|---|---|"
     for key, each in PARAMETERS.items():
         default = f"`{_typed(each.default)}`" if each.default != "" else ""
-        yield f"| `{key}` | {default} | {each.unit} | {_allowed(each)} | {each.meaning} | {each.source} |"
+        yield f"| `{key}` | {default} | {each.unit} | {_allowed(each)} | {each.meaning} | {each.chosen_by} |"
 
 
 def _parameter_lines() -> Iterator[str]:
@@ -69,7 +69,7 @@ def _parameter_lines() -> Iterator[str]:
             each = PARAMETERS[key]
             setting = f"{indent}{key.rpartition('.')[2]}: {_typed(each.default)}"
             choices = f": {', '.join(each.allowed)}" if isinstance(each.allowed, Mapping) else ""
-            yield f"{setting:32} # {each.meaning}{choices}{f' ({each.unit})' * bool(each.unit)} [{each.source}]"
+            yield f"{setting:32} # {each.meaning}{choices}{f' ({each.unit})' * bool(each.unit)} [{each.chosen_by}]"
 
 
 def _job_pins() -> Iterator[str]:

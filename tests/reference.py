@@ -89,7 +89,7 @@ def passive(rng, elements, *count):
     return 0.8 * matrices / np.linalg.norm(matrices, 2, axis=(-2, -1), keepdims=True)
 
 
-def wiring(architecture, elements):
+def topology(architecture, elements):
     row, column = np.indices((elements, elements))
     if architecture == "tree" or architecture.startswith("band:"):
         return abs(row - column) <= int(architecture[5:] or 1)
@@ -105,7 +105,7 @@ def built_cascade(channel, components_s, architecture, hardware):
     for n in range(channel.tones):
         ratio = 1 + hardware.frequency_dependent * n * hardware.bandwidth_hz / channel.tones / hardware.carrier_hz
         susceptance = components_s * ratio ** np.sign(components_s)
-        leakage = hardware.leakage_s * wiring(architecture, channel.elements)
+        leakage = hardware.leakage_s * topology(architecture, channel.elements)
         parts = 50 * (1j * susceptance + abs(susceptance) / hardware.quality_factor + leakage)
         nodal = np.where(identity, parts.sum(axis=-1, keepdims=True), -parts)
         theta = (identity - nodal) @ np.linalg.inv(identity + nodal)
@@ -116,12 +116,14 @@ def built_cascade(channel, components_s, architecture, hardware):
 
 def assert_buildable(design, channel, architecture, hardware, power_w):
     """The parts exist, and they alone give the design's current, which is under its bound."""
-    parts, wired = design.component_susceptance_s, wiring(architecture, channel.elements)
+    parts, joined = design.component_susceptance_s, topology(architecture, channel.elements)
     np.testing.assert_array_equal(parts, parts.T)
-    assert not parts[~wired].any()
+    assert not parts[~joined].any()
     assert np.abs(parts).max() <= hardware.max_susceptance_s * (1 + 1e-12)
     if hardware.susceptance_bits < np.inf:
-        cells = np.arctan(50 * parts[wired]) / np.arctan(50 * hardware.max_susceptance_s) * 2**hardware.susceptance_bits
+        cells = (
+            np.arctan(50 * parts[joined]) / np.arctan(50 * hardware.max_susceptance_s) * 2**hardware.susceptance_bits
+        )
         np.testing.assert_allclose(cells % 2, 1, atol=1e-6)
     assert np.sum(np.abs(design.waveform) ** 2) / 2 <= power_w * (1 + 1e-12)
     current = time_domain_current(design.waveform * built_cascade(channel, parts, architecture, hardware))

@@ -152,40 +152,40 @@ def designs_for(experiment: Experiment, batch: Sequence[Realization], seed: int)
     require_solvable(experiment, _size_with_rank(link_of(batch[0].channel)))
     found = experiment.run(batch, seed, experiment.true.rectifier)
     # On a large surface the check would take far longer than the solve. The tests hold the methods to it.
-    judged = experiment.judge(batch, found, check=False)
-    for row in np.flatnonzero(~judged.reaches_rate):
-        highest_bits = max(slot.rates_bits[row] for slot in judged.slots)
+    evaluated = experiment.judge(batch, found, check=False)
+    for row in np.flatnonzero(~evaluated.reaches_rate):
+        highest_bits = max(slot.rates_bits[row] for slot in evaluated.slots)
         what = "what the method reached" if user_code_in(experiment.method) else "the capacity that was found"
         raise RateOutOfReach(
-            f"a rate of {judged.least_rates_bits[row]:g} bit/s/Hz is above {what}, {highest_bits:.9g} bit/s/Hz"
+            f"a rate of {evaluated.least_rates_bits[row]:g} bit/s/Hz is above {what}, {highest_bits:.9g} bit/s/Hz"
         )
-    return [design_of(judged, row, stored) for row, stored in enumerate(found)], judged.rectified_power_w
+    return [design_of(evaluated, row, stored) for row, stored in enumerate(found)], evaluated.rectified_power_w
 
 
-def design_of(judged: Evaluation, row: int, stored: StoredDesign) -> Design:
-    """Return one of the judged designs as users get it."""
-    problem = judged.problems[row]
+def design_of(evaluated: Evaluation, row: int, stored: StoredDesign) -> Design:
+    """Return one of the evaluated designs as users get it."""
+    problem = evaluated.problems[row]
     shape = waveform_shape(problem.channel)
-    built = BuiltSurface(judged.surfaces[row], problem.channel, problem.hardware)
-    ratio = float(judged.full_series_ratio[row])
-    ends = judged.slots if len(judged.slots) > 1 else []
+    built = BuiltSurface(evaluated.surfaces[row], problem.channel, problem.hardware)
+    ratio = float(evaluated.full_series_ratio[row])
+    ends = evaluated.slots if len(evaluated.slots) > 1 else []
     alone = stored._replace(history=stored.history[-1:])
     return Design(
         theta=built.theta(),
-        waveform=judged.waveforms[row].reshape(shape),
-        i_dc=float(judged.i_dc[row]),
-        upper_bound=float(judged.upper_bound[row]),
-        history=np.append(stored.history[:-1], judged.value[row]),
+        waveform=evaluated.waveforms[row].reshape(shape),
+        i_dc=float(evaluated.i_dc[row]),
+        upper_bound=float(evaluated.upper_bound[row]),
+        history=np.append(stored.history[:-1], evaluated.value[row]),
         stop_reason=StopReason(stored.stop_reason),
         sdps=SdpCounts(*(stored.counts.get(name, 0) for name in METHODS["sdr"].counted)),
         full_series_ratio=None if math.isnan(ratio) else ratio,
-        receiver_i_dc=judged.receiver_i_dc[row],
+        receiver_i_dc=evaluated.receiver_i_dc[row],
         _surface=built,
         extras=dict(stored.extras),
-        modulated=judged.slots[0].modulated[row].reshape(shape),
-        splitting=float(judged.splitting[row]),
-        rate=float(judged.rates_bits[row]),
-        end_points=tuple(design_of(replace(judged, slots=[slot]), row, alone) for slot in ends),
+        modulated=evaluated.slots[0].modulated[row].reshape(shape),
+        splitting=float(evaluated.splitting[row]),
+        rate=float(evaluated.rates_bits[row]),
+        end_points=tuple(design_of(replace(evaluated, slots=[slot]), row, alone) for slot in ends),
         time_shares=tuple(float(slot.time_shares[row]) for slot in ends),
     )
 

@@ -37,7 +37,7 @@ def read(tmp_path, text, encoding="utf-8", x_unit=None, y_unit=None):
 )
 def test_each_way_of_saving_gives_the_same_values(tmp_path, text, encoding):
     table = read(tmp_path, text, encoding)
-    assert (table.x[:2], table.y[:2], table.doubts) == (([4, 8.5], ""), ([1.5e-7, -2], ""), [])
+    assert (table.x[:2], table.y[:2], table.ambiguities) == (([4, 8.5], ""), ([1.5e-7, -2], ""), [])
 
 
 @pytest.mark.parametrize(
@@ -107,12 +107,12 @@ def test_a_spreadsheets_error_is_no_comment(tmp_path):
 )
 def test_a_unit_is_found_wherever_people_write_it(tmp_path, header, rows, units):
     table = read(tmp_path, f"{header}\n{rows}\n")
-    assert (table.x[:2], table.y[:2], table.doubts) == (([1], units[0]), ([2], units[1]), [])
+    assert (table.x[:2], table.y[:2], table.ambiguities) == (([1], units[0]), ([2], units[1]), [])
 
 
 @pytest.mark.parametrize("heading", ["IuA", "current_uA_mean", "y.uA"])
 def test_a_unit_within_a_name_is_not_dropped(tmp_path, heading):
-    assert "mentions uA" in read(tmp_path, f"x,{heading}\n1,2\n", x_unit="dBm", y_unit="A").doubts[0]
+    assert "mentions uA" in read(tmp_path, f"x,{heading}\n1,2\n", x_unit="dBm", y_unit="A").ambiguities[0]
 
 
 @pytest.mark.parametrize("number", ["1.250,5", "1,250.5", "1 250,5", "1'250.5", "1\u202f250,5"])

@@ -9,7 +9,7 @@ import yaml
 from forgery import Forgery
 from project import Project
 
-from bdris_wpt.analysis.validation.agreement import Ours, Published, compared
+from bdris_wpt.analysis.validation.agreement import Cited, Ours, compared
 from bdris_wpt.config.schema import checked_config
 from bdris_wpt.pipeline.plan.run_plan import Plan
 from bdris_wpt.project import PROJECT
@@ -127,7 +127,7 @@ def test_the_shipped_suites_have_a_point_for_each_value_and_six_assumptions():
 def test_the_rule_counts_both_samples_and_the_reading(value, more, agrees):
     """Our standard error is 0.1 on 400 draws, so theirs is 0.2 on 100, and that of the difference 0.224."""
     ours = Ours(10, 10 - 0.19659, 10 + 0.19659, 400)
-    published = Published(**{"source": "", "case": "", "value": value, "draws": math.inf, "accuracy": 0} | more)
+    published = Cited(**{"source": "", "case": "", "value": value, "draws": math.inf, "accuracy": 0} | more)
     assert compared(published, ours)["agrees"] is agrees
 
 
@@ -141,5 +141,5 @@ def test_the_rule_counts_both_samples_and_the_reading(value, more, agrees):
     ],
 )
 def test_a_comparison_says_how_much_it_can_show(more, kind):
-    published = Published(**{"source": "", "case": "", "value": 10, "draws": math.inf, "accuracy": 0} | more)
+    published = Cited(**{"source": "", "case": "", "value": 10, "draws": math.inf, "accuracy": 0} | more)
     assert compared(published, Ours.exactly(10))["kind"] == kind

@@ -8,7 +8,7 @@ from forgery import Forgery
 from project import Project
 
 from bdris_wpt.plugins.tracking import code as source
-from bdris_wpt.plugins.tracking import environment as surroundings
+from bdris_wpt.plugins.tracking import environment as environment
 from bdris_wpt.plugins.tracking import reads
 
 CONFIG = {
@@ -26,7 +26,7 @@ def install(folder, module):
 
 
 def as_in_a_new_process():
-    for cached in (source._scope, surroundings._package, surroundings._distributions):
+    for cached in (source._scope, environment._package, environment._distributions):
         cached.cache_clear()
     time.sleep(0.02)  # so that the files are older than the job
 

@@ -73,7 +73,7 @@ def test_a_member_that_is_not_there_is_named(read, name, cause):
 def test_each_kind_gives_the_same_coupling(read, kind, matrix):
     file = read({"Z_II": np.stack([matrix] * 3, axis=-1)}, coupling="Z_II", coupling_kind=kind)
     np.testing.assert_allclose(file.channel(0).coupling, S)
-    assert not file.doubts
+    assert not file.ambiguities
 
 
 def test_the_command_and_a_study_take_the_kind(cli, build, tmp_path):
@@ -119,31 +119,31 @@ def test_a_kind_that_cannot_be_is_refused(read, arrays, options, cause):
     ],
 )
 def test_a_likely_misreading_is_one_doubt(read, arrays, options, words):
-    assert [words in doubt for doubt in read(arrays, **options).doubts] == ([True] if words else [])
+    assert [words in doubt for doubt in read(arrays, **options).ambiguities] == ([True] if words else [])
 
 
 @pytest.mark.parametrize("place", [0, 1, 2])
 def test_parts_on_any_axis_are_a_doubt(tmp_path, place):
     hops = {"incident": H.T, "reflected": G.T}
     np.savez(tmp_path / "link.npz", **{role: np.stack([hop.real, hop.imag], place) for role, hop in hops.items()})
-    assert "call it parts" in read_channels(tmp_path / "link.npz").doubts[0]
+    assert "call it parts" in read_channels(tmp_path / "link.npz").ambiguities[0]
     axes = ["tones", "elements"]
     axes.insert(place, "parts")
     file = read_channels(tmp_path / "link.npz", ",".join(axes))
     np.testing.assert_array_equal(file.channel(0).incident, H.T)
-    assert not file.doubts
+    assert not file.ambiguities
 
 
 @pytest.mark.parametrize(("matrix", "kind", "ohm"), [(Z / 75, "z", "75"), (75 * Y, "y", "75"), (Z, "z", "1")])
 def test_a_normalised_coupling_is_settled_by_its_resistance(read, matrix, kind, ohm):
     file = read({"coupling": matrix}, coupling_kind=kind, coupling_reference_ohm=ohm)
     np.testing.assert_allclose(file.channel(0).coupling, S, atol=1e-12)
-    assert not file.doubts
+    assert not file.ambiguities
 
 
 def test_a_dead_hop_is_solved_with_a_warning(read):
     file = read({"H_I": 0 * H})
-    assert not file.doubts
+    assert not file.ambiguities
     assert "incident hop is all zero" in file.warnings[0]
 
 
@@ -181,9 +181,9 @@ SMALL = 1e-5 * gaussian(np.random.default_rng(2), 5, 3)
     ],
 )
 def test_an_unused_array_of_another_form_is_a_doubt_too(read_batch, arrays, option):
-    (doubt,) = read_batch(arrays).doubts
+    (doubt,) = read_batch(arrays).ambiguities
     assert f"Give --{option} {next(iter(arrays))}" in doubt
-    assert not read_batch(arrays, **{option: "none"}).doubts
+    assert not read_batch(arrays, **{option: "none"}).ambiguities
 
 
 def test_what_else_a_workspace_holds_is_no_doubt(read_batch):
@@ -196,7 +196,7 @@ def test_what_else_a_workspace_holds_is_no_doubt(read_batch):
         "d": 0.5,
         "h": 0.1,
     }
-    assert not read_batch(others | {"coupling_on": 0, "distances": np.ones((5, 3, 4))}).doubts
+    assert not read_batch(others | {"coupling_on": 0, "distances": np.ones((5, 3, 4))}).ambiguities
 
 
 def test_a_direct_path_is_the_same_along_an_axis_that_it_lacks(read_batch):
@@ -210,8 +210,8 @@ def test_a_direct_path_is_the_same_along_an_axis_that_it_lacks(read_batch):
 def test_a_real_hop_beside_its_other_part_is_a_doubt(read_batch, second):
     hop = read_batch({}).incident[..., 0]
     arrays = {"incident": hop.real, second: hop.imag}
-    assert f"give --incident incident,{second};" in read_batch(arrays).doubts[0]
-    assert not read_batch(arrays, incident="incident").doubts
+    assert f"give --incident incident,{second};" in read_batch(arrays).ambiguities[0]
+    assert not read_batch(arrays, incident="incident").ambiguities
     np.testing.assert_array_equal(read_batch(arrays, incident=f"incident,{second}").incident[..., 0], hop)
 
 
@@ -227,15 +227,16 @@ def test_hops_that_were_normalised_in_any_way_are_a_doubt(read_batch, norm):
     file = read_batch({})
     hops = {role: getattr(file, role)[..., 0] for role in ("incident", "reflected")}
     normalised = {role: hop / norm(hop) for role, hop in hops.items()}
-    assert "--path-loss-db" in read_batch(normalised).doubts[0]
-    assert not read_batch(normalised, path_loss_db="46").doubts
+    assert "--path-loss-db" in read_batch(normalised).ambiguities[0]
+    assert not read_batch(normalised, path_loss_db="46").ambiguities
 
 
 @pytest.mark.parametrize(("kind", "power"), [("impedance", 1), ("admittance", -1)])
 def test_a_reactance_does_not_hide_that_a_coupling_is_normalised(read, kind, power):
     reactive = Z + 300j * np.eye(4)
     assert (
-        "normalised" in read({"coupling": np.linalg.matrix_power(reactive / 50, power)}, coupling_kind=kind).doubts[0]
+        "normalised"
+        in read({"coupling": np.linalg.matrix_power(reactive / 50, power)}, coupling_kind=kind).ambiguities[0]
     )
     short_dipoles = Z / 100 - 1500j * np.eye(4)
-    assert not read({"coupling": np.linalg.matrix_power(short_dipoles, power)}, coupling_kind=kind).doubts
+    assert not read({"coupling": np.linalg.matrix_power(short_dipoles, power)}, coupling_kind=kind).ambiguities

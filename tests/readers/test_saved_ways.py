@@ -40,7 +40,7 @@ def test_random_channels_come_back_with_no_doubt(tmp_path, way, seed, sizes):
     file = read_channels(tmp_path / "link", **WAYS[way](tmp_path / "link", paths))
     for role in ROLES:
         np.testing.assert_array_equal(getattr(file, role), paths[role], strict=True)
-    assert file.doubts == ()
+    assert file.ambiguities == ()
 
 
 @pytest.mark.parametrize("way", WAYS)

@@ -1,4 +1,4 @@
-"""A realization's result does not depend on the others that are solved or judged with it, to the last bit."""
+"""A realization's result does not depend on the others that are solved or evaluated with it, to the last bit."""
 
 import numpy as np
 import pytest
@@ -25,9 +25,9 @@ def results(experiment, realizations, size):
     for first in range(0, len(realizations), size):
         batch = realizations[first : first + size]
         designs = experiment.run(batch)
-        judged = experiment.judge(batch, designs)
-        columns = [quantity.per_solve(judged) for quantity in QUANTITIES.values() if quantity.per_solve]
-        columns += [judged.upper_bound, judged.full_series_ratio]
+        evaluated = experiment.judge(batch, designs)
+        columns = [quantity.per_solve(evaluated) for quantity in QUANTITIES.values() if quantity.per_solve]
+        columns += [evaluated.upper_bound, evaluated.full_series_ratio]
         for row, design in enumerate(designs):
             found.append([design.surface.theta, *design[1:], *(column[row] for column in columns)])
     return found

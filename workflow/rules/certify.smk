@@ -2,7 +2,7 @@ rule certificates:
     """A proven bound for each channel of a chunk, which all methods share."""
     input:
         channels=jobs.reads("certify", "results/cache/channels/*/*.npz"),
-        due=jobs.marker("certify"),
+        due=jobs.trigger("certify"),
     output:
         certificates="results/cache/certificates/{point}/{chunk}.npz",
         record="results/cache/certificates/{point}/{chunk}.json",
@@ -30,7 +30,7 @@ rule certified_tables:
         certificates=jobs.reads(
             "certified_tables", "results/cache/certificates/*/*.npz"
         ),
-        due=jobs.marker("certified_tables"),
+        due=jobs.trigger("certified_tables"),
     output:
         realizations="results/certificates/{name}/realizations.parquet",
         summary="results/certificates/{name}/summary.parquet",

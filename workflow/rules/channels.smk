@@ -1,7 +1,7 @@
 rule channels:
     """A chunk of channel realizations, drawn from their seeds or read from a file."""
     input:
-        due=jobs.marker("channels"),
+        due=jobs.trigger("channels"),
     output:
         channels="results/cache/channels/{point}/{chunk}.npz",
         record="results/cache/channels/{point}/{chunk}.json",

@@ -3,7 +3,7 @@ rule test_claims:
     input:
         tables=jobs.reads("claims", "results/tables/methods_*/realizations.parquet"),
         samples=jobs.reads("claims", "results/cache/probes/*.rows.json"),
-        due=jobs.marker("claims"),
+        due=jobs.trigger("claims"),
     output:
         page=report(
             "results/claims/claims.md",
@@ -41,7 +41,7 @@ rule robustness_table:
         tables=jobs.reads(
             "robustness", "results/tables/robustness_*/realizations.parquet"
         ),
-        due=jobs.marker("robustness"),
+        due=jobs.trigger("robustness"),
     output:
         table="results/robustness/robustness.csv",
         page="results/robustness/robustness.md",
@@ -64,7 +64,7 @@ rule validation_table:
     """A row for each published value, with whether ours agrees, and the figure of the measured board."""
     input:
         tables=jobs.reads("validation", "results/tables/validation_*/summary.parquet"),
-        due=jobs.marker("validation"),
+        due=jobs.trigger("validation"),
     output:
         table="results/validation/validation.csv",
         pdf="results/validation/board.pdf",
@@ -79,6 +79,6 @@ rule validation_table:
         mem_mb=1000,
         runtime=10,
     message:
-        "Published values"
+        "Cited values"
     run:
         jobs.run("validation", wildcards, log, shell("env -0 | base64", read=True))

@@ -4,7 +4,7 @@ rule figure:
         table=jobs.reads("figure", "results/tables/{name}/*.parquet"),
         times=jobs.reads("figure", "results/timing/{name}.parquet"),
         certificates=jobs.reads("figure", "results/certificates/{name}/summary.parquet"),
-        due=jobs.marker("figure"),
+        due=jobs.trigger("figure"),
     output:
         pdf="results/figures/{name}.pdf",
         png=report(
@@ -41,7 +41,7 @@ rule numbers:
         certificates=jobs.reads(
             "numbers", "results/certificates/{name}/summary.parquet"
         ),
-        due=jobs.marker("numbers"),
+        due=jobs.trigger("numbers"),
     output:
         tex="results/figures/{name}.numbers.tex",
         record="results/provenance/numbers/{name}.json",

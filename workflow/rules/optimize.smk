@@ -2,7 +2,7 @@ rule optimize:
     """A surface and a waveform for each channel of a chunk."""
     input:
         channels=jobs.reads("optimize", "results/cache/channels/*/*.npz"),
-        due=jobs.marker("optimize"),
+        due=jobs.trigger("optimize"),
     output:
         designs="results/cache/designs/{point}/{chunk}.npz",
         record="results/cache/designs/{point}/{chunk}.json",
@@ -26,7 +26,7 @@ rule timing:
     """How long a study's solves take. It runs only for a study that plots that."""
     input:
         channels=jobs.reads("timing", "results/cache/channels/*/*.npz"),
-        due=jobs.marker("timing"),
+        due=jobs.trigger("timing"),
     output:
         times="results/timing/{name}.parquet",
         record="results/provenance/timing/{name}.json",
@@ -46,7 +46,7 @@ rule timing:
 rule probe:
     """A few SDPs, solved by both back ends."""
     input:
-        due=jobs.marker("probe"),
+        due=jobs.trigger("probe"),
     output:
         rows="results/cache/probes/{sample}.rows.json",
         record="results/cache/probes/{sample}.json",

@@ -2,7 +2,7 @@ rule archive:
     """One zip of the whole run, which `bdris-wpt verify` checks. It lists Snakemake's environment, so it runs there."""
     input:
         results=jobs.reads("archive", "results/*"),
-        due=jobs.marker("archive"),
+        due=jobs.trigger("archive"),
     output:
         bundle="results/archive/bdris-wpt.zip",
         record="results/provenance/archive.json",

@@ -3,7 +3,7 @@ rule tables:
     input:
         channels=jobs.reads("tables", "results/cache/channels/*/*.npz"),
         designs=jobs.reads("tables", "results/cache/designs/*/*.npz"),
-        due=jobs.marker("tables"),
+        due=jobs.trigger("tables"),
     output:
         realizations="results/tables/{name}/realizations.parquet",
         summary="results/tables/{name}/summary.parquet",
@@ -35,7 +35,7 @@ rule paper_tables:
     input:
         tables=jobs.reads("paper_tables", "results/tables/*/*.parquet"),
         samples=jobs.reads("paper_tables", "results/cache/probes/*.rows.json"),
-        due=jobs.marker("paper_tables"),
+        due=jobs.trigger("paper_tables"),
     output:
         realizations="results/tables/realizations.parquet",
         summary="results/tables/summary.parquet",

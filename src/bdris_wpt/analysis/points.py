@@ -42,7 +42,7 @@ class Point(Experiment):
 
     @property
     def true_shape(self) -> ProblemShape:
-        """The shape of the problem that judges the design."""
+        """The shape of the problem that evaluates the design."""
         return ProblemShape.planned(self.true, self.channels.size)
 
     @property

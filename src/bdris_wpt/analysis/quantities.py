@@ -14,7 +14,7 @@ _PEAK_OVERSAMPLING = 64  # the highest sample is then within 0.1% of the peak
 _RATE_KEYS = ("information.rate_share", "information.rate_bits")
 
 # An `Evaluation` of R designs. Its module is not imported, so that an edit to a solver redraws no figure.
-Judged = Any
+Evaluated = Any
 
 
 class AxisLabel(NamedTuple):
@@ -31,7 +31,7 @@ class Quantity:
 
     Attributes:
         stem: with `unit`, the name of its columns.
-        per_solve: computes it for each judged design, (R,), or (R, N) if it goes with tones. None if a stage of its
+        per_solve: computes it for each evaluated design, (R,), or (R, N) if it goes with tones. None if a stage of its
             own or the figure computes it.
         further_table: that stage, and its output that holds the quantity, if the study's own tables do not.
         axes: what it can be plotted against.
@@ -48,7 +48,7 @@ class Quantity:
     stem: str
     unit: str
     label: AxisLabel
-    per_solve: Callable[[Judged], NDArray[Any]] | None
+    per_solve: Callable[[Evaluated], NDArray[Any]] | None
     axes: tuple[str, ...] = ("parameter", "distribution")
     is_share: bool = False
     is_near_full: bool = False
@@ -86,65 +86,67 @@ def _tone_powers_w(*signals: Complex) -> Real:
     return np.sum(np.abs(signals) ** 2, axis=0) / 2
 
 
-def _received_power_w(judged: Judged) -> Real:
-    return judged.time_mean(lambda slot: _tone_powers_w(slot.signal.multisine, slot.signal.modulated).sum(axis=(1, 2)))
+def _received_power_w(evaluated: Evaluated) -> Real:
+    return evaluated.time_mean(
+        lambda slot: _tone_powers_w(slot.signal.multisine, slot.signal.modulated).sum(axis=(1, 2))
+    )
 
 
-def _weakest_current_a(judged: Judged) -> Real:
-    weights = judged.problem.weights
-    return np.min(judged.receiver_i_dc[:, weights > 0] / weights[weights > 0], axis=-1)
+def _weakest_current_a(evaluated: Evaluated) -> Real:
+    weights = evaluated.problem.weights
+    return np.min(evaluated.receiver_i_dc[:, weights > 0] / weights[weights > 0], axis=-1)
 
 
-def _efficiency(judged: Judged) -> Real:
-    received_w = _received_power_w(judged)
-    return judged.dc_power_w / np.where(received_w > 0, received_w, 1)
+def _efficiency(evaluated: Evaluated) -> Real:
+    received_w = _received_power_w(evaluated)
+    return evaluated.dc_power_w / np.where(received_w > 0, received_w, 1)
 
 
-def _end_to_end_efficiency(judged: Judged) -> Real:
-    sent_w = np.sum(np.abs(judged.waveforms) ** 2, axis=(1, 2)) / 2
-    return judged.dc_power_w / np.where(sent_w > 0, sent_w, 1)
+def _end_to_end_efficiency(evaluated: Evaluated) -> Real:
+    sent_w = np.sum(np.abs(evaluated.waveforms) ** 2, axis=(1, 2)) / 2
+    return evaluated.dc_power_w / np.where(sent_w > 0, sent_w, 1)
 
 
-def _tone_power_share(judged: Judged) -> Real:
-    sent_w = judged.time_mean(lambda slot: _tone_powers_w(slot.waveforms, slot.modulated).sum(axis=-1))
-    return sent_w / judged.problem.power_w
+def _tone_power_share(evaluated: Evaluated) -> Real:
+    sent_w = evaluated.time_mean(lambda slot: _tone_powers_w(slot.waveforms, slot.modulated).sum(axis=-1))
+    return sent_w / evaluated.problem.power_w
 
 
-def _modulated_share(judged: Judged) -> Real:
-    return judged.time_mean(lambda slot: _tone_powers_w(slot.modulated).sum(axis=(1, 2))) / judged.problem.power_w
+def _modulated_share(evaluated: Evaluated) -> Real:
+    return evaluated.time_mean(lambda slot: _tone_powers_w(slot.modulated).sum(axis=(1, 2))) / evaluated.problem.power_w
 
 
-def _active_tones(judged: Judged) -> NDArray[np.intp]:
-    return np.sum(_tone_power_share(judged) >= ACTIVE_SHARE, axis=-1)
+def _active_tones(evaluated: Evaluated) -> NDArray[np.intp]:
+    return np.sum(_tone_power_share(evaluated) >= ACTIVE_SHARE, axis=-1)
 
 
-def _tone_gain(judged: Judged) -> Real:
-    cascades = judged.slots[0].cascades
+def _tone_gain(evaluated: Evaluated) -> Real:
+    cascades = evaluated.slots[0].cascades
     if min(cascades.shape[-2:]) == 1:  # a vector needs no SVD
         return np.sum(np.abs(cascades) ** 2, axis=(-2, -1))
     return np.linalg.norm(cascades, 2, axis=(-2, -1)) ** 2
 
 
-def _peak_power_w(judged: Judged) -> Real:
-    envelopes = np.fft.fft(judged.waveforms.mT, _PEAK_OVERSAMPLING * judged.waveforms.shape[1])
+def _peak_power_w(evaluated: Evaluated) -> Real:
+    envelopes = np.fft.fft(evaluated.waveforms.mT, _PEAK_OVERSAMPLING * evaluated.waveforms.shape[1])
     peaks_w = np.sum(envelopes.real**2 + envelopes.imag**2, axis=1).max(axis=-1) / 2
-    return np.where(_modulated_share(judged) > 0, np.nan, peaks_w)
+    return np.where(_modulated_share(evaluated) > 0, np.nan, peaks_w)
 
 
-def _papr(judged: Judged) -> Real:
-    mean_w = np.sum(np.abs(judged.waveforms) ** 2, axis=(1, 2)) / 2
-    return _peak_power_w(judged) / np.where(mean_w > 0, mean_w, np.nan)
+def _papr(evaluated: Evaluated) -> Real:
+    mean_w = np.sum(np.abs(evaluated.waveforms) ** 2, axis=(1, 2)) / 2
+    return _peak_power_w(evaluated) / np.where(mean_w > 0, mean_w, np.nan)
 
 
 # fmt: off
 QUANTITIES = {
     "current": Quantity(
-        "i_dc", "a", AxisLabel(r"DC current $i_\mathrm{dc}$", "A", None), lambda judged: judged.i_dc,
+        "i_dc", "a", AxisLabel(r"DC current $i_\mathrm{dc}$", "A", None), lambda evaluated: evaluated.i_dc,
         axes=("parameter", "distribution", "iteration")),
     "gain": Quantity(
         "gain", "", AxisLabel("Gain"), None, axes=("parameter",)),
     "dc_power": Quantity(
-        "dc_power", "w", AxisLabel("DC power", "W", None), lambda judged: judged.dc_power_w,
+        "dc_power", "w", AxisLabel("DC power", "W", None), lambda evaluated: evaluated.dc_power_w,
         can_be_nan=True, needs_load=True),
     "efficiency": Quantity(
         "efficiency", "", AxisLabel("RF-to-DC efficiency", "%", 0.01), _efficiency,
@@ -167,17 +169,17 @@ QUANTITIES = {
         "end_to_end_efficiency", "", AxisLabel("End-to-end efficiency", "", None), _end_to_end_efficiency,
         is_share=True, can_be_nan=True, needs_load=True),
     "information_rate": Quantity(
-        "information_rate", "", AxisLabel("Rate", "bit/s/Hz"), lambda judged: judged.rates_bits,
+        "information_rate", "", AxisLabel("Rate", "bit/s/Hz"), lambda evaluated: evaluated.rates_bits,
         needs_rate=True, follows=_RATE_KEYS),
     "splitting": Quantity(
-        "splitting", "", AxisLabel(r"Rectifier's share $\rho$"), lambda judged: judged.splitting,
+        "splitting", "", AxisLabel(r"Rectifier's share $\rho$"), lambda evaluated: evaluated.splitting,
         is_share=True, needs_rate=True, follows=_RATE_KEYS),
     "modulated_share": Quantity(
         "modulated_share", "", AxisLabel("Power in the modulated tones", "%", 0.01), _modulated_share,
         is_share=True, needs_rate=True),
     "rate_outage": Quantity(
-        "rate_outage", "", AxisLabel("Realizations that miss the rate", "%", 0.01), lambda judged: ~judged.reaches_rate,
-        is_share=True, needs_rate=True, is_event=True),
+        "rate_outage", "", AxisLabel("Realizations that miss the rate", "%", 0.01),
+        lambda evaluated: ~evaluated.reaches_rate, is_share=True, needs_rate=True, is_event=True),
     "solve_time": Quantity(
         "solve_time", "s", AxisLabel("CPU time per solve", "s", None), None,
         axes=("parameter",), further_table=("timing", "times")),

@@ -10,7 +10,7 @@ from bdris_wpt.config.parameters import PARAMETERS
 from bdris_wpt.config.plugins import KINDS
 from bdris_wpt.config.reading import flattened, nested
 from bdris_wpt.config.schema import Config, as_list, checked_config
-from bdris_wpt.plugins.tracking.code import Source
+from bdris_wpt.plugins.tracking.code import PluginCode
 from bdris_wpt.readers.own_channels import InputFile, OwnChannels
 from bdris_wpt.studies.study import Study
 
@@ -48,24 +48,24 @@ def excerpt_name(name: str, sha256: str) -> str:
     return f"{input_name(name, sha256).removesuffix('.npz')}.npz"
 
 
-def own_files(plugins: Iterable[Source], studies: list[Study]) -> OwnFiles:
+def own_files(plugins: Iterable[PluginCode], studies: list[Study]) -> OwnFiles:
     """Return these plug-ins' files, and all that these studies read."""
     files = OwnFiles({}, {})
-    for source in plugins:
-        files.whole.update({f"inputs/{source.digest}/{name}": path for name, path in source.paths().items()})
+    for plugin in plugins:
+        files.whole.update({f"inputs/{plugin.digest}/{name}": path for name, path in plugin.paths().items()})
     for study in studies:
         tables = [(name, study.inputs[name]) for name in study.rectifier_files]
         for name, file in [*tables, *((each.path.name, each) for each in study.reference_files)]:
             files.whole[input_name(name, file.sha256)] = file.path
-        sources = {point.channels.source for point in study.points if point.values["channels.file"]}
-        used = {pair for source in sources if isinstance(source, OwnChannels) for pair in source.used_arrays()}
+        sources = {point.channels.base for point in study.points if point.values["channels.file"]}
+        used = {pair for each in sources if isinstance(each, OwnChannels) for pair in each.used_arrays()}
         for name, file in study.inputs.items():
             if arrays := {array for each, array in used if each.sha256 == file.sha256}:
                 files.excerpts.setdefault(excerpt_name(name, file.sha256), (file, set()))[1].update(arrays)
     return files
 
 
-def needed_plugins(studies: list[Study]) -> list[Source]:
+def needed_plugins(studies: list[Study]) -> list[PluginCode]:
     """Return the plug-ins that these studies rest on. Another that is declared may be the author's next paper."""
     needed = {
         (name, study.plugins[name].digest): study.plugins[name] for study in studies for name in study.plugin_names
@@ -92,10 +92,10 @@ def named_files(config: Config) -> list[str]:
 
 
 def portable_config(
-    config: Config, sources: Mapping[str, Source], figures: list[Study], studies: list[Study]
+    config: Config, sources: Mapping[str, PluginCode], figures: list[Study], studies: list[Study]
 ) -> dict[str, Any]:
     """Return the config of the figures and these studies: references resolved, and files named as in the archive."""
-    needed = {(source.name, source.digest) for source in needed_plugins(figures + studies)}
+    needed = {(plugin.name, plugin.digest) for plugin in needed_plugins(figures + studies)}
     portable = _with_archived_plugins(config, sources, needed)
     shared = _without_grids(portable.top_level())
     sections = {"figures": figures, "studies": studies}
@@ -109,15 +109,15 @@ def _without_grids(data: dict[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in data.items() if key != "grids"}
 
 
-def _with_archived_plugins(config: Config, sources: Mapping[str, Source], needed: set[tuple[str, str]]) -> Config:
+def _with_archived_plugins(config: Config, sources: Mapping[str, PluginCode], needed: set[tuple[str, str]]) -> Config:
     """Return the config with just the `needed` plug-ins, which are given by name and digest."""
     plugins = {}
-    for name, source in sources.items():
-        if (name, source.digest) not in needed:
+    for name, plugin in sources.items():
+        if (name, plugin.digest) not in needed:
             continue
-        folder = f"inputs/{source.digest}"
-        inputs = tuple(dict.fromkeys(f"{folder}/{each}" for file in source.inputs for each in file.names))
-        plugins[name] = replace(config.plugins[name], file=f"{folder}/{source.files[0]}", inputs=inputs)
+        folder = f"inputs/{plugin.digest}"
+        inputs = tuple(dict.fromkeys(f"{folder}/{each}" for file in plugin.inputs for each in file.names))
+        plugins[name] = replace(config.plugins[name], file=f"{folder}/{plugin.files[0]}", inputs=inputs)
     parameters = config.parameters | dict.fromkeys(rectifier_file_keys(config.plugins), "")  # each study names its own
     for key in (key for keys in KINDS.values() for key in keys if parameters[key] in sources.keys() - plugins.keys()):
         parameters[key] = PARAMETERS[key].default  # no point has that value

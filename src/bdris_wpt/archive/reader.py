@@ -26,7 +26,7 @@ from bdris_wpt.studies.study import StoredRun, Study
 
 
 class Chunk(NamedTuple):
-    """A stored chunk, and the points that use its folder. They can differ in how its designs are judged.
+    """A stored chunk, and the points that use its folder. They can differ in how its designs are evaluated.
 
     `shown` are the quantities that their studies' figures and numbers show.
     """

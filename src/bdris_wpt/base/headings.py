@@ -1,7 +1,7 @@
 """The heading of a column in a user's table: its name, and the unit that it states.
 
 A unit counts where units stand: in brackets, after a slash or `in`, or at the end. What could as well be a word is
-never settled by a guess, but left in doubt.
+never settled by a guess, but reported as ambiguous.
 """
 
 import re
@@ -23,12 +23,12 @@ _LETTERS = re.compile(r"[^\s\d!-@\[-`{-~–—‘’“”°²³×±]+")
 class Heading(NamedTuple):
     """A heading's name, in small letters, and what it has in the place of a unit, whether we know that or not.
 
-    `doubt` says why the heading may mean another unit; it is empty if that is certain.
+    `ambiguity` says why the heading may mean another unit; it is empty if that is certain.
     """
 
     name: str
     unit: str = ""
-    doubt: str = ""
+    ambiguity: str = ""
 
 
 def read_heading(text: str, own_unit: str | None = None) -> Heading:
@@ -45,7 +45,9 @@ def read_heading(text: str, own_unit: str | None = None) -> Heading:
     unit = _in_usual_spelling(typed.strip(), is_upper=plain.isupper())
     if not unit:
         garbled = garbled_words(text) if own_unit != "" else []
-        return Heading(name, doubt=f"has {garbled[0]!r}, which may be a unit in another encoding" if garbled else "")
+        return Heading(
+            name, ambiguity=f"has {garbled[0]!r}, which may be a unit in another encoding" if garbled else ""
+        )
     if _may_be_abbreviation(typed, name) and is_unit(unit):
         is_unit_of_axis = fits(unit, own_unit)
         return Heading(name, unit, f"has {typed}, which may be {unit} or a word") if is_unit_of_axis else Heading(name)

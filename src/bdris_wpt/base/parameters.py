@@ -55,7 +55,7 @@ def counts(low: int, high: int) -> Range:
 
 @dataclass(frozen=True)
 class Parameter:
-    """The default also gives the type. `source` says who chose it: the paper, the authors' code, or we.
+    """The default also gives the type. `chosen_by` says who chose it: the paper, the authors' code, or we.
 
     `allowed` is a range; the choices, with their words on a figure; or a function that returns a text's plain form.
     """
@@ -63,7 +63,7 @@ class Parameter:
     default: Value
     allowed: Range | Mapping[str, str] | Callable[[str], Value] | None
     meaning: str
-    source: str = "ours"
+    chosen_by: str = "ours"
     unit: str = ""
     label: Label = field(default_factory=Label)
 

@@ -74,13 +74,13 @@ class XyTable(NamedTuple):
 
     Attributes:
         lines: those of the values.
-        doubts: why a column may be in another unit. A caller refuses the file for any of these.
+        ambiguities: why a column may be in another unit. A caller refuses the file for any of these.
     """
 
     x: Column
     y: Column
     lines: list[int]
-    doubts: list[str]
+    ambiguities: list[str]
 
 
 def read_xy_table(path: Path, x: Wanted, y: Wanted) -> XyTable:
@@ -231,15 +231,15 @@ def _table_in(lines: dict[int, str], rows: Rows, wanted: tuple[Wanted, Wanted]) 
     preamble = {line: text for line, text in lines.items() if line < first and text.strip()}
     stated = [_picked(headings, places), *_other_headings(preamble, header, len(body[first]), places)]
     columns = []
-    doubts = []
+    ambiguities = []
     for side, each in enumerate(wanted):
         column, of_headings = _column([row[side] for row in stated], [row[side] for row in pairs.values()], each)
         columns.append(column)
-        doubts += of_headings
+        ambiguities += of_headings
     for column, each in zip(columns, wanted, strict=True):
         if not (column.unit or each.unit):
-            doubts += _stray_units(preamble, each, [other.unit for other in columns])
-    return XyTable(columns[0], columns[1], list(pairs), doubts)
+            ambiguities += _stray_units(preamble, each, [other.unit for other in columns])
+    return XyTable(columns[0], columns[1], list(pairs), ambiguities)
 
 
 def _way_out(wanted: Wanted) -> str:
@@ -247,7 +247,7 @@ def _way_out(wanted: Wanted) -> str:
 
 
 def _stray_units(preamble: dict[int, str], wanted: Wanted, stated: list[str]) -> Iterator[str]:
-    """Yield a doubt for each title or comment that names another unit for a column which is read in its default."""
+    """Yield an ambiguity for each title or comment that names another unit for a column which is read in its default."""
     own_unit = wanted.own_unit or "%"
     expected = {unit_named(unit, None) for unit in stated}
     if own_unit != "%":  # a ratio is read as a share of 1
@@ -282,7 +282,7 @@ def _other_headings(preamble: dict[int, str], header: int, width: int, places: l
 
 
 def _column(texts: list[str], cells: list[str], wanted: Wanted) -> tuple[Column, list[str]]:
-    """Return a column with the unit of its headings or its cells, and the doubts about that unit."""
+    """Return a column with the unit of its headings or its cells, and the ambiguities about that unit."""
     headings = [read_heading(text, wanted.own_unit) for text in texts]
     name = " ".join(heading.name for heading in headings).strip()
     if wanted.unit:
@@ -297,13 +297,13 @@ def _column(texts: list[str], cells: list[str], wanted: Wanted) -> tuple[Column,
         raise InputError(f"the heading {text!r:.40} scales its values; give plain ones, or {_way_out(wanted)}")
     if len({unit_named(unit, None) or unit for unit in units}) > 1:
         raise InputError(f"gives one column the units {' and '.join(sorted(units))}; state one")
-    doubts = [
-        f"the heading {text!r:.40} {heading.doubt}; {_way_out(wanted)}"
+    ambiguities = [
+        f"the heading {text!r:.40} {heading.ambiguity}; {_way_out(wanted)}"
         for text, heading in zip(texts, headings, strict=False)
-        if heading.doubt and not (units - {heading.unit})
+        if heading.ambiguity and not (units - {heading.unit})
     ]
     values = [_number(cell) if _is_number(cell) else cell for cell in cells]
-    return Column(values, min(units, default=""), name), doubts
+    return Column(values, min(units, default=""), name), ambiguities
 
 
 def _number(cell: str) -> float:
@@ -311,11 +311,11 @@ def _number(cell: str) -> float:
 
 
 def _require_one_decimal_mark(numbers: Rows) -> None:
-    """1,234 is a decimal only if another number shows that commas are the decimal mark. 1.234 is then in doubt."""
+    """1,234 is a decimal only if another number shows that commas are the decimal mark. 1.234 is then ambiguous."""
     cells = [(line, cell.rstrip(" %")) for line, row in numbers.items() for cell in row]
     are_commas_decimal = any("," in cell and not _THOUSANDS.fullmatch(cell) for _, cell in cells)
     has_points = any("." in cell for _, cell in cells)
     for line, cell in cells:
-        is_doubtful = are_commas_decimal if "." in cell else has_points or not are_commas_decimal
-        if is_doubtful and _THOUSANDS.fullmatch(cell):
+        is_ambiguous = are_commas_decimal if "." in cell else has_points or not are_commas_decimal
+        if is_ambiguous and _THOUSANDS.fullmatch(cell):
             raise InputError(f"line {line}: {cell} is ambiguous; write decimals with a point, and no thousands mark")

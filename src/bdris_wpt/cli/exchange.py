@@ -44,7 +44,7 @@ def export(
     configfile: Annotated[Path | None, Option(help="A config whose top-level parameters to start from.")] = None,
 ) -> None:
     """Write a scenario's channels: the same that the workflow draws."""
-    from bdris_wpt.config.plugins import find_sources
+    from bdris_wpt.config.plugins import find_plugins
     from bdris_wpt.config.reading import nested
     from bdris_wpt.config.schema import load_config
 
@@ -57,7 +57,7 @@ def export(
     config = load_config(filter(None, [configfile]), nested({key.replace("-", "_"): value for key, _, value in pairs}))
     values = config.with_options()
     count = config.parameters["realizations"]
-    model = make_channels(values, find_sources(config.plugins, Path(), is_sealed=False))
+    model = make_channels(values, find_plugins(config.plugins, Path(), from_archive=False))
     size = model.size
     if count > (most := MAX_ARRAY_ENTRIES // (size.tones * size.elements * max(size.antennas, size.receivers))):
         raise InputError(f"realizations: a file holds at most {most:,} of this size")
@@ -99,10 +99,10 @@ def compare(
         problem = true.on(file.channel(index), index)
         with error_context(f"{designs}, realization {index} (in MATLAB, {index + 1})"):
             surface, sent = checked_design(yours.assumed.on(problem.channel, index), *design)
-            judged = evaluate([problem], [surface], [sent])
-            judged.require_passive()
-        currents["yours"].append(float(judged.value[0]))
-        rectified_w.append(judged.rectified_power_w)
+            evaluated = evaluate([problem], [surface], [sent])
+            evaluated.require_passive()
+        currents["yours"].append(float(evaluated.value[0]))
+        rectified_w.append(evaluated.rectified_power_w)
     with error_context(designs):
         true.rectifier.require_in_range(np.concatenate(rectified_w))
     print(
@@ -129,8 +129,8 @@ def compare(
 
 def _currents_a(experiment: Experiment, file: ChannelFile, title: str) -> list[float]:
     def solved(batch: Sequence[Realization]) -> tuple[Real, Real]:
-        judged = experiment.judge(batch, experiment.run(batch), check=False)
-        return judged.value, judged.rectified_power_w
+        evaluated = experiment.judge(batch, experiment.run(batch), check=False)
+        return evaluated.value, evaluated.rectified_power_w
 
     require_solvable(experiment, file.size)
     numbers = tqdm(range(len(file)), title, unit="design", delay=1, leave=False, disable=None)

@@ -42,8 +42,8 @@ def inspect(file: Annotated[Path, Argument(help="A NumPy, MATLAB, HDF5 or Touchs
             if container.format == "NumPy .npy":
                 print(f"With the other hop:\n  bdris-wpt solve {shlex.quote(str(file))} --reflected OTHER.npy")
         return
-    doubts_its_axes = any("--axes" in doubt for doubt in channels.doubts)
-    if not (doubts_its_axes and _print_guesses(file, guesses)):
+    has_ambiguous_axes = any("--axes" in ambiguity for ambiguity in channels.ambiguities)
+    if not (has_ambiguous_axes and _print_guesses(file, guesses)):
         print("To solve it:")
         _print_command(file, {}, channels)
 
@@ -74,8 +74,8 @@ def _readings(file: Path, guesses: list[Options]) -> Iterator[tuple[Options, Cha
 def _print_command(file: Path, options: Options, channels: ChannelFile) -> None:
     print(f"  bdris-wpt solve {printable(shlex.quote(str(file)))} {_typed(options)}".rstrip())
     print(f"That reads {channels.description()}", flush=True)
-    for doubt in channels.doubts:
-        print(f"To be settled first: {doubt}", flush=True)
+    for ambiguity in channels.ambiguities:
+        print(f"To be settled first: {ambiguity}", flush=True)
     warn(*channels.warnings)
 
 

@@ -21,7 +21,7 @@ from bdris_wpt.registry import RECTIFIERS
 from bdris_wpt.storage.design_file import holds_only_designs
 
 ARRAYS = (".npz", ".mat")
-# What every command that judges a design must know of the problem.
+# What every command that evaluates a design must know of the problem.
 PROBLEM_KEYS = (
     "power_dbm",
     "architecture",
@@ -146,7 +146,7 @@ def channels_in(file: Path, context: Context) -> ChannelFile:
     """Read a file with the command's options, and say how it was understood."""
     options = {key: context.params[key] for key in parameters_of(FileOptions)}
     channels = read_channels(file, locate=typed_path, **options)
-    require_settled(file, channels.doubts)
+    require_settled(file, channels.ambiguities)
     print(f"{file}: {channels.description()}")
     warn(*channels.warnings)
     return channels

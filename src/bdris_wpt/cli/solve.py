@@ -84,7 +84,7 @@ def solve(
     if experiment.cannot_design_for_hardware:
         values["design_hardware"] = "ideal"
     true = experiment.true
-    wiring, hardware, model = true.architecture, true.hardware, true.rectifier
+    topology, hardware, model = true.architecture, true.hardware, true.rectifier
     if out:
         require_output_fits(
             len(channels), size.elements, hardware.circuits(size.tones) * (1 + true.receiver.has_decoder)
@@ -116,7 +116,7 @@ def solve(
             shown = channel, design
     model.require_in_range(np.concatenate(rectified_w))
     choices = f"{values['method']}, {values['rectifier']}, {values['power_dbm']:g} dBm"
-    print(f"{wiring.name} ({wiring.components} components), {choices}")
+    print(f"{topology.name} ({topology.components} components), {choices}")
     if not hardware.is_ideal:
         limited = (f"{key} {value:g}" for key, value in identity_of(hardware).items() if value not in (0, math.inf))
         print(f"{_in_words('design_hardware', values)}: {', '.join(limited)}")

@@ -11,7 +11,7 @@ from bdris_wpt.base.errors import InputError, error_context, suggestion
 from bdris_wpt.base.parameters import Parameter, Value
 from bdris_wpt.config.parameters import PARAMETERS, SCENARIO, without_sections
 from bdris_wpt.config.reading import typed_path, with_plain_numbers
-from bdris_wpt.plugins.tracking.code import Source, find_source
+from bdris_wpt.plugins.tracking.code import PluginCode, find_plugin
 
 # The parameters that can name each kind of plug-in.
 KINDS = {"method": ["method"], "channel_model": ["channel_model"], "rectifier": ["rectifier", "design_rectifier"]}
@@ -124,12 +124,12 @@ def definitions_with(plugins: Mapping[str, Declared]) -> dict[str, Parameter]:
     return definitions
 
 
-def find_sources(plugins: Mapping[str, Declared], root: Path, is_sealed: bool) -> dict[str, Source]:
-    """Read each plug-in's code without running it. A sealed one can never run."""
+def find_plugins(plugins: Mapping[str, Declared], root: Path, from_archive: bool) -> dict[str, PluginCode]:
+    """Read each plug-in's code without running it. One from an archive can never run."""
     sources = {}
     for name, plugin in plugins.items():
         with error_context(f"plugins.{name}"):
             path = root / typed_path(plugin.file)
             inputs = [root / typed_path(each) for each in plugin.inputs]
-            sources[name] = find_source(name, path, plugin.attribute, None if is_sealed else root, inputs)
+            sources[name] = find_plugin(name, path, plugin.attribute, None if from_archive else root, inputs)
     return sources

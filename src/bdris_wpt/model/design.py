@@ -138,7 +138,7 @@ class BuiltSurface:
             return None
         return (
             f"the component values do not rebuild the design: their current is off by {100 * error:.2g}%. "
-            "Design for parts of a limited range (max_susceptance_s)"
+            "Design for components of a limited range (max_susceptance_s)"
         )
 
 

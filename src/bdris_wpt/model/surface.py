@@ -117,13 +117,13 @@ class ComponentSurface(Surface):
         return replace(self, hardware=hardware)
 
     def violation(self) -> str | None:
-        wiring = self.architecture.wiring()
+        topology = self.architecture.topology()
         wanted_s = self.wanted_s
-        if wanted_s.shape != wiring.shape or np.iscomplexobj(wanted_s) or not np.isfinite(wanted_s).all():
-            return f"the components must be real, finite and of the shape {wiring.shape}"
+        if wanted_s.shape != topology.shape or np.iscomplexobj(wanted_s) or not np.isfinite(wanted_s).all():
+            return f"the components must be real, finite and of the shape {topology.shape}"
         if not np.allclose(wanted_s, wanted_s.T, rtol=1e-9, atol=0):
             return "the components are not symmetric"
-        if wanted_s[~wiring].any():
+        if wanted_s[~topology].any():
             return f"the design has components that {self.architecture.name} lacks"
         return None
 

@@ -80,8 +80,8 @@ def _changes(plan: Plan, study: Study, origin: Origin, freshness: Freshness) -> 
     jobs = with_upstream(plan.products([study]))
     due = [job for job in jobs if not freshness.is_current(job)]
     edited = [f"the file {name}" for name, now in study.checksums.items() if origin.inputs.get(name, now) != now]
-    for name, source in study.plugins.items():
-        if origin.plugins.get(name, source.code_digest) != source.code_digest:
+    for name, plugin in study.plugins.items():
+        if origin.plugins.get(name, plugin.code_digest) != plugin.code_digest:
             edited.append(f"the plug-in {name}")
     changes = [f"{words} has changed" for words in edited]
     for change in changes_in(jobs, freshness):

@@ -18,7 +18,7 @@ from bdris_wpt.pipeline.jobs import RESULTS, Job
 from bdris_wpt.pipeline.provenance.environment import Revision, environment, peak_memory_mb, source_revision
 from bdris_wpt.pipeline.provenance.origin import STARTED, Origin
 from bdris_wpt.pipeline.provenance.outdated import remove_outdated
-from bdris_wpt.pipeline.provenance.records import SURROUNDINGS, Record, Stamp, stamp_of, write_versioned
+from bdris_wpt.pipeline.provenance.records import PLUGIN_ENVIRONMENT, Record, Stamp, stamp_of, write_versioned
 from bdris_wpt.pipeline.provenance.source_digest import dates_ns
 from bdris_wpt.plugins.tracking.reads import finish_watching
 from bdris_wpt.project import PACKAGE
@@ -64,7 +64,7 @@ class Task:
             stage.run(**self.inputs, **self.outputs, **self.params)
         finally:  # an edit is the likelier cause of any failure, too
             _require_same_source(self.source_dates_ns)
-        surroundings = finish_watching()
+        used = finish_watching()
 
         cost = {"cpu_time_s": round(time.process_time() - started, 3), "peak_memory_mb": round(peak_memory_mb())}
         written = _checksums(sorted(self.outputs.values(), key=str))  # the order of the job's digest
@@ -73,7 +73,7 @@ class Task:
         if record.stage == "tables":
             remove_outdated(record)
         # These two describe the author's machine, so they are no part of the record that an archive holds.
-        local = {"origin": self.origin and self.origin.dated(), SURROUNDINGS: surroundings}
+        local = {"origin": self.origin and self.origin.dated(), PLUGIN_ENVIRONMENT: used}
         write_versioned(self.record, vars(record) | {key: value for key, value in local.items() if value})
         self.record.with_suffix(STARTED).unlink(missing_ok=True)
 

@@ -12,7 +12,7 @@ from typing import Any
 
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.base.parameters import Value
-from bdris_wpt.plugins.tracking.code import NotRun, Source
+from bdris_wpt.plugins.tracking.code import NotRun, PluginCode
 from bdris_wpt.plugins.tracking.randomness import generators_within, reseed, seeded_globals
 from bdris_wpt.plugins.tracking.scope import UnfollowedImport
 from bdris_wpt.project import PACKAGE
@@ -22,25 +22,25 @@ from bdris_wpt.project import PACKAGE
 class UserCode:
     """A plug-in with its options; or, from the library, the object itself."""
 
-    code: Source | Any
+    code: PluginCode | Any
     options: Mapping[str, Value] = field(default_factory=dict)
 
     @property
     def name(self) -> str:
         """The name that messages call it by."""
-        if isinstance(self.code, Source):
+        if isinstance(self.code, PluginCode):
             return self.code.name
         return str(getattr(getattr(self.code, "func", self.code), "__name__", type(self.code).__name__))
 
     @property
     def calls_solvers(self) -> bool:
         """Whether its results may depend on our solvers."""
-        return isinstance(self.code, Source) and self.code.uses_package
+        return isinstance(self.code, PluginCode) and self.code.uses_package
 
     @property
     def may_draw(self) -> bool:
         """Whether it is a plug-in whose code could draw random numbers."""
-        return isinstance(self.code, Source) and self.code.may_draw
+        return isinstance(self.code, PluginCode) and self.code.may_draw
 
     def instantiate(self, method: str, seed: int) -> tuple[Any, Callable[..., Any]]:
         """Return the user's object, and what to call: its `method`, or itself.
@@ -48,8 +48,8 @@ class UserCode:
         A class gets the options when it is made. That happens for each realization, so a seed that it sets then is
         replaced, or all realizations would have the same numbers.
         """
-        found = self.code.load() if isinstance(self.code, Source) else self.code
-        if isinstance(self.code, Source):
+        found = self.code.load() if isinstance(self.code, PluginCode) else self.code
+        if isinstance(self.code, PluginCode):
             self.code.scope().reads.mention(self.options.values())
         if isinstance(found, type):
             with seeded_globals(f"{seed} construction"):
@@ -67,11 +67,11 @@ class UserCode:
 
         Without a seed, the global generators are left as they are.
         """
-        with self._attribute_errors(), ExitStack() as surroundings:
-            if isinstance(self.code, Source):
-                surroundings.enter_context(self.code.scope().entered(seed or 0))
+        with self._attribute_errors(), ExitStack() as stack:
+            if isinstance(self.code, PluginCode):
+                stack.enter_context(self.code.scope().entered(seed or 0))
             if seed is not None:
-                surroundings.enter_context(seeded_globals(seed))
+                stack.enter_context(seeded_globals(seed))
             yield
 
     @contextmanager
@@ -100,13 +100,13 @@ def _is_users(filename: str) -> bool:
     return not is_machinery and not path.is_relative_to(PACKAGE)
 
 
-def sources_within(value: object) -> list[Source]:
+def plugins_within(value: object) -> list[PluginCode]:
     """Return the plug-ins that are anywhere within a value. Pickling visits all that it holds."""
     found = []
 
     class Visitor(pickle.Pickler):
         def reducer_override(self, part: object) -> Any:
-            if isinstance(part, Source):
+            if isinstance(part, PluginCode):
                 found.append(part)
             return NotImplemented
 

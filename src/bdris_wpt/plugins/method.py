@@ -34,7 +34,7 @@ class UserMethod(Method):
     designs_for_hardware = True  # it is shown them
 
     def unsupported(self, shape: ProblemShape) -> str | None:
-        """Refuse nothing: the plug-in is shown the whole problem, and is judged on it."""
+        """Refuse nothing: the plug-in is shown the whole problem, and is evaluated on it."""
         return None
 
     def solve(self, problem: Problem, seed: int) -> Solution:
@@ -66,7 +66,9 @@ class UserMethod(Method):
                 surface, waveform = checked_components(problem, returned.component_susceptance_s, returned.waveform)
             else:
                 surface, waveform = checked_design(problem, returned.theta, returned.waveform)
-            if not shape.is_plain or (request and shape.needs_components):  # the design is then the components
+            if not shape.is_ideal_and_uncoupled or (
+                request and shape.needs_components
+            ):  # the design is then the components
                 built = surface.as_components(problem.link, problem.hardware)
                 surface = ComponentSurface(problem.architecture, built.components_s, problem.hardware)
             waveform, modulation = _checked_modulation(problem, surface, waveform, returned)

@@ -1,4 +1,4 @@
-"""A user's `quantity(result, **options)`: one number for each judged design."""
+"""A user's `quantity(result, **options)`: one number for each evaluated design."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -23,7 +23,7 @@ class _Extras(dict[str, float]):
 
 
 class Result:
-    """One design, as it was judged on the true problem. Its arrays are copies, but for the channel's.
+    """One design, as it was evaluated on the true problem. Its arrays are copies, but for the channel's.
 
     Attributes:
         i_dc: the current in A; of several receivers, the weighted sum.
@@ -34,17 +34,17 @@ class Result:
         rate: in bit/s/Hz; with `splitting` and `modulated`, as a `Design` has them.
     """
 
-    def __init__(self, judged: Evaluation, row: int, extras: Mapping[str, float]) -> None:
-        self._problem = judged.problems[row]
-        self._surface = judged.surfaces[row]
+    def __init__(self, evaluated: Evaluation, row: int, extras: Mapping[str, float]) -> None:
+        self._problem = evaluated.problems[row]
+        self._surface = evaluated.surfaces[row]
         self.channel = self._problem.channel
-        self.i_dc = float(judged.i_dc[row])
-        self.receiver_i_dc = judged.receiver_i_dc[row].copy()
-        self.received = judged.received[row].reshape(*self.channel.direct.shape[1:2], -1).copy()
-        self.waveform = judged.waveforms[row].reshape(waveform_shape(self.channel)).copy()
-        self.modulated = judged.slots[0].modulated[row].reshape(self.waveform.shape).copy()
-        self.splitting = float(judged.splitting[row])
-        self.rate = float(judged.rates_bits[row])
+        self.i_dc = float(evaluated.i_dc[row])
+        self.receiver_i_dc = evaluated.receiver_i_dc[row].copy()
+        self.received = evaluated.received[row].reshape(*self.channel.direct.shape[1:2], -1).copy()
+        self.waveform = evaluated.waveforms[row].reshape(waveform_shape(self.channel)).copy()
+        self.modulated = evaluated.slots[0].modulated[row].reshape(self.waveform.shape).copy()
+        self.splitting = float(evaluated.splitting[row])
+        self.rate = float(evaluated.rates_bits[row])
         self.extras = _Extras(extras)
 
     @cached_property
@@ -59,16 +59,16 @@ class UserQuantity:
 
     user_code: UserCode
 
-    def values(self, judged: Evaluation, designs: Sequence[StoredDesign], seeds: Sequence[int]) -> Real:
+    def values(self, evaluated: Evaluation, designs: Sequence[StoredDesign], seeds: Sequence[int]) -> Real:
         """Return its value for each of R designs, (R,). The seeds are for code that draws random numbers."""
-        return np.array(map_batch(partial(self._value, judged), range(len(designs)), designs, seeds))
+        return np.array(map_batch(partial(self._value, evaluated), range(len(designs)), designs, seeds))
 
-    def _value(self, judged: Evaluation, row: int, design: StoredDesign, seed: int) -> float:
-        if judged.reaches_rate[row]:
-            return self._called(Result(judged, row, design.extras), seed)
+    def _value(self, evaluated: Evaluation, row: int, design: StoredDesign, seed: int) -> float:
+        if evaluated.reaches_rate[row]:
+            return self._called(Result(evaluated, row, design.extras), seed)
         try:  # Nothing is received then, and a quantity such as a level in decibels has no value for that.
             with np.errstate(all="ignore"):
-                return self._called(Result(judged, row, {}), seed)
+                return self._called(Result(evaluated, row, {}), seed)
         except InputError:
             return math.nan
 

@@ -1,6 +1,6 @@
 """Signs that a file means something else than it was read as. Each names the option that settles it.
 
-A file with such a doubt is not solved.
+A file with such an ambiguity is not solved.
 """
 
 import itertools

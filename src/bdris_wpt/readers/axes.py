@@ -65,7 +65,7 @@ def numpy_axes(role: str, shape: tuple[int, ...]) -> Axes:
 
 
 def stored_shape(shape: tuple[int, ...], count: int, is_matlab: bool, cell_axes: int = 0) -> tuple[int, ...] | None:
-    """Return the shape with `count` axes, if dropping or restoring axes of length one leaves no doubt."""
+    """Return the shape with `count` axes, if dropping or restoring axes of length one leaves one reading."""
     own, cell = shape[: len(shape) - cell_axes], shape[len(shape) - cell_axes :]
     if math.prod(shape) == 1:
         return (1,) * count

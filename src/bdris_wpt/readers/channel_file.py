@@ -13,7 +13,7 @@ from bdris_wpt.base.units import REFERENCE_IMPEDANCE_OHM, from_db
 from bdris_wpt.model.channel import BANDWIDTH, PATHS, Channel, channel_of
 from bdris_wpt.model.link import Link
 from bdris_wpt.model.link_size import LinkSize, require_within_limits
-from bdris_wpt.readers import ambiguities as doubt
+from bdris_wpt.readers import ambiguities as ambiguity
 from bdris_wpt.readers import axes as ax
 from bdris_wpt.readers.containers import Container, open_container
 from bdris_wpt.readers.locate import Found, Opener, find, stated_axes
@@ -28,7 +28,7 @@ class ChannelFile:
     Attributes:
         is_batch: whether the file has an axis of realizations.
         band: `carrier_hz` and `bandwidth_hz`, if the file places its tones.
-        doubts: signs that the file means something else. It may be solved only when options have settled them all.
+        ambiguities: signs that the file means something else. It may be solved only when options have settled them all.
         used: each array that was read: the file as the options name it, or "" for the main one, and its name there.
     """
 
@@ -39,7 +39,7 @@ class ChannelFile:
     reading: str
     is_batch: bool
     band: dict[str, float]
-    doubts: tuple[str, ...] = ()
+    ambiguities: tuple[str, ...] = ()
     used: tuple[tuple[str, str], ...] = ()
 
     def __len__(self) -> int:
@@ -106,20 +106,20 @@ def read_channels(path: Path, axes: str = "", *, locate: Callable[[str], Path] =
                 file.channel(realization)  # which checks the size and the coupling
             except InputError as error:
                 if "not passive" in str(error) and container.format != "Touchstone":
-                    raise InputError(f"{error}. If it holds Z or Y, {doubt.STATE_THE_KIND}") from None
+                    raise InputError(f"{error}. If it holds Z or Y, {ambiguity.STATE_THE_KIND}") from None
                 raise
         used = {(name, array) for name, each in containers for array in each.used}
         return _with_path_loss(replace(file, used=tuple(sorted(used))), options.path_loss_db)
 
 
-def require_settled(path: Path, doubts: Sequence[str]) -> None:
-    """Refuse a file about which there are doubts, and name them all."""
-    if doubts:
-        raise InputError("\n".join(f"{path}: {each}" for each in doubts))
+def require_settled(path: Path, ambiguities: Sequence[str]) -> None:
+    """Refuse a file about which there are ambiguities, and name them all."""
+    if ambiguities:
+        raise InputError("\n".join(f"{path}: {each}" for each in ambiguities))
 
 
 def _with_path_loss(file: ChannelFile, stated: str) -> ChannelFile:
-    """Apply the losses that a user states, and doubt the scale of any path that has none."""
+    """Apply the losses that a user states, and check the scale of any path that has none."""
     losses_db = numbers_in("path_loss_db", stated, "46,46")
     if len(losses_db) > 3 or not all(0 <= loss <= 300 for loss in losses_db):
         raise InputError(f"path_loss_db: must be up to three losses from 0 to 300 dB, as in 46,46; not {stated!r:.80}")
@@ -130,7 +130,7 @@ def _with_path_loss(file: ChannelFile, stated: str) -> ChannelFile:
     amplitudes = {role: from_db(-loss / 2) for role, loss in zip(PATHS, losses_db, strict=False)}
     unscaled = {role: getattr(file, role) for role in PATHS if role not in amplitudes}
     scaled = {role: getattr(file, role) * amplitude for role, amplitude in amplitudes.items()}
-    return replace(file, **scaled, doubts=(*file.doubts, *doubt.of_scale(unscaled)))
+    return replace(file, **scaled, ambiguities=(*file.ambiguities, *ambiguity.of_scale(unscaled)))
 
 
 def _from_ports(container: Container, options: FileOptions, open_other: Opener) -> ChannelFile:
@@ -163,12 +163,12 @@ def _from_arrays(container: Container, options: FileOptions, open_other: Opener)
 
     hops = {}
     orders = {}
-    doubts = list[str]()
+    ambiguities = list[str]()
     for role in HOPS:
         orders[role] = own[role] or shared or ax.numpy_axes(role, found[role].values.shape)
         hops[role] = _hop(found[role], role, orders[role])
         if role in unnamed:
-            doubts += doubt.of_hop(found[role], orders[role], not shared, hops[role].shape[2])
+            ambiguities += ambiguity.of_hop(found[role], orders[role], not shared, hops[role].shape[2])
     hops = _with_fixed_hop_repeated(hops, found, orders, unnamed)
     if hops["incident"].shape[:3] != hops["reflected"].shape[:3]:
         shapes = ", and ".join(f"{found[role].label} is {found[role].values.shape}" for role in hops)
@@ -186,26 +186,26 @@ def _from_arrays(container: Container, options: FileOptions, open_other: Opener)
         direct = np.broadcast_to(0j, [sizes[axis] for axis in ax.AXES_OF["direct"]])
     used = [name for each in found.values() for name in each.names]
     for role in (role for role in HOPS if not getattr(options, role)):
-        doubts += doubt.of_unused_part(container, used, role, found[role])
+        ambiguities += ambiguity.of_unused_part(container, used, role, found[role])
     if "direct" not in found and not options.direct:
-        doubts += doubt.of_unused_path(container, used, sizes)
+        ambiguities += ambiguity.of_unused_path(container, used, sizes)
     coupling = None
     kind = coupling_kind(options.coupling_kind)
     reference_ohm = _reference_ohm(options.coupling_reference_ohm, kind)
     if each := found.get("coupling"):
         matrices = ax.arrange_coupling(each.label, each.values, orders["incident"], sizes)
-        doubts += doubt.of_coupling(each.label, matrices, kind, bool(options.coupling_reference_ohm))
+        ambiguities += ambiguity.of_coupling(each.label, matrices, kind, bool(options.coupling_reference_ohm))
         coupling = np.broadcast_to(
             _scattering(each.label, matrices, kind, reference_ohm), (sizes["realizations"], *matrices.shape[1:])
         )
     elif not options.coupling:
         if kind:
             raise InputError("--coupling-kind is given, but no coupling was found; name it with --coupling")
-        doubts += doubt.of_unused_coupling(container, used, sizes)
+        ambiguities += ambiguity.of_unused_coupling(container, used, sizes)
     stored = " and ".join(dict.fromkeys(",".join(order) for order in orders.values()))
     reading = f"stored as {stored}; " + ", ".join(f"{role} = {each.label}" for role, each in found.items())
     is_batch = any("realizations" in order for order in orders.values())
-    return ChannelFile(hops["incident"], hops["reflected"], direct, coupling, reading, is_batch, {}, tuple(doubts))
+    return ChannelFile(hops["incident"], hops["reflected"], direct, coupling, reading, is_batch, {}, tuple(ambiguities))
 
 
 def _with_fixed_hop_repeated(
@@ -229,7 +229,7 @@ def _reference_ohm(stated: str, kind: str) -> float:
     if len(numbers) > 1 or not 1e-3 <= numbers[0] <= 1e6:
         raise InputError(f"coupling_reference_ohm: must be one number from 0.001 to 1e6, not {stated!r:.80}")
     if stated and kind not in ("impedance", "admittance"):
-        raise InputError(f"--coupling-reference-ohm is for Z or Y; {doubt.STATE_THE_KIND}")
+        raise InputError(f"--coupling-reference-ohm is for Z or Y; {ambiguity.STATE_THE_KIND}")
     return numbers[0]
 
 

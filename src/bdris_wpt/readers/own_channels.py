@@ -37,7 +37,7 @@ class OwnChannels(ChannelModel):
     Attributes:
         others: the files that the options name, by that name.
         notes: a description of the file, and then warnings.
-        doubts: signs that the file means something else than it was read as.
+        ambiguities: signs that the file means something else than it was read as.
         used: each array that is read: the name of its file among `others`, or "" for the main one, and its own.
     """
 
@@ -48,7 +48,7 @@ class OwnChannels(ChannelModel):
     link_size: LinkSize
     band: tuple[tuple[str, float], ...]
     notes: tuple[str, ...]
-    doubts: tuple[str, ...]
+    ambiguities: tuple[str, ...]
     used: tuple[tuple[str, str], ...]
 
     @property
@@ -99,7 +99,14 @@ def _require_unchanged(file: InputFile) -> None:
 def _inspect(path: Path, options: FileOptions, others: Others, modified_ns: tuple[int, ...]) -> OwnChannels:
     file = read_channels(path, locate=dict(others).__getitem__, **vars(options))
     named = tuple((name, InputFile(each, _checksum(each))) for name, each in others)
-    facts = len(file), file.size, tuple(file.band.items()), (file.description(), *file.warnings), file.doubts, file.used
+    facts = (
+        len(file),
+        file.size,
+        tuple(file.band.items()),
+        (file.description(), *file.warnings),
+        file.ambiguities,
+        file.used,
+    )
     return OwnChannels(InputFile(path, _checksum(path)), named, options, *facts)
 
 

@@ -106,14 +106,14 @@ class Results:
         experiment = make_experiment(values, link_of(channel).size, plugins={})
         chunks = self._chunks(name, entry["designs"], index)
         (stored,) = read_design_chunks(chunks, range(index, index + 1), experiment.true.architecture)
-        judged = experiment.evaluate([Realization(index, channel)], [stored])
-        if not judged.reaches_rate[0]:
+        evaluated = experiment.evaluate([Realization(index, channel)], [stored])
+        if not evaluated.reaches_rate[0]:
             raise InputError(f"{name}: realization {index} does not reach the rate, so it has no design")
         ratio = float(row["full_series_ratio"])
         currents_a = np.atleast_1d(row.get("receiver_i_dc_a", row["i_dc_a"]))
-        reached_a = judged.problem.objective.value(currents_a, judged.problem.weights)
+        reached_a = evaluated.problem.objective.value(currents_a, evaluated.problem.weights)
         return replace(
-            design_of(judged, 0, stored),
+            design_of(evaluated, 0, stored),
             i_dc=float(row["i_dc_a"]),
             upper_bound=float(np.nan_to_num(row["upper_bound_a"], nan=math.inf)),
             history=np.append(stored.history[:-1], reached_a),

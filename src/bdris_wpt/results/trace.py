@@ -7,7 +7,7 @@ from typing import Any
 
 from bdris_wpt.archive.unpack import require_inside
 from bdris_wpt.base.errors import InputError, error_context
-from bdris_wpt.config.plugins import find_sources
+from bdris_wpt.config.plugins import find_plugins
 from bdris_wpt.config.schema import checked_config
 from bdris_wpt.model.propagation.seeds import solver_seed
 from bdris_wpt.pipeline.provenance.environment import describe
@@ -119,7 +119,7 @@ def _how_it_was_asked_for(chain: Chain) -> Iterator[str]:
     plugins = checked_config(origin.config).plugins
     for name, digest in origin.plugins.items():
         try:
-            now = find_sources({name: plugins[name]}, chain.root.parent, is_sealed=False)[name]
+            now = find_plugins({name: plugins[name]}, chain.root.parent, from_archive=False)[name]
         except InputError as error:
             yield f"Warning: the plug-in {name} has changed since: {error}"
             continue

@@ -1,4 +1,4 @@
-"""An experiment: a method designs for the problem that it assumes, and its design is judged on the true one.
+"""An experiment: a method designs for the problem that it assumes, and its design is evaluated on the true one.
 
 The library, the command, the workflow's stages and the notebook all go through this class.
 """
@@ -122,9 +122,9 @@ class Experiment:
             # A limit that the designer did not know of is met by backing off.
             transmitter = Transmitter(self.assumed.power_w, self.assumed.limits)
             map_batch(lambda each: require_feasible(transmitter, each.surface, each.waveform, each.modulation), designs)
-        judged = self.evaluate(batch, designs)
-        judged.require_passive()
-        return judged
+        evaluated = self.evaluate(batch, designs)
+        evaluated.require_passive()
+        return evaluated
 
     def evaluate(self, batch: Sequence[Realization], designs: Sequence[StoredDesign]) -> Evaluation:
         """Return what the designs give on the true problem, and refuse nothing."""

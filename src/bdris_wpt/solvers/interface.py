@@ -59,7 +59,7 @@ class ProblemShape(NamedTuple):
         return self.has_convex_rectifier and has_convex_objective and not self.limits
 
     @property
-    def is_plain(self) -> bool:
+    def is_ideal_and_uncoupled(self) -> bool:
         """Whether it has the paper's ideal components and uncoupled elements."""
         return self.hardware.is_ideal and not self.size.is_coupled
 
@@ -72,7 +72,7 @@ class ProblemShape(NamedTuple):
     @property
     def needs_components(self) -> bool:
         """Whether a design is best given as component values, since no simple rule says which Θ can be built."""
-        return not (self.is_plain and isinstance(self.architecture, Blocks))
+        return not (self.is_ideal_and_uncoupled and isinstance(self.architecture, Blocks))
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +103,7 @@ class Method(Checked, ABC):
     """A way to find a design. It is a frozen dataclass whose parameters are its settings.
 
     Attributes:
-        designs_for: the rectifiers that can steer it. Any other only judges its designs.
+        designs_for: the rectifiers that can steer it. Any other only evaluates its designs.
         designs_for_hardware: whether it can design for real components. If not, its ideal design is built from them.
         counted: the names of its solutions' `counts`. Each becomes a column of the tables.
     """

@@ -24,7 +24,7 @@ def in_words(count_bytes: float) -> str:
 
 
 def memory_bytes(experiment: Experiment, size: LinkSize, realizations: int = 1) -> float:
-    """Return the peak of a process that solves or judges this many realizations of this size."""
+    """Return the peak of a process that solves or evaluates this many realizations of this size."""
     thetas = _THETAS if experiment.true.hardware.is_ideal and not size.is_coupled else _THETAS_WITH_HARDWARE
     entries = thetas * size.elements**2 + _CHANNELS * size.entries + _TONE_ROWS * size.tones * realizations
     solver_bytes = experiment.method.memory_bytes(ProblemShape.planned(experiment.assumed, size))

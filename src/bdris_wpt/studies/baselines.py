@@ -37,7 +37,7 @@ def baseline_indices(
     found = []
     for point in points:
         match = matching(point.values)
-        if match is None:  # a method that cannot design for the parts has its ideal design alone
+        if match is None:  # a method that cannot design for the components has its ideal design alone
             ideal = matching({**point.values, "design_hardware": "ideal"})
             match = ideal if ideal is not None and points[ideal].cannot_design_for_hardware else None
         if match is None and "gain" in layout.quantities:

@@ -22,7 +22,7 @@ Identity = dict[str, Any]
 
 def channel_identity(values: Mapping[str, Value], channels: ChannelModel) -> Identity:
     """Return all that the channels of a point with these values depend on."""
-    source = channels.source
+    source = channels.base
     variants = _picked(values, "surface", *(["structural_scattering"] if values["surface"] else []))
     if isinstance(source, OwnChannels):
         return _file_identity(source) | variants

@@ -115,7 +115,7 @@ def _quantity_on_x(typed: str, sweep: Swept, points: list[Point]) -> str:
 
 
 def _notes_on_designs(points: list[Point], names: dict[str, str], style: OwnStyle) -> list[str]:
-    """Say where a method designs for something simpler than it is judged on, because it cannot do otherwise."""
+    """Say where a method designs for something simpler than it is evaluated on, because it cannot do otherwise."""
     assumptions: dict[Value, dict[str, None]] = {}
     for point in points:
         assumed = assumptions.setdefault(point.values["method"], {})

@@ -28,7 +28,7 @@ from bdris_wpt.plugins.channels import UserChannels
 from bdris_wpt.plugins.method import UserMethod
 from bdris_wpt.plugins.quantity import UserQuantity
 from bdris_wpt.plugins.rectifier import UserRectifier
-from bdris_wpt.plugins.tracking.code import Source
+from bdris_wpt.plugins.tracking.code import PluginCode
 from bdris_wpt.registry import CHANNEL_MODELS, LIMITS, METHODS, OBJECTIVES, RECTIFIERS, make_architecture
 from bdris_wpt.solvers.experiment import Experiment
 from bdris_wpt.solvers.interface import Method
@@ -43,7 +43,7 @@ _DEFAULTS: dict[str, Any] = {key: definition.default for key, definition in PARA
 def _part(
     name: str,
     values: Mapping[str, Any],
-    plugins: Mapping[str, Source],
+    plugins: Mapping[str, PluginCode],
     ours: Mapping[str, Callable[..., _Part]],
     theirs: Callable[..., _Part],
     stand_ins: StandIns = _TODAYS,
@@ -56,7 +56,7 @@ def _part(
 
 def make_channels(
     values: Mapping[str, Any],
-    plugins: Mapping[str, Source],
+    plugins: Mapping[str, PluginCode],
     file: ChannelModel | None = None,
     stand_ins: StandIns = _TODAYS,
 ) -> ChannelModel:
@@ -75,7 +75,7 @@ def make_channels(
     return model
 
 
-def _channel_model(values: Mapping[str, Any], plugins: Mapping[str, Source], stand_ins: StandIns) -> ChannelModel:
+def _channel_model(values: Mapping[str, Any], plugins: Mapping[str, PluginCode], stand_ins: StandIns) -> ChannelModel:
     name = values["channel_model"]
     scenario = {key: values[key] for key in SCENARIO}
     if name in plugins:
@@ -88,7 +88,7 @@ def _channel_model(values: Mapping[str, Any], plugins: Mapping[str, Source], sta
 def make_experiment(
     values: Mapping[str, Any],
     size: LinkSize,
-    plugins: Mapping[str, Source],
+    plugins: Mapping[str, PluginCode],
     stand_ins: StandIns = _TODAYS,
 ) -> Experiment:
     """Return the experiment that these values name, on channels of this size. A key that is missing has its default."""
@@ -120,7 +120,7 @@ def make_experiment(
     )
 
 
-def _design_rectifier(values: Mapping[str, Any], plugins: Mapping[str, Source], method: Method) -> str:
+def _design_rectifier(values: Mapping[str, Any], plugins: Mapping[str, PluginCode], method: Method) -> str:
     """Return the name of the rectifier that the method designs for: the true one if it can."""
     true, wanted = values["rectifier"], values["design_rectifier"]
     kinds = RECTIFIERS | {name: UserRectifier for name in (true, wanted) if name in plugins}
@@ -134,7 +134,7 @@ def _design_rectifier(values: Mapping[str, Any], plugins: Mapping[str, Source], 
 
 def make_point(
     values: Mapping[str, Any],
-    plugins: Mapping[str, Source],
+    plugins: Mapping[str, PluginCode],
     file: ChannelModel | None = None,
     quantities: Iterable[str] = (),
     stand_ins: StandIns = _TODAYS,

@@ -41,8 +41,8 @@ def _markers_in(path: Path, entry: ReferenceConfig, layout: Layout, points: list
         Wanted(x_unit, "x", "x", "x_unit", entry.x, entry.x_unit, words),
         Wanted(_unit_of_quantity(layout.y[0]), "y", "y", "y_unit", entry.y, entry.y_unit),
     )
-    for doubt in table.doubts:
-        raise InputError(doubt)
+    for ambiguity in table.ambiguities:
+        raise InputError(ambiguity)
     if layout.x_quantity:
         x = _quantity_values(table.x, "x", layout.x_quantity, layout).tolist()
     else:

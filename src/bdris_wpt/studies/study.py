@@ -20,10 +20,10 @@ from bdris_wpt.config.files import (
     use_rectifier_files,
 )
 from bdris_wpt.config.parameters import PARAMETERS, SCENARIO, without_sections
-from bdris_wpt.config.plugins import KINDS, find_sources, require_free_names
+from bdris_wpt.config.plugins import KINDS, find_plugins, require_free_names
 from bdris_wpt.config.reading import flattened, typed_path
 from bdris_wpt.config.schema import TOP_LEVEL_KEYS, Config, StudyConfig, checked_config
-from bdris_wpt.plugins.tracking.code import Source
+from bdris_wpt.plugins.tracking.code import PluginCode
 from bdris_wpt.readers.channel_file import require_settled
 from bdris_wpt.readers.own_channels import InputFile, OwnChannels
 from bdris_wpt.registry import CHANNEL_MODELS
@@ -59,7 +59,7 @@ class Study:
     name: str
     entry: StudyConfig
     config: Config
-    plugins: Mapping[str, Source]
+    plugins: Mapping[str, PluginCode]
     fixed: Values
     sweep: dict[str, list[Value]]
     listed: list[Values]
@@ -105,7 +105,7 @@ class Study:
     @property
     def files(self) -> dict[str, OwnChannels]:
         """The channels from files, by the name of the main one."""
-        sources = {str(point.values["channels.file"]): point.channels.source for point in self.points}
+        sources = {str(point.values["channels.file"]): point.channels.base for point in self.points}
         return {name: source for name, source in sources.items() if isinstance(source, OwnChannels)}
 
 
@@ -126,11 +126,11 @@ class StoredRun:
     stand_ins: StandIns
 
 
-def sources_of(config: Config, root: Path, stored: StoredRun | None) -> dict[str, Source]:
-    """Return the code of a config's plug-ins. Those of a stored run are sealed."""
+def plugins_of(config: Config, root: Path, stored: StoredRun | None) -> dict[str, PluginCode]:
+    """Return the code of a config's plug-ins. Those of a stored run can never run."""
     if stored is None:  # a stored run is checked under the names that its author could use
         require_free_names(config.plugins, TOP_LEVEL_KEYS)
-    sources = find_sources(config.plugins, root, is_sealed=stored is not None)
+    sources = find_plugins(config.plugins, root, from_archive=stored is not None)
     if stored and not stored.plugins_may_draw:
         return {name: replace(source, may_draw=False) for name, source in sources.items()}
     return sources
@@ -141,11 +141,11 @@ class Folder:
     """Where a config's files are, and what is known of its run if that is a stored one."""
 
     root: Path
-    plugins: Mapping[str, Source]
+    plugins: Mapping[str, PluginCode]
     stored: StoredRun | None
 
     @property
-    def is_sealed(self) -> bool:
+    def from_archive(self) -> bool:
         """Whether it is a stored run's, whose plug-ins may never run."""
         return self.stored is not None
 
@@ -177,7 +177,7 @@ def _resolve(name: str, entry: StudyConfig, config: Config, folder: Folder) -> S
     if entry.top_level is not None:
         with error_context("top_level"):
             config = checked_config(entry.top_level)
-            folder = replace(folder, plugins=sources_of(config, folder.root, folder.stored))
+            folder = replace(folder, plugins=plugins_of(config, folder.root, folder.stored))
 
     def called(typed: object) -> str:
         """Name a file without the folders of this machine."""
@@ -197,8 +197,8 @@ def _resolve(name: str, entry: StudyConfig, config: Config, folder: Folder) -> S
     for values, keys in combinations:
         values |= idle_files
         file = _file_of(values, {*stated.fixed, *stated.crossed, *keys}, called, folder.root, inputs)
-        if file and not folder.is_sealed:  # a stored run is checked as its author read the file
-            require_settled(file.file.path, file.doubts)
+        if file and not folder.from_archive:  # a stored run is checked as its author read the file
+            require_settled(file.file.path, file.ambiguities)
         located = use_rectifier_files(values, file_keys, called, folder.root, inputs)
         point = make_point(values | located, folder.plugins, file, config.quantities, stand_ins)
         as_run = values | ({"design_hardware": "ideal"} if point.cannot_design_for_hardware else {})
@@ -225,7 +225,7 @@ def _resolve(name: str, entry: StudyConfig, config: Config, folder: Folder) -> S
         labels[str(next(now, value))] = words
 
     layout = resolve_layout(entry, sweep, stated.listed_keys, points, baseline, labels)
-    if not folder.is_sealed:
+    if not folder.from_archive:
         require_linear_gain(layout)
     baselines = baseline_indices(points, sweep, listed_keys, layout)
     paths = [folder.root / typed_path(each.file) for each in entry.reference]
@@ -241,7 +241,7 @@ def _resolve(name: str, entry: StudyConfig, config: Config, folder: Folder) -> S
     require_drawable(layout, [*layout.quantities, *(number.y for number in numbers)])
     with error_context("style"):
         style = replace(config.style, **entry.style.sizes())
-    if entry.figure and not folder.is_sealed:
+    if entry.figure and not folder.from_archive:
         require_installed(style.font)
         require_shared_x(layout, sweep)
     return Study(

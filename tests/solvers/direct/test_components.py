@@ -15,7 +15,7 @@ from reference import (
     one_tone_current,
     passive,
     rayleigh,
-    wiring,
+    topology,
 )
 from scipy.optimize import minimize
 
@@ -52,7 +52,7 @@ def coupled(seed, elements, tones, *per_tone, direct=0.0):
 def test_levels_meet_brute_force(name, elements, hardware):
     channel = coupled(3, elements, 2, direct=2e-5) if name == "tree" else rayleigh(3, elements, 2)
     count, edge = 2**hardware.susceptance_bits, math.atan(50 * hardware.max_susceptance_s)
-    levels, places = np.tan(edge * (2 * np.arange(count) + 1 - count) / count) / 50, np.triu(wiring(name, elements))
+    levels, places = np.tan(edge * (2 * np.arange(count) + 1 - count) / count) / 50, np.triu(topology(name, elements))
     components = np.zeros((count ** places.sum(), elements, elements))
     components[:, places] = components.mT[:, places] = list(itertools.product(levels, repeat=places.sum()))
     # Two tones in phase, at every split of the power.
@@ -73,7 +73,7 @@ def test_levels_meet_brute_force(name, elements, hardware):
 )
 def test_continuous_parts_meet_a_grid(channel, hardware):
     name = "fully" if channel.elements == 2 else "diagonal"
-    edge, places = math.atan(50 * hardware.max_susceptance_s), np.triu(wiring(name, channel.elements))
+    edge, places = math.atan(50 * hardware.max_susceptance_s), np.triu(topology(name, channel.elements))
 
     def gain(angles):
         components = np.zeros((*angles.shape[:-1], *places.shape))

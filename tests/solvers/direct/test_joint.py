@@ -38,13 +38,13 @@ def array_link(seed, tones, elements, antennas, receivers):
 @pytest.mark.parametrize("rectifier", [Taylor(), Rectenna()], ids=["taylor", "rectenna"])
 def test_the_gradient_meets_finite_differences(architecture, rectifier, monkeypatch):
     monkeypatch.setattr("bdris_wpt.model.rectifiers.rectenna._SEARCH_TOLERANCE", 1e-9)
-    wiring = make_architecture(architecture, 4)
-    problem = Problem(array_link(0, 3, 4, 2, 3), wiring, 100, rectifier, receiver_weights=(1, 0, 2))
+    topology = make_architecture(architecture, 4)
+    problem = Problem(array_link(0, 3, 4, 2, 3), topology, 100, rectifier, receiver_weights=(1, 0, 2))
     problem = replace(problem, objective=Weakest(), limits=(PeakLimit(4),))
     rng = np.random.default_rng(1)
     space = CayleySpace(problem)
     goal = space.value_and_gradient(JointObjective(problem, 8), space.at_random(1, rng))
-    point = rng.standard_normal(wiring.components + 12)
+    point = rng.standard_normal(topology.components + 12)
     numeric = central_difference(lambda variables: goal(variables[None])[0][0], point, 1e-5)
     np.testing.assert_allclose(goal(point[None])[1][0], numeric, atol=1e-6)
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from reference import K2, K4, best_one_tone_gain, central_difference, gaussian, rate_and_current, rayleigh, wiring
+from reference import K2, K4, best_one_tone_gain, central_difference, gaussian, rate_and_current, rayleigh, topology
 from scipy.optimize import brentq, minimize_scalar
 
 from bdris_wpt import Channel, Hardware, Information, InputError, Problem, Scenario, Taylor, solve
@@ -28,7 +28,7 @@ def assert_true(design, channel, architecture, noise_w=NOISE_W):
     identity = np.eye(channel.elements)
     np.testing.assert_allclose(design.theta.conj() @ design.theta, identity, atol=1e-8)
     np.testing.assert_allclose(design.theta, design.theta.T, atol=1e-8)
-    assert not design.component_susceptance_s[~wiring(architecture, channel.elements)].any()
+    assert not design.component_susceptance_s[~topology(architecture, channel.elements)].any()
     assert np.sum(np.abs([design.waveform, design.modulated]) ** 2) / 2 <= 100 * (1 + 1e-12)
     assert (design.rate, design.i_dc) == pytest.approx(rate_and_current(channel, design, noise_w), rel=1e-7, abs=0)
     assert design.history[-1] == design.i_dc <= design.upper_bound

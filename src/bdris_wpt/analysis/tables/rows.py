@@ -1,4 +1,4 @@
-"""The rows of one point: its stored designs, judged afresh on their channels."""
+"""The rows of one point: its stored designs, evaluated afresh on their channels."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -42,7 +42,7 @@ class StudyColumns(NamedTuple):
         return {name: each for name, each in ours if each.per_solve and (self.has_rate or not each.needs_rate)}
 
 
-class JudgedRows(NamedTuple):
+class EvaluatedRows(NamedTuple):
     """A point's results, and more about the first realization among them.
 
     Attributes:
@@ -69,14 +69,14 @@ def parameter_columns(point: Point) -> dict[str, Value]:
     return columns | {"components": components, "deterministic": point.is_deterministic}
 
 
-def judged_rows(
+def evaluated_rows(
     point: Point, channel_files: Iterable[Path], design_files: Iterable[Path], study: StudyColumns
-) -> JudgedRows:
-    """Judge all of a point's designs."""
+) -> EvaluatedRows:
+    """Evaluate all of a point's designs."""
     wanted = point.realizations
     realizations = numbered(wanted, read_channel_chunks(channel_files, wanted))
     designs = read_design_chunks(design_files, wanted, point.true.architecture)
-    judge = partial(_judged_batch, point, study)
+    judge = partial(_evaluated_batch, point, study)
     batches = list(in_batches(judge, point, point.channels.size, realizations, designs))
     columns = {name: np.concatenate([batch.columns[name] for batch in batches]) for name in batches[0].columns}
     powers_w = np.concatenate([batch.rectified_power_w for batch in batches])
@@ -84,34 +84,34 @@ def judged_rows(
     return batches[0]._replace(columns=columns, histories=histories, rectified_power_w=powers_w)
 
 
-def _judged_batch(
+def _evaluated_batch(
     point: Point, study: StudyColumns, batch: Sequence[Realization], designs: Sequence[StoredDesign]
-) -> JudgedRows:
-    judged = point.judge(batch, designs).with_missed_rates_off()
-    bounds_a, ratios = judged.upper_bound, judged.full_series_ratio
+) -> EvaluatedRows:
+    evaluated = point.judge(batch, designs).with_missed_rates_off()
+    bounds_a, ratios = evaluated.upper_bound, evaluated.full_series_ratio
     columns: Columns = {
         "realization": np.array([number for number, _ in batch]),
         "solver_seed": np.array([solver_seed(point.true.seed, number) for number, _ in batch]),
-        **{each.column(): each.per_solve(judged) for each in study.quantities.values() if each.per_solve},
+        **{each.column(): each.per_solve(evaluated) for each in study.quantities.values() if each.per_solve},
         "upper_bound_a": np.where(np.isfinite(bounds_a), bounds_a, np.nan),
         "full_series_ratio": np.where(ratios == 0, np.nan, ratios),
         "iterations": np.array([len(design.history) - 1 for design in designs]),
         "stop_reason": np.array([design.stop_reason for design in designs], object),
-        "receiver_i_dc_a": judged.receiver_i_dc,
+        "receiver_i_dc_a": evaluated.receiver_i_dc,
     }
     for name in study.counted:
         columns[name] = np.array([design.counts.get(name, 0) for design in designs])
     for name, own in point.quantities.items():
-        columns[name] = own.values(judged, designs, columns["solver_seed"].tolist())
+        columns[name] = own.values(evaluated, designs, columns["solver_seed"].tolist())
     for name in study.extras:
         columns[name] = np.array([design.extras.get(name, math.nan) for design in designs])
     if study.has_rate:
-        columns |= _with_gaps(columns, judged.reaches_rate, point, study)
-    factors = np.where(judged.reaches_rate, 1, math.nan if point.omits_missed_rates else 0)
+        columns |= _with_gaps(columns, evaluated.reaches_rate, point, study)
+    factors = np.where(evaluated.reaches_rate, 1, math.nan if point.omits_missed_rates else 0)
     histories = [factor * design.history for factor, design in zip(factors, designs, strict=True)]
-    sent = judged.waveforms[0, :, 0].copy()
-    received = judged.received[0, 0].copy()
-    return JudgedRows(columns, histories, sent, received, judged.rectified_power_w)
+    sent = evaluated.waveforms[0, :, 0].copy()
+    received = evaluated.received[0, 0].copy()
+    return EvaluatedRows(columns, histories, sent, received, evaluated.rectified_power_w)
 
 
 def _with_gaps(columns: Columns, reaches_rate: Mask, point: Point, study: StudyColumns) -> Columns:

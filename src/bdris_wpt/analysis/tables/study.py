@@ -10,7 +10,7 @@ import pandas as pd
 
 from bdris_wpt.analysis.points import Point
 from bdris_wpt.analysis.quantities import PER_SOLVE, QUANTITIES, Quantity, is_our_name, quantity_named
-from bdris_wpt.analysis.tables.rows import Columns, Row, StudyColumns, judged_rows, parameter_columns
+from bdris_wpt.analysis.tables.rows import Columns, Row, StudyColumns, evaluated_rows, parameter_columns
 from bdris_wpt.analysis.tables.statistics import Estimate
 from bdris_wpt.analysis.tables.writing import ParquetStream
 from bdris_wpt.base.arrays import Real
@@ -51,7 +51,7 @@ def summarise_study(
         parameters = parameter_columns(point)
         exact = point.is_deterministic
         labels: Row = {"figure": name} | parameters
-        rows = judged_rows(point, channels, designs, study)
+        rows = evaluated_rows(point, channels, designs, study)
         with error_context(_in_words(name, point, points)):
             point.true.rectifier.require_in_range(rows.rectified_power_w)
         columns = rows.columns

@@ -1,4 +1,4 @@
-"""The rule by which one of our results agrees with a published value, and the table of all of them."""
+"""The rule by which one of our results agrees with a cited value, and the table of all of them."""
 
 import math
 from collections.abc import Mapping
@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 from scipy.special import stdtrit
 
 _STANDARD_ERRORS = 1.96
-_COARSE_FROM = 0.1  # the allowed difference, as a share of the published value
+_COARSE_FROM = 0.1  # the allowed difference, as a share of the cited value
 # How much an agreement says, from the most to the least. A value that is compared twice counts once.
 KINDS = ("independent and two-sided", "one-sided", "fitted", "too coarse to tell")
 REPEAT = "repeat"
 
 
-class Published(NamedTuple):
+class Cited(NamedTuple):
     """Someone else's value, in SI units.
 
     Attributes:
@@ -48,7 +48,7 @@ class Ours(NamedTuple):
         return cls(value, value, value, 1)
 
 
-def compared(published: Published, ours: Ours) -> Mapping[str, Any]:
+def compared(cited: Cited, ours: Ours) -> Mapping[str, Any]:
     """Return a row of the table.
 
     The two agree if they differ by at most 1.96 standard errors of their difference, plus the accuracy of reading.
@@ -57,33 +57,33 @@ def compared(published: Published, ours: Ours) -> Mapping[str, Any]:
     error = 0.0
     if ours.realizations > 1:
         our_error = (ours.ci_high - ours.mean) / float(stdtrit(ours.realizations - 1, 0.975))
-        their_error = our_error * math.sqrt(ours.realizations / published.draws)
+        their_error = our_error * math.sqrt(ours.realizations / cited.draws)
         error = math.hypot(our_error, their_error)
-    allowed = _STANDARD_ERRORS * error + published.accuracy * abs(published.value)
-    difference = ours.mean - published.value
-    agrees = abs(difference) <= allowed or (published.is_floor and difference > 0)
+    allowed = _STANDARD_ERRORS * error + cited.accuracy * abs(cited.value)
+    difference = ours.mean - cited.value
+    agrees = abs(difference) <= allowed or (cited.is_floor and difference > 0)
     return {
-        "source": published.source,
-        "case": published.case,
-        "published": published.value,
+        "source": cited.source,
+        "case": cited.case,
+        "published": cited.value,
         "ours": ours.mean,
         "ci_low": ours.ci_low,
         "ci_high": ours.ci_high,
         "allowed_difference": allowed,
-        "is_floor": published.is_floor,
+        "is_floor": cited.is_floor,
         "agrees": bool(agrees),
-        "likely_cause": "" if agrees else published.likely_cause or "not known",
-        "kind": _kind(published, allowed),
+        "likely_cause": "" if agrees else cited.likely_cause or "not known",
+        "kind": _kind(cited, allowed),
     }
 
 
-def _kind(published: Published, allowed: float) -> str:
+def _kind(cited: Cited, allowed: float) -> str:
     independent, one_sided, fitted, too_coarse = KINDS
-    if published.is_floor:
+    if cited.is_floor:
         return one_sided
-    if published.is_fitted:
+    if cited.is_fitted:
         return fitted
-    return too_coarse if allowed > _COARSE_FROM * abs(published.value) else independent
+    return too_coarse if allowed > _COARSE_FROM * abs(cited.value) else independent
 
 
 def with_repeats_marked(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:

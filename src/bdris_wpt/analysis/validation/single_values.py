@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from bdris_wpt.analysis.validation.agreement import Ours, Published
+from bdris_wpt.analysis.validation.agreement import Cited, Ours
 from bdris_wpt.api import solve
 from bdris_wpt.base.units import dbm_to_w
 from bdris_wpt.model.channel import Channel
@@ -35,17 +35,17 @@ def load_voltage_v(power_dbm: float, load_ohm: float) -> float:
     return load_ohm * float(Rectenna(load_ohm=load_ohm).current(tone))
 
 
-def measured_rectenna() -> Iterator[tuple[Published, Ours]]:
+def measured_rectenna() -> Iterator[tuple[Cited, Ours]]:
     """Yield the load voltage on one tone. Two of the model's values were fitted to this board, and the case says so."""
     for power_dbm, load_ohm, measured_v in MEASURED:
         voltage_v = load_voltage_v(power_dbm, load_ohm)
         fit = "in the range of the fit" if power_dbm <= _HIGHEST_FITTED_DBM else "beyond the fit"
         case = f"voltage at {power_dbm:g} dBm into {load_ohm} ohm ({fit})"
-        measured = Published("AMBIENT-6G board", case, measured_v, np.inf, _BOARD_TOLERANCE, is_fitted=True)
+        measured = Cited("AMBIENT-6G board", case, measured_v, np.inf, _BOARD_TOLERANCE, is_fitted=True)
         yield measured, Ours.exactly(voltage_v)
 
 
-def coupled_closed_form() -> Iterator[tuple[Published, Ours]]:
+def coupled_closed_form() -> Iterator[tuple[Cited, Ours]]:
     """Yield the best |h|² on one tone for a row of dipoles, by Nerini, Li and Clerckx (arXiv:2411.04949)."""
     places = np.arange(_ELEMENTS)
     z_incident_ohm = 0.1 * np.exp(0.7j * places) * (1 + places / _ELEMENTS)
@@ -69,10 +69,10 @@ def coupled_closed_form() -> Iterator[tuple[Published, Ours]]:
         for architecture in ("fully", "tree"):
             gain = abs(channel.cascade(solve(channel, architecture=architecture).theta)[0]) ** 2
             case = f"gain of {architecture}, dipoles {spacing:g} wavelengths apart"
-            yield Published("Nerini 2024", case, float(best), np.inf, 1e-6), Ours.exactly(float(gain))
+            yield Cited("Nerini 2024", case, float(best), np.inf, 1e-6), Ours.exactly(float(gain))
 
 
-def flat_closed_form() -> Iterator[tuple[Published, Ours]]:
+def flat_closed_form() -> Iterator[tuple[Cited, Ours]]:
     """Yield the current that the paper's method finds where all tones have one channel, so that the optimum is known.
 
     The elements' gains differ, so BD-RIS beats D-RIS there.
@@ -92,4 +92,4 @@ def flat_closed_form() -> Iterator[tuple[Published, Ours]]:
             channel = Channel(np.tile(incident, (tones, 1)), np.tile(reflected, (tones, 1)))
             found_a = solve(channel, power_w, architecture, method="sdr").i_dc
             case = f"current of {architecture} by sdr, with {tones} equal tones"
-            yield Published("Closed form for sdr", case, float(best_a), np.inf, _SDR_TOLERANCE), Ours.exactly(found_a)
+            yield Cited("Closed form for sdr", case, float(best_a), np.inf, _SDR_TOLERANCE), Ours.exactly(found_a)

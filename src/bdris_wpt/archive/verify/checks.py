@@ -237,11 +237,11 @@ def _reported_differences(
             continue
         if user_code_in(point.true.rectifier):  # it may not run, so the designer's rectifier stands in
             point = replace(point, true=replace(point.true, rectifier=point.assumed.rectifier))
-        judged = point.evaluate([realization] * 2, [design, again])
-        for stored, fresh in (judged.i_dc, judged.value, judged.rates_bits, judged.least_rates_bits):
+        evaluated = point.evaluate([realization] * 2, [design, again])
+        for stored, fresh in (evaluated.i_dc, evaluated.value, evaluated.rates_bits, evaluated.least_rates_bits):
             if not np.isclose(stored, fresh, _solve_tolerance(point), 0):
                 ratios.append(stored / fresh if fresh else math.inf)
-        others |= dict.fromkeys(_differing_quantities(judged, chunk.shown))
+        others |= dict.fromkeys(_differing_quantities(evaluated, chunk.shown))
     if ratios:
         widest = max(ratios, key=lambda ratio: abs(ratio - 1))
         yield Unchecked(

@@ -60,7 +60,7 @@ def expected_files(archive: ArchiveReader) -> Iterator[Check]:
     """Yield the checks that no result is missing, and none is foreign."""
     expected = {f"results/{name}" for job in archive.jobs for name in archive.outputs(job)} | {f"results/{MANIFEST}"}
     # An input's folder is named for its content, so an altered one is both missing and foreign.
-    plugins = [source for each in archive.studies for source in each.plugins.values()]
+    plugins = [plugin for each in archive.studies for plugin in each.plugins.values()]
     plugins += archive.plan.plugins.values()
     inputs = own_files(plugins, archive.studies)
     expected |= inputs.whole.keys()

@@ -1,1 +1,1 @@
-"""How the elements of a surface are wired, and what that allows Θ to be."""
+"""How the elements of a surface are joined, and what that allows Θ to be."""

@@ -16,7 +16,7 @@ class Band(Architecture):
     def reach(self) -> int:
         return int(self.name.partition(":")[2])
 
-    def wiring(self) -> NDArray[np.bool_]:
+    def topology(self) -> NDArray[np.bool_]:
         index = np.arange(self.elements)
         return np.abs(index[:, None] - index) <= self.reach
 

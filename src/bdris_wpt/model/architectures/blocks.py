@@ -13,18 +13,18 @@ from bdris_wpt.model.architectures.interface import Architecture, nearest_lossle
 class Blocks(Architecture):
     """A surface of equal blocks, each of which is fully connected."""
 
-    def wiring(self) -> NDArray[np.bool_]:
+    def topology(self) -> NDArray[np.bool_]:
         block = np.arange(self.elements) // self.block_size
         return block[:, None] == block
 
     def nearest(self, theta: Complex) -> Complex:
-        wired = self.wiring()
+        joined = self.topology()
         nearest = np.zeros_like(theta)
-        nearest[wired] = nearest_lossless(theta[wired].reshape(-1, self.block_size, self.block_size)).ravel()
+        nearest[joined] = nearest_lossless(theta[joined].reshape(-1, self.block_size, self.block_size)).ravel()
         return nearest
 
-    def _wiring_violation(self, theta: Complex, tolerance: float) -> str | None:
-        outside = np.abs(theta[~self.wiring()]).max(initial=0) > tolerance
+    def _topology_violation(self, theta: Complex, tolerance: float) -> str | None:
+        outside = np.abs(theta[~self.topology()]).max(initial=0) > tolerance
         return f"theta has entries outside the blocks of {self.name}" if outside else None
 
 

@@ -1,6 +1,6 @@
-"""What every architecture offers. A new one needs only its `wiring`.
+"""What every architecture offers. A new one needs only its `topology`.
 
-A network is a vector of the entries of a symmetric matrix that the wiring allows: the diagonal, then the upper
+A network is a vector of the entries of a symmetric matrix that the topology allows: the diagonal, then the upper
 triangle by rows.
 """
 
@@ -26,7 +26,7 @@ class Architecture(ABC):
     elements: int
 
     @abstractmethod
-    def wiring(self) -> NDArray[np.bool_]:
+    def topology(self) -> NDArray[np.bool_]:
         """Return (M, M), symmetric and true on the diagonal: where the susceptance matrix may differ from zero."""
 
     @property
@@ -37,7 +37,7 @@ class Architecture(ABC):
     @cached_property
     def components(self) -> int:
         """The number of tunable susceptances."""
-        return (int(self.wiring().sum()) + self.elements) // 2
+        return (int(self.topology().sum()) + self.elements) // 2
 
     @property
     def is_tree(self) -> bool:
@@ -70,22 +70,22 @@ class Architecture(ABC):
             return f"theta is not symmetric: it differs from its transpose by {error:.2g}, above {tolerance:g}"
         if not (error := np.abs(adjoint(theta) @ theta - np.eye(self.elements)).max()) <= tolerance:
             return f"theta is not unitary: its Gram matrix differs from I by {error:.2g}, above {tolerance:g}"
-        return self._wiring_violation(theta, tolerance)
+        return self._topology_violation(theta, tolerance)
 
-    def _wiring_violation(self, theta: Complex, tolerance: float) -> str | None:
+    def _topology_violation(self, theta: Complex, tolerance: float) -> str | None:
         identity = np.eye(self.elements)
         try:
             susceptance = np.abs(np.linalg.solve(identity + theta, identity - theta))
         except np.linalg.LinAlgError:
             return "theta has no finite susceptance matrix"
-        if susceptance[~self.wiring()].max(initial=0) > 100 * tolerance * max(susceptance.max(), 1):
+        if susceptance[~self.topology()].max(initial=0) > 100 * tolerance * max(susceptance.max(), 1):
             return f"theta needs components that {self.name} lacks"
         return None
 
     def nearest(self, theta: Complex) -> Complex:
         """Return the feasible Θ, (M, M), that lies nearest to a nearly feasible one.
 
-        Large susceptances magnify an error of Θ, so Gauss–Newton steps follow on dropping those that are not wired.
+        Large susceptances magnify an error of Θ, so Gauss–Newton steps follow on dropping those that are not joined.
         """
         theta = nearest_lossless(theta)
         identity = np.eye(self.elements)
@@ -106,7 +106,7 @@ class Architecture(ABC):
     @cached_property
     def entries(self) -> NDArray[np.intp]:
         """(2, components): the row and the column of each entry of a network."""
-        return np.hstack([np.diag_indices(self.elements), np.nonzero(np.triu(self.wiring(), 1))])
+        return np.hstack([np.diag_indices(self.elements), np.nonzero(np.triu(self.topology(), 1))])
 
     def matrix(self, network: Real) -> Real:
         """Return the symmetric matrix, (M, M), that has these entries, (components,)."""

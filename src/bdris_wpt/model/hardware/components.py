@@ -43,7 +43,7 @@ def component_susceptances(
     """Return the components in siemens, (M, M), that build exp(jα)·Θ, and α in radians.
 
     Without a direct path, α changes no current. It is chosen to overshoot ±limit_s the least, and then
-    to make the largest susceptance small. Turning any other wiring than blocks would need other wires, so its solver
+    to make the largest susceptance small. Turning any other topology than blocks would need other wires, so its solver
     makes that choice, among networks that serve the tone equally well.
     """
     size = architecture.block_size
@@ -66,7 +66,7 @@ def component_susceptances(
     # Rounded, so that a tie goes the same way on every machine.
     turn = turns[np.lexsort((np.round(largest, 9), np.round(overshoot, 9)))[:1]]
     components = block_diagonal(normalised(turn)[0]).real / REFERENCE_IMPEDANCE_OHM
-    return np.where(architecture.wiring(), (components + components.T) / 2, 0.0), float(turn[0])
+    return np.where(architecture.topology(), (components + components.T) / 2, 0.0), float(turn[0])
 
 
 def capacitances_and_inductances(susceptances_s: Real, carrier_hz: float) -> tuple[Real, Real]:

@@ -32,7 +32,7 @@ class ChannelModel(Checked, ABC):
         return True
 
     @property
-    def source(self) -> "ChannelModel":
+    def base(self) -> "ChannelModel":
         """The model or file that draws the channels. That is this one, unless it only changes another's."""
         return self
 

@@ -21,7 +21,7 @@ class Variant(ChannelModel):
         return self.model.varies
 
     @property
-    def source(self) -> ChannelModel:
+    def base(self) -> ChannelModel:
         return self.model
 
     @property

@@ -79,8 +79,8 @@ class EfficiencyCurve(Checked, Rectifier):
 
     def _points_in(self, table: XyTable) -> tuple[Real, Real]:
         """Return the curve's points, or refuse a table whose columns may hold something else."""
-        for doubt in table.doubts:
-            raise InputError(doubt)
+        for ambiguity in table.ambiguities:
+            raise InputError(ambiguity)
         if not (table.y.unit or self.efficiency or _USUAL_EFFICIENCIES.fullmatch(table.y.name)):
             raise InputError(
                 f"its second column is {table.y.name!r:.40}, and a curve needs the DC power over the input power; if "

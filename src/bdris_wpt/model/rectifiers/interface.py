@@ -34,7 +34,7 @@ class Rectifier(ABC):
         """Return i_dc in A, (...), for the received tones x in √W, (..., N)."""
 
     def for_realization(self, seed: int) -> "Rectifier":
-        """Return the rectifier that judges the realization of this seed. Only a model with noise depends on that."""
+        """Return the rectifier that evaluates the realization of this seed. Only a model with noise depends on that."""
         return self
 
     def objective(self, magnitudes: Real) -> tuple[Real, Real]:

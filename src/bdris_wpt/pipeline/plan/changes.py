@@ -18,10 +18,10 @@ def listed_briefly(items: Collection[object]) -> str:
 
 
 def changes_in(jobs: Collection[Job], freshness: Freshness) -> list[str]:
-    """Compare the tables and figures among these jobs, and their plug-ins' surroundings, with their last run."""
+    """Compare the tables and figures among these jobs, and their plug-ins' environment, with their last run."""
     compared = sorted((job for job in jobs if job.stage in ("tables", "figure")), key=lambda job: job.stage == "figure")
     changes = [change for job in compared for change in _changes(job, freshness)]
-    subjects = (subject for job in jobs for subject in freshness.changed_surroundings.get(job, ()))
+    subjects = (subject for job in jobs for subject in freshness.changed_environment.get(job, ()))
     return list(dict.fromkeys([*changes, *(f"the {subject}, which a plug-in uses" for subject in subjects)]))
 
 

@@ -42,7 +42,7 @@ class _Channels(ChunkKind):
     def identity(self, point: Point) -> tuple[str, Spec, str]:
         model = "file" if point.values["channels.file"] else point.values["channel_model"]
         size = point.channels.size
-        source = self.stage.source(point.channels, point.channels.source)
+        source = self.stage.source(point.channels, point.channels.base)
         return f"{model}-M{size.elements}-N{size.tones}", channel_identity(point.values, point.channels), source
 
     def params(self, point: Point) -> dict[str, object]:

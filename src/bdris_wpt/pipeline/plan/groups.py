@@ -56,11 +56,11 @@ def suite_entries(file: Path) -> Entries:
 
 def validation_job(members: Members) -> Job:
     """Plan the table that sets these studies beside the values of their references."""
-    values = [value for study in members for value in _published_values(study)]
+    values = [value for study in members for value in _cited_values(study)]
     return validation.job({study.name: tables for study, tables in members.items()}, values)
 
 
-def _published_values(study: Study) -> Iterator[dict[str, Any]]:
+def _cited_values(study: Study) -> Iterator[dict[str, Any]]:
     """Yield each value of the study's references, with its point. The references take the curves in turn."""
     layout = study.layout
     curves = [tuple(point.values[key] for key in layout.curves) for point in study.points]

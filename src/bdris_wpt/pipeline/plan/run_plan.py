@@ -34,7 +34,7 @@ from bdris_wpt.solvers.certificate.bound import is_costly
 from bdris_wpt.studies.baselines import DEFAULT_BASELINE
 from bdris_wpt.studies.identity import keys_in_use
 from bdris_wpt.studies.numbers import require_distinct_macros
-from bdris_wpt.studies.study import Folder, StoredRun, Study, resolve_studies, sources_of
+from bdris_wpt.studies.study import Folder, StoredRun, Study, plugins_of, resolve_studies
 from bdris_wpt.studies.sweeps import least_points
 
 MAX_JOBS = 20_000
@@ -87,7 +87,7 @@ class Plan:
         """
         self.config: Config = config
         self._configs = configs
-        self.plugins = sources_of(config, root, stored)
+        self.plugins = plugins_of(config, root, stored)
         self._folder = Folder(root, self.plugins, stored)
         _require_few_jobs(least_points(config))  # before the seconds that it takes to make so many points
         self.figures: list[Study] = resolve_studies(config, "figures", config.figures, self._folder)

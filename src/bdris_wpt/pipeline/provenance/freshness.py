@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from bdris_wpt.base.checksums import sha256_of
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.pipeline.jobs import RESULTS, Job
-from bdris_wpt.pipeline.provenance.records import SURROUNDINGS, Record, as_record, read_versioned
+from bdris_wpt.pipeline.provenance.records import PLUGIN_ENVIRONMENT, Record, as_record, read_versioned
 from bdris_wpt.plugins.tracking.environment import changed_subjects
 
 
@@ -15,13 +15,13 @@ class Freshness:
     Attributes:
         last_records: what each job that was asked about left when it last ran, if anything.
         altered: the outputs found missing, damaged or edited.
-        changed_surroundings: what plug-ins use beside their files and has changed, such as `variable GAIN`.
+        changed_environment: what plug-ins use beside their files and has changed, such as `variable GAIN`.
     """
 
     def __init__(self) -> None:
         self.last_records: dict[Job, Record] = {}
         self.altered: list[str] = []
-        self.changed_surroundings: dict[Job, list[str]] = {}
+        self.changed_environment: dict[Job, list[str]] = {}
         self._answers: dict[Job, bool] = {}
 
     def is_current(self, job: Job) -> bool:
@@ -42,8 +42,8 @@ class Freshness:
             return False
         if record.digest != job.digest or not all(map(self.is_current, job.upstream)):
             return False
-        if changed := changed_subjects(stored.get(SURROUNDINGS, {})):
-            self.changed_surroundings[job] = changed
+        if changed := changed_subjects(stored.get(PLUGIN_ENVIRONMENT, {})):
+            self.changed_environment[job] = changed
             return False
         altered = [
             name

@@ -10,7 +10,7 @@ from bdris_wpt.base.errors import InputError
 from bdris_wpt.pipeline.jobs import RESULTS
 from bdris_wpt.pipeline.provenance.environment import Environment, environment, installed_versions, source_revision
 from bdris_wpt.pipeline.provenance.records import (
-    SURROUNDINGS,
+    PLUGIN_ENVIRONMENT,
     Record,
     as_record,
     read_record,
@@ -93,7 +93,9 @@ class Manifest:
 def _unlisted_inputs(records: dict[str, Record]) -> Iterator[str]:
     """Yield words for the files that plug-ins read beside their `inputs`, without any folder outside this one."""
     with_plugins = (name for name, record in records.items() if record.plugins)
-    read = {file for name in with_plugins for file in files_read(read_versioned(RESULTS / name).get(SURROUNDINGS, {}))}
+    read = {
+        file for name in with_plugins for file in files_read(read_versioned(RESULTS / name).get(PLUGIN_ENVIRONMENT, {}))
+    }
     names = sorted({Path(file).name if file.startswith("..") else file for file in read})
     if names:
         more = f" and {len(names) - _MAX_NAMED} more" if len(names) > _MAX_NAMED else ""

@@ -13,7 +13,9 @@ from bdris_wpt.pipeline.provenance.environment import Environment
 from bdris_wpt.storage.atomic import write_json
 
 FORMAT_VERSION = 2
-SURROUNDINGS = "surroundings"  # the key under which a record's file has what plugins/tracking/environment.py describes
+PLUGIN_ENVIRONMENT = (
+    "plugin_environment"  # the key under which a record's file has what plugins/tracking/environment.py describes
+)
 
 
 @dataclass(frozen=True)

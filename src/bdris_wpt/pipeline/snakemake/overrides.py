@@ -16,7 +16,7 @@ from bdris_wpt.studies.study import Study
 _DEFAULTS = {key: definition.default for key, definition in PARAMETERS.items()}
 
 
-class Spill(NamedTuple):
+class CrossFileOverride(NamedTuple):
     """A top-level key that the file `other` changes for a study of the file `own`, from `alone` to `together`.
 
     The other file has studies of its own, and so was hardly meant to change this one. `is_of_folder` says that the
@@ -52,10 +52,10 @@ class Spill(NamedTuple):
         )
 
 
-def spills_between(
+def overrides_between(
     files: Mapping[str, Mapping[str, Any]], base_name: str, base: Mapping[str, Any], content: Any
-) -> Iterator[Spill]:
-    """Yield the spills among these files, by their names, which give `content` when laid over `base`."""
+) -> Iterator[CrossFileOverride]:
+    """Yield the cross_file among these files, by their names, which give `content` when laid over `base`."""
     together = _top_level(content)
     owners: dict[str, str] = {}  # a later file that names a study only changes it
     for name, stated in {base_name: base, **files}.items():
@@ -67,7 +67,7 @@ def spills_between(
         for other in rivals:
             for key, value in _top_level(files[other]).items():
                 if key in alone and alone[key] != value == together.get(key):
-                    yield Spill(study, own, other, key, alone[key], value, is_of_folder=own not in files)
+                    yield CrossFileOverride(study, own, other, key, alone[key], value, is_of_folder=own not in files)
 
 
 def _studies_in(content: Mapping[str, Any]) -> set[str]:

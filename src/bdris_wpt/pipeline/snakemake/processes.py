@@ -25,7 +25,7 @@ from bdris_wpt.base.code import digest_of
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.pipeline import worker
 from bdris_wpt.pipeline.snakemake.command_line import is_snakemake_the_program
-from bdris_wpt.plugins.calling import sources_within
+from bdris_wpt.plugins.calling import plugins_within
 from bdris_wpt.project import PACKAGE
 
 _FORKS = multiprocessing.get_context("forkserver")
@@ -58,7 +58,7 @@ def run_in_own_process(task: worker.Task, log: str, variables: Mapping[str, str]
         raise InputError("a job cannot enter a rule's container; use --sdm conda, or run Snakemake itself in it")
     conda = variables.get("CONDA_PREFIX")
     python = f"{conda}/bin/python" if conda and conda != os.environ.get("CONDA_PREFIX") else sys.executable
-    if plugins := sources_within(task.params):
+    if plugins := plugins_within(task.params):
         # Numba's cache would outlive an edit to a helper or an input, whose values it has compiled in.
         folder = Path(".snakemake/numba", digest_of(sorted({each.digest for each in plugins})))
         variables = {**variables, "NUMBA_CACHE_DIR": str(folder.absolute())}

@@ -1,6 +1,6 @@
 """All that the rules call: which files a job reads, whether it is due, and how it is run.
 
-Snakemake runs the jobs; their records decide whether they are due. Each job has a marker under .snakemake/ among its
+Snakemake runs the jobs; their records decide whether they are due. Each job has a trigger under .snakemake/ among its
 inputs, which is rewritten when the job is due. A job that is current has its newer inputs marked as ancient.
 """
 
@@ -38,7 +38,7 @@ from bdris_wpt.pipeline.worker import EXPECTED_ERRORS, Task, error_line
 from bdris_wpt.studies.study import Study
 from snakemake_logger_plugin_bdris_wpt import JobFailed, LogHandler
 
-_MARKERS = Path(".snakemake/due")
+_TRIGGERS = Path(".snakemake/due")
 _PROFILE = Path("profiles/default/config.yaml")
 _SLOW = (
     f"Note: Snakemake starts itself again for each job here, which is slow. To make it fast, add to {_PROFILE}:\n"
@@ -89,10 +89,10 @@ class Jobs:
         self._lock = CacheLock()
         self._wanted: list[Job] = []  # by the targets
         self._needed: dict[str, Job] = {}  # those and all that they rest on, by their records
-        self._marked: set[Job] = set()
+        self._triggered: set[Job] = set()
         self._begun: list[Study] = []  # whose tables are due, until their start has been noted
         self._noting = threading.Lock()
-        self._earlier_ns = time.time_ns() - 60 * 10**9  # before any marker of this run, even where dates are coarse
+        self._earlier_ns = time.time_ns() - 60 * 10**9  # before any trigger of this run, even where dates are coarse
         self._has_logger = LogHandler.report_on(lambda: self._summary(self._wanted) if self._wanted else None)
 
     # Functions for a rule's `input` and `params`.
@@ -119,9 +119,9 @@ class Jobs:
 
         return _guarded(files)
 
-    def marker(self, stage: str) -> OfWildcards:
-        """Return the function that gives a job's marker, and rewrites that if the job is due."""
-        return _guarded(lambda wildcards: self._marker(self._job(stage, wildcards)))
+    def trigger(self, stage: str) -> OfWildcards:
+        """Return the function that gives a job's trigger, and rewrites that if the job is due."""
+        return _guarded(lambda wildcards: self._trigger(self._job(stage, wildcards)))
 
     def title(self, stage: str) -> OfWildcards:
         """Return the function that names a chunk by its study and its swept values."""
@@ -202,7 +202,7 @@ class Jobs:
     @cached_property
     def _imports(self) -> list[str]:
         """The modules that the due jobs import, if there are several such jobs to share them."""
-        due = [job for job in self._marked if not self._freshness.is_current(job)]
+        due = [job for job in self._triggered if not self._freshness.is_current(job)]
         modules = {module for job in due for module in IMPORTED.get(str(job.spec["source"]), ())}
         return sorted(modules) if len(due) > 1 else []
 
@@ -280,10 +280,10 @@ class Jobs:
     def _admit(self, tables: Job) -> None:
         """Add a study to the estimate of disk and memory. Refuse it if it is too large, or another file changes it."""
         study = self._study_of(tables)
-        for spill in self._settings.spills:
-            is_harmless = spill.is_of_folder and tables not in self._freshness.last_records
-            if spill.acts_on(study) and not is_harmless:
-                raise InputError(spill.refusal())
+        for override in self._settings.cross_file:
+            is_harmless = override.is_of_folder and tables not in self._freshness.last_records
+            if override.acts_on(study) and not is_harmless:
+                raise InputError(override.refusal())
         for point in study.points:
             upstream = with_upstream(self.plan.cache.designs_of(point))
             self._estimate.add(point, [job for job in upstream if not self._freshness.is_current(job)])
@@ -297,18 +297,18 @@ class Jobs:
         is_fast = has_other_settings or any(b"force-use-threads" in path.read_bytes() for path in profiles)
         return iter([] if is_fast else [_SLOW])
 
-    def _marker(self, job: Job) -> list[str]:
+    def _trigger(self, job: Job) -> list[str]:
         if self._command_line.is_one_job:  # it has been told to run
             return []
-        # A folder each: Snakemake lists a folder once, and would miss a marker that is added to it later.
-        path = _MARKERS / job.record / "marker"
+        # A folder each: Snakemake lists a folder once, and would miss a trigger that is added to it later.
+        path = _TRIGGERS / job.record / "trigger"
         is_due = not self._freshness.is_current(job)
-        if job not in self._marked and (is_due or not path.is_file()):
+        if job not in self._triggered and (is_due or not path.is_file()):
             for name in job.files:
-                self._date_ns(RESULTS / name)  # so that the marker is the later
+                self._date_ns(RESULTS / name)  # so that the trigger is the later
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_text(str(time.time_ns()))  # new content too, or Snakemake would go by its own checksum
-        self._marked.add(job)
+        self._triggered.add(job)
         return [str(path)] if is_due else self._with_ancient(job, [str(path)])
 
     def _with_ancient(self, job: Job, paths: list[str]) -> list[str]:

@@ -12,7 +12,7 @@ from bdris_wpt.config.reading import as_text, beyond, flattened, merged, read_ya
 from bdris_wpt.config.schema import TOP_LEVEL_KEYS, Config, checked_config
 from bdris_wpt.pipeline.provenance.origin import Origin
 from bdris_wpt.pipeline.snakemake.command_line import CommandLine
-from bdris_wpt.pipeline.snakemake.overrides import Spill, spills_between
+from bdris_wpt.pipeline.snakemake.overrides import CrossFileOverride, overrides_between
 from bdris_wpt.pipeline.snakemake.snakefiles import configfiles_in, uses_modules
 from bdris_wpt.project import PROJECT
 from bdris_wpt.studies.study import Study
@@ -34,7 +34,7 @@ class Settings:
     overrides: list[str]
     foreign: list[str]
     origin: Origin
-    spills: list[Spill]
+    cross_file: list[CrossFileOverride]
 
     def origin_of(self, study: Study) -> Origin:
         """Return how one study was asked for, with a config that gives it again whatever becomes of the files."""
@@ -94,8 +94,8 @@ def read_settings(config: Mapping[str, Any], snakefile: Path, command_line: Comm
     origin = Origin(_as_named(base_file) if is_ours else None, [*in_snakefile, *on_command_line], typed)
     own_config = functools.reduce(merged, in_snakefile.values(), base)
     own_name = [_as_named(base_file), *in_snakefile][-1]
-    spills = list(spills_between(on_command_line, own_name, own_config, content))
-    return Settings(checked_config(content), base_file.parent, overrides, foreign, origin, spills)
+    cross_file = list(overrides_between(on_command_line, own_name, own_config, content))
+    return Settings(checked_config(content), base_file.parent, overrides, foreign, origin, cross_file)
 
 
 def config_now(origin: Origin) -> Config:

@@ -1,4 +1,4 @@
-"""Judge a study's stored designs, and summarise them."""
+"""Evaluate a study's stored designs, and summarise them."""
 
 from pathlib import Path
 
@@ -54,10 +54,10 @@ def job(
         PointChunks(point, outputs_of(drawn, "channels"), outputs_of(solved, "designs"))
         for point, drawn, solved in zip(points, channels, designs, strict=True)
     ]
-    judges: list[object] = []
+    evaluates: list[object] = []
     for point in points:
         true = point.true
-        judges += [
+        evaluates += [
             true.rectifier,
             true.architecture,
             true.objective,
@@ -70,7 +70,7 @@ def job(
         "entries": [entry._asdict() | {"point": entry.point.as_run()} for entry in entries],
         "counted": counted,
         "idle": idle,
-        "source": STAGE.source(*judges),
+        "source": STAGE.source(*evaluates),
     }
     if files:
         spec["files"] = files
@@ -80,7 +80,7 @@ def job(
         spec["gain_of"] = gain_of
     if further_means:
         spec["further_means"] = further_means
-    if codes := user_code_in(*judges):
+    if codes := user_code_in(*evaluates):
         spec["plugins"] = {code.name: code.code.signature for code in codes}
     drawn = list(dict.fromkeys(each for jobs in channels for each in jobs))
     solved = list(dict.fromkeys(each for jobs in designs for each in jobs))

@@ -46,7 +46,7 @@ def run(
 
     from bdris_wpt.analysis.plots.style import applied, save
     from bdris_wpt.analysis.tables.writing import write_csv
-    from bdris_wpt.analysis.validation.agreement import Ours, Published, compared, with_repeats_marked
+    from bdris_wpt.analysis.validation.agreement import Cited, Ours, compared, with_repeats_marked
     from bdris_wpt.analysis.validation.board import draw_board
     from bdris_wpt.analysis.validation.single_values import coupled_closed_form, flat_closed_form, measured_rectenna
 
@@ -56,7 +56,7 @@ def run(
         point = means[value["study"]].iloc[value["point"]]
         mean, low, high = point[quantity_named(value["quantity"]).columns()[1:]]
         ours = Ours(mean, low, high, point["realizations"])
-        rows.append({**compared(Published(**value["published"]), ours), "study": value["study"]})
+        rows.append({**compared(Cited(**value["published"]), ours), "study": value["study"]})
     for published, ours in (*coupled_closed_form(), *measured_rectenna(), *flat_closed_form()):
         rows.append({**compared(published, ours), "study": ""})
     write_csv(table, pd.DataFrame(with_repeats_marked(rows)))

@@ -25,7 +25,7 @@ _LOOK_FOR_FILES = {"exists", "is_file", "isfile", "FileNotFoundError", "OSError"
 
 
 class NotRun(Exception):
-    """A sealed plug-in, which the argument names, would have had to run."""
+    """An archive's plug-in, which the argument names, would have had to run."""
 
 
 class DataFile(NamedTuple):
@@ -37,19 +37,19 @@ class DataFile(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Source:
+class PluginCode:
     """A function or class, `attribute`, in the first of `files`. The others are the helpers that it imports.
 
     Attributes:
         files: their names, each relative to one of `folders`.
         uses_package: whether any of them imports bdris-wpt, whose solvers it may then call.
         folders: the plug-in's own, the working folder, and those of any editable packages that it imports. None if it
-            is sealed, and can never be imported.
+            is an archive's, and can never be imported.
         inputs: the data files that it reads.
         words: every keyword and one-word text in its code, among which are the names of any extras.
         may_draw: whether its code could draw random numbers.
         code_digest: that of its code alone, whereas `digest` also covers its inputs.
-        surroundings: the state of each environment variable and installed package that it uses, when it was found.
+        environment: the state of each environment variable and installed package that it uses, when it was found.
     """
 
     name: str
@@ -62,7 +62,7 @@ class Source:
     words: frozenset[str] = field(default=frozenset(), repr=False)
     may_draw: bool = field(default=False, repr=False)
     code_digest: str = field(default="", repr=False)
-    surroundings: tuple[tuple[str, str], ...] = field(default=(), repr=False)
+    environment: tuple[tuple[str, str], ...] = field(default=(), repr=False)
 
     @property
     def signature(self) -> str:
@@ -79,10 +79,10 @@ class Source:
         return code | {name: file.path for file in self.inputs for name in file.names}
 
     def scope(self) -> Scope:
-        """Import the plug-in, once in a process, and return the surroundings in which it runs."""
+        """Import the plug-in, once in a process, and return the environment in which it runs."""
         if self.folders is None:
             raise NotRun(self.name)
-        return _scope(self.folders, self.files[0], self.digest, self.inputs, self.surroundings)
+        return _scope(self.folders, self.files[0], self.digest, self.inputs, self.environment)
 
     def load(self) -> Any:
         """Return the plug-in's function or class."""
@@ -91,10 +91,10 @@ class Source:
         return found
 
 
-def find_source(
+def find_plugin(
     name: str, path: Path, attribute: str, working_folder: Path | None, inputs: Sequence[Path] = ()
-) -> Source:
-    """Read a plug-in, its helpers and its inputs. Without a working folder it is sealed, and has all beside it."""
+) -> PluginCode:
+    """Read a plug-in, its helpers and its inputs. Without a working folder it is an archive's, with all beside it."""
     folders = [path.parent] if working_folder is None else [path.parent, working_folder]
     files = _files_of(path, folders)
     while working_folder is not None and (more := _folders_of_own_packages(files) - set(folders)):
@@ -116,13 +116,13 @@ def find_source(
         raise InputError("inputs: two different files would have one name in an archive; rename one")
     words = frozenset(filter(str.isidentifier, _texts_in(files)))
     is_random = may_draw((parsed(file.read_bytes()) for file in files.values()), _libraries_of(files))
-    source = Source(
+    plugin = PluginCode(
         name, attribute, digest, tuple(files), uses_package, resolved, tuple(data), words, is_random, code_digest
     )
     if working_folder is None:
-        return source
+        return plugin
     variables = words if _names_in(files) & _READ_VARIABLES else ()
-    return replace(source, surroundings=tuple(variables_and_packages(variables, _libraries_of(files)).items()))
+    return replace(plugin, environment=tuple(variables_and_packages(variables, _libraries_of(files)).items()))
 
 
 def _folders_of_own_packages(files: Mapping[str, Path]) -> set[Path]:
@@ -233,7 +233,7 @@ def _scope(
     name: str,
     digest: str,
     inputs: tuple[DataFile, ...],
-    surroundings: tuple[tuple[str, str], ...],
+    environment: tuple[tuple[str, str], ...],
 ) -> Scope:
     files = _files_of(folders[0] / name, folders)
     if _digest(files, [file._replace(sha256=sha256_of(file.path)) for file in inputs]) != digest:
@@ -241,5 +241,5 @@ def _scope(
     start = folders[0] if inputs and _is_archived(folders[0], digest) else None
     texts = _texts_in(files) if may_read_unseen(_libraries_of(files)) else None
     reads = ReadWatcher(list(files.values()), [file.path for file in inputs], folders, texts)
-    reads.follow(dict(surroundings), _texts_in(files) if _names_in(files) & _LOOK_FOR_FILES else ())
+    reads.follow(dict(environment), _texts_in(files) if _names_in(files) & _LOOK_FOR_FILES else ())
     return Scope(files, folders, digest, reads, start)

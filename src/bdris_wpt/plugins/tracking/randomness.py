@@ -124,8 +124,8 @@ def _next_numbers() -> list[float]:
 
 
 def may_draw(trees: Iterable[ast.AST], libraries: Iterable[str]) -> bool:
-    """Return whether code that imports these libraries could draw random numbers. In doubt, it could."""
-    if not all(_NEVER_DRAWS.fullmatch(module) or _is_plain_standard(module) for module in libraries):
+    """Return whether code that imports these libraries could draw random numbers. If that is not known, it could."""
+    if not all(_NEVER_DRAWS.fullmatch(module) or _is_deterministic_standard(module) for module in libraries):
         return True
     for node in (node for tree in trees for node in ast.walk(tree)):
         if _NAMED_LIKE_A_DRAW.search(getattr(node, "id", "") or getattr(node, "attr", "")):
@@ -136,6 +136,6 @@ def may_draw(trees: Iterable[ast.AST], libraries: Iterable[str]) -> bool:
     return False
 
 
-def _is_plain_standard(module: str) -> bool:
+def _is_deterministic_standard(module: str) -> bool:
     package = module.partition(".")[0]
     return package in sys.stdlib_module_names and package not in _STANDARD_THAT_MAY_DRAW

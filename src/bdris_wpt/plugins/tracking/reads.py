@@ -33,14 +33,14 @@ def may_read_unseen(libraries: Iterable[str]) -> bool:
 
 
 def finish_watching() -> dict[str, str]:
-    """Return the surroundings of the plug-ins that ran.
+    """Return the environment of the plug-ins that ran.
 
     This is asked at the end of a job, when the files that the plug-in writes have shown themselves.
     """
-    surroundings: dict[str, str] = {}
+    environment: dict[str, str] = {}
     while _watchers:
-        surroundings |= _watchers.pop().surroundings()
-    return surroundings
+        environment |= _watchers.pop().environment()
+    return environment
 
 
 class _Call(NamedTuple):
@@ -79,12 +79,12 @@ class ReadWatcher:
         _watchers.append(self)
 
     def follow(self, settled: Mapping[str, str], texts: Iterable[str]) -> None:
-        """Take note of the surroundings that the planner saw, and of texts that may name files which need not exist."""
+        """Take note of the environment that the planner saw, and of texts that may name files which need not exist."""
         self._settled |= settled
         names = [text for text in texts if len(text) < _MAX_NAME and text.isprintable()]
         self._sought.update(folder / name for name in names for folder in self._folders[:2])
 
-    def surroundings(self) -> dict[str, str]:
+    def environment(self) -> dict[str, str]:
         """Return those, with the state of each file that the plug-in read or looked for, and each folder it listed."""
         mentioned = set(_files(folder / text for text in self._mentioned or () for folder in self._folders[:2]))
         for path in filter(self._is_unchanged_data, mentioned - self._contents.keys()):

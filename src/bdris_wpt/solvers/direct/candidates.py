@@ -1,4 +1,4 @@
-"""What the searches by gradient share: a batch of candidate designs, and the objective that judges it.
+"""What the searches by gradient share: a batch of candidate designs, and the objective that evaluates it.
 
 A call into NumPy costs more than the arithmetic of one design, so B designs are always handled together.
 """
@@ -22,7 +22,7 @@ class Candidates(NamedTuple):
     Attributes:
         surfaces: in the form that the search gives them, (B, ...). Components are normalised susceptances, (B, C).
         waveforms: as their `SearchObjective` packs them, (B, D).
-        values: the logarithm of the objective, (B,); zero until they are judged.
+        values: the logarithm of the objective, (B,); zero until they are evaluated.
     """
 
     surfaces: NDArray[Any]
@@ -30,7 +30,7 @@ class Candidates(NamedTuple):
     values: Real
 
     @staticmethod
-    def unjudged(surfaces: NDArray[Any], waveforms: Real) -> "Candidates":
+    def without_values(surfaces: NDArray[Any], waveforms: Real) -> "Candidates":
         """Return designs whose values are not known yet."""
         return Candidates(surfaces, waveforms, np.zeros(len(waveforms)))
 
@@ -95,7 +95,7 @@ class SearchObjective(ABC):
         """Return the same after all the steps that this objective has for it."""
         return self.sent(cascade, waveform)
 
-    def judged(self, surfaces: NDArray[Any], cascade: Complex, waveforms: Real, steps: int = 3) -> Candidates:
+    def evaluated(self, surfaces: NDArray[Any], cascade: Complex, waveforms: Real, steps: int = 3) -> Candidates:
         """Return these surfaces with their waveforms improved, and their values."""
         waveforms = self.improved(cascade, waveforms, steps)
         return Candidates(surfaces, waveforms, self.gradient(cascade, waveforms).values)

@@ -45,7 +45,7 @@ def with_fewer_links(problem: Problem, from_diagonal: bool) -> list[Problem]:
 
 def _is_convex_and_fully(problem: Problem) -> bool:
     shape = ProblemShape.of(problem)
-    return shape.is_convex and shape.is_plain and shape.architecture.name == "fully"
+    return shape.is_convex and shape.is_ideal_and_uncoupled and shape.architecture.name == "fully"
 
 
 def limits_are_inactive(problem: Problem, incumbents: list[Solution]) -> bool:

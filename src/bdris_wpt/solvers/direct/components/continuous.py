@@ -71,14 +71,14 @@ class SmoothedObjective:
         return values, np.concatenate([by_angle, by_shape], axis=1)
 
     def maximise(self, batch: Candidates, steps: int, tolerance: float = 1e-4) -> tuple[Candidates, bool]:
-        """Return the designs that are reached, judged without smoothing, and whether all settled."""
+        """Return the designs that are reached, evaluated without smoothing, and whether all settled."""
         reached = []
         settled = True
         for run in self.circuit.batches(len(batch.values)):
             variables, has_settled = maximise(self, self.variables(batch.take(run)), steps, tolerance)
             networks, _, waveforms = self.design(variables)
             cascades = self.circuit.cascades(networks)
-            reached.append(self.objective.judged(networks, cascades, waveforms, 0 if self.holds_waveform else 3))
+            reached.append(self.objective.evaluated(networks, cascades, waveforms, 0 if self.holds_waveform else 3))
             settled &= has_settled
         return joined(*reached), settled
 

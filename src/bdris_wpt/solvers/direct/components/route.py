@@ -49,8 +49,8 @@ class ComponentRoute(Route):
 
 def _is_large_ideal_tree(shape: ProblemShape) -> bool:
     """Return whether it is too large for the full search, and can start from a tree's closed forms alone."""
-    is_plain_tree = shape.is_plain and shape.architecture.is_tree and not shape.size.is_array
-    return is_plain_tree and too_large(shape) is not None
+    is_ideal_tree = shape.is_ideal_and_uncoupled and shape.architecture.is_tree and not shape.size.is_array
+    return is_ideal_tree and too_large(shape) is not None
 
 
 def too_large(shape: ProblemShape) -> str | None:

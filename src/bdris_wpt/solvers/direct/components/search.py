@@ -70,7 +70,7 @@ class Search:
         imitations = guided.like(guide.surface.scattering_matrix(problem.link), amplitudes)
         starts = joined(imitations, *self._other_starts(), *given, *spread)
         self._note(
-            self._objective.judged(starts.surfaces, self._circuit.cascades(starts.surfaces), starts.waveforms, 0)
+            self._objective.evaluated(starts.surfaces, self._circuit.cascades(starts.surfaces), starts.waveforms, 0)
         )
         everything = self._note(self._maximise(starts, 30, 0.05))
 
@@ -115,9 +115,11 @@ class Search:
         tied = np.flatnonzero(peaks >= peaks.max() * (1 - _TIE))
         index = tied[np.abs(nodal_entries(networks[tied], problem.architecture)).max(axis=-1).argmin(), None]
         one_tone = problem.transmitter.at_full_power(strongest_tone(gains[index]))
-        mildest = self._objective.judged(networks[index], circuit.cascades(networks[index]), one_tone)
+        mildest = self._objective.evaluated(networks[index], circuit.cascades(networks[index]), one_tone)
 
-        spread = self._objective.judged(networks, cascades, problem.transmitter.at_full_power(gains), _SCREENING_STEPS)
+        spread = self._objective.evaluated(
+            networks, cascades, problem.transmitter.at_full_power(gains), _SCREENING_STEPS
+        )
         best = np.argsort(-spread.values, kind="stable")[: self._settings.finalists]
         return [mildest], [spread.take(best)]
 
@@ -132,7 +134,7 @@ class Search:
         components = incumbent.surface.as_components(problem.link, problem.hardware)
         network = replace(components, architecture=problem.architecture).network[None]
         waveform = self._objective.packed(incumbent.waveform[None])
-        return self._objective.judged(network, self._circuit.cascades(network), waveform)
+        return self._objective.evaluated(network, self._circuit.cascades(network), waveform)
 
     def _other_starts(self) -> list[Candidates]:
         problem = self._problem

@@ -74,22 +74,22 @@ def _starts(driver: Driver, problem: Problem, space: CayleySpace, designs: list[
     link = problem.link
     surfaces = np.array([space.nearest(each.surface) for each in designs])
     waveforms = np.array([each.waveform for each in designs])
-    starts = [Candidates.unjudged(surfaces, disturbed(waveforms, share, rng)) for share in NOISE]
+    starts = [Candidates.without_values(surfaces, disturbed(waveforms, share, rng)) for share in NOISE]
 
     promise = problem.weights @ problem.architecture.gain_bound(link) ** 2
     tones = np.argsort(-promise, kind="stable")[:_MAX_TONE_STARTS]
     one_tone = (tones[:, None] == np.arange(link.tones))[..., None] * strongest_beams(link.incident)
-    starts.append(Candidates.unjudged(space.at_random(len(tones), rng), disturbed(one_tone, _IDLE, rng)))
+    starts.append(Candidates.without_values(space.at_random(len(tones), rng), disturbed(one_tone, _IDLE, rng)))
 
     # Two tones peak at 3 dB at most, so under a tight limit the best design is often a pair.
     pairs = [np.isin(range(link.tones), pair) for pair in itertools.combinations(tones[:_PAIRED_TONES], 2)]
     if pairs:
         two_tones = np.array(pairs)[..., None] * strongest_beams(link.incident)
-        starts.append(Candidates.unjudged(space.at_random(len(pairs), rng), disturbed(two_tones, NOISE[0], rng)))
+        starts.append(Candidates.without_values(space.at_random(len(pairs), rng), disturbed(two_tones, NOISE[0], rng)))
 
     count = driver.settings.random_starts
     surfaces = space.at_random(count, rng)
-    starts.append(Candidates.unjudged(surfaces, as_reals(complex_normal(rng, count, link.tones, link.antennas))))
+    starts.append(Candidates.without_values(surfaces, as_reals(complex_normal(rng, count, link.tones, link.antennas))))
     return joined(*starts)
 
 

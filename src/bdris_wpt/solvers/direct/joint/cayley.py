@@ -126,4 +126,4 @@ class CayleySpace(Space):
         values, vectors = np.linalg.eigh(self._susceptances(variables[:, :count]))
         roots = np.exp(-1j * np.arctan(values))  # of the eigenvalues of (I − jB)(I + jB)⁻¹
         surfaces = starts.surfaces @ (vectors * roots[..., None, :])
-        return Candidates.unjudged(surfaces, variables[:, count:]), has_settled
+        return Candidates.without_values(surfaces, variables[:, count:]), has_settled

@@ -1,4 +1,4 @@
-"""The route of method `direct` for the joint search over component values: real parts, coupling, trees and bands."""
+"""The route of method `direct` for the joint search over component values: real components, coupling, trees and bands."""
 
 import math
 from collections.abc import Sequence
@@ -104,7 +104,7 @@ class JointNetworkRoute(Route):
         fresh, _ = space.maximise(softest, _fresh_starts(softest, guide, driver.settings, rng), _FIRST_STEPS, 0)
         networks = np.array([space.nearest(each.surface) for each in feasible])
         waveforms = np.array([each.waveform for each in feasible])
-        near = [Candidates.unjudged(networks, disturbed(waveforms, share, rng)) for share in NOISE]
+        near = [Candidates.without_values(networks, disturbed(waveforms, share, rng)) for share in NOISE]
         if problem.hardware.susceptance_bits < math.inf:
             space = _LevelSpace(problem, rng)
         return [optimise_in_rounds(problem, space, joined(fresh, *near), best, driver.settings)]

@@ -59,6 +59,6 @@ def searched_waveform(problem: Problem, cascade: Complex) -> Complex:
     link = problem.link
     fixed = problem.on_link(Link(0 * link.incident, 0 * link.reflected, cascade))
     surface = MatrixSurface(problem.architecture, np.eye(link.elements, dtype=complex))
-    starts = Candidates.unjudged(np.zeros(len(waveforms)), waveforms)
+    starts = Candidates.without_values(np.zeros(len(waveforms)), waveforms)
     incumbent = backed_off(fixed, surface, papers)
     return optimise_in_rounds(fixed, _OneSurface(surface, cascade), starts, incumbent, settings).waveform

@@ -141,4 +141,4 @@ def maximise_waveforms(
         return gradient.values, gradient.by_waveform
 
     waveforms, has_settled = maximise(value_and_gradient, with_norm(starts.waveforms, 1), steps, tolerance)
-    return Candidates.unjudged(starts.surfaces, waveforms), has_settled
+    return Candidates.without_values(starts.surfaces, waveforms), has_settled

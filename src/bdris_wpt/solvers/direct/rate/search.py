@@ -122,7 +122,7 @@ class RateSearch:
 
         def optimised(*starts: NDArray[Any]) -> tuple[list[Candidates], StopReason]:
             every = np.concatenate(starts)
-            candidates = Candidates.unjudged(every, np.ones((len(every), 1)))
+            candidates = Candidates.without_values(every, np.ones((len(every), 1)))
             return self._optimise(CapacityObjective(self._problem, _LAST_SHARPNESS), candidates, _CAPACITY_ROUNDS)
 
         leaders, reason = optimised(*surfaces)
@@ -160,7 +160,10 @@ class RateSearch:
                 for batch in batches(self._problem, self._space, candidates)
             ]
             candidates = joined(
-                *(sharpened.judged(end.surfaces, self._space.cascades(end.surfaces), end.waveforms) for end, _ in ends)
+                *(
+                    sharpened.evaluated(end.surfaces, self._space.cascades(end.surfaces), end.waveforms)
+                    for end, _ in ends
+                )
             )
             candidates = candidates.best(max(1, math.ceil(survivors * settings.finalists)), _SAME_VALUE)
             leaders.append(candidates)
@@ -234,7 +237,9 @@ class RateSearch:
             parts = [UNIT_NORM.at_full_power(multisine) * share**0.5, UNIT_NORM.at_full_power(modulated)]
             parts[1] *= (1 - share) ** 0.5
             amplitudes = np.maximum(np.concatenate(parts, axis=-1), _IDLE / self._problem.link.tones**0.5)
-            return Candidates.unjudged(surfaces, np.broadcast_to(amplitudes, (len(surfaces), amplitudes.shape[-1])))
+            return Candidates.without_values(
+                surfaces, np.broadcast_to(amplitudes, (len(surfaces), amplitudes.shape[-1]))
+            )
 
         tone_gains, _ = gains_and_beams(self._space.cascades(self._tone_surfaces))
         one_tone = (tone_gains == tone_gains.max(axis=-1, keepdims=True)).astype(float)
