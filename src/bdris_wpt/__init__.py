@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from bdris_wpt.api import best_waveform, certify, check_gradient, dc_current, solve
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.model.channel import Channel
-from bdris_wpt.model.design import Design, StopReason
+from bdris_wpt.model.design import Design
 from bdris_wpt.model.hardware.limits import Hardware
 from bdris_wpt.model.hardware.netlist import spice_netlist
 from bdris_wpt.model.information import Information
@@ -20,6 +20,7 @@ from bdris_wpt.model.rectifiers.efficiency_curve import EfficiencyCurve
 from bdris_wpt.model.rectifiers.interface import Rectifier
 from bdris_wpt.model.rectifiers.rectenna import Rectenna
 from bdris_wpt.model.rectifiers.taylor import Taylor
+from bdris_wpt.model.solution import StopReason
 from bdris_wpt.project import VERSION
 from bdris_wpt.solvers.direct.settings import DirectSettings
 from bdris_wpt.solvers.sdr.settings import SdrSettings

@@ -3,7 +3,7 @@
 import math
 import warnings
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
@@ -21,7 +21,7 @@ from bdris_wpt.model.channel import (
     require_channel,
     waveform_shape,
 )
-from bdris_wpt.model.design import BuiltSurface, Design, SdpCounts, StopReason, StoredDesign
+from bdris_wpt.model.design import BuiltSurface, Design, SdpCounts
 from bdris_wpt.model.hardware.limits import Hardware
 from bdris_wpt.model.information import Information, RateOutOfReach
 from bdris_wpt.model.link import Link
@@ -30,6 +30,7 @@ from bdris_wpt.model.peak_limit import PeakLimit
 from bdris_wpt.model.problem import Problem, ProblemSpec, checked_weights, weights_or_ones
 from bdris_wpt.model.propagation.scenario import Scenario
 from bdris_wpt.model.rectifiers.interface import Rectifier
+from bdris_wpt.model.solution import Solution
 from bdris_wpt.model.transmitter import Transmitter, active
 from bdris_wpt.plugins.calling import UserCode, user_code_in
 from bdris_wpt.plugins.method import UserMethod
@@ -151,10 +152,11 @@ def designs_for(experiment: Experiment, batch: Sequence[Realization], seed: int)
     """
     require_solvable(experiment, _size_with_rank(link_of(batch[0].channel)))
     found = experiment.run(batch, seed, experiment.true.rectifier)
-    # On a large surface the check would take far longer than the solve. The tests hold the methods to it.
-    evaluated = experiment.judge(batch, found, check=False)
+    # On a large surface, a check of feasibility would take far longer than the solve. The tests make it.
+    evaluated = experiment.evaluate(batch, found)
+    evaluated.require_passive()
     for row in np.flatnonzero(~evaluated.reaches_rate):
-        highest_bits = max(slot.rates_bits[row] for slot in evaluated.slots)
+        highest_bits = max(setting.rates_bits[row] for setting in evaluated.settings)
         what = "what the method reached" if user_code_in(experiment.method) else "the capacity that was found"
         raise RateOutOfReach(
             f"a rate of {evaluated.least_rates_bits[row]:g} bit/s/Hz is above {what}, {highest_bits:.9g} bit/s/Hz"
@@ -162,31 +164,31 @@ def designs_for(experiment: Experiment, batch: Sequence[Realization], seed: int)
     return [design_of(evaluated, row, stored) for row, stored in enumerate(found)], evaluated.rectified_power_w
 
 
-def design_of(evaluated: Evaluation, row: int, stored: StoredDesign) -> Design:
+def design_of(evaluated: Evaluation, row: int, stored: Solution) -> Design:
     """Return one of the evaluated designs as users get it."""
     problem = evaluated.problems[row]
-    shape = waveform_shape(problem.channel)
-    built = BuiltSurface(evaluated.surfaces[row], problem.channel, problem.hardware)
+    signals = np.array([signal[row] for signal in evaluated.settings[0].sent.values()])
+    built = BuiltSurface(evaluated.surfaces[row], problem.channel, problem.hardware, signals)
+    variables = evaluated.variables_of(row)
     ratio = float(evaluated.full_series_ratio[row])
-    ends = evaluated.slots if len(evaluated.slots) > 1 else []
-    alone = stored._replace(history=stored.history[-1:])
+    ends = evaluated.settings if len(evaluated.settings) > 1 else []
+    alone = replace(stored, history=stored.history[-1:])
     return Design(
         theta=built.theta(),
-        waveform=evaluated.waveforms[row].reshape(shape),
         i_dc=float(evaluated.i_dc[row]),
         upper_bound=float(evaluated.upper_bound[row]),
         history=np.append(stored.history[:-1], evaluated.value[row]),
-        stop_reason=StopReason(stored.stop_reason),
+        stop_reason=stored.stop_reason,
         sdps=SdpCounts(*(stored.counts.get(name, 0) for name in METHODS["sdr"].counted)),
         full_series_ratio=None if math.isnan(ratio) else ratio,
         receiver_i_dc=evaluated.receiver_i_dc[row],
-        _surface=built,
         extras=dict(stored.extras),
-        modulated=evaluated.slots[0].modulated[row].reshape(shape),
-        splitting=float(evaluated.splitting[row]),
         rate=float(evaluated.rates_bits[row]),
-        end_points=tuple(design_of(replace(evaluated, slots=[slot]), row, alone) for slot in ends),
-        time_shares=tuple(float(slot.time_shares[row]) for slot in ends),
+        end_points=tuple(design_of(replace(evaluated, settings=[setting]), row, alone) for setting in ends),
+        time_shares=tuple(float(setting.time_shares[row]) for setting in ends),
+        _surface=built,
+        _variables=variables,
+        **{each.name: variables[each.name] for each in fields(Design) if each.name in variables},
     )
 
 

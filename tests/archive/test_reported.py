@@ -14,7 +14,8 @@ from bdris_wpt.archive.verify import checks
 from bdris_wpt.pipeline.plan.chunk_kinds import DESIGNS
 from bdris_wpt.project import PROJECT
 from bdris_wpt.solvers.experiment import Realization
-from bdris_wpt.storage.chunks import read_channel_chunks, read_design_chunks
+from bdris_wpt.storage.chunks.channels import read_channel_chunks
+from bdris_wpt.storage.chunks.stored_designs import read_design_chunks
 
 pytestmark = pytest.mark.xdist_group("reported")
 CURVE = "examples/efficiency_curve.csv"
@@ -46,7 +47,7 @@ def first_design(path, folder, study):
     point = archive.plan.study(study).points[0]
     (chunk,) = [chunk for chunk in archive.chunks(DESIGNS) if point in chunk.points]
     (channel,) = read_channel_chunks([archive.results / chunk.job.inputs["channels"][0]], range(1))
-    (design,) = read_design_chunks([folder / chunk.name], range(1), point.true.architecture)
+    (design,) = read_design_chunks([folder / chunk.name], range(1), point.true)
     return point, chunk, channel, design
 
 
@@ -64,7 +65,7 @@ def turned_off_the_span(theta, known, phase=1j):
 def test_a_doctored_design_does_not_pass_for_checked(honest, tmp_path, study, change):
     point, chunk, channel, design = first_design(honest, tmp_path, study)
     theta = change(design.surface.theta, point.assumed.on(channel, 0).channel)
-    doctored = design._replace(surface=replace(design.surface, theta=theta))
+    doctored = design.changed(replace(design.surface, theta=theta))
 
     assert not list(checks.design_differences(point, channel, doctored, 0))  # feasible, and as good for its designer
     (finding,) = checks.solve_differences(chunk, Realization(0, channel), doctored, design)
@@ -85,7 +86,7 @@ def test_a_doctored_design_does_not_pass_for_checked(honest, tmp_path, study, ch
 )
 def test_doctored_steps_do_not_pass_for_checked(honest, tmp_path, change):
     point, chunk, channel, design = first_design(honest, tmp_path, "paper")
-    doctored = design._replace(**change(design))
+    doctored = replace(design, **change(design))
     assert not list(checks.design_differences(point, channel, doctored, 0))
     (finding,) = checks.solve_differences(chunk, Realization(0, channel), doctored, design)
     assert (finding.name, finding.is_result, "another history" in finding.cause) == (chunk.name, True, True)
@@ -93,7 +94,7 @@ def test_doctored_steps_do_not_pass_for_checked(honest, tmp_path, change):
 
 def test_a_last_step_that_gains_nothing_is_rounding(honest, tmp_path):
     _, chunk, channel, design = first_design(honest, tmp_path, "paper")
-    longer = design._replace(history=np.append(design.history, design.history[-1]))
+    longer = replace(design, history=np.append(design.history, design.history[-1]))
     assert not list(checks.solve_differences(chunk, Realization(0, channel), longer, design))
 
 
@@ -101,7 +102,7 @@ def test_another_peak_at_the_same_current_does_not_pass_for_checked(honest, tmp_
     """A measured curve sees only the mean power, so the tones' phases are free."""
     _, chunk, channel, design = first_design(honest, tmp_path, "paper")
     point = replace(chunk.point, true=replace(chunk.point.true, rectifier=EfficiencyCurve(PROJECT / CURVE)))
-    doctored = design._replace(waveform=design.waveform * np.exp(1j * np.arange(4)[:, None] ** 2))
+    doctored = design.changed(waveform=design.waveform * np.exp(1j * np.arange(4)[:, None] ** 2))
     (finding,) = checks.solve_differences(chunk._replace(points=[point]), Realization(0, channel), doctored, design)
     assert finding.name == f"papr, peak_power in {chunk.name}"
 
@@ -111,7 +112,7 @@ def test_the_gain_of_a_tone_without_power_counts_only_where_it_is_shown(honest, 
     strong = np.abs(design.waveform).argmax()
     one_tone = Channel(channel.incident[[strong]], channel.reflected[[strong]])
     theta = turned_off_the_span(design.surface.theta, one_tone, phase=1j**0.5)
-    doctored = design._replace(surface=replace(design.surface, theta=theta))
+    doctored = design.changed(replace(design.surface, theta=theta))
     (finding,) = checks.solve_differences(chunk, Realization(0, channel), doctored, design)
     assert finding.name == f"tone_gain in {chunk.name}"
     assert not list(checks.solve_differences(chunk._replace(shown=set()), Realization(0, channel), doctored, design))

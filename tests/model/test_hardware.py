@@ -12,8 +12,9 @@ from bdris_wpt.model.channel import link_of
 from bdris_wpt.model.hardware.components import component_susceptances
 from bdris_wpt.model.hardware.levels import available
 from bdris_wpt.model.hardware.limits import Hardware
+from bdris_wpt.model.hardware.surface import ComponentSurface, built
 from bdris_wpt.model.propagation.scenario import Scenario
-from bdris_wpt.model.surface import ComponentSurface, MatrixSurface
+from bdris_wpt.model.surface import MatrixSurface
 from bdris_wpt.registry import make_architecture
 
 every_architecture = pytest.mark.parametrize("name", ["fully", "diagonal", "group:4", "tree"])
@@ -38,7 +39,7 @@ def test_each_impairment_tends_to_the_ideal(name, direct, near_ideal):
     errors = []
     for smallness in (0.2, 1e-9):
         surface = MatrixSurface(make_architecture(name, 8), design.theta)
-        cascade = surface.built(link_of(channel), near_ideal(smallness)).cascade(link_of(channel)).ravel()
+        cascade = built(surface, link_of(channel), near_ideal(smallness)).cascade(link_of(channel)).ravel()
         errors.append(np.abs(np.abs(cascade) / np.abs(channel.cascade(design.theta)) - 1).max())
     assert errors[0] > 1e-3
     assert errors[1] < 1e-4
@@ -51,7 +52,7 @@ def test_a_lossy_surface_is_passive_and_reciprocal(name, quality):
     channel = rayleigh(2, 8, 4)
     hardware = Hardware(quality_factor=quality, frequency_dependent=True, bandwidth_hz=1e9)
     surface = MatrixSurface(make_architecture(name, 8), solve(channel, 1e4, name).theta)
-    theta = surface.built(link_of(channel), hardware).scattering_matrix(link_of(channel))[2]
+    theta = built(surface, link_of(channel), hardware).scattering_matrix(link_of(channel))[2]
     gains = np.linalg.svd(theta, compute_uv=False)
     np.testing.assert_allclose(theta, theta.T, atol=1e-12)
     assert gains.max() <= 1 + 1e-12

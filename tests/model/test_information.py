@@ -9,9 +9,12 @@ from reference import K2, K4, gaussian
 
 from bdris_wpt import Diode, Information, InputError, Taylor
 from bdris_wpt.model.information import water_filling
-from bdris_wpt.model.receiver import Signal
 
 RECEIVER = Information(rate_bits=1, noise_w=1e-8)
+
+
+def arrived(waveform, modulated, splitting):
+    return {"waveform": waveform, "modulated": modulated, "splitting": splitting}
 
 
 @pytest.fixture(scope="module")
@@ -28,7 +31,7 @@ def test_the_current_is_the_mean_over_simulated_symbols(simulated, splitting):
     multisine, modulated, passband = simulated
     squares = splitting * passband**2
     each = np.mean(K2 * squares + K4 * squares**2, axis=-1)
-    (current,) = RECEIVER.currents_a(Taylor(), Signal(multisine[None], modulated[None], np.array(splitting)))
+    (current,) = RECEIVER.currents_a(Taylor(), arrived(multisine[None], modulated[None], np.array(splitting)))
     assert abs(current - each.mean()) < 3 * each.std() / len(each) ** 0.5 < 0.01 * current
 
 

@@ -1,5 +1,7 @@
 """Real parts and coupling through a study, an archive and the command."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -101,7 +103,7 @@ def test_a_search_that_ends_elsewhere_is_reported_and_a_far_weaker_design_fails(
     solve_again = Experiment.run
 
     def on_another_machine(*given):
-        return [found._replace(history=factor * found.history) for found in solve_again(*given)]
+        return [replace(found, history=factor * found.history) for found in solve_again(*given)]
 
     monkeypatch.setattr(Experiment, "run", on_another_machine)
     succeeded, output = cli("verify", STORED, "--sample", 1)

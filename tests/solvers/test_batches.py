@@ -25,11 +25,18 @@ def results(experiment, realizations, size):
     for first in range(0, len(realizations), size):
         batch = realizations[first : first + size]
         designs = experiment.run(batch)
-        evaluated = experiment.judge(batch, designs)
+        evaluated = experiment.evaluate(batch, designs)
         columns = [quantity.per_solve(evaluated) for quantity in QUANTITIES.values() if quantity.per_solve]
         columns += [evaluated.upper_bound, evaluated.full_series_ratio]
         for row, design in enumerate(designs):
-            found.append([design.surface.theta, *design[1:], *(column[row] for column in columns)])
+            found.append(
+                [
+                    design.surface.theta,
+                    design.waveform,
+                    vars(design) | {"settings": None},
+                    *(column[row] for column in columns),
+                ]
+            )
     return found
 
 
@@ -56,6 +63,6 @@ def test_an_error_names_its_realization_within_a_batch():
     experiment = make_experiment({}, scenario.size, {})
     realizations = [Realization(number, scenario.draw(number)) for number in range(10, 14)]
     designs = experiment.run(realizations)
-    designs[2] = designs[2]._replace(waveform=2 * designs[2].waveform)
+    designs[2] = designs[2].changed(waveform=2 * designs[2].waveform)
     with pytest.raises(InputError, match="here, realization 12: the waveform uses 300% more"):
-        list(in_batches(experiment.judge, "here", scenario.size, realizations, designs))
+        list(in_batches(experiment.require_feasible, "here", scenario.size, realizations, designs))

@@ -87,9 +87,7 @@ def _tone_powers_w(*signals: Complex) -> Real:
 
 
 def _received_power_w(evaluated: Evaluated) -> Real:
-    return evaluated.time_mean(
-        lambda slot: _tone_powers_w(slot.signal.multisine, slot.signal.modulated).sum(axis=(1, 2))
-    )
+    return evaluated.time_mean(lambda setting: _tone_powers_w(*setting.received.values()).sum(axis=(1, 2)))
 
 
 def _weakest_current_a(evaluated: Evaluated) -> Real:
@@ -108,12 +106,15 @@ def _end_to_end_efficiency(evaluated: Evaluated) -> Real:
 
 
 def _tone_power_share(evaluated: Evaluated) -> Real:
-    sent_w = evaluated.time_mean(lambda slot: _tone_powers_w(slot.waveforms, slot.modulated).sum(axis=-1))
+    sent_w = evaluated.time_mean(lambda setting: _tone_powers_w(*setting.sent.values()).sum(axis=-1))
     return sent_w / evaluated.problem.power_w
 
 
 def _modulated_share(evaluated: Evaluated) -> Real:
-    return evaluated.time_mean(lambda slot: _tone_powers_w(slot.modulated).sum(axis=(1, 2))) / evaluated.problem.power_w
+    if "modulated" not in evaluated.settings[0].sent:
+        return np.zeros(len(evaluated.problems))
+    sent_w = evaluated.time_mean(lambda setting: _tone_powers_w(setting.sent["modulated"]).sum(axis=(1, 2)))
+    return sent_w / evaluated.problem.power_w
 
 
 def _active_tones(evaluated: Evaluated) -> NDArray[np.intp]:
@@ -121,7 +122,7 @@ def _active_tones(evaluated: Evaluated) -> NDArray[np.intp]:
 
 
 def _tone_gain(evaluated: Evaluated) -> Real:
-    cascades = evaluated.slots[0].cascades
+    cascades = evaluated.settings[0].cascades
     if min(cascades.shape[-2:]) == 1:  # a vector needs no SVD
         return np.sum(np.abs(cascades) ** 2, axis=(-2, -1))
     return np.linalg.norm(cascades, 2, axis=(-2, -1)) ** 2
@@ -172,7 +173,7 @@ QUANTITIES = {
         "information_rate", "", AxisLabel("Rate", "bit/s/Hz"), lambda evaluated: evaluated.rates_bits,
         needs_rate=True, follows=_RATE_KEYS),
     "splitting": Quantity(
-        "splitting", "", AxisLabel(r"Rectifier's share $\rho$"), lambda evaluated: evaluated.splitting,
+        "splitting", "", AxisLabel(r"Rectifier's share $\rho$"), lambda evaluated: evaluated.share("splitting"),
         is_share=True, needs_rate=True, follows=_RATE_KEYS),
     "modulated_share": Quantity(
         "modulated_share", "", AxisLabel("Power in the modulated tones", "%", 0.01), _modulated_share,

@@ -247,7 +247,7 @@ def _way_out(wanted: Wanted) -> str:
 
 
 def _stray_units(preamble: dict[int, str], wanted: Wanted, stated: list[str]) -> Iterator[str]:
-    """Yield an ambiguity for each title or comment that names another unit for a column which is read in its default."""
+    """Yield words on each title or comment that names another unit for a column which is read in its default."""
     own_unit = wanted.own_unit or "%"
     expected = {unit_named(unit, None) for unit in stated}
     if own_unit != "%":  # a ratio is read as a share of 1

@@ -25,6 +25,7 @@ from bdris_wpt.cli.options import (
     warn,
     with_options,
 )
+from bdris_wpt.model.solution import Solution
 from bdris_wpt.readers.channel_file import ChannelFile, read_channels
 from bdris_wpt.readers.formats.entries import MAX_ARRAY_ENTRIES
 from bdris_wpt.registry import METHODS
@@ -99,7 +100,7 @@ def compare(
         problem = true.on(file.channel(index), index)
         with error_context(f"{designs}, realization {index} (in MATLAB, {index + 1})"):
             surface, sent = checked_design(yours.assumed.on(problem.channel, index), *design)
-            evaluated = evaluate([problem], [surface], [sent])
+            evaluated = evaluate([problem], [Solution.of(surface, sent)])
             evaluated.require_passive()
         currents["yours"].append(float(evaluated.value[0]))
         rectified_w.append(evaluated.rectified_power_w)
@@ -129,7 +130,8 @@ def compare(
 
 def _currents_a(experiment: Experiment, file: ChannelFile, title: str) -> list[float]:
     def solved(batch: Sequence[Realization]) -> tuple[Real, Real]:
-        evaluated = experiment.judge(batch, experiment.run(batch), check=False)
+        evaluated = experiment.evaluate(batch, experiment.run(batch))
+        evaluated.require_passive()
         return evaluated.value, evaluated.rectified_power_w
 
     require_solvable(experiment, file.size)

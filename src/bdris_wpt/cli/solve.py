@@ -25,12 +25,13 @@ from bdris_wpt.cli.options import (
     with_options,
 )
 from bdris_wpt.config.parameters import HARDWARE, LIMIT_KEYS, PARAMETERS, information_in, label_of, section
-from bdris_wpt.model.design import StopReason, built_surface
+from bdris_wpt.model.design import built_surface
 from bdris_wpt.model.hardware.limits import Hardware
 from bdris_wpt.model.hardware.netlist import spice_netlist
 from bdris_wpt.model.problem import ProblemSpec, weights_or_ones
 from bdris_wpt.model.rectifiers.diode import Diode
 from bdris_wpt.model.rectifiers.rectenna import Rectenna
+from bdris_wpt.model.solution import StopReason
 from bdris_wpt.readers.channel_file import ChannelFile
 from bdris_wpt.readers.options import flag
 from bdris_wpt.solvers.certificate.bound import certificate, ignored_limits, require_covered
@@ -110,7 +111,7 @@ def solve(
         if out:
             stored.append(design_fields(design, true))
             for each in design.end_points or [design]:
-                if fault := built_surface(each).rebuild_fault(each):
+                if fault := built_surface(each).rebuild_fault():
                     warn(f"realization {index}: {fault}. They are written as NaN")
         if index == realization:
             shown = channel, design

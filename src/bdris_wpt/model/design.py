@@ -1,35 +1,24 @@
-"""A design: as a method leaves it, and as `solve` returns it."""
+"""A design as users see it."""
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from enum import StrEnum
+from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
 from bdris_wpt.base.arrays import Complex, Real
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.model.architectures.blocks import Fully
 from bdris_wpt.model.channel import Channel, link_of
-from bdris_wpt.model.hardware.components import component_susceptances
 from bdris_wpt.model.hardware.limits import Hardware
+from bdris_wpt.model.hardware.surface import ComponentSurface, as_components
 from bdris_wpt.model.link import received_tones
 from bdris_wpt.model.rectifiers.taylor import Taylor
-from bdris_wpt.model.surface import ComponentSurface, Surface
+from bdris_wpt.model.solution import StopReason
+from bdris_wpt.model.surface import Surface
 
 _REBUILD_TOLERANCE = 1e-4  # relative, in the current
-
-
-class StopReason(StrEnum):
-    """Why a solver stopped. The design is feasible in every case."""
-
-    CONVERGED = "converged"
-    ITERATION_LIMIT = "iteration_limit"
-    SDP_INACCURATE = "sdp_inaccurate"
-    SDP_FAILED = "sdp_failed"
-    OTHER = "other"  # a plug-in gave a reason that is none of these
 
 
 @dataclass
@@ -41,76 +30,19 @@ class SdpCounts:
     inaccurate: int = 0
 
 
-class Slot(NamedTuple):
-    """One setting of the link, which holds for a share of the time.
-
-    Attributes:
-        waveform: the multisine s in √W, (N, K).
-        modulated: m in √W, (N, K), which scales each tone's Gaussian symbols.
-        splitting: the share ρ of the received power that goes to the rectifier.
-    """
-
-    surface: Surface
-    waveform: Complex
-    modulated: Complex
-    splitting: float
-    time_share: float = 1.0
-
-
-class Modulation(NamedTuple):
-    """What a design with a rate has beside its surface and its multisine.
-
-    Attributes:
-        modulated: with `splitting`, as in a `Slot`.
-        least_rate_bits: the rate that it was asked for, in bit/s/Hz, also where that was a share of the capacity.
-        second_slot: under time switching, the design for the capacity. The first slot has the rest of the time.
-    """
-
-    modulated: Complex
-    splitting: float
-    least_rate_bits: float
-    second_slot: Slot | None = None
-
-    def slots(self, surface: Surface, waveform: Complex) -> list[Slot]:
-        """Return all slots of the design that has this surface and this multisine."""
-        first = Slot(surface, waveform, self.modulated, self.splitting)
-        if self.second_slot is None:
-            return [first]
-        return [first._replace(time_share=1 - self.second_slot.time_share), self.second_slot]
-
-
-class StoredDesign(NamedTuple):
-    """A method's result as the workflow keeps it.
-
-    Attributes:
-        waveform: s in √W, (N, K).
-        history: the objective in A at the start and after each iteration, on the problem that the designer assumed.
-        counts: the method's own, such as the SDPs that it solved.
-        extras: further numbers that a user's method states of its design.
-        modulation: None unless the problem has a rate.
-    """
-
-    surface: Surface
-    waveform: Complex
-    history: Real
-    stop_reason: str
-    counts: Mapping[str, int]
-    extras: Mapping[str, float] = {}
-    modulation: Modulation | None = None
-
-
 @dataclass(frozen=True, eq=False)
 class BuiltSurface:
-    """A surface as it was built on one channel, in the shapes that users see."""
+    """A surface as it was built on one channel, in the shapes that users see. `signals` are those sent, (S, N, K)."""
 
     surface: Surface
     channel: Channel
     hardware: Hardware
+    signals: Complex
 
     @cached_property
     def as_components(self) -> ComponentSurface:
         """The components that build it. For a Θ they are found only when they are asked for."""
-        return self.surface.as_components(link_of(self.channel), self.hardware)
+        return as_components(self.surface, link_of(self.channel), self.hardware)
 
     @property
     def components_s(self) -> Real:
@@ -125,13 +57,12 @@ class BuiltSurface:
         """Return h, shaped like the channel's direct path."""
         return self.surface.cascade(link_of(self.channel)).reshape(self.channel.direct.shape)
 
-    def rebuild_fault(self, design: "Design") -> str | None:
+    def rebuild_fault(self) -> str | None:
         """Say so if the components, as exported, do not give its current. Rounding can swamp very unequal ones."""
         link = link_of(self.channel)
         rebuilt = ComponentSurface(self.surface.architecture, self.components_s, self.hardware)
-        sent = np.reshape([design.waveform, design.modulated], (2, link.tones, -1))
         built, designed = (
-            Taylor().current(received_tones(each.cascade(link), sent)).sum() for each in (rebuilt, self.surface)
+            Taylor().current(received_tones(each.cascade(link), self.signals)).sum() for each in (rebuilt, self.surface)
         )
         error = abs(built - designed) / max(built, designed, 1e-300)
         if error <= _REBUILD_TOLERANCE:
@@ -174,14 +105,21 @@ class Design:
     stop_reason: StopReason
     sdps: SdpCounts
     full_series_ratio: float | None
-    receiver_i_dc: Real = field(default_factory=lambda: np.zeros(0))
-    _surface: BuiltSurface | None = None
-    extras: Mapping[str, float] = field(default_factory=dict)
-    modulated: Complex = field(default_factory=lambda: np.zeros(0, complex))
-    splitting: float = 1.0
-    rate: float = 0.0
-    end_points: tuple["Design", ...] = ()
-    time_shares: tuple[float, ...] = ()
+    receiver_i_dc: Real
+    extras: Mapping[str, float]
+    modulated: Complex
+    splitting: float
+    rate: float
+    end_points: tuple["Design", ...]
+    time_shares: tuple[float, ...]
+    _surface: BuiltSurface
+    _variables: Mapping[str, Any]
+
+    def __getattr__(self, name: str) -> Any:
+        """Return any further variable that a part of the problem declares."""
+        if name not in vars(self).get("_variables", ()):
+            raise AttributeError(f"'Design' object has no attribute {name!r}")
+        return self._variables[name]
 
     @cached_property
     def component_susceptance_s(self) -> Real:
@@ -192,21 +130,18 @@ class Design:
         Raises:
             InputError: if rounding has swamped them, so that they do not give `i_dc`.
         """
-        if self._surface is None:
-            return component_susceptances(self.theta, Fully("fully", len(self.theta)), False)[0]
-        if fault := self._surface.rebuild_fault(self):
+        if fault := self._surface.rebuild_fault():
             raise InputError(fault)
         return self._surface.components_s
 
     def __repr__(self) -> str:
         bound = f"upper bound {self.upper_bound:.4g} A" if math.isfinite(self.upper_bound) else "no proven bound"
         size = f"M = {self.theta.shape[-1]} elements, N = {len(self.waveform)} tones"
-        power_w = (np.sum(abs(self.waveform) ** 2) + np.sum(abs(self.modulated) ** 2)) / 2
+        power_w = np.sum(abs(self._surface.signals) ** 2) / 2
         rate = f" at {self.rate:.4g} bit/s/Hz" if self.rate else ""
         return f"<Design: i_dc = {self.i_dc:.4g} A{rate}, {bound}; {size}, {power_w:.4g} W; {self.stop_reason}>"
 
 
 def built_surface(design: Design) -> BuiltSurface:
-    """Return the surface of a design that this package made."""
-    assert design._surface is not None
+    """Return a design's surface as it was built."""
     return design._surface

@@ -7,6 +7,7 @@ share ρ of the received power. The decoder gets the rest, and subtracts the mul
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from types import MappingProxyType
 
 import numpy as np
 
@@ -14,10 +15,12 @@ from bdris_wpt.base.arrays import Complex, Real
 from bdris_wpt.base.errors import InputError, require_choice
 from bdris_wpt.base.parameters import Checked, Label, Range, Value, parameter
 from bdris_wpt.base.units import dbm_to_w
+from bdris_wpt.model.energy import power_w as mean_power_w
 from bdris_wpt.model.extension import Extension
-from bdris_wpt.model.receiver import EnergyReceiver, Receiver, Signal
+from bdris_wpt.model.receiver import Arrived, EnergyReceiver, Receiver
 from bdris_wpt.model.rectifiers.interface import Rectifier
 from bdris_wpt.model.rectifiers.taylor import Taylor
+from bdris_wpt.model.solution import Role
 
 SCHEMES = {"power_splitting": "Power splitting", "time_switching": "Time switching"}
 MISSED = {"zero": "Missed rates harvest nothing", "omit": "Missed rates left out"}
@@ -48,6 +51,7 @@ class Information(Receiver):
     scheme: str = "power_splitting"
 
     has_decoder = True
+    variables = MappingProxyType({"modulated": Role.SIGNAL, "splitting": Role.SHARE, "least_rate_bits": Role.REQUEST})
 
     def __post_init__(self) -> None:
         require_choice("scheme", self.scheme, SCHEMES)
@@ -67,18 +71,21 @@ class Information(Receiver):
         """Whether it asks for a rate or a share. If not, there is no decoder."""
         return self.rate_bits is not None or self.rate_share is not None
 
-    def currents_a(self, rectifier: Rectifier, signal: Signal) -> Real:
+    def at_rectifier(self, arrived: Arrived) -> tuple[Complex, Real]:
+        root = np.sqrt(arrived["splitting"])[..., None, None]
+        return root * arrived["waveform"], mean_power_w(root * arrived["modulated"])
+
+    def currents_a(self, rectifier: Rectifier, arrived: Arrived) -> Real:
         # The mean over the symbols of the Taylor model: the multisine's own current, and all terms with a symbol.
         assert isinstance(rectifier, Taylor)
-        root = np.sqrt(signal.splitting)[..., None, None]
-        multisine = root * signal.multisine
+        multisine, symbols_w = self.at_rectifier(arrived)
         p = np.sum(np.abs(multisine) ** 2, axis=-1)
-        q = np.sum(np.abs(root * signal.modulated) ** 2, axis=-1)
+        q = 2 * symbols_w
         of_symbols = rectifier.k2_a_per_w / 2 * q + 3 * rectifier.k4_a_per_w2 / 8 * (4 * p * q + 2 * q**2)
         return rectifier.current(multisine) + of_symbols
 
-    def rates_bits(self, signal: Signal) -> Real:
-        decoded = (1 - signal.splitting)[..., None] * self.snrs(signal.modulated[..., 0, :])
+    def rates_bits(self, arrived: Arrived) -> Real:
+        decoded = (1 - arrived["splitting"])[..., None] * self.snrs(arrived["modulated"][..., 0, :])
         return np.mean(np.log1p(decoded), axis=-1) / math.log(2)
 
     def upper_bounds(self, rectifier: Rectifier, gains: Real, power_w: float) -> Real:

@@ -20,6 +20,7 @@ from bdris_wpt.model.objective import Objective, WeightedSum
 from bdris_wpt.model.propagation.estimation import estimate
 from bdris_wpt.model.receiver import EnergyReceiver, Receiver
 from bdris_wpt.model.rectifiers.interface import Rectifier
+from bdris_wpt.model.solution import Role
 from bdris_wpt.model.transmitter import Limit, Transmitter
 
 
@@ -57,6 +58,11 @@ class Problem:
     def weights(self) -> Real:
         """The receivers' weights ξ, (U,)."""
         return weights_or_ones(self.receiver_weights, self.link.receivers)
+
+    def variables(self, role: Role) -> list[str]:
+        """Return the names of a design's variables that have this role."""
+        declared = {"waveform": Role.SIGNAL, **self.receiver.variables}
+        return [name for name, each in declared.items() if each is role]
 
     def value(self, received: Complex | Real) -> Real:
         """Return the objective in A, (...), for the received tones, (..., U, N)."""
@@ -108,6 +114,11 @@ class ProblemSpec:
     objective: Objective = field(default_factory=WeightedSum)
     limits: tuple[Limit, ...] = ()
     receiver: Receiver = field(default_factory=EnergyReceiver)
+
+    def variables(self, role: Role) -> list[str]:
+        """Return the names of a design's variables that have this role."""
+        declared = {"waveform": Role.SIGNAL, **self.receiver.variables}
+        return [name for name, each in declared.items() if each is role]
 
     def on(self, channel: Channel, realization: int) -> Problem:
         """Return the problem on one realization, with the channel as it is known."""

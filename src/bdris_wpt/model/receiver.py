@@ -1,28 +1,19 @@
 """A receiver: what turns the received tones into a DC current and a rate."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import ClassVar, NamedTuple
+from typing import Any, ClassVar
 
 import numpy as np
 
 from bdris_wpt.base.arrays import Complex, Real
 from bdris_wpt.model.extension import Extension
 from bdris_wpt.model.rectifiers.interface import Rectifier
+from bdris_wpt.model.solution import Role
 
-
-class Signal(NamedTuple):
-    """What U receivers get. Any leading axis runs over designs.
-
-    Attributes:
-        multisine: the tones x in √W, (..., U, N).
-        modulated: the tones in √W that carry Gaussian symbols of unit variance, (..., U, N).
-        splitting: the share ρ of the power that goes to the rectifier, (...).
-    """
-
-    multisine: Complex
-    modulated: Complex
-    splitting: Real
+# A setting's variables by name as U receivers get them: each signal as (..., U, N), and each share as (...).
+Arrived = Mapping[str, Any]
 
 
 @dataclass(frozen=True)
@@ -30,17 +21,24 @@ class Receiver(ABC):
     """The model of a receiver. The problem's rectifier is part of it.
 
     Attributes:
-        has_decoder: whether it also decodes information. Its designs then have modulated tones, and a least rate.
+        has_decoder: whether it also decodes information. Its designs then have a least rate.
+        variables: those that it adds to a design, by name.
     """
 
     has_decoder: ClassVar[bool]
+    variables: ClassVar[Mapping[str, Role]] = {}
+
+    def at_rectifier(self, arrived: Arrived) -> tuple[Complex, Real]:
+        """Return the multisine at each rectifier in √W, (..., U, N), and the power in W of any Gaussian symbols."""
+        multisine = arrived["waveform"]
+        return multisine, np.zeros(multisine.shape[:-1])
 
     @abstractmethod
-    def currents_a(self, rectifier: Rectifier, signal: Signal) -> Real:
+    def currents_a(self, rectifier: Rectifier, arrived: Arrived) -> Real:
         """Return each receiver's DC current, (..., U)."""
 
     @abstractmethod
-    def rates_bits(self, signal: Signal) -> Real:
+    def rates_bits(self, arrived: Arrived) -> Real:
         """Return the rate in bit/s/Hz, (...)."""
 
     @abstractmethod
@@ -57,11 +55,11 @@ class EnergyReceiver(Receiver):
 
     has_decoder = False
 
-    def currents_a(self, rectifier: Rectifier, signal: Signal) -> Real:
-        return rectifier.current(signal.multisine)
+    def currents_a(self, rectifier: Rectifier, arrived: Arrived) -> Real:
+        return rectifier.current(arrived["waveform"])
 
-    def rates_bits(self, signal: Signal) -> Real:
-        return np.zeros(np.shape(signal.splitting))
+    def rates_bits(self, arrived: Arrived) -> Real:
+        return np.zeros(arrived["waveform"].shape[:-2])
 
     def upper_bounds(self, rectifier: Rectifier, gains: Real, power_w: float) -> Real:
         return rectifier.upper_bounds(gains, power_w)

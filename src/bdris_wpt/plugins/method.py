@@ -12,17 +12,18 @@ from bdris_wpt.base.arrays import Complex
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.base.parameters import Range
 from bdris_wpt.model.channel import waveform_shape
-from bdris_wpt.model.design import Modulation
+from bdris_wpt.model.hardware.surface import ComponentSurface, as_components
 from bdris_wpt.model.information import Information, RateOutOfReach
 from bdris_wpt.model.link import received_tones
 from bdris_wpt.model.problem import Problem
-from bdris_wpt.model.surface import ComponentSurface, Surface
+from bdris_wpt.model.solution import Setting, Solution
+from bdris_wpt.model.surface import Surface
 from bdris_wpt.plugins.calling import UserCode
 from bdris_wpt.plugins.returned import stated_extras, stated_history, stated_stop_reason
 from bdris_wpt.solvers.evaluation import require_feasible
 from bdris_wpt.solvers.given_designs import NEARLY, checked_components, checked_design, checked_signal, within_budget
-from bdris_wpt.solvers.interface import Method, ProblemShape, Solution
-from bdris_wpt.solvers.schemes import design_under_scheme, split_design
+from bdris_wpt.solvers.interface import Method, ProblemShape
+from bdris_wpt.solvers.schemes import design_under_scheme, split_design, split_setting
 
 
 @dataclass(frozen=True)
@@ -69,19 +70,18 @@ class UserMethod(Method):
             if not shape.is_ideal_and_uncoupled or (
                 request and shape.needs_components
             ):  # the design is then the components
-                built = surface.as_components(problem.link, problem.hardware)
+                built = as_components(surface, problem.link, problem.hardware)
                 surface = ComponentSurface(problem.architecture, built.components_s, problem.hardware)
-            waveform, modulation = _checked_modulation(problem, surface, waveform, returned)
+            setting = _checked_setting(problem, surface, waveform, returned)
             # The history's last entry is that of this design, which is ours to compute.
             history = stated_history(returned)[:-1]
             stop_reason = stated_stop_reason(returned)
             extras = stated_extras(returned)
-        if modulation:
-            (slot,) = modulation.slots(surface, waveform)
-            return replace(split_design(problem, slot, request.rate_bits, stop_reason, history), extras=extras)
+        if request:
+            return replace(split_design(problem, setting, request.rate_bits, stop_reason, history), extras=extras)
         waveform = problem.transmitter.backed_off(waveform)  # by no more than the check lets pass
         received = received_tones(surface.cascade(problem.link), waveform)
-        return Solution(surface, waveform, received[None], stop_reason, stated_history=history, extras=extras)
+        return Solution.of(surface, waveform, received[None], stop_reason, history=history, extras=extras)
 
 
 def _returned_by(function: Callable[..., Any], problem: Problem, seed: int) -> Any:
@@ -103,23 +103,21 @@ def _returned_by(function: Callable[..., Any], problem: Problem, seed: int) -> A
     return SimpleNamespace(**dict(zip(names, returned, strict=False)))
 
 
-def _checked_modulation(
-    problem: Problem, surface: Surface, waveform: Complex, returned: Any
-) -> tuple[Complex, Modulation | None]:
-    """Return the multisine, and what the design has for its rate. The two share the budget."""
+def _checked_setting(problem: Problem, surface: Surface, waveform: Complex, returned: Any) -> Setting:
+    """Return the setting with what the design has for its rate. The modulated tones share the multisine's budget."""
     request = problem.information
     given = getattr(returned, "modulated", None)
     if request is None:
         if isinstance(given, np.ndarray) and given.any():
             raise InputError("returns modulated tones, but the problem has no rate")
-        return waveform, None
+        return Setting(surface, {"waveform": waveform})
     modulated = 0 * waveform if given is None else checked_signal(problem, "modulated", given)
     waveform, modulated = within_budget(problem, waveform, modulated)
     received = received_tones(surface.cascade(problem.link), modulated)[0]
     splitting = _checked_splitting(request, received, getattr(returned, "splitting", None))
-    modulation = Modulation(modulated, splitting, request.rate_bits)
-    require_feasible(problem.transmitter, surface, waveform, modulation)
-    return waveform, modulation
+    setting = split_setting(surface, waveform, modulated, splitting)
+    require_feasible(problem, Solution((setting,)))
+    return setting
 
 
 def _checked_splitting(request: Information, received: Complex, stated: Any) -> float:

@@ -9,8 +9,7 @@ import numpy as np
 
 from bdris_wpt.base.arrays import Complex, Real
 from bdris_wpt.base.errors import InputError, map_batch
-from bdris_wpt.model.channel import waveform_shape
-from bdris_wpt.model.design import StoredDesign
+from bdris_wpt.model.solution import Solution
 from bdris_wpt.plugins.calling import UserCode
 from bdris_wpt.solvers.evaluation import Evaluation
 
@@ -29,9 +28,9 @@ class Result:
         i_dc: the current in A; of several receivers, the weighted sum.
         receiver_i_dc: each receiver's own, (U,).
         received: the tones x in √W: (N,), or (U, N) on an array's channel.
-        waveform: s as it was sent, in √W: (N,), or (N, K).
+        waveform: s as it was sent, in √W: (N,), or (N, K). Each other variable of the design is an attribute too.
         extras: the further numbers that the method stated.
-        rate: in bit/s/Hz; with `splitting` and `modulated`, as a `Design` has them.
+        rate: in bit/s/Hz.
     """
 
     def __init__(self, evaluated: Evaluation, row: int, extras: Mapping[str, float]) -> None:
@@ -41,9 +40,7 @@ class Result:
         self.i_dc = float(evaluated.i_dc[row])
         self.receiver_i_dc = evaluated.receiver_i_dc[row].copy()
         self.received = evaluated.received[row].reshape(*self.channel.direct.shape[1:2], -1).copy()
-        self.waveform = evaluated.waveforms[row].reshape(waveform_shape(self.channel)).copy()
-        self.modulated = evaluated.slots[0].modulated[row].reshape(self.waveform.shape).copy()
-        self.splitting = float(evaluated.splitting[row])
+        vars(self).update(evaluated.variables_of(row))
         self.rate = float(evaluated.rates_bits[row])
         self.extras = _Extras(extras)
 
@@ -59,11 +56,11 @@ class UserQuantity:
 
     user_code: UserCode
 
-    def values(self, evaluated: Evaluation, designs: Sequence[StoredDesign], seeds: Sequence[int]) -> Real:
+    def values(self, evaluated: Evaluation, designs: Sequence[Solution], seeds: Sequence[int]) -> Real:
         """Return its value for each of R designs, (R,). The seeds are for code that draws random numbers."""
         return np.array(map_batch(partial(self._value, evaluated), range(len(designs)), designs, seeds))
 
-    def _value(self, evaluated: Evaluation, row: int, design: StoredDesign, seed: int) -> float:
+    def _value(self, evaluated: Evaluation, row: int, design: Solution, seed: int) -> float:
         if evaluated.reaches_rate[row]:
             return self._called(Result(evaluated, row, design.extras), seed)
         try:  # Nothing is received then, and a quantity such as a level in decibels has no value for that.

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.model.design import StopReason
+from bdris_wpt.model.solution import StopReason
 
 MAX_HISTORY = 100_000
 MAX_EXTRAS = 32

@@ -27,7 +27,8 @@ from bdris_wpt.model.design import Design
 from bdris_wpt.results.chain import Folder, has_records
 from bdris_wpt.results.selection import StoredPoint, listed, select, values_in
 from bdris_wpt.solvers.experiment import Realization
-from bdris_wpt.storage.chunks import read_channel_chunks, read_design_chunks
+from bdris_wpt.storage.chunks.channels import read_channel_chunks
+from bdris_wpt.storage.chunks.stored_designs import read_design_chunks
 from bdris_wpt.studies.points import make_experiment
 from bdris_wpt.studies.style import labels_of
 
@@ -105,7 +106,7 @@ class Results:
         values = {key: value for key, value in values.items() if key in PARAMETERS}
         experiment = make_experiment(values, link_of(channel).size, plugins={})
         chunks = self._chunks(name, entry["designs"], index)
-        (stored,) = read_design_chunks(chunks, range(index, index + 1), experiment.true.architecture)
+        (stored,) = read_design_chunks(chunks, range(index, index + 1), experiment.true)
         evaluated = experiment.evaluate([Realization(index, channel)], [stored])
         if not evaluated.reaches_rate[0]:
             raise InputError(f"{name}: realization {index} does not reach the rate, so it has no design")

@@ -1,6 +1,6 @@
-"""The one judge of designs, for the library, the tables and `verify`. It takes no solver's word."""
+"""Compute a design's current and rate from its surface and waveform, independently of the solver."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any, NamedTuple
@@ -9,55 +9,52 @@ import numpy as np
 
 from bdris_wpt.base.arrays import Complex, Mask, Real, groups_by
 from bdris_wpt.base.errors import InputError, map_batch
-from bdris_wpt.model.design import Modulation, Slot
+from bdris_wpt.model.channel import waveform_shape
 from bdris_wpt.model.energy import power_w, require_passive_link, require_passive_rectifier
+from bdris_wpt.model.hardware.surface import built
 from bdris_wpt.model.information import RATE_TOLERANCE
 from bdris_wpt.model.link import Link, received_tones
 from bdris_wpt.model.objective import WeightedSum
 from bdris_wpt.model.problem import Problem
-from bdris_wpt.model.receiver import Signal
 from bdris_wpt.model.rectifiers.diode import Diode
 from bdris_wpt.model.rectifiers.taylor import Taylor
+from bdris_wpt.model.solution import Role, Setting, Solution
 from bdris_wpt.model.surface import Surface
-from bdris_wpt.model.transmitter import Transmitter
 
 LARGE_SERIES_RATIO = 1.1  # from here on, users are told that the fourth-order current is far from the diode's
 _DEFAULT_DIODE = Diode()
 
 
-class SlotEvaluation(NamedTuple):
-    """What R designs send and give in one of their slots, while it lasts.
+class EvaluatedSetting(NamedTuple):
+    """What R designs send and give in one of their settings, while it lasts.
 
     Attributes:
         surfaces: as they are built.
-        waveforms: s as it is sent, in √W, (R, N, K); `modulated`: the same of m.
         cascades: h, (R, N, U, K).
+        sent: each signal in √W, (R, N, K); `received`: the same at the receivers, (R, U, N); `shares`: each, (R,).
         receiver_i_dc: each receiver's current in A, (R, U).
         rates_bits: with `time_shares`, (R,).
     """
 
     surfaces: Sequence[Surface]
-    waveforms: Complex
-    modulated: Complex
     cascades: Complex
-    signal: Signal
+    sent: Mapping[str, Complex]
+    received: Mapping[str, Complex]
+    shares: Mapping[str, Real]
     receiver_i_dc: Real
     rates_bits: Real
     time_shares: Real
 
-    def switched_off(self, is_off: Mask) -> "SlotEvaluation":
+    def switched_off(self, is_off: Mask) -> "EvaluatedSetting":
         """Return the same with nothing sent, received or decoded in these of its designs, (R,)."""
 
         def zeroed(values: Any) -> Any:
+            if isinstance(values, Mapping):
+                return {name: zeroed(each) for name, each in values.items()}
             return np.where(is_off, 0, values.T).T
 
-        return self._replace(
-            waveforms=zeroed(self.waveforms),
-            modulated=zeroed(self.modulated),
-            signal=Signal(*map(zeroed, self.signal)),
-            receiver_i_dc=zeroed(self.receiver_i_dc),
-            rates_bits=zeroed(self.rates_bits),
-        )
+        fields = ("sent", "received", "shares", "receiver_i_dc", "rates_bits")
+        return self._replace(**{name: zeroed(getattr(self, name)) for name in fields})
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,13 +62,13 @@ class Evaluation:
     """What R designs give, each on its own problem. The problems differ in their channels and their noise alone.
 
     Attributes:
-        slots: two under time switching, and else one. Surfaces and signals are those of the first, and all that
+        settings: two under time switching, and else one. Surfaces and signals are those of the first, and all that
             follows from them is a mean over the time.
         least_rates_bits: what each design was asked for, (R,).
     """
 
     problems: Sequence[Problem]
-    slots: Sequence[SlotEvaluation]
+    settings: Sequence[EvaluatedSetting]
     least_rates_bits: Real
 
     @property
@@ -82,39 +79,49 @@ class Evaluation:
     @property
     def surfaces(self) -> Sequence[Surface]:
         """The surfaces as they are built."""
-        return self.slots[0].surfaces
+        return self.settings[0].surfaces
 
     @property
     def waveforms(self) -> Complex:
         """The multisines s as they are sent, in √W, (R, N, K)."""
-        return self.slots[0].waveforms
+        return self.settings[0].sent["waveform"]
 
     @property
     def received(self) -> Complex:
         """The multisines' received tones x in √W, (R, U, N)."""
-        return self.slots[0].signal.multisine
+        return self.settings[0].received["waveform"]
 
-    def time_mean(self, of_slot: Callable[[SlotEvaluation], Real]) -> Real:
-        """Return the mean over the time, (R, ...), of what each slot has. A slot that takes no time does not count."""
-        if len(self.slots) == 1:
-            return of_slot(self.slots[0])
-        parts = [np.where(slot.time_shares > 0, of_slot(slot).T, 0) * slot.time_shares for slot in self.slots]
+    def time_mean(self, of_setting: Callable[[EvaluatedSetting], Real]) -> Real:
+        """Return the mean over the time, (R, ...), of what each setting has. One that takes no time does not count."""
+        if len(self.settings) == 1:
+            return of_setting(self.settings[0])
+        parts = [
+            np.where(setting.time_shares > 0, of_setting(setting).T, 0) * setting.time_shares
+            for setting in self.settings
+        ]
         return np.sum(parts, axis=0).T
 
     @cached_property
     def receiver_i_dc(self) -> Real:
         """Each receiver's current in A, (R, U)."""
-        return self.time_mean(lambda slot: slot.receiver_i_dc)
+        return self.time_mean(lambda setting: setting.receiver_i_dc)
 
     @cached_property
     def rates_bits(self) -> Real:
         """The rates in bit/s/Hz, (R,)."""
-        return self.time_mean(lambda slot: slot.rates_bits)
+        return self.time_mean(lambda setting: setting.rates_bits)
 
-    @property
-    def splitting(self) -> Real:
-        """The share of the received power that goes to the rectifier, (R,)."""
-        return self.time_mean(lambda slot: slot.signal.splitting)
+    def share(self, name: str) -> Real:
+        """Return the mean over the time of a variable that is a share, (R,); 1 if the problem has no such."""
+        return self.time_mean(lambda setting: setting.shares.get(name, np.ones(len(self.problems))))
+
+    def variables_of(self, row: int) -> dict[str, Any]:
+        """Return one design's signals and shares as users see them. Those of a rate are there without one too."""
+        shape = waveform_shape(self.problems[row].channel)
+        first = self.settings[0]
+        found: dict[str, Any] = {"modulated": np.zeros(shape, complex), "splitting": 1.0}
+        found |= {name: signals[row].reshape(shape).copy() for name, signals in first.sent.items()}
+        return found | {name: float(self.share(name)[row]) for name in first.shares}
 
     @property
     def reaches_rate(self) -> Mask:
@@ -125,7 +132,7 @@ class Evaluation:
         """Return the same, but that a design which misses its rate sends nothing, since it solves nothing."""
         if self.reaches_rate.all():
             return self
-        return replace(self, slots=[slot.switched_off(~self.reaches_rate) for slot in self.slots])
+        return replace(self, settings=[setting.switched_off(~self.reaches_rate) for setting in self.settings])
 
     @cached_property
     def i_dc(self) -> Real:
@@ -150,14 +157,16 @@ class Evaluation:
 
     @property
     def rectified_power_w(self) -> Real:
-        """The mean power of the multisine at each rectifier, (R, U)."""
-        return power_w(self.received)
+        """The mean power at each rectifier in the first setting, (R, U)."""
+        multisine, symbols_w = self.problem.receiver.at_rectifier(
+            {**self.settings[0].received, **self.settings[0].shares}
+        )
+        return power_w(multisine) + symbols_w
 
     def require_passive(self) -> None:
         """Refuse a design that receives more power than was sent, or whose rectifier gives more than it gets."""
-        for slot in self.slots:
-            sent = np.concatenate([slot.waveforms, slot.modulated], axis=1)
-            received = np.concatenate([slot.signal.multisine, slot.signal.modulated], axis=1)
+        for setting in self.settings:
+            sent, received = (np.concatenate(list(each.values()), axis=1) for each in (setting.sent, setting.received))
             map_batch(require_passive_link, sent, received)
         if not np.isnan(self.receiver_dc_power_w).all():
             check = partial(require_passive_rectifier, advice=self.problem.rectifier.advice_on_excess_power)
@@ -176,44 +185,42 @@ class Evaluation:
         weights = self.problem.weights
         counts = weights > 0
 
-        def full_series_a(slot: SlotEvaluation) -> Real:
-            multisine, modulated, splitting = slot.signal
-            root = np.sqrt(splitting)[:, None, None]
-            return _DEFAULT_DIODE.full_series(root * multisine[:, counts], power_w(root * modulated[:, counts]))
+        def full_series_a(setting: EvaluatedSetting) -> Real:
+            multisine, symbols_w = self.problem.receiver.at_rectifier({**setting.received, **setting.shares})
+            return _DEFAULT_DIODE.full_series(multisine[:, counts], symbols_w[:, counts])
 
         full = np.vecdot(self.time_mean(full_series_a), weights[counts])
         with np.errstate(over="ignore"):
             return np.divide(full, self.i_dc, out=np.ones(len(full)), where=self.i_dc != 0)
 
 
-def evaluate(
-    problems: Sequence[Problem],
-    surfaces: Sequence[Surface],
-    waveforms: Sequence[Complex],
-    modulations: Sequence[Modulation | None] | None = None,
-) -> Evaluation:
-    """Build each surface from the problem's hardware, and compute the currents and the rates."""
-    unmodulated = Modulation(np.zeros_like(waveforms[0]), splitting=1.0, least_rate_bits=0.0)
-    given = [each or unmodulated for each in modulations or [None] * len(problems)]
-    slots = zip(*map(Modulation.slots, given, surfaces, waveforms), strict=True)
-    least_rates_bits = np.array([each.least_rate_bits for each in given])
-    return Evaluation(problems, [_evaluate_slot(problems, each) for each in slots], least_rates_bits)
+def evaluate(problems: Sequence[Problem], designs: Sequence[Solution]) -> Evaluation:
+    """Build each design's surfaces from the problem's hardware, and compute the currents and the rates."""
+    settings = zip(*(design.settings for design in designs), strict=True)
+    least_rates_bits = np.array([design.requests.get("least_rate_bits", 0.0) for design in designs])
+    return Evaluation(problems, [_evaluate_setting(problems, each) for each in settings], least_rates_bits)
 
 
-def _evaluate_slot(problems: Sequence[Problem], slots: Sequence[Slot]) -> SlotEvaluation:
+def _evaluate_setting(problems: Sequence[Problem], settings: Sequence[Setting]) -> EvaluatedSetting:
     first = problems[0]
-    surfaces, waveforms, modulated, splittings, time_shares = zip(*slots, strict=True)
-    built = [surface.built(problem.link, problem.hardware) for problem, surface in zip(problems, surfaces, strict=True)]
-    cascades = np.array([surface.cascade(problem.link) for problem, surface in zip(problems, built, strict=True)])
-    sent = first.transmitter.backed_off(np.array(waveforms)), np.array(modulated)
-    signal = Signal(received_tones(cascades, sent[0]), received_tones(cascades, sent[1]), np.array(splittings))
+
+    def stacked(role: Role) -> dict[str, Any]:
+        return {name: np.array([each.variables[name] for each in settings]) for name in first.variables(role)}
+
+    surfaces = [built(each.surface, one.link, one.hardware) for one, each in zip(problems, settings, strict=True)]
+    cascades = np.array([surface.cascade(problem.link) for problem, surface in zip(problems, surfaces, strict=True)])
+    sent, shares = stacked(Role.SIGNAL), stacked(Role.SHARE)
+    sent["waveform"] = first.transmitter.backed_off(sent["waveform"])
+    received = {name: received_tones(cascades, signal) for name, signal in sent.items()}
+    arrived = received | shares
     if first.rectifier.is_batch_invariant:
-        currents = first.receiver.currents_a(first.rectifier, signal)
+        currents = first.receiver.currents_a(first.rectifier, arrived)
     else:
-        rows = map(Signal, *signal)
+        rows = (dict(zip(arrived, row, strict=True)) for row in zip(*arrived.values(), strict=True))
         currents = np.array(map_batch(lambda each, row: each.receiver.currents_a(each.rectifier, row), problems, rows))
-    rates_bits = first.receiver.rates_bits(signal)
-    return SlotEvaluation(built, *sent, cascades, signal, currents, rates_bits, np.array(time_shares))
+    rates_bits = first.receiver.rates_bits(arrived)
+    time_shares = np.array([each.time_share for each in settings])
+    return EvaluatedSetting(surfaces, cascades, sent, received, shares, currents, rates_bits, time_shares)
 
 
 def upper_bounds(problems: Sequence[Problem]) -> Real:
@@ -227,22 +234,15 @@ def upper_bounds(problems: Sequence[Problem]) -> Real:
     return bounds_a * (1 + 1e-9)
 
 
-def require_feasible(
-    transmitter: Transmitter, surface: Surface, waveform: Complex, modulation: Modulation | None = None
-) -> None:
+def require_feasible(problem: Problem, design: Solution) -> None:
     """Refuse a design that breaks a constraint. Checking Θ takes O(M³), far more than its current does."""
-    if modulation is None:
-        faults = [transmitter.violation(waveform) or surface.violation()]
-    else:
-        faults = [_slot_violation(transmitter, slot) for slot in modulation.slots(surface, waveform)]
-    for fault in filter(None, faults):
-        raise InputError(fault)
-
-
-def _slot_violation(transmitter: Transmitter, slot: Slot) -> str | None:
-    for name, share in (("splitting", slot.splitting), ("a share of the time", slot.time_share)):
-        if not 0 <= share <= 1:
-            return f"{name} must be from 0 to 1, not {share:g}"
-    if fault := transmitter.violation(np.concatenate([slot.waveform, slot.modulated])):
-        return f"with its modulated tones, {fault}"
-    return slot.surface.violation()
+    for surface, variables, time_share in design.settings:
+        shares = {name: variables[name] for name in problem.variables(Role.SHARE) if name in variables}
+        for name, share in (shares | {"a share of the time": time_share}).items():
+            if not 0 <= share <= 1:
+                raise InputError(f"{name} must be from 0 to 1, not {share:g}")
+        names = [name for name in problem.variables(Role.SIGNAL) if name in variables]
+        if fault := problem.transmitter.violation(np.concatenate([variables[name] for name in names])):
+            raise InputError(f"with its {' and '.join(names[1:])} tones, {fault}" if names[1:] else fault)
+        if fault := surface.violation():
+            raise InputError(fault)

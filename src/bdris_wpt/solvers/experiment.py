@@ -7,22 +7,22 @@ import itertools
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from bdris_wpt.base.arrays import Complex
 from bdris_wpt.base.errors import InputError, failed_item, map_batch
 from bdris_wpt.model.channel import Channel, squeezed
-from bdris_wpt.model.design import StoredDesign
 from bdris_wpt.model.hardware.limits import Hardware
+from bdris_wpt.model.hardware.surface import built
 from bdris_wpt.model.link_size import LinkSize
 from bdris_wpt.model.problem import Problem, ProblemSpec
 from bdris_wpt.model.propagation.seeds import solver_seed
 from bdris_wpt.model.rectifiers.interface import Rectifier
-from bdris_wpt.model.transmitter import Transmitter
+from bdris_wpt.model.solution import Solution
 from bdris_wpt.solvers.evaluation import Evaluation, evaluate, require_feasible
-from bdris_wpt.solvers.interface import Method, ProblemShape, Solution
+from bdris_wpt.solvers.interface import Method, ProblemShape
 from bdris_wpt.solvers.schemes import require_rate_is_covered
 from bdris_wpt.solvers.waveform_rules import WAVEFORMS, waveform_by_rule
 
@@ -90,7 +90,7 @@ class Experiment:
 
     def run(
         self, batch: Sequence[Realization], seed: int | None = None, rectifier: Rectifier | None = None
-    ) -> list[StoredDesign]:
+    ) -> list[Solution]:
         """Design for each realization.
 
         Args:
@@ -101,37 +101,25 @@ class Experiment:
         # A plug-in's channel can be coupled without the plan knowing.
         map_batch(lambda problem: self.require_supported(ProblemShape.of(problem)), problems)
         seeds = [solver_seed(self.assumed.seed, number) if seed is None else seed for number, _ in batch]
-        judge = problems[0]
-        if rectifier is not None and rectifier is not judge.rectifier:
-            judge = replace(judge, rectifier=rectifier)
+        first = problems[0]
+        if rectifier is not None and rectifier is not first.rectifier:
+            first = replace(first, rectifier=rectifier)
 
-        def stored(found: Solution) -> StoredDesign:
+        def with_whole_history(found: Solution) -> Solution:
+            history = np.concatenate([found.history, first.value(found.iterates) if len(found.iterates) else []])
             counts = {name: found.counts.get(name, 0) for name in self.method.counted}
-            history = np.concatenate([found.stated_history, judge.value(found.iterates)])
-            reason = found.stop_reason.value
-            return StoredDesign(found.surface, found.waveform, history, reason, counts, found.extras, found.modulation)
+            return replace(found, iterates=np.zeros(0), history=history, counts=counts)
 
-        return map_batch(stored, self.method.solve_batch(problems, seeds))
+        return map_batch(with_whole_history, self.method.solve_batch(problems, seeds))
 
-    def judge(self, batch: Sequence[Realization], designs: Sequence[StoredDesign], *, check: bool = True) -> Evaluation:
-        """Return what the designs give on the true problem, or refuse a result that no passive link could give.
+    def require_feasible(self, batch: Sequence[Realization], designs: Sequence[Solution]) -> None:
+        """Refuse a design that breaks a constraint which its designer knew. Any other is met by backing off."""
+        map_batch(partial(require_feasible, self.assumed.on(batch[0].channel, batch[0].number)), designs)
 
-        With `check`, also refuse a design that is not feasible.
-        """
-        if check:
-            # A limit that the designer did not know of is met by backing off.
-            transmitter = Transmitter(self.assumed.power_w, self.assumed.limits)
-            map_batch(lambda each: require_feasible(transmitter, each.surface, each.waveform, each.modulation), designs)
-        evaluated = self.evaluate(batch, designs)
-        evaluated.require_passive()
-        return evaluated
-
-    def evaluate(self, batch: Sequence[Realization], designs: Sequence[StoredDesign]) -> Evaluation:
-        """Return what the designs give on the true problem, and refuse nothing."""
+    def evaluate(self, batch: Sequence[Realization], designs: Sequence[Solution]) -> Evaluation:
+        """Return what the designs give on the true problem."""
         problems = [self._true_problem(realization) for realization in batch]
-        waveforms = [self.sent_waveform(*pair) for pair in zip(batch, designs, strict=True)]
-        surfaces = [design.surface for design in designs]
-        return evaluate(problems, surfaces, waveforms, [design.modulation for design in designs])
+        return evaluate(problems, [self._as_sent(*pair) for pair in zip(batch, designs, strict=True)])
 
     def _true_problem(self, realization: Realization) -> Problem:
         spec = self.true
@@ -139,14 +127,14 @@ class Experiment:
             spec = replace(spec, rectifier=spec.rectifier.for_realization(solver_seed(spec.seed, realization.number)))
         return spec.on(realization.channel, realization.number)
 
-    def sent_waveform(self, realization: Realization, design: StoredDesign) -> Complex:
-        """Return s in √W, (N, K). A rule sees the surface and the channel as the designer knew them."""
+    def _as_sent(self, realization: Realization, design: Solution) -> Solution:
+        """Return the design with the waveform of its rule, which sees the channel as the designer knew it."""
         rule, _ = WAVEFORMS[self.waveform]
         if rule is None:
-            return design.waveform
+            return design
         known = self.assumed.on(realization.channel, realization.number)
-        cascade = design.surface.built(known.link, known.hardware).cascade(known.link)
-        return waveform_by_rule(rule, known, cascade)
+        cascade = built(design.surface, known.link, known.hardware).cascade(known.link)
+        return design.changed(waveform=waveform_by_rule(rule, known, cascade))
 
     def as_assumed(self) -> "Experiment":
         """Return the experiment in which the designer is right. Its designs are the same."""

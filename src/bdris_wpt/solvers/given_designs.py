@@ -15,8 +15,10 @@ from bdris_wpt.base.errors import InputError
 from bdris_wpt.base.units import REFERENCE_IMPEDANCE_OHM
 from bdris_wpt.model.channel import waveform_shape
 from bdris_wpt.model.energy import power_w
+from bdris_wpt.model.hardware.surface import ComponentSurface, require_available
 from bdris_wpt.model.problem import Problem
-from bdris_wpt.model.surface import ComponentSurface, MatrixSurface, Surface
+from bdris_wpt.model.solution import Solution
+from bdris_wpt.model.surface import MatrixSurface, Surface
 from bdris_wpt.solvers.evaluation import require_feasible
 
 NEARLY = 1e-5  # the largest error that is mended: of an entry of Θ, a component's angle, or the power
@@ -32,7 +34,7 @@ def checked_design(problem: Problem, theta: ArrayLike, waveform: ArrayLike) -> t
             nearest = problem.architecture.nearest(matrix)
             if np.abs(nearest - matrix).max() <= _LARGEST_ERROR:
                 surface = MatrixSurface(problem.architecture, nearest)
-    require_feasible(problem.transmitter, surface, sent)
+    require_feasible(problem, Solution.of(surface, sent))
     return surface, sent
 
 
@@ -45,8 +47,8 @@ def checked_components(problem: Problem, components_s: ArrayLike, waveform: Arra
     if not matrix.imag.any() and np.abs(given - nearest).max() <= _LARGEST_ERROR:
         values = nearest_s
     surface = ComponentSurface(problem.architecture, values, problem.hardware)
-    require_feasible(problem.transmitter, surface, sent)
-    surface.require_available(problem.hardware)
+    require_feasible(problem, Solution.of(surface, sent))
+    require_available(surface, problem.hardware)
     return surface, sent
 
 

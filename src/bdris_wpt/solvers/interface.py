@@ -1,16 +1,13 @@
 """What every method offers."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
 from typing import ClassVar, NamedTuple
 
-from bdris_wpt.base.arrays import Complex, Real
 from bdris_wpt.base.errors import map_batch
 from bdris_wpt.base.parameters import Checked
 from bdris_wpt.model.architectures.blocks import Blocks, Fully
 from bdris_wpt.model.architectures.interface import Architecture
-from bdris_wpt.model.design import Modulation, StopReason
 from bdris_wpt.model.extension import Extension
 from bdris_wpt.model.hardware.limits import Hardware
 from bdris_wpt.model.link_size import LinkSize
@@ -18,7 +15,7 @@ from bdris_wpt.model.objective import Objective, WeightedSum
 from bdris_wpt.model.problem import Problem, ProblemSpec
 from bdris_wpt.model.receiver import EnergyReceiver, Receiver
 from bdris_wpt.model.rectifiers.interface import Rectifier
-from bdris_wpt.model.surface import Surface
+from bdris_wpt.model.solution import Solution
 from bdris_wpt.model.transmitter import Limit
 
 
@@ -73,30 +70,6 @@ class ProblemShape(NamedTuple):
     def needs_components(self) -> bool:
         """Whether a design is best given as component values, since no simple rule says which Θ can be built."""
         return not (self.is_ideal_and_uncoupled and isinstance(self.architecture, Blocks))
-
-
-@dataclass(frozen=True, eq=False)
-class Solution:
-    """A method's raw result.
-
-    Attributes:
-        waveform: s in √W, (N, K).
-        iterates: the received tones x at the start and after each iteration, (iterates, U, N).
-        counts: those that the method names in `counted`.
-        stated_history: the objective in A before the first of the `iterates`, by the method's own word.
-        extras: further numbers that it states of its design.
-        modulation: None unless the problem has a rate. The tones then do not tell the current, so there are no
-            `iterates`, and the stated history ends in the design's own.
-    """
-
-    surface: Surface
-    waveform: Complex
-    iterates: Complex | Real
-    stop_reason: StopReason = StopReason.CONVERGED
-    counts: Mapping[str, int] = field(default_factory=dict)
-    stated_history: Sequence[float] = ()
-    extras: Mapping[str, float] = field(default_factory=dict)
-    modulation: Modulation | None = None
 
 
 class Method(Checked, ABC):

@@ -6,14 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from bdris_wpt.base.arrays import Complex
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.model.design import Modulation, Slot, StopReason
 from bdris_wpt.model.information import RATE_TOLERANCE, Information
 from bdris_wpt.model.link_size import LinkSize
 from bdris_wpt.model.problem import Problem, ProblemSpec
 from bdris_wpt.model.rectifiers.taylor import Taylor
+from bdris_wpt.model.solution import Setting, Solution, StopReason
+from bdris_wpt.model.surface import Surface
 from bdris_wpt.solvers.evaluation import Evaluation, evaluate
-from bdris_wpt.solvers.interface import Solution
 
 _END_POINT_TOLERANCE = 1e-4  # of the capacity, which takes up to 14 bisections
 
@@ -50,10 +51,11 @@ def design_under_scheme(
     ends = [split(0), _with_highest_rate(problem, split, least_bits, capacity_bits())]
     low_bits, high_bits = (evaluated(problem, end).rates_bits[0] for end in ends)
     share = float(np.clip((least_bits - low_bits) / (high_bits - low_bits), 0, 1)) if high_bits > low_bits else 0.0
-    first, second = map(only_slot, ends)
-    modulation = Modulation(first.modulated, first.splitting, least_bits, second._replace(time_share=share))
+    shares = 1 - share, share
+    settings = tuple(end.settings[0]._replace(time_share=each) for end, each in zip(ends, shares, strict=True))
     reason = next((end.stop_reason for end in ends if end.stop_reason != StopReason.CONVERGED), StopReason.CONVERGED)
-    return _with_current(problem, replace(ends[0], modulation=modulation, stop_reason=reason), history_a=())
+    design = replace(ends[0], settings=settings, stop_reason=reason, requests={"least_rate_bits": least_bits})
+    return _with_current(problem, design, history_a=())
 
 
 def _with_highest_rate(
@@ -79,31 +81,27 @@ def _with_highest_rate(
     return best
 
 
+def split_setting(surface: Surface, waveform: Complex, modulated: Complex, splitting: float) -> Setting:
+    """Return a setting for power splitting: the multisine s and the modulated tones m, each (N, K), and ρ."""
+    return Setting(surface, {"waveform": waveform, "modulated": modulated, "splitting": splitting})
+
+
 def split_design(
     problem: Problem,
-    slot: Slot,
+    setting: Setting,
     least_bits: float,
     stop_reason: StopReason = StopReason.CONVERGED,
     history_a: Sequence[float] = (),
 ) -> Solution:
     """Return a design for power splitting. `history_a` holds the currents that came before its own."""
-    no_iterates = np.zeros((0, problem.link.receivers, problem.link.tones))
-    modulation = Modulation(slot.modulated, slot.splitting, least_bits)
-    design = Solution(slot.surface, slot.waveform, no_iterates, stop_reason, modulation=modulation)
+    design = Solution((setting,), stop_reason=stop_reason, requests={"least_rate_bits": least_bits})
     return _with_current(problem, design, history_a)
-
-
-def only_slot(design: Solution) -> Slot:
-    """Return the one slot of a design for power splitting."""
-    assert design.modulation is not None
-    (slot,) = design.modulation.slots(design.surface, design.waveform)
-    return slot
 
 
 def evaluated(problem: Problem, design: Solution) -> Evaluation:
     """Return what one design gives."""
-    return evaluate([problem], [design.surface], [design.waveform], [design.modulation])
+    return evaluate([problem], [design])
 
 
 def _with_current(problem: Problem, design: Solution, history_a: Sequence[float]) -> Solution:
-    return replace(design, stated_history=[*history_a, float(evaluated(problem, design).value[0])])
+    return replace(design, history=[*history_a, float(evaluated(problem, design).value[0])])

@@ -14,6 +14,7 @@ from bdris_wpt.model.hardware.components import capacitances_and_inductances, no
 from bdris_wpt.model.hardware.limits import Hardware
 from bdris_wpt.model.information import InformationSettings
 from bdris_wpt.model.problem import ProblemSpec
+from bdris_wpt.model.solution import Role
 from bdris_wpt.model.surface import MatrixSurface
 from bdris_wpt.registry import LIMITS, RECTIFIERS
 from bdris_wpt.storage.atomic import write_arrays
@@ -70,7 +71,8 @@ def design_fields(design: Design, problem: ProblemSpec) -> dict[str, Any]:
     capacitance, inductance = capacitances_and_inductances(components, problem.hardware.carrier_hz)
     fields: dict[str, Any] = {
         "theta": design.theta * np.exp(1j * turn) if lacks_turn else design.theta,
-        "waveform": design.waveform * np.exp(-1j * turn),
+        **{name: getattr(design, name) * np.exp(-1j * turn) for name in problem.variables(Role.SIGNAL)},
+        **{name: getattr(design, name) for name in problem.variables(Role.SHARE)},
         "i_dc": design.i_dc,
         "receiver_i_dc": design.receiver_i_dc,
         "upper_bound": design.upper_bound,
@@ -80,17 +82,14 @@ def design_fields(design: Design, problem: ProblemSpec) -> dict[str, Any]:
         "capacitance_f": capacitance,
         "inductance_h": inductance,
     }
-    if built.rebuild_fault(design):
+    if built.rebuild_fault():
         fields |= {name: np.full_like(fields[name], np.nan) for name in _COMPONENT_FIELDS}
     if problem.receiver.has_decoder:
-        fields |= {
-            "modulated": design.modulated * np.exp(-1j * turn),
-            "splitting": design.splitting,
-            "rate": design.rate,
-        }
+        fields["rate"] = design.rate
     if design.end_points:
         second = design_fields(design.end_points[1], problem)
-        fields |= {f"capacity_{name}": second[name] for name in _OF_CAPACITY} | {"time_shares": design.time_shares}
+        names = ["theta", *_COMPONENT_FIELDS, *problem.variables(Role.SIGNAL)[1:]]  # it sends no multisine
+        fields |= {f"capacity_{name}": second[name] for name in names} | {"time_shares": design.time_shares}
     if rectifier.has_load:
         return fields | {"dc_power_w": sum(map(rectifier.dc_power_w, design.receiver_i_dc))}
     return fields | {"full_series_ratio": np.nan if design.full_series_ratio is None else design.full_series_ratio}

@@ -23,7 +23,8 @@ from bdris_wpt import Channel, Diode, DirectSettings, Hardware, InputError, Prob
 from bdris_wpt.model.channel import link_of
 from bdris_wpt.model.circuit import Circuit
 from bdris_wpt.model.design import BuiltSurface
-from bdris_wpt.model.surface import ComponentSurface, MatrixSurface
+from bdris_wpt.model.hardware.surface import ComponentSurface, built
+from bdris_wpt.model.surface import MatrixSurface
 from bdris_wpt.registry import make_architecture
 from bdris_wpt.solvers.direct.components.continuous import NodalObjective, SmoothedObjective
 from bdris_wpt.solvers.direct.components.coupled import log_gain
@@ -139,7 +140,7 @@ def test_a_design_is_buildable_and_no_worse_than_the_ideal_one_as_built(
     design, ideal = (solve(channel, 1e4, name, seed=seed, hardware=each) for each in (hardware, Hardware()))
     assert_buildable(design, channel, name, hardware, 1e4)
     assert_buildable(ideal, channel, name, Hardware(), 1e4)
-    as_built = ideal._surface.surface.built(link_of(channel), hardware).cascade(link_of(channel)).ravel()
+    as_built = built(ideal._surface.surface, link_of(channel), hardware).cascade(link_of(channel)).ravel()
     assert design.i_dc >= Taylor().current(ideal.waveform * as_built) * (1 - 1e-9)
 
 
@@ -207,7 +208,7 @@ def test_components_found_from_theta_are_refused_where_they_do_not_rebuild_it():
         rng = np.random.default_rng(seed)
         network = rng.standard_normal(11) * 10.0 ** rng.choice([0, seed / 1.5], 11)
         theta = ComponentSurface.of_network(tree, network, Hardware()).scattering_matrix(link_of(channel))
-        stored = BuiltSurface(MatrixSurface(tree, theta), channel, Hardware())
+        stored = BuiltSurface(MatrixSurface(tree, theta), channel, Hardware(), design.waveform[None, :, None])
         gains = abs(built_cascade(channel, stored.components_s, "tree", Hardware())[0]), abs(channel.cascade(theta)[0])
         if abs(gains[0] / gains[1] - 1) > 1e-4:
             with pytest.raises(InputError, match="do not rebuild the design"):

@@ -16,7 +16,7 @@ import pandas as pd
 
 from bdris_wpt.analysis.claims.evidence import Evidence, Setting
 from bdris_wpt.analysis.tables.statistics import Estimate
-from bdris_wpt.model.design import StopReason
+from bdris_wpt.model.solution import StopReason
 
 METHODS = ("sdr", "direct")
 Comparisons = Iterator[tuple[str, Estimate]]

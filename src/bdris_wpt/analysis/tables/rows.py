@@ -13,10 +13,11 @@ from bdris_wpt.analysis.points import Point
 from bdris_wpt.analysis.quantities import QUANTITIES, Quantity, column_name
 from bdris_wpt.base.arrays import Complex, Mask, Real
 from bdris_wpt.base.parameters import Value
-from bdris_wpt.model.design import StoredDesign
 from bdris_wpt.model.propagation.seeds import solver_seed
+from bdris_wpt.model.solution import Solution
 from bdris_wpt.solvers.experiment import Realization, in_batches, numbered
-from bdris_wpt.storage.chunks import read_channel_chunks, read_design_chunks
+from bdris_wpt.storage.chunks.channels import read_channel_chunks
+from bdris_wpt.storage.chunks.stored_designs import read_design_chunks
 
 Row = dict[str, Any]
 Columns = dict[str, NDArray[Any]]
@@ -75,9 +76,9 @@ def evaluated_rows(
     """Evaluate all of a point's designs."""
     wanted = point.realizations
     realizations = numbered(wanted, read_channel_chunks(channel_files, wanted))
-    designs = read_design_chunks(design_files, wanted, point.true.architecture)
-    judge = partial(_evaluated_batch, point, study)
-    batches = list(in_batches(judge, point, point.channels.size, realizations, designs))
+    designs = read_design_chunks(design_files, wanted, point.true)
+    evaluate = partial(_evaluated_batch, point, study)
+    batches = list(in_batches(evaluate, point, point.channels.size, realizations, designs))
     columns = {name: np.concatenate([batch.columns[name] for batch in batches]) for name in batches[0].columns}
     powers_w = np.concatenate([batch.rectified_power_w for batch in batches])
     histories = [history for batch in batches for history in batch.histories]
@@ -85,9 +86,12 @@ def evaluated_rows(
 
 
 def _evaluated_batch(
-    point: Point, study: StudyColumns, batch: Sequence[Realization], designs: Sequence[StoredDesign]
+    point: Point, study: StudyColumns, batch: Sequence[Realization], designs: Sequence[Solution]
 ) -> EvaluatedRows:
-    evaluated = point.judge(batch, designs).with_missed_rates_off()
+    point.require_feasible(batch, designs)
+    evaluated = point.evaluate(batch, designs)
+    evaluated.require_passive()
+    evaluated = evaluated.with_missed_rates_off()
     bounds_a, ratios = evaluated.upper_bound, evaluated.full_series_ratio
     columns: Columns = {
         "realization": np.array([number for number, _ in batch]),
@@ -96,7 +100,7 @@ def _evaluated_batch(
         "upper_bound_a": np.where(np.isfinite(bounds_a), bounds_a, np.nan),
         "full_series_ratio": np.where(ratios == 0, np.nan, ratios),
         "iterations": np.array([len(design.history) - 1 for design in designs]),
-        "stop_reason": np.array([design.stop_reason for design in designs], object),
+        "stop_reason": np.array([design.stop_reason.value for design in designs], object),
         "receiver_i_dc_a": evaluated.receiver_i_dc,
     }
     for name in study.counted:
@@ -108,7 +112,7 @@ def _evaluated_batch(
     if study.has_rate:
         columns |= _with_gaps(columns, evaluated.reaches_rate, point, study)
     factors = np.where(evaluated.reaches_rate, 1, math.nan if point.omits_missed_rates else 0)
-    histories = [factor * design.history for factor, design in zip(factors, designs, strict=True)]
+    histories = [factor * np.asarray(design.history) for factor, design in zip(factors, designs, strict=True)]
     sent = evaluated.waveforms[0, :, 0].copy()
     received = evaluated.received[0, 0].copy()
     return EvaluatedRows(columns, histories, sent, received, evaluated.rectified_power_w)

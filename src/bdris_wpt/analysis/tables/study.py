@@ -15,9 +15,9 @@ from bdris_wpt.analysis.tables.statistics import Estimate
 from bdris_wpt.analysis.tables.writing import ParquetStream
 from bdris_wpt.base.arrays import Real
 from bdris_wpt.base.errors import InputError, error_context
-from bdris_wpt.model.design import StopReason
+from bdris_wpt.model.solution import StopReason
 from bdris_wpt.plugins.calling import user_code_in
-from bdris_wpt.storage.chunks import stored_extras
+from bdris_wpt.storage.chunks.stored_designs import stored_extras
 
 # Takes the samples, and whether they are exact.
 Estimator = Callable[[Real, bool], Estimate]

@@ -11,7 +11,9 @@ from bdris_wpt.archive.verify.findings import Check, Finding, Unchecked
 from bdris_wpt.model.problem import ProblemSpec
 from bdris_wpt.pipeline.plan.chunk_kinds import CERTIFICATES
 from bdris_wpt.solvers.certificate.bound import certificate
-from bdris_wpt.storage.chunks import read_certificate_chunks, read_channel_chunks, require_holds
+from bdris_wpt.storage.chunks.certificates import read_certificate_chunks
+from bdris_wpt.storage.chunks.channels import read_channel_chunks
+from bdris_wpt.storage.chunks.files import require_holds
 
 SPREAD = 0.02  # rounding can change which tangents are taken, and so where the work stops
 _DESIGNS_PER_CERTIFICATE = 8  # in the sample, since one can take seconds

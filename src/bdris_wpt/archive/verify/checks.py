@@ -19,15 +19,18 @@ from bdris_wpt.archive.reader import ArchiveReader, Chunk
 from bdris_wpt.archive.verify.findings import Check, Finding, Unchecked, not_run
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.model.channel import Channel
-from bdris_wpt.model.design import StoredDesign
+from bdris_wpt.model.hardware.surface import require_available
 from bdris_wpt.model.problem import Problem
+from bdris_wpt.model.solution import Solution
 from bdris_wpt.pipeline.plan.chunk_kinds import CHANNELS, DESIGNS
 from bdris_wpt.plugins.calling import user_code_in
 from bdris_wpt.plugins.tracking.code import NotRun
 from bdris_wpt.solvers.evaluation import Evaluation, evaluate, require_feasible
 from bdris_wpt.solvers.experiment import Realization, in_batches, numbered
 from bdris_wpt.solvers.sdr.probe import Probe
-from bdris_wpt.storage.chunks import read_channel_chunks, read_design_chunks, require_holds
+from bdris_wpt.storage.chunks.channels import read_channel_chunks
+from bdris_wpt.storage.chunks.files import require_holds
+from bdris_wpt.storage.chunks.stored_designs import read_design_chunks
 
 CHANNEL_TOLERANCE = 1e-10  # of a path's largest entry
 TABLE_TOLERANCE = 1e-9  # relative, for numbers recomputed from stored designs
@@ -77,10 +80,10 @@ def _streams(archive: ArchiveReader, chunk: Chunk) -> str:
     )
 
 
-def _stored(archive: ArchiveReader, chunk: Chunk) -> Iterator[tuple[Realization, StoredDesign]]:
+def _stored(archive: ArchiveReader, chunk: Chunk) -> Iterator[tuple[Realization, Solution]]:
     wanted = chunk.realizations
     drawn = read_channel_chunks([archive.results / name for name in chunk.job.inputs["channels"]], wanted)
-    solved = read_design_chunks([archive.folder / chunk.name], wanted, chunk.point.assumed.architecture)
+    solved = read_design_chunks([archive.folder / chunk.name], wanted, chunk.point.assumed)
     return zip(numbered(wanted, drawn), solved, strict=True)
 
 
@@ -105,14 +108,15 @@ def designs(archive: ArchiveReader) -> Iterator[Check]:
         yield Check(chunk.name, partial(check, chunk), len(chunk.realizations))
 
 
-def design_differences(point: Point, channel: Channel, design: StoredDesign, realization: int) -> Iterator[str]:
+def design_differences(point: Point, channel: Channel, design: Solution, realization: int) -> Iterator[str]:
     """Check that a stored design is feasible, and gives the current that it states."""
     problem = point.assumed.on(channel, realization)
     try:
-        require_feasible(problem.transmitter, design.surface, design.waveform, design.modulation)
+        require_feasible(problem, design)
         _require_made_for_request(problem, design)
-        true = float(evaluate([problem], [design.surface], [design.waveform], [design.modulation]).value[0])
-        design.surface.require_available(problem.hardware)
+        true = float(evaluate([problem], [design]).value[0])
+        for setting in design.settings:
+            require_available(setting.surface, problem.hardware)
     except InputError as fault:
         yield f"realization {realization}: {fault}"
         return
@@ -122,15 +126,11 @@ def design_differences(point: Point, channel: Channel, design: StoredDesign, rea
         yield f"realization {realization}: the history falls, which the solvers' never does"
 
 
-def _require_made_for_request(problem: Problem, design: StoredDesign) -> None:
+def _require_made_for_request(problem: Problem, design: Solution) -> None:
     """Only solving again shows whether a rate was the right share of the capacity."""
-    request, modulation = problem.information, design.modulation
-    if request is None or modulation is None:
-        is_right = request is modulation
-    else:
-        has_its_scheme = (modulation.second_slot is None) == (request.scheme == "power_splitting")
-        is_right = has_its_scheme and request.rate_bits in (None, modulation.least_rate_bits)
-    if not is_right:
+    request = problem.information
+    has_its_scheme = len(design.settings) == (2 if request and request.scheme == "time_switching" else 1)
+    if not has_its_scheme or (request and request.rate_bits not in (None, design.requests["least_rate_bits"])):
         raise InputError("the design was not made for the rate and the scheme that its point asks for")
 
 
@@ -191,9 +191,7 @@ def _solve_tolerance(point: Point) -> float:
     return TREE_SOLVE_TOLERANCE if point.true.architecture.is_tree else SOLVE_TOLERANCE
 
 
-def solve_differences(
-    chunk: Chunk, realization: Realization, design: StoredDesign, again: StoredDesign
-) -> Iterator[Finding]:
+def solve_differences(chunk: Chunk, realization: Realization, design: Solution, again: Solution) -> Iterator[Finding]:
     """Compare a design with the same solved again: first the designer's current, and then each that a table reports."""
     point = chunk.point
     (number, channel) = realization
@@ -215,7 +213,7 @@ def solve_differences(
         yield f"realization {number}: solved again it gives {fresh:.6e} A, not the stored {stored:.6e} A"
 
 
-def _took_same_steps(design: StoredDesign, again: StoredDesign, tolerance: float) -> bool:
+def _took_same_steps(design: Solution, again: Solution, tolerance: float) -> bool:
     """Rounding can add a last step that gains next to nothing, and with it a few SDPs."""
     shorter, longer = sorted((design.history, again.history), key=len)
     further = len(longer) - len(shorter)
@@ -227,7 +225,7 @@ def _took_same_steps(design: StoredDesign, again: StoredDesign, tolerance: float
 
 
 def _reported_differences(
-    chunk: Chunk, realization: Realization, design: StoredDesign, again: StoredDesign
+    chunk: Chunk, realization: Realization, design: Solution, again: Solution
 ) -> Iterator[Finding]:
     """Two designs that tie on the assumed problem can differ widely on the true one, and rounding breaks such ties."""
     ratios = []

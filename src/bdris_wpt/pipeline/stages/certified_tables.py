@@ -5,7 +5,8 @@ from pathlib import Path
 from bdris_wpt.analysis.points import CertifiedChunks, Point
 from bdris_wpt.pipeline.jobs import Job, Spec
 from bdris_wpt.pipeline.stages.stage import Stage, outputs_of
-from bdris_wpt.storage.chunks import chunks_by_name, read_certificate_chunks
+from bdris_wpt.storage.chunks.certificates import read_certificate_chunks
+from bdris_wpt.storage.chunks.files import chunks_by_name
 
 STAGE = Stage(
     "certified_tables",

@@ -6,7 +6,8 @@ from bdris_wpt.base.errors import error_context
 from bdris_wpt.model.problem import ProblemSpec
 from bdris_wpt.pipeline.stages.stage import Stage
 from bdris_wpt.solvers.certificate.bound import certificate
-from bdris_wpt.storage.chunks import read_channel_chunks, write_certificate_chunk
+from bdris_wpt.storage.chunks.certificates import write_certificate_chunk
+from bdris_wpt.storage.chunks.channels import read_channel_chunks
 
 STAGE = Stage(
     "certify",

@@ -5,7 +5,7 @@ from pathlib import Path
 from bdris_wpt.base.errors import error_context
 from bdris_wpt.model.propagation.interface import ChannelModel
 from bdris_wpt.pipeline.stages.stage import Stage
-from bdris_wpt.storage.chunks import write_channel_chunk
+from bdris_wpt.storage.chunks.channels import write_channel_chunk
 
 STAGE = Stage(
     "channels",

@@ -6,7 +6,8 @@ from pathlib import Path
 from bdris_wpt.model.channel import link_of, waveform_shape
 from bdris_wpt.pipeline.stages.stage import Stage
 from bdris_wpt.solvers.experiment import Experiment, in_batches, numbered
-from bdris_wpt.storage.chunks import read_channel_chunks, write_design_chunk
+from bdris_wpt.storage.chunks.channels import read_channel_chunks
+from bdris_wpt.storage.chunks.designs import write_design_chunk
 
 STAGE = Stage(
     "optimize",
@@ -22,4 +23,4 @@ def run(channels: list[Path], experiment: Experiment, realizations: range, desig
     every = numbered(realizations, itertools.chain([first], drawn))
     batches = in_batches(experiment.run, designs.parent.name, link_of(first).size, every)
     solved = [design for batch in batches for design in batch]
-    write_design_chunk(designs, realizations.start, solved, waveform_shape(first))
+    write_design_chunk(designs, realizations.start, solved, experiment.assumed, waveform_shape(first))

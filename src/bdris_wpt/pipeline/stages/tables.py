@@ -7,7 +7,7 @@ from bdris_wpt.base.parameters import Value
 from bdris_wpt.pipeline.jobs import Job, Spec
 from bdris_wpt.pipeline.stages.stage import Stage, outputs_of
 from bdris_wpt.plugins.calling import user_code_in
-from bdris_wpt.storage.chunks import chunks_by_name
+from bdris_wpt.storage.chunks.files import chunks_by_name
 
 STAGE = Stage(
     "tables",

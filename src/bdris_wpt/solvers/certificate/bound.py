@@ -77,7 +77,7 @@ def certificate(problem: Problem, found_a: float | None = None) -> float:
     relaxed = relaxed.on_link(decoupled(relaxed.link))
     if found_a is None:
         found = CONVEX.design(Driver(DirectSettings(), [0]), [relaxed])[0]
-        found_a = float(evaluate([relaxed], [found.surface], [found.waveform]).i_dc[0])
+        found_a = float(evaluate([relaxed], [found]).i_dc[0])
     best = simple
     bounds = _bounds(relaxed, min(found_a, simple) / problem.weights[0])
     while best > (1 + GAP) * found_a and (bound := next(bounds, None)) is not None:

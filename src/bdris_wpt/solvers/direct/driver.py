@@ -6,9 +6,10 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Sequence
 
 from bdris_wpt.model.problem import Problem
+from bdris_wpt.model.solution import Solution
 from bdris_wpt.solvers.direct.settings import DirectSettings
 from bdris_wpt.solvers.direct.simpler_problems import simpler_problems
-from bdris_wpt.solvers.interface import ProblemShape, Solution
+from bdris_wpt.solvers.interface import ProblemShape
 
 # The first module whose condition holds takes a problem, with its `ROUTE`. Each is loaded by name, so that an edit to
 # one reruns no design of another.

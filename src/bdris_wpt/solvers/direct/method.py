@@ -5,9 +5,10 @@ from collections.abc import Mapping, Sequence
 from bdris_wpt.base.errors import map_batch
 from bdris_wpt.base.parameters import Value
 from bdris_wpt.model.problem import Problem
+from bdris_wpt.model.solution import Solution
 from bdris_wpt.solvers.direct.driver import ROUTES, Driver, route_for, route_module
 from bdris_wpt.solvers.direct.settings import DirectSettings
-from bdris_wpt.solvers.interface import Method, ProblemShape, Solution
+from bdris_wpt.solvers.interface import Method, ProblemShape
 
 
 class Direct(DirectSettings, Method):

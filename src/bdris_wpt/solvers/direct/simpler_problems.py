@@ -9,7 +9,8 @@ from bdris_wpt.model.hardware.limits import Hardware
 from bdris_wpt.model.objective import WeightedSum
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.rectifiers.taylor import Taylor
-from bdris_wpt.solvers.interface import ProblemShape, Solution
+from bdris_wpt.model.solution import Solution
+from bdris_wpt.solvers.interface import ProblemShape
 
 _TOLERANCE = 1e-9
 

@@ -11,11 +11,10 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from bdris_wpt.base.arrays import Complex, Indices, Mask, random_phases
-from bdris_wpt.model.design import StopReason
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.rectifiers.taylor import Taylor
+from bdris_wpt.model.solution import Solution, StopReason
 from bdris_wpt.model.surface import MatrixSurface
-from bdris_wpt.solvers.interface import Solution
 from bdris_wpt.solvers.sdr.randomization import gaussian_randomization, takagi_phase_search
 from bdris_wpt.solvers.sdr.relaxation import SdpResult, SdpStatus
 from bdris_wpt.solvers.sdr.settings import SdrSettings
@@ -114,7 +113,7 @@ def alternate(
     solutions = []
     for row, waveform in enumerate(in_phase(amplitudes, cascade)):
         history = np.array([*iterates[row][:-1], amplitudes[row] * np.abs(cascade[row])])
-        solutions.append(Solution(surfaces[row], waveform[:, None], history[:, None], StopReason(stop_reasons[row])))
+        solutions.append(Solution.of(surfaces[row], waveform[:, None], history[:, None], StopReason(stop_reasons[row])))
     return solutions
 
 

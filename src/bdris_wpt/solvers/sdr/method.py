@@ -10,10 +10,10 @@ import numpy as np
 from bdris_wpt.base.arrays import Complex, Indices
 from bdris_wpt.base.errors import map_batch
 from bdris_wpt.base.parameters import Value
-from bdris_wpt.model.design import StopReason
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.rectifiers.taylor import Taylor
-from bdris_wpt.solvers.interface import Method, ProblemShape, Solution
+from bdris_wpt.model.solution import Solution, StopReason
+from bdris_wpt.solvers.interface import Method, ProblemShape
 from bdris_wpt.solvers.sdr.alternation import alternate
 from bdris_wpt.solvers.sdr.relaxation import SdpResult, SdpStatus
 from bdris_wpt.solvers.sdr.scs import MAX_ORDER, order_of, solve_with_scs, too_large_for_scs

@@ -4,12 +4,13 @@ from collections.abc import Sequence
 
 from bdris_wpt.model.architectures.blocks import Diagonal
 from bdris_wpt.model.problem import Problem
+from bdris_wpt.model.solution import Solution
 from bdris_wpt.solvers.direct.components.search import Search
 from bdris_wpt.solvers.direct.convex.route import ROUTE as CONVEX
 from bdris_wpt.solvers.direct.driver import Driver, Route
 from bdris_wpt.solvers.direct.settings import DirectSettings
 from bdris_wpt.solvers.direct.simpler_problems import enclosing, equals_enclosing
-from bdris_wpt.solvers.interface import ProblemShape, Solution
+from bdris_wpt.solvers.interface import ProblemShape
 
 _MAX_BLOCK = 256
 _MAX_ENTRIES = 2**22  # tones × receivers × M × the block size, which is M if each tone has its own Θ

@@ -11,11 +11,11 @@ import numpy as np
 from bdris_wpt.base.arrays import Complex, Real
 from bdris_wpt.model.circuit import Circuit
 from bdris_wpt.model.coupling import decoupled
-from bdris_wpt.model.design import StopReason
 from bdris_wpt.model.hardware.components import nodal_entries
+from bdris_wpt.model.hardware.surface import ComponentSurface, as_components
 from bdris_wpt.model.link import received_tones
 from bdris_wpt.model.problem import Problem
-from bdris_wpt.model.surface import ComponentSurface
+from bdris_wpt.model.solution import Solution, StopReason
 from bdris_wpt.solvers.direct.candidates import Candidates, joined
 from bdris_wpt.solvers.direct.components.continuous import NodalObjective, SmoothedObjective
 from bdris_wpt.solvers.direct.components.coupled import recoupled
@@ -26,7 +26,6 @@ from bdris_wpt.solvers.direct.components.tree import one_tone_networks
 from bdris_wpt.solvers.direct.components.views import view_under, views_of
 from bdris_wpt.solvers.direct.history import best_so_far
 from bdris_wpt.solvers.direct.settings import DirectSettings
-from bdris_wpt.solvers.interface import Solution
 from bdris_wpt.solvers.waveform import strongest_tone
 
 _ONE_TONE_SHARE = 0.8  # of the power, from which a waveform counts as one tone
@@ -131,7 +130,7 @@ class Search:
 
     def _as_built(self, incumbent: Solution) -> Candidates:
         problem = self._problem
-        components = incumbent.surface.as_components(problem.link, problem.hardware)
+        components = as_components(incumbent.surface, problem.link, problem.hardware)
         network = replace(components, architecture=problem.architecture).network[None]
         waveform = self._objective.packed(incumbent.waveform[None])
         return self._objective.evaluated(network, self._circuit.cascades(network), waveform)
@@ -202,4 +201,4 @@ class Search:
         cascade = surface.cascade(problem.link)
         waveform = self._objective.finished(cascade, packed)
         iterates = best_so_far(problem, [*self._iterates, received_tones(cascade, waveform)])
-        return Solution(surface, waveform, iterates, stop_reason)
+        return Solution.of(surface, waveform, iterates, stop_reason)

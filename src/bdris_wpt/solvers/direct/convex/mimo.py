@@ -13,10 +13,10 @@ import numpy as np
 
 from bdris_wpt.base.arrays import Complex, Indices, Real, adjoint, complex_normal, phase_of
 from bdris_wpt.base.errors import map_batch
-from bdris_wpt.model.design import StopReason
 from bdris_wpt.model.link import SisoPaths, received_tones
 from bdris_wpt.model.link_size import LinkSize
 from bdris_wpt.model.problem import Problem
+from bdris_wpt.model.solution import Solution, StopReason
 from bdris_wpt.model.surface import MatrixSurface
 from bdris_wpt.model.transmitter import UNIT_NORM
 from bdris_wpt.solvers.beams import best_beams, improved, strongest_beams, value_and_slopes
@@ -24,7 +24,6 @@ from bdris_wpt.solvers.direct.convex.multistart import Ascent, Iterates, Kernel,
 from bdris_wpt.solvers.direct.convex.response import best_theta
 from bdris_wpt.solvers.direct.history import best_so_far
 from bdris_wpt.solvers.direct.settings import DirectSettings
-from bdris_wpt.solvers.interface import Solution
 from bdris_wpt.solvers.subspace import ReducedLink
 
 _MAX_PAIR_STARTS = 64
@@ -153,7 +152,7 @@ def _design(settings: DirectSettings, problem: Problem, seed: int, *incumbents: 
     waveform = best_beams(problem, cascade, winner.waveform)
     stop_reason = StopReason.CONVERGED if winner.has_converged else StopReason.ITERATION_LIMIT
     iterates = best_so_far(problem, [*winner.history, received_tones(cascade, waveform)])
-    return Solution(surface, waveform, iterates, stop_reason)
+    return Solution.of(surface, waveform, iterates, stop_reason)
 
 
 def starts_bytes(settings: DirectSettings, size: LinkSize) -> float:

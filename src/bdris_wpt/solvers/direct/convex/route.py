@@ -8,10 +8,11 @@ from bdris_wpt.base.errors import map_batch
 from bdris_wpt.model.link import received_tones
 from bdris_wpt.model.link_size import LinkSize
 from bdris_wpt.model.problem import Problem
+from bdris_wpt.model.solution import Solution
 from bdris_wpt.solvers.direct.convex import mimo, siso
 from bdris_wpt.solvers.direct.driver import Driver, Route
 from bdris_wpt.solvers.direct.settings import DirectSettings
-from bdris_wpt.solvers.interface import ProblemShape, Solution
+from bdris_wpt.solvers.interface import ProblemShape
 from bdris_wpt.solvers.subspace import reduced_shape, too_many_terms
 
 
@@ -50,7 +51,7 @@ def _best_of(problem: Problem, *candidates: Solution) -> Solution:
         return float(problem.value(received_tones(candidate.surface.cascade(problem.link), candidate.waveform)))
 
     best = max(candidates, key=value)
-    return replace(best, surface=replace(best.surface, architecture=problem.architecture))
+    return best.changed(replace(best.surface, architecture=problem.architecture))
 
 
 ROUTE = ConvexRoute()

@@ -9,17 +9,16 @@ import numpy as np
 
 from bdris_wpt.base.arrays import Complex, Indices, Real, adjoint, complex_normal, phase_of
 from bdris_wpt.base.errors import map_batch
-from bdris_wpt.model.design import StopReason
 from bdris_wpt.model.link import Link
 from bdris_wpt.model.link_size import LinkSize
 from bdris_wpt.model.problem import Problem
+from bdris_wpt.model.solution import Solution, StopReason
 from bdris_wpt.model.surface import MatrixSurface
 from bdris_wpt.model.transmitter import UNIT_NORM
 from bdris_wpt.solvers.direct.convex.multistart import SAME_START, Ascent, Iterates, Kernel, best_ascents
 from bdris_wpt.solvers.direct.convex.response import SurfaceResponse, best_theta
 from bdris_wpt.solvers.direct.history import best_so_far
 from bdris_wpt.solvers.direct.settings import DirectSettings
-from bdris_wpt.solvers.interface import Solution
 from bdris_wpt.solvers.subspace import ReducedLink, batches_of, reduced_link
 from bdris_wpt.solvers.waveform import in_phase, optimise_amplitudes, strongest_tone
 
@@ -141,7 +140,7 @@ def _design(
     for row, winner in enumerate(winners):
         reason = StopReason.CONVERGED if winner.has_converged else StopReason.ITERATION_LIMIT
         iterates = best_so_far(problem, [*winner.history, received[row, None]])
-        solutions.append(Solution(surfaces[row], waveforms[row, :, None], iterates, reason))
+        solutions.append(Solution.of(surfaces[row], waveforms[row, :, None], iterates, reason))
     return solutions
 
 

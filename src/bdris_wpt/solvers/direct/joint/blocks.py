@@ -8,6 +8,7 @@ import numpy as np
 
 from bdris_wpt.base.arrays import complex_normal
 from bdris_wpt.model.problem import Problem
+from bdris_wpt.model.solution import Solution
 from bdris_wpt.solvers.beams import strongest_beams
 from bdris_wpt.solvers.direct.candidates import Candidates, as_reals, joined
 from bdris_wpt.solvers.direct.convex.route import ROUTE as CONVEX
@@ -16,7 +17,7 @@ from bdris_wpt.solvers.direct.joint.cayley import CayleySpace
 from bdris_wpt.solvers.direct.joint.rounds import NOISE, backed_off, best_of, disturbed, optimise_in_rounds
 from bdris_wpt.solvers.direct.settings import DirectSettings
 from bdris_wpt.solvers.direct.simpler_problems import as_in_the_paper, limits_are_inactive
-from bdris_wpt.solvers.interface import ProblemShape, Solution
+from bdris_wpt.solvers.interface import ProblemShape
 
 WAY_OUT = "make it smaller, or design with design_headroom: none, design_rectifier: taylor and objective: sum"
 _MAX_RANK = 256

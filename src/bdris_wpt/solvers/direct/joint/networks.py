@@ -1,4 +1,4 @@
-"""The route of method `direct` for the joint search over component values: real components, coupling, trees and bands."""
+"""The route of method `direct` for the joint search over component values: real ones, coupling, trees and bands."""
 
 import math
 from collections.abc import Sequence
@@ -8,8 +8,10 @@ import numpy as np
 
 from bdris_wpt.base.arrays import Complex, Real
 from bdris_wpt.model.circuit import Circuit
+from bdris_wpt.model.hardware.surface import ComponentSurface, as_components
 from bdris_wpt.model.problem import Problem
-from bdris_wpt.model.surface import ComponentSurface, Surface
+from bdris_wpt.model.solution import Solution
+from bdris_wpt.model.surface import Surface
 from bdris_wpt.solvers.direct.candidates import Candidates, joined
 from bdris_wpt.solvers.direct.components import route as components
 from bdris_wpt.solvers.direct.components.continuous import NodalObjective, SmoothedObjective
@@ -32,7 +34,7 @@ from bdris_wpt.solvers.direct.joint.rounds import (
 )
 from bdris_wpt.solvers.direct.settings import DirectSettings
 from bdris_wpt.solvers.direct.simpler_problems import enclosing, equals_enclosing, limits_are_inactive
-from bdris_wpt.solvers.interface import ProblemShape, Solution
+from bdris_wpt.solvers.interface import ProblemShape
 
 _SHARP = 300  # the sharpness from which an ideal tree is near its optimum, where its own variables do better
 _FIRST_STEPS = 60
@@ -133,7 +135,7 @@ def _fresh_starts(
 
 
 def _as_built(problem: Problem, surface: Surface) -> ComponentSurface:
-    built = surface.as_components(problem.link, problem.hardware)
+    built = as_components(surface, problem.link, problem.hardware)
     network = replace(built, architecture=problem.architecture).network
     return ComponentSurface.of_network(problem.architecture, network, problem.hardware)
 

@@ -8,16 +8,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bdris_wpt.base.arrays import Complex, Real, complex_normal, with_norm
-from bdris_wpt.model.design import StopReason
 from bdris_wpt.model.link import received_tones
 from bdris_wpt.model.problem import Problem
+from bdris_wpt.model.solution import Solution, StopReason
 from bdris_wpt.model.surface import Surface
 from bdris_wpt.model.transmitter import UNIT_NORM
 from bdris_wpt.solvers.direct.candidates import LEAST_VALUE, Candidates, as_complex, as_reals, joined
 from bdris_wpt.solvers.direct.joint.objective import JointObjective
 from bdris_wpt.solvers.direct.lbfgs import maximise
 from bdris_wpt.solvers.direct.settings import DirectSettings
-from bdris_wpt.solvers.interface import Solution
 
 
 class Round(NamedTuple):
@@ -91,13 +90,13 @@ def optimise_in_rounds(
             history.append(leader.iterates[-1])
     has_settled = all(is_settled for _, is_settled in ends)
     reason = StopReason.CONVERGED if has_settled else StopReason.ITERATION_LIMIT
-    return Solution(best.surface, best.waveform, np.array(history), reason)
+    return Solution.of(best.surface, best.waveform, np.array(history), reason)
 
 
 def backed_off(problem: Problem, surface: Surface, waveform: Complex) -> Solution:
     """Return a design with its waveform, (N, K), backed off into the problem's limits."""
     sent = problem.transmitter.backed_off(waveform)
-    return Solution(surface, sent, received_tones(surface.cascade(problem.link), sent)[None])
+    return Solution.of(surface, sent, received_tones(surface.cascade(problem.link), sent)[None])
 
 
 def best_of(problem: Problem, designs: list[Solution]) -> Solution:

@@ -4,13 +4,14 @@ from collections.abc import Sequence
 
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.model.problem import Problem
+from bdris_wpt.model.solution import Solution
 from bdris_wpt.solvers.direct.components import route as components
 from bdris_wpt.solvers.direct.convex.route import ROUTE as CONVEX
 from bdris_wpt.solvers.direct.driver import Driver, Route
 from bdris_wpt.solvers.direct.joint import blocks, networks
 from bdris_wpt.solvers.direct.rate.search import RateSearch
 from bdris_wpt.solvers.direct.settings import DirectSettings
-from bdris_wpt.solvers.interface import ProblemShape, Solution
+from bdris_wpt.solvers.interface import ProblemShape
 from bdris_wpt.solvers.schemes import design_under_scheme
 
 

@@ -10,11 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bdris_wpt.base.arrays import Complex, Real, complex_normal, phase_of
-from bdris_wpt.model.design import Slot, StopReason
 from bdris_wpt.model.information import RATE_TOLERANCE, Information, water_filling
 from bdris_wpt.model.link import Link
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.receiver import EnergyReceiver
+from bdris_wpt.model.solution import Setting, Solution, StopReason
 from bdris_wpt.model.surface import Surface
 from bdris_wpt.model.transmitter import UNIT_NORM
 from bdris_wpt.solvers.beams import gains_and_beams, strongest_beams
@@ -28,8 +28,8 @@ from bdris_wpt.solvers.direct.joint.objective import JointObjective
 from bdris_wpt.solvers.direct.joint.rounds import Round, Space, batches
 from bdris_wpt.solvers.direct.rate.objectives import CapacityObjective, CurrentAtRate
 from bdris_wpt.solvers.direct.simpler_problems import enclosing, with_fewer_links
-from bdris_wpt.solvers.interface import ProblemShape, Solution
-from bdris_wpt.solvers.schemes import evaluated, only_slot, split_design
+from bdris_wpt.solvers.interface import ProblemShape
+from bdris_wpt.solvers.schemes import evaluated, split_design, split_setting
 
 _CAPACITY_ROUNDS = (Round(30, 20, 3), Round(30, 30, 1))
 _CURRENT_ROUNDS = (Round(30, 30, 2), Round(30, 20, 1), Round(1e3, 20, 2 / 3))
@@ -64,7 +64,7 @@ class RateSearch:
         if rate_bits == 0:
             return self._without_rate
         if rate_bits >= self.capacity_bits() * (1 - RATE_TOLERANCE):
-            return split_design(self._problem, only_slot(self._capacity), rate_bits, self._capacity.stop_reason)
+            return split_design(self._problem, self._capacity.settings[0], rate_bits, self._capacity.stop_reason)
 
         simpler = [search.at_rate(rate_bits) for search in self._simpler]
         known = [self._adopted(each, rate_bits) for each in (self._capacity, *simpler)]
@@ -74,10 +74,10 @@ class RateSearch:
             self._design(self._space.surface(each.surfaces[0]), each.waveforms[0], rate_bits) for each in leaders
         ]
         # A leader that misses the rate leaves nothing to the rectifier, so it has no current.
-        currents_a = [each.stated_history[-1] for each in (*known, *reached)]
+        currents_a = [each.history[-1] for each in (*known, *reached)]
         best = (*known, *reached)[int(np.argmax(currents_a))]
         history_a = np.unique(np.maximum.accumulate(currents_a))[:-1].tolist()
-        return split_design(self._problem, only_slot(best), rate_bits, reason, history_a)
+        return split_design(self._problem, best.settings[0], rate_bits, reason, history_a)
 
     @cached_property
     def _multisine(self) -> Solution:
@@ -88,7 +88,7 @@ class RateSearch:
     def _without_rate(self) -> Solution:
         """The better of the best multisine and of one modulated tone. No mix of the two is better than both."""
         problem, link = self._problem, self._problem.link
-        multisine = Slot(self._multisine.surface, self._multisine.waveform, 0 * self._multisine.waveform, 1.0)
+        multisine = split_setting(self._multisine.surface, self._multisine.waveform, 0 * self._multisine.waveform, 1.0)
         designs = [split_design(problem, multisine, 0, self._multisine.stop_reason)]
         # The bound is each tone's best gain only for one antenna, so the tones are tried until it rules the rest out.
         bounds = problem.architecture.gain_bound(link)[0]
@@ -100,9 +100,9 @@ class RateSearch:
             driver = Driver(self._driver.settings, self._driver.seeds)  # a driver remembers designs for one channel
             (found,) = driver.solve([replace(problem, receiver=EnergyReceiver()).on_link(alone)])
             modulated = (np.arange(link.tones) == tone)[:, None] * found.waveform
-            designs.append(split_design(problem, Slot(found.surface, 0 * modulated, modulated, 1.0), 0))
+            designs.append(split_design(problem, split_setting(found.surface, 0 * modulated, modulated, 1.0), 0))
             best_gain = max(best_gain, float(np.linalg.norm(found.surface.cascade(alone))))
-        return max(designs, key=lambda design: design.stated_history[-1])
+        return max(designs, key=lambda design: design.history[-1])
 
     @cached_property
     def _capacity(self) -> Solution:
@@ -245,7 +245,7 @@ class RateSearch:
         one_tone = (tone_gains == tone_gains.max(axis=-1, keepdims=True)).astype(float)
         found = [starts(self._tone_surfaces, tone_gains, one_tone, _MULTISINE_SHARES[0])]
 
-        filled = np.linalg.norm(only_slot(self._capacity).modulated, axis=-1)
+        filled = np.linalg.norm(self._capacity.settings[0].variables["modulated"], axis=-1)
         found += [starts(self._near(self._capacity), filled, filled, share) for share in _MULTISINE_SHARES]
         # At a low SNR the rate has many local maxima, and the one that gives the most current need not be the highest.
         runners_up = self._capacity_search[0][0].surfaces[1:]
@@ -281,21 +281,20 @@ class RateSearch:
         multisine, modulated = self._problem.transmitter.at_full_power(amplitudes).reshape(2, -1)
         request = replace(self._information, rate_bits=rate_bits, rate_share=None)
         splitting = request.highest_splitting(gains * modulated)
-        slot = Slot(surface, multisine[:, None] * beams, modulated[:, None] * beams, splitting)
-        return split_design(self._problem, slot, rate_bits)
+        setting = split_setting(surface, multisine[:, None] * beams, modulated[:, None] * beams, splitting)
+        return split_design(self._problem, setting, rate_bits)
 
     def _filled_amplitudes(self, gains: Real) -> Real:
         """Return the modulated amplitudes, (B, N), with the highest rate over these gains."""
         snrs = self._information.snrs(math.sqrt(2 * self._problem.power_w) * gains)
         return self._problem.transmitter.at_full_power(np.sqrt(water_filling(snrs)))
 
-    def _water_filled(self, surface: Surface) -> Slot:
+    def _water_filled(self, surface: Surface) -> Setting:
         gains, beams = gains_and_beams(surface.cascade(self._problem.link))
         modulated = self._filled_amplitudes(gains[None]).T * beams
-        return Slot(surface, 0 * modulated, modulated, 0.0)
+        return split_setting(surface, 0 * modulated, modulated, 0.0)
 
 
 def _amplitudes(design: Solution) -> Real:
     """Return the 2N amplitudes of a design for power splitting."""
-    slot = only_slot(design)
-    return np.linalg.norm([slot.waveform, slot.modulated], axis=-1).ravel()
+    return np.linalg.norm([design.waveform, design.settings[0].variables["modulated"]], axis=-1).ravel()
