@@ -19,7 +19,13 @@ from bdris_wpt.base.parameters import Parameter, Range, Value
 from bdris_wpt.cli.main import app
 from bdris_wpt.config.parameters import PARAMETERS
 from bdris_wpt.config.schema import load_config
+from bdris_wpt.model.hardware.netlist import SUPPORT as NETLIST
+from bdris_wpt.model.information import Information
+from bdris_wpt.model.support import COMPONENTS, ESTIMATE, FEATURES, FREQUENCY, RECTIFIER, WAVEFORM
+from bdris_wpt.plugins.method import UserMethod
 from bdris_wpt.project import PROJECT
+from bdris_wpt.registry import METHODS
+from bdris_wpt.solvers.certificate.bound import SUPPORT as CERTIFICATE
 from bdris_wpt.storage.atomic import write_text
 from scripts.findings import TEMPLATES, rendered
 
@@ -99,6 +105,20 @@ def _command_reference() -> Iterator[str]:
         yield ""
 
 
+def _combinations() -> Iterator[str]:
+    """Yield the table of what goes with what, from the statements that also refuse the rest."""
+    methods = {f"`{name}`": kind.supports for name, kind in METHODS.items()} | {"Your method": UserMethod.supports}
+    others = {"A rate": Information.support, "Certificate": CERTIFICATE, "Netlist": NETLIST}
+    yield f"| Feature | {' | '.join([*methods, *others])} |"
+    yield "|---" * (1 + len(methods) + len(others)) + "|"
+    for feature in FEATURES:
+        unsupported = "evaluated" if feature in (RECTIFIER, COMPONENTS, FREQUENCY) else "no"
+        is_hidden = feature in (ESTIMATE, WAVEFORM)  # from the method
+        cells = ["yes" if is_hidden or feature in supported else unsupported for supported in methods.values()]
+        cells += ["yes" if feature in support.features else "no" for support in others.values()]
+        yield f"| {feature.words[0].upper()}{feature.words[1:]} | {' | '.join(cells)} |"
+
+
 def _codecheck_manifest() -> Iterator[str]:
     for name, study in load_config([PROJECT / "config/config.yaml"]).figures.items():
         assert study is not None
@@ -112,6 +132,7 @@ _PARTS: dict[str, Callable[[], Iterator[str]]] = {
     "pins": _job_pins,
     "quantity-table": _quantity_table,
     "command": _command_reference,
+    "combinations": _combinations,
     "codecheck": _codecheck_manifest,
 }
 # Each template is a part too, under its own name.

@@ -26,22 +26,23 @@ from bdris_wpt.model.hardware.limits import Hardware
 from bdris_wpt.model.information import Information, RateOutOfReach
 from bdris_wpt.model.link import Link
 from bdris_wpt.model.link_size import LinkSize
-from bdris_wpt.model.peak_limit import PeakLimit
-from bdris_wpt.model.problem import Problem, ProblemSpec, checked_weights, weights_or_ones
+from bdris_wpt.model.problem import Problem, checked_weights, weights_or_ones
 from bdris_wpt.model.propagation.scenario import Scenario
 from bdris_wpt.model.rectifiers.interface import Rectifier
 from bdris_wpt.model.solution import Solution
-from bdris_wpt.model.transmitter import Transmitter, active
+from bdris_wpt.model.transmitter import Transmitter
+from bdris_wpt.parts import DEFAULTS, PART_PARAMETERS, Context, as_rectifier, experiment_of, spec_from_arguments
 from bdris_wpt.plugins.calling import UserCode, user_code_in
 from bdris_wpt.plugins.method import UserMethod
 from bdris_wpt.plugins.rectifier import UserRectifier
-from bdris_wpt.registry import METHODS, OBJECTIVES, RECTIFIERS, make_architecture
+from bdris_wpt.registry import METHODS
 from bdris_wpt.solvers.beams import best_waveform_on
 from bdris_wpt.solvers.certificate.bound import certificate
+from bdris_wpt.solvers.designer import Realization
 from bdris_wpt.solvers.direct.joint.one_surface import searched_waveform
 from bdris_wpt.solvers.evaluation import LARGE_SERIES_RATIO, Evaluation
-from bdris_wpt.solvers.experiment import Experiment, Realization
-from bdris_wpt.solvers.interface import Method, ProblemShape
+from bdris_wpt.solvers.experiment import Experiment
+from bdris_wpt.solvers.interface import Method
 from bdris_wpt.solvers.memory import memory_bytes, require_memory
 
 _FEW_TERMS = 2**19  # N·r², which then take under 100 MB
@@ -90,16 +91,22 @@ def solve(
             sent is refused too, and so is a rectifier that gives more than it gets, a result outside a measured
             curve, and a rate above the capacity.
     """
-    true = _as_spec(channel, power_w, architecture, rectifier, hardware, weights)
+    context = _context_of(channel)
+    true = spec_from_arguments(
+        context,
+        power_w=power_w,
+        architecture=architecture,
+        rectifier=rectifier,
+        hardware=hardware,
+        weights=weights,
+        headroom_db=headroom_db,
+        objective=objective,
+        information=information,
+    )
     parameters_of(Scenario)["seed"].check("seed", seed)
-    require_choice("design_headroom", design_headroom, ("same", "none"))
-    require_choice("objective", objective, OBJECTIVES)
-    true = replace(true, objective=OBJECTIVES[objective](), limits=active(PeakLimit(headroom_db)))
-    if not isinstance(information, Information | None):
-        raise InputError(f"information must be a bdris_wpt.Information, not {type(information).__name__}")
-    if information and information.has_request:
-        true = replace(true, receiver=information)
-    experiment = Experiment.of(_as_method(method, settings), true, design_headroom=design_headroom)
+    PART_PARAMETERS["design_headroom"].check("design_headroom", design_headroom)
+    choices = DEFAULTS | {"design_headroom": design_headroom}
+    experiment = experiment_of(_as_method(method, settings), true, choices, context)
     (design,), rectified_w = designs_for(experiment, [Realization(0, channel)], int(seed))
     true.rectifier.require_in_range(rectified_w)
     if experiment.cannot_design_for_hardware:
@@ -137,7 +144,8 @@ def certify(
     """
     if found is not None:
         Range(0, 1e300, (math.inf,)).require("found", found)
-    problem = _as_spec(channel, power_w, architecture, rectifier, hardware, None).on(channel, 0)
+    parts = {"power_w": power_w, "architecture": architecture, "rectifier": rectifier, "hardware": hardware}
+    problem = spec_from_arguments(_context_of(channel), **parts).on(channel, 0)
     bound_a = certificate(problem, found)
     if problem.architecture.gain_bound(problem.link).max() > 1:  # only a design shows whether the link is passive
         solve(channel, power_w, architecture, rectifier=rectifier, hardware=hardware)
@@ -194,7 +202,7 @@ def design_of(evaluated: Evaluation, row: int, stored: Solution) -> Design:
 
 def require_solvable(experiment: Experiment, size: LinkSize) -> None:
     """Refuse a problem of this size that the method does not support, or that the memory cannot hold."""
-    experiment.require_supported(ProblemShape.planned(experiment.assumed, size))
+    experiment.require_solvable(size)
     require_memory("this problem", memory_bytes(experiment, size))
 
 
@@ -225,7 +233,7 @@ def dc_current(
     Raises:
         InputError: also if more power arrives than is sent, or the rectifier gives more than it gets.
     """
-    model = _as_rectifier(rectifier)
+    model = as_rectifier(rectifier)
     received = checked_received_tones(channel, theta, waveform)
     energy.require_passive_link(np.asarray(waveform), received)
     currents = model.current(received)
@@ -242,7 +250,7 @@ def best_waveform(problem: Problem, theta: ArrayLike) -> Complex:
     It meets the problem's limits, and is made for its objective and its rectifier.
     """
     cascade = problem.link.cascade(checked_theta(problem.channel, theta))
-    find = best_waveform_on if ProblemShape.of(problem).is_convex else searched_waveform
+    find = best_waveform_on if problem.shape.is_convex else searched_waveform
     return find(problem, cascade).reshape(waveform_shape(problem.channel))
 
 
@@ -275,26 +283,9 @@ def check_gradient(rectifier: Rectifier, power_w: float = 1e-5, tones: int = 4, 
     return float(errors.max())
 
 
-def _as_spec(
-    channel: Channel,
-    power_w: float,
-    architecture: str,
-    rectifier: str | Rectifier,
-    hardware: Hardware | None,
-    weights: ArrayLike | None,
-) -> ProblemSpec:
+def _context_of(channel: Channel) -> Context:
     require_channel(channel)
-    Range(1e-18, 1e12).require("power_w", power_w)
-    if not isinstance(hardware, Hardware | None):
-        raise InputError(f"hardware must be a bdris_wpt.Hardware, not {type(hardware).__name__}")
-    return ProblemSpec(
-        make_architecture(architecture, channel.elements),
-        float(power_w),
-        _as_rectifier(rectifier),
-        seed=0,
-        hardware=hardware or Hardware(),
-        receiver_weights=checked_weights("weights", weights, channel.receivers),
-    )
+    return Context(link_of(channel).size)
 
 
 def _as_method(name: str | Callable[..., Any], settings: Checked | None) -> Method:
@@ -307,12 +298,3 @@ def _as_method(name: str | Callable[..., Any], settings: Checked | None) -> Meth
     if not isinstance(settings, kind | None):
         raise InputError(f"settings: method {name!r} takes {kind.__name__}, not {type(settings).__name__}")
     return METHODS[name](**values_of(settings) if settings else {})
-
-
-def _as_rectifier(rectifier: Any) -> Rectifier:
-    if not (callable(rectifier) or hasattr(rectifier, "current")):
-        require_choice("rectifier", rectifier, RECTIFIERS)
-        return RECTIFIERS[rectifier]()
-    # A subclass with a current of its own has neither our gradient nor our bound.
-    known = [UserRectifier.current, *(kind.current for kind in RECTIFIERS.values())]
-    return rectifier if getattr(type(rectifier), "current", None) in known else UserRectifier(UserCode(rectifier))

@@ -13,7 +13,7 @@ from bdris_wpt.archive.unpack import unpack
 from bdris_wpt.archive.verify import checks
 from bdris_wpt.pipeline.plan.chunk_kinds import DESIGNS
 from bdris_wpt.project import PROJECT
-from bdris_wpt.solvers.experiment import Realization
+from bdris_wpt.solvers.designer import Realization
 from bdris_wpt.storage.chunks.channels import read_channel_chunks
 from bdris_wpt.storage.chunks.stored_designs import read_design_chunks
 

@@ -47,7 +47,7 @@ def test_a_time_switched_file_holds_both_end_points(cli, channel):
         ("--noise-dbm -50", "--noise-dbm has no effect without --rate-bits or --rate-share"),
         ("--rate-bits 1 --rate-share 0.5 --noise-dbm -50", "--rate-bits or --rate-share, not both"),
         ("--rate-bits 30 --noise-dbm -50", "h.npz, realization 0: a rate of 30 bit/s/Hz is above the capacity"),
-        ("--rate-bits 1 --noise-dbm -50 --certify", "not for a design with a rate"),
+        ("--rate-bits 1 --noise-dbm -50 --certify", "does not cover a rate"),
         ("--rate-bits 1 --noise-dbm -50 --netlist d.cir", "--netlist does not go with a rate"),
     ],
 )

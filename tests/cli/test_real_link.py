@@ -72,7 +72,7 @@ def test_compare_holds_designs_to_the_limit(cli, channel):
         ("--design-headroom none", "--design-headroom has no effect without --headroom-db"),
         (f"--headroom-db {-math.inf}", "--headroom-db must be a number from 0"),
         ("--method sdr --headroom-db 6", "design_headroom: none"),
-        ("--rectifier rectenna --certify", "not for the diode, the rectenna"),
+        ("--rectifier rectenna --certify", "does not cover a rectifier other than taylor"),
     ],
 )
 def test_options_that_cannot_act_are_refused(cli, channel, options, words):

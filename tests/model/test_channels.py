@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from bdris_wpt.model.channel import link_of
-from bdris_wpt.model.propagation.estimation import estimate
+from bdris_wpt.model.knowledge import Estimated
 from bdris_wpt.model.propagation.rician import steering_vector
 from bdris_wpt.model.propagation.scenario import Scenario
 from bdris_wpt.model.propagation.seeds import Stream, solver_seed, stream
@@ -71,10 +71,10 @@ def test_direct_path_has_its_power_and_leaves_the_hops_alone():
 
 def test_estimate_has_its_normalised_error():
     channel = link_of(Scenario(256, 16).draw(0))
-    error = estimate(channel, -10, 0, 0).reflected - channel.reflected
+    error = Estimated(-10).known(channel, 0, 0).reflected - channel.reflected
     assert np.sum(np.abs(error) ** 2) / np.sum(np.abs(channel.reflected) ** 2) == pytest.approx(0.1, rel=0.05)
-    np.testing.assert_allclose(estimate(channel, -200, 0, 0).incident, channel.incident, rtol=1e-6)
-    assert not estimate(channel, 0, 0, 0).has_direct_path
+    np.testing.assert_allclose(Estimated(-200).known(channel, 0, 0).incident, channel.incident, rtol=1e-6)
+    assert not Estimated(0).known(channel, 0, 0).has_direct_path
 
 
 def test_numpy_keeps_the_random_streams_behind_every_stored_result():

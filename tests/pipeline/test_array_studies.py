@@ -106,7 +106,7 @@ def test_a_study_takes_its_tones_from_a_touchstone_file(build):
 @pytest.mark.parametrize(
     ("values", "message"),
     [
-        ({"antennas": 2, "method": "sdr"}, "method 'sdr' is for one antenna"),
+        ({"antennas": 2, "method": "sdr"}, "method 'sdr' cannot design for several antennas"),
         ({"receivers": 3, "receiver_weights": [1, 2]}, "receiver_weights: there must be one for each of the 3"),
         ({"receiver_weights": "one"}, "receiver_weights: must be numbers"),
         ({"channels.reflected": "G.npy"}, "no effect without channels.file"),

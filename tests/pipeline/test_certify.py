@@ -75,7 +75,7 @@ def test_the_figures_need_no_certificate_and_a_study_can_ask_for_one():
     plan = Plan(checked_config(CONFIG | {"studies": {"s": {"y": ["current", "certified_share"]}}}))
     assert "certify" not in {job.stage for job in with_upstream(plan.paper())}
     assert "certify" in {job.stage for job in with_upstream([plan.figure(plan.studies[0])])}
-    with pytest.raises(InputError, match="certified_elements: y: certified_share: the certificate is for the Taylor"):
+    with pytest.raises(InputError, match="certified_elements: y: certified_share: the certificate does not cover"):
         Plan(checked_config(CONFIG | {"rectifier": "diode"})).group("certified")
 
 
@@ -97,4 +97,7 @@ def test_the_command_prints_and_stores_it(cli):
     assert succeeded
     assert solve(channel, 1e3).i_dc <= np.load("design.npz")["certificate"] == certify(channel, 1e3)
     assert f"certificate = {certify(channel, 1e3):.6g} A" in output
-    assert "not for the diode" in cli("solve", "link.npz", "--certify", "--rectifier", "diode")[1]
+    assert (
+        "does not cover a rectifier other than taylor"
+        in cli("solve", "link.npz", "--certify", "--rectifier", "diode")[1]
+    )

@@ -96,7 +96,7 @@ def test_the_tables_refuse_a_diode_that_gives_more_than_it_gets(build):
         ({"set": {"method": "sdr", "headroom_db": 6}}, "studies.s: .*'sdr' cannot.*design_headroom: none"),
         ({"set": {"method": "sdr", "design_rectifier": "rectenna"}}, "can design for taylor only"),
         ({"set": {"rectenna.diodes": 3}}, "rectenna.diodes must be a whole number from 1 to 2"),
-        ({"set": {"rectifier": "rectenna"}, "y": "certified_share"}, "not for the diode, the rectenna"),
+        ({"set": {"rectifier": "rectenna"}, "y": "certified_share"}, "does not cover a rectifier other than taylor"),
         ({"gain_of": "solve_time"}, "gain_of: unknown value 'solve_time'"),
         ({"gain_of": "dc_power"}, "gain_of: dc_power needs a load"),
         ({"set": {"objective": "weakest"}, "x": "iteration", "y": "current"}, "choose weakest_current"),

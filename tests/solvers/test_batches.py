@@ -5,7 +5,7 @@ import pytest
 
 from bdris_wpt import Channel, InputError, Scenario
 from bdris_wpt.analysis.quantities import QUANTITIES
-from bdris_wpt.solvers.experiment import Realization, in_batches
+from bdris_wpt.solvers.designer import Realization, in_batches
 from bdris_wpt.studies.points import make_experiment
 
 COUNT = 14

@@ -8,7 +8,7 @@ import pytest
 
 from bdris_wpt import InputError, Scenario
 from bdris_wpt.api import design_of
-from bdris_wpt.model.hardware.surface import ComponentSurface
+from bdris_wpt.model.component_surface import ComponentSurface
 from bdris_wpt.model.receiver import EnergyReceiver
 from bdris_wpt.model.solution import Role, Solution
 from bdris_wpt.model.surface import MatrixSurface

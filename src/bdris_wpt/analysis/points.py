@@ -1,17 +1,16 @@
 """A point: one simulated setting, with what the designer assumes and what is true."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
 from bdris_wpt.base.parameters import Value
+from bdris_wpt.model.problem import ProblemShape
 from bdris_wpt.model.propagation.interface import ChannelModel
 from bdris_wpt.plugins.calling import UserCode, user_code_in
 from bdris_wpt.plugins.quantity import UserQuantity
 from bdris_wpt.solvers.experiment import Experiment
-from bdris_wpt.solvers.interface import ProblemShape
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -20,13 +19,11 @@ class Point(Experiment):
 
     Attributes:
         values: every parameter, by keys such as `sdr.beta`. They are a table's first columns.
-        assumed_rectifier: the name of `assumed.rectifier`.
         quantities: the users' own, by name.
     """
 
     values: Mapping[str, Value]
     channels: ChannelModel
-    assumed_rectifier: str
     quantities: Mapping[str, UserQuantity] = field(default_factory=dict)
 
     def __repr__(self) -> str:
@@ -38,12 +35,12 @@ class Point(Experiment):
     @property
     def shape(self) -> ProblemShape:
         """The shape of the problem that the designer assumes."""
-        return ProblemShape.planned(self.assumed, self.channels.size)
+        return self.assumed.shape(self.channels.size)
 
     @property
     def true_shape(self) -> ProblemShape:
         """The shape of the problem that evaluates the design."""
-        return ProblemShape.planned(self.true, self.channels.size)
+        return self.true.shape(self.channels.size)
 
     @property
     def omits_missed_rates(self) -> bool:
@@ -54,7 +51,8 @@ class Point(Experiment):
     def is_deterministic(self) -> bool:
         """Whether nothing at this point is random, so that one realization stands for all."""
         has_random_code = any(code.may_draw for code in self.user_code)
-        return not (self.channels.varies or self.assumed.estimation_error_db > -math.inf or has_random_code)
+        has_random_knowledge = any(each.is_random for each in self.assumed.knowledge)
+        return not (self.channels.varies or has_random_knowledge or has_random_code)
 
     @property
     def realizations(self) -> range:
@@ -63,8 +61,9 @@ class Point(Experiment):
 
     @property
     def user_code(self) -> list[UserCode]:
-        rectifiers = self.assumed.rectifier, self.true.rectifier
-        return user_code_in(self.channels, self.method, *rectifiers, *self.quantities.values())
+        """The plug-ins that it runs."""
+        parts = *self.assumed.objects(), *self.true.objects()
+        return user_code_in(self.channels, self.method, *parts, *self.quantities.values())
 
     def as_run(self) -> dict[str, Value]:
         """Return the values with the count that is solved, so that more realizations leave line of sight alone."""

@@ -34,11 +34,11 @@ from bdris_wpt.config.reading import flattened
 from bdris_wpt.model.propagation.geometric import Geometric
 from bdris_wpt.model.propagation.scenario import Scenario
 from bdris_wpt.model.rectifiers.efficiency_curve import EfficiencyCurve, points_of
+from bdris_wpt.parts import StandIns
 from bdris_wpt.pipeline.provenance import manifest, records
 from bdris_wpt.pipeline.provenance.records import Record, as_record, read_versioned
 from bdris_wpt.registry import METHODS
 from bdris_wpt.studies.baselines import DEFAULT_BASELINE
-from bdris_wpt.studies.points import StandIns
 
 if TYPE_CHECKING:
     import pandas as pd

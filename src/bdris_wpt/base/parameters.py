@@ -1,7 +1,7 @@
 """A parameter is defined once, as a field. Its check, option, axis label and row in the docs come from there."""
 
 import numbers
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, fields
 from functools import cache
 from typing import Any
@@ -93,6 +93,21 @@ def parameters_of(kind: Any) -> dict[str, Parameter]:
 @cache
 def _parameters(kind: type) -> dict[str, Parameter]:
     return {each.name: each.metadata["parameter"] for each in fields(kind) if "parameter" in each.metadata}
+
+
+def sections_of(kinds: Mapping[str, type], shared: Collection[str] = ()) -> dict[str, Parameter]:
+    """Return the parameters of these classes as `NAME.key`, but for those that are `shared` keys without a section."""
+    return {
+        f"{name}.{key}": definition
+        for name, kind in kinds.items()
+        for key, definition in parameters_of(kind).items()
+        if key not in shared
+    }
+
+
+def section(values: Mapping[str, Any], name: str) -> dict[str, Any]:
+    """Return the values under `name.`, without that prefix."""
+    return {key.partition(".")[2]: value for key, value in values.items() if key.startswith(f"{name}.")}
 
 
 def values_of(part: Any) -> dict[str, Value]:

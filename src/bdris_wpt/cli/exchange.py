@@ -17,9 +17,9 @@ from bdris_wpt.base.parameters import Value
 from bdris_wpt.base.units import dbm_to_w
 from bdris_wpt.cli.options import (
     ARRAYS,
-    PROBLEM_KEYS,
     channels_in,
     files_named,
+    keys_of,
     require_writable,
     values_in,
     warn,
@@ -29,12 +29,16 @@ from bdris_wpt.model.solution import Solution
 from bdris_wpt.readers.channel_file import ChannelFile, read_channels
 from bdris_wpt.readers.formats.entries import MAX_ARRAY_ENTRIES
 from bdris_wpt.registry import METHODS
+from bdris_wpt.solvers.designer import Realization, in_batches
 from bdris_wpt.solvers.evaluation import evaluate
-from bdris_wpt.solvers.experiment import Experiment, Realization, in_batches
+from bdris_wpt.solvers.experiment import Experiment
 from bdris_wpt.solvers.given_designs import checked_design
 from bdris_wpt.storage.exchange import read_designs, write_channels
 from bdris_wpt.studies.identity import channel_identity
 from bdris_wpt.studies.points import make_channels, make_experiment
+
+# A design to compare is just Θ and a multisine, so it has no components and no rate.
+_COMPARED_KEYS = (*keys_of("power_w", "architecture", "rectifier", "receiver_weights", "objective", "limits"), "seed")
 
 
 def export(
@@ -72,7 +76,7 @@ def export(
     print(f"Wrote {out}: {read_channels(out).description()}")
 
 
-@with_options(*PROBLEM_KEYS)
+@with_options(*_COMPARED_KEYS)
 def compare(
     context: Context,
     channels: Annotated[Path, Argument(help="Channels, as from `export`.")],
@@ -90,7 +94,7 @@ def compare(
 
     require_writable([channels, designs, *files_named(context)], {"--out": (out, (".csv",))})
     file = channels_in(channels, context)
-    values = values_in(context, PROBLEM_KEYS)
+    values = values_in(context, _COMPARED_KEYS)
     yours = make_experiment(values, file.size, plugins={})
     true = yours.true
     stem = QUANTITIES[true.objective.quantity].stem

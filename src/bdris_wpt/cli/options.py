@@ -12,8 +12,9 @@ from typer import Context, Option
 
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.base.parameters import Value, parameters_of
-from bdris_wpt.config.parameters import LIMIT_KEYS, PARAMETERS, parsed
+from bdris_wpt.config.parameters import PARAMETERS, parsed
 from bdris_wpt.config.reading import typed_path
+from bdris_wpt.parts import PARTS
 from bdris_wpt.readers.channel_file import ChannelFile, read_channels, require_settled
 from bdris_wpt.readers.containers import open_container
 from bdris_wpt.readers.options import ROLES, FileOptions, files_in, flag
@@ -21,17 +22,6 @@ from bdris_wpt.registry import RECTIFIERS
 from bdris_wpt.storage.design_file import holds_only_designs
 
 ARRAYS = (".npz", ".mat")
-# What every command that evaluates a design must know of the problem.
-PROBLEM_KEYS = (
-    "power_dbm",
-    "architecture",
-    "rectifier",
-    "seed",
-    "receiver_weights",
-    "objective",
-    *LIMIT_KEYS,
-    "design_headroom",
-)
 _FILE_KEYS = [f"channels.{name}" for name in parameters_of(FileOptions)]
 _Command = TypeVar("_Command", bound=Callable[..., None])
 
@@ -48,6 +38,11 @@ def _rectifier_options() -> dict[str, list[str]]:
 
 
 _RECTIFIER_OPTIONS = _rectifier_options()
+
+
+def keys_of(*parts: str) -> list[str]:
+    """Return the keys of these parts of a problem that are options."""
+    return [key for name in parts for key in PARTS[name].options()]
 
 
 def with_options(*keys: str) -> Callable[[_Command], _Command]:

@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Any, cast
+from typing import Annotated, Any
 
 import numpy as np
 from tqdm import tqdm
@@ -13,39 +13,41 @@ from typer import Argument, Context, Option
 
 from bdris_wpt import api
 from bdris_wpt.base.errors import InputError, error_context
-from bdris_wpt.base.parameters import Value, counts, identity_of, values_of
+from bdris_wpt.base.parameters import Value, counts, identity_of, section, values_of
 from bdris_wpt.cli.options import (
     ARRAYS,
-    PROBLEM_KEYS,
     channels_in,
     files_named,
+    keys_of,
     require_writable,
     values_in,
     warn,
     with_options,
 )
-from bdris_wpt.config.parameters import HARDWARE, LIMIT_KEYS, PARAMETERS, information_in, label_of, section
+from bdris_wpt.config.parameters import PARAMETERS, label_of
 from bdris_wpt.model.design import built_surface
 from bdris_wpt.model.hardware.limits import Hardware
+from bdris_wpt.model.hardware.netlist import SUPPORT as NETLIST
 from bdris_wpt.model.hardware.netlist import spice_netlist
+from bdris_wpt.model.link_size import LinkSize
 from bdris_wpt.model.problem import ProblemSpec, weights_or_ones
 from bdris_wpt.model.rectifiers.diode import Diode
 from bdris_wpt.model.rectifiers.rectenna import Rectenna
 from bdris_wpt.model.solution import StopReason
+from bdris_wpt.parts import LIMIT_KEYS, PARTS
 from bdris_wpt.readers.channel_file import ChannelFile
 from bdris_wpt.readers.options import flag
-from bdris_wpt.solvers.certificate.bound import certificate, ignored_limits, require_covered
+from bdris_wpt.solvers.certificate.bound import SUPPORT as CERTIFICATE
+from bdris_wpt.solvers.certificate.bound import certificate, ignored_limits
+from bdris_wpt.solvers.designer import Realization
 from bdris_wpt.solvers.evaluation import LARGE_SERIES_RATIO
-from bdris_wpt.solvers.experiment import Realization
-from bdris_wpt.solvers.interface import ProblemShape
+from bdris_wpt.solvers.experiment import Experiment
 from bdris_wpt.storage.atomic import write_text
 from bdris_wpt.storage.design_file import design_fields, require_output_fits, write_designs
-from bdris_wpt.studies.identity import design_keys, information_identity, limits_of
+from bdris_wpt.studies.identity import design_keys
 from bdris_wpt.studies.points import make_experiment
 
-# The command refuses a rate that is missed, so it has no option for counting one.
-_RATE_KEYS = [key for key in PARAMETERS if key.startswith("information.") and key != "information.missed"]
-_KEYS = (*PROBLEM_KEYS, "method", "design_coupling", *HARDWARE, "design_hardware", *_RATE_KEYS)
+_KEYS = ("method", *keys_of(*PARTS), "design_coupling", "seed")
 
 
 @with_options(*_KEYS)
@@ -69,7 +71,6 @@ def solve(
         raise InputError(f"--design-headroom has no effect without {' or '.join(map(flag, LIMIT_KEYS))}")
     if values["bandwidth_hz"] != Hardware.bandwidth_hz and not values["frequency_dependent"]:
         raise InputError("--bandwidth-hz has no effect without --frequency-dependent")
-    _require_usable_rate(values, has_netlist=bool(netlist))
     outputs = {"--out": (out, ARRAYS), "--plot": (plot, (".png", ".pdf", ".svg")), "--netlist": (netlist, ())}
     require_writable([file, *files_named(context)], outputs)
 
@@ -81,7 +82,7 @@ def solve(
         if context.params[key] not in (getattr(Hardware, key), channels.band[key]):
             raise InputError(f"{flag(key)}: the file's frequencies place the tones; give --band-hz")
     values |= channels.band
-    experiment = make_experiment(values, size, plugins={})
+    experiment = _experiment(values, size)
     if experiment.cannot_design_for_hardware:
         values["design_hardware"] = "ideal"
     true = experiment.true
@@ -91,9 +92,11 @@ def solve(
             len(channels), size.elements, hardware.circuits(size.tones) * (1 + true.receiver.has_decoder)
         )
     api.require_solvable(experiment, size)
-    shape = ProblemShape.planned(true, size)
+    shape = true.shape(size)
+    if netlist:
+        NETLIST.require(shape.features())
     if certify:
-        require_covered(shape, model)
+        CERTIFICATE.require(shape.features())
         warn(*ignored_limits(true.limits))
 
     rows = []
@@ -134,34 +137,31 @@ def solve(
 
     channel, design = shown
     if out:
-        keys = ("architecture", "method", "rectifier", "seed", "objective", "carrier_hz", *design_keys(shape))
-        settings: dict[str, Any] = identity_of(model) | {key: values[key] for key in keys} | limits_of(true)
-        settings |= section(information_identity(values), "information")
-        settings["power_w"] = true.power_w
-        if true.receiver_weights:
-            settings["receiver_weights"] = true.on(channel, 0).weights
+        settings = {key: values[key] for key in ("method", "seed", *design_keys(shape)) if key in values}
+        for name, part in true.parts().items():
+            settings |= PARTS[name].in_design_file(part, values)
         write_designs(out, stored, channels.is_batch, settings)
     if plot:
         from bdris_wpt.analysis.plots.design import plot_design
 
         plot_design(plot, channel, design, receiver)
     if netlist:
-        rectifier = (Rectenna if circuit == "rectenna" else Diode)(**cast(dict[str, Any], section(values, circuit)))
+        rectifier = (Rectenna if circuit == "rectenna" else Diode)(**section(values, circuit))
         write_text(netlist, spice_netlist(channel, design.theta, design.waveform, rectifier, receiver=receiver))
     written = [str(path) for path in (out, plot, netlist) if path]
     print(f"Wrote {', '.join(written)}" if written else "Nothing was written; give --out to keep the design.")
 
 
-def _require_usable_rate(values: Mapping[str, Value], has_netlist: bool) -> None:
+def _experiment(values: Mapping[str, Value], size: LinkSize) -> Experiment:
+    """Return the experiment for these options. A refusal names a rate's options, and not its config keys."""
     try:
-        has_rate = information_in(values).receiver().has_decoder
+        experiment = make_experiment(values, size, plugins={})
     except InputError as error:
         raise InputError(re.sub(r"information\.(\w+)", lambda key: flag(key[1]), str(error))) from None
-    for key in _RATE_KEYS:
-        if not has_rate and values[key] != PARAMETERS[key].default:
+    for key in keys_of("receiver"):
+        if not experiment.true.receiver.has_decoder and values[key] != PARAMETERS[key].default:
             raise InputError(f"{flag(key.partition('.')[2])} has no effect without --rate-bits or --rate-share")
-    if has_rate and has_netlist:
-        raise InputError("--netlist does not go with a rate, since its source is a multisine alone")
+    return experiment
 
 
 def _in_words(key: str, values: Mapping[str, Value]) -> str:

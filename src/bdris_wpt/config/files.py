@@ -5,8 +5,8 @@ from pathlib import Path
 
 from bdris_wpt.base.checksums import sha256_of
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.base.parameters import Value
-from bdris_wpt.config.parameters import PARAMETERS, section
+from bdris_wpt.base.parameters import Value, section
+from bdris_wpt.config.parameters import PARAMETERS
 from bdris_wpt.config.reading import typed_path
 from bdris_wpt.readers.options import ROLES, FileOptions, files_in, with_files_renamed
 from bdris_wpt.readers.own_channels import InputFile, OwnChannels, own_channels

@@ -1,36 +1,26 @@
 """Every parameter of a point, gathered from the classes that define them. A study can set or sweep each."""
 
-import math
 import unicodedata
 from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.base.parameters import Label, Parameter, Range, Value, counts, parameters_of
+from bdris_wpt.base.parameters import Label, Parameter, Range, Value, counts, parameters_of, sections_of
 from bdris_wpt.config.reading import with_plain_numbers
-from bdris_wpt.model.hardware.limits import Hardware
-from bdris_wpt.model.information import InformationSettings
-from bdris_wpt.model.problem import checked_weights
 from bdris_wpt.model.propagation.scenario import Scenario
-from bdris_wpt.readers.options import FileOptions, numbers_in
+from bdris_wpt.parts import KNOWLEDGE, PART_PARAMETERS, PARTS
+from bdris_wpt.readers.options import FileOptions
 from bdris_wpt.registry import (
-    ARCHITECTURES,
     CHANNEL_MODELS,
-    LIMITS,
     METHODS,
-    OBJECTIVES,
-    RECTIFIERS,
-    architecture_name,
     architecture_title,
 )
 from bdris_wpt.solvers.waveform_rules import WAVEFORMS
 
 _Entry = TypeVar("_Entry")
 SCENARIO = parameters_of(Scenario)
-HARDWARE = parameters_of(Hardware)
-LIMIT_KEYS = {key: definition for kind in LIMITS.values() for key, definition in parameters_of(kind).items()}
 LIST_KEYS = (
     "receiver_weights",
     "channels.transmit_ports",
@@ -43,24 +33,6 @@ _TRUTHS = dict.fromkeys(("true", "yes", "on", "t", "y", "1"), True) | dict.fromk
 )
 
 
-def _sections(kinds: Mapping[str, type], shared: Mapping[str, Parameter] = {}) -> dict[str, Parameter]:
-    return {
-        f"{name}.{key}": definition
-        for name, kind in kinds.items()
-        for key, definition in parameters_of(kind).items()
-        if key not in shared
-    }
-
-
-def _plain_weights(text: str) -> str:
-    return ",".join(f"{weight:.15g}" for weight in numbers_in("receiver_weights", text, "1,0.5"))
-
-
-def weights_in(text: str, receivers: int) -> tuple[float, ...]:
-    """Return the receivers' weights from their text, or refuse them."""
-    return checked_weights("receiver_weights", numbers_in("receiver_weights", text, "1,0.5") or None, receivers)
-
-
 # In the order of the tables' columns.
 # fmt: off
 PARAMETERS: dict[str, Parameter] = {
@@ -69,50 +41,28 @@ PARAMETERS: dict[str, Parameter] = {
         200, counts(1, 100_000),
         "The realizations per point, which cannot be swept; with no random part, one is solved",
         "authors' code"),
-    "power_dbm": Parameter(
-        50.0, Range(-100, 120), "The transmit power P_T", "paper", "dBm", Label("Transmit power", r"$P_\mathrm{T}$")),
+    **PARTS["power_w"].parameters,
     "carrier_hz": SCENARIO["carrier_hz"],
     "bandwidth_hz": SCENARIO["bandwidth_hz"],
     **SCENARIO,
     "channel_model": Parameter("rician", CHANNEL_MODELS.titles, "The model that draws the channels", "paper"),
-    **_sections(CHANNEL_MODELS, SCENARIO),
+    **sections_of(CHANNEL_MODELS, SCENARIO),
     "channels.file": Parameter("", None, "A file of your own channels, which replaces the model"),
-    **_sections({"channels": FileOptions}),
-    "architecture": Parameter("fully", architecture_name, f"The topology: {', '.join(ARCHITECTURES)}", "paper"),
+    **sections_of({"channels": FileOptions}),
+    **PARTS["architecture"].parameters,
     "method": Parameter("direct", METHODS.titles, "The method that finds the design"),
     "waveform": Parameter(
         "optimised", {name: title for name, (_, title) in WAVEFORMS.items()},
         "The waveform that is sent: the design's own, or a simple one through the same surface", "paper"),
-    **_sections(METHODS),
-    "rectifier": Parameter("taylor", RECTIFIERS.titles, "The rectifier that gives the current", "paper"),
-    "design_rectifier": Parameter(
-        "same", {"same": "same"} | {name: f"{name.replace('_', ' ').capitalize()} design" for name in RECTIFIERS},
-        "The rectifier that the design is made for", "paper"),
-    **_sections(RECTIFIERS),
-    "estimation_error_db": Parameter(
-        -math.inf, Range(-300, 40, (-math.inf,)), "The error of the designer's estimate, over the channel's power",
-        "paper",
-        "dB", Label("Normalised estimation error", names={-math.inf: "Perfect"})),
-    **HARDWARE,
-    "design_hardware": Parameter(
-        "same", {"same": "Designed for the components", "ideal": "Ideal design, as built"},
-        "The components that the design is made for; sdr always takes ideal ones"),
-    "design_coupling": Parameter(
-        "same", {"same": "Designed for the coupling", "none": "Blind to the coupling"},
-        "The coupling that the design is made for"),
-    "receiver_weights": Parameter("", _plain_weights, "The receivers' weights ξ, as in 1,0.5; by default all are 1"),
-    "objective": Parameter("sum", OBJECTIVES.titles, "The function of the currents that is maximised", "paper"),
-    **LIMIT_KEYS,
-    "design_headroom": Parameter(
-        "same", {"same": "Designed for the limit", "none": "Backed off"},
-        "The limit that the design is made for; with none it is backed off afterwards"),
+    **sections_of(METHODS),
+    **PART_PARAMETERS,
+    **KNOWLEDGE,
     "surface": Parameter(
         True, None, "Whether there is a surface; without one, the direct path alone is left", "paper",
         label=Label(names={True: "With a surface", False: "No surface"})),
     "structural_scattering": Parameter(
         False, None, "Whether the surface also returns a wave when its ports are matched", "paper",
         label=Label(names={True: "With structural scattering", False: "No structural scattering"})),
-    **_sections({"information": InformationSettings}),
 }
 # fmt: on
 
@@ -141,17 +91,6 @@ def parsed(key: str, text: object, definitions: Mapping[str, Parameter] = PARAME
         value = definition.allowed(text)
     definition.check(key, value)
     return value
-
-
-def section(values: Mapping[str, Value], name: str) -> dict[str, Value]:
-    """Return the values under `name.`, without that prefix."""
-    return {key.partition(".")[2]: value for key, value in values.items() if key.startswith(f"{name}.")}
-
-
-def information_in(values: Mapping[str, Any]) -> InformationSettings:
-    """Return what these values say of a rate."""
-    stated: dict[str, Any] = section(values, "information")
-    return InformationSettings(**{name: stated[name] for name in parameters_of(InformationSettings) if name in stated})
 
 
 def without_sections(entries: Mapping[str, _Entry], names: Collection[str]) -> dict[str, _Entry]:

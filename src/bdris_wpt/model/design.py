@@ -11,8 +11,8 @@ import numpy as np
 from bdris_wpt.base.arrays import Complex, Real
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.model.channel import Channel, link_of
+from bdris_wpt.model.component_surface import ComponentSurface, as_components
 from bdris_wpt.model.hardware.limits import Hardware
-from bdris_wpt.model.hardware.surface import ComponentSurface, as_components
 from bdris_wpt.model.link import received_tones
 from bdris_wpt.model.rectifiers.taylor import Taylor
 from bdris_wpt.model.solution import StopReason

@@ -5,7 +5,6 @@ share ρ of the received power. The decoder gets the rest, and subtracts the mul
 """
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass
 from types import MappingProxyType
 
@@ -13,19 +12,17 @@ import numpy as np
 
 from bdris_wpt.base.arrays import Complex, Real
 from bdris_wpt.base.errors import InputError, require_choice
-from bdris_wpt.base.parameters import Checked, Label, Range, Value, parameter
-from bdris_wpt.base.units import dbm_to_w
+from bdris_wpt.base.parameters import Range
 from bdris_wpt.model.energy import power_w as mean_power_w
-from bdris_wpt.model.extension import Extension
-from bdris_wpt.model.receiver import Arrived, EnergyReceiver, Receiver
+from bdris_wpt.model.receiver import Arrived, Receiver
 from bdris_wpt.model.rectifiers.interface import Rectifier
 from bdris_wpt.model.rectifiers.taylor import Taylor
 from bdris_wpt.model.solution import Role
+from bdris_wpt.model.support import ANTENNAS, OBJECTIVE, RATE, TOPOLOGY, Feature, Support
 
 SCHEMES = {"power_splitting": "Power splitting", "time_switching": "Time switching"}
-MISSED = {"zero": "Missed rates harvest nothing", "omit": "Missed rates left out"}
 RATE_TOLERANCE = 1e-7  # the relative shortfall of a rate that counts as rounding
-_MAX_RATE_BITS = 1000
+MAX_RATE_BITS = 1000
 _NEWTON_STEPS = 60
 
 
@@ -51,6 +48,8 @@ class Information(Receiver):
     scheme: str = "power_splitting"
 
     has_decoder = True
+    # Gaussian symbols have no highest peak, and a design that is not made for the true link would miss its rate.
+    support = Support("a rate does not go with", (RATE, ANTENNAS, TOPOLOGY, OBJECTIVE))
     variables = MappingProxyType({"modulated": Role.SIGNAL, "splitting": Role.SHARE, "least_rate_bits": Role.REQUEST})
 
     def __post_init__(self) -> None:
@@ -58,7 +57,7 @@ class Information(Receiver):
         if self.rate_bits is not None and self.rate_share is not None:
             raise InputError("give rate_bits or rate_share, not both")
         if self.rate_bits is not None:
-            Range(0, _MAX_RATE_BITS).require("rate_bits", self.rate_bits)
+            Range(0, MAX_RATE_BITS).require("rate_bits", self.rate_bits)
         if self.rate_share is not None:
             Range(0, 1).require("rate_share", self.rate_share)
         if self.noise_w is not Information.noise_w:
@@ -95,8 +94,8 @@ class Information(Receiver):
         one_tone_a = rectifier.k2_a_per_w * received_w + 3 * rectifier.k4_a_per_w2 * received_w**2
         return np.maximum(rectifier.upper_bounds(gains, power_w), one_tone_a)
 
-    def extensions(self) -> list[Extension]:
-        return [Extension("cannot design for a rate")]
+    def features(self) -> list[Feature]:
+        return [RATE]
 
     def snrs(self, modulated: Complex | Real) -> Real:
         """Return the SNR of each received modulated tone, (..., N), if the decoder got all the power."""
@@ -138,38 +137,3 @@ def water_filling(snrs: Real) -> Real:
     floors -= floors.min(axis=-1, keepdims=True)  # or a low SNR would cancel the budget away
     levels = (1 + np.cumsum(np.sort(floors), axis=-1)) / np.arange(1, snrs.shape[-1] + 1)
     return np.maximum(levels.min(axis=-1, keepdims=True) - floors, 0)
-
-
-@dataclass(frozen=True)
-class InformationSettings(Checked):
-    """The same request as a config and the command state it. A value of −inf is one that is not given."""
-
-    # fmt: off
-    rate_bits: float = parameter(
-        -math.inf, Range(0, _MAX_RATE_BITS, (-math.inf,)), "The least rate R; with -inf there is no decoder", "ours",
-        "bit/s/Hz", Label("Least rate", "$R$", names={-math.inf: "Power alone"}))
-    rate_share: float = parameter(
-        -math.inf, Range(0, 1, (-math.inf,)), "The least rate as a share of each realization's capacity", "ours", "",
-        Label("Share of the capacity", names={-math.inf: "Power alone"}))
-    noise_dbm: float = parameter(
-        -math.inf, Range(-200, 100, (-math.inf,)), "The decoder's noise power P_N on each tone, which a rate needs",
-        "ours", "dBm", Label("Noise power", "$P_N$"))
-    scheme: str = parameter("power_splitting", SCHEMES, "How the rectifier and the decoder share the signal")
-    missed: str = parameter("zero", MISSED, "Whether a realization that misses the rate counts as zero, or is left out")
-    # fmt: on
-
-    def receiver(self) -> Receiver:
-        """Return the receiver that these values ask for, or refuse them."""
-        asked = {name: getattr(self, name) for name in ("rate_bits", "rate_share") if getattr(self, name) > -math.inf}
-        if not asked:
-            return EnergyReceiver()
-        if len(asked) > 1:
-            raise InputError("give information.rate_bits or information.rate_share, not both")
-        if self.noise_dbm == -math.inf:
-            raise InputError("a rate needs information.noise_dbm, the noise power on each tone")
-        return Information(**asked, noise_w=dbm_to_w(self.noise_dbm), scheme=self.scheme)
-
-    def idle_parameters(self, point: Mapping[str, Value]) -> list[str]:
-        """Return those that no design depends on. Without a rate or a share, that is all of them."""
-        unset = [name for name in ("rate_bits", "rate_share") if getattr(self, name) == -math.inf]
-        return [*unset, "missed", *(["noise_dbm", "scheme"] if len(unset) == 2 else [])]

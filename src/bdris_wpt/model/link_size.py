@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.model.extension import Extension
+from bdris_wpt.model.support import ANTENNAS, COUPLING, RECEIVERS, Feature
 
 MAX_ELEMENTS = 4096
 MAX_TONES = 1024
@@ -33,14 +33,10 @@ class LinkSize(NamedTuple):
         """Those of the three paths."""
         return self.tones * (self.elements * (self.antennas + self.receivers) + self.antennas * self.receivers)
 
-    def extensions(self) -> list[Extension]:
+    def features(self) -> list[Feature]:
         """Return the ways in which such a link goes beyond the paper's."""
-        found = []
-        if self.is_array:
-            found.append(Extension(f"is for one antenna and one receiver, not {self.antennas} and {self.receivers}"))
-        if self.is_coupled:
-            found.append(Extension("cannot design for coupled elements", "design_coupling", "none"))
-        return found
+        has = {ANTENNAS: self.antennas > 1, RECEIVERS: self.receivers > 1, COUPLING: self.is_coupled}
+        return [feature for feature, is_there in has.items() if is_there]
 
 
 def require_within_limits(tones: int, elements: int, antennas: int, receivers: int) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 
 from bdris_wpt.base.arrays import Real
 from bdris_wpt.base.smooth import power_norm
+from bdris_wpt.model.support import OBJECTIVE, Feature
 
 _NEARLY_EXACT = 1e9  # a sharpness
 
@@ -37,6 +38,10 @@ class Objective(ABC):
     def smoothed(self, currents_a: Real, weights: Real, sharpness: float) -> tuple[Real, Real]:
         """Return the value and the gradient for a search, with any kinks rounded off: the less, the sharper."""
         return self.value(currents_a, weights), self.gradient(currents_a, weights)
+
+    def features(self) -> list[Feature]:
+        """Return the way in which it goes beyond the paper's objective."""
+        return [] if isinstance(self, WeightedSum) else [OBJECTIVE]
 
     def bound(self, bounds_a: Real, weights: Real) -> Real:
         """Return an upper bound in A, (...), from those on the currents, (..., U), which may be infinite."""

@@ -1,7 +1,9 @@
 """The problem, equation (4): the most DC current, over the surface and the waveform."""
 
+import itertools
 import math
-from dataclasses import dataclass, field, replace
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any
 
@@ -11,22 +13,23 @@ from numpy.typing import ArrayLike
 from bdris_wpt.base.arrays import Complex, Real, checked_array
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.base.parameters import values_of
+from bdris_wpt.model.architectures.blocks import Blocks, Fully
 from bdris_wpt.model.architectures.interface import Architecture
 from bdris_wpt.model.channel import Channel, channel_of, link_of, waveform_shape
-from bdris_wpt.model.coupling import as_if_uncoupled
 from bdris_wpt.model.hardware.limits import Hardware
 from bdris_wpt.model.link import Link
+from bdris_wpt.model.link_size import LinkSize
 from bdris_wpt.model.objective import Objective, WeightedSum
-from bdris_wpt.model.propagation.estimation import estimate
 from bdris_wpt.model.receiver import EnergyReceiver, Receiver
 from bdris_wpt.model.rectifiers.interface import Rectifier
 from bdris_wpt.model.solution import Role
+from bdris_wpt.model.support import Feature
 from bdris_wpt.model.transmitter import Limit, Transmitter
 
 
 @dataclass(frozen=True)
-class Problem:
-    """One channel, and all that a design for it must meet and should maximise.
+class Setup:
+    """All that a design must meet and should maximise, whatever the channel. `parts.py` says how users state each.
 
     Attributes:
         power_w: P_T, the limit on ½·Σ|s|².
@@ -34,7 +37,6 @@ class Problem:
         limits: those of the transmitter, beside the budget.
     """
 
-    channel: Channel
     architecture: Architecture
     power_w: float
     rectifier: Rectifier
@@ -43,6 +45,83 @@ class Problem:
     objective: Objective = field(default_factory=WeightedSum)
     limits: tuple[Limit, ...] = ()
     receiver: Receiver = field(default_factory=EnergyReceiver)
+
+    def parts(self) -> dict[str, Any]:
+        """Return each of the above by its name."""
+        return {each.name: getattr(self, each.name) for each in _PARTS}
+
+    def objects(self) -> list[Any]:
+        """Return the parts that are more than numbers. A job runs their code."""
+        members = (member for part in self.parts().values() for member in (part if type(part) is tuple else [part]))
+        return [member for member in members if not isinstance(member, int | float)]
+
+    def features(self) -> list[Feature]:
+        """Return the ways in which it goes beyond the paper's problem. Nothing supports a part that does not say."""
+        return [
+            feature
+            for each in self.objects()
+            for feature in (each.features() if hasattr(each, "features") else [Feature(type(each).__name__)])
+        ]
+
+    def variables(self, role: Role) -> list[str]:
+        """Return the names of a design's variables that have this role."""
+        return [name for name, each in self._variables.items() if each is role]
+
+    @cached_property
+    def _variables(self) -> dict[str, Role]:
+        declared = (getattr(each, "variables", {}).items() for each in self.objects())
+        return dict([("waveform", Role.SIGNAL), *itertools.chain(*declared)])
+
+
+_PARTS = fields(Setup)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ProblemShape(Setup):
+    """What is known of a problem before any channel is drawn, and before any plug-in has run."""
+
+    size: LinkSize
+    has_convex_rectifier: bool
+
+    def features(self) -> list[Feature]:
+        return [*self.size.features(), *super().features()]
+
+    @property
+    def is_convex(self) -> bool:
+        """Whether it maximises a convex function of the received tones under the budget alone, as the paper does."""
+        has_convex_objective = self.objective.is_convex or self.size.receivers == 1
+        return self.has_convex_rectifier and has_convex_objective and not self.limits
+
+    @property
+    def is_ideal_and_uncoupled(self) -> bool:
+        """Whether it has the paper's ideal components and uncoupled elements."""
+        return self.hardware.is_ideal and not self.size.is_coupled
+
+    @property
+    def enclosing_blocks(self) -> Architecture:
+        """The least surface of blocks that can do all that this one can. Coupling joins all blocks."""
+        is_own = isinstance(self.architecture, Blocks) and not self.size.is_coupled
+        return self.architecture if is_own else Fully("fully", self.size.elements)
+
+    @property
+    def needs_components(self) -> bool:
+        """Whether a design is best given as component values, since no simple rule says which Θ can be built."""
+        return not (self.is_ideal_and_uncoupled and isinstance(self.architecture, Blocks))
+
+
+@dataclass(frozen=True)
+class _OnChannel:
+    channel: Channel  # in a class of its own, so that it is a problem's first argument
+
+
+@dataclass(frozen=True)
+class Problem(Setup, _OnChannel):
+    """One channel, and all that a design for it must meet and should maximise."""
+
+    @cached_property
+    def shape(self) -> ProblemShape:
+        """All but the channel's values."""
+        return ProblemShape(**self.parts(), size=self.link.size, has_convex_rectifier=self.rectifier.is_convex)
 
     @cached_property
     def link(self) -> Link:
@@ -58,11 +137,6 @@ class Problem:
     def weights(self) -> Real:
         """The receivers' weights ξ, (U,)."""
         return weights_or_ones(self.receiver_weights, self.link.receivers)
-
-    def variables(self, role: Role) -> list[str]:
-        """Return the names of a design's variables that have this role."""
-        declared = {"waveform": Role.SIGNAL, **self.receiver.variables}
-        return [name for name, each in declared.items() if each is role]
 
     def value(self, received: Complex | Real) -> Real:
         """Return the objective in A, (...), for the received tones, (..., U, N)."""
@@ -99,42 +173,48 @@ class Problem:
         return self.value(received if self.channel.direct.ndim > 1 else received[..., None, :])
 
 
-@dataclass(frozen=True)
-class ProblemSpec:
+class Knowledge(ABC):
+    """One way in which the designer knows the channel less than perfectly.
+
+    Attributes:
+        is_random: whether it differs between realizations.
+    """
+
+    is_random = False
+
+    @abstractmethod
+    def known(self, link: Link, seed: int, realization: int) -> Link:
+        """Return the link that the designer takes this one for."""
+
+    @abstractmethod
+    def features(self) -> list[Feature]:
+        """Return the way in which it goes beyond the paper's problem."""
+
+    def known_size(self, size: LinkSize) -> LinkSize:
+        """Return the size of that link."""
+        return size
+
+
+@dataclass(frozen=True, kw_only=True)
+class ProblemSpec(Setup):
     """A problem for every realization: all but the channel, and how well that is known."""
 
-    architecture: Architecture
-    power_w: float
-    rectifier: Rectifier
-    seed: int
-    hardware: Hardware = field(default_factory=Hardware)
-    estimation_error_db: float = -math.inf
-    ignores_coupling: bool = False
-    receiver_weights: tuple[float, ...] = ()
-    objective: Objective = field(default_factory=WeightedSum)
-    limits: tuple[Limit, ...] = ()
-    receiver: Receiver = field(default_factory=EnergyReceiver)
-
-    def variables(self, role: Role) -> list[str]:
-        """Return the names of a design's variables that have this role."""
-        declared = {"waveform": Role.SIGNAL, **self.receiver.variables}
-        return [name for name, each in declared.items() if each is role]
+    seed: int = 0
+    knowledge: tuple[Knowledge, ...] = ()
 
     def on(self, channel: Channel, realization: int) -> Problem:
         """Return the problem on one realization, with the channel as it is known."""
-        problem = Problem(
-            channel,
-            self.architecture,
-            self.power_w,
-            self.rectifier,
-            self.hardware,
-            self.receiver_weights,
-            self.objective,
-            self.limits,
-            self.receiver,
-        )
-        link = as_if_uncoupled(problem.link) if self.ignores_coupling else problem.link
-        return problem.on_link(estimate(link, self.estimation_error_db, self.seed, realization))
+        problem = Problem(channel, **self.parts())
+        link = problem.link
+        for each in self.knowledge:
+            link = each.known(link, self.seed, realization)
+        return problem.on_link(link)
+
+    def shape(self, size: LinkSize) -> ProblemShape:
+        """Return the shape of its problems on channels of this size."""
+        for each in self.knowledge:
+            size = each.known_size(size)
+        return ProblemShape(**self.parts(), size=size, has_convex_rectifier=self.rectifier.is_planned_as_convex)
 
 
 def weights_or_ones(weights: tuple[float, ...], receivers: int) -> Real:

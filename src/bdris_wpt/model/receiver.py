@@ -8,9 +8,9 @@ from typing import Any, ClassVar
 import numpy as np
 
 from bdris_wpt.base.arrays import Complex, Real
-from bdris_wpt.model.extension import Extension
 from bdris_wpt.model.rectifiers.interface import Rectifier
 from bdris_wpt.model.solution import Role
+from bdris_wpt.model.support import Feature
 
 # A setting's variables by name as U receivers get them: each signal as (..., U, N), and each share as (...).
 Arrived = Mapping[str, Any]
@@ -45,9 +45,9 @@ class Receiver(ABC):
     def upper_bounds(self, rectifier: Rectifier, gains: Real, power_w: float) -> Real:
         """Return currents in A, (B,), that no design exceeds while |h_n| ≤ gains, (B, N)."""
 
-    def extensions(self) -> list[Extension]:
+    @abstractmethod
+    def features(self) -> list[Feature]:
         """Return the ways in which it goes beyond the paper's receiver."""
-        return []
 
 
 class EnergyReceiver(Receiver):
@@ -63,3 +63,6 @@ class EnergyReceiver(Receiver):
 
     def upper_bounds(self, rectifier: Rectifier, gains: Real, power_w: float) -> Real:
         return rectifier.upper_bounds(gains, power_w)
+
+    def features(self) -> list[Feature]:
+        return []

@@ -9,7 +9,7 @@ import numpy as np
 from bdris_wpt.base.arrays import Complex, Real
 from bdris_wpt.base.parameters import Checked, values_of
 from bdris_wpt.base.smooth import power_norm
-from bdris_wpt.model.extension import Extension
+from bdris_wpt.model.support import LIMIT, Feature
 
 _TOLERANCE = 1e-9  # the relative excess over the budget that counts as rounding
 _LIMIT_TOLERANCE = 1e-4  # that over another limit, whose use may itself be known only so well
@@ -41,9 +41,9 @@ class Limit(Checked, ABC):
     def __str__(self) -> str:
         return ", ".join(f"{name} = {value:g}" for name, value in values_of(self).items())
 
-    def extension(self) -> Extension:
-        """Return how it goes beyond the paper's problem."""
-        return Extension(f"cannot design for the limit {self}", "design_headroom", "none")
+    def features(self) -> list[Feature]:
+        """Return the way in which it goes beyond the paper's problem."""
+        return [LIMIT]
 
 
 def active(*limits: Limit) -> tuple[Limit, ...]:

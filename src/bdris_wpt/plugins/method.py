@@ -12,17 +12,29 @@ from bdris_wpt.base.arrays import Complex
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.base.parameters import Range
 from bdris_wpt.model.channel import waveform_shape
-from bdris_wpt.model.hardware.surface import ComponentSurface, as_components
+from bdris_wpt.model.component_surface import ComponentSurface, as_components
 from bdris_wpt.model.information import Information, RateOutOfReach
 from bdris_wpt.model.link import received_tones
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.solution import Setting, Solution
+from bdris_wpt.model.support import (
+    ANTENNAS,
+    COMPONENTS,
+    COUPLING,
+    FREQUENCY,
+    LIMIT,
+    OBJECTIVE,
+    RATE,
+    RECEIVERS,
+    RECTIFIER,
+    TOPOLOGY,
+)
 from bdris_wpt.model.surface import Surface
 from bdris_wpt.plugins.calling import UserCode
 from bdris_wpt.plugins.returned import stated_extras, stated_history, stated_stop_reason
 from bdris_wpt.solvers.evaluation import require_feasible
 from bdris_wpt.solvers.given_designs import NEARLY, checked_components, checked_design, checked_signal, within_budget
-from bdris_wpt.solvers.interface import Method, ProblemShape
+from bdris_wpt.solvers.interface import Method
 from bdris_wpt.solvers.schemes import design_under_scheme, split_design, split_setting
 
 
@@ -32,11 +44,8 @@ class UserMethod(Method):
 
     user_code: UserCode
 
-    designs_for_hardware = True  # it is shown them
-
-    def unsupported(self, shape: ProblemShape) -> str | None:
-        """Refuse nothing: the plug-in is shown the whole problem, and is evaluated on it."""
-        return None
+    # It is shown each of these, and its design is evaluated with them.
+    supports = (ANTENNAS, RECEIVERS, COUPLING, TOPOLOGY, RECTIFIER, COMPONENTS, FREQUENCY, OBJECTIVE, LIMIT, RATE)
 
     def solve(self, problem: Problem, seed: int) -> Solution:
         if problem.information is None:
@@ -57,7 +66,7 @@ class UserMethod(Method):
 
     def _called(self, problem: Problem, seed: int) -> Solution:
         """Call the user's code once, for a problem without a rate or with one for power splitting."""
-        shape = ProblemShape.of(problem)
+        shape = problem.shape
         request = problem.information
         with self.user_code.running(seed):
             # Made anew, so that no state carries over from the realizations before it in a chunk.
@@ -94,7 +103,7 @@ def _returned_by(function: Callable[..., Any], problem: Problem, seed: int) -> A
         returned = None
     if returned is None and problem.information:
         returned = np.eye(problem.link.elements), np.zeros(waveform_shape(problem.channel))
-    has_components = ProblemShape.of(problem).needs_components and hasattr(returned, "component_susceptance_s")
+    has_components = problem.shape.needs_components and hasattr(returned, "component_susceptance_s")
     if hasattr(returned, "waveform") and (hasattr(returned, "theta") or has_components):
         return returned
     names = ("theta", "waveform", "modulated", "splitting")[: 4 if problem.information else 2]

@@ -26,7 +26,7 @@ from bdris_wpt.model.channel import Channel, link_of
 from bdris_wpt.model.design import Design
 from bdris_wpt.results.chain import Folder, has_records
 from bdris_wpt.results.selection import StoredPoint, listed, select, values_in
-from bdris_wpt.solvers.experiment import Realization
+from bdris_wpt.solvers.designer import Realization
 from bdris_wpt.storage.chunks.channels import read_channel_chunks
 from bdris_wpt.storage.chunks.stored_designs import read_design_chunks
 from bdris_wpt.studies.points import make_experiment

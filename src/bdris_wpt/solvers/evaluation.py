@@ -10,8 +10,8 @@ import numpy as np
 from bdris_wpt.base.arrays import Complex, Mask, Real, groups_by
 from bdris_wpt.base.errors import InputError, map_batch
 from bdris_wpt.model.channel import waveform_shape
+from bdris_wpt.model.component_surface import built
 from bdris_wpt.model.energy import power_w, require_passive_link, require_passive_rectifier
-from bdris_wpt.model.hardware.surface import built
 from bdris_wpt.model.information import RATE_TOLERANCE
 from bdris_wpt.model.link import Link, received_tones
 from bdris_wpt.model.objective import WeightedSum

@@ -14,8 +14,8 @@ from bdris_wpt.base.arrays import Complex, checked_array
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.base.units import REFERENCE_IMPEDANCE_OHM
 from bdris_wpt.model.channel import waveform_shape
+from bdris_wpt.model.component_surface import ComponentSurface, require_available
 from bdris_wpt.model.energy import power_w
-from bdris_wpt.model.hardware.surface import ComponentSurface, require_available
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.solution import Solution
 from bdris_wpt.model.surface import MatrixSurface, Surface

@@ -7,7 +7,6 @@ from pathlib import Path
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.model.link_size import LinkSize
 from bdris_wpt.solvers.experiment import Experiment
-from bdris_wpt.solvers.interface import ProblemShape
 
 ENTRY_BYTES = 16
 _IMPORTS_BYTES = 3e8  # with a batch of small realizations
@@ -27,7 +26,7 @@ def memory_bytes(experiment: Experiment, size: LinkSize, realizations: int = 1) 
     """Return the peak of a process that solves or evaluates this many realizations of this size."""
     thetas = _THETAS if experiment.true.hardware.is_ideal and not size.is_coupled else _THETAS_WITH_HARDWARE
     entries = thetas * size.elements**2 + _CHANNELS * size.entries + _TONE_ROWS * size.tones * realizations
-    solver_bytes = experiment.method.memory_bytes(ProblemShape.planned(experiment.assumed, size))
+    solver_bytes = experiment.method.memory_bytes(experiment.assumed.shape(size))
     return _IMPORTS_BYTES + ENTRY_BYTES * entries + solver_bytes
 
 

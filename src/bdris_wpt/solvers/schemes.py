@@ -1,37 +1,18 @@
 """Designs with a rate, under either scheme, from a method's designs for power splitting."""
 
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from bdris_wpt.base.arrays import Complex
-from bdris_wpt.base.errors import InputError
 from bdris_wpt.model.information import RATE_TOLERANCE, Information
-from bdris_wpt.model.link_size import LinkSize
-from bdris_wpt.model.problem import Problem, ProblemSpec
-from bdris_wpt.model.rectifiers.taylor import Taylor
+from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.solution import Setting, Solution, StopReason
 from bdris_wpt.model.surface import Surface
 from bdris_wpt.solvers.evaluation import Evaluation, evaluate
 
 _END_POINT_TOLERANCE = 1e-4  # of the capacity, which takes up to 14 bisections
-
-
-def require_rate_is_covered(true: ProblemSpec, assumed: ProblemSpec, waveform: str, size: LinkSize) -> None:
-    """Refuse what the model of a rate does not cover, and what would make a design miss its rate once it is used."""
-    uncovered = {
-        "a rectifier other than taylor": not all(isinstance(each.rectifier, Taylor) for each in (true, assumed)),
-        "a limit on the waveform, since Gaussian symbols have no highest peak": bool(true.limits),
-        "several receivers": size.receivers > 1,
-        "real components": not true.hardware.is_ideal,
-        "coupled elements": size.is_coupled or assumed.ignores_coupling,
-        "an error of the channel's estimate": assumed.estimation_error_db > -math.inf,
-        f"the waveform {waveform!r}": waveform != "optimised",
-    }
-    for what in (what for what, is_asked in uncovered.items() if is_asked):
-        raise InputError(f"a rate does not go with {what}")
 
 
 def design_under_scheme(

@@ -7,43 +7,26 @@ from typing import Any
 import numpy as np
 
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.base.parameters import parameters_of
 from bdris_wpt.base.units import REFERENCE_IMPEDANCE_OHM
 from bdris_wpt.model.design import Design, built_surface
 from bdris_wpt.model.hardware.components import capacitances_and_inductances, nodal_matrix
-from bdris_wpt.model.hardware.limits import Hardware
-from bdris_wpt.model.information import InformationSettings
+from bdris_wpt.model.information import Information
 from bdris_wpt.model.problem import ProblemSpec
 from bdris_wpt.model.solution import Role
 from bdris_wpt.model.surface import MatrixSurface
-from bdris_wpt.registry import LIMITS, RECTIFIERS
+from bdris_wpt.parts import KNOWLEDGE, PART_PARAMETERS
 from bdris_wpt.storage.atomic import write_arrays
 
 FORMAT_VERSION = 1
 MAX_MATRIX_ENTRIES = 2**26  # realizations × M²
 _COMPONENT_FIELDS = ("susceptance_matrix_s", "component_susceptance_s", "capacitance_f", "inductance_h")
-_OF_CAPACITY = ("theta", "modulated", *_COMPONENT_FIELDS)  # under time switching, each also as capacity_NAME
+_OF_A_SETTING = ("theta", "waveform", *Information.variables, *_COMPONENT_FIELDS)
 _FIELDS = {
-    *("modulated", "splitting", "rate", "time_shares", *(f"capacity_{name}" for name in _OF_CAPACITY)),
-    *("theta", "waveform", "i_dc", "upper_bound", "stop_reason", "dc_power_w", "full_series_ratio"),
-    *_COMPONENT_FIELDS,
-    *("architecture", "method", "rectifier", "seed", "power_w", "carrier_hz", "reference_impedance_ohm"),
-    *(
-        "format_version",
-        "receiver_i_dc",
-        "certificate",
-        "receiver_weights",
-        "design_hardware",
-        "design_coupling",
-        "design_headroom",
-        "objective",
-        "curve",
-        *(
-            name
-            for kind in (Hardware, InformationSettings, *RECTIFIERS.values(), *LIMITS.values())
-            for name in parameters_of(kind)
-        ),
-    ),
+    *_OF_A_SETTING,
+    *(f"capacity_{name}" for name in _OF_A_SETTING),  # under time switching
+    *("i_dc", "receiver_i_dc", "rate", "upper_bound", "certificate", "dc_power_w", "full_series_ratio", "time_shares"),
+    *("method", "seed", "power_w", "curve", "stop_reason", "reference_impedance_ohm", "format_version"),
+    *(key.rpartition(".")[2] for key in PART_PARAMETERS | KNOWLEDGE),
 }
 
 

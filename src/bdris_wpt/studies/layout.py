@@ -12,8 +12,9 @@ from bdris_wpt.base.named_units import split_unit, unit_named
 from bdris_wpt.base.parameters import Value
 from bdris_wpt.config.parameters import PARAMETERS
 from bdris_wpt.config.schema import StudyConfig, unknown_key
+from bdris_wpt.parts import assumed_rectifier
 from bdris_wpt.plugins.calling import user_code_in
-from bdris_wpt.solvers.certificate.bound import require_covered
+from bdris_wpt.solvers.certificate.bound import SUPPORT as CERTIFICATE
 from bdris_wpt.solvers.sdr.method import Sdr
 from bdris_wpt.studies.style import DERIVED_AXES, labels_of
 
@@ -121,8 +122,9 @@ def _notes_on_designs(points: list[Point], names: dict[str, str], style: OwnStyl
         assumed = assumptions.setdefault(point.values["method"], {})
         if point.cannot_design_for_hardware:
             assumed["ideal components"] = None
-        if point.values["design_rectifier"] == "same" and point.assumed_rectifier != point.values["rectifier"]:
-            assumed[f"the {point.assumed_rectifier.capitalize()} model"] = None
+        rectifier = assumed_rectifier(point.values, point.method)
+        if point.values["design_rectifier"] == "same" and rectifier != point.values["rectifier"]:
+            assumed[f"the {rectifier.capitalize()} model"] = None
     titles = labels_of({"method": list(assumptions)}, names, {}, style)["method"].names
     return [f"{titles[method]}: designed for {' and '.join(each)}" for method, each in assumptions.items() if each]
 
@@ -252,7 +254,7 @@ def require_available(name: str, x: str, points: list[Point], role: str = "y") -
         return
     for point in points:
         with error_context(f"{role}: {name}"):
-            require_covered(point.true_shape, point.true.rectifier)
+            CERTIFICATE.require(point.true_shape.features())
 
 
 def _followed(points: list[Point]) -> list[str]:

@@ -23,6 +23,7 @@ from bdris_wpt.config.parameters import PARAMETERS, SCENARIO, without_sections
 from bdris_wpt.config.plugins import KINDS, find_plugins, require_free_names
 from bdris_wpt.config.reading import flattened, typed_path
 from bdris_wpt.config.schema import TOP_LEVEL_KEYS, Config, StudyConfig, checked_config
+from bdris_wpt.parts import StandIns
 from bdris_wpt.plugins.tracking.code import PluginCode
 from bdris_wpt.readers.channel_file import require_settled
 from bdris_wpt.readers.own_channels import InputFile, OwnChannels
@@ -30,7 +31,7 @@ from bdris_wpt.registry import CHANNEL_MODELS
 from bdris_wpt.studies.baselines import DEFAULT_BASELINE, baseline_indices
 from bdris_wpt.studies.layout import require_linear_gain, resolve_layout
 from bdris_wpt.studies.numbers import resolve_number
-from bdris_wpt.studies.points import StandIns, make_point
+from bdris_wpt.studies.points import make_point
 from bdris_wpt.studies.references import read_markers
 from bdris_wpt.studies.style import require_drawable, require_shared_x
 from bdris_wpt.studies.sweeps import Sweep, Values

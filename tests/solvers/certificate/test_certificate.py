@@ -144,9 +144,9 @@ def test_out_of_reach_or_with_nothing_to_gain_it_is_the_simple_bound(channel, fo
 @pytest.mark.parametrize(
     ("scenario", "arguments", "message"),
     [
-        (Scenario(2, 2), {"rectifier": "diode"}, "not for the diode"),
+        (Scenario(2, 2), {"rectifier": "diode"}, "does not cover a rectifier other than taylor"),
         (Scenario(2, 2), {"hardware": Hardware(frequency_dependent=True)}, "frequency-dependent components"),
-        (replace(Scenario(2, 2), receivers=2), {}, "not for arrays"),
+        (replace(Scenario(2, 2), receivers=2), {}, "does not cover several receivers"),
         (Scenario(2, 2), {"found": math.nan}, "found must be a number"),
         (None, {}, "a coupling per tone"),
     ],

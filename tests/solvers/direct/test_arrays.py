@@ -171,7 +171,7 @@ def test_antennas_and_receivers_lie_where_the_parameters_put_them():
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: solve(array(0, 2, 1, 2, 1), method="sdr"), "method 'sdr' is for one antenna and one receiver"),
+        (lambda: solve(array(0, 2, 1, 2, 1), method="sdr"), "method 'sdr' cannot design for several antennas"),
         (lambda: solve(array(0, 2, 1, 1, 2), weights=[1]), "weights: there must be one for each of the 2"),
         (lambda: solve(array(0, 2, 1, 1, 2), weights=[1, -1]), "weights: must be real, not negative"),
         (lambda: array(0, 2, 1, 65, 1), "65 antennas and 1 receivers exceed the limits of 64 and 64"),

@@ -22,8 +22,8 @@ from scipy.optimize import minimize
 from bdris_wpt import Channel, Diode, DirectSettings, Hardware, InputError, Problem, Scenario, Taylor, dc_current, solve
 from bdris_wpt.model.channel import link_of
 from bdris_wpt.model.circuit import Circuit
+from bdris_wpt.model.component_surface import ComponentSurface, built
 from bdris_wpt.model.design import BuiltSurface
-from bdris_wpt.model.hardware.surface import ComponentSurface, built
 from bdris_wpt.model.surface import MatrixSurface
 from bdris_wpt.registry import make_architecture
 from bdris_wpt.solvers.direct.components.continuous import NodalObjective, SmoothedObjective

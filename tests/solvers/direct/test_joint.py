@@ -192,7 +192,7 @@ def test_a_users_method_is_held_to_the_limit_or_backed_off():
     [
         (
             {"method": "sdr", "headroom_db": 6},
-            "'sdr' cannot.*headroom_db = 6.*design_headroom: none",
+            "'sdr' cannot.*a limit on the waveform.*design_headroom: none",
         ),
         ({"headroom_db": -1}, "headroom_db must be a number from 0"),
         ({"headroom_db": math.nan}, "headroom_db must be a number from 0"),
@@ -212,5 +212,5 @@ def test_a_search_that_is_too_large_is_refused_with_the_way_out(architecture, to
 
 
 def test_the_certificate_refuses_the_rectenna():
-    with pytest.raises(InputError, match="rectenna"):
+    with pytest.raises(InputError, match="does not cover a rectifier other than taylor"):
         certify(Scenario(2, 2).draw(0), rectifier="rectenna")

@@ -15,7 +15,7 @@ from bdris_wpt.base.arrays import Complex, Mask, Real
 from bdris_wpt.base.parameters import Value
 from bdris_wpt.model.propagation.seeds import solver_seed
 from bdris_wpt.model.solution import Solution
-from bdris_wpt.solvers.experiment import Realization, in_batches, numbered
+from bdris_wpt.solvers.designer import Realization, in_batches, numbered
 from bdris_wpt.storage.chunks.channels import read_channel_chunks
 from bdris_wpt.storage.chunks.stored_designs import read_design_chunks
 

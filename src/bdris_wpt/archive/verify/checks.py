@@ -19,14 +19,14 @@ from bdris_wpt.archive.reader import ArchiveReader, Chunk
 from bdris_wpt.archive.verify.findings import Check, Finding, Unchecked, not_run
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.model.channel import Channel
-from bdris_wpt.model.hardware.surface import require_available
+from bdris_wpt.model.component_surface import require_available
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.solution import Solution
 from bdris_wpt.pipeline.plan.chunk_kinds import CHANNELS, DESIGNS
 from bdris_wpt.plugins.calling import user_code_in
 from bdris_wpt.plugins.tracking.code import NotRun
+from bdris_wpt.solvers.designer import Realization, in_batches, numbered
 from bdris_wpt.solvers.evaluation import Evaluation, evaluate, require_feasible
-from bdris_wpt.solvers.experiment import Realization, in_batches, numbered
 from bdris_wpt.solvers.sdr.probe import Probe
 from bdris_wpt.storage.chunks.channels import read_channel_chunks
 from bdris_wpt.storage.chunks.files import require_holds

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from bdris_wpt.base.arrays import Complex, Real, adjoint
 from bdris_wpt.model.coupling import acting_together, decoupled, decoupling_margin
 from bdris_wpt.model.link import Link
+from bdris_wpt.model.support import TOPOLOGY, Feature
 
 _PROJECTION_STEPS = 3
 
@@ -53,6 +54,10 @@ class Architecture(ABC):
     def contains(self) -> "Architecture | None":
         """A simpler architecture, other than `diagonal`, whose designs are also designs for this one."""
         return None
+
+    def features(self) -> list[Feature]:
+        """Return the way in which it goes beyond the paper's two architectures."""
+        return [] if self.name in ("fully", "diagonal") else [TOPOLOGY]
 
     def gain_bound(self, link: Link) -> Real:
         """Return c_n ≥ |h_n|, (..., U, N): the gain of the best blocks for that tone and that receiver alone."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from bdris_wpt.base.parameters import Checked, Label, Range, Value, parameter
 from bdris_wpt.model.channel import BANDWIDTH, CARRIER
-from bdris_wpt.model.extension import Extension
+from bdris_wpt.model.support import COMPONENTS, FREQUENCY, Feature
 
 
 @dataclass(frozen=True)
@@ -43,11 +43,9 @@ class Hardware(Checked):
         """Return the band, unless the components follow frequency."""
         return [] if self.frequency_dependent else ["carrier_hz", "bandwidth_hz"]
 
-    def extensions(self) -> list[Extension]:
-        """Return the way in which these components go beyond the paper's, if they do."""
-        if self.is_ideal:
-            return []
-        return [Extension("cannot design for real components", "design_hardware", "ideal")]
+    def features(self) -> list[Feature]:
+        """Return the ways in which these components go beyond the paper's."""
+        return [] if self.is_ideal else [COMPONENTS, *([FREQUENCY] if self.frequency_dependent else [])]
 
     def circuits(self, tones: int) -> int:
         """Return the number of different Θ that the components give on this many tones."""

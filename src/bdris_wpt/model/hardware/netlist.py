@@ -10,7 +10,24 @@ from bdris_wpt.base.parameters import counts
 from bdris_wpt.model.channel import Channel, checked_received_tones
 from bdris_wpt.model.rectifiers.diode import Diode
 from bdris_wpt.model.rectifiers.rectenna import Rectenna
+from bdris_wpt.model.support import (
+    ANTENNAS,
+    COMPONENTS,
+    COUPLING,
+    ESTIMATE,
+    FREQUENCY,
+    LIMIT,
+    OBJECTIVE,
+    RECEIVERS,
+    RECTIFIER,
+    TOPOLOGY,
+    WAVEFORM,
+    Support,
+)
 
+# Its source is the received multisine, however that came about.
+_OF_THE_LINK = (ANTENNAS, RECEIVERS, COUPLING, TOPOLOGY, COMPONENTS, FREQUENCY, ESTIMATE)
+SUPPORT = Support("--netlist does not go with", (*_OF_THE_LINK, RECTIFIER, OBJECTIVE, LIMIT, WAVEFORM))
 _SPACING_HZ = 1e3
 _SMOOTHING_PERIODS = 50  # R_L·C, in periods of the envelope
 _RECTENNA_SMOOTHING_PERIODS = 8

@@ -8,6 +8,7 @@ from typing import ClassVar
 import numpy as np
 
 from bdris_wpt.base.arrays import Complex, Real
+from bdris_wpt.model.support import RECTIFIER, Feature
 
 _RELATIVE_STEP = 1e-5
 CurrentAndSlope = Callable[[Complex], tuple[Real, Complex]]
@@ -32,6 +33,10 @@ class Rectifier(ABC):
     @abstractmethod
     def current(self, received: Complex | Real) -> Real:
         """Return i_dc in A, (...), for the received tones x in √W, (..., N)."""
+
+    def features(self) -> list[Feature]:
+        """Return the way in which it goes beyond the paper's rectifier."""
+        return [RECTIFIER]
 
     def for_realization(self, seed: int) -> "Rectifier":
         """Return the rectifier that evaluates the realization of this seed. Only a model with noise depends on that."""

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from bdris_wpt.base.arrays import Complex, Real
 from bdris_wpt.base.parameters import Checked, Range, parameter
 from bdris_wpt.model.rectifiers.interface import Rectifier
+from bdris_wpt.model.support import Feature
 
 _MATRIX_TRANSFORM_TONES = 32  # up to here a matrix product costs less than the call of an FFT
 _ROOT_ACCURACY = 1e-6  # relative
@@ -43,6 +44,9 @@ class Taylor(Checked, Rectifier):
     )
 
     is_batch_invariant = True
+
+    def features(self) -> list[Feature]:
+        return []
 
     def current(self, received: Complex | Real) -> Real:
         # 2N samples of the envelope give the mean of |e|⁴ exactly.

@@ -1,17 +1,16 @@
 """The three kinds of chunks in results/cache/: how a point names each, and what its job is handed."""
 
 from abc import ABC, abstractmethod
-from dataclasses import replace
 
 from bdris_wpt.analysis.points import Point
-from bdris_wpt.model.hardware.limits import Hardware
-from bdris_wpt.model.objective import WeightedSum
+from bdris_wpt.model.problem import ProblemSpec
 from bdris_wpt.pipeline.jobs import Spec
 from bdris_wpt.pipeline.plan.chunking import chunk_limit
 from bdris_wpt.pipeline.stages import certify, channels, optimize
 from bdris_wpt.pipeline.stages.stage import Stage
 from bdris_wpt.plugins.calling import user_code_in
-from bdris_wpt.solvers.certificate.bound import is_costly
+from bdris_wpt.solvers.certificate.bound import DEPENDS_ON, is_costly
+from bdris_wpt.solvers.designer import Designer
 from bdris_wpt.studies.identity import certificate_identity, channel_identity, design_identity
 
 _COSTLY_CHUNK = 5
@@ -55,19 +54,12 @@ class _Designs(ChunkKind):
     def identity(self, point: Point) -> tuple[str, Spec, str]:
         # Without the plan knowing, a plug-in's channel can be coupled, and a plug-in's rectifier not convex.
         assumed = point.assumed
-        modules = point.method.modules(None if user_code_in(point.channels, assumed.rectifier) else point.shape)
-        parts = (
-            point.method,
-            assumed.rectifier,
-            assumed.architecture,
-            assumed.objective,
-            assumed.receiver,
-            *assumed.limits,
-        )
+        modules = point.method.modules(None if user_code_in(point.channels, *assumed.objects()) else point.shape)
+        parts = point.method, *assumed.objects(), *assumed.knowledge
         return str(point), design_identity(point), self.stage.source(*parts, modules=modules)
 
     def params(self, point: Point) -> dict[str, object]:
-        return {"experiment": point.as_assumed()}
+        return {"designer": Designer(point.method, point.assumed)}
 
     def size(self, point: Point, chunk_size: int) -> int:
         return chunk_limit(point, chunk_size)
@@ -81,7 +73,7 @@ class _Certificates(ChunkKind):
         return words, certificate_identity(point), self.stage.source(point.true.architecture)
 
     def params(self, point: Point) -> dict[str, object]:
-        return {"problem": replace(point.true, hardware=Hardware(), objective=WeightedSum(), limits=())}
+        return {"problem": ProblemSpec(**{name: getattr(point.true, name) for name in DEPENDS_ON})}
 
     def size(self, point: Point, chunk_size: int) -> int:
         most = _COSTLY_CHUNK if is_costly(point.true_shape) else _CERTIFICATE_CHUNK

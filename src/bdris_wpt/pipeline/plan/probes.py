@@ -4,9 +4,9 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.base.parameters import identity_of
+from bdris_wpt.base.parameters import identity_of, section
 from bdris_wpt.base.units import dbm_to_w
-from bdris_wpt.config.parameters import SCENARIO, section
+from bdris_wpt.config.parameters import SCENARIO
 from bdris_wpt.config.schema import Config
 from bdris_wpt.model.problem import ProblemSpec
 from bdris_wpt.model.propagation.scenario import Scenario
@@ -40,7 +40,7 @@ def probes_of(config: Config) -> Probes:
         channels = replace(Scenario(**{key: top[key] for key in SCENARIO}), elements=elements, subcarriers=tones)
         taylor = RECTIFIERS["taylor"](**section(top, "taylor"))
         problems = [
-            ProblemSpec(make_architecture(name, elements), dbm_to_w(top["power_dbm"]), taylor, top["seed"])
+            ProblemSpec(make_architecture(name, elements), dbm_to_w(top["power_dbm"]), taylor, seed=top["seed"])
             for name in (["fully"] if is_timed else ["fully", "diagonal"])
         ]
         settings: dict[str, Any] = section(top, "sdr") | {"backend": "structured", "reduce": not is_timed}

@@ -15,6 +15,7 @@ _NEUTRAL = {
     for name in (
         "",
         ".base.errors",
+        ".model.support",
         ".storage.atomic",
         ".base.checksums",
         ".project",

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from bdris_wpt.model.channel import link_of, waveform_shape
 from bdris_wpt.pipeline.stages.stage import Stage
-from bdris_wpt.solvers.experiment import Experiment, in_batches, numbered
+from bdris_wpt.solvers.designer import Designer, in_batches, numbered
 from bdris_wpt.storage.chunks.channels import read_channel_chunks
 from bdris_wpt.storage.chunks.designs import write_design_chunk
 
@@ -16,11 +16,11 @@ STAGE = Stage(
 )
 
 
-def run(channels: list[Path], experiment: Experiment, realizations: range, designs: Path) -> None:
+def run(channels: list[Path], designer: Designer, realizations: range, designs: Path) -> None:
     """Solve the realizations a batch at a time, and store the designs together."""
     drawn = read_channel_chunks(channels, realizations)
     first = next(drawn)
     every = numbered(realizations, itertools.chain([first], drawn))
-    batches = in_batches(experiment.run, designs.parent.name, link_of(first).size, every)
+    batches = in_batches(designer.run, designs.parent.name, link_of(first).size, every)
     solved = [design for batch in batches for design in batch]
-    write_design_chunk(designs, realizations.start, solved, experiment.assumed, waveform_shape(first))
+    write_design_chunk(designs, realizations.start, solved, designer.assumed, waveform_shape(first))

@@ -54,23 +54,18 @@ def job(
         PointChunks(point, outputs_of(drawn, "channels"), outputs_of(solved, "designs"))
         for point, drawn, solved in zip(points, channels, designs, strict=True)
     ]
-    evaluates: list[object] = []
-    for point in points:
-        true = point.true
-        evaluates += [
-            true.rectifier,
-            true.architecture,
-            true.objective,
-            true.receiver,
-            *true.limits,
-            *point.quantities.values(),
-        ]
+    # A rule for the waveform sees the channel as the designer knew it.
+    objects = [
+        each
+        for point in points
+        for each in (*point.true.objects(), *point.assumed.knowledge, *point.quantities.values())
+    ]
     spec: Spec = {
         "name": name,
         "entries": [entry._asdict() | {"point": entry.point.as_run()} for entry in entries],
         "counted": counted,
         "idle": idle,
-        "source": STAGE.source(*evaluates),
+        "source": STAGE.source(*objects),
     }
     if files:
         spec["files"] = files
@@ -80,7 +75,7 @@ def job(
         spec["gain_of"] = gain_of
     if further_means:
         spec["further_means"] = further_means
-    if codes := user_code_in(*evaluates):
+    if codes := user_code_in(*objects):
         spec["plugins"] = {code.name: code.code.signature for code in codes}
     drawn = list(dict.fromkeys(each for jobs in channels for each in jobs))
     solved = list(dict.fromkeys(each for jobs in designs for each in jobs))

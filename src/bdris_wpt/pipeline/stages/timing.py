@@ -11,7 +11,7 @@ from bdris_wpt.base.code import digest_of
 from bdris_wpt.base.errors import error_context
 from bdris_wpt.pipeline.jobs import Job, Spec
 from bdris_wpt.pipeline.stages.stage import Stage
-from bdris_wpt.solvers.experiment import Realization, numbered
+from bdris_wpt.solvers.designer import Realization, numbered
 from bdris_wpt.storage.chunks.channels import read_channel_chunks
 from bdris_wpt.storage.chunks.files import chunks_by_name
 

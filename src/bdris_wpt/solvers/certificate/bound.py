@@ -12,9 +12,9 @@ from bdris_wpt.base.errors import InputError
 from bdris_wpt.model.coupling import decoupled
 from bdris_wpt.model.hardware.limits import Hardware
 from bdris_wpt.model.link import SisoPaths
-from bdris_wpt.model.problem import Problem
-from bdris_wpt.model.rectifiers.interface import Rectifier
+from bdris_wpt.model.problem import Problem, ProblemShape
 from bdris_wpt.model.rectifiers.taylor import Taylor
+from bdris_wpt.model.support import COMPONENTS, COUPLING, ESTIMATE, LIMIT, OBJECTIVE, TOPOLOGY, WAVEFORM, Support
 from bdris_wpt.model.transmitter import Limit
 from bdris_wpt.solvers.certificate.moments import Tangents, moment
 from bdris_wpt.solvers.certificate.multisets import Level, inherited, quartic_root
@@ -22,8 +22,11 @@ from bdris_wpt.solvers.direct.convex.route import ROUTE as CONVEX
 from bdris_wpt.solvers.direct.driver import Driver
 from bdris_wpt.solvers.direct.settings import DirectSettings
 from bdris_wpt.solvers.evaluation import evaluate, upper_bounds
-from bdris_wpt.solvers.interface import ProblemShape
 
+# The proof needs one surface for all tones. It holds for any design, so it asks nothing of how one is found or limited.
+_COVERED = (COUPLING, TOPOLOGY, COMPONENTS, OBJECTIVE, LIMIT, ESTIMATE, WAVEFORM)
+SUPPORT = Support("the certificate does not cover", _COVERED)
+DEPENDS_ON = ("architecture", "power_w", "rectifier", "receiver_weights")  # the parts that change its value
 MAX_TONES = 32
 GAP = 0.01  # it stops when it is within this share of the found current
 MARGIN = 1e-5  # for rounding; the errors are below 1e-9, or 4e-6 with coupling
@@ -34,20 +37,6 @@ _GROWTH = 3  # in the number of multisets, from one level that is worked on to t
 # Each round on a level takes some steps towards the eigenvector, and then some tangents.
 _ROUNDS = ((10, 40), (4, 200), (4, 800), (4, 1500), (4, 2500), (20, 0))
 _TANGENT_ENTRIES = 1024  # of a reduced Θ; a larger one gets fewer tangents in proportion
-
-
-def require_covered(shape: ProblemShape, rectifier: Rectifier) -> None:
-    """Refuse what the proof does not hold for."""
-    if type(rectifier) is not Taylor:
-        raise InputError("the certificate is for the Taylor model, not for the diode, the rectenna or a plug-in")
-    if shape.hardware.frequency_dependent:
-        raise InputError(
-            "the certificate needs one surface for all tones, so it does not cover frequency-dependent components"
-        )
-    if shape.receiver.has_decoder:
-        raise InputError("the certificate is for a multisine alone, not for a design with a rate")
-    if shape.size.is_array:
-        raise InputError("the certificate is for one antenna and one receiver, not for arrays")
 
 
 def ignored_limits(limits: Iterable[Limit]) -> Iterator[str]:
@@ -65,8 +54,8 @@ def is_costly(shape: ProblemShape) -> bool:
 
 def certificate(problem: Problem, found_a: float | None = None) -> float:
     """Return a current in A that no design exceeds. `found_a` only says where to stop; by default `direct` finds it."""
-    shape = ProblemShape.of(problem)
-    require_covered(shape, problem.rectifier)
+    shape = problem.shape
+    SUPPORT.require(shape.features())
     if problem.link.coupling is not None and len(problem.link.coupling) > 1:
         raise InputError("the certificate needs one surface for all tones, so it does not cover a coupling per tone")
     simple = float(upper_bounds([problem])[0])

@@ -5,11 +5,10 @@ import importlib
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Sequence
 
-from bdris_wpt.model.problem import Problem
+from bdris_wpt.model.problem import Problem, ProblemShape
 from bdris_wpt.model.solution import Solution
 from bdris_wpt.solvers.direct.settings import DirectSettings
 from bdris_wpt.solvers.direct.simpler_problems import simpler_problems
-from bdris_wpt.solvers.interface import ProblemShape
 
 # The first module whose condition holds takes a problem, with its `ROUTE`. Each is loaded by name, so that an edit to
 # one reruns no design of another.
@@ -38,7 +37,7 @@ class Route(ABC):
         """Return designs that are never worse than the driver's `incumbents`."""
 
     @abstractmethod
-    def unsupported(self, shape: ProblemShape) -> str | None: ...
+    def too_large(self, shape: ProblemShape) -> str | None: ...
 
     @abstractmethod
     def memory_bytes(self, settings: DirectSettings, shape: ProblemShape) -> float: ...
@@ -74,8 +73,9 @@ class Driver:
     def solve(self, problems: Sequence[Problem]) -> list[Solution]:
         """Return a design for each realization. The problems differ in their channels alone."""
         first = problems[0]
-        shape = ProblemShape.of(first)
-        key = shape, type(first.rectifier), first.power_w
+        shape = first.shape
+        # A rectifier need not be hashable, and there is only one of each class in a search.
+        key = *(shape.parts() | {"rectifier": type(first.rectifier)}).values(), shape.size
         if key not in self._known:
             self._known[key] = route_for(shape).design(self, problems)
         return self._known[key]

@@ -10,7 +10,6 @@ from bdris_wpt.model.objective import WeightedSum
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.rectifiers.taylor import Taylor
 from bdris_wpt.model.solution import Solution
-from bdris_wpt.solvers.interface import ProblemShape
 
 _TOLERANCE = 1e-9
 
@@ -45,7 +44,7 @@ def with_fewer_links(problem: Problem, from_diagonal: bool) -> list[Problem]:
 
 
 def _is_convex_and_fully(problem: Problem) -> bool:
-    shape = ProblemShape.of(problem)
+    shape = problem.shape
     return shape.is_convex and shape.is_ideal_and_uncoupled and shape.architecture.name == "fully"
 
 
@@ -67,7 +66,7 @@ def as_in_the_paper(problem: Problem, power_factor: float) -> Problem:
 
 def enclosing(problem: Problem) -> Problem:
     """Return the problem for the ideal blocks that enclose this surface, on the decoupled link."""
-    ideal = replace(problem, hardware=Hardware(), architecture=ProblemShape.of(problem).enclosing_blocks)
+    ideal = replace(problem, hardware=Hardware(), architecture=problem.shape.enclosing_blocks)
     return ideal.on_link(decoupled(ideal.link))
 
 

@@ -10,10 +10,10 @@ import numpy as np
 from bdris_wpt.base.arrays import Complex, Indices
 from bdris_wpt.base.errors import map_batch
 from bdris_wpt.base.parameters import Value
-from bdris_wpt.model.problem import Problem
-from bdris_wpt.model.rectifiers.taylor import Taylor
+from bdris_wpt.model.problem import Problem, ProblemShape
 from bdris_wpt.model.solution import Solution, StopReason
-from bdris_wpt.solvers.interface import Method, ProblemShape
+from bdris_wpt.model.support import OBJECTIVE
+from bdris_wpt.solvers.interface import Method
 from bdris_wpt.solvers.sdr.alternation import alternate
 from bdris_wpt.solvers.sdr.relaxation import SdpResult, SdpStatus
 from bdris_wpt.solvers.sdr.scs import MAX_ORDER, order_of, solve_with_scs, too_large_for_scs
@@ -27,15 +27,11 @@ _MAX_UNREDUCED = 2048
 class Sdr(SdrSettings, Method):
     """The paper's method: alternating optimisation with a semidefinite relaxation."""
 
-    designs_for = Taylor  # the relaxation exists for the fourth-order model only
+    supports = (OBJECTIVE,)  # which changes nothing with one receiver
     counted = ("sdps", "sdps_handed_to_scs", "sdps_inaccurate")
 
-    def unsupported(self, shape: ProblemShape) -> str | None:
+    def too_large(self, shape: ProblemShape) -> str | None:
         architecture, size = shape.architecture, shape.size
-        if reason := super().unsupported(shape):
-            return reason
-        if architecture.name not in ("fully", "diagonal"):
-            return f"method 'sdr' supports fully and diagonal; use method 'direct' for {architecture.name}"
         blocks, rank = reduced_shape(architecture, size, self.reduce)
         corner = size.has_direct_path
         with_corner = (blocks + corner, 1) if rank == 1 else (1, rank + corner)

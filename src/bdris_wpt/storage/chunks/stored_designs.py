@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from bdris_wpt.model.hardware.surface import ComponentSurface
+from bdris_wpt.model.component_surface import ComponentSurface
 from bdris_wpt.model.problem import ProblemSpec
 from bdris_wpt.model.solution import Role, Setting, Solution, StopReason
 from bdris_wpt.model.surface import MatrixSurface

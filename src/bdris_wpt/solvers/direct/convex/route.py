@@ -7,12 +7,11 @@ from typing import Any
 from bdris_wpt.base.errors import map_batch
 from bdris_wpt.model.link import received_tones
 from bdris_wpt.model.link_size import LinkSize
-from bdris_wpt.model.problem import Problem
+from bdris_wpt.model.problem import Problem, ProblemShape
 from bdris_wpt.model.solution import Solution
 from bdris_wpt.solvers.direct.convex import mimo, siso
 from bdris_wpt.solvers.direct.driver import Driver, Route
 from bdris_wpt.solvers.direct.settings import DirectSettings
-from bdris_wpt.solvers.interface import ProblemShape
 from bdris_wpt.solvers.subspace import reduced_shape, too_many_terms
 
 
@@ -26,7 +25,7 @@ class ConvexRoute(Route):
         found = _kernel(problems[0].link.size).design(problems, driver.settings, driver.seeds, incumbents)
         return map_batch(_best_of, problems, found, *incumbents) if incumbents else found
 
-    def unsupported(self, shape: ProblemShape) -> str | None:
+    def too_large(self, shape: ProblemShape) -> str | None:
         return too_many_terms(shape.size.tones, *reduced_shape(shape.enclosing_blocks, shape.size))
 
     def memory_bytes(self, settings: DirectSettings, shape: ProblemShape) -> float:

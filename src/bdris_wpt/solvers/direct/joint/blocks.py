@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from bdris_wpt.base.arrays import complex_normal
-from bdris_wpt.model.problem import Problem
+from bdris_wpt.model.problem import Problem, ProblemShape
 from bdris_wpt.model.solution import Solution
 from bdris_wpt.solvers.beams import strongest_beams
 from bdris_wpt.solvers.direct.candidates import Candidates, as_reals, joined
@@ -17,7 +17,6 @@ from bdris_wpt.solvers.direct.joint.cayley import CayleySpace
 from bdris_wpt.solvers.direct.joint.rounds import NOISE, backed_off, best_of, disturbed, optimise_in_rounds
 from bdris_wpt.solvers.direct.settings import DirectSettings
 from bdris_wpt.solvers.direct.simpler_problems import as_in_the_paper, limits_are_inactive
-from bdris_wpt.solvers.interface import ProblemShape
 
 WAY_OUT = "make it smaller, or design with design_headroom: none, design_rectifier: taylor and objective: sum"
 _MAX_RANK = 256
@@ -47,16 +46,16 @@ class JointBlockRoute(Route):
         starts = _starts(driver, problem, space, incumbents + papers)
         return [optimise_in_rounds(problem, space, starts, best, driver.settings)]
 
-    def unsupported(self, shape: ProblemShape) -> str | None:
-        if reason := too_large(shape):
+    def too_large(self, shape: ProblemShape) -> str | None:
+        if reason := search_too_large(shape):
             return f"{reason}; {WAY_OUT}"
-        return CONVEX.unsupported(shape)
+        return CONVEX.too_large(shape)
 
     def memory_bytes(self, settings: DirectSettings, shape: ProblemShape) -> float:
         return CONVEX.memory_bytes(settings, shape) + _SEARCH_BYTES
 
 
-def too_large(shape: ProblemShape) -> str | None:
+def search_too_large(shape: ProblemShape) -> str | None:
     """Say so if the search would take too long."""
     size = shape.size
     signals = size.tones * (size.antennas + size.receivers)

@@ -8,8 +8,8 @@ import numpy as np
 
 from bdris_wpt.base.arrays import Complex, Real
 from bdris_wpt.model.circuit import Circuit
-from bdris_wpt.model.hardware.surface import ComponentSurface, as_components
-from bdris_wpt.model.problem import Problem
+from bdris_wpt.model.component_surface import ComponentSurface, as_components
+from bdris_wpt.model.problem import Problem, ProblemShape
 from bdris_wpt.model.solution import Solution
 from bdris_wpt.model.surface import Surface
 from bdris_wpt.solvers.direct.candidates import Candidates, joined
@@ -34,7 +34,6 @@ from bdris_wpt.solvers.direct.joint.rounds import (
 )
 from bdris_wpt.solvers.direct.settings import DirectSettings
 from bdris_wpt.solvers.direct.simpler_problems import enclosing, equals_enclosing, limits_are_inactive
-from bdris_wpt.solvers.interface import ProblemShape
 
 _SHARP = 300  # the sharpness from which an ideal tree is near its optimum, where its own variables do better
 _FIRST_STEPS = 60
@@ -111,10 +110,10 @@ class JointNetworkRoute(Route):
             space = _LevelSpace(problem, rng)
         return [optimise_in_rounds(problem, space, joined(fresh, *near), best, driver.settings)]
 
-    def unsupported(self, shape: ProblemShape) -> str | None:
-        if reason := components.too_large(shape):
+    def too_large(self, shape: ProblemShape) -> str | None:
+        if reason := components.search_too_large(shape):
             return f"{reason}; {blocks.WAY_OUT}"
-        return blocks.ROUTE.unsupported(shape)
+        return blocks.ROUTE.too_large(shape)
 
     def memory_bytes(self, settings: DirectSettings, shape: ProblemShape) -> float:
         return components.ROUTE.memory_bytes(settings, shape) + blocks.ROUTE.memory_bytes(settings, shape)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.model.problem import Problem
+from bdris_wpt.model.problem import Problem, ProblemShape
 from bdris_wpt.model.solution import Solution
 from bdris_wpt.solvers.direct.components import route as components
 from bdris_wpt.solvers.direct.convex.route import ROUTE as CONVEX
@@ -11,7 +11,6 @@ from bdris_wpt.solvers.direct.driver import Driver, Route
 from bdris_wpt.solvers.direct.joint import blocks, networks
 from bdris_wpt.solvers.direct.rate.search import RateSearch
 from bdris_wpt.solvers.direct.settings import DirectSettings
-from bdris_wpt.solvers.interface import ProblemShape
 from bdris_wpt.solvers.schemes import design_under_scheme
 
 
@@ -23,11 +22,11 @@ class RateRoute(Route):
         search = RateSearch(driver, problem)
         return [design_under_scheme(problem, search.capacity_bits, search.at_rate)]
 
-    def unsupported(self, shape: ProblemShape) -> str | None:
-        of_components = components.too_large(shape) if shape.needs_components else None
-        if reason := of_components or blocks.too_large(shape):
+    def too_large(self, shape: ProblemShape) -> str | None:
+        of_components = components.search_too_large(shape) if shape.needs_components else None
+        if reason := of_components or blocks.search_too_large(shape):
             return f"{reason}; make it smaller, or design without a rate"
-        return CONVEX.unsupported(shape)
+        return CONVEX.too_large(shape)
 
     def memory_bytes(self, settings: DirectSettings, shape: ProblemShape) -> float:
         return (networks if shape.needs_components else blocks).ROUTE.memory_bytes(settings, shape)
@@ -41,6 +40,6 @@ ROUTE = RateRoute()
 
 def capacity_of(problem: Problem, seed: int) -> float:
     """Return the capacity in bit/s/Hz that this route finds under the default settings."""
-    if reason := ROUTE.unsupported(ProblemShape.of(problem)):
+    if reason := ROUTE.too_large(problem.shape):
         raise InputError(f"the capacity cannot be found: {reason}")
     return RateSearch(Driver(DirectSettings(), [seed]), problem).capacity_bits()

@@ -28,7 +28,6 @@ from bdris_wpt.solvers.direct.joint.objective import JointObjective
 from bdris_wpt.solvers.direct.joint.rounds import Round, Space, batches
 from bdris_wpt.solvers.direct.rate.objectives import CapacityObjective, CurrentAtRate
 from bdris_wpt.solvers.direct.simpler_problems import enclosing, with_fewer_links
-from bdris_wpt.solvers.interface import ProblemShape
 from bdris_wpt.solvers.schemes import evaluated, split_design, split_setting
 
 _CAPACITY_ROUNDS = (Round(30, 20, 3), Round(30, 30, 1))
@@ -51,7 +50,7 @@ class RateSearch:
         self._driver = driver
         self._problem = problem
         self._information: Information = problem.information
-        self._has_components = ProblemShape.of(problem).needs_components
+        self._has_components = problem.shape.needs_components
         self._simpler = [RateSearch(driver, each) for each in with_fewer_links(problem, driver.settings.from_diagonal)]
         self.at_rate = cache(self._at_rate)
 
