@@ -19,10 +19,10 @@ CONFIG = {
 
 def install(folder, module):
     """Lay a package out as pip does, always under the same version."""
-    (folder / "mylab-1.dist-info").mkdir(parents=True, exist_ok=True)
-    (folder / "mylab.py").write_text(module)
-    (folder / "mylab-1.dist-info/METADATA").write_text("Metadata-Version: 2.1\nName: mylab\nVersion: 1\n")
-    (folder / "mylab-1.dist-info/RECORD").write_text(f"mylab.py,sha256={module.encode().hex()},5\n")
+    (folder / "labkit-1.dist-info").mkdir(parents=True, exist_ok=True)
+    (folder / "labkit.py").write_text(module)
+    (folder / "labkit-1.dist-info/METADATA").write_text("Metadata-Version: 2.1\nName: labkit\nVersion: 1\n")
+    (folder / "labkit-1.dist-info/RECORD").write_text(f"labkit.py,sha256={module.encode().hex()},5\n")
 
 
 def as_in_a_new_process():
@@ -79,11 +79,11 @@ def test_a_file_that_could_not_be_opened_counts_once_it_is_there(project, cli, r
 def test_a_package_that_is_installed_again_counts(project, cli, tmp_path, monkeypatch):
     install(tmp_path / "site-packages", "K = 2")
     monkeypatch.syspath_prepend(tmp_path / "site-packages")
-    assert value_of(project, "import mylab; return mylab.K") == (2, True)
-    assert value_of(project, "import mylab; return mylab.K") == (2, False)
+    assert value_of(project, "import labkit; return labkit.K") == (2, True)
+    assert value_of(project, "import labkit; return labkit.K") == (2, False)
     install(tmp_path / "site-packages", "K = 3")
     as_in_a_new_process()
-    assert "stale: the package mylab, which a plug-in uses" in cli("status")[1]
+    assert "stale: the package labkit, which a plug-in uses" in cli("status")[1]
 
 
 def test_the_machines_variables_and_the_plug_ins_own_log_rerun_nothing(project, monkeypatch):
