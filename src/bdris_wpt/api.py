@@ -21,6 +21,7 @@ from bdris_wpt.model.channel import (
     require_channel,
     waveform_shape,
 )
+from bdris_wpt.model.decoupling import gain_bound
 from bdris_wpt.model.design import BuiltSurface, Design, SdpCounts
 from bdris_wpt.model.hardware.limits import Hardware
 from bdris_wpt.model.information import Information, RateOutOfReach
@@ -147,7 +148,7 @@ def certify(
     parts = {"power_w": power_w, "architecture": architecture, "rectifier": rectifier, "hardware": hardware}
     problem = spec_from_arguments(_context_of(channel), **parts).on(channel, 0)
     bound_a = certificate(problem, found)
-    if problem.architecture.gain_bound(problem.link).max() > 1:  # only a design shows whether the link is passive
+    if gain_bound(problem.architecture, problem.link).max() > 1:  # only a design shows whether the link is passive
         solve(channel, power_w, architecture, rectifier=rectifier, hardware=hardware)
     return bound_a
 

@@ -12,6 +12,7 @@ from typing import ClassVar, TypeVar
 from bdris_wpt.base.errors import InputError, suggestion
 from bdris_wpt.model.architectures.interface import Architecture
 from bdris_wpt.model.objective import Objective
+from bdris_wpt.model.propagation.fading import COUPLINGS
 from bdris_wpt.model.propagation.interface import ChannelModel
 from bdris_wpt.model.rectifiers.interface import Rectifier
 from bdris_wpt.model.transmitter import Limit
@@ -47,7 +48,7 @@ RECTIFIERS = Registry[Rectifier](
 )
 OBJECTIVES = Registry[Objective](
     ("sum", "model.objective:WeightedSum", "Sum of the currents"),
-    ("weakest", "model.objective:Weakest", "Weakest receiver"),
+    ("weakest", "model.fairness:Weakest", "Weakest receiver"),
 )
 LIMITS = Registry[Limit](
     ("peak", "model.peak_limit:PeakLimit", "Peak limit"),
@@ -87,3 +88,9 @@ def make_architecture(typed: object, elements: int) -> Architecture:
     """Return the architecture of this name on M elements, or refuse it."""
     name = architecture_name(typed)
     return ARCHITECTURES[str(_architecture_entry(name))](name, elements)
+
+
+def all_loaded_by_name() -> set[str]:
+    """Return every module that a choice can load, and that no import statement leads to."""
+    of_methods = (module for method in METHODS.values() for module in method().modules(None))
+    return {*Registry.modules, *of_methods, *COUPLINGS.values()}

@@ -7,8 +7,8 @@ from scipy.integrate import quad
 
 from bdris_wpt import Channel, InputError, Scenario, solve
 from bdris_wpt.model.channel import link_of
-from bdris_wpt.model.coupling import as_if_uncoupled, decoupled
-from bdris_wpt.model.propagation.dipoles import dipole_array, mutual_impedance_ohm
+from bdris_wpt.model.decoupling import as_if_uncoupled, decoupled
+from bdris_wpt.model.propagation.dipoles import grid, mutual_impedance_ohm
 
 
 @pytest.mark.parametrize(
@@ -34,7 +34,7 @@ def test_short_dipoles_meet_the_integral_of_field_times_current(sideways, along)
 
 
 def test_dipoles_lie_along_the_row_index():
-    impedance = dipole_array(2, 3, 0.5, 1.0).impedance
+    impedance = grid(2, 3, 0.5, 1.0).impedance
     np.testing.assert_allclose(impedance[0, [0, 1, 3]], [1, -0.156566 - 0.423066j, 0.317267 - 0.056594j], atol=1e-6)
 
 

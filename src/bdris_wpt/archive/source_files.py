@@ -14,7 +14,7 @@ from bdris_wpt.base.checksums import sha256_of
 from bdris_wpt.base.code import imported_files, module_file
 from bdris_wpt.pipeline.snakemake.snakefiles import workflow_files
 from bdris_wpt.project import PACKAGE, PROJECT
-from bdris_wpt.registry import METHODS, Registry
+from bdris_wpt.registry import all_loaded_by_name
 
 _PROJECT_FILES = (
     "profiles/default/config.yaml",
@@ -51,10 +51,9 @@ def _modules() -> list[Path]:
         "bdris_wpt.__main__",
         "bdris_wpt.pipeline.snakemake.fork_server",
         *re.findall(r"^from (bdris_wpt[\w.]+)", snakefile, re.MULTILINE),
-        *Registry.modules,
+        *all_loaded_by_name(),
     ]
     starts += [f"bdris_wpt.pipeline.stages.{path.stem}" for path in PACKAGE.glob("pipeline/stages/[!_]*.py")]
-    starts += [module for method in METHODS.values() for module in method().modules(None)]
     return list(imported_files(starts, _file_of).values())
 
 

@@ -3,21 +3,16 @@
 A user gives S as (M, M), or as (N, M, M) with one per tone. All else here has the shapes of a `Link`.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bdris_wpt.base.arrays import Complex, Real, checked_array
+from bdris_wpt.base.arrays import Complex, checked_array
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.model.link import Link
 
 MAX_COUPLED_ELEMENTS = 1024
 MAX_COUPLING_ENTRIES = 2**24
 NOISE_TOLERANCE = 0.01  # −40 dB, about what a calibrated network analyser leaves
-_LEAST_LOSS = 1e-9  # of any mode of the array; one without loss could be driven without bound
-_ROUNDING = 1e-7  # of the surface's own gain, below which a direct path is what a subtraction left
-_DECOUPLING_ERROR = 1e-6  # covers rounding in a mode of little loss, and a direct path that is dropped as rounding
+LEAST_LOSS = 1e-9  # of any mode of the array; one without loss could be driven without bound
 
 
 def checked_coupling(given: ArrayLike | None, tones: int, elements: int) -> Complex | None:
@@ -46,10 +41,10 @@ def checked_coupling(given: ArrayLike | None, tones: int, elements: int) -> Comp
             f"coupling is not passive: its largest singular value is {gain:.4g}, which exceeds 1 by {gain - 1:.3g}, "
             f"above the {NOISE_TOLERANCE} allowed for noise. It must hold S-parameters, as amplitudes and not in dB"
         )
-    if gain > 1 - _LEAST_LOSS / 2:
+    if gain > 1 - LEAST_LOSS / 2:
         # A mode that noise has lifted above 1 is put as far below it, since its loss is known no better than that.
         left, gains, right = np.linalg.svd(coupling)
-        passive = (left * np.minimum(1 - np.abs(1 - gains), 1 - _LEAST_LOSS)[..., None, :]) @ right
+        passive = (left * np.minimum(1 - np.abs(1 - gains), 1 - LEAST_LOSS)[..., None, :]) @ right
         coupling = (passive + passive.mT) / 2
     coupling.flags.writeable = False
     return coupling
@@ -86,73 +81,3 @@ def for_export(couplings: list[Complex | None], tones: int) -> dict[str, Complex
     # With both axes, so that neither is taken for the other.
     square = first.shape[-2:]
     return {"coupling": np.broadcast_to(each.reshape(len(each), -1, *square), (len(each), tones, *square))}
-
-
-class Ports(NamedTuple):
-    """The array as a network of admittance Y sees it: h = d + 2·rᵀ(Y_A + Y)⁻¹t, all normalised to Z0.
-
-    Attributes:
-        incident: t = (I + S)⁻¹h_I, and `reflected`: r likewise.
-        shorted: d, the link when every port is short-circuited.
-        admittance: Y_A, shaped like S; None for the identity, without coupling.
-    """
-
-    incident: Complex
-    reflected: Complex
-    shorted: Complex
-    admittance: Complex | None
-
-    @classmethod
-    def of(cls, link: Link) -> "Ports":
-        """Return the ports of a link, with or without coupling."""
-        incident, reflected, direct, coupling = link.incident, link.reflected, link.direct, link.coupling
-        if coupling is None:
-            return cls(incident, reflected, direct - reflected.mT @ incident, None)
-        identity = np.eye(coupling.shape[-1])
-        inverse = np.asarray(np.linalg.inv(identity + coupling), complex)
-        driven = inverse @ incident
-        return cls(driven, inverse @ reflected, direct - reflected.mT @ driven, inverse + inverse.mT - identity)
-
-    def conductance_power(self, exponent: float) -> Real:
-        """Return (Re Y_A)^exponent, (..., F, M, M), of coupled elements."""
-        assert self.admittance is not None
-        values, vectors = np.linalg.eigh(self.admittance.real)
-        # Y_A has no eigenvalue below this while S has its least loss; rounding could put one there.
-        return (vectors * np.maximum(values, _LEAST_LOSS / 4)[..., None, :] ** exponent) @ vectors.mT
-
-    def decoupled(self) -> Link:
-        """Return an uncoupled link on which a full network reaches the same h, tone by tone.
-
-        With W = (Re Y_A)^(−½), its network X̄ = W(X + Im Y_A)W acts as X does here.
-        """
-        whitening = self.conductance_power(-0.5)
-        incident = whitening @ self.incident
-        reflected = whitening @ self.reflected
-        direct = self.shorted + reflected.mT @ incident
-        scale = np.linalg.norm(reflected, axis=-2)[..., None] * np.linalg.norm(incident, axis=-2)[..., None, :]
-        return Link(incident, reflected, np.where(np.abs(direct) > _ROUNDING * scale, direct, 0))
-
-
-def decoupled(link: Link) -> Link:
-    """Return the uncoupled link that offers `fully` the same gain on each tone."""
-    if link.coupling is None:
-        return link
-    return Ports.of(link).decoupled()
-
-
-def acting_together(link: Link, block_size: int) -> int:
-    """Return how many elements act as one block. Coupling joins all of a surface's blocks."""
-    return block_size if link.coupling is None else link.elements
-
-
-def decoupling_margin(link: Link) -> float:
-    """Return the factor that covers the error of `decoupled` in a bound on the gain."""
-    return 1.0 if link.coupling is None else 1 + _DECOUPLING_ERROR
-
-
-def as_if_uncoupled(link: Link) -> Link:
-    """Return the link that a designer assumes who ignores the coupling: each element as if it stood alone."""
-    if link.coupling is None:
-        return link
-    alone = np.linalg.inv(np.eye(link.elements) - link.coupling)
-    return Link(alone @ link.incident, alone @ link.reflected, decoupled(link).direct)

@@ -7,7 +7,7 @@ import numpy as np
 
 from bdris_wpt.base.arrays import Complex, complex_normal
 from bdris_wpt.base.units import from_db
-from bdris_wpt.model.coupling import as_if_uncoupled
+from bdris_wpt.model.decoupling import as_if_uncoupled
 from bdris_wpt.model.link import Link
 from bdris_wpt.model.link_size import LinkSize
 from bdris_wpt.model.problem import Knowledge

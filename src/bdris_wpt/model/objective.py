@@ -7,10 +7,7 @@ from typing import ClassVar
 import numpy as np
 
 from bdris_wpt.base.arrays import Real
-from bdris_wpt.base.smooth import power_norm
 from bdris_wpt.model.support import OBJECTIVE, Feature
-
-_NEARLY_EXACT = 1e9  # a sharpness
 
 
 @dataclass(frozen=True)
@@ -58,23 +55,3 @@ class WeightedSum(Objective):
 
     def gradient(self, currents_a: Real, weights: Real) -> Real:
         return np.broadcast_to(weights, currents_a.shape)
-
-
-class Weakest(Objective):
-    """The current of the weakest receiver, each divided by its weight. Those of weight zero do not count."""
-
-    quantity = "weakest_current"
-
-    def value(self, currents_a: Real, weights: Real) -> Real:
-        counts = weights > 0
-        return np.min(currents_a[..., counts] / weights[counts], axis=-1)
-
-    def gradient(self, currents_a: Real, weights: Real) -> Real:
-        return self.smoothed(currents_a, weights, _NEARLY_EXACT)[1]
-
-    def smoothed(self, currents_a: Real, weights: Real, sharpness: float) -> tuple[Real, Real]:
-        counts = weights > 0
-        value, by_ratio = power_norm(currents_a[..., counts] / weights[counts], -sharpness)
-        gradient = np.zeros(currents_a.shape)
-        gradient[..., counts] = by_ratio / weights[counts]
-        return value, gradient

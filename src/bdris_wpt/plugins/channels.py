@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.model.channel import Channel, squeezed
 from bdris_wpt.model.link_size import LinkSize
+from bdris_wpt.model.propagation.fading import COUPLINGS
 from bdris_wpt.model.propagation.interface import ChannelModel
 from bdris_wpt.model.propagation.scenario import Scenario
 from bdris_wpt.model.propagation.seeds import Stream, stream
@@ -34,6 +35,10 @@ class UserChannels(ChannelModel):
             if self.size.is_coupled and drawn.coupling is None and drawn.elements > 1:
                 raise InputError(f"its channel has no coupling, though the config asks for {self.scenario.coupling}")
             return squeezed(drawn)
+
+    @property
+    def loaded_by_name(self) -> list[str]:
+        return list(COUPLINGS.values())  # it may draw from the scenario, with any coupling
 
     @property
     def size(self) -> LinkSize:

@@ -11,6 +11,7 @@ from bdris_wpt.base.arrays import Complex, Mask, Real, groups_by
 from bdris_wpt.base.errors import InputError, map_batch
 from bdris_wpt.model.channel import waveform_shape
 from bdris_wpt.model.component_surface import built
+from bdris_wpt.model.decoupling import gain_bound
 from bdris_wpt.model.energy import power_w, require_passive_link, require_passive_rectifier
 from bdris_wpt.model.information import RATE_TOLERANCE
 from bdris_wpt.model.link import Link, received_tones
@@ -228,7 +229,7 @@ def upper_bounds(problems: Sequence[Problem]) -> Real:
     first = problems[0]
     bounds_a = np.empty(len(problems))
     for group in groups_by(np.shape(problem.link.coupling) for problem in problems):  # type: ignore[arg-type]
-        gains = first.architecture.gain_bound(Link.stacked([problems[index].link for index in group]))
+        gains = gain_bound(first.architecture, Link.stacked([problems[index].link for index in group]))
         each = first.receiver.upper_bounds(first.rectifier, gains.reshape(-1, gains.shape[-1]), first.power_w)
         bounds_a[group] = WeightedSum().bound(each.reshape(gains.shape[:-1]), first.weights)
     return bounds_a * (1 + 1e-9)

@@ -1,9 +1,18 @@
 """The digest of the source that a job runs."""
 
-import pytest
+import sys
+from pathlib import Path
 
+import pytest
+import yaml
+
+from bdris_wpt.config.schema import checked_config, load_config
+from bdris_wpt.pipeline.plan.chunk_kinds import CHANNELS, DESIGNS
+from bdris_wpt.pipeline.plan.run_plan import Plan
 from bdris_wpt.pipeline.provenance import source_digest
 from bdris_wpt.pipeline.provenance.source_digest import module_digest, modules_from
+from bdris_wpt.project import PROJECT
+from bdris_wpt.solvers.designer import Realization
 
 # Quotes in an f-string, a class and a function: what `ast.unparse` and `ast.dump` render differently by version.
 SAMPLE = """
@@ -70,3 +79,49 @@ def test_a_stage_does_not_depend_on_what_it_never_runs(starts, foreign):
     modules = [name.removeprefix("bdris_wpt.") for name in modules_from(*(f"bdris_wpt.{each}" for each in starts))]
     assert len(modules) > 5
     assert [name for name in modules if name.startswith(foreign)] == []
+
+
+def digested(kind, point):
+    return {name.removeprefix("bdris_wpt.") for name in source_digest.DIGESTED[kind.identity(point)[2]]}
+
+
+def test_no_edit_to_the_evaluation_a_plot_or_an_extension_solves_the_papers_designs_again():
+    points = [point for study in Plan(load_config([PROJECT / "config/config.yaml"])).figures for point in study.points]
+    modules = set().union(*(digested(kind, point) for point in points for kind in (CHANNELS, DESIGNS)))
+    foreign = """
+        evaluation experiment analysis certificate certificates parts registry config studies plugins archive results
+        bands circuit components component_surface decoupling dipoles diode efficiency_curve fairness geometric
+        information joint knowledge mimo beams peak_limit rate rectenna variants
+    """
+    assert {"solvers.sdr.alternation", "solvers.direct.convex.siso", "model.propagation.rician"} <= modules
+    assert [name for name in modules if set(name.split(".")) & set(foreign.split())] == []
+
+
+GOLDEN = yaml.safe_load((PROJECT / "tests/golden/points.yaml").read_text())
+
+
+def modules_that_run(function, *arguments):
+    """Return a function's result, and our modules whose functions it called."""
+    called = set()
+    sys.setprofile(lambda frame, event, _: event == "call" and called.add(frame.f_globals.get("__name__", "")))
+    try:
+        result = function(*arguments)
+    finally:
+        sys.setprofile(None)
+    ours = {name for name in called - source_digest._NEUTRAL if name.startswith("bdris_wpt.")}
+    return result, {name.removeprefix("bdris_wpt.") for name in ours}
+
+
+@pytest.mark.parametrize(
+    "name", [name for name in GOLDEN if not {"phases", "logistic", "near"} & {*GOLDEN[name].values()}]
+)
+def test_a_digest_covers_all_that_its_job_runs(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("board.csv").write_text("-40,0.05\n-20,0.2\n-10,0.45\n0,0.3\n")
+    values = {"elements": 6, "subcarriers": 2, "power_dbm": 62} | GOLDEN[name]
+    (point,) = Plan(checked_config({"studies": {"s": {"set": values, "figure": False}}})).studies[0].points
+    channel, drawing = modules_that_run(point.channels.draw, 0)
+    _, designing = modules_that_run(DESIGNS.params(point)["designer"].run, [Realization(0, channel)])
+    assert drawing <= digested(CHANNELS, point)
+    assert "solvers.designer" in designing
+    assert designing <= digested(DESIGNS, point)

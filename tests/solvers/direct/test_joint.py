@@ -20,7 +20,7 @@ from bdris_wpt import (
     certify,
     solve,
 )
-from bdris_wpt.model.objective import Weakest
+from bdris_wpt.model.fairness import Weakest
 from bdris_wpt.model.peak_limit import PeakLimit
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.registry import make_architecture

@@ -12,7 +12,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bdris_wpt.base.arrays import Complex, Real, adjoint
-from bdris_wpt.model.coupling import acting_together, decoupled, decoupling_margin
 from bdris_wpt.model.link import Link
 from bdris_wpt.model.support import TOPOLOGY, Feature
 
@@ -58,16 +57,6 @@ class Architecture(ABC):
     def features(self) -> list[Feature]:
         """Return the way in which it goes beyond the paper's two architectures."""
         return [] if self.name in ("fully", "diagonal") else [TOPOLOGY]
-
-    def gain_bound(self, link: Link) -> Real:
-        """Return c_n ≥ |h_n|, (..., U, N): the gain of the best blocks for that tone and that receiver alone."""
-        size = acting_together(link, self.block_size)
-        margin = decoupling_margin(link)
-        link = decoupled(link)
-        incident = link.incident.reshape(*link.incident.shape[:-2], -1, size, link.antennas)
-        reflected = link.reflected.reshape(*link.reflected.shape[:-2], -1, size, link.receivers)
-        by_block = _spectral_norms(incident)[..., None, :] * _lengths(reflected.mT).mT
-        return margin * (np.hypot.reduce(np.abs(link.direct), axis=-1) + by_block.sum(axis=-1)).mT
 
     def violation(self, theta: Complex, tolerance: float = 1e-8) -> str | None:
         """Name the first constraint that Θ, (M, M), breaks."""
@@ -131,6 +120,15 @@ class Architecture(ABC):
             system[index, column] = voltage[row]
             networks.append(np.linalg.lstsq(system.view(float).T, current.view(float))[0])
         return np.array(networks)
+
+
+def block_gain_bound(link: Link, block_size: int) -> Real:
+    """Return c_n ≥ |h_n|, (..., U, N): the gain of the best such blocks for that tone and that receiver alone."""
+    assert link.coupling is None
+    incident = link.incident.reshape(*link.incident.shape[:-2], -1, block_size, link.antennas)
+    reflected = link.reflected.reshape(*link.reflected.shape[:-2], -1, block_size, link.receivers)
+    by_block = _spectral_norms(incident)[..., None, :] * _lengths(reflected.mT).mT
+    return (np.hypot.reduce(np.abs(link.direct), axis=-1) + by_block.sum(axis=-1)).mT
 
 
 def nearest_lossless(matrices: Complex) -> Complex:

@@ -8,15 +8,14 @@ import numpy as np
 
 from bdris_wpt.base.arrays import Complex, Real
 from bdris_wpt.model.link import Link
-from bdris_wpt.model.propagation.interface import Elements
+from bdris_wpt.model.propagation.interface import DIPOLE_WAVELENGTHS, Elements
 
-LENGTH_WAVELENGTHS = 0.25
 _FREE_SPACE_OHM = 376.73
 _RADIUS_WAVELENGTHS = 1e-9
 _LEAST_RESISTANCE = 1e-6  # of a mode of the array, over a lone element's; less would drown in rounding
 
 
-def mutual_impedance_ohm(sideways: Real, along: Real, length: float = LENGTH_WAVELENGTHS) -> Complex:
+def mutual_impedance_ohm(sideways: Real, along: Real, length: float = DIPOLE_WAVELENGTHS) -> Complex:
     """Return Z between two parallel dipoles by the induced-EMF method. Offsets and length are in wavelengths."""
     from scipy.special import sici
 
@@ -62,7 +61,7 @@ class DipoleArray(Elements):
 
 
 @lru_cache(maxsize=1)
-def dipole_array(rows: int, columns: int, spacing_wavelengths: float, efficiency: float) -> DipoleArray:
+def grid(rows: int, columns: int, spacing_wavelengths: float, efficiency: float) -> DipoleArray:
     """Return a grid of dipoles. The dipoles' axes lie along the row index. Each is matched when it is alone."""
     row, column = np.divmod(np.arange(rows * columns), columns)
     by_offset = mutual_impedance_ohm(spacing_wavelengths * column, spacing_wavelengths * row).reshape(rows, columns)

@@ -1,8 +1,9 @@
 """What our channel models share: the sizes, the band, the seed, the law of path loss, the fading and the elements."""
 
+import importlib
 import math
 from abc import abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -16,18 +17,15 @@ from bdris_wpt.model.coupling import MAX_COUPLED_ELEMENTS
 from bdris_wpt.model.link import Link
 from bdris_wpt.model.link_size import MAX_ANTENNAS, MAX_ELEMENTS, MAX_RECEIVERS, MAX_TONES, require_within_limits
 from bdris_wpt.model.propagation.delay_profiles import DELAY_PROFILES
-from bdris_wpt.model.propagation.dipoles import LENGTH_WAVELENGTHS, dipole_array
-from bdris_wpt.model.propagation.interface import UNCOUPLED, ChannelModel, Elements
+from bdris_wpt.model.propagation.interface import DIPOLE_WAVELENGTHS, UNCOUPLED, ChannelModel, Elements
 from bdris_wpt.model.propagation.rician import grid_of, rician_fading, scattered_part
 from bdris_wpt.model.propagation.seeds import Stream, stream
 
 _CODE = "authors' code"
 _PROFILES = {name: title for name, (_, title) in DELAY_PROFILES.items()}
-# For each value of `coupling`: what makes the elements of a grid, a spacing and an efficiency, and their most.
-_ELEMENTS: dict[str, tuple[Callable[[int, int, float, float], Elements], int]] = {
-    "none": (lambda *_: UNCOUPLED, MAX_ELEMENTS),
-    "dipoles": (dipole_array, MAX_COUPLED_ELEMENTS),
-}
+# For each `coupling` but none, the module whose `grid` makes the elements. It is loaded by name, so that an edit to it
+# draws no uncoupled channel again.
+COUPLINGS = {"dipoles": "bdris_wpt.model.propagation.dipoles"}
 _REALIZATION = Parameter(0, counts(0, 2**32 - 1), "")
 
 
@@ -57,7 +55,7 @@ class FadingModel(ChannelModel):
         "none", {"none": "No coupling", "dipoles": "Coupled dipoles"}, "The model of the elements' mutual coupling",
         "paper")
     spacing_wavelengths: float = parameter(
-        0.5, Range(LENGTH_WAVELENGTHS, 100), "The spacing of the dipoles, which are a quarter of a wavelength long",
+        0.5, Range(DIPOLE_WAVELENGTHS, 100), "The spacing of the dipoles, which are a quarter of a wavelength long",
         _CODE,
         "wavelengths", Label("Element spacing"))
     element_efficiency: float = parameter(
@@ -74,9 +72,8 @@ class FadingModel(ChannelModel):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        _, most = _ELEMENTS[self.coupling]
-        if self.elements > most:
-            raise InputError(f"elements: {self.elements} are above the limit of {most} with coupling")
+        if self.coupling in COUPLINGS and self.elements > MAX_COUPLED_ELEMENTS:
+            raise InputError(f"elements: {self.elements} are above the limit of {MAX_COUPLED_ELEMENTS} with coupling")
         require_within_limits(self.subcarriers, self.elements, self.antennas, self.receivers)
 
     def draw(self, realization: int) -> Channel:
@@ -119,9 +116,15 @@ class FadingModel(ChannelModel):
         return idle if self.varies else [*idle, "seed"]
 
     @property
+    def loaded_by_name(self) -> list[str]:
+        return [COUPLINGS[self.coupling]] if self.coupling in COUPLINGS else []
+
+    @property
     def _array(self) -> Elements:
-        make_elements, _ = _ELEMENTS[self.coupling]
-        return make_elements(*grid_of(self.elements), self.spacing_wavelengths, self.element_efficiency)
+        if self.coupling not in COUPLINGS:
+            return UNCOUPLED
+        module = importlib.import_module(COUPLINGS[self.coupling])
+        return module.grid(*grid_of(self.elements), self.spacing_wavelengths, self.element_efficiency)
 
     @property
     def _offsets_hz(self) -> Real:

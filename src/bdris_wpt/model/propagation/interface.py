@@ -9,6 +9,8 @@ from bdris_wpt.model.channel import Channel
 from bdris_wpt.model.link import Link
 from bdris_wpt.model.link_size import LinkSize
 
+DIPOLE_WAVELENGTHS = 0.25  # the length of a coupled element
+
 
 class ChannelModel(Checked, ABC):
     """A source of realizations. A generated one is most easily a subclass of `Scenario` with its own `draw`."""
@@ -30,6 +32,11 @@ class ChannelModel(Checked, ABC):
     def varies(self) -> bool:
         """Whether the realizations differ. If they do not, one is solved."""
         return True
+
+    @property
+    def loaded_by_name(self) -> list[str]:
+        """The modules that it runs without importing them. They join its source digest."""
+        return []
 
     @property
     def base(self) -> "ChannelModel":

@@ -7,7 +7,7 @@ from pathlib import Path
 from bdris_wpt.base.code import digest_of, imported_files, module_file, normalised_ast, parsed
 from bdris_wpt.plugins.calling import user_code_in
 from bdris_wpt.project import PACKAGE
-from bdris_wpt.registry import ARCHITECTURES, METHODS, RECTIFIERS
+from bdris_wpt.registry import all_loaded_by_name
 
 # These word errors, move bytes and name files. They cannot change a number.
 _NEUTRAL = {
@@ -34,10 +34,9 @@ _DATES_NS: dict[str, int] = {}
 def source_digest(stage_module: str, parts: Sequence[object], further: Iterable[str]) -> str:
     """Digest a stage, the classes of the objects that its job is handed, and the modules that those load by name."""
     modules = {*further, *(type(part).__module__ for part in parts)}
+    modules |= {module for part in parts for module in getattr(part, "loaded_by_name", ())}
     if any(code.calls_solvers for code in user_code_in(*parts)):
-        kinds = [kind for registry in (METHODS, RECTIFIERS, ARCHITECTURES) for kind in registry.values()]
-        modules |= {"bdris_wpt.api", *(kind.__module__ for kind in kinds)}
-        modules |= {module for method in METHODS.values() for module in method().modules(None)}
+        modules |= {"bdris_wpt.api", *all_loaded_by_name()}
     return _digest(stage_module, *sorted(modules))
 
 

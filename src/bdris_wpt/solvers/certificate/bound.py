@@ -9,7 +9,7 @@ import numpy as np
 
 from bdris_wpt.base.arrays import Real
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.model.coupling import decoupled
+from bdris_wpt.model.decoupling import decoupled, gain_bound
 from bdris_wpt.model.hardware.limits import Hardware
 from bdris_wpt.model.link import SisoPaths
 from bdris_wpt.model.problem import Problem, ProblemShape
@@ -77,7 +77,7 @@ def certificate(problem: Problem, found_a: float | None = None) -> float:
 def _bounds(problem: Problem, found_a: float) -> Iterator[float]:
     """Yield bounds in A, with their margin, until the work is spent or λ is within the gap of λ₀."""
     taylor = problem.rectifier
-    gains = problem.architecture.gain_bound(problem.link)[0]
+    gains = gain_bound(problem.architecture, problem.link)[0]
     assert isinstance(taylor, Taylor)
     peak_w = 2 * problem.power_w * float(gains.max()) ** 2  # the largest ĝ, which is the unit of g and of f
     unit_a = taylor.k2_a_per_w / 2 * peak_w

@@ -19,8 +19,9 @@ ROUTES: dict[str, Callable[[ProblemShape], bool]] = {
     "bdris_wpt.solvers.direct.joint.blocks": lambda shape: not shape.needs_components,
     "bdris_wpt.solvers.direct.joint.networks": lambda shape: True,
 }
+ARRAY_STEPS = "bdris_wpt.solvers.direct.convex.mimo"  # likewise; every route starts from their designs on an array
 
-_load = functools.cache(importlib.import_module)
+load = functools.cache(importlib.import_module)
 
 
 class Route(ABC):
@@ -56,7 +57,7 @@ def route_module(shape: ProblemShape) -> str:
 
 def route_for(shape: ProblemShape) -> Route:
     """Return the route that solves such a problem."""
-    return _load(route_module(shape)).ROUTE
+    return load(route_module(shape)).ROUTE
 
 
 class Driver:

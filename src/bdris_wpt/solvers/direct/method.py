@@ -18,7 +18,7 @@ from bdris_wpt.model.support import (
     RECTIFIER,
     TOPOLOGY,
 )
-from bdris_wpt.solvers.direct.driver import ROUTES, Driver, route_for, route_module
+from bdris_wpt.solvers.direct.driver import ARRAY_STEPS, ROUTES, Driver, route_for, route_module
 from bdris_wpt.solvers.direct.settings import DirectSettings
 from bdris_wpt.solvers.interface import Method
 
@@ -49,7 +49,9 @@ class Direct(DirectSettings, Method):
         return ["from_diagonal"] if point["architecture"] == "diagonal" else []
 
     def modules(self, shape: ProblemShape | None) -> list[str]:
-        return list(ROUTES) if shape is None else [route_module(shape)]
+        if shape is None:
+            return [*ROUTES, ARRAY_STEPS]
+        return [route_module(shape), *([ARRAY_STEPS] if shape.size.is_array else [])]
 
     def is_slow(self, shape: ProblemShape) -> bool:
         return route_for(shape).is_slow(shape)

@@ -4,7 +4,6 @@ import math
 from dataclasses import replace
 
 from bdris_wpt.model.architectures.blocks import Diagonal
-from bdris_wpt.model.coupling import decoupled
 from bdris_wpt.model.hardware.limits import Hardware
 from bdris_wpt.model.objective import WeightedSum
 from bdris_wpt.model.problem import Problem
@@ -62,16 +61,3 @@ def as_in_the_paper(problem: Problem, power_factor: float) -> Problem:
     rectifier = problem.rectifier if isinstance(problem.rectifier, Taylor) else Taylor()
     power_w = power_factor * problem.power_w
     return replace(problem, power_w=power_w, rectifier=rectifier, objective=WeightedSum(), limits=())
-
-
-def enclosing(problem: Problem) -> Problem:
-    """Return the problem for the ideal blocks that enclose this surface, on the decoupled link."""
-    ideal = replace(problem, hardware=Hardware(), architecture=problem.shape.enclosing_blocks)
-    return ideal.on_link(decoupled(ideal.link))
-
-
-def equals_enclosing(problem: Problem) -> bool:
-    """Return whether a change of variables removes the coupling, so that the `enclosing` design is the answer."""
-    coupling, elements = problem.link.coupling, problem.link.elements
-    is_full = problem.architecture.components == elements * (elements + 1) // 2
-    return is_full and problem.hardware.is_ideal and coupling is not None and len(coupling) == 1

@@ -9,8 +9,8 @@ from bdris_wpt.model.solution import Solution
 from bdris_wpt.solvers.direct.components.search import Search
 from bdris_wpt.solvers.direct.convex.route import ROUTE as CONVEX
 from bdris_wpt.solvers.direct.driver import Driver, Route
+from bdris_wpt.solvers.direct.enclosing import enclosing, equals_enclosing
 from bdris_wpt.solvers.direct.settings import DirectSettings
-from bdris_wpt.solvers.direct.simpler_problems import enclosing, equals_enclosing
 
 _MAX_BLOCK = 256
 _MAX_ENTRIES = 2**22  # tones × receivers × M × the block size, which is M if each tone has its own Θ

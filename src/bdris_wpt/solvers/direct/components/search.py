@@ -11,7 +11,7 @@ import numpy as np
 from bdris_wpt.base.arrays import Complex, Real
 from bdris_wpt.model.circuit import Circuit
 from bdris_wpt.model.component_surface import ComponentSurface, as_components
-from bdris_wpt.model.coupling import decoupled
+from bdris_wpt.model.decoupling import decoupled, gain_bound
 from bdris_wpt.model.hardware.components import nodal_entries
 from bdris_wpt.model.link import received_tones
 from bdris_wpt.model.problem import Problem
@@ -102,7 +102,7 @@ class Search:
             return [], []
         rng = np.random.default_rng(self._seed)
         paths = decoupled(problem.link).squeeze_siso()
-        tones = np.argsort(-problem.architecture.gain_bound(problem.link)[0], kind="stable")[:_MAX_TREE_TONES]
+        tones = np.argsort(-gain_bound(problem.architecture, problem.link)[0], kind="stable")[:_MAX_TREE_TONES]
         networks = np.concatenate([one_tone_networks(circuit, paths, tone, rng) for tone in tones])
         if not len(networks):
             return [], []

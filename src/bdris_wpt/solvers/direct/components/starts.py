@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from bdris_wpt.base.arrays import Complex, Real, phase_of
 from bdris_wpt.model.circuit import Circuit
-from bdris_wpt.model.coupling import decoupled
+from bdris_wpt.model.decoupling import decoupled, gain_bound
 from bdris_wpt.model.hardware.components import nodal_entries
 from bdris_wpt.model.network import LARGEST_LINK, mode_susceptance
 from bdris_wpt.solvers.direct.candidates import Candidates, SearchObjective, joined
@@ -35,7 +35,7 @@ class Starts:
         self._circuit = Circuit(problem.link, problem.architecture, problem.hardware)
         self._has_links = problem.architecture.components > problem.link.elements
         self._turns = self._common_phases(3 if self._has_links else 6)
-        gains = problem.architecture.gain_bound(problem.link)[0]
+        gains = gain_bound(problem.architecture, problem.link)[0]
         self._strong_tones = np.argsort(-gains, kind="stable")[:_STRONG_TONES]
 
     def like(self, theta: Complex, amplitudes: Real) -> Candidates:

@@ -7,7 +7,7 @@ import numpy as np
 
 from bdris_wpt.base.arrays import Complex
 from bdris_wpt.model.channel import Channel
-from bdris_wpt.model.coupling import decoupled
+from bdris_wpt.model.decoupling import decoupled
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.solvers.beams import strongest_beams
 

@@ -13,6 +13,7 @@ import numpy as np
 
 from bdris_wpt.base.arrays import Complex, Indices, Real, adjoint, complex_normal, phase_of
 from bdris_wpt.base.errors import map_batch
+from bdris_wpt.model.architectures.interface import block_gain_bound
 from bdris_wpt.model.link import SisoPaths, received_tones
 from bdris_wpt.model.link_size import LinkSize
 from bdris_wpt.model.problem import Problem
@@ -60,7 +61,7 @@ class MimoKernel(Kernel):
     def starts(self, count: int, rng: np.random.Generator) -> Iterates:
         """Start on each tone, for each receiver and for all; and with random slopes."""
         problem, link = self._problem, self._link
-        promise = problem.architecture.gain_bound(link).T ** 2 * problem.weights
+        promise = block_gain_bound(link, problem.architecture.block_size).T ** 2 * problem.weights
         pairs = np.argsort(-promise, axis=None, kind="stable")[:_MAX_PAIR_STARTS]
         slopes = [(pairs[:, None] == np.arange(promise.size)).reshape(-1, *promise.shape)]
         if link.receivers > 1:

@@ -9,8 +9,8 @@ from bdris_wpt.model.link import received_tones
 from bdris_wpt.model.link_size import LinkSize
 from bdris_wpt.model.problem import Problem, ProblemShape
 from bdris_wpt.model.solution import Solution
-from bdris_wpt.solvers.direct.convex import mimo, siso
-from bdris_wpt.solvers.direct.driver import Driver, Route
+from bdris_wpt.solvers.direct.convex import siso
+from bdris_wpt.solvers.direct.driver import ARRAY_STEPS, Driver, Route, load
 from bdris_wpt.solvers.direct.settings import DirectSettings
 from bdris_wpt.solvers.subspace import reduced_shape, too_many_terms
 
@@ -42,7 +42,7 @@ class ConvexRoute(Route):
 
 def _kernel(size: LinkSize) -> Any:
     """Return the module with the steps for this link. Those for arrays would take four times as long on the paper's."""
-    return mimo if size.is_array else siso
+    return load(ARRAY_STEPS) if size.is_array else siso
 
 
 def _best_of(problem: Problem, *candidates: Solution) -> Solution:

@@ -9,6 +9,7 @@ import numpy as np
 
 from bdris_wpt.base.arrays import Complex, Indices, Real, adjoint, complex_normal, phase_of
 from bdris_wpt.base.errors import map_batch
+from bdris_wpt.model.architectures.interface import block_gain_bound
 from bdris_wpt.model.link import Link
 from bdris_wpt.model.link_size import LinkSize
 from bdris_wpt.model.problem import Problem
@@ -108,7 +109,7 @@ def _design(
     kernel = SisoKernel(problem, links, settings.finalists)
 
     # All power on the strongest tone is a local optimum in closed form, and often the best one.
-    bound = architecture.gain_bound(Link.stacked([each.link for each in problems]))
+    bound = block_gain_bound(Link.stacked([each.link for each in problems]), architecture.block_size)
     one_tone = kernel.at(rows, bound.astype(complex), problem.transmitter.at_full_power(strongest_tone(bound)))
     known = [
         Ascent(weights[0], amplitudes[0], float(value[0]), [received[0]])

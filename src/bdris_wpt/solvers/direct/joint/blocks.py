@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from bdris_wpt.base.arrays import complex_normal
+from bdris_wpt.model.decoupling import gain_bound
 from bdris_wpt.model.problem import Problem, ProblemShape
 from bdris_wpt.model.solution import Solution
 from bdris_wpt.solvers.beams import strongest_beams
@@ -76,7 +77,7 @@ def _starts(driver: Driver, problem: Problem, space: CayleySpace, designs: list[
     waveforms = np.array([each.waveform for each in designs])
     starts = [Candidates.without_values(surfaces, disturbed(waveforms, share, rng)) for share in NOISE]
 
-    promise = problem.weights @ problem.architecture.gain_bound(link) ** 2
+    promise = problem.weights @ gain_bound(problem.architecture, link) ** 2
     tones = np.argsort(-promise, kind="stable")[:_MAX_TONE_STARTS]
     one_tone = (tones[:, None] == np.arange(link.tones))[..., None] * strongest_beams(link.incident)
     starts.append(Candidates.without_values(space.at_random(len(tones), rng), disturbed(one_tone, _IDLE, rng)))

@@ -20,6 +20,7 @@ from bdris_wpt.solvers.direct.components.starts import Starts
 from bdris_wpt.solvers.direct.components.tabu import walk
 from bdris_wpt.solvers.direct.components.views import view_under, views_of
 from bdris_wpt.solvers.direct.driver import Driver, Route
+from bdris_wpt.solvers.direct.enclosing import enclosing, equals_enclosing
 from bdris_wpt.solvers.direct.joint import blocks
 from bdris_wpt.solvers.direct.joint.objective import JointObjective
 from bdris_wpt.solvers.direct.joint.rounds import (
@@ -33,7 +34,7 @@ from bdris_wpt.solvers.direct.joint.rounds import (
     optimise_in_rounds,
 )
 from bdris_wpt.solvers.direct.settings import DirectSettings
-from bdris_wpt.solvers.direct.simpler_problems import enclosing, equals_enclosing, limits_are_inactive
+from bdris_wpt.solvers.direct.simpler_problems import limits_are_inactive
 
 _SHARP = 300  # the sharpness from which an ideal tree is near its optimum, where its own variables do better
 _FIRST_STEPS = 60

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bdris_wpt.base.arrays import Complex, Real, complex_normal, phase_of
+from bdris_wpt.model.decoupling import gain_bound
 from bdris_wpt.model.information import RATE_TOLERANCE, Information, water_filling
 from bdris_wpt.model.link import Link
 from bdris_wpt.model.problem import Problem
@@ -22,12 +23,13 @@ from bdris_wpt.solvers.direct.candidates import Candidates, joined
 from bdris_wpt.solvers.direct.components.starts import Starts
 from bdris_wpt.solvers.direct.components.views import view_under, views_of
 from bdris_wpt.solvers.direct.driver import Driver
+from bdris_wpt.solvers.direct.enclosing import enclosing
 from bdris_wpt.solvers.direct.joint.cayley import CayleySpace
 from bdris_wpt.solvers.direct.joint.networks import ValueSpace
 from bdris_wpt.solvers.direct.joint.objective import JointObjective
 from bdris_wpt.solvers.direct.joint.rounds import Round, Space, batches
 from bdris_wpt.solvers.direct.rate.objectives import CapacityObjective, CurrentAtRate
-from bdris_wpt.solvers.direct.simpler_problems import enclosing, with_fewer_links
+from bdris_wpt.solvers.direct.simpler_problems import with_fewer_links
 from bdris_wpt.solvers.schemes import evaluated, split_design, split_setting
 
 _CAPACITY_ROUNDS = (Round(30, 20, 3), Round(30, 30, 1))
@@ -90,7 +92,7 @@ class RateSearch:
         multisine = split_setting(self._multisine.surface, self._multisine.waveform, 0 * self._multisine.waveform, 1.0)
         designs = [split_design(problem, multisine, 0, self._multisine.stop_reason)]
         # The bound is each tone's best gain only for one antenna, so the tones are tried until it rules the rest out.
-        bounds = problem.architecture.gain_bound(link)[0]
+        bounds = gain_bound(problem.architecture, link)[0]
         best_gain = 0.0
         for tone in self._strong_tones:
             if bounds[tone] <= best_gain * (1 + 1e-6):
@@ -186,7 +188,7 @@ class RateSearch:
 
     @cached_property
     def _strong_tones(self) -> NDArray[np.intp]:
-        bounds = self._problem.architecture.gain_bound(self._problem.link)[0]
+        bounds = gain_bound(self._problem.architecture, self._problem.link)[0]
         return np.argsort(-bounds, kind="stable")[:_MAX_TONE_STARTS]
 
     def _rng(self) -> np.random.Generator:
