@@ -1,7 +1,7 @@
 """Fill the templates of the article, the gallery and the README from the published run, so that no result is typed."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -20,6 +20,7 @@ from bdris_wpt.config.schema import checked_config
 from bdris_wpt.pipeline.plan.run_plan import Plan
 from bdris_wpt.pipeline.provenance.manifest import MANIFEST, Manifest
 from bdris_wpt.project import PAPER, PROJECT
+from bdris_wpt.studies.labels import labels_of
 from bdris_wpt.studies.numbers import resolve_number
 
 TEMPLATES = Path(__file__).with_name("templates")
@@ -85,7 +86,8 @@ def _number(name: str, y: str = "gain", **at: Any) -> Quoted:
     """Return what a user's macro for this quantity at this point of a study would hold."""
     study = _plan(_folder_of(name)).study(name)
     number = resolve_number("quoted", y, {_KEYS[key]: value for key, value in at.items()}, study.points, study.sweep)
-    value = value_of(number, _table(name), _table(name), study.layout)
+    layout = replace(study.layout, labels=labels_of(study.layout, study.sweep, [number.y]))
+    value = value_of(number, _table(name), _table(name), layout)
     return Quoted(value.digits, value.unit, value.with_value)
 
 

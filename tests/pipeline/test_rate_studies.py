@@ -201,7 +201,7 @@ def test_any_quantity_stands_on_x_with_a_reference_in_its_unit(build, tmp_path):
     study = "{sweep: {architecture: [fully, diagonal], power_dbm: [40, 50]}, x: received_power, reference: theirs.csv}"
     layout = build(study)
     assert (layout.x, layout.curves) == ("power_dbm", ["architecture"])
-    assert layout.markers[0]["x"] == pytest.approx([1e-6])
+    assert layout.references[0]["x"] == pytest.approx([1e-6])
     summary = pd.read_parquet("results/tables/s/summary.parquet")
     np.testing.assert_allclose(
         pd.read_csv("results/figures/s.csv")["received_power_mean_w_fully"], summary["received_power_mean_w"][:2]

@@ -250,7 +250,7 @@ def test_an_archive_of_format_6_verifies_and_opens(cli):
 def test_a_reference_keeps_the_reading_of_its_release(cli, name, distance_m):
     succeeded, output = cli("verify", HERE / f"archive-format-{name}.zip")
     assert succeeded, output
-    assert ("the markers of s" in output) == (name == "6-units")
+    assert ("the references of s" in output) == (name == "6-units")
     markers = load_results(HERE / f"archive-format-{name}.zip").plot("s").axes[0].lines[-1]
     np.testing.assert_allclose(markers.get_xydata(), [[distance_m, 30]])
 

@@ -18,14 +18,14 @@ def read(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("mine.py").write_text("def level(result): return 1")
 
-    def markers(text, study, **keys):
+    def read(text, study, **keys):
         Path("theirs.csv").write_bytes(text if isinstance(text, bytes) else text.encode())
         studies = {"s": study | {"reference": {"file": "theirs.csv", **keys}}}
         config = checked_config({"plugins": {"level": {"quantity": "mine.py:level"}}, "studies": studies})
-        (found,) = Plan(config).studies[0].layout.markers
+        (found,) = Plan(config).studies[0].layout.references
         return *found["x"], *found["y"]
 
-    return markers
+    return read
 
 
 @pytest.mark.parametrize(

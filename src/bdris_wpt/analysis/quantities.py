@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from bdris_wpt.base.arrays import Complex, Real
+from bdris_wpt.base.parameters import Label
 
 ACTIVE_SHARE = 0.01  # of the transmit power, from which a tone counts as carrying power
 _PEAK_OVERSAMPLING = 64  # the highest sample is then within 0.1% of the peak
@@ -15,14 +16,6 @@ _RATE_KEYS = ("information.rate_share", "information.rate_bits")
 
 # An `Evaluation` of R designs. Its module is not imported, so that an edit to a solver redraws no figure.
 Evaluated = Any
-
-
-class AxisLabel(NamedTuple):
-    """A quantity's words on a figure. `scale` is the size of `unit` in SI; None takes a prefix that suits."""
-
-    words: str
-    unit: str = ""
-    scale: float | None = 1
 
 
 @dataclass(frozen=True)
@@ -47,7 +40,7 @@ class Quantity:
 
     stem: str
     unit: str
-    label: AxisLabel
+    label: Label
     per_solve: Callable[[Evaluated], NDArray[Any]] | None
     axes: tuple[str, ...] = ("parameter", "distribution")
     is_share: bool = False
@@ -142,58 +135,59 @@ def _papr(evaluated: Evaluated) -> Real:
 # fmt: off
 QUANTITIES = {
     "current": Quantity(
-        "i_dc", "a", AxisLabel(r"DC current $i_\mathrm{dc}$", "A", None), lambda evaluated: evaluated.i_dc,
-        axes=("parameter", "distribution", "iteration")),
+        "i_dc", "a", Label(r"DC current $i_\mathrm{dc}$", "", "A", takes_prefix=True),
+        lambda evaluated: evaluated.i_dc, axes=("parameter", "distribution", "iteration")),
     "gain": Quantity(
-        "gain", "", AxisLabel("Gain"), None, axes=("parameter",)),
+        "gain", "", Label("Gain"), None, axes=("parameter",)),
     "dc_power": Quantity(
-        "dc_power", "w", AxisLabel("DC power", "W", None), lambda evaluated: evaluated.dc_power_w,
+        "dc_power", "w", Label("DC power", "", "W", takes_prefix=True), lambda evaluated: evaluated.dc_power_w,
         can_be_nan=True, needs_load=True),
     "efficiency": Quantity(
-        "efficiency", "", AxisLabel("RF-to-DC efficiency", "%", 0.01), _efficiency,
+        "efficiency", "", Label("RF-to-DC efficiency", "", "%", 0.01), _efficiency,
         is_share=True, can_be_nan=True, needs_load=True),
     "active_tones": Quantity(
-        "active_tones", "", AxisLabel("Tones that carry power"), _active_tones),
+        "active_tones", "", Label("Tones that carry power"), _active_tones),
     "received_power": Quantity(
-        "received_power", "w", AxisLabel("Received RF power", "W", None), _received_power_w,
+        "received_power", "w", Label("Received RF power", "", "W", takes_prefix=True), _received_power_w,
         axes=("parameter", "distribution", "time")),
     "papr": Quantity(
-        "papr", "", AxisLabel("Peak-to-average power ratio"), _papr, can_be_nan=True, needs_multisine=True),
+        "papr", "", Label("Peak-to-average power ratio"), _papr, can_be_nan=True, needs_multisine=True),
     "peak_power": Quantity(
-        "peak_power", "w", AxisLabel("Peak transmit power", "W", None), _peak_power_w, needs_multisine=True),
+        "peak_power", "w", Label("Peak transmit power", "", "W", takes_prefix=True),
+        _peak_power_w, needs_multisine=True),
     "weakest_current": Quantity(
-        "weakest_current", "a", AxisLabel("Weakest current", "A", None), _weakest_current_a,
+        "weakest_current", "a", Label("Weakest current", "", "A", takes_prefix=True), _weakest_current_a,
         axes=("parameter", "distribution", "iteration")),
     "receiver_current": Quantity(
-        "receiver_i_dc", "a", AxisLabel("Receiver's DC current", "A", None), None, axes=("parameter",)),
+        "receiver_i_dc", "a", Label("Receiver's DC current", "", "A", takes_prefix=True), None, axes=("parameter",)),
     "end_to_end_efficiency": Quantity(
-        "end_to_end_efficiency", "", AxisLabel("End-to-end efficiency", "", None), _end_to_end_efficiency,
+        "end_to_end_efficiency", "", Label("End-to-end efficiency", "", "", takes_prefix=True), _end_to_end_efficiency,
         is_share=True, can_be_nan=True, needs_load=True),
     "information_rate": Quantity(
-        "information_rate", "", AxisLabel("Rate", "bit/s/Hz"), lambda evaluated: evaluated.rates_bits,
+        "information_rate", "", Label("Rate", "", "bit/s/Hz"), lambda evaluated: evaluated.rates_bits,
         needs_rate=True, follows=_RATE_KEYS),
     "splitting": Quantity(
-        "splitting", "", AxisLabel(r"Rectifier's share $\rho$"), lambda evaluated: evaluated.share("splitting"),
+        "splitting", "", Label(r"Rectifier's share $\rho$"), lambda evaluated: evaluated.share("splitting"),
         is_share=True, needs_rate=True, follows=_RATE_KEYS),
     "modulated_share": Quantity(
-        "modulated_share", "", AxisLabel("Power in the modulated tones", "%", 0.01), _modulated_share,
+        "modulated_share", "", Label("Power in the modulated tones", "", "%", 0.01), _modulated_share,
         is_share=True, needs_rate=True),
     "rate_outage": Quantity(
-        "rate_outage", "", AxisLabel("Realizations that miss the rate", "%", 0.01),
+        "rate_outage", "", Label("Realizations that miss the rate", "", "%", 0.01),
         lambda evaluated: ~evaluated.reaches_rate, is_share=True, needs_rate=True, is_event=True),
     "solve_time": Quantity(
-        "solve_time", "s", AxisLabel("CPU time per solve", "s", None), None,
+        "solve_time", "s", Label("CPU time per solve", "", "s", takes_prefix=True), None,
         axes=("parameter",), further_table=("timing", "times")),
     "certified_share": Quantity(
-        "certified_share", "", AxisLabel("Current over certificate", "%", 0.01), None,
+        "certified_share", "", Label("Current over certificate", "", "%", 0.01), None,
         axes=("parameter",), is_share=True, is_near_full=True, further_table=("certified_tables", "summary")),
     "transmit_power": Quantity(
-        "transmit_power", "w", AxisLabel("Transmit power", "W", None), None, axes=("time",)),
+        "transmit_power", "w", Label("Transmit power", "", "W", takes_prefix=True), None, axes=("time",)),
     "tone_power": Quantity(
-        "tone_power_share", "", AxisLabel("Power share", "%", 0.01), _tone_power_share,
+        "tone_power_share", "", Label("Power share", "", "%", 0.01), _tone_power_share,
         axes=("tone",), is_share=True),
     "tone_gain": Quantity(
-        "tone_gain", "", AxisLabel("Gain $|h_n|^2$", "", None), _tone_gain, axes=("tone",)),
+        "tone_gain", "", Label("Gain $|h_n|^2$", "", "", takes_prefix=True), _tone_gain, axes=("tone",)),
 }
 # fmt: on
 # Those that every solve has one value of, and so can have a gain.
@@ -217,7 +211,7 @@ _OTHER_NAMES = {
 
 def quantity_named(name: str) -> Quantity:
     """Return one of ours; or else a user's, which a plug-in computes or a method states as an extra."""
-    label = AxisLabel(name.replace("_", " ").capitalize())
+    label = Label(name.replace("_", " ").capitalize())
     return QUANTITIES.get(name) or Quantity(name, "", label, None, can_be_nan=True)
 
 

@@ -146,7 +146,7 @@ def _portable(study: Study, shared_top_level: dict[str, Any], needed: set[tuple[
         "baseline": all_moved(layout.baseline),
         "labels": {places[value]: words for value, words in layout.names.items()} | layout.titles,
     }
-    references = zip(study.reference_files, layout.markers, strict=True)
+    references = zip(study.reference_files, layout.references, strict=True)
     if_stated = {
         "points": list(map(all_moved, study.listed)),
         "reference": [{"file": input_name(f.path.name, f.sha256), "label": each["label"]} for f, each in references],

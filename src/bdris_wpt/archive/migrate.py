@@ -13,8 +13,6 @@ Configs, chunks and design files need no migration: each later format has only a
 
 import math
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -23,7 +21,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bdris_wpt.analysis.plots.layout import Markers
 from bdris_wpt.analysis.quantities import QUANTITIES, RESULT_COLUMNS, column_name
 from bdris_wpt.archive.members import INSTALLED, excerpt_name, input_name
 from bdris_wpt.base.arrays import Real
@@ -42,6 +39,8 @@ from bdris_wpt.studies.baselines import DEFAULT_BASELINE
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from bdris_wpt.analysis.tables.statistics import Estimate
 
 # The quantities that a manifest's tables must hold, by the first format that had them.
 _QUANTITIES_FROM = {
@@ -118,7 +117,6 @@ class Migration:
 
     Attributes:
         plugins_may_draw: whether a plug-in that could draw random numbers got all its realizations in line of sight.
-        markers: by study, the values of its references, where those were read by other rules than today's.
         stand_ins: what makes a part in place of its class, with the rules of the run's release.
         changed_claims: those that were decided by another rule.
     """
@@ -137,11 +135,6 @@ class Migration:
         self.plugins_may_draw = not self._is_before_4
         self.stand_ins = _BEFORE_8 if self._version < 8 else {}
         self.changed_claims = ["1a"] if self._is_before_4 else []
-        self.markers: dict[str, list[Markers]] = {
-            record.spec["name"]: record.spec["layout"].get("markers", [])
-            for record in self.manifest.records.values()
-            if record.stage == "figure" and self._version < 8
-        }
 
     def _manifest(self, data: dict[str, Any], path: Path) -> dict[str, Any]:
         if self._version == 1:
@@ -231,32 +224,34 @@ class Migration:
         columns = {column_name(key) for point in points for key in point}
         return columns & RESULT_COLUMNS if self._version < 5 else set()
 
-    @contextmanager
-    def statistics(self) -> Iterator[None]:
-        """Within this block, tables are made with the run's own rules for intervals.
+    def params(self, stage: str) -> dict[str, object]:
+        """Return what a job of this stage is also handed, so that it keeps the run's own rules for intervals."""
+        if not self._is_before_4 or stage not in ("tables", "certified_tables", "claims"):
+            return {}
+        return {"estimates": _estimates_before_4()}
 
-        Before format 4 every interval was Student's, also below zero and on a probability, and one NaN made a mean NaN.
-        Those cannot be converted without the samples, so they are computed again as they were.
-        """
-        if not self._is_before_4:
-            yield
-            return
-        from unittest import mock
 
-        from bdris_wpt.analysis.tables.statistics import Estimate
+def _estimates_before_4() -> "type[Estimate]":
+    """Every interval was Student's, also below zero and on a probability, and one NaN made a mean NaN.
 
-        class Probability(Estimate):
-            def interval(self, comparisons: int = 1) -> tuple[float, float]:
-                low, high = np.clip(super().interval(comparisons), 0, 1)
-                return float(low), float(high)
+    Those cannot be converted without the samples, so they are computed again as they were.
+    """
+    from bdris_wpt.analysis.tables.statistics import Estimate
 
+    class Probability(Estimate):
+        def interval(self, comparisons: int = 1) -> tuple[float, float]:
+            low, high = np.clip(super().interval(comparisons), 0, 1)
+            return float(low), float(high)
+
+    class Students(Estimate):
+        @staticmethod
         def mean(samples: ArrayLike, exact: bool = False, is_signed: bool = False) -> Estimate:
             values = np.asarray(samples, float)
             value = float(values.mean()) if len(values) else math.nan
             return Estimate(value, values - value, math.inf if exact else len(values))
 
+        @staticmethod
         def probability(events: ArrayLike, exact: bool = False) -> Estimate:
-            return Probability(**vars(mean(events, exact)))
+            return Probability(**vars(Students.mean(events, exact)))
 
-        with mock.patch.multiple(Estimate, mean=staticmethod(mean), probability=staticmethod(probability)):
-            yield
+    return Students

@@ -1,10 +1,14 @@
-"""An unpacked archive. What it should hold follows from its config, not from what its records say of themselves."""
+"""An unpacked archive. What it should hold follows from its config.
+
+What rules for units and words decided is taken from its records, so that a later rule leaves it readable.
+"""
 
 from collections.abc import Mapping
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from bdris_wpt.analysis.plots.layout import Layout
 from bdris_wpt.analysis.points import Point
 from bdris_wpt.archive.members import CHECKSUMS, input_name, named_files
 from bdris_wpt.archive.migrate import Migration
@@ -12,6 +16,8 @@ from bdris_wpt.archive.unpack import require_bounded, require_inside
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.config.files import ARRAY_KEYS, files_named_by
 from bdris_wpt.config.schema import Config, checked_config
+from bdris_wpt.model.rectifiers.efficiency_curve import EfficiencyCurve
+from bdris_wpt.parts import StandIns
 from bdris_wpt.pipeline.jobs import Job, Spec, with_upstream
 from bdris_wpt.pipeline.plan.cache import Cache
 from bdris_wpt.pipeline.plan.chunk_kinds import CERTIFICATES, CHANNELS, CHUNK_KINDS, DESIGNS, ChunkKind
@@ -126,8 +132,24 @@ class ArchiveReader:
             if not require_inside(name).startswith("inputs/"):
                 raise InputError(f"the file {name!r} is not among the archive's inputs")
         migration = self.migration
-        stored = StoredRun(self._file_names, migration.markers, migration.plugins_may_draw, migration.stand_ins)
+        as_read = {key: text for each in self.records.values() for key, text in each.spec.get("as_read", {}).items()}
+        curve = partial(migration.stand_ins.get(EfficiencyCurve, EfficiencyCurve), _stated=as_read)
+        stand_ins: StandIns = {**migration.stand_ins, EfficiencyCurve: curve}
+        stored = StoredRun(self._file_names, self.wording, migration.plugins_may_draw, stand_ins)
         return Plan(config, self.folder, stored=stored)
+
+    @cached_property
+    def wording(self) -> dict[str, dict[str, Any]]:
+        """By study, the labels, the references and the note that the records of its figure and its numbers state."""
+        wording: dict[str, dict[str, Any]] = {}
+        for record in self.records.values():
+            if record.stage in ("figure", "numbers"):
+                fields = Layout.fields_in(record.spec.get("layout", record.spec))
+                own = wording.setdefault(record.spec["name"], {})
+                own |= {key: fields[key] for key in ("references", "note") if key in fields}
+                if "labels" in fields:
+                    own["labels"] = own.get("labels", {}) | fields["labels"]
+        return wording
 
     @cached_property
     def _file_names(self) -> dict[tuple[str, str], str]:

@@ -13,9 +13,14 @@ Value = bool | int | float | str
 
 @dataclass(frozen=True)
 class Label:
-    """A parameter on a figure. `scale` is the size of `unit` in the parameter's own; `names` replace some values.
+    """A parameter or a quantity on a figure.
 
-    `whole` is an axis label that a user typed with its unit, and that is drawn as it is.
+    Attributes:
+        scale: the size of `unit`, in the unit of the stored values.
+        names: the words that replace some values.
+        whole: an axis label that a user typed with its unit, and that is drawn as it is.
+        decibels: those for each factor of ten, if the unit is a level.
+        takes_prefix: whether the unit gets the prefix that suits the values.
     """
 
     words: str = ""
@@ -24,6 +29,8 @@ class Label:
     scale: float = 1
     names: Mapping[Value, str] = field(default_factory=dict)
     whole: str = ""
+    decibels: int = 0
+    takes_prefix: bool = False
 
 
 @dataclass(frozen=True)

@@ -29,8 +29,8 @@ from bdris_wpt.results.selection import StoredPoint, listed, select, values_in
 from bdris_wpt.solvers.designer import Realization
 from bdris_wpt.storage.chunks.channels import read_channel_chunks
 from bdris_wpt.storage.chunks.stored_designs import read_design_chunks
+from bdris_wpt.studies.labels import labels_of
 from bdris_wpt.studies.points import make_experiment
-from bdris_wpt.studies.style import labels_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -135,9 +135,9 @@ class Results:
         if f"figures/{name}.pdf" not in self._folder.makers:
             raise InputError(f"{name} has no figure")
         record = self._folder.load(f"provenance/figures/{name}.json")
-        stated = record.spec["layout"]
-        labels = labels_of(values_in(self._entries(name)), stated["names"], stated["titles"], stated["style"])
-        layout = Layout(**stated | {"labels": labels})
+        layout = Layout(**Layout.fields_in(record.spec["layout"]))
+        if not layout.labels:
+            layout = replace(layout, labels=labels_of(layout, values_in(self._entries(name)), layout.quantities))
         own = f"tables/{name}/{layout.table}.parquet"
         tables = [own, *(table for table in record.inputs if not table.startswith("tables/"))]
         rows = read_rows([self._file(table, self._folder.checksums) for table in tables], layout)

@@ -1,9 +1,9 @@
-"""What a study puts on the x axis, in curves and in panels, and whose values it marks."""
+"""What a study puts on the x axis, in curves and in panels."""
 
 import math
 from collections.abc import Collection
 
-from bdris_wpt.analysis.plots.layout import RECEIVER, Layout, OwnStyle, kind_of
+from bdris_wpt.analysis.plots.layout import RECEIVER, Layout, kind_of
 from bdris_wpt.analysis.points import Point
 from bdris_wpt.analysis.quantities import PER_SOLVE, QUANTITIES, is_our_name, quantity_named
 from bdris_wpt.base.errors import InputError, error_context, require_choice, suggestion
@@ -16,7 +16,7 @@ from bdris_wpt.parts import assumed_rectifier
 from bdris_wpt.plugins.calling import user_code_in
 from bdris_wpt.solvers.certificate.bound import SUPPORT as CERTIFICATE
 from bdris_wpt.solvers.sdr.method import Sdr
-from bdris_wpt.studies.style import DERIVED_AXES, labels_of
+from bdris_wpt.studies.labels import DERIVED_AXES, parameter_label
 
 MAX_CURVES = 12
 MAX_PANELS = 24
@@ -86,7 +86,6 @@ def resolve_layout(
     names, titles = _sorted_labels(
         labels, sweep, [x_quantity or x, *sweep, *y, study.gain_of, *(each.y for each in study.numbers.values())]
     )
-    style = study.style.look()
     return Layout(
         x=x,
         y=y,
@@ -97,12 +96,10 @@ def resolve_layout(
         bound=study.bound,
         baseline=baseline,
         names=names,
-        labels=labels_of(sweep, names, titles, style),
         gain_of=study.gain_of,
         titles=titles,
-        style=style,
+        style=study.style.look(),
         is_heatmap=bool(study.heatmap),
-        note="; ".join([*_notes_on_designs(points, names, style), *_notes_on_times(points, [x_quantity, *y])]),
         x_quantity=x_quantity,
         average=study.average,
     )
@@ -115,7 +112,12 @@ def _quantity_on_x(typed: str, sweep: Swept, points: list[Point]) -> str:
     return typed if is_quantity and not is_parameter else ""
 
 
-def _notes_on_designs(points: list[Point], names: dict[str, str], style: OwnStyle) -> list[str]:
+def note_of(layout: Layout, points: list[Point]) -> str:
+    """Return what stands at a figure's edge, and says what its labels do not."""
+    return "; ".join([*_notes_on_designs(points, layout), *_notes_on_times(points, layout.quantities)])
+
+
+def _notes_on_designs(points: list[Point], layout: Layout) -> list[str]:
     """Say where a method designs for something simpler than it is evaluated on, because it cannot do otherwise."""
     assumptions: dict[Value, dict[str, None]] = {}
     for point in points:
@@ -125,7 +127,7 @@ def _notes_on_designs(points: list[Point], names: dict[str, str], style: OwnStyl
         rectifier = assumed_rectifier(point.values, point.method)
         if point.values["design_rectifier"] == "same" and rectifier != point.values["rectifier"]:
             assumed[f"the {rectifier.capitalize()} model"] = None
-    titles = labels_of({"method": list(assumptions)}, names, {}, style)["method"].names
+    titles = parameter_label("method", list(assumptions), layout).names
     return [f"{titles[method]}: designed for {' and '.join(each)}" for method, each in assumptions.items() if each]
 
 

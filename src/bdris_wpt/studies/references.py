@@ -5,8 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from bdris_wpt.analysis.plots.labels import si_unit_of, unit_of
-from bdris_wpt.analysis.plots.layout import Layout, Markers
+from bdris_wpt.analysis.plots.layout import Layout, Reference
 from bdris_wpt.analysis.points import Point
 from bdris_wpt.analysis.quantities import QUANTITIES
 from bdris_wpt.base.arrays import Real
@@ -17,23 +16,23 @@ from bdris_wpt.base.parameters import Value
 from bdris_wpt.base.xy_table import Column, Wanted, read_xy_table
 from bdris_wpt.config.parameters import PARAMETERS
 from bdris_wpt.config.schema import ReferenceConfig, StudyConfig
-from bdris_wpt.studies.style import DERIVED_AXES
+from bdris_wpt.studies.labels import DERIVED_AXES, si_unit_of, unit_of
 
 _HIGHEST_SHARE = 1.05  # a value that was read from a plot can lie a little above 1
 
 
-def read_markers(layout: Layout, study: StudyConfig, paths: list[Path], points: list[Point]) -> list[Markers]:
+def read_references(layout: Layout, study: StudyConfig, paths: list[Path], points: list[Point]) -> list[Reference]:
     """Return the values of the study's `reference`, whose files lie at these paths."""
     if paths and layout.x == "distribution":
         raise InputError("reference: does not go with `x: distribution`")
-    markers = []
+    references = []
     for entry, path in zip(study.reference, paths, strict=True):
         with error_context(f"reference: {path}"):
-            markers.append(_markers_in(path, entry, layout, points))
-    return markers
+            references.append(_reference_in(path, entry, layout, points))
+    return references
 
 
-def _markers_in(path: Path, entry: ReferenceConfig, layout: Layout, points: list[Point]) -> Markers:
+def _reference_in(path: Path, entry: ReferenceConfig, layout: Layout, points: list[Point]) -> Reference:
     x_unit = _unit_of_quantity(layout.x_quantity) if layout.x_quantity else _unit_of_parameter(layout)
     words = {str(point.values.get(layout.x)).lower() for point in points}
     table = read_xy_table(
@@ -48,7 +47,7 @@ def _markers_in(path: Path, entry: ReferenceConfig, layout: Layout, points: list
     else:
         x = _on_axis(_x_values(table.x, x_unit or "", layout), layout, points)
     y = _quantity_values(table.y, "y", layout.y[0], layout)
-    return Markers(label=entry.label or path.stem, x=x, y=y.tolist())
+    return Reference(label=entry.label or path.stem, x=x, y=y.tolist())
 
 
 def _unit_of_parameter(layout: Layout) -> str | None:

@@ -3,10 +3,11 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
+from typing import Any
 
 from bdris_wpt.analysis.latex.names import Number
 from bdris_wpt.analysis.plots.fonts import require_installed
-from bdris_wpt.analysis.plots.layout import Layout, Markers, Style
+from bdris_wpt.analysis.plots.layout import Layout, Style
 from bdris_wpt.analysis.points import Point
 from bdris_wpt.base.checksums import sha256_of
 from bdris_wpt.base.errors import InputError, error_context
@@ -29,10 +30,11 @@ from bdris_wpt.readers.channel_file import require_settled
 from bdris_wpt.readers.own_channels import InputFile, OwnChannels
 from bdris_wpt.registry import CHANNEL_MODELS
 from bdris_wpt.studies.baselines import DEFAULT_BASELINE, baseline_indices
-from bdris_wpt.studies.layout import require_linear_gain, resolve_layout
+from bdris_wpt.studies.labels import labels_of
+from bdris_wpt.studies.layout import note_of, require_linear_gain, resolve_layout
 from bdris_wpt.studies.numbers import resolve_number
 from bdris_wpt.studies.points import make_point
-from bdris_wpt.studies.references import read_markers
+from bdris_wpt.studies.references import read_references
 from bdris_wpt.studies.style import require_drawable, require_shared_x
 from bdris_wpt.studies.sweeps import Sweep, Values
 
@@ -42,7 +44,7 @@ _GENERATOR_ONLY = {"channel_model", *SCENARIO} - {"seed", "bandwidth_hz", "carri
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """A study with every reference filled in.
+    """A study with every `$` name filled in.
 
     Attributes:
         entry: what the config says of it; `config` and `plugins`: the top level that it stands under.
@@ -52,9 +54,9 @@ class Study:
         points: the last swept parameter varies fastest.
         baselines: for each point, the index of the one that its gain is measured against.
         inputs: the files of channels and of rectifiers, by the name that the points use.
-        reference_files: those of its markers.
+        reference_files: those of its references.
         numbers: those that become LaTeX macros.
-        references: the grids and top-level parameters that it names with `$`.
+        dollar_names: the grids and top-level parameters that it names with `$`.
     """
 
     name: str
@@ -71,7 +73,7 @@ class Study:
     inputs: dict[str, InputFile]
     reference_files: list[InputFile]
     numbers: list[Number]
-    references: set[str]
+    dollar_names: set[str]
 
     @property
     def quantities(self) -> list[str]:
@@ -116,13 +118,13 @@ class StoredRun:
 
     Attributes:
         file_names: the names that the author had for files, by study and by the name in the archive.
-        markers: by study, the values to take in place of those in its references.
+        wording: by study, the fields of its layout that rules decided: its labels, its references and its note.
         plugins_may_draw: whether a plug-in that could draw random numbers got all its realizations in line of sight.
         stand_ins: what makes a part in place of its class, with the rules of the run's release.
     """
 
     file_names: Mapping[tuple[str, str], str]
-    markers: Mapping[str, list[Markers]]
+    wording: Mapping[str, Mapping[str, Any]]
     plugins_may_draw: bool
     stand_ins: StandIns
 
@@ -230,8 +232,6 @@ def _resolve(name: str, entry: StudyConfig, config: Config, folder: Folder) -> S
         require_linear_gain(layout)
     baselines = baseline_indices(points, sweep, listed_keys, layout)
     paths = [folder.root / typed_path(each.file) for each in entry.reference]
-    markers = folder.stored.markers.get(name) if folder.stored else None
-    layout = replace(layout, markers=markers or read_markers(layout, entry, paths, points))
     numbers = []
     for macro, number in entry.numbers.items():
         at = {key: renamed(key, value, called, config.plugins) for key, value in stated.places[macro].items()}
@@ -239,7 +239,11 @@ def _resolve(name: str, entry: StudyConfig, config: Config, folder: Folder) -> S
             numbers.append(resolve_number(macro, number.y, at, points, sweep))
             if number.y == "gain" and baselines[numbers[-1].point] is None:
                 raise InputError("y: gain needs a baseline for this point; sweep or list the `baseline` too")
-    require_drawable(layout, [*layout.quantities, *(number.y for number in numbers)])
+    quantities = [*layout.quantities, *(number.y for number in numbers)]
+    stated_wording = folder.stored.wording.get(name, {}) if folder.stored else {}
+    layout = worded(layout, entry, paths, points, quantities, stated_wording)
+    if "labels" not in stated_wording:
+        require_drawable(layout, quantities)
     with error_context("style"):
         style = replace(config.style, **entry.style.sizes())
     if entry.figure and not folder.from_archive:
@@ -260,8 +264,29 @@ def _resolve(name: str, entry: StudyConfig, config: Config, folder: Folder) -> S
         inputs=inputs,
         reference_files=[InputFile(path, sha256_of(path)) for path in paths],
         numbers=numbers,
-        references=stated.references,
+        dollar_names=stated.dollar_names,
     )
+
+
+def worded(
+    layout: Layout,
+    entry: StudyConfig,
+    reference_files: list[Path],
+    points: list[Point],
+    quantities: list[str],
+    stated: Mapping[str, Any],
+) -> Layout:
+    """Return the layout with its labels, references and note. Today's rules decide those that are not `stated`."""
+    layout = replace(layout, **stated)
+    if "labels" not in stated:
+        keys = [key for key in points[0].values if key in (*layout.parameters, *layout.titles)]
+        taken = {key: list(dict.fromkeys(point.values[key] for point in points)) for key in keys}
+        layout = replace(layout, labels=labels_of(layout, taken, quantities))
+    if "references" not in stated:
+        layout = replace(layout, references=read_references(layout, entry, reference_files, points))
+    if "note" not in stated:
+        layout = replace(layout, note=note_of(layout, points))
+    return layout
 
 
 def _require_channel_keys_in_use(stated: set[str], points: list[Point], config: Config) -> None:

@@ -34,7 +34,7 @@ class Sweep:
         self._defaults = config.with_options()
         self._definitions = definitions_with(config.plugins)
         self._named = self._defaults | config.grids
-        self.references: set[str] = set()
+        self.dollar_names: set[str] = set()
 
         self.fixed = self._values("set", entry.set)
         self.baseline = self._values("baseline", entry.baseline)
@@ -116,7 +116,7 @@ class Sweep:
             return value
         if value[1:] not in self._named:
             raise InputError(f"{value} is no grid or top-level parameter; {suggestion(value[1:], self._named)}")
-        self.references.add(value[1:])
+        self.dollar_names.add(value[1:])
         return as_text(self._named[value[1:]])
 
 

@@ -31,7 +31,14 @@ class Setting(NamedTuple):
 class Evidence:
     """Rows per realization of the sweep over M and of the sweep over N, and the SDP's timings."""
 
-    def __init__(self, by_elements: pd.DataFrame, by_tones: pd.DataFrame, timing: pd.DataFrame) -> None:
+    def __init__(
+        self,
+        by_elements: pd.DataFrame,
+        by_tones: pd.DataFrame,
+        timing: pd.DataFrame,
+        estimates: type[Estimate] = Estimate,
+    ) -> None:
+        self.estimates = estimates
         self.timing = timing
         self.by_elements = _settings(by_elements)
         self.by_tones = _settings(by_tones)
@@ -55,7 +62,7 @@ class Evidence:
     def mean(self, setting: Setting, architecture: str, method: str, column: str = "i_dc_a") -> Estimate:
         """Return a column's mean at one point, ready for paired comparisons."""
         rows = self.rows(setting, architecture, method)
-        return Estimate.mean(rows[column], exact=bool(rows["deterministic"].all()))
+        return self.estimates.mean(rows[column], exact=bool(rows["deterministic"].all()))
 
 
 def _settings(table: pd.DataFrame) -> list[Setting]:

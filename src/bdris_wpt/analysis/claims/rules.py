@@ -40,7 +40,7 @@ def _fading(settings: list[Setting]) -> list[Setting]:
 def _converged(evidence: Evidence, method: str) -> Comparisons:
     for setting in _fading(evidence.settings):
         converged = evidence.rows(setting, "fully", method)["stop_reason"] == StopReason.CONVERGED.value
-        yield str(setting), Estimate.probability(converged)
+        yield str(setting), evidence.estimates.probability(converged)
 
 
 def _iteration_ratios(evidence: Evidence, method: str) -> Comparisons:
@@ -61,7 +61,7 @@ def _time_exponent(evidence: Evidence, method: str) -> Comparisons:
     times = evidence.timing.pivot(index="realization", columns="elements", values="scs_cpu_time_s")
     if method == "sdr" and len(times.columns) > 1:
         sizes = list(times.columns)
-        logs = [Estimate.mean(np.log(times[size])) for size in sizes]
+        logs = [evidence.estimates.mean(np.log(times[size])) for size in sizes]
         yield f"M = {sizes[0]} to {sizes[-1]}", _slope([math.log(int(size)) for size in sizes], logs)
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple, TypedDict
+from typing import Any, NamedTuple, TypedDict
 
 from bdris_wpt.base.parameters import Checked, Label, Range, Value, counts, parameter
 
@@ -46,7 +46,7 @@ def kind_of(x: str) -> PlotKind:
     return KINDS.get(x, SWEEP)
 
 
-class Markers(TypedDict):
+class Reference(TypedDict):
     """Someone else's values, in SI units."""
 
     label: str
@@ -71,7 +71,7 @@ class OwnStyle(TypedDict, total=False):
 class Layout:
     """What a figure shows, and where.
 
-    `x`, `curves` and `panels` name parameters, and `labels` words them. `y` names quantities.
+    `x`, `curves` and `panels` name parameters, `y` names quantities, and `labels` gives each its words and its unit.
 
     `gain` is the quantity `gain_of` over that of the `baseline`. `names` are a study's own words for some values,
     and `titles` those for parameters and quantities. A heat map has its second parameter as the one of `curves`.
@@ -88,15 +88,34 @@ class Layout:
     bound: bool
     baseline: dict[str, Value]
     names: dict[str, str]
-    labels: Mapping[str, Label] = field(repr=False)
+    labels: Mapping[str, Label] = field(default_factory=dict, repr=False)
     gain_of: str = "current"
     titles: dict[str, str] = field(default_factory=dict)
     style: OwnStyle = field(default_factory=OwnStyle)
     is_heatmap: bool = False
     note: str = ""
-    markers: list[Markers] = field(default_factory=list, repr=False)
+    references: list[Reference] = field(default_factory=list, repr=False)
     x_quantity: str = ""
     average: bool = False
+
+    def stored(self) -> dict[str, Any]:
+        """Return it as a record holds it."""
+        shown = {key: label for key, label in self.labels.items() if key in (*self.parameters, *self.quantities)}
+        fields = vars(self) | {"labels": stored_labels(shown)}
+        return {key: fields[name] for name, key in _STORED_AS.items()}
+
+    @staticmethod
+    def fields_in(stored: Mapping[str, Any]) -> dict[str, Any]:
+        """Return those of its fields that a record holds."""
+        fields = {name: stored[key] for name, key in _STORED_AS.items() if key in stored}
+        labels = fields.pop("labels", {}).items()
+        labels = {key: Label(**each | {"names": dict(each.get("names", ()))}) for key, each in labels}
+        return fields | ({"labels": labels} if labels else {})
+
+    @property
+    def parameters(self) -> list[str]:
+        """All that the figure names: on an axis, in a legend, in a title or as the baseline."""
+        return [self.x, *self.curves, *self.panels, *self.baseline]
 
     @property
     def quantities(self) -> list[str]:
@@ -116,9 +135,28 @@ class Layout:
         return self.kind.table
 
 
+# The key of each field in a record. A field may get another name, but its key stays.
+_STORED_AS = {
+    **{name: name for name in ("x", "y", "curves", "panels", "log_x", "log_y", "bound", "baseline", "gain_of")},
+    **{name: name for name in ("names", "titles", "style", "is_heatmap", "note", "x_quantity", "average")},
+    "labels": "axes",
+    "references": "markers",
+}
+
+
+def stored_labels(labels: Mapping[str, Label]) -> dict[str, dict[str, Any]]:
+    """Return labels for a record: without defaults, and with `names` as pairs, since JSON's keys are texts."""
+    blank = vars(Label())
+    stated = {key: {name: v for name, v in vars(label).items() if v != blank[name]} for key, label in labels.items()}
+    for each in stated.values():
+        if "names" in each:
+            each["names"] = [list(pair) for pair in each["names"].items()]
+    return stated
+
+
 @dataclass(frozen=True)
 class Style(Checked):
-    """The size of the figures and of their text."""
+    """The size of the figures and of their text. Its fields are config keys, and a record holds it by those."""
 
     column_width_in: float = parameter(3.5, Range(2, 10), "The width of a figure with one panel", "IEEE", "inches")
     page_width_in: float = parameter(7.16, Range(2, 20), "The width of a figure with several panels", "IEEE", "inches")

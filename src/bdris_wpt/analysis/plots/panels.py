@@ -73,7 +73,7 @@ def logarithmic_quantities(layout: Layout) -> list[str]:
 
 
 def reference_look(index: int) -> dict[str, Any]:
-    """Return the look of one file's markers, which no curve has."""
+    """Return the look of a reference's markers, which no curve has."""
     marker = _REFERENCE_MARKERS[index % len(_REFERENCE_MARKERS)]
     colour = "black" if index < len(_REFERENCE_MARKERS) else "0.5"
     return {
@@ -219,7 +219,7 @@ def draw_curves(
             bound = unit.from_si(rows["upper_bound_mean_a"])
             axis.plot(x, bound, marker="" if is_line else "_", label="Upper bound", **BOUND_LOOK)
     if name == layout.y[0]:
-        _draw_markers(axis, positions, x_axis, unit, layout)
+        _draw_references(axis, positions, x_axis, unit, layout)
 
     for line in axis.lines:
         line.set_in_layout(False)
@@ -269,15 +269,15 @@ def draw_interval(axis: Axes, x: Real, low: Real, high: Real, colour: str, is_ba
         axis.errorbar(x, (low + high) / 2, (high - low) / 2, **bars)  # type: ignore[arg-type]
 
 
-def _draw_markers(axis: Axes, positions: dict[Any, float], x_unit: Unit | None, unit: Unit, layout: Layout) -> None:
+def _draw_references(axis: Axes, positions: dict[Any, float], x_unit: Unit | None, unit: Unit, layout: Layout) -> None:
     """Draw someone else's values. The planner has checked that each x has a place."""
     scale = layout.labels[layout.x].scale
-    for index, markers in enumerate(layout.markers):
-        x = [positions.get(value, math.nan if isinstance(value, str) else value / scale) for value in markers["x"]]
-        label = as_drawn(markers["label"], layout.style)
+    for index, reference in enumerate(layout.references):
+        x = [positions.get(value, math.nan if isinstance(value, str) else value / scale) for value in reference["x"]]
+        label = as_drawn(reference["label"], layout.style)
         axis.plot(
-            x_unit.from_si(markers["x"]) if x_unit else x,
-            unit.from_si(markers["y"]),
+            x_unit.from_si(reference["x"]) if x_unit else x,
+            unit.from_si(reference["y"]),
             label=label,
             clip_on=False,
             **reference_look(index),

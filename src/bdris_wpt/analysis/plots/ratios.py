@@ -18,8 +18,8 @@ def draw_ratios(axis: Axes, table: pd.DataFrame, panel: Selection, _: str, curve
     """Draw the first quantity over the references, at each x that both have. These take the curves in turn."""
     table = selected(table, panel)
     positions, _ordered = x_positions(axis, table, layout)
-    for markers, (selection, look) in zip(layout.markers, itertools.cycle(curves)):
-        theirs = dict(zip(markers["x"], markers["y"], strict=True))
+    for reference, (selection, look) in zip(layout.references, itertools.cycle(curves)):
+        theirs = dict(zip(reference["x"], reference["y"], strict=True))
         rows = selected(table, selection).set_index(column_name(layout.x))
         shared = [value for value in rows.index if theirs.get(value)]
         ours = rows.loc[shared, quantity_named(layout.y[0]).columns()[1:]]

@@ -71,9 +71,9 @@ def with_surfaces_named(table: pd.DataFrame, layout: Layout) -> tuple[pd.DataFra
     """Return both with another name for `fully` where it is one BD-RIS among several."""
     if not set(table["architecture"]) <= {"fully", "diagonal"} and "fully" not in layout.names:
         table = table.assign(architecture=table["architecture"].replace("fully", _FULLY))
-        markers = [each | {"x": [_FULLY if x == "fully" else x for x in each["x"]]} for each in layout.markers]
+        references = [each | {"x": [_FULLY if x == "fully" else x for x in each["x"]]} for each in layout.references]
         baseline = {key: _FULLY if value == "fully" else value for key, value in layout.baseline.items()}
-        layout = replace(layout, baseline=baseline, markers=markers)
+        layout = replace(layout, baseline=baseline, references=references)
     return table, layout
 
 

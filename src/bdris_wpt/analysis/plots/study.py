@@ -157,11 +157,11 @@ def _looks(curves: list[Selection], table: pd.DataFrame, layout: Layout, has_bot
 
 def _entries(curves: list[Curve], layout: Layout) -> Entries:
     """A lone curve needs no entry, unless someone else's values stand beside it."""
-    entries = [(Line2D([], [], **look), look["label"]) for curve, look in curves if curve or layout.markers]
+    entries = [(Line2D([], [], **look), look["label"]) for curve, look in curves if curve or layout.references]
     if layout.bound:
         entries.append((Line2D([], [], **BOUND_LOOK), "Upper bound"))
-    for index, markers in enumerate(layout.markers):
-        entries.append((Line2D([], [], **reference_look(index)), as_drawn(markers["label"], layout.style)))
+    for index, reference in enumerate(layout.references):
+        entries.append((Line2D([], [], **reference_look(index)), as_drawn(reference["label"], layout.style)))
     return entries
 
 

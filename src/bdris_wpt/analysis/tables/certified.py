@@ -22,7 +22,11 @@ _CLOSE = 1.01
 
 
 def certified_tables(
-    points: list[Point], solves: pd.DataFrame, certificates_a: list[Real], baselines: list[int | None]
+    points: list[Point],
+    solves: pd.DataFrame,
+    certificates_a: list[Real],
+    baselines: list[int | None],
+    estimates: type[Estimate] = Estimate,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Return a row per certified solve and a row per point. `solves` are the study's rows, point after point."""
     ends = np.cumsum([len(point.realizations) for point in points])
@@ -40,23 +44,25 @@ def certified_tables(
         columns = {name: rows[name].to_numpy()[: len(bounds)] for name in ("i_dc_a", "upper_bound_a")}
         columns = {"realization": np.arange(len(bounds))} | columns | {"certificate_a": bounds}
         per_solve.append(pd.DataFrame(parameters | columns))
-        share = Estimate.mean(columns["i_dc_a"], exact) / Estimate.mean(bounds, exact)
+        share = estimates.mean(columns["i_dc_a"], exact) / estimates.mean(bounds, exact)
         row: Row = {"realizations": len(bounds)} | statistics(QUANTITIES["certified_share"], share)
         row |= {"certificate_mean_a": bounds.mean(), "upper_bound_mean_a": columns["upper_bound_a"].mean()}
         row["within_1_percent"] = int(np.sum(bounds <= _CLOSE * columns["i_dc_a"]))
         against = None if (other := rivals.get(index)) is None else (points[other], certificates_a[other])
-        per_point.append(parameters | row | _proven_gain(point, currents, against, comparisons))
+        per_point.append(parameters | row | _proven_gain(point, currents, against, comparisons, estimates))
     return pd.concat(per_solve, ignore_index=True), pd.DataFrame(per_point)
 
 
-def _proven_gain(point: Point, currents_a: Real, baseline: tuple[Point, Real] | None, comparisons: int) -> Row:
-    gain = Estimate.mean([math.nan])
+def _proven_gain(
+    point: Point, currents_a: Real, baseline: tuple[Point, Real] | None, comparisons: int, estimates: type[Estimate]
+) -> Row:
+    gain = estimates.mean([math.nan])
     pairs = 0
     wins = 0
     if baseline:
         other, bounds_a = baseline
         currents_a = currents_a if other.is_deterministic else currents_a[: len(bounds_a)]
-        gain = Estimate.mean(currents_a, point.is_deterministic) / Estimate.mean(bounds_a, other.is_deterministic)
+        gain = estimates.mean(currents_a, point.is_deterministic) / estimates.mean(bounds_a, other.is_deterministic)
         pairs = max(len(currents_a), len(bounds_a))
         wins = int(np.sum(currents_a > bounds_a))
     low, high = gain.interval(comparisons)

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from bdris_wpt.analysis.points import Point
 from bdris_wpt.analysis.quantities import QUANTITIES, Quantity, column_name
+from bdris_wpt.analysis.tables.statistics import Estimate
 from bdris_wpt.base.arrays import Complex, Mask, Real
 from bdris_wpt.base.parameters import Value
 from bdris_wpt.model.propagation.seeds import solver_seed
@@ -30,11 +31,13 @@ class StudyColumns(NamedTuple):
         counted: the methods' counts, which are zero for another method.
         extras: what users' methods state, which is NaN for another.
         has_rate: whether any point has a rate.
+        estimates: the rule for their means' intervals.
     """
 
     counted: list[str]
     extras: list[str]
     has_rate: bool
+    estimates: type[Estimate] = Estimate
 
     @property
     def quantities(self) -> dict[str, Quantity]:

@@ -32,6 +32,7 @@ def summarise_study(
     further_means: Collection[str],
     realizations: ParquetStream,
     tones: ParquetStream,
+    estimates: type[Estimate] = Estimate,
 ) -> tuple[pd.DataFrame, pd.DataFrame, list[str]]:
     """Stream a row per solve and a row per point and tone, from each point's chunks of channels and of designs.
 
@@ -46,7 +47,7 @@ def summarise_study(
     own_samples: list[Columns] = []
     points = [point for point, _, _ in entries]
     extras, warnings = _extras_with_columns(entries)
-    study = StudyColumns(counted, extras, has_rate=any(point.true.receiver.has_decoder for point in points))
+    study = StudyColumns(counted, extras, any(point.true.receiver.has_decoder for point in points), estimates)
     for point, channels, designs in entries:
         parameters = parameter_columns(point)
         exact = point.is_deterministic
@@ -65,7 +66,7 @@ def summarise_study(
         labels["realizations"] = len(point.realizations)
         summary.append(labels | _summarise(columns, study, exact))
         if "receiver" in further_means:
-            summary[-1] |= _receiver_means(columns, exact)
+            summary[-1] |= _receiver_means(columns, study, exact)
         own_samples.append({own: columns[own] for own in (*point.quantities, *extras)})
 
         per_tone: Row = {"tone": np.arange(len(rows.sent))} | _summarise_tones(columns, study, exact)
@@ -76,16 +77,16 @@ def summarise_study(
 
     for own in own_samples[0]:
         samples = [each[own] for each in own_samples]
-        estimator = _estimator_of_users(samples)
+        estimator = _estimator_of_users(samples, estimates)
         for row, values, point in zip(summary, samples, points, strict=True):
             row |= statistics(quantity_named(own), estimator(values, point.is_deterministic))
             row |= _count(quantity_named(own), values)
         warnings += _warnings_of_gaps(own, samples)
 
-    estimator = _estimator_of(quantity_named(gain_of))
+    estimator = _estimator_of(quantity_named(gain_of), estimates)
     if gain_of in own_samples[0]:
         _require_ratio_scale(gain_of, gain_samples)
-        estimator = _estimator_of_users(gain_samples)
+        estimator = _estimator_of_users(gain_samples, estimates)
     for index, (row, baseline) in enumerate(zip(summary, baselines, strict=True)):
         pair = [(gain_samples[each], points[each].is_deterministic) for each in (index, baseline) if each is not None]
         row |= _gain(estimator, pair, index == baseline, study.has_rate, _counts_missed_rates(points[index]))
@@ -154,20 +155,20 @@ def _count(quantity: Quantity, samples: Real) -> Row:
 def _mean(quantity: Quantity, samples: Real, study: StudyColumns, exact: bool) -> Row:
     """Return a quantity's mean and interval; and their count, if a solve can be without a value."""
     count = _count(quantity, samples) if quantity.can_be_nan or study.has_rate else {}
-    return statistics(quantity, _estimator_of(quantity)(samples, exact)) | count
+    return statistics(quantity, _estimator_of(quantity, study.estimates)(samples, exact)) | count
 
 
-def _estimator_of(quantity: Quantity) -> Estimator:
-    return Estimate.probability if quantity.is_event else Estimate.mean
+def _estimator_of(quantity: Quantity, estimates: type[Estimate]) -> Estimator:
+    return estimates.probability if quantity.is_event else estimates.mean
 
 
-def _estimator_of_users(samples: list[Real]) -> Estimator:
+def _estimator_of_users(samples: list[Real], estimates: type[Estimate]) -> Estimator:
     """Return how to average a user's quantity. Its values in the whole study show what kind it is."""
     values = np.concatenate(samples)
     values = values[~np.isnan(values)]
     if np.isin(values, (0, 1)).all():
-        return Estimate.probability
-    return partial(Estimate.mean, is_signed=bool((values < 0).any()))
+        return estimates.probability
+    return partial(estimates.mean, is_signed=bool((values < 0).any()))
 
 
 def _warnings_of_gaps(name: str, samples: list[Real]) -> Iterator[str]:
@@ -201,13 +202,14 @@ def _summarise(columns: Columns, study: StudyColumns, exact: bool) -> Row:
     }
 
 
-def _receiver_means(columns: Columns, exact: bool) -> Row:
+def _receiver_means(columns: Columns, study: StudyColumns, exact: bool) -> Row:
     """Return the mean and the interval of each receiver's current, in columns that end in its number."""
     quantity = QUANTITIES["receiver_current"]
     row: Row = {}
     for receiver, samples in enumerate(columns[quantity.column()].T):
         row |= {
-            f"{name}_{receiver}": value for name, value in statistics(quantity, Estimate.mean(samples, exact)).items()
+            f"{name}_{receiver}": value
+            for name, value in statistics(quantity, study.estimates.mean(samples, exact)).items()
         }
     return row
 

@@ -2,13 +2,11 @@
 
 import json
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from functools import partial
 from importlib import metadata
 from pathlib import PurePosixPath
 from typing import Any
 
-from bdris_wpt.analysis.plots.layout import Markers
 from bdris_wpt.archive.members import (
     CHECKSUMS,
     CONFIG,
@@ -25,14 +23,11 @@ from bdris_wpt.archive.reader import ArchiveReader
 from bdris_wpt.archive.verify.findings import Check, Finding, Unchecked
 from bdris_wpt.archive.verify.source import OTHER_RELEASE, is_this_release
 from bdris_wpt.base.checksums import sha256_of
-from bdris_wpt.base.errors import InputError
 from bdris_wpt.config.reading import read_yaml
 from bdris_wpt.config.schema import checked_config
 from bdris_wpt.pipeline.jobs import Job, job_digest
 from bdris_wpt.pipeline.provenance.environment import describe
 from bdris_wpt.pipeline.provenance.manifest import MANIFEST
-from bdris_wpt.studies.references import read_markers
-from bdris_wpt.studies.study import Study
 
 
 def checksums(archive: ArchiveReader) -> Iterator[Check]:
@@ -113,25 +108,6 @@ def _contradictions(stated: Any, expected: Any, key: str = "spec") -> Iterator[s
             yield from _contradictions(*pair)
     elif stated != expected:
         yield key
-
-
-def _rounded(markers: list[Markers]) -> object:
-    return json.loads(json.dumps(markers), parse_float=lambda text: f"{float(text):.9g}")
-
-
-def references(archive: ArchiveReader) -> Iterator[Check]:
-    """Yield the checks that the markers which were taken from the records are what their files hold."""
-
-    def check(study: Study) -> Iterator[Finding]:
-        with suppress(InputError):
-            fresh = read_markers(study.layout, study.entry, [file.path for file in study.reference_files], study.points)
-            if _rounded(study.layout.markers) == _rounded(fresh):
-                return
-        yield Unchecked(f"the markers of {study.name}", "its release read the reference's units otherwise")
-
-    for study in archive.studies:
-        if archive.migration.markers.get(study.name):
-            yield Check(study.name, partial(check, study))
 
 
 def descriptions(archive: ArchiveReader) -> Iterator[Check]:

@@ -77,8 +77,8 @@ def _differences(archive: ArchiveReader, job: Job, name: str, scratch: Path) -> 
             return
         job = replace(job, params={**job.params, "style": replace(style, font="")})
     if not fresh.is_file():
-        with archive.migration.statistics():
-            remake(_with_stated_values(archive, job) if needs_plugins else job, archive.results, scratch)
+        job = replace(job, params={**job.params, **archive.migration.params(job.stage)})
+        remake(_with_stated_values(archive, job) if needs_plugins else job, archive.results, scratch)
     if sha256_of(stored) == sha256_of(fresh):
         return
     if stored.suffix in (".pdf", ".png"):
@@ -169,9 +169,13 @@ def _page_differences(archive: ArchiveReader, job: Job, stored: Path, fresh: Pat
         yield f"line {next(n for n, (was, should) in enumerate(pairs, 1) if was != should)} is not what the tables give"
 
 
-def _table_differences(archive: ArchiveReader, job: Job, stored: Path, fresh: Path) -> Iterator[str]:
+def _table_differences(archive: ArchiveReader, job: Job, stored: Path, fresh: Path) -> Iterator[Finding]:
     should = _read_table(fresh)
     was = archive.migration.table(_read_table(stored), should)
+    is_laid_out_otherwise = (len(was), list(was)) != (len(should), list(should))
+    if job.stage == "figure" and is_laid_out_otherwise and not _is_same_code(archive, job):
+        yield Unchecked(str(stored.relative_to(archive.folder)), OTHER_RELEASE)
+        return
     points = archive.plan.study(str(job.spec["name"])).points if job.stage == "tables" else []
     yield from table_differences(
         was, should, table_tolerance(points), partial(_origin, archive, job, fresh.stem, should)

@@ -10,6 +10,7 @@ from bdris_wpt.archive.unpack import unpack
 from bdris_wpt.archive.verify import checks, inventory
 from bdris_wpt.archive.verify.certificates import certificates
 from bdris_wpt.archive.verify.findings import Report
+from bdris_wpt.archive.verify.readings import readings
 from bdris_wpt.archive.verify.remake import remade_products
 from bdris_wpt.archive.verify.source import source_checks
 from bdris_wpt.base.errors import InputError
@@ -50,7 +51,7 @@ def verify_archive(path: Path, sample: int | str, strict: bool, say: Callable[[s
         report.step("checksums", inventory.checksums(archive))
         report.step("results and inputs, all there and none foreign", inventory.expected_files(archive))
         report.step("records, against the config", inventory.records(archive))
-        report.step("references, read again", inventory.references(archive), is_optional=True)
+        report.step("units, references and curves, read again", readings(archive), is_optional=True)
         report.step("descriptions, against the manifest", inventory.descriptions(archive))
         report.step("source files, against the records and this installation", source_checks(archive))
         report.step("channels, against their seeds or files", checks.channels(archive))

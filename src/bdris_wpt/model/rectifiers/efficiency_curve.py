@@ -10,6 +10,8 @@ from pathlib import Path
 import numpy as np
 
 from bdris_wpt.base.arrays import Complex, Real
+from bdris_wpt.base.checksums import sha256_of
+from bdris_wpt.base.code import digest_of
 from bdris_wpt.base.errors import InputError, error_context
 from bdris_wpt.base.named_units import converted
 from bdris_wpt.base.parameters import Checked, Label, Range, Value, parameter
@@ -50,6 +52,8 @@ class EfficiencyCurve(Checked, Rectifier):
     efficiency: str = parameter("", None, "The heading of that table's column of efficiencies, if it is not found")
     input_unit: str = parameter("", None, "The unit of that table's powers, whatever its header says")
     # fmt: on
+    _stated: Mapping[str, str] = field(default_factory=dict, kw_only=True, compare=False)  # a stored run's `as_read`
+    _reading: str = field(init=False, compare=False)
     _input_dbm: Real = field(init=False, compare=False)
     _input_w: Real = field(init=False, compare=False)
     _efficiency: Real = field(init=False, compare=False)
@@ -64,8 +68,14 @@ class EfficiencyCurve(Checked, Rectifier):
                 "or EfficiencyCurve(file) in the library"
             )
         with error_context(self.file):
-            table = read_xy_table(Path(self.file).expanduser(), *self._wanted_columns())
-            input_dbm, efficiency = self._points_in(table)
+            path = Path(self.file).expanduser()
+            columns = self._wanted_columns()
+            reading = digest_of([path.is_file() and sha256_of(path), self.input, self.efficiency, self.input_unit])
+            if reading in self._stated:
+                input_dbm, efficiency = np.array(self._stated[reading].split(), float).reshape(-1, 2).T
+            else:
+                input_dbm, efficiency = self._points_in(read_xy_table(path, *columns))
+        vars(self)["_reading"] = reading
         vars(self).update(_input_dbm=input_dbm, _input_w=1e-3 * 10 ** (input_dbm / 10), _efficiency=efficiency)
 
     def _wanted_columns(self) -> tuple[Wanted, Wanted]:
@@ -101,6 +111,9 @@ class EfficiencyCurve(Checked, Rectifier):
         """Return the curve's points."""
         points = np.column_stack([self._input_dbm, self._efficiency])
         return {"curve": " ".join(f"{value:.12g}" for value in points.ravel())}
+
+    def as_read(self) -> dict[str, str]:
+        return {self._reading: str(self.contents()["curve"])}
 
     def _current_a(self, received_w: Real) -> Real:
         lowest_w, highest_w = self._input_w[[0, -1]]

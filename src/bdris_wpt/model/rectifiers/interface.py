@@ -78,6 +78,10 @@ class Rectifier(ABC):
         """
         return
 
+    def as_read(self) -> dict[str, str]:
+        """Return the numbers that it took from a file, by a digest of that file and of how it was read."""
+        return {}
+
     def for_design(self) -> "Rectifier":
         """Return the rectifier that a method is shown. A search may try any power, so that refuses no range."""
         return self

@@ -43,6 +43,6 @@ def _settings_in(spec: Mapping[str, Any]) -> dict[str, list[object]]:
     if "entries" in spec:
         points = [entry["point"] for entry in spec["entries"]]
         return {key: list(dict.fromkeys(point[key] for point in points)) for key in points[0]}
-    layout = {key: value for key, value in spec["layout"].items() if key not in ("labels", "markers")}
+    layout = {key: value for key, value in spec["layout"].items() if key not in ("axes", "markers")}
     shown = {f"{spec['name']}.{key}": value for key, value in layout.items()}
     return {key: [value] for key, value in (shown | flattened({"style": spec["style"]})).items()}

@@ -69,12 +69,12 @@ def _cited_values(study: Study) -> Iterator[dict[str, Any]]:
         for i, (curve, point) in enumerate(zip(curves, study.points, strict=True))
     }
     distinct = list(dict.fromkeys(curves))
-    for number, (file, markers) in enumerate(zip(study.reference_files, layout.markers, strict=True)):
+    for number, (file, reference) in enumerate(zip(study.reference_files, layout.references, strict=True)):
         curve = distinct[number % len(distinct)]
         lines = decoded(file.path.read_bytes()).splitlines()
         notes = list(csv.DictReader(line for line in lines if line.strip() and not line.startswith("#")))
         try:
-            for x, y, note in zip(markers["x"], markers["y"], notes, strict=True):
+            for x, y, note in zip(reference["x"], reference["y"], notes, strict=True):
                 quantity = layout.y[0]
                 value: Value = y
                 if layout.x_quantity:  # a row then names its point, and which of its two values is compared

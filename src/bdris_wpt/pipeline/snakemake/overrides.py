@@ -36,8 +36,8 @@ class CrossFileOverride(NamedTuple):
         section, _, rest = self.key.partition(".")
         if study.name != self.study or study.entry.top_level is not None:
             return False
-        if section == "grids" or self.key in study.references:
-            return (rest or self.key) in study.references
+        if section == "grids" or self.key in study.dollar_names:
+            return (rest or self.key) in study.dollar_names
         if section == "plugins":
             return any(code.name == rest.partition(".")[0] for point in study.points for code in point.user_code)
         return study.inherits(self.key) and any(self.key in keys_in_use(point) for point in study.points)

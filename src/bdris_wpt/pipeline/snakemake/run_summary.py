@@ -105,7 +105,7 @@ class RunSummary:
 
     def _why_idle(self, key: str) -> str | None:
         group, name, *_ = *key.split("."), ""
-        if any((name if group == "grids" else key) in study.references for study in self._studies):
+        if any((name if group == "grids" else key) in study.dollar_names for study in self._studies):
             return None
         if key in PARAMETERS:
             inheriting = [study for study in self._studies if study.entry.top_level is None]

@@ -1,6 +1,7 @@
 """Set a study's currents beside their certificates."""
 
 from pathlib import Path
+from typing import Any
 
 from bdris_wpt.analysis.points import CertifiedChunks, Point
 from bdris_wpt.pipeline.jobs import Job, Spec
@@ -41,17 +42,21 @@ def run(
     realizations: Path,
     summary: Path,
     csv: Path,
+    estimates: Any = None,
 ) -> None:
-    """Write the rows per certified solve and per point."""
+    """Write the rows per certified solve and per point. `estimates` is any other rule for intervals."""
     import pandas as pd
 
     from bdris_wpt.analysis.tables.certified import certified_tables
+    from bdris_wpt.analysis.tables.statistics import Estimate
     from bdris_wpt.analysis.tables.writing import write_csv, write_parquet
 
     files = chunks_by_name(certificates)
     rows = pd.read_parquet(solves[0], columns=["i_dc_a", "upper_bound_a"])
     bounds_a = [read_certificate_chunks([files[name] for name in each.chunks], each.certified) for each in entries]
-    per_solve, per_point = certified_tables([each.point for each in entries], rows, bounds_a, baselines)
+    per_solve, per_point = certified_tables(
+        [each.point for each in entries], rows, bounds_a, baselines, estimates or Estimate
+    )
     write_parquet(realizations, per_solve)
     write_parquet(summary, per_point)
     write_csv(csv, per_point)

@@ -1,6 +1,7 @@
 """Test the paper's claims on the tables."""
 
 from pathlib import Path
+from typing import Any
 
 from bdris_wpt.pipeline.jobs import Job, Spec
 from bdris_wpt.pipeline.stages.stage import Stage, outputs_of
@@ -42,8 +43,9 @@ def run(
     baseline: Path,
     timing: Path,
     agreement: Path,
+    estimates: Any = None,
 ) -> None:
-    """Write the verdicts, and the tables behind them."""
+    """Write the verdicts, and the tables behind them. `estimates` is any other rule for intervals."""
     import pandas as pd
 
     from bdris_wpt.analysis.claims.baseline import baseline_table
@@ -51,10 +53,11 @@ def run(
     from bdris_wpt.analysis.claims.page import claims_page
     from bdris_wpt.analysis.claims.rules import claims_table
     from bdris_wpt.analysis.tables.joining import probe_table
+    from bdris_wpt.analysis.tables.statistics import Estimate
     from bdris_wpt.analysis.tables.writing import write_csv, write_parquet
 
     by_elements, by_tones = (pd.read_parquet(path, columns=COLUMNS) for path in studies)
-    evidence = Evidence(by_elements, by_tones, probe_table(timings))
+    evidence = Evidence(by_elements, by_tones, probe_table(timings), estimates or Estimate)
     claims = claims_table(evidence)
     shares = baseline_table(evidence)
     write_text(page, claims_page(claims, shares, evidence.realizations))

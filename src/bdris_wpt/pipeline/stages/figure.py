@@ -19,8 +19,7 @@ STAGE = Stage(
 
 def job(name: str, layout: Layout, style: Style, tables: Job, further: dict[str, Job]) -> Job:
     """Plan a figure. `further` are the jobs with more columns for the same points, by the output that holds them."""
-    stated = vars(layout) | {"labels": {key: repr(label) for key, label in layout.labels.items()}}
-    spec: Spec = {"name": name, "layout": stated, "style": asdict(style), "source": STAGE.source()}
+    spec: Spec = {"name": name, "layout": layout.stored(), "style": asdict(style), "source": STAGE.source()}
     files = [tables.outputs[layout.table], *(each.outputs[output] for output, each in further.items())]
     return STAGE.job(spec, {"layout": layout, "style": style}, {"table": files}, [tables, *further.values()], name=name)
 

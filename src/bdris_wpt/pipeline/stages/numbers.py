@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from bdris_wpt.analysis.latex.names import Number
-from bdris_wpt.analysis.plots.layout import Layout
+from bdris_wpt.analysis.plots.layout import Layout, stored_labels
 from bdris_wpt.pipeline.jobs import Job, Spec
 from bdris_wpt.pipeline.stages.stage import Stage
 from bdris_wpt.storage.atomic import write_text
@@ -22,6 +22,7 @@ def job(name: str, numbers: list[Number], layout: Layout, tables: Job, further: 
     # All of the layout that bears on a unit.
     units = {key: getattr(layout, key) for key in ("x", "quantities", "baseline", "gain_of", "titles", "table")}
     units["units"] = layout.style.get("units", {})
+    units["axes"] = stored_labels({each.y: layout.labels[each.y] for each in numbers})
     spec: Spec = {"name": name, "numbers": [each._asdict() for each in numbers], **units, "source": STAGE.source()}
     summary = [tables.outputs["summary"], *(each.outputs[output] for output, each in further.items())]
     inputs = {"summary": summary, "table": summary if layout.table == "summary" else [tables.outputs[layout.table]]}

@@ -1,6 +1,7 @@
 """Evaluate a study's stored designs, and summarise them."""
 
 from pathlib import Path
+from typing import Any
 
 from bdris_wpt.analysis.points import Point, PointChunks
 from bdris_wpt.base.parameters import Value
@@ -69,6 +70,9 @@ def job(
     }
     if files:
         spec["files"] = files
+    rectifiers = (each.rectifier for point in points for each in (point.true, point.assumed))
+    if as_read := {key: numbers for each in rectifiers for key, numbers in each.as_read().items()}:
+        spec["as_read"] = as_read
     if own_baseline:
         spec["baseline"] = own_baseline
     if gain_of != "current":
@@ -99,8 +103,10 @@ def run(
     csv: Path,
     tones: Path,
     convergence: Path,
+    estimates: Any = None,
 ) -> None:
-    """Write the rows per solve, per point, per tone and per iteration."""
+    """Write the rows per solve, per point, per tone and per iteration. `estimates` is any other rule for intervals."""
+    from bdris_wpt.analysis.tables.statistics import Estimate
     from bdris_wpt.analysis.tables.study import summarise_study
     from bdris_wpt.analysis.tables.writing import ParquetStream, write_csv, write_parquet
 
@@ -108,7 +114,7 @@ def run(
     chunks = [(e.point, [files[n] for n in e.channels], [files[n] for n in e.designs]) for e in entries]
     with ParquetStream(realizations) as per_solve, ParquetStream(tones) as per_tone:
         per_point, per_iteration, warnings = summarise_study(
-            name, chunks, baselines, gain_of, counted, further_means, per_solve, per_tone
+            name, chunks, baselines, gain_of, counted, further_means, per_solve, per_tone, estimates or Estimate
         )
     write_parquet(summary, per_point)
     write_csv(csv, per_point)
