@@ -164,7 +164,8 @@ def designs_for(experiment: Experiment, batch: Sequence[Realization], seed: int)
     # On a large surface, a check of feasibility would take far longer than the solve. The tests make it.
     evaluated = experiment.evaluate(batch, found)
     evaluated.require_passive()
-    for row in np.flatnonzero(~evaluated.reaches_rate):
+    if not evaluated.reaches_rate.all():
+        row = np.argmin(evaluated.reaches_rate)
         highest_bits = max(setting.rates_bits[row] for setting in evaluated.settings)
         what = "what the method reached" if user_code_in(experiment.method) else "the capacity that was found"
         raise RateOutOfReach(

@@ -57,8 +57,8 @@ def own_files(plugins: Iterable[PluginCode], studies: list[Study]) -> OwnFiles:
         tables = [(name, study.inputs[name]) for name in study.rectifier_files]
         for name, file in [*tables, *((each.path.name, each) for each in study.reference_files)]:
             files.whole[input_name(name, file.sha256)] = file.path
-        sources = {point.channels.base for point in study.points if point.values["channels.file"]}
-        used = {pair for each in sources if isinstance(each, OwnChannels) for pair in each.used_arrays()}
+        models = {point.channels.base for point in study.points if point.values["channels.file"]}
+        used = {pair for each in models if isinstance(each, OwnChannels) for pair in each.used_arrays()}
         for name, file in study.inputs.items():
             if arrays := {array for each, array in used if each.sha256 == file.sha256}:
                 files.excerpts.setdefault(excerpt_name(name, file.sha256), (file, set()))[1].update(arrays)
@@ -92,11 +92,11 @@ def named_files(config: Config) -> list[str]:
 
 
 def portable_config(
-    config: Config, sources: Mapping[str, PluginCode], figures: list[Study], studies: list[Study]
+    config: Config, codes: Mapping[str, PluginCode], figures: list[Study], studies: list[Study]
 ) -> dict[str, Any]:
     """Return the config of the figures and these studies: references resolved, and files named as in the archive."""
     needed = {(plugin.name, plugin.digest) for plugin in needed_plugins(figures + studies)}
-    portable = _with_archived_plugins(config, sources, needed)
+    portable = _with_archived_plugins(config, codes, needed)
     shared = _without_grids(portable.top_level())
     sections = {"figures": figures, "studies": studies}
     resolved = {
@@ -109,17 +109,17 @@ def _without_grids(data: dict[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in data.items() if key != "grids"}
 
 
-def _with_archived_plugins(config: Config, sources: Mapping[str, PluginCode], needed: set[tuple[str, str]]) -> Config:
+def _with_archived_plugins(config: Config, codes: Mapping[str, PluginCode], needed: set[tuple[str, str]]) -> Config:
     """Return the config with just the `needed` plug-ins, which are given by name and digest."""
     plugins = {}
-    for name, plugin in sources.items():
+    for name, plugin in codes.items():
         if (name, plugin.digest) not in needed:
             continue
         folder = f"inputs/{plugin.digest}"
         inputs = tuple(dict.fromkeys(f"{folder}/{each}" for file in plugin.inputs for each in file.names))
         plugins[name] = replace(config.plugins[name], file=f"{folder}/{plugin.files[0]}", inputs=inputs)
     parameters = config.parameters | dict.fromkeys(rectifier_file_keys(config.plugins), "")  # each study names its own
-    for key in (key for keys in KINDS.values() for key in keys if parameters[key] in sources.keys() - plugins.keys()):
+    for key in (key for keys in KINDS.values() for key in keys if parameters[key] in codes.keys() - plugins.keys()):
         parameters[key] = PARAMETERS[key].default  # no point has that value
     return config.model_copy(update={"plugins": plugins, "parameters": parameters})
 

@@ -38,9 +38,9 @@ def source_files() -> dict[str, Path]:
 
 
 def suite_files(suites: Collection[str], references_sha256: Collection[str]) -> dict[str, Path]:
-    """Return our configs of these suites, and those of our files of published values that have these checksums."""
-    published = [path for path in PROJECT.glob("config/published/*.csv") if sha256_of(path) in references_sha256]
-    paths = [*(PROJECT / f"config/{name}.yaml" for name in suites), *published] if suites else []
+    """Return our configs of these suites, and those of our files of cited values that have these checksums."""
+    cited = [path for path in PROJECT.glob("config/published/*.csv") if sha256_of(path) in references_sha256]
+    paths = [*(PROJECT / f"config/{name}.yaml" for name in suites), *cited] if suites else []
     return {path.relative_to(PROJECT).as_posix(): path for path in paths if path.is_file()}
 
 

@@ -93,8 +93,8 @@ def _copy(members: list[_Member], folder: Path) -> list[str]:
     for name, member in zip(names, members, strict=True):
         target = folder / name
         target.parent.mkdir(parents=True, exist_ok=True)
-        with member.open() as source, target.open("xb") as copy:
-            shutil.copyfileobj(source, copy)
+        with member.open() as stream, target.open("xb") as copy:
+            shutil.copyfileobj(stream, copy)
     return names
 
 

@@ -133,8 +133,8 @@ def converted(values: ArrayLike, typed: str, own: str) -> Real | None:
     if "db" in (_symbol(typed).lower(), own.lower()):  # it does not say what it is relative to
         return None
     for si_unit in (*_SI_UNITS, ""):
-        if (source := unit_named(typed, si_unit)) and (target := unit_named(own, si_unit)):
-            return target.from_si(source.to_si(given))
+        if (given_unit := unit_named(typed, si_unit)) and (target := unit_named(own, si_unit)):
+            return target.from_si(given_unit.to_si(given))
     return None
 
 

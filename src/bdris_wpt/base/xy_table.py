@@ -293,8 +293,9 @@ def _column(texts: list[str], cells: list[str], wanted: Wanted) -> tuple[Column,
         raise InputError("only some values of a column end in %; write it after all of them, or in the header")
     if any(has_sign):
         units.add("%")
-    for text in (text for text in texts if _SCALED.search(read_heading(text).name) and not wanted.unit):
-        raise InputError(f"the heading {text!r:.40} scales its values; give plain ones, or {_way_out(wanted)}")
+    scaled = [text for text in texts if _SCALED.search(read_heading(text).name)]
+    if scaled and not wanted.unit:
+        raise InputError(f"the heading {scaled[0]!r:.40} scales its values; give plain ones, or {_way_out(wanted)}")
     if len({unit_named(unit, None) or unit for unit in units}) > 1:
         raise InputError(f"gives one column the units {' and '.join(sorted(units))}; state one")
     ambiguities = [

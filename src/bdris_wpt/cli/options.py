@@ -102,9 +102,9 @@ def values_in(context: Context, keys: Iterable[str], other_rectifier: str = "") 
     return values
 
 
-def require_writable(sources: list[Path], outputs: dict[str, tuple[Path | None, tuple[str, ...]]]) -> None:
+def require_writable(inputs: list[Path], outputs: dict[str, tuple[Path | None, tuple[str, ...]]]) -> None:
     """Refuse before solving, which may take long. Each output has the suffixes that it may have, if not any."""
-    taken = {source.resolve() for source in sources}
+    taken = {file.resolve() for file in inputs}
     for option, (path, suffixes) in outputs.items():
         if path is None:
             continue

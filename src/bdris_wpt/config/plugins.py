@@ -126,10 +126,10 @@ def definitions_with(plugins: Mapping[str, Declared]) -> dict[str, Parameter]:
 
 def find_plugins(plugins: Mapping[str, Declared], root: Path, from_archive: bool) -> dict[str, PluginCode]:
     """Read each plug-in's code without running it. One from an archive can never run."""
-    sources = {}
+    codes = {}
     for name, plugin in plugins.items():
         with error_context(f"plugins.{name}"):
             path = root / typed_path(plugin.file)
             inputs = [root / typed_path(each) for each in plugin.inputs]
-            sources[name] = find_plugin(name, path, plugin.attribute, None if from_archive else root, inputs)
-    return sources
+            codes[name] = find_plugin(name, path, plugin.attribute, None if from_archive else root, inputs)
+    return codes

@@ -24,7 +24,7 @@ class Job:
 
     Attributes:
         module: the one that defines its stage.
-        record: the file that will vouch for the outputs.
+        record: the file that will state how the outputs were made, and their checksums.
         spec: all that the outputs depend on, beside the inputs, as plain data. It includes a digest of the source.
         upstream: the jobs that write the inputs.
     """
@@ -48,9 +48,9 @@ class Job:
         """All that it writes."""
         return [*self.outputs.values(), self.record] if self.outputs else []
 
-    def run_here(self, source: Path = RESULTS, destination: Path = RESULTS) -> None:
+    def run_here(self, origin: Path = RESULTS, destination: Path = RESULTS) -> None:
         """Run the stage in this process, from one results folder into another, and write no record."""
-        inputs = {key: [source / name for name in names] for key, names in self.inputs.items()}
+        inputs = {key: [origin / name for name in names] for key, names in self.inputs.items()}
         outputs = {key: destination / name for key, name in self.outputs.items()}
         importlib.import_module(self.module).run(**inputs, **outputs, **self.params)
 

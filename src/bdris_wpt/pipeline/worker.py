@@ -1,4 +1,4 @@
-"""Run one job in a process of its own. Its record is written last, so it vouches for the outputs.
+"""Run one job in a process of its own. Its record is written last, so outputs without one count as unfinished.
 
 This runs in the rule's conda environment too, where Snakemake is not installed.
 """

@@ -111,8 +111,8 @@ def _inspect(path: Path, options: FileOptions, others: Others, modified_ns: tupl
 
 
 @lru_cache(maxsize=1)
-def _content(source: OwnChannels) -> ChannelFile:
-    others = dict(source.others)
-    for file in (source.file, *others.values()):
+def _content(channels: OwnChannels) -> ChannelFile:
+    others = dict(channels.others)
+    for file in (channels.file, *others.values()):
         _require_unchanged(file)
-    return read_channels(source.file.path, locate=lambda name: others[name].path, **vars(source.options))
+    return read_channels(channels.file.path, locate=lambda name: others[name].path, **vars(channels.options))

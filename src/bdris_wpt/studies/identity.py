@@ -23,12 +23,12 @@ Identity = dict[str, Any]
 
 def channel_identity(values: Mapping[str, Value], channels: ChannelModel) -> Identity:
     """Return all that the channels of a point with these values depend on."""
-    source = channels.base
+    base = channels.base
     variants = _picked(values, "surface", *(["structural_scattering"] if values["surface"] else []))
-    if isinstance(source, OwnChannels):
-        return _file_identity(source) | variants
-    scenario = values_of(source.scenario) if isinstance(source, UserChannels) else {}  # any value may matter to it
-    return identity_of_choice("channel_model", values["channel_model"], source, values, SCENARIO) | scenario | variants
+    if isinstance(base, OwnChannels):
+        return _file_identity(base) | variants
+    scenario = values_of(base.scenario) if isinstance(base, UserChannels) else {}  # any value may matter to it
+    return identity_of_choice("channel_model", values["channel_model"], base, values, SCENARIO) | scenario | variants
 
 
 def design_identity(point: Point) -> Identity:

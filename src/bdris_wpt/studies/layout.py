@@ -211,7 +211,8 @@ def _require_legible(role: str, count: int, limit: int) -> None:
 def _sorted_labels(labels: dict[str, str], sweep: Swept, axes: list[str]) -> tuple[dict[str, str], dict[str, str]]:
     """Return the labels of values, and those of parameters and quantities."""
     texts = [value for values in sweep.values() for value in values if isinstance(value, str)]
-    for key in labels.keys() - {*texts, *axes}:
+    if unknown := labels.keys() - {*texts, *axes}:
+        key = min(unknown)
         hint = suggestion(key, {*texts, *axes})
         raise InputError(f"labels: {key} is no swept name or file, and no parameter or quantity of the figure; {hint}")
     names = {key: words for key, words in labels.items() if key in texts}

@@ -40,8 +40,8 @@ def _reference_in(path: Path, entry: ReferenceConfig, layout: Layout, points: li
         Wanted(x_unit, "x", "x", "x_unit", entry.x, entry.x_unit, words),
         Wanted(_unit_of_quantity(layout.y[0]), "y", "y", "y_unit", entry.y, entry.y_unit),
     )
-    for ambiguity in table.ambiguities:
-        raise InputError(ambiguity)
+    if table.ambiguities:
+        raise InputError(table.ambiguities[0])
     if layout.x_quantity:
         x = _quantity_values(table.x, "x", layout.x_quantity, layout).tolist()
     else:
@@ -87,8 +87,8 @@ def _x_values(column: Column, own_unit: str, layout: Layout) -> list[float | str
 
 
 def _quantity_values(column: Column, axis: str, name: str, layout: Layout) -> Real:
-    for text in (value for value in column.values if isinstance(value, str)):
-        raise InputError(f"{axis} must be a finite number, not {text!r:.40}")
+    if texts := [value for value in column.values if isinstance(value, str)]:
+        raise InputError(f"{axis} must be a finite number, not {texts[0]!r:.40}")
     values = np.array(column.values, float)
     if column.unit:
         values = (_in_si if name in QUANTITIES else _in_users_unit)(values, column.unit, axis, name, layout)

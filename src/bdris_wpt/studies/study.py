@@ -108,8 +108,8 @@ class Study:
     @property
     def files(self) -> dict[str, OwnChannels]:
         """The channels from files, by the name of the main one."""
-        sources = {str(point.values["channels.file"]): point.channels.base for point in self.points}
-        return {name: source for name, source in sources.items() if isinstance(source, OwnChannels)}
+        models = {str(point.values["channels.file"]): point.channels.base for point in self.points}
+        return {name: model for name, model in models.items() if isinstance(model, OwnChannels)}
 
 
 @dataclass(frozen=True)
@@ -133,10 +133,10 @@ def plugins_of(config: Config, root: Path, stored: StoredRun | None) -> dict[str
     """Return the code of a config's plug-ins. Those of a stored run can never run."""
     if stored is None:  # a stored run is checked under the names that its author could use
         require_free_names(config.plugins, TOP_LEVEL_KEYS)
-    sources = find_plugins(config.plugins, root, from_archive=stored is not None)
+    codes = find_plugins(config.plugins, root, from_archive=stored is not None)
     if stored and not stored.plugins_may_draw:
-        return {name: replace(source, may_draw=False) for name, source in sources.items()}
-    return sources
+        return {name: replace(code, may_draw=False) for name, code in codes.items()}
+    return codes
 
 
 @dataclass(frozen=True)
@@ -297,9 +297,9 @@ def _require_channel_keys_in_use(stated: set[str], points: list[Point], config: 
         own = SCENARIO if name in config.plugins else parameters_of(CHANNEL_MODELS[name])
         known |= {key if key in SCENARIO else f"{name}.{key}" for key in own}
     of_models = {key for key in without_sections(PARAMETERS, config.plugins) if key.partition(".")[0] in CHANNEL_MODELS}
-    for key in sorted(stated & (of_models | SCENARIO.keys() if models else of_models) - known):
-        source = f"channel_model: {', '.join(sorted(models))}" if models else "channels from a file"
-        raise InputError(f"{key} has no effect under {source}")
+    if idle := stated & (of_models | SCENARIO.keys() if models else of_models) - known:
+        origin = f"channel_model: {', '.join(sorted(models))}" if models else "channels from a file"
+        raise InputError(f"{min(idle)} has no effect under {origin}")
 
 
 def _file_of(

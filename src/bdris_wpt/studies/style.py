@@ -16,7 +16,7 @@ def require_drawable(layout: Layout, quantities: list[str]) -> None:
         ("units", list(style.get("units", {})), [*quantities, *placed]),
         ("limits", list(style.get("limits", {})), ["x", "y", x_key, *layout.y]),
     ):
-        for key in set(keys) - set(known):
+        if key := min(set(keys) - set(known), default=None):
             raise InputError(f"style.{role}.{key}: is not on this figure; {suggestion(key, known)}")
     for key, ends in style.get("limits", {}).items():
         is_logarithmic = layout.log_x if key in ("x", x_key) else layout.log_y
@@ -35,7 +35,9 @@ def require_drawable(layout: Layout, quantities: list[str]) -> None:
 
 def require_shared_x(layout: Layout, sweep: Mapping[str, list[Value]]) -> None:
     """Refuse a panel of ratios to a reference that has no value at any swept x, since it would show nothing of it."""
-    for reference in layout.references if layout.style.get("ratios") and layout.x in sweep else []:
+    if not layout.style.get("ratios") or layout.x not in sweep:
+        return
+    for reference in layout.references:
         if set(sweep[layout.x]).isdisjoint(reference["x"]):
             raise InputError(f"style.ratios: the reference {reference['label']} has none of the swept {layout.x}")
 

@@ -34,8 +34,8 @@ def require_free(number: Number) -> None:
         raise InputError("a macro's name has only the letters a to z, up to 64 of them; spell a digit out")
     if number.name.startswith("end"):
         raise InputError("LaTeX takes no macro whose name starts with `end`")
-    for name in _reserved().intersection(number.macros()):
-        raise InputError(f"LaTeX already has \\{name}; choose another name")
+    if taken := _reserved().intersection(number.macros()):
+        raise InputError(f"LaTeX already has \\{min(taken)}; choose another name")
 
 
 @cache

@@ -25,9 +25,9 @@ def table_differences(
         elif len(rows := np.flatnonzero(~_agree(stored[column], fresh[column], tolerance, _scale(fresh, str(column))))):
             was = stored[column].iloc[rows[0]]
             should = fresh[column].iloc[rows[0]]
-            source = f" from {name}" if (name := origin(rows[0])) else ""
+            where = f" from {name}" if (name := origin(rows[0])) else ""
             more = f" (and {len(rows) - 1} more rows)" if len(rows) > 1 else ""
-            differences.append(f"{column} in row {rows[0]} is {was}, but comes out{source} as {should}{more}")
+            differences.append(f"{column} in row {rows[0]} is {was}, but comes out{where} as {should}{more}")
     return differences
 
 

@@ -1,1 +1,1 @@
-"""Our results beside published values, closed forms and measurements."""
+"""Our results beside cited values, closed forms and measurements."""

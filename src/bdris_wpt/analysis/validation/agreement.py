@@ -21,7 +21,7 @@ class Cited(NamedTuple):
         accuracy: how well it can be read or was measured, as a share of it.
         is_floor: whether it comes from a narrower search, so that a higher value agrees too.
         likely_cause: of a miss.
-        is_fitted: whether our model, or the accuracy, was chosen with this source's values in view.
+        is_fitted: whether our model, or the accuracy, was chosen with the cited values in view.
     """
 
     source: str
@@ -52,7 +52,7 @@ def compared(cited: Cited, ours: Ours) -> Mapping[str, Any]:
     """Return a row of the table.
 
     The two agree if they differ by at most 1.96 standard errors of their difference, plus the accuracy of reading.
-    No source states its spread, so ours stands in for it. By chance alone, one sampled value in twenty can miss.
+    No cited work states its spread, so ours stands in for it. By chance alone, one sampled value in twenty can miss.
     """
     error = 0.0
     if ours.realizations > 1:

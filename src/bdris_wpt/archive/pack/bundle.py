@@ -45,5 +45,5 @@ def _zip(path: Path, files: dict[str, Path]) -> None:
             member.external_attr = 0o100644 << 16
             member.file_size = file.stat().st_size
             member.compress_type = zipfile.ZIP_STORED if file.suffix in (".npz", ".png") else zipfile.ZIP_DEFLATED
-            with file.open("rb") as source, archive.open(member, "w") as target:
-                shutil.copyfileobj(source, target)
+            with file.open("rb") as stream, archive.open(member, "w") as target:
+                shutil.copyfileobj(stream, target)

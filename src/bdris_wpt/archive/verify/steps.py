@@ -96,7 +96,7 @@ def _on_trust(archive: ArchiveReader) -> Iterator[str]:
     if "probe" in stages:
         yield "SCS's values in the samples of SDPs"
     if references := {file.path.name for study in archive.studies for file in study.reference_files}:
-        yield f"that the references hold their sources' values ({', '.join(sorted(references))})"
+        yield f"that the references hold their authors' values ({', '.join(sorted(references))})"
     if inputs := {name for study in archive.studies for name in study.inputs}:
         yield f"the data in {', '.join(sorted(inputs))}"
     yield "the commit and the versions"

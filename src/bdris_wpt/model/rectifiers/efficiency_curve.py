@@ -89,8 +89,8 @@ class EfficiencyCurve(Checked, Rectifier):
 
     def _points_in(self, table: XyTable) -> tuple[Real, Real]:
         """Return the curve's points, or refuse a table whose columns may hold something else."""
-        for ambiguity in table.ambiguities:
-            raise InputError(ambiguity)
+        if table.ambiguities:
+            raise InputError(table.ambiguities[0])
         if not (table.y.unit or self.efficiency or _USUAL_EFFICIENCIES.fullmatch(table.y.name)):
             raise InputError(
                 f"its second column is {table.y.name!r:.40}, and a curve needs the DC power over the input power; if "
@@ -220,7 +220,8 @@ def _efficiencies(table: XyTable) -> Real:
 def _sorted_points(input_dbm: Real, efficiencies: Real, lines: list[int]) -> tuple[Real, Real]:
     """Return the points by rising power. A row that is repeated counts once."""
     powers_dbm, first, group = np.unique(input_dbm, return_index=True, return_inverse=True)
-    for row in np.flatnonzero(efficiencies != efficiencies[first][group]):
+    if (differs := efficiencies != efficiencies[first][group]).any():
+        row = np.argmax(differs)
         raise InputError(
             f"lines {lines[first[group[row]]]} and {lines[row]}: the same input power has two efficiencies; "
             "give each sweep a file of its own, or average them"

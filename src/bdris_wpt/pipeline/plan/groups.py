@@ -85,7 +85,7 @@ def _cited_values(study: Study) -> Iterator[dict[str, Any]]:
                 point = study.points[points[curve, x]]
                 where = ", ".join(f"{key} = {point.values[key]}" for key in [*layout.curves, layout.x])
                 where += f", {quantity}" if layout.x_quantity else ""
-                published = {
+                cited = {
                     "source": note["source"],
                     "case": f"{study.name.partition('_')[2]}: {where}",
                     "value": value,
@@ -95,7 +95,7 @@ def _cited_values(study: Study) -> Iterator[dict[str, Any]]:
                     "likely_cause": note["likely_cause"],
                     "is_fitted": (note.get("is_fitted") or "").lower() == "true",
                 }
-                yield {"study": study.name, "point": points[curve, x], "quantity": quantity, "published": published}
+                yield {"study": study.name, "point": points[curve, x], "quantity": quantity, "published": cited}
         except InputError as error:
             raise InputError(f"{file.path}: {error}") from None
         except (KeyError, ValueError, TypeError, AttributeError):

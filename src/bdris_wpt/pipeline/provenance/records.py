@@ -35,7 +35,7 @@ def stamp_of(job: Job) -> Stamp:
 
 @dataclass(frozen=True)
 class Record(Stamp):
-    """What a job leaves to vouch for its outputs.
+    """How a job's outputs were made, and their checksums.
 
     `inputs` and `outputs` give the checksum of each file that the job read and wrote.
     """

@@ -17,7 +17,7 @@ class Stage:
 
     Attributes:
         name: that of its module in this package, unless it names another `module`.
-        record: the file that vouches for the outputs.
+        record: the file that states how the outputs were made.
         outputs: by the names of the arguments of `run`.
         is_remade: whether `verify` checks its outputs by running it again.
         announcement: tells the user where its outputs are, at the end of a run.

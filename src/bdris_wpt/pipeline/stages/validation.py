@@ -1,4 +1,4 @@
-"""Set our results beside each published value."""
+"""Set our results beside each cited value."""
 
 import csv
 from collections.abc import Iterator
@@ -22,7 +22,7 @@ STAGE = Stage(
 
 
 def job(tables: dict[str, Job], values: list[dict[str, Any]]) -> Job:
-    """Plan the table from each study's, by its name, and from the published values at their points."""
+    """Plan the table from each study's, by its name, and from the cited values at their points."""
     source = STAGE.source(modules=[*Direct().modules(None), Sdr.__module__])
     spec: Spec = {"studies": list(tables), "values": values, "source": source}
     inputs = {"summaries": outputs_of(tables.values(), "summary")}
@@ -40,7 +40,7 @@ def run(
 ) -> None:
     """Write a row for each value, and draw the measured board.
 
-    Each of `values` has its `study`, its `point` there, a `quantity` and `published`.
+    Each of `values` has its `study`, its `point` there, a `quantity` and the cited value, under `published`.
     """
     import pandas as pd
 
@@ -57,8 +57,8 @@ def run(
         mean, low, high = point[quantity_named(value["quantity"]).columns()[1:]]
         ours = Ours(mean, low, high, point["realizations"])
         rows.append({**compared(Cited(**value["published"]), ours), "study": value["study"]})
-    for published, ours in (*coupled_closed_form(), *measured_rectenna(), *flat_closed_form()):
-        rows.append({**compared(published, ours), "study": ""})
+    for cited, ours in (*coupled_closed_form(), *measured_rectenna(), *flat_closed_form()):
+        rows.append({**compared(cited, ours), "study": ""})
     write_csv(table, pd.DataFrame(with_repeats_marked(rows)))
     with applied(style):
         save(draw_board(style), [pdf, png])
