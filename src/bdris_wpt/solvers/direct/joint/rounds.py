@@ -2,6 +2,8 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -30,10 +32,7 @@ class Round(NamedTuple):
 NOISE = (0.05, 0.3, 0.6)  # the shares by which a known waveform is disturbed, each for a start of its own
 # A softer objective overstates the peaks so much that designs on several tones collapse onto one.
 SOFTEST = 30
-_ROUNDS = (Round(SOFTEST, 40, 5), Round(80, 40, 3), Round(300, 40, 1), Round(1000, 40, 1 / 3))
 _LAST_SHARPNESS = 4000
-_STEPS_PER_TOLERANCE = 1000  # a round ends when 20 steps gain less than this many times the tolerance
-_SAME_VALUE = 1e-5  # in the logarithm; candidates that are this near have reached the same optimum
 _TIE = 1e-9
 _BATCH_ENTRIES = 2**19
 
@@ -66,30 +65,60 @@ class Space(ABC):
         """Return one of its surfaces as the package knows it."""
 
 
+class Schedule(NamedTuple):
+    """The rounds of a search. A last one, at the objective's own sharpness, takes the best candidate to the end.
+
+    Attributes:
+        patience: a round ends when 20 steps gain less than this many times the tolerance.
+        same_value: in the logarithm; candidates that are this near have reached the same optimum.
+    """
+
+    rounds: tuple[Round, ...]
+    patience: float
+    same_value: float
+
+    def run(
+        self,
+        objective: JointObjective,
+        space: Space,
+        candidates: Candidates,
+        settings: DirectSettings,
+        ranked: Callable[[JointObjective, Space, Candidates], Candidates],
+    ) -> tuple[list[Candidates], StopReason]:
+        """Return the candidates that are left after each round, best first by the values that `ranked` gives them."""
+        tolerance = self.patience * settings.tolerance
+        survivors = []
+        for sharpness, steps, share in (*self.rounds, Round(objective.sharpness, settings.max_iterations, 0)):
+            sharpened = replace(objective, sharpness=sharpness)
+            steps = min(steps, settings.max_iterations)
+            cut = batches(objective.problem, space, candidates)
+            ends = [space.maximise(sharpened, batch, steps, tolerance) for batch in cut]
+            candidates = joined(*(ranked(sharpened, space, reached) for reached, _ in ends))
+            candidates = candidates.best(max(1, math.ceil(share * settings.finalists)), self.same_value)
+            survivors.append(candidates)
+        has_settled = all(is_settled for _, is_settled in ends)
+        return survivors, StopReason.CONVERGED if has_settled else StopReason.ITERATION_LIMIT
+
+
+_SCHEDULE = Schedule((Round(SOFTEST, 40, 5), Round(80, 40, 3), Round(300, 40, 1), Round(1000, 40, 1 / 3)), 1000, 1e-5)
+
+
 def optimise_in_rounds(
     problem: Problem, space: Space, candidates: Candidates, incumbent: Solution, settings: DirectSettings
 ) -> Solution:
     """Return the best design that the candidates reach, or the incumbent if none beats it."""
-    tolerance = _STEPS_PER_TOLERANCE * settings.tolerance
+    objective = JointObjective(problem, _LAST_SHARPNESS)
+    survivors, reason = _SCHEDULE.run(objective, space, candidates, settings, _without_smoothing)
     best = incumbent
     history = [incumbent.iterates[-1]]
     best_value = problem.value(history[-1])
-    for sharpness, steps, survivors in (*_ROUNDS, Round(_LAST_SHARPNESS, settings.max_iterations, 0)):
-        objective = JointObjective(problem, sharpness)
-        steps = min(steps, settings.max_iterations)
-        ends = [space.maximise(objective, batch, steps, tolerance) for batch in batches(problem, space, candidates)]
-        candidates = joined(*(_without_smoothing(problem, space, reached) for reached, _ in ends))
-        candidates = candidates.best(max(1, math.ceil(survivors * settings.finalists)), _SAME_VALUE)
-
-        surface = space.surface(candidates.surfaces[0])
-        leader = backed_off(problem, surface, _at_full_power(problem, candidates)[0])
+    for left in survivors:
+        leader = backed_off(problem, space.surface(left.surfaces[0]), _at_full_power(problem, left)[0])
         value = problem.value(leader.iterates[-1])
         if value > best_value + _TIE * abs(best_value):
             best = leader
             best_value = value
             history.append(leader.iterates[-1])
-    has_settled = all(is_settled for _, is_settled in ends)
-    reason = StopReason.CONVERGED if has_settled else StopReason.ITERATION_LIMIT
     return Solution.of(best.surface, best.waveform, np.array(history), reason)
 
 
@@ -116,8 +145,9 @@ def _at_full_power(problem: Problem, candidates: Candidates) -> Complex:
     return problem.transmitter.scaled(as_complex(candidates.waveforms, problem.link.tones))
 
 
-def _without_smoothing(problem: Problem, space: Space, candidates: Candidates) -> Candidates:
+def _without_smoothing(objective: JointObjective, space: Space, candidates: Candidates) -> Candidates:
     """Return the candidates with their true values, as exactly as a ranking needs them."""
+    problem = objective.problem
     sent = problem.transmitter.backed_off(_at_full_power(problem, candidates))
     currents, _ = problem.rectifier.for_search()(received_tones(space.cascades(candidates.surfaces), sent))
     values = problem.objective.value(currents, problem.weights)

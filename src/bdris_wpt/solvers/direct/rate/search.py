@@ -1,7 +1,6 @@
 """The search for a channel's capacity, and for the most current at a least rate under power splitting."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache, cached_property
 from typing import Any
@@ -27,16 +26,14 @@ from bdris_wpt.solvers.direct.enclosing import enclosing
 from bdris_wpt.solvers.direct.joint.cayley import CayleySpace
 from bdris_wpt.solvers.direct.joint.networks import ValueSpace
 from bdris_wpt.solvers.direct.joint.objective import JointObjective
-from bdris_wpt.solvers.direct.joint.rounds import Round, Space, batches
+from bdris_wpt.solvers.direct.joint.rounds import Round, Schedule, Space
 from bdris_wpt.solvers.direct.rate.objectives import CapacityObjective, CurrentAtRate
 from bdris_wpt.solvers.direct.simpler_problems import with_fewer_links
 from bdris_wpt.solvers.schemes import evaluated, split_design, split_setting
 
-_CAPACITY_ROUNDS = (Round(30, 20, 3), Round(30, 30, 1))
-_CURRENT_ROUNDS = (Round(30, 30, 2), Round(30, 20, 1), Round(1e3, 20, 2 / 3))
+_CAPACITY_ROUNDS = Schedule((Round(30, 20, 3), Round(30, 30, 1)), patience=100, same_value=1e-6)
+_CURRENT_ROUNDS = _CAPACITY_ROUNDS._replace(rounds=(Round(30, 30, 2), Round(30, 20, 1), Round(1e3, 20, 2 / 3)))
 _LAST_SHARPNESS = 1e6
-_STEPS_PER_TOLERANCE = 100  # a round ends when 20 steps gain less than this many times the tolerance
-_SAME_VALUE = 1e-6  # in the logarithm; candidates that are this near have reached the same optimum
 _MAX_TONE_STARTS = 16
 _MAX_EXCHANGES = 4
 _MAX_SETS = 32
@@ -70,7 +67,8 @@ class RateSearch:
         simpler = [search.at_rate(rate_bits) for search in self._simpler]
         known = [self._adopted(each, rate_bits) for each in (self._capacity, *simpler)]
         objective = CurrentAtRate(self._problem, _LAST_SHARPNESS, rate_bits)
-        leaders, reason = self._optimise(objective, self._starts(rate_bits, simpler), _CURRENT_ROUNDS)
+        starts = self._starts(rate_bits, simpler)
+        leaders, reason = _CURRENT_ROUNDS.run(objective, self._space, starts, self._driver.settings, _with_values)
         reached = [
             self._design(self._space.surface(each.surfaces[0]), each.waveforms[0], rate_bits) for each in leaders
         ]
@@ -124,7 +122,8 @@ class RateSearch:
         def optimised(*starts: NDArray[Any]) -> tuple[list[Candidates], StopReason]:
             every = np.concatenate(starts)
             candidates = Candidates.without_values(every, np.ones((len(every), 1)))
-            return self._optimise(CapacityObjective(self._problem, _LAST_SHARPNESS), candidates, _CAPACITY_ROUNDS)
+            objective = CapacityObjective(self._problem, _LAST_SHARPNESS)
+            return _CAPACITY_ROUNDS.run(objective, self._space, candidates, self._driver.settings, _with_values)
 
         leaders, reason = optimised(*surfaces)
         # A tone without power has no slope. So at a low SNR the search also tries other sets of tones, while that pays.
@@ -146,30 +145,6 @@ class RateSearch:
         sets = [(is_used | (tones == new)) & (tones != old) for new in idle for old in (-1, *tones[is_used])]
         phases = phase_of(np.sum(cascade[0, :, 0] * self._beams, axis=-1))
         return np.reshape(sets[:_MAX_SETS], (-1, len(tones))) * phases.conj()
-
-    def _optimise(
-        self, objective: JointObjective, candidates: Candidates, rounds: Sequence[Round]
-    ) -> tuple[list[Candidates], StopReason]:
-        """Optimise the candidates in rounds, and then the last ones to the end. Return those left after each round."""
-        settings = self._driver.settings
-        tolerance = _STEPS_PER_TOLERANCE * settings.tolerance
-        leaders = []
-        for sharpness, steps, survivors in (*rounds, Round(objective.sharpness, settings.max_iterations, 0)):
-            sharpened = replace(objective, sharpness=sharpness)
-            ends = [
-                self._space.maximise(sharpened, batch, min(steps, settings.max_iterations), tolerance)
-                for batch in batches(self._problem, self._space, candidates)
-            ]
-            candidates = joined(
-                *(
-                    sharpened.evaluated(end.surfaces, self._space.cascades(end.surfaces), end.waveforms)
-                    for end, _ in ends
-                )
-            )
-            candidates = candidates.best(max(1, math.ceil(survivors * settings.finalists)), _SAME_VALUE)
-            leaders.append(candidates)
-        has_settled = all(is_settled for _, is_settled in ends)
-        return leaders, StopReason.CONVERGED if has_settled else StopReason.ITERATION_LIMIT
 
     # The starts
 
@@ -299,3 +274,7 @@ class RateSearch:
 def _amplitudes(design: Solution) -> Real:
     """Return the 2N amplitudes of a design for power splitting."""
     return np.linalg.norm([design.waveform, design.settings[0].variables["modulated"]], axis=-1).ravel()
+
+
+def _with_values(objective: JointObjective, space: Space, candidates: Candidates) -> Candidates:
+    return objective.evaluated(candidates.surfaces, space.cascades(candidates.surfaces), candidates.waveforms)
