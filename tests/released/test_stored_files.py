@@ -197,7 +197,6 @@ def test_a_folder_of_the_third_release_runs_and_keeps_its_numbers(tmp_path, cli)
     assert "master seed 0" in cli("trace", "statistics")[1]
     then = project.table("lossy/summary")
     project.run("results/tables/lossy/summary.csv", "--configfile", "b.yaml")
-    assert project.output.count("force-use-threads: true") == 1
     now = project.table("lossy/summary")
     assert set(now["design_hardware"]) == {"ideal"}  # as that folder's config.yaml says
     np.testing.assert_allclose(now["i_dc_mean_a"], then["i_dc_mean_a"], rtol=1e-3)

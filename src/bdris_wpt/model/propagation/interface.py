@@ -13,7 +13,7 @@ DIPOLE_WAVELENGTHS = 0.25  # the length of a coupled element
 
 
 class ChannelModel(Checked, ABC):
-    """Draws realizations of the channel. A generated one is most easily a subclass of `Scenario` with its own `draw`."""
+    """Draws the channel's realizations. A new one is most easily a subclass of `Scenario` with its own `draw`."""
 
     @abstractmethod
     def draw(self, realization: int) -> Channel:

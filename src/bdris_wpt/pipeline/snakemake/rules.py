@@ -39,13 +39,6 @@ from bdris_wpt.studies.study import Study
 from snakemake_logger_plugin_bdris_wpt import JobFailed, LogHandler
 
 _TRIGGERS = Path(".snakemake/due")
-_PROFILE = Path("profiles/default/config.yaml")
-_SLOW = (
-    f"Note: Snakemake starts itself again for each job here, which is slow. To make it fast, add to {_PROFILE}:\n"
-    "  force-use-threads: true\n"
-    "  logger: bdris-wpt\n"
-    "  scheduler-subsample: 16"
-)
 Wildcards = Any
 OfWildcards = Callable[[Wildcards], Any]
 
@@ -275,7 +268,7 @@ class Jobs:
             self._admit(job)
             self._begun.append(self._study_of(job))
         if due and not self._has_logger:  # which would tell of all targets at once
-            print(*self._summary(jobs).plan(in_full=False), *self._advice_on_speed, sep="\n", file=sys.stderr)
+            print(*self._summary(jobs).plan(in_full=False), sep="\n", file=sys.stderr)
 
     def _admit(self, tables: Job) -> None:
         """Add a study to the estimate of disk and memory. Refuse it if it is too large, or another file changes it."""
@@ -288,14 +281,6 @@ class Jobs:
             upstream = with_upstream(self.plan.cache.designs_of(point))
             self._estimate.add(point, [job for job in upstream if not self._freshness.is_current(job)])
         self._estimate.require_disk()
-
-    @cached_property
-    def _advice_on_speed(self) -> Iterator[str]:
-        """It is used up by the first target, so that it is given once."""
-        has_other_settings = self._command_line.has("--force-use-threads", "--executor", "--workflow-profile")
-        profiles = [path for path in (_PROFILE, self._snakefile.parent / _PROFILE) if path.is_file()]
-        is_fast = has_other_settings or any(b"force-use-threads" in path.read_bytes() for path in profiles)
-        return iter([] if is_fast else [_SLOW])
 
     def _trigger(self, job: Job) -> list[str]:
         if self._command_line.is_one_job:  # it has been told to run
