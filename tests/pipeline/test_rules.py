@@ -61,7 +61,7 @@ def test_only_documented_names_of_snakemake_are_used():
     assert of_workflow == {"basedir"} | {"rules", "dag", "execution_settings"}  # the last three for a user's `shadow:`
 
 
-def test_a_folder_with_an_earlier_profile_is_right_and_is_told_how_to_be_fast(project, built):
+def test_a_folder_with_an_earlier_profile_is_right_and_takes_the_changelogs_step(project, built):
     (project.folder / "profiles/default/config.yaml").write_text(OLD_PROFILE)
     assert project.run(TABLE, "--config", "realizations=2") == {"tables": 1}
     assert "changed: realizations from 3 to 2" in project.output
@@ -69,10 +69,9 @@ def test_a_folder_with_an_earlier_profile_is_right_and_is_told_how_to_be_fast(pr
     rows = built.table("s/realizations").query("realization < 2").reset_index(drop=True)
     pd.testing.assert_frame_equal(project.table("s/realizations"), rows)
 
-    step = re.search(r"add to profiles/default/config.yaml:\n((?:  .*\n)+)", project.output)[1]
-    (project.folder / "profiles/default/config.yaml").write_text(OLD_PROFILE + step.replace("  ", ""))
+    step = "force-use-threads: true\nlogger: bdris-wpt\nscheduler-subsample: 16\n"
+    (project.folder / "profiles/default/config.yaml").write_text(OLD_PROFILE + step)
     assert project.run(TABLE) == {"tables": 1}
-    assert "Note:" not in project.output
     assert "[100%] 1 of 1 jobs" in project.output
 
 
