@@ -254,6 +254,17 @@ def test_a_reference_keeps_the_reading_of_its_release(cli, name, distance_m):
     np.testing.assert_allclose(markers.get_xydata(), [[distance_m, 30]])
 
 
+def test_an_archive_of_format_8_verifies_and_opens(cli):
+    succeeded, output = cli("verify", HERE / "archive-format-8.zip")
+    assert succeeded, output
+    results = load_results(HERE / "archive-format-8.zip")
+    assert results.plot("s").axes[0].get_ylabel() == "Output (nA)"
+    missed = results.table("rate", "summary").query("information_rate_bits == 40")
+    assert missed["i_dc_mean_a"].tolist() == [0, 0]
+    design = results.design("rate", 1, information_scheme="time_switching", information_rate_bits=1)
+    assert (design.rate, len(design.end_points)) == (pytest.approx(1), 2)
+
+
 def test_an_archive_of_the_seventh_release_verifies_and_keeps_its_meaning(cli):
     succeeded, output = cli("verify", HERE / "archive-release-7.zip")
     assert succeeded, output
