@@ -29,7 +29,7 @@ from bdris_wpt.registry import ARCHITECTURES, LIMITS, OBJECTIVES, RECTIFIERS, ar
 from bdris_wpt.solvers.experiment import Experiment
 from bdris_wpt.solvers.interface import Method
 
-Values = Mapping[str, Any]  # by config keys, or by the names of the library's arguments
+Values = Mapping[str, Any]  # by config keys
 StandIns = Mapping[Any, Callable[..., Any]]
 
 

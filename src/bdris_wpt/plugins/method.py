@@ -76,9 +76,8 @@ class UserMethod(Method):
                 surface, waveform = checked_components(problem, returned.component_susceptance_s, returned.waveform)
             else:
                 surface, waveform = checked_design(problem, returned.theta, returned.waveform)
-            if not shape.is_ideal_and_uncoupled or (
-                request and shape.needs_components
-            ):  # the design is then the components
+            if not shape.is_ideal_and_uncoupled or (request and shape.needs_components):
+                # The design is then the components.
                 built = as_components(surface, problem.link, problem.hardware)
                 surface = ComponentSurface(problem.architecture, built.components_s, problem.hardware)
             setting = _checked_setting(problem, surface, waveform, returned)

@@ -13,9 +13,8 @@ from bdris_wpt.pipeline.provenance.environment import Environment
 from bdris_wpt.storage.atomic import write_json
 
 FORMAT_VERSION = 2
-PLUGIN_ENVIRONMENT = (
-    "plugin_environment"  # the key under which a record's file has what plugins/tracking/environment.py describes
-)
+# The key under which a record's file has what plugins/tracking/environment.py describes.
+PLUGIN_ENVIRONMENT = "plugin_environment"
 
 
 @dataclass(frozen=True)

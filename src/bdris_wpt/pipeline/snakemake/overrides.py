@@ -55,7 +55,7 @@ class CrossFileOverride(NamedTuple):
 def overrides_between(
     files: Mapping[str, Mapping[str, Any]], base_name: str, base: Mapping[str, Any], content: Any
 ) -> Iterator[CrossFileOverride]:
-    """Yield the cross_file among these files, by their names, which give `content` when laid over `base`."""
+    """Yield the overrides among these files, by their names, which give `content` when laid over `base`."""
     together = _top_level(content)
     owners: dict[str, str] = {}  # a later file that names a study only changes it
     for name, stated in {base_name: base, **files}.items():

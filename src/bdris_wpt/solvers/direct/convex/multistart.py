@@ -180,7 +180,7 @@ def _finish(
             optimal_values = optimal_values[goes_on]
 
         directions, waveforms = last.directions, last.waveforms
-        is_ideal_and_uncoupled = streak == 0
+        has_no_momentum = streak == 0
         if np.count_nonzero(streak):
             momentum = streak / (streak + 2)
             directions = _pushed(directions, earlier.directions, momentum)
@@ -198,7 +198,7 @@ def _finish(
         if not kernel.finishes_in_turn:  # the others of this round may have taken the lead
             np.maximum.at(leads, last.realizations, last.values[:, 0])
         is_stalled = (gain <= settings.tolerance * value) | (value + kernel.patience * gain < leads[last.realizations])
-        stops = is_stalled & is_ideal_and_uncoupled  # only a plain step proves that nothing is left to gain
+        stops = is_stalled & has_no_momentum  # only a plain step proves that nothing is left to gain
         streak += 1
         streak[is_stalled] = 0
     return [ends[row] for row in range(len(histories))]
