@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from bdris_wpt import Channel, EfficiencyCurve, InputError, Scenario, dc_current, solve
+from bdris_wpt.base.text import MAX_BYTES
 
 
 @pytest.fixture
@@ -155,3 +156,9 @@ def test_the_command_takes_a_curve_and_its_load(cli, curve):
     assert np.load("design.npz")["i_dc"] == pytest.approx(np.sqrt(0.5 * 100 * 1e-8 / 50))
     assert "--extrapolate" in cli("solve", "c.npz", *options, "--power-dbm", 0)[1]
     assert cli("solve", "c.npz", *options, "--power-dbm", 0, "--extrapolate")[0]
+
+
+def test_a_file_above_the_limit_is_refused_unread(curve, monkeypatch):
+    monkeypatch.setattr("bdris_wpt.model.rectifiers.efficiency_curve.sha256_of", lambda _: pytest.fail("it was read"))
+    with pytest.raises(InputError, match="larger than the limit"):
+        curve("0" * (MAX_BYTES + 1))

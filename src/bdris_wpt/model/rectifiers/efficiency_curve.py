@@ -5,6 +5,7 @@ import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -53,7 +54,6 @@ class EfficiencyCurve(Checked, Rectifier):
     input_unit: str = parameter("", None, "The unit of that table's powers, whatever its header says")
     # fmt: on
     _stated: Mapping[str, str] = field(default_factory=dict, kw_only=True, compare=False)  # a stored run's `as_read`
-    _reading: str = field(init=False, compare=False)
     _input_dbm: Real = field(init=False, compare=False)
     _input_w: Real = field(init=False, compare=False)
     _efficiency: Real = field(init=False, compare=False)
@@ -68,15 +68,18 @@ class EfficiencyCurve(Checked, Rectifier):
                 "or EfficiencyCurve(file) in the library"
             )
         with error_context(self.file):
-            path = Path(self.file).expanduser()
             columns = self._wanted_columns()
-            reading = digest_of([path.is_file() and sha256_of(path), self.input, self.efficiency, self.input_unit])
-            if reading in self._stated:
-                input_dbm, efficiency = np.array(self._stated[reading].split(), float).reshape(-1, 2).T
+            if self._stated and self._reading in self._stated:
+                input_dbm, efficiency = np.array(self._stated[self._reading].split(), float).reshape(-1, 2).T
             else:
-                input_dbm, efficiency = self._points_in(read_xy_table(path, *columns))
-        vars(self)["_reading"] = reading
+                input_dbm, efficiency = self._points_in(read_xy_table(Path(self.file).expanduser(), *columns))
         vars(self).update(_input_dbm=input_dbm, _input_w=1e-3 * 10 ** (input_dbm / 10), _efficiency=efficiency)
+
+    @cached_property
+    def _reading(self) -> str:
+        """A digest of the file and of how it is read. Only records need it."""
+        path = Path(self.file).expanduser()
+        return digest_of([path.is_file() and sha256_of(path), self.input, self.efficiency, self.input_unit])
 
     def _wanted_columns(self) -> tuple[Wanted, Wanted]:
         for name in ("input", "efficiency", "input_unit"):
