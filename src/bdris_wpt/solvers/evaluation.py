@@ -17,6 +17,7 @@ from bdris_wpt.model.information import RATE_TOLERANCE
 from bdris_wpt.model.link import Link, received_tones
 from bdris_wpt.model.objective import WeightedSum
 from bdris_wpt.model.problem import Problem
+from bdris_wpt.model.receiver import Arrived
 from bdris_wpt.model.rectifiers.diode import Diode
 from bdris_wpt.model.rectifiers.taylor import Taylor
 from bdris_wpt.model.solution import Role, Setting, Solution
@@ -45,6 +46,11 @@ class EvaluatedSetting(NamedTuple):
     receiver_i_dc: Real
     rates_bits: Real
     time_shares: Real
+
+    @property
+    def arrived(self) -> Arrived:
+        """Its variables as the receivers get them."""
+        return {**self.received, **self.shares}
 
     def switched_off(self, is_off: Mask) -> "EvaluatedSetting":
         """Return the same with nothing sent, received or decoded in these of its designs, (R,)."""
@@ -159,9 +165,7 @@ class Evaluation:
     @property
     def rectified_power_w(self) -> Real:
         """The mean power at each rectifier in the first setting, (R, U)."""
-        multisine, symbols_w = self.problem.receiver.at_rectifier(
-            {**self.settings[0].received, **self.settings[0].shares}
-        )
+        multisine, symbols_w = self.problem.receiver.at_rectifier(self.settings[0].arrived)
         return power_w(multisine) + symbols_w
 
     def require_passive(self) -> None:
@@ -187,7 +191,7 @@ class Evaluation:
         counts = weights > 0
 
         def full_series_a(setting: EvaluatedSetting) -> Real:
-            multisine, symbols_w = self.problem.receiver.at_rectifier({**setting.received, **setting.shares})
+            multisine, symbols_w = self.problem.receiver.at_rectifier(setting.arrived)
             return _DEFAULT_DIODE.full_series(multisine[:, counts], symbols_w[:, counts])
 
         full = np.vecdot(self.time_mean(full_series_a), weights[counts])
