@@ -18,6 +18,7 @@ import tempfile
 import threading
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -80,6 +81,7 @@ def run_in_own_process(task: worker.Task, log: str, variables: Mapping[str, str]
             return subprocess.call([python, "-P", "-c", _NEW_PROCESS, file.name, log], env=variables)
 
 
+@cache
 def _can_fork() -> bool:
     """Each fork imports the main script again, which would run the whole of a program that calls Snakemake's API."""
     return sys.platform == "linux" and is_snakemake_the_program() and _has_folder_for_socket()
