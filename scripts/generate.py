@@ -89,7 +89,7 @@ def _quantity_table() -> Iterator[str]:
     for name, each in QUANTITIES.items():
         if "parameter" in each.axes and not each.further_table:
             single = f"`{each.column()}`" if name != "gain" else ""
-            mean = each.column("mean") + ("_U`, for receiver `U" if name == "receiver_current" else "")
+            mean = each.column("mean") + ("_U`, for receiver `U" if each.is_per_receiver else "")
             yield f"| `{name}` | {single} | `{mean}` |"
 
 

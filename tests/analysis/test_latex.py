@@ -247,7 +247,7 @@ def test_a_formula_stays_one_and_a_mean_of_some_realizations_says_of_how_many(bu
         ("x: {y: gain, at: {elements: 4, method: sdr}}", "gain needs a baseline"),
         ("x: {y: dc_power, at: {elements: 4, method: sdr}}", "needs a load"),
         ("x: {y: tone_gain, at: {elements: 4, method: sdr}}", "tone_gain has no one value"),
-        ("x: {at: {elements: 4, method: sdr, receiver: 0}}", "is for `y: receiver_current`"),
+        ("x: {at: {elements: 4, method: sdr, receiver: 0}}", "is for a quantity of each receiver"),
         ("x: {where: {}}", "numbers.x.where: unknown key"),
     ],
 )

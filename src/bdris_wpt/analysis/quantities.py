@@ -1,6 +1,6 @@
 """The quantities that a summary averages and a study can plot. Each is defined here, and nowhere else."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -24,10 +24,11 @@ class Quantity:
 
     Attributes:
         stem: with `unit`, the name of its columns.
-        per_solve: computes it for each evaluated design, (R,), or (R, N) if it goes with tones. None if a stage of its
-            own or the figure computes it.
+        per_solve: computes it for each evaluated design, (R,); or (R, N) if it goes with tones, and (R, U) if each
+            receiver has its own. None if a stage of its own or the figure computes it.
         further_table: that stage, and its output that holds the quantity, if the study's own tables do not.
         axes: what it can be plotted against.
+        is_per_receiver: whether each receiver has its own, and with it a curve.
         is_share: whether it lies between 0 and 1.
         is_near_full: whether all that matters lies just below 1, so that its axis need not start at 0.
         can_be_nan: whether a solve may have no value. The summary then counts those that have one.
@@ -43,6 +44,7 @@ class Quantity:
     label: Label
     per_solve: Callable[[Evaluated], NDArray[Any]] | None
     axes: tuple[str, ...] = ("parameter", "distribution")
+    is_per_receiver: bool = False
     is_share: bool = False
     is_near_full: bool = False
     can_be_nan: bool = False
@@ -159,7 +161,8 @@ QUANTITIES = {
         "weakest_current", "a", Label("Weakest current", "", "A", takes_prefix=True), _weakest_current_a,
         axes=("parameter", "distribution", "iteration")),
     "receiver_current": Quantity(
-        "receiver_i_dc", "a", Label("Receiver's DC current", "", "A", takes_prefix=True), None, axes=("parameter",)),
+        "receiver_i_dc", "a", Label("Receiver's DC current", "", "A", takes_prefix=True),
+        lambda evaluated: evaluated.receiver_i_dc, axes=("parameter",), is_per_receiver=True),
     "end_to_end_efficiency": Quantity(
         "end_to_end_efficiency", "", Label("End-to-end efficiency", "", "", takes_prefix=True), _end_to_end_efficiency,
         is_share=True, can_be_nan=True, needs_load=True),
@@ -191,7 +194,11 @@ QUANTITIES = {
 }
 # fmt: on
 # Those that every solve has one value of, and so can have a gain.
-PER_SOLVE = [name for name, quantity in QUANTITIES.items() if quantity.per_solve and "parameter" in quantity.axes]
+PER_SOLVE = [
+    name
+    for name, quantity in QUANTITIES.items()
+    if quantity.per_solve and "parameter" in quantity.axes and not quantity.is_per_receiver
+]
 # The results' columns that no plug-in's option may have.
 RESULT_COLUMNS = {
     *(column for quantity in QUANTITIES.values() for column in quantity.columns()),
@@ -213,6 +220,11 @@ def quantity_named(name: str) -> Quantity:
     """Return one of ours; or else a user's, which a plug-in computes or a method states as an extra."""
     label = Label(name.replace("_", " ").capitalize())
     return QUANTITIES.get(name) or Quantity(name, "", label, None, can_be_nan=True)
+
+
+def per_receiver(names: Iterable[str]) -> str | None:
+    """Return the first of these quantities that each receiver has its own of, if there is one."""
+    return next((name for name in names if quantity_named(name).is_per_receiver), None)
 
 
 def is_our_name(name: str) -> bool:

@@ -205,15 +205,15 @@ class Migration:
 
     def _is_new_column(self, name: str) -> bool:
         required = {each for version, names in _QUANTITIES_FROM.items() if version <= self._version for each in names}
+        if "receivers" in self._keys:
+            required.add("receiver_current")
+        new = [each for key, each in QUANTITIES.items() if key not in required]
         return (
             name in {column_name(key) for key in PARAMETERS.keys() - self._keys}
-            or any(
-                name in (*each.columns(), each.count_column) for key, each in QUANTITIES.items() if key not in required
-            )
+            or any(re.sub(r"_\d+$", "", name) in (*each.columns(), each.count_column) for each in new)
             or any(name in method.counted for key, method in METHODS.items() if key not in self.manifest.config)
             or (name.endswith("_count") and self._is_before_4)
             or (name.startswith("first_") and self._version == 1)
-            or (name == "receiver_i_dc_a" and "receivers" not in self._keys)
         )
 
     def _columns_of_options(self) -> set[str]:

@@ -5,7 +5,7 @@ from collections.abc import Collection
 
 from bdris_wpt.analysis.plots.layout import RECEIVER, Layout, kind_of
 from bdris_wpt.analysis.points import Point
-from bdris_wpt.analysis.quantities import PER_SOLVE, QUANTITIES, is_our_name, quantity_named
+from bdris_wpt.analysis.quantities import PER_SOLVE, QUANTITIES, is_our_name, per_receiver, quantity_named
 from bdris_wpt.base.errors import InputError, error_context, require_choice, suggestion
 from bdris_wpt.base.headings import read_heading
 from bdris_wpt.base.named_units import split_unit, unit_named
@@ -52,8 +52,9 @@ def resolve_layout(
     y = study.y or (_followed(points) if x == "iteration" else [kind_of(x).default_quantity])
     placed = [x, *curves, *study.panels]
     sizes = [key for key in _OF_FILES if key in placed and key not in sweep and points[0].values["channels.file"]]
-    if "receiver_current" in [x_quantity, *y]:
-        _require_receivers_alone(x_quantity, y)
+    if of_each := per_receiver([x_quantity, *y]):
+        if y != [of_each] or x_quantity == of_each:
+            raise InputError(f"{of_each} has a curve for each receiver, so it must be the study's only `y`")
         sweep = sweep | {RECEIVER: list(range(max(point.channels.size.receivers for point in points)))}
     sweep = sweep | {key: list(dict.fromkeys(point.values[key] for point in points)) for key in sizes}
     roles = {"heatmap": study.heatmap} if study.heatmap else {"x": [x], "curves": curves}
@@ -151,11 +152,6 @@ def require_linear_gain(layout: Layout) -> None:
             f"gain_of: {name} is in {unit.text}, and a ratio of levels says nothing. "
             "Return it on a linear scale, and show decibels with style.units"
         )
-
-
-def _require_receivers_alone(x_quantity: str, y: list[str]) -> None:
-    if y != ["receiver_current"] or x_quantity == "receiver_current":
-        raise InputError("receiver_current has a curve for each receiver, so it must be the study's only `y`")
 
 
 def _require_plain_heatmap(study: StudyConfig) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from bdris_wpt.analysis.latex.names import Number, require_free
 from bdris_wpt.analysis.plots.layout import RECEIVER
 from bdris_wpt.analysis.points import Point
+from bdris_wpt.analysis.quantities import per_receiver
 from bdris_wpt.base.errors import InputError, error_context
 from bdris_wpt.base.parameters import Value, counts
 from bdris_wpt.studies.layout import require_available
@@ -27,12 +28,12 @@ def resolve_number(
         raise InputError(f"at: matches {len(matching)} points; also give {' and '.join(open_keys)}")
 
     receivers = points[matching[0]].channels.size.receivers
-    if y == "receiver_current":
+    if per_receiver([y]):
         if RECEIVER not in at and receivers > 1:
             raise InputError(f"at: matches {receivers} receivers; also give {RECEIVER}, counted from 0")
         counts(0, receivers - 1).require(f"at.{RECEIVER}", at.get(RECEIVER, 0))
     elif RECEIVER in at:
-        raise InputError(f"at.{RECEIVER}: is for `y: receiver_current`")
+        raise InputError(f"at.{RECEIVER}: is for a quantity of each receiver, such as `y: receiver_current`")
     number = Number(name, y, at, matching[0])
     require_free(number)
     return number

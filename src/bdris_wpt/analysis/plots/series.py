@@ -13,7 +13,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from bdris_wpt.analysis.plots.layout import RECEIVER, Layout
-from bdris_wpt.analysis.quantities import QUANTITIES, column_name, quantity_named
+from bdris_wpt.analysis.quantities import QUANTITIES, column_name, per_receiver, quantity_named
 from bdris_wpt.base.arrays import Mask, Real
 from bdris_wpt.base.parameters import Value
 
@@ -52,15 +52,14 @@ def plotted_rows(table: pd.DataFrame, layout: Layout) -> pd.DataFrame:
 
 
 def with_columns_of(names: list[str], table: pd.DataFrame) -> pd.DataFrame:
-    """Return the table with the usual columns of these quantities. For `receiver_current` it has a row per receiver."""
+    """Return the table with the usual columns of these quantities. For one of each receiver, each has a row."""
     for name in names:
         if name not in QUANTITIES:  # an extra that no design stated has no columns
             absent = [column for column in quantity_named(name).columns() if column not in table]
             table = table.assign(**dict.fromkeys(absent, np.nan))
-    if "receiver_current" not in names:
+    if not (of_each := per_receiver(names)):
         return table
-    quantity = QUANTITIES["receiver_current"]
-    stems = quantity.columns()[1:]
+    stems = QUANTITIES[of_each].columns()[1:]
     rows = (
         pd.wide_to_long(table.assign(point=table.index), stems, "point", RECEIVER, sep="_").sort_index().reset_index()
     )

@@ -104,7 +104,6 @@ def _evaluated_batch(
         "full_series_ratio": np.where(ratios == 0, np.nan, ratios),
         "iterations": np.array([len(design.history) - 1 for design in designs]),
         "stop_reason": np.array([design.stop_reason.value for design in designs], object),
-        "receiver_i_dc_a": evaluated.receiver_i_dc,
     }
     for name in study.counted:
         columns[name] = np.array([design.counts.get(name, 0) for design in designs])
@@ -124,7 +123,7 @@ def _evaluated_batch(
 def _with_gaps(columns: Columns, reaches_rate: Mask, point: Point, study: StudyColumns) -> Columns:
     """Return the results with NaN where a realization that misses its rate has no value."""
     results = [each.column() for each in study.quantities.values() if not each.is_event]
-    results += ["upper_bound_a", "receiver_i_dc_a", *point.quantities]
+    results += ["upper_bound_a", *point.quantities]
     has_value = dict.fromkeys(results, reaches_rate | (not point.omits_missed_rates))
     of_the_design = [QUANTITIES["tone_gain"].column(), "full_series_ratio", *study.extras]  # which is not used then
     has_value |= dict.fromkeys(of_the_design, reaches_rate)

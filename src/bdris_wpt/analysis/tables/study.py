@@ -203,14 +203,12 @@ def _summarise(columns: Columns, study: StudyColumns, exact: bool) -> Row:
 
 
 def _receiver_means(columns: Columns, study: StudyColumns, exact: bool) -> Row:
-    """Return the mean and the interval of each receiver's current, in columns that end in its number."""
-    quantity = QUANTITIES["receiver_current"]
+    """Return the mean and the interval of what each receiver has its own of, in columns that end in its number."""
     row: Row = {}
-    for receiver, samples in enumerate(columns[quantity.column()].T):
-        row |= {
-            f"{name}_{receiver}": value
-            for name, value in statistics(quantity, study.estimates.mean(samples, exact)).items()
-        }
+    for quantity in study.quantities.values():
+        for receiver, samples in enumerate(columns[quantity.column()].T if quantity.is_per_receiver else []):
+            found = statistics(quantity, study.estimates.mean(samples, exact))
+            row |= {f"{name}_{receiver}": value for name, value in found.items()}
     return row
 
 

@@ -260,7 +260,7 @@ def _differing_quantities(pair: Evaluation, shown: Collection[str]) -> Iterator[
     values = {name: each.per_solve(pair) for name, each in QUANTITIES.items() if each.per_solve}
     if "tone_gain" not in shown:  # rounding decides the gain of a tone that carries no power
         values["tone_gain"] = values["tone_gain"] * (values["tone_power"][0] >= ACTIVE_SHARE)
-    for name, (stored, fresh) in (values | {"receiver_current": pair.receiver_i_dc}).items():
+    for name, (stored, fresh) in values.items():
         allowed = QUANTITY_TOLERANCE * np.nan_to_num(np.abs(fresh)).max()
         if not np.allclose(stored, fresh, rtol=0, atol=allowed, equal_nan=True):
             yield name

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from bdris_wpt.analysis.plots.layout import KINDS
 from bdris_wpt.analysis.points import Point
-from bdris_wpt.analysis.quantities import QUANTITIES
+from bdris_wpt.analysis.quantities import QUANTITIES, per_receiver
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.config.schema import Config, load_config
 from bdris_wpt.pipeline.jobs import Job
@@ -177,7 +177,7 @@ class Plan:
         designs = [self.cache.designs_of(point) for point in study.points]
         own_baseline = None if study.layout.baseline == DEFAULT_BASELINE else study.layout.baseline
         counted = list(dict.fromkeys(name for method in METHODS.values() for name in method.counted))
-        further_means = {"receiver": "receiver_current" in study.quantities, "iteration": study.layout.average}
+        further_means = {"receiver": per_receiver(study.quantities), "iteration": study.layout.average}
         return tables.job(
             study.name,
             study.points,
