@@ -27,10 +27,10 @@ from bdris_wpt.model.hardware.limits import Hardware
 from bdris_wpt.model.information import Information, RateOutOfReach
 from bdris_wpt.model.link import Link
 from bdris_wpt.model.link_size import LinkSize
-from bdris_wpt.model.problem import Problem, checked_weights, weights_or_ones
+from bdris_wpt.model.problem import Problem, checked_weights
 from bdris_wpt.model.propagation.scenario import Scenario
 from bdris_wpt.model.rectifiers.interface import Rectifier
-from bdris_wpt.model.solution import Solution
+from bdris_wpt.model.solution import Solution, side_by_side
 from bdris_wpt.model.transmitter import Transmitter
 from bdris_wpt.parts import DEFAULTS, PART_PARAMETERS, Context, as_rectifier, experiment_of, spec_from_arguments
 from bdris_wpt.plugins.calling import UserCode, user_code_in
@@ -166,7 +166,7 @@ def designs_for(experiment: Experiment, batch: Sequence[Realization], seed: int)
     evaluated.require_passive()
     if not evaluated.reaches_rate.all():
         row = np.argmin(evaluated.reaches_rate)
-        highest_bits = max(setting.rates_bits[row] for setting in evaluated.settings)
+        highest_bits = max(replace(evaluated, settings=[setting]).rates_bits[row] for setting in evaluated.settings)
         what = "what the method reached" if user_code_in(experiment.method) else "the capacity that was found"
         raise RateOutOfReach(
             f"a rate of {evaluated.least_rates_bits[row]:g} bit/s/Hz is above {what}, {highest_bits:.9g} bit/s/Hz"
@@ -177,7 +177,7 @@ def designs_for(experiment: Experiment, batch: Sequence[Realization], seed: int)
 def design_of(evaluated: Evaluation, row: int, stored: Solution) -> Design:
     """Return one of the evaluated designs as users get it."""
     problem = evaluated.problems[row]
-    signals = np.array([signal[row] for signal in evaluated.settings[0].sent.values()])
+    signals = np.moveaxis(side_by_side(evaluated.settings[0].sent)[row], -1, 0)
     built = BuiltSurface(evaluated.surfaces[row], problem.channel, problem.hardware, signals)
     variables = evaluated.variables_of(row)
     ratio = float(evaluated.full_series_ratio[row])
@@ -194,6 +194,7 @@ def design_of(evaluated: Evaluation, row: int, stored: Solution) -> Design:
         receiver_i_dc=evaluated.receiver_i_dc[row],
         extras=dict(stored.extras),
         rate=float(evaluated.rates_bits[row]),
+        receiver_rates=evaluated.receiver_rates_bits[row],
         end_points=tuple(design_of(replace(evaluated, settings=[setting]), row, alone) for setting in ends),
         time_shares=tuple(float(setting.time_shares[row]) for setting in ends),
         _surface=built,
@@ -243,7 +244,7 @@ def dc_current(
         received, np.array(list(map(model.dc_power_w, currents))), model.advice_on_excess_power
     )
     model.require_in_range(energy.power_w(received)[None])
-    return float(currents @ weights_or_ones(checked_weights("weights", weights, channel.receivers), channel.receivers))
+    return float(np.sum(currents * (checked_weights("weights", weights, channel.receivers) or 1)))
 
 
 def best_waveform(problem: Problem, theta: ArrayLike) -> Complex:

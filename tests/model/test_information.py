@@ -31,7 +31,9 @@ def test_the_current_is_the_mean_over_simulated_symbols(simulated, splitting):
     multisine, modulated, passband = simulated
     squares = splitting * passband**2
     each = np.mean(K2 * squares + K4 * squares**2, axis=-1)
-    (current,) = RECEIVER.currents_a(Taylor(), arrived(multisine[None], modulated[None], np.array(splitting)))
+    (current,) = RECEIVER.currents_a(
+        Taylor(), arrived(multisine[None], modulated[None, :, None], np.array([splitting]))
+    )
     assert abs(current - each.mean()) < 3 * each.std() / len(each) ** 0.5 < 0.01 * current
 
 

@@ -54,8 +54,8 @@ def test_a_chunk_holds_one_kind_of_surface(tmp_path):
 
 def test_a_parts_own_variables_reach_the_chunk_the_design_its_file_and_a_quantity(tmp_path):
     spec = replace(PAPER, receiver=WithMore())
-    pilot = np.array([[1j], [0], [2]])
-    written = replace(design(SURFACES[1], 1).changed(pilot=pilot, duty=0.25), requests={"target": 7.0})
+    pilot = np.array([[[1j, 0]], [[0, 1]], [[2, 0]]])
+    written = replace(design(SURFACES[1], 1).changed(pilot=pilot, duty=[0.25]), requests={"target": 7.0})
     write_design_chunk(tmp_path / "0-1.npz", 0, [written], spec, (3,))
     (read,) = read_design_chunks([tmp_path / "0-1.npz"], range(1), spec)
     assert read.requests == {"target": 7}
@@ -63,6 +63,6 @@ def test_a_parts_own_variables_reach_the_chunk_the_design_its_file_and_a_quantit
     evaluated = evaluate([problem], [read])
     shown = design_of(evaluated, 0, read)
     for view in (shown, Result(evaluated, 0, {}), SimpleNamespace(**design_fields(shown, spec))):
-        np.testing.assert_equal([view.pilot, view.duty], [pilot.ravel(), 0.25])
+        np.testing.assert_equal([view.pilot, view.duty, view.receiver_duty], [pilot[:, 0], 0.25, [0.25]])
     with pytest.raises(InputError, match="with its pilot tones, the waveform uses"):
         require_feasible(problem, read.changed(pilot=100 * pilot))

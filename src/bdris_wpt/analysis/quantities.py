@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from bdris_wpt.base.arrays import Complex, Real
+from bdris_wpt.base.arrays import Real
 from bdris_wpt.base.parameters import Label
 
 ACTIVE_SHARE = 0.01  # of the transmit power, from which a tone counts as carrying power
@@ -76,13 +76,8 @@ class Quantity:
         return np.clip(end, 0, highest)
 
 
-def _tone_powers_w(*signals: Complex) -> Real:
-    """Return the power of these signals together, entry by entry."""
-    return np.sum(np.abs(signals) ** 2, axis=0) / 2
-
-
 def _received_power_w(evaluated: Evaluated) -> Real:
-    return evaluated.time_mean(lambda setting: _tone_powers_w(*setting.received.values()).sum(axis=(1, 2)))
+    return evaluated.time_mean(lambda setting: setting.received_w[:, evaluated.harvesters].sum(axis=-1))
 
 
 def _weakest_current_a(evaluated: Evaluated) -> Real:
@@ -96,19 +91,18 @@ def _efficiency(evaluated: Evaluated) -> Real:
 
 
 def _end_to_end_efficiency(evaluated: Evaluated) -> Real:
-    sent_w = np.sum(np.abs(evaluated.waveforms) ** 2, axis=(1, 2)) / 2
+    sent_w = evaluated.time_mean(lambda setting: setting.sent_w.sum(axis=-1))
     return evaluated.dc_power_w / np.where(sent_w > 0, sent_w, 1)
 
 
 def _tone_power_share(evaluated: Evaluated) -> Real:
-    sent_w = evaluated.time_mean(lambda setting: _tone_powers_w(*setting.sent.values()).sum(axis=-1))
-    return sent_w / evaluated.problem.power_w
+    return evaluated.time_mean(lambda setting: setting.sent_w) / evaluated.problem.power_w
 
 
 def _modulated_share(evaluated: Evaluated) -> Real:
     if "modulated" not in evaluated.settings[0].sent:
         return np.zeros(len(evaluated.problems))
-    sent_w = evaluated.time_mean(lambda setting: _tone_powers_w(setting.sent["modulated"]).sum(axis=(1, 2)))
+    sent_w = evaluated.time_mean(lambda setting: np.sum(np.abs(setting.sent["modulated"]) ** 2, axis=(1, 2, 3)) / 2)
     return sent_w / evaluated.problem.power_w
 
 

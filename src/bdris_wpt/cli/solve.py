@@ -30,7 +30,7 @@ from bdris_wpt.model.hardware.limits import Hardware
 from bdris_wpt.model.hardware.netlist import SUPPORT as NETLIST
 from bdris_wpt.model.hardware.netlist import spice_netlist
 from bdris_wpt.model.link_size import LinkSize
-from bdris_wpt.model.problem import ProblemSpec, weights_or_ones
+from bdris_wpt.model.problem import ProblemSpec
 from bdris_wpt.model.rectifiers.diode import Diode
 from bdris_wpt.model.rectifiers.rectenna import Rectenna
 from bdris_wpt.model.solution import StopReason
@@ -110,7 +110,7 @@ def solve(
         rectified_w.append(powers_w)
         ratio = design.full_series_ratio or 1
         rows.append((design.i_dc, design.receiver_i_dc, design.upper_bound, ratio, design.stop_reason))
-        rates.append((design.rate, design.splitting))
+        rates.append((design.rate, design.splitting, *design.receiver_rates))
         if out:
             stored.append(design_fields(design, true))
             for each in design.end_points or [design]:
@@ -127,9 +127,11 @@ def solve(
     for limit in true.limits:
         print(f"{_in_words('design_headroom', values)}: {limit}")
     if true.receiver.has_decoder:
-        rate_bits, splitting = np.mean(rates, axis=0)
+        rate_bits, splitting, *each_bits = np.mean(rates, axis=0)
         scheme = _in_words("information.scheme", values)
         print(f"{scheme}: rate = {rate_bits:.6g} bit/s/Hz, and the rectifier gets {100 * splitting:.4g}% of the signal")
+        if len(each_bits) > 1:
+            print(f"The receivers' own rates are {', '.join(f'{each:.4g}' for each in each_bits)} bit/s/Hz")
     _summarise(rows, true)
     if certify:
         bounds_a = _certify(true, channels, float(np.mean([row[0] for row in rows])))
@@ -184,7 +186,7 @@ def _summarise(rows: list[tuple[Any, ...]], true: ProblemSpec) -> None:
     if each.shape[1] > 1:
         print(f"That is the weighted sum of the receivers' {', '.join(f'{mean:.4g}' for mean in each.mean(axis=0))} A")
     if (name := true.objective.quantity) != "current":
-        reached_a = true.objective.value(each, weights_or_ones(true.receiver_weights, each.shape[1]))
+        reached_a = true.objective.value(each, true.weights_of(each.shape[1]))
         print(f"{name} = {reached_a.mean():.6g} A")
     if true.rectifier.has_load:
         power_w = np.mean([sum(map(true.rectifier.dc_power_w, currents_a)) for currents_a in each])

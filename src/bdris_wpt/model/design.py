@@ -89,11 +89,14 @@ class Design:
         full_series_ratio: the diode's law to all orders over `i_dc`, under the Taylor model; else None.
         receiver_i_dc: each receiver's own current in A, (U,).
         extras: further numbers that your own method states of its design, by name.
-        modulated: m in √W, shaped like s, which scales each tone's Gaussian symbols; zero without a rate.
-        splitting: the share ρ of the received power that goes to the rectifier; 1 without a rate.
-        rate: the rate in bit/s/Hz, recomputed like the current.
+        modulated: m in √W, which scales each tone's Gaussian symbols; zero without a rate. It is shaped like s, and
+            with several decoders has a last axis for their streams.
+        receiver_splitting: the share ρ of each receiver's power that goes to its rectifier, (U,); 1 without a rate.
+        splitting: the mean of that over the receivers that harvest.
+        receiver_rates: each receiver's rate in bit/s/Hz, (U,), recomputed like the current; 0 if it does not decode.
+        rate: the least of that among the decoders.
         end_points: under time switching, the design for the most current and that for the capacity; else empty.
-            `i_dc`, `rate` and `splitting` are then means over the time, and the arrays are those of the first.
+            Currents, rates and splittings are then means over the time, and Θ and the signals are those of the first.
         time_shares: the shares of the time that the end points take.
     """
 
@@ -108,7 +111,9 @@ class Design:
     receiver_i_dc: Real
     extras: Mapping[str, float]
     modulated: Complex
+    receiver_splitting: Real
     splitting: float
+    receiver_rates: Real
     rate: float
     end_points: tuple["Design", ...]
     time_shares: tuple[float, ...]

@@ -14,7 +14,7 @@ def power_w(tones: Complex | Real, axis: int | tuple[int, ...] = -1) -> Real:
 
 
 def require_passive_link(sent: Complex, received: Complex) -> None:
-    """Refuse a waveform s, (N, K), whose received tones x, (U, N), carry more power than it does."""
+    """Refuse sent tones s whose received tones x carry more power than they do. Both are in √W, in any shape."""
     sent_w = float(power_w(sent.ravel()))
     received_w = float(power_w(received.ravel()))
     if received_w > sent_w * (1 + _ROUNDING):

@@ -70,9 +70,13 @@ class Information(Receiver):
         """Whether it asks for a rate or a share. If not, there is no decoder."""
         return self.rate_bits is not None or self.rate_share is not None
 
+    def decoders(self, receivers: int) -> slice:
+        return slice(0, receivers)
+
     def at_rectifier(self, arrived: Arrived) -> tuple[Complex, Real]:
-        root = np.sqrt(arrived["splitting"])[..., None, None]
-        return root * arrived["waveform"], mean_power_w(root * arrived["modulated"])
+        splitting = arrived["splitting"]
+        symbols_w = mean_power_w(arrived["modulated"], axis=(-2, -1))
+        return np.sqrt(splitting)[..., None] * arrived["waveform"], splitting * symbols_w
 
     def currents_a(self, rectifier: Rectifier, arrived: Arrived) -> Real:
         # The mean over the symbols of the Taylor model: the multisine's own current, and all terms with a symbol.
@@ -84,7 +88,7 @@ class Information(Receiver):
         return rectifier.current(multisine) + of_symbols
 
     def rates_bits(self, arrived: Arrived) -> Real:
-        decoded = (1 - arrived["splitting"])[..., None] * self.snrs(arrived["modulated"][..., 0, :])
+        decoded = (1 - arrived["splitting"])[..., None] * self.snrs(arrived["modulated"][..., 0])
         return np.mean(np.log1p(decoded), axis=-1) / math.log(2)
 
     def upper_bounds(self, rectifier: Rectifier, gains: Real, power_w: float) -> Real:

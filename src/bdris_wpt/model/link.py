@@ -95,3 +95,8 @@ class Link:
 def received_tones(cascade: Complex, waveform: Complex) -> Complex:
     """Return the tones x that each receiver gets, (..., U, N), of h, (..., N, U, K), and s, (..., N, K), in √W."""
     return (cascade * waveform[..., None, :]).sum(axis=-1).mT
+
+
+def received_streams(cascade: Complex, signals: Complex) -> Complex:
+    """Return the same for S streams, (..., U, N, S), that are sent as (..., N, K, S)."""
+    return (cascade @ signals).swapaxes(-3, -2)

@@ -63,6 +63,13 @@ class Setup:
             for feature in (each.features() if hasattr(each, "features") else [Feature(type(each).__name__)])
         ]
 
+    def weights_of(self, receivers: int) -> Real:
+        """Return ξ, (U,), with which the currents count. A receiver that does not harvest has none."""
+        weights = np.zeros(receivers)
+        harvesters = self.receiver.harvesters(receivers)
+        weights[harvesters] = self.receiver_weights[harvesters] or 1
+        return weights
+
     def variables(self, role: Role) -> list[str]:
         """Return the names of a design's variables that have this role."""
         return [name for name, each in self._variables.items() if each is role]
@@ -136,7 +143,7 @@ class Problem(Setup, _OnChannel):
     @property
     def weights(self) -> Real:
         """The receivers' weights ξ, (U,)."""
-        return weights_or_ones(self.receiver_weights, self.link.receivers)
+        return self.weights_of(self.link.receivers)
 
     def value(self, received: Complex | Real) -> Real:
         """Return the objective in A, (...), for the received tones, (..., U, N)."""
@@ -215,11 +222,6 @@ class ProblemSpec(Setup):
         for each in self.knowledge:
             size = each.known_size(size)
         return ProblemShape(**self.parts(), size=size, has_convex_rectifier=self.rectifier.is_planned_as_convex)
-
-
-def weights_or_ones(weights: tuple[float, ...], receivers: int) -> Real:
-    """Return ξ, (U,), from the weights as a `Problem` holds them."""
-    return np.array(weights or (1.0,) * receivers)
 
 
 def checked_weights(name: str, given: ArrayLike | None, receivers: int) -> tuple[float, ...]:

@@ -12,13 +12,14 @@ from bdris_wpt.model.rectifiers.interface import Rectifier
 from bdris_wpt.model.solution import Role
 from bdris_wpt.model.support import Feature
 
-# A setting's variables by name as U receivers get them: each signal as (..., U, N), and each share as (...).
+# A setting's variables by name as U receivers get them: the multisine as (..., U, N), any other signal as
+# (..., U, N, S), and each share as (..., U).
 Arrived = Mapping[str, Any]
 
 
 @dataclass(frozen=True)
 class Receiver(ABC):
-    """The model of a receiver. The problem's rectifier is part of it.
+    """The model of a link's U receivers. The problem's rectifier is part of it.
 
     Attributes:
         has_decoder: whether it also decodes information. Its designs then have a least rate.
@@ -27,6 +28,18 @@ class Receiver(ABC):
 
     has_decoder: ClassVar[bool]
     variables: ClassVar[Mapping[str, Role]] = {}
+
+    def harvesters(self, receivers: int) -> slice:
+        """Return those of the U receivers that have a rectifier."""
+        return slice(0, receivers)
+
+    def decoders(self, receivers: int) -> slice:
+        """Return those that have a decoder."""
+        return slice(0, 0)
+
+    def violation(self, variables: Mapping[str, Any], receivers: int) -> str | None:
+        """Name the first of its own constraints that a setting's variables break."""
+        return None
 
     def at_rectifier(self, arrived: Arrived) -> tuple[Complex, Real]:
         """Return the multisine at each rectifier in √W, (..., U, N), and the power in W of any Gaussian symbols."""
@@ -39,7 +52,7 @@ class Receiver(ABC):
 
     @abstractmethod
     def rates_bits(self, arrived: Arrived) -> Real:
-        """Return the rate in bit/s/Hz, (...)."""
+        """Return each receiver's rate in bit/s/Hz, (..., U)."""
 
     @abstractmethod
     def upper_bounds(self, rectifier: Rectifier, gains: Real, power_w: float) -> Real:
@@ -59,7 +72,7 @@ class EnergyReceiver(Receiver):
         return rectifier.current(arrived["waveform"])
 
     def rates_bits(self, arrived: Arrived) -> Real:
-        return np.zeros(arrived["waveform"].shape[:-2])
+        return np.zeros(arrived["waveform"].shape[:-1])
 
     def upper_bounds(self, rectifier: Rectifier, gains: Real, power_w: float) -> Real:
         return rectifier.upper_bounds(gains, power_w)

@@ -6,6 +6,7 @@ from enum import Enum, StrEnum, auto
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bdris_wpt.base.arrays import Complex, Real
 from bdris_wpt.model.surface import Surface
@@ -24,8 +25,10 @@ class StopReason(StrEnum):
 class Role(Enum):
     """What a variable of a design is. That decides how it is checked, stored, evaluated and shown."""
 
-    SIGNAL = auto()  # tones in √W, (N, K), that are sent. All signals of a setting share the budget.
-    SHARE = auto()  # a number from 0 to 1 in each setting. Users see its mean over the time.
+    # Tones in √W that are sent, and share the budget: the multisine, (N, K), or any other in S streams, (N, K, S).
+    SIGNAL = auto()
+    # Numbers from 0 to 1, (U,), in each setting. Users see them, and the harvesters' mean, as means over the time.
+    SHARE = auto()
     REQUEST = auto()  # a number that the whole design was made for
 
 
@@ -83,3 +86,13 @@ class Solution:
         first, *others = self.settings
         first = Setting(surface or first.surface, {**first.variables, **variables}, first.time_share)
         return replace(self, settings=(first, *others))
+
+
+def side_by_side(signals: Mapping[str, Complex]) -> Complex:
+    """Return the multisine and all further streams along one last axis, whether they are sent or received."""
+    return np.concatenate([each[..., None] if name == "waveform" else each for name, each in signals.items()], axis=-1)
+
+
+def without_lone_axis(values: NDArray[Any]) -> NDArray[Any]:
+    """Return streams or shares as users and files have them: without their last axis if there is only one."""
+    return values[..., 0] if values.shape[-1] == 1 else values

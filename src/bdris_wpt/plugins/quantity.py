@@ -30,7 +30,7 @@ class Result:
         received: the tones x in √W: (N,), or (U, N) on an array's channel.
         waveform: s as it was sent, in √W: (N,), or (N, K). Each other variable of the design is an attribute too.
         extras: the further numbers that the method stated.
-        rate: in bit/s/Hz.
+        receiver_rates: each receiver's rate in bit/s/Hz, (U,). `rate` is the least among the decoders.
     """
 
     def __init__(self, evaluated: Evaluation, row: int, extras: Mapping[str, float]) -> None:
@@ -41,6 +41,7 @@ class Result:
         self.receiver_i_dc = evaluated.receiver_i_dc[row].copy()
         self.received = evaluated.received[row].reshape(*self.channel.direct.shape[1:2], -1).copy()
         vars(self).update(evaluated.variables_of(row))
+        self.receiver_rates = evaluated.receiver_rates_bits[row].copy()
         self.rate = float(evaluated.rates_bits[row])
         self.extras = _Extras(extras)
 

@@ -14,13 +14,13 @@ from bdris_wpt.model.component_surface import built
 from bdris_wpt.model.decoupling import gain_bound
 from bdris_wpt.model.energy import power_w, require_passive_link, require_passive_rectifier
 from bdris_wpt.model.information import RATE_TOLERANCE
-from bdris_wpt.model.link import Link, received_tones
+from bdris_wpt.model.link import Link, received_streams, received_tones
 from bdris_wpt.model.objective import WeightedSum
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.receiver import Arrived
 from bdris_wpt.model.rectifiers.diode import Diode
 from bdris_wpt.model.rectifiers.taylor import Taylor
-from bdris_wpt.model.solution import Role, Setting, Solution
+from bdris_wpt.model.solution import Role, Setting, Solution, side_by_side, without_lone_axis
 from bdris_wpt.model.surface import Surface
 
 LARGE_SERIES_RATIO = 1.1  # from here on, users are told that the fourth-order current is far from the diode's
@@ -33,9 +33,10 @@ class EvaluatedSetting(NamedTuple):
     Attributes:
         surfaces: as they are built.
         cascades: h, (R, N, U, K).
-        sent: each signal in √W, (R, N, K); `received`: the same at the receivers, (R, U, N); `shares`: each, (R,).
-        receiver_i_dc: each receiver's current in A, (R, U).
-        rates_bits: with `time_shares`, (R,).
+        sent: each signal in √W, (R, N, K), with any last axis of streams.
+        received: the same at the receivers, (R, U, N).
+        shares: each, (R, U); and likewise `receiver_i_dc` in A, and `receiver_rates_bits`.
+        time_shares: (R,).
     """
 
     surfaces: Sequence[Surface]
@@ -44,13 +45,23 @@ class EvaluatedSetting(NamedTuple):
     received: Mapping[str, Complex]
     shares: Mapping[str, Real]
     receiver_i_dc: Real
-    rates_bits: Real
+    receiver_rates_bits: Real
     time_shares: Real
 
     @property
     def arrived(self) -> Arrived:
         """Its variables as the receivers get them."""
         return {**self.received, **self.shares}
+
+    @property
+    def sent_w(self) -> Real:
+        """The power of all signals together on each tone, (R, N)."""
+        return power_w(side_by_side(self.sent), axis=(2, 3))
+
+    @property
+    def received_w(self) -> Real:
+        """The power of all signals together at each receiver, (R, U)."""
+        return power_w(side_by_side(self.received), axis=(2, 3))
 
     def switched_off(self, is_off: Mask) -> "EvaluatedSetting":
         """Return the same with nothing sent, received or decoded in these of its designs, (R,)."""
@@ -60,7 +71,7 @@ class EvaluatedSetting(NamedTuple):
                 return {name: zeroed(each) for name, each in values.items()}
             return np.where(is_off, 0, values.T).T
 
-        fields = ("sent", "received", "shares", "receiver_i_dc", "rates_bits")
+        fields = ("sent", "received", "shares", "receiver_i_dc", "receiver_rates_bits")
         return self._replace(**{name: zeroed(getattr(self, name)) for name in fields})
 
 
@@ -82,6 +93,11 @@ class Evaluation:
     def problem(self) -> Problem:
         """The first problem, for all that they have in common."""
         return self.problems[0]
+
+    @property
+    def harvesters(self) -> slice:
+        """The receivers that have a rectifier."""
+        return self.problem.receiver.harvesters(self.problem.link.receivers)
 
     @property
     def surfaces(self) -> Sequence[Surface]:
@@ -114,21 +130,35 @@ class Evaluation:
         return self.time_mean(lambda setting: setting.receiver_i_dc)
 
     @cached_property
+    def receiver_rates_bits(self) -> Real:
+        """Each receiver's rate in bit/s/Hz, (R, U)."""
+        return self.time_mean(lambda setting: setting.receiver_rates_bits)
+
+    @cached_property
     def rates_bits(self) -> Real:
-        """The rates in bit/s/Hz, (R,)."""
-        return self.time_mean(lambda setting: setting.rates_bits)
+        """The least rate among the decoders in bit/s/Hz, (R,); zero if there are none."""
+        decoded = self.receiver_rates_bits[:, self.problem.receiver.decoders(self.problem.link.receivers)]
+        return decoded.min(axis=-1) if decoded.size else np.zeros(len(decoded))
+
+    def receiver_shares(self, name: str) -> Real:
+        """Return the mean over the time of a variable that is a share, (R, U); 1 if the problem has no such."""
+        return self.time_mean(lambda setting: setting.shares.get(name, np.ones_like(setting.receiver_i_dc)))
 
     def share(self, name: str) -> Real:
-        """Return the mean over the time of a variable that is a share, (R,); 1 if the problem has no such."""
-        return self.time_mean(lambda setting: setting.shares.get(name, np.ones(len(self.problems))))
+        """Return the mean of that over the harvesters, (R,)."""
+        return self.receiver_shares(name)[:, self.harvesters].mean(axis=-1)
 
     def variables_of(self, row: int) -> dict[str, Any]:
         """Return one design's signals and shares as users see them. Those of a rate are there without one too."""
         shape = waveform_shape(self.problems[row].channel)
         first = self.settings[0]
-        found: dict[str, Any] = {"modulated": np.zeros(shape, complex), "splitting": 1.0}
-        found |= {name: signals[row].reshape(shape).copy() for name, signals in first.sent.items()}
-        return found | {name: float(self.share(name)[row]) for name in first.shares}
+        found: dict[str, Any] = {"modulated": np.zeros(shape, complex)}
+        for name, signals in first.sent.items():
+            found[name] = without_lone_axis(signals[row].reshape(*shape, -1)).copy()
+        for name in {"splitting", *first.shares}:
+            found[name] = float(self.share(name)[row])
+            found[f"receiver_{name}"] = self.receiver_shares(name)[row].copy()
+        return found
 
     @property
     def reaches_rate(self) -> Mask:
@@ -171,8 +201,7 @@ class Evaluation:
     def require_passive(self) -> None:
         """Refuse a design that receives more power than was sent, or whose rectifier gives more than it gets."""
         for setting in self.settings:
-            sent, received = (np.concatenate(list(each.values()), axis=1) for each in (setting.sent, setting.received))
-            map_batch(require_passive_link, sent, received)
+            map_batch(require_passive_link, side_by_side(setting.sent), side_by_side(setting.received))
         if not np.isnan(self.receiver_dc_power_w).all():
             check = partial(require_passive_rectifier, advice=self.problem.rectifier.advice_on_excess_power)
             map_batch(check, self.received, self.receiver_dc_power_w)
@@ -216,7 +245,10 @@ def _evaluate_setting(problems: Sequence[Problem], settings: Sequence[Setting]) 
     cascades = np.array([surface.cascade(problem.link) for problem, surface in zip(problems, surfaces, strict=True)])
     sent, shares = stacked(Role.SIGNAL), stacked(Role.SHARE)
     sent["waveform"] = first.transmitter.backed_off(sent["waveform"])
-    received = {name: received_tones(cascades, signal) for name, signal in sent.items()}
+    received = {
+        name: (received_tones if name == "waveform" else received_streams)(cascades, signal)
+        for name, signal in sent.items()
+    }
     arrived = received | shares
     if first.rectifier.is_batch_invariant:
         currents = first.receiver.currents_a(first.rectifier, arrived)
@@ -243,11 +275,13 @@ def require_feasible(problem: Problem, design: Solution) -> None:
     """Refuse a design that breaks a constraint. Checking Θ takes O(M³), far more than its current does."""
     for surface, variables, time_share in design.settings:
         shares = {name: variables[name] for name in problem.variables(Role.SHARE) if name in variables}
-        for name, share in (shares | {"a share of the time": time_share}).items():
-            if not 0 <= share <= 1:
-                raise InputError(f"{name} must be from 0 to 1, not {share:g}")
-        names = [name for name in problem.variables(Role.SIGNAL) if name in variables]
-        if fault := problem.transmitter.violation(np.concatenate([variables[name] for name in names])):
-            raise InputError(f"with its {' and '.join(names[1:])} tones, {fault}" if names[1:] else fault)
-        if fault := surface.violation():
+        for name, values in (shares | {"a share of the time": time_share}).items():
+            for share in np.ravel(values):
+                if not 0 <= share <= 1:
+                    raise InputError(f"{name} must be from 0 to 1, not {share:g}")
+        signals = {name: variables[name] for name in problem.variables(Role.SIGNAL) if name in variables}
+        _, *further = signals
+        if fault := problem.transmitter.violation(np.concatenate(np.moveaxis(side_by_side(signals), -1, 0))):
+            raise InputError(f"with its {' and '.join(further)} tones, {fault}" if further else fault)
+        if fault := problem.receiver.violation(variables, problem.link.receivers) or surface.violation():
             raise InputError(fault)

@@ -64,7 +64,9 @@ def _with_highest_rate(
 
 def split_setting(surface: Surface, waveform: Complex, modulated: Complex, splitting: float) -> Setting:
     """Return a setting for power splitting: the multisine s and the modulated tones m, each (N, K), and ρ."""
-    return Setting(surface, {"waveform": waveform, "modulated": modulated, "splitting": splitting})
+    return Setting(
+        surface, {"waveform": waveform, "modulated": modulated[..., None], "splitting": np.array([splitting])}
+    )
 
 
 def split_design(

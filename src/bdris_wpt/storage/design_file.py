@@ -24,7 +24,8 @@ _OF_A_SETTING = ("theta", "waveform", *Information.variables, *_COMPONENT_FIELDS
 _FIELDS = {
     *_OF_A_SETTING,
     *(f"capacity_{name}" for name in _OF_A_SETTING),  # under time switching
-    *("i_dc", "receiver_i_dc", "rate", "upper_bound", "certificate", "dc_power_w", "full_series_ratio", "time_shares"),
+    *(f"receiver_{name}" for name in ("i_dc", "rates", *Information.variables)),
+    *("i_dc", "rate", "upper_bound", "certificate", "dc_power_w", "full_series_ratio", "time_shares"),
     *("method", "seed", "power_w", "curve", "stop_reason", "reference_impedance_ohm", "format_version"),
     *(key.rpartition(".")[2] for key in PART_PARAMETERS | KNOWLEDGE),
 }
@@ -52,10 +53,11 @@ def design_fields(design: Design, problem: ProblemSpec) -> dict[str, Any]:
     turn = built.as_components.turn
     lacks_turn = isinstance(built.surface, MatrixSurface)  # a Θ that was computed from the components has it
     capacitance, inductance = capacitances_and_inductances(components, problem.hardware.carrier_hz)
+    shares = problem.variables(Role.SHARE)
     fields: dict[str, Any] = {
         "theta": design.theta * np.exp(1j * turn) if lacks_turn else design.theta,
         **{name: getattr(design, name) * np.exp(-1j * turn) for name in problem.variables(Role.SIGNAL)},
-        **{name: getattr(design, name) for name in problem.variables(Role.SHARE)},
+        **{name: getattr(design, name) for share in shares for name in (share, f"receiver_{share}")},
         "i_dc": design.i_dc,
         "receiver_i_dc": design.receiver_i_dc,
         "upper_bound": design.upper_bound,
@@ -68,7 +70,7 @@ def design_fields(design: Design, problem: ProblemSpec) -> dict[str, Any]:
     if built.rebuild_fault():
         fields |= {name: np.full_like(fields[name], np.nan) for name in _COMPONENT_FIELDS}
     if problem.receiver.has_decoder:
-        fields["rate"] = design.rate
+        fields |= {"rate": design.rate, "receiver_rates": design.receiver_rates}
     if design.end_points:
         second = design_fields(design.end_points[1], problem)
         names = ["theta", *_COMPONENT_FIELDS, *problem.variables(Role.SIGNAL)[1:]]  # it sends no multisine

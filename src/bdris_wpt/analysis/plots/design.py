@@ -14,7 +14,7 @@ from bdris_wpt.base.named_units import fitting_unit
 from bdris_wpt.model.channel import Channel, checked_theta, link_of
 from bdris_wpt.model.design import Design
 from bdris_wpt.model.energy import power_w
-from bdris_wpt.model.link import received_tones
+from bdris_wpt.model.link import received_streams, received_tones
 
 
 def plot_design(path: Path, channel: Channel, design: Design, receiver: int) -> None:
@@ -28,8 +28,9 @@ def plot_design(path: Path, channel: Channel, design: Design, receiver: int) -> 
     received = received_tones(cascade, waveform)[receiver]
     gains = np.sum(np.abs(cascade[:, receiver]) ** 2, axis=-1)
     powers_w = power_w(waveform)
-    modulated = design.modulated.reshape(channel.tones, -1)
-    of_symbols = np.linalg.norm(received_tones(cascade, modulated)[receiver])
+    modulated = design.modulated.reshape(*waveform.shape, -1)
+    modulated_w = power_w(modulated, axis=(1, 2))
+    of_symbols = np.linalg.norm(received_streams(cascade, modulated)[receiver])
     style = Style()
     with applied(style):
         figure = Figure(figsize=(style.page_width_in, 1.9), layout="constrained")
@@ -37,7 +38,7 @@ def plot_design(path: Path, channel: Channel, design: Design, receiver: int) -> 
         tones = np.arange(channel.tones)
         power.bar(tones, powers_w, color=COLOURS[0], linewidth=0, label="Multisine")
         if modulated.any():
-            power.bar(tones, power_w(modulated), bottom=powers_w, color=COLOURS[5], linewidth=0, label="Modulated")
+            power.bar(tones, modulated_w, bottom=powers_w, color=COLOURS[5], linewidth=0, label="Modulated")
             power.legend(handlelength=1, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, borderaxespad=0)
         power.set(xlabel="Tone $n$", ylabel="Transmit power (W)")
         unit = fitting_unit("", float(gains.max()))

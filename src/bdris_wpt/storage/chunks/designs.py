@@ -7,7 +7,7 @@ import numpy as np
 
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.model.problem import ProblemSpec
-from bdris_wpt.model.solution import Role, Setting, Solution
+from bdris_wpt.model.solution import Role, Setting, Solution, without_lone_axis
 from bdris_wpt.storage.chunks.files import write_rows
 
 EXTRA = "extra_"  # before the name of each extra
@@ -44,5 +44,5 @@ def _setting_columns(settings: tuple[Setting, ...], signals: list[str], shape: t
     columns = {settings[0].surface.stored_as: np.array([setting.surface.values for setting in settings])}
     for name in settings[0].variables:
         values = np.array([setting.variables[name] for setting in settings])
-        columns[name] = values.reshape(-1, *shape) if name in signals else values
+        columns[name] = without_lone_axis(values.reshape(len(values), *(shape if name in signals else ()), -1))
     return columns

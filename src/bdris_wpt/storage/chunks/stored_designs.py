@@ -33,9 +33,11 @@ def read_design_chunks(paths: Iterable[Path], wanted: range, problem: ProblemSpe
 def _taken_setting(row: dict[str, Any], problem: ProblemSpec) -> Setting:
     kind = MatrixSurface if MatrixSurface.stored_as in row else ComponentSurface
     surface = kind(problem.architecture, row.pop(kind.stored_as))
-    signals = {name: row.pop(name) for name in problem.variables(Role.SIGNAL)}
-    variables = {name: signal.reshape(len(signal), -1) for name, signal in signals.items()}
-    variables |= {name: row.pop(name) for name in problem.variables(Role.SHARE)}
+    waveform = row.pop("waveform")
+    waveform = waveform.reshape(len(waveform), -1)
+    variables = {"waveform": waveform}
+    variables |= {name: row.pop(name).reshape(*waveform.shape, -1) for name in problem.variables(Role.SIGNAL)[1:]}
+    variables |= {name: np.ravel(row.pop(name)) for name in problem.variables(Role.SHARE)}
     return Setting(surface, variables, row.pop("time_share", 1.0))
 
 

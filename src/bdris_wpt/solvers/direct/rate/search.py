@@ -221,7 +221,7 @@ class RateSearch:
         one_tone = (tone_gains == tone_gains.max(axis=-1, keepdims=True)).astype(float)
         found = [starts(self._tone_surfaces, tone_gains, one_tone, _MULTISINE_SHARES[0])]
 
-        filled = np.linalg.norm(self._capacity.settings[0].variables["modulated"], axis=-1)
+        filled = np.linalg.norm(self._capacity.settings[0].variables["modulated"], axis=(1, 2))
         found += [starts(self._near(self._capacity), filled, filled, share) for share in _MULTISINE_SHARES]
         # At a low SNR the rate has many local maxima, and the one that gives the most current need not be the highest.
         runners_up = self._capacity_search[0][0].surfaces[1:]
@@ -273,7 +273,7 @@ class RateSearch:
 
 def _amplitudes(design: Solution) -> Real:
     """Return the 2N amplitudes of a design for power splitting."""
-    return np.linalg.norm([design.waveform, design.settings[0].variables["modulated"]], axis=-1).ravel()
+    return np.linalg.norm([design.waveform, design.settings[0].variables["modulated"][..., 0]], axis=-1).ravel()
 
 
 def _with_values(objective: JointObjective, space: Space, candidates: Candidates) -> Candidates:
