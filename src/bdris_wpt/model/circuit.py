@@ -133,8 +133,13 @@ class Circuit:
         return self.across(-2 * backward) * self.across(forward)
 
     def gradient(self, response: Response, left: Complex | Real, right: Complex, slopes: Complex) -> Real:
-        """Return the gradient of Re Σ left_nᵀ·h_n·right_n, (B, C), where y has these slopes, (B, F, C)."""
-        each = self.sensitivities(np.matvec(response.forward.mT, right), np.matvec(response.backward.mT, left))
+        """Return the gradient of Re Σ left_nsᵀ·h_n·right_ns, (B, C), where y has these slopes, (B, F, C).
+
+        For S signals, `left` is (B, N, S, U) and `right` is (B, N, S, K).
+        """
+        forward = np.matvec(response.forward.mT[:, :, None], right)
+        backward = np.matvec(response.backward.mT[:, :, None], left)
+        each = self.sensitivities(forward, backward)
         return (each.reshape(*slopes.shape[:2], -1, slopes.shape[-1]).sum(axis=2) * slopes).real.sum(axis=1)
 
     def impedances(self, response: Response) -> Complex:

@@ -168,7 +168,7 @@ def test_the_gradients_meet_finite_differences(rate):
         return objective.gradient(cascade + variables[0] * direction, variables[None, 1:]).values[0]
 
     _, left, right, by_waveform = objective.gradient(cascade, amplitudes[None])
-    along = np.einsum("bnu,bnuk,bnk->", left, direction, right).real
+    along = np.einsum("bnsu,bnuk,bnsk->", left, direction, right).real
     expected = central_difference(value, np.r_[0, amplitudes], 1e-6)
     np.testing.assert_allclose(np.r_[along, by_waveform[0]], expected, rtol=1e-5, atol=1e-7)
 

@@ -3,6 +3,7 @@
 A call into NumPy costs more than the arithmetic of one design, so B designs are always handled together.
 """
 
+import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -10,10 +11,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bdris_wpt.base.arrays import Complex, Indices, Real
+from bdris_wpt.base.arrays import Complex, Indices, Real, with_norm
 from bdris_wpt.model.problem import Problem
 
 LEAST_VALUE = 1e-200  # the objective of a dead link, so that it has a logarithm
+_LEAST_AMPLITUDE = 0.02  # of the largest
 
 
 class Candidates(NamedTuple):
@@ -55,15 +57,20 @@ def joined(*batches: Candidates) -> Candidates:
 
 
 class Gradient(NamedTuple):
-    """The objective's values, (B,), which change by Re Σ_n left_nᵀ·dH_n·right_n + by_waveform·d(waveform).
+    """The objective's values, (B,), which change by Re Σ_n Σ_s left_nsᵀ·dH_n·right_ns + by_waveform·d(waveform).
 
-    `left` is (B, N, U), `right` is (B, N, K), and `by_waveform` is (B, D).
+    For S signals that are sent together, `left` is (B, N, S, U) and `right` is (B, N, S, K). `by_waveform` is (B, D).
     """
 
     values: Real
     left: Complex | Real
     right: Complex
     by_waveform: Real
+
+    @classmethod
+    def of_one_signal(cls, values: Real, left: Complex | Real, right: Complex, by_waveform: Real) -> "Gradient":
+        """Return it from `left`, (B, N, U), and `right`, (B, N, K)."""
+        return cls(values, left[:, :, None], right[:, :, None], by_waveform)
 
 
 @dataclass(frozen=True)
@@ -82,6 +89,25 @@ class SearchObjective(ABC):
     @abstractmethod
     def gradient(self, cascade: Complex, waveforms: Real) -> Gradient:
         """Return the values and their gradient."""
+
+    def with_length(self, waveforms: Real, length: float) -> Real:
+        """Return vectors for the same waveforms, at the length that suits a search."""
+        return with_norm(waveforms, length)
+
+    def gradient_by_shape(self, cascade: Complex, shapes: Real) -> Gradient:
+        """Return `gradient` for vectors of any length. Here they stand for the waveforms that just meet the budget."""
+        budget = 2 * self.problem.power_w
+        waveforms = with_norm(shapes, math.sqrt(budget))
+        values, left, right, by_waveform = self.gradient(cascade, waveforms)
+        by_shape = by_waveform - waveforms * np.vecdot(waveforms, by_waveform)[:, None] / budget
+        return Gradient(values, left, right, by_shape * np.sqrt(budget / np.vecdot(shapes, shapes))[:, None])
+
+    def with_idle_tones(self, waveforms: Real) -> Real:
+        """Return the waveforms with a little power on every tone, so that an idle one can come back."""
+        by_tone = waveforms.reshape(len(waveforms), self.problem.link.tones, -1)
+        sizes = np.abs(by_tone).max(axis=-1, keepdims=True)
+        least = _LEAST_AMPLITUDE * sizes.max(axis=1, keepdims=True)
+        return np.where(sizes < least, least, by_tone).reshape(waveforms.shape)
 
     def improved(self, cascade: Complex, waveforms: Real, steps: int) -> Real:
         """Return the waveforms after some steps of Algorithm 1, if this objective has such steps."""

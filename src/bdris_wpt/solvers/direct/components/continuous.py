@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from bdris_wpt.base.arrays import Real, with_norm
+from bdris_wpt.base.arrays import Real
 from bdris_wpt.model.circuit import Circuit
 from bdris_wpt.model.hardware.components import nodal_entries
 from bdris_wpt.model.hardware.levels import widest_angle
@@ -41,34 +41,30 @@ class SmoothedObjective:
         if self._edge:  # at the very edge there is no slope to leave it by
             angles = np.arcsin(np.clip(angles / self._edge, -(inside := 1 - self.smoothing), inside))
         # At this length the waveform curves about as much as one angle does.
-        return np.hstack([angles, with_norm(batch.waveforms, self.circuit.architecture.elements**0.5)])
+        waveforms = self.objective.with_length(batch.waveforms, self.circuit.architecture.elements**0.5)
+        return np.hstack([angles, waveforms])
 
     def _parts(self, variables: Real) -> tuple[Real, Real]:
         """Return the variables of the components, (B, C), and those of the waveform."""
         count = self.circuit.architecture.components
         return variables[:, :count], variables[:, count:]
 
-    def design(self, variables: Real) -> tuple[Real, Real, Real]:
-        """Return x and dx/du, each (B, C), and the waveforms."""
-        angles, shape = self._parts(variables)
+    def networks(self, angles: Real) -> tuple[Real, Real]:
+        """Return x and dx/du, each (B, C), from the variables of the components."""
         networks = np.tan(self._edge * np.sin(angles) if self._edge else angles).clip(-LARGEST_LINK, LARGEST_LINK)
         stretch = (1 + networks**2) * (self._edge * np.cos(angles) if self._edge else 1)
-        return networks, stretch, with_norm(shape, math.sqrt(2 * self.objective.problem.power_w))
+        return networks, stretch
 
     def __call__(self, variables: Real) -> tuple[Real, Real]:
         circuit = self.circuit
-        (networks, stretch, waveforms) = self.design(variables)
+        angles, shapes = self._parts(variables)
+        networks, stretch = self.networks(angles)
         rounding = self.smoothing * min(self._edge or 1, 1)
         root = np.sqrt(networks**2 + rounding**2)
         response = circuit.respond(circuit.admittances(networks, root - rounding))
-        values, left, right, by_waveform = self.objective.gradient(response.cascade, waveforms)
+        values, left, right, by_shape = self.objective.gradient_by_shape(response.cascade, shapes)
         by_angle = circuit.gradient(response, left, right, circuit.reactive(stretch, stretch * networks / root))
-
-        _, shape = self._parts(variables)
-        budget = 2 * self.objective.problem.power_w
-        by_shape = by_waveform - waveforms * np.vecdot(waveforms, by_waveform)[:, None] / budget
-        by_shape *= np.sqrt(budget / np.vecdot(shape, shape))[:, None] * (not self.holds_waveform)
-        return values, np.concatenate([by_angle, by_shape], axis=1)
+        return values, np.concatenate([by_angle, by_shape * (not self.holds_waveform)], axis=1)
 
     def maximise(self, batch: Candidates, steps: int, tolerance: float = 1e-4) -> tuple[Candidates, bool]:
         """Return the designs that are reached, evaluated without smoothing, and whether all settled."""
@@ -76,7 +72,9 @@ class SmoothedObjective:
         settled = True
         for run in self.circuit.batches(len(batch.values)):
             variables, has_settled = maximise(self, self.variables(batch.take(run)), steps, tolerance)
-            networks, _, waveforms = self.design(variables)
+            angles, shapes = self._parts(variables)
+            networks, _ = self.networks(angles)
+            waveforms = self.objective.with_length(shapes, math.sqrt(2 * self.objective.problem.power_w))
             cascades = self.circuit.cascades(networks)
             reached.append(self.objective.evaluated(networks, cascades, waveforms, 0 if self.holds_waveform else 3))
             settled &= has_settled
@@ -92,12 +90,11 @@ class NodalObjective(SmoothedObjective):
 
     def variables(self, batch: Candidates) -> Real:
         nodal = nodal_entries(batch.surfaces, self.circuit.architecture)
-        return np.hstack([np.arcsinh(nodal), with_norm(batch.waveforms, 1)])
+        return np.hstack([np.arcsinh(nodal), self.objective.with_length(batch.waveforms, 1)])
 
-    def design(self, variables: Real) -> tuple[Real, Real, Real]:
-        stretched, shape = self._parts(variables)
-        networks = nodal_entries(np.sinh(stretched.clip(-_LARGEST_Z, _LARGEST_Z)), self.circuit.architecture)
-        return networks, np.ones_like(networks), with_norm(shape, math.sqrt(2 * self.objective.problem.power_w))
+    def networks(self, angles: Real) -> tuple[Real, Real]:
+        networks = nodal_entries(np.sinh(angles.clip(-_LARGEST_Z, _LARGEST_Z)), self.circuit.architecture)
+        return networks, np.ones_like(networks)
 
     def __call__(self, variables: Real) -> tuple[Real, Real]:
         values, gradient = super().__call__(variables)

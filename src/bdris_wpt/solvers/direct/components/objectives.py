@@ -25,7 +25,7 @@ class _OneReceiver(SearchObjective):
         value, gradient = self.problem.rectifier.objective(gains * np.abs(waveforms))
         value = np.maximum(value, LEAST_VALUE)
         gradient = gradient / value[:, None]
-        return Gradient(
+        return Gradient.of_one_signal(
             np.log(value), (gradient * np.abs(waveforms))[..., None], beam, gradient * gains * np.sign(waveforms)
         )
 
@@ -52,7 +52,9 @@ class _SeveralReceivers(SearchObjective):
         value, slopes = beams.value_and_slopes(self.problem, cascade, sent := self._unpacked(waveforms))
         value = np.maximum(value, LEAST_VALUE)
         slopes = slopes / value[:, None, None]
-        return Gradient(np.log(value), slopes.conj(), sent, self.packed(beams.waveform_slopes(cascade, slopes)))
+        return Gradient.of_one_signal(
+            np.log(value), slopes.conj(), sent, self.packed(beams.waveform_slopes(cascade, slopes))
+        )
 
     def improved(self, cascade: Complex, waveforms: Real, steps: int) -> Real:
         return self.packed(beams.improved(self.problem, cascade, self._unpacked(waveforms), steps))

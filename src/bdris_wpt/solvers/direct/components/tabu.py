@@ -9,7 +9,6 @@ from bdris_wpt.solvers.direct.candidates import Candidates, Gradient, SearchObje
 
 _NEARBY_LEVELS = np.array([1, -1, 2, -2])
 _RECORD = 1e-3  # the gain in the log objective by which a frozen component must promise to beat the best
-_LEAST_AMPLITUDE = 0.02  # of the largest, so that an idle tone can come back
 
 
 def walk(
@@ -46,7 +45,7 @@ def _walk(
     for move, tenure in enumerate(tenures):
         admittances = circuit.admittances(values.reshape(-1, components)).reshape(len(offsets), count, -1, components)
         response = circuit.respond(admittances[0], with_inverse=True)
-        waveforms = objective.improved(response.cascade, _awake(waveforms, response.cascade.shape[1]), 1)
+        waveforms = objective.improved(response.cascade, objective.with_idle_tones(waveforms), 1)
         slope = objective.gradient(response.cascade, waveforms)
         is_record = slope.values > best.values
         for kept, now in zip(best, (values[0], waveforms, slope.values), strict=True):
@@ -61,19 +60,14 @@ def _walk(
     return best
 
 
-def _awake(waveforms: Real, tones: int) -> Real:
-    by_tone = waveforms.reshape(len(waveforms), tones, -1)
-    sizes = np.abs(by_tone).max(axis=-1, keepdims=True)
-    least = _LEAST_AMPLITUDE * sizes.max(axis=1, keepdims=True)
-    return np.where(sizes < least, least, by_tone).reshape(waveforms.shape)
-
-
 def _gains(circuit: Circuit, response: Response, slope: Gradient, changes: Complex) -> Real:
     """Return the gain of each move, (choices, B, C), to first order in the powers, from δ, (choices, B, F, C)."""
     count, circuits, components = changes.shape[1:]
-    slopes = circuit.sensitivities(np.matvec(response.forward.mT, slope.right)[:, :, None], response.backward)
+    forward = np.matvec(response.forward.mT[:, :, None], slope.right)
+    slopes = circuit.sensitivities(forward[:, :, :, None], response.backward[:, :, None])
     slopes = slopes.reshape(count, circuits, -1, components)
-    by_power = np.abs(slope.left) / (2 * np.abs(np.matvec(response.cascade, slope.right)) + 1e-100)
+    received = np.matvec(response.cascade[:, :, None], slope.right)
+    by_power = np.abs(slope.left) / (2 * np.abs(received) + 1e-100)
     linear = (slope.left.reshape(count, circuits, 1, -1) @ slopes)[:, :, 0]
     quadratic = (by_power.reshape(count, circuits, 1, -1) @ (slopes.real**2 + slopes.imag**2))[:, :, 0]
     steps = changes / (1 + changes * circuit.impedances(response))

@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from bdris_wpt.base.arrays import Complex, Real, adjoint, complex_normal, with_norm
+from bdris_wpt.base.arrays import Complex, Real, adjoint, complex_normal
 from bdris_wpt.base.takagi import takagi
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.surface import MatrixSurface, Surface
@@ -88,7 +88,6 @@ class CayleySpace(Space):
 
     def value_and_gradient(self, objective: JointObjective, surfaces: Complex) -> Callable[[Real], tuple[Real, Real]]:
         """Return the objective near these surfaces, as a function of rows of variables: B, then the waveform."""
-        tones = self._link.tones
         count = self._blocks * len(self._rows)
         hops = surfaces.mT @ self._hops
         incident, reflected = self._split(hops)
@@ -103,9 +102,9 @@ class CayleySpace(Space):
             gradient = objective.gradient(fixed + 2 * (reflected.mT @ forward), variables[:, count:])
 
             # dH = −2j·backwardᵀ·dB·forward
-            by_block = (len(variables), tones, self._blocks, self._rank)
-            sent = np.sum(forward * gradient.right[:, :, None], axis=-1).reshape(by_block)
-            wanted = np.sum(backward * gradient.left[:, :, None], axis=-1).reshape(by_block)
+            by_block = (len(variables), -1, self._blocks, self._rank)
+            sent = np.sum(forward[:, :, None] * gradient.right[..., None, :], axis=-1).reshape(by_block)
+            wanted = np.sum(backward[:, :, None] * gradient.left[..., None, :], axis=-1).reshape(by_block)
             by_entry = 2 * (wanted.transpose(0, 2, 3, 1) @ sent.swapaxes(1, 2)).imag
             by_variable = (by_entry + by_entry.mT)[..., self._rows, self._columns] / (2 * self._scales)
             return gradient.values, np.hstack([by_variable.reshape(len(variables), -1), gradient.by_waveform])
@@ -117,7 +116,7 @@ class CayleySpace(Space):
     ) -> tuple[Candidates, bool]:
         count = self._blocks * len(self._rows)
         # At this length the waveform curves about as much as one block does.
-        waveforms = with_norm(starts.waveforms, self._blocks**0.5)
+        waveforms = objective.with_length(starts.waveforms, self._blocks**0.5)
         variables = np.hstack([np.zeros((len(waveforms), count)), waveforms])
         variables, has_settled = maximise(
             self.value_and_gradient(objective, starts.surfaces), variables, steps, tolerance

@@ -40,4 +40,4 @@ class JointObjective(SearchObjective):
         by_sent = waveform_slopes(cascade, by_received)
         by_scale = np.sum((by_sent.conj() * sent).real, axis=(1, 2), keepdims=True)
         by_shape = by_sent / np.sqrt(usage) - by_scale * usage_by_shape / (2 * usage)
-        return Gradient(np.log(value), by_received.conj(), sent, as_reals(by_shape))
+        return Gradient.of_one_signal(np.log(value), by_received.conj(), sent, as_reals(by_shape))

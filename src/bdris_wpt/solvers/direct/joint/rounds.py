@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bdris_wpt.base.arrays import Complex, Real, complex_normal, with_norm
+from bdris_wpt.base.arrays import Complex, Real, complex_normal
 from bdris_wpt.model.link import received_tones
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.solution import Solution, StopReason
@@ -169,5 +169,6 @@ def maximise_waveforms(
         gradient = objective.gradient(cascades, waveforms)
         return gradient.values, gradient.by_waveform
 
-    waveforms, has_settled = maximise(value_and_gradient, with_norm(starts.waveforms, 1), steps, tolerance)
+    waveforms = objective.with_length(starts.waveforms, 1)
+    waveforms, has_settled = maximise(value_and_gradient, waveforms, steps, tolerance)
     return Candidates.without_values(starts.surfaces, waveforms), has_settled

@@ -27,7 +27,7 @@ class CapacityObjective(JointObjective):
         nats = np.log1p(snrs).sum(axis=-1) + LEAST_VALUE
         # The shares are at their best, so their own change adds nothing to first order.
         by_gain = 2 * snrs / (1 + snrs) / (gains + 1e-150) / nats[:, None]
-        return Gradient(np.log(nats), by_gain[..., None], beams, np.zeros_like(waveforms))
+        return Gradient.of_one_signal(np.log(nats), by_gain[..., None], beams, np.zeros_like(waveforms))
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,7 @@ class CurrentAtRate(JointObjective):
         by_shape = scale * np.sign(shapes) * (by_sent - by_scale * sent)
         by_gain = np.sum(by_received * sent, axis=1)
         values = log_splitting + np.log(per_splitting)
-        return Gradient(values, by_gain[..., None], beams, by_shape.reshape(waveforms.shape))
+        return Gradient.of_one_signal(values, by_gain[..., None], beams, by_shape.reshape(waveforms.shape))
 
     def _log_splitting(self, log_share: Real) -> tuple[Real, Real]:
         """Return log ρ, continued as the class says, and its derivative by log(1 − ρ)."""
