@@ -10,7 +10,7 @@ from scipy.optimize import brentq, minimize_scalar
 
 from bdris_wpt import Channel, Hardware, Information, InputError, Problem, Scenario, Taylor, solve
 from bdris_wpt.registry import make_architecture
-from bdris_wpt.solvers.direct.rate.objectives import CapacityObjective, CurrentAtRate
+from bdris_wpt.solvers.direct.rate.one_receiver import CapacityObjective, CurrentAtRate
 
 NOISE_W = 1e-8
 

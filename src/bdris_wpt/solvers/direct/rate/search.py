@@ -27,7 +27,7 @@ from bdris_wpt.solvers.direct.joint.cayley import CayleySpace
 from bdris_wpt.solvers.direct.joint.networks import ValueSpace
 from bdris_wpt.solvers.direct.joint.objective import JointObjective
 from bdris_wpt.solvers.direct.joint.rounds import Round, Schedule, Space
-from bdris_wpt.solvers.direct.rate.objectives import CapacityObjective, CurrentAtRate
+from bdris_wpt.solvers.direct.rate.one_receiver import CapacityObjective, CurrentAtRate
 from bdris_wpt.solvers.direct.simpler_problems import with_fewer_links
 from bdris_wpt.solvers.schemes import evaluated, split_design, split_setting
 
