@@ -55,6 +55,12 @@ class Context:
         return self.stand_ins.get(ours[name], ours[name])(**options)
 
 
+def short_name(key: str) -> str:
+    """Return a key's name as an option of the command and in a design file: without its section, if that is clear."""
+    name = key.rpartition(".")[2]
+    return key.replace(".", "_") if name in LinkSize._fields else name
+
+
 def identity_of_choice(
     key: str, name: Value, made: object, values: Values, shared: Collection[str] = ()
 ) -> dict[str, Any]:
@@ -105,7 +111,7 @@ class Part(ABC):
 
     def in_design_file(self, part: Any, values: Values) -> dict[str, Any]:
         """Return the fields that a design file has for it."""
-        return {key.rpartition(".")[2]: value for key, value in self.identity(part, values).items() if value != []}
+        return {short_name(key): value for key, value in self.identity(part, values).items() if value != []}
 
 
 # fmt: off

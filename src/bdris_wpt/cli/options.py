@@ -14,7 +14,7 @@ from bdris_wpt.base.errors import InputError
 from bdris_wpt.base.parameters import Value, parameters_of
 from bdris_wpt.config.parameters import PARAMETERS, parsed
 from bdris_wpt.config.reading import typed_path
-from bdris_wpt.parts import PARTS
+from bdris_wpt.parts import PARTS, short_name
 from bdris_wpt.readers.channel_file import ChannelFile, read_channels, require_settled
 from bdris_wpt.readers.containers import open_container
 from bdris_wpt.readers.options import ROLES, FileOptions, files_in, flag
@@ -52,7 +52,7 @@ def with_options(*keys: str) -> Callable[[_Command], _Command]:
     """
 
     def decorate(command: _Command) -> _Command:
-        added = [_option(key.rpartition(".")[2], key) for key in (*keys, *_FILE_KEYS)]
+        added = [_option(short_name(key), key) for key in (*keys, *_FILE_KEYS)]
         added += [_rectifier_option(name, owners) for name, owners in _RECTIFIER_OPTIONS.items()]
         own = [each for each in inspect.signature(command).parameters.values() if each.kind != each.VAR_KEYWORD]
         vars(command)["__signature__"] = inspect.Signature(own + added)
@@ -90,7 +90,7 @@ def _checked(name: str, key: str, value: object) -> Value:
 
 def values_in(context: Context, keys: Iterable[str], other_rectifier: str = "") -> dict[str, Any]:
     """Return the values of these keys, and those that were given for the chosen rectifier or for the other one."""
-    values = {key: context.params[key.rpartition(".")[2]] for key in keys}
+    values = {key: context.params[short_name(key)] for key in keys}
     for name, owners in _RECTIFIER_OPTIONS.items():
         if (given := context.params[name]) is None:
             continue

@@ -34,7 +34,7 @@ from bdris_wpt.model.problem import ProblemSpec
 from bdris_wpt.model.rectifiers.diode import Diode
 from bdris_wpt.model.rectifiers.rectenna import Rectenna
 from bdris_wpt.model.solution import StopReason
-from bdris_wpt.parts import LIMIT_KEYS, PARTS
+from bdris_wpt.parts import LIMIT_KEYS, PARTS, short_name
 from bdris_wpt.readers.channel_file import ChannelFile
 from bdris_wpt.readers.options import flag
 from bdris_wpt.solvers.certificate.bound import SUPPORT as CERTIFICATE
@@ -91,7 +91,6 @@ def solve(
         require_output_fits(
             len(channels), size.elements, hardware.circuits(size.tones) * (1 + true.receiver.has_decoder)
         )
-    api.require_solvable(experiment, size)
     shape = true.shape(size)
     if netlist:
         NETLIST.require(shape.features())
@@ -158,11 +157,12 @@ def _experiment(values: Mapping[str, Value], size: LinkSize) -> Experiment:
     """Return the experiment for these options. A refusal names a rate's options, and not its config keys."""
     try:
         experiment = make_experiment(values, size, plugins={})
+        api.require_solvable(experiment, size)
     except InputError as error:
-        raise InputError(re.sub(r"information\.(\w+)", lambda key: flag(key[1]), str(error))) from None
+        raise InputError(re.sub(r"information\.\w+", lambda key: flag(short_name(key[0])), str(error))) from None
     for key in keys_of("receiver"):
         if not experiment.true.receiver.has_decoder and values[key] != PARAMETERS[key].default:
-            raise InputError(f"{flag(key.partition('.')[2])} has no effect without --rate-bits or --rate-share")
+            raise InputError(f"{flag(short_name(key))} has no effect without --rate-bits or --rate-share")
     return experiment
 
 

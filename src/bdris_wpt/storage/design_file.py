@@ -14,7 +14,7 @@ from bdris_wpt.model.information import Information
 from bdris_wpt.model.problem import ProblemSpec
 from bdris_wpt.model.solution import Role
 from bdris_wpt.model.surface import MatrixSurface
-from bdris_wpt.parts import KNOWLEDGE, PART_PARAMETERS
+from bdris_wpt.parts import KNOWLEDGE, PART_PARAMETERS, short_name
 from bdris_wpt.storage.atomic import write_arrays
 
 FORMAT_VERSION = 1
@@ -27,7 +27,7 @@ _FIELDS = {
     *(f"receiver_{name}" for name in ("i_dc", "rates", *Information.variables)),
     *("i_dc", "rate", "upper_bound", "certificate", "dc_power_w", "full_series_ratio", "time_shares"),
     *("method", "seed", "power_w", "curve", "stop_reason", "reference_impedance_ohm", "format_version"),
-    *(key.rpartition(".")[2] for key in PART_PARAMETERS | KNOWLEDGE),
+    *map(short_name, PART_PARAMETERS | KNOWLEDGE),
 }
 
 
