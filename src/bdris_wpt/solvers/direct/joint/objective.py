@@ -21,6 +21,12 @@ class JointObjective(SearchObjective):
 
     sharpness: float
 
+    @property
+    def entries(self) -> int:
+        """About how many numbers it holds for one design: here the samples of each envelope."""
+        link = self.problem.link
+        return 16 * link.tones * (link.antennas + link.receivers) + link.direct.size
+
     @cached_property
     def _current_and_slope(self) -> CurrentAndSlope:
         return self.problem.rectifier.for_search()

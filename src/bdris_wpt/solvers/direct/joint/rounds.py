@@ -4,7 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -35,6 +35,7 @@ SOFTEST = 30
 _LAST_SHARPNESS = 4000
 _TIE = 1e-9
 _BATCH_ENTRIES = 2**19
+_Objective = TypeVar("_Objective", bound=JointObjective)
 
 
 class Space(ABC):
@@ -79,11 +80,11 @@ class Schedule(NamedTuple):
 
     def run(
         self,
-        objective: JointObjective,
+        objective: _Objective,
         space: Space,
         candidates: Candidates,
         settings: DirectSettings,
-        ranked: Callable[[JointObjective, Space, Candidates], Candidates],
+        ranked: Callable[[_Objective, Space, Candidates], Candidates],
     ) -> tuple[list[Candidates], StopReason]:
         """Return the candidates that are left after each round, best first by the values that `ranked` gives them."""
         tolerance = self.patience * settings.tolerance
@@ -91,7 +92,7 @@ class Schedule(NamedTuple):
         for sharpness, steps, share in (*self.rounds, Round(objective.sharpness, settings.max_iterations, 0)):
             sharpened = replace(objective, sharpness=sharpness)
             steps = min(steps, settings.max_iterations)
-            cut = batches(objective.problem, space, candidates)
+            cut = batches(objective, space, candidates)
             ends = [space.maximise(sharpened, batch, steps, tolerance) for batch in cut]
             candidates = joined(*(ranked(sharpened, space, reached) for reached, _ in ends))
             candidates = candidates.best(max(1, math.ceil(share * settings.finalists)), self.same_value)
@@ -133,11 +134,9 @@ def best_of(problem: Problem, designs: list[Solution]) -> Solution:
     return max(designs, key=lambda design: float(problem.value(design.iterates[-1])))
 
 
-def batches(problem: Problem, space: Space, candidates: Candidates) -> list[Candidates]:
+def batches(objective: JointObjective, space: Space, candidates: Candidates) -> list[Candidates]:
     """Cut the candidates into batches that are small enough to optimise at once."""
-    link = problem.link
-    samples = 16 * link.tones * (link.antennas + link.receivers)
-    step = max(1, _BATCH_ENTRIES // (space.entries + samples + link.direct.size))
+    step = max(1, _BATCH_ENTRIES // (space.entries + objective.entries))
     return [candidates.take(slice(first, first + step)) for first in range(0, len(candidates.values), step)]
 
 
