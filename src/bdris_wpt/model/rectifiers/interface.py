@@ -12,6 +12,7 @@ from bdris_wpt.model.support import RECTIFIER, Feature
 
 _RELATIVE_STEP = 1e-5
 CurrentAndSlope = Callable[[Complex], tuple[Real, Complex]]
+SlopesWithSymbols = Callable[[Complex, Real], tuple[Real, Complex, Real]]
 
 
 class Rectifier(ABC):
@@ -58,6 +59,9 @@ class Rectifier(ABC):
     def for_search(self) -> CurrentAndSlope:
         """Return `current_and_slope` for calls on tones that change little. It may be rougher, and may keep a state."""
         return self.current_and_slope
+
+    def for_search_with_symbols(self) -> SlopesWithSymbols:
+        raise NotImplementedError
 
     def upper_bound(self, gains: Real, power_w: float) -> float:
         """Return a current in A that no waveform within the budget exceeds while |h_n| ≤ gains, (N,); or infinity."""

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from bdris_wpt.base.arrays import Complex, Real
 from bdris_wpt.base.parameters import Checked, Range, parameter
-from bdris_wpt.model.rectifiers.interface import Rectifier
+from bdris_wpt.model.rectifiers.interface import Rectifier, SlopesWithSymbols
 from bdris_wpt.model.support import Feature
 
 _MATRIX_TRANSFORM_TONES = 32  # up to here a matrix product costs less than the call of an FFT
@@ -80,6 +80,22 @@ class Taylor(Checked, Rectifier):
         cubic = np.fft.ifft(envelope * (envelope.real**2 + envelope.imag**2))[..., : received.shape[-1]]
         slopes = self.k2_a_per_w * received + 1.5 * self.k4_a_per_w2 * cubic
         return np.vecdot(received, slopes + self.k2_a_per_w * received).real / 4, slopes
+
+    def current_with_symbols(self, received: Complex, symbols_w: Real) -> Real:
+        return self.current(received) + self._of_symbols(received, symbols_w)[0]
+
+    def for_search_with_symbols(self) -> SlopesWithSymbols:
+        def currents_and_slopes(received: Complex, symbols_w: Real) -> tuple[Real, Complex, Real]:
+            currents, by_tone = self.current_and_slope(received)
+            added, by_symbols = self._of_symbols(received, symbols_w)
+            return currents + added, by_tone + 6 * self.k4_a_per_w2 * symbols_w[..., None] * received, by_symbols
+
+        return currents_and_slopes
+
+    def _of_symbols(self, received: Complex, symbols_w: Real) -> tuple[Real, Real]:
+        """Return the terms of the current that hold a symbol, and their derivative by the symbols' power."""
+        per_watt = self.k2_a_per_w + 3 * self.k4_a_per_w2 * (np.vecdot(received, received).real + symbols_w)
+        return per_watt * symbols_w, per_watt + 3 * self.k4_a_per_w2 * symbols_w
 
     def linearisation(self, covariance: Complex) -> Complex:
         """Return the Hermitian Toeplitz W, (..., N, N), with d(i_dc) = Tr(W·dS)/2 at S = E[xxᴴ], (..., N, N)."""
