@@ -106,6 +106,7 @@ information:
   rate_share: -inf               # The least rate as a share of each realization's capacity [ours]
   noise_dbm: -inf                # The decoder's noise power P_N on each tone, which a rate needs (dBm) [ours]
   scheme: power_splitting        # How the rectifier and the decoder share the signal: power_splitting, time_switching [ours]
+  receivers: 0                   # How many receivers, counted from the last, only decode; with 0 each one harvests and decodes [ours]
   missed: zero                   # Whether a realization that misses the rate counts as zero, or is left out: zero, omit [ours]
 estimation_error_db: -inf        # The error of the designer's estimate, over the channel's power (dB) [paper]
 design_coupling: same            # The coupling that the design is made for: same, none [ours]

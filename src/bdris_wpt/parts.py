@@ -11,12 +11,22 @@ from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar
 
 from bdris_wpt.base.errors import InputError, require_choice
-from bdris_wpt.base.parameters import Label, Parameter, Range, Value, identity_of, parameters_of, section, sections_of
+from bdris_wpt.base.parameters import (
+    Label,
+    Parameter,
+    Range,
+    Value,
+    counts,
+    identity_of,
+    parameters_of,
+    section,
+    sections_of,
+)
 from bdris_wpt.base.units import dbm_to_w
 from bdris_wpt.model.hardware.limits import Hardware
 from bdris_wpt.model.information import MAX_RATE_BITS, SCHEMES, Information
 from bdris_wpt.model.knowledge import BlindToCoupling, Estimated
-from bdris_wpt.model.link_size import LinkSize
+from bdris_wpt.model.link_size import MAX_RECEIVERS, LinkSize
 from bdris_wpt.model.problem import Knowledge, ProblemSpec, Setup, checked_weights
 from bdris_wpt.model.receiver import EnergyReceiver
 from bdris_wpt.model.support import COMPONENTS, RECTIFIER
@@ -281,6 +291,10 @@ class _Receiver(Part):
             "ours", "dBm", Label("Noise power", "$P_N$")),
         "information.scheme": Parameter(
             "power_splitting", SCHEMES, "How the rectifier and the decoder share the signal"),
+        "information.receivers": Parameter(
+            0, counts(0, MAX_RECEIVERS - 1),
+            "How many receivers, counted from the last, only decode; with 0 each one harvests and decodes",
+            label=Label("Receivers that only decode", "$I$")),
         "information.missed": Parameter(
             "zero", {"zero": "Missed rates harvest nothing", "omit": "Missed rates left out"},
             "Whether a realization that misses the rate counts as zero, or is left out"),
@@ -289,20 +303,23 @@ class _Receiver(Part):
     def from_config(self, values: Values, context: Context) -> Any:
         stated = section(values, "information")  # empty if a plug-in of an earlier run has that name
         asked = {name: stated[name] for name in ("rate_bits", "rate_share") if stated.get(name, _UNSET) != _UNSET}
+        receivers = stated.get("receivers", 0)
         if not asked:
-            return EnergyReceiver()
+            return EnergyReceiver(receivers=receivers)
         if len(asked) > 1:
             raise InputError("give information.rate_bits or information.rate_share, not both")
         if stated["noise_dbm"] == _UNSET:
             raise InputError("a rate needs information.noise_dbm, the noise power on each tone")
-        return Information(**asked, noise_w=dbm_to_w(stated["noise_dbm"]), scheme=stated["scheme"])
+        noise_w = dbm_to_w(stated["noise_dbm"])
+        return Information(**asked, noise_w=noise_w, scheme=stated["scheme"], receivers=receivers)
 
     def from_argument(self, given: Any, context: Context) -> Any:
-        information = _of_type("information", given, Information)
-        return information if information and information.has_request else EnergyReceiver()
+        information = _of_type("information", given, Information) or Information()
+        return information if information.has_request else EnergyReceiver(receivers=information.receivers)
 
     def identity(self, part: Any, values: Values) -> dict[str, Any]:
-        return {key: values[key] for key in self.options() if part.has_decoder and values[key] != _UNSET}
+        is_used = dict.fromkeys(self.options(), part.has_decoder) | {"information.receivers": part.receivers > 0}
+        return {key: values[key] for key in self.options() if is_used[key] and values[key] != _UNSET}
 
     def keys_in_use(self, part: Any, values: Values) -> Collection[str]:
         return [*self.identity(part, values), *(["information.missed"] if part.has_decoder else [])]

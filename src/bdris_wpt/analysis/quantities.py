@@ -163,6 +163,9 @@ QUANTITIES = {
     "information_rate": Quantity(
         "information_rate", "", Label("Rate", "", "bit/s/Hz"), lambda evaluated: evaluated.rates_bits,
         needs_rate=True, follows=_RATE_KEYS),
+    "receiver_rate": Quantity(
+        "receiver_rate", "", Label("Receiver's rate", "", "bit/s/Hz"), lambda evaluated: evaluated.receiver_rates_bits,
+        axes=("parameter",), is_per_receiver=True, needs_rate=True),
     "splitting": Quantity(
         "splitting", "", Label(r"Rectifier's share $\rho$"), lambda evaluated: evaluated.share("splitting"),
         is_share=True, needs_rate=True, follows=_RATE_KEYS),

@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from bdris_wpt.base.arrays import Complex, Real
+from bdris_wpt.base.errors import InputError
 from bdris_wpt.model.rectifiers.interface import Rectifier
 from bdris_wpt.model.solution import Role
 from bdris_wpt.model.support import Feature
@@ -17,25 +18,38 @@ from bdris_wpt.model.support import Feature
 Arrived = Mapping[str, Any]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Receiver(ABC):
     """The model of a link's U receivers. The problem's rectifier is part of it.
 
     Attributes:
         has_decoder: whether it also decodes information. Its designs then have a least rate.
         variables: those that it adds to a design, by name.
+        receivers: I, how many of them, counted from the last, have no rectifier.
     """
+
+    receivers: int = 0
 
     has_decoder: ClassVar[bool]
     variables: ClassVar[Mapping[str, Role]] = {}
 
     def harvesters(self, receivers: int) -> slice:
         """Return those of the U receivers that have a rectifier."""
-        return slice(0, receivers)
+        return slice(0, receivers - self.receivers)
 
     def decoders(self, receivers: int) -> slice:
         """Return those that have a decoder."""
         return slice(0, 0)
+
+    def require_harvester(self, weights: Real) -> None:
+        """Refuse receivers, with these weights, (U,), of which none has a current that counts."""
+        if self.receivers >= len(weights):
+            raise InputError(
+                f"information.receivers: {self.receivers} of {len(weights)} receiver(s) would only decode, which "
+                "leaves none to harvest; give fewer, or 0 for receivers that all do both"
+            )
+        if not weights.any():
+            raise InputError(f"the weights are zero for all {len(weights) - self.receivers} receiver(s) that harvest")
 
     def violation(self, variables: Mapping[str, Any], receivers: int) -> str | None:
         """Name the first of its own constraints that a setting's variables break."""

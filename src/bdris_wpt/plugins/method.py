@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from bdris_wpt.base.arrays import Complex
+from bdris_wpt.base.arrays import Complex, Real
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.base.parameters import Range
 from bdris_wpt.model.channel import waveform_shape
 from bdris_wpt.model.component_surface import ComponentSurface, as_components
 from bdris_wpt.model.information import Information, RateOutOfReach
-from bdris_wpt.model.link import received_tones
+from bdris_wpt.model.link import received_streams, received_tones
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.solution import Setting, Solution
 from bdris_wpt.model.support import (
@@ -31,11 +31,14 @@ from bdris_wpt.model.support import (
 )
 from bdris_wpt.model.surface import Surface
 from bdris_wpt.plugins.calling import UserCode
-from bdris_wpt.plugins.returned import stated_extras, stated_history, stated_stop_reason
+from bdris_wpt.plugins.returned import real_numbers, stated_extras, stated_history, stated_stop_reason
 from bdris_wpt.solvers.evaluation import require_feasible
-from bdris_wpt.solvers.given_designs import NEARLY, checked_components, checked_design, checked_signal, within_budget
+from bdris_wpt.solvers.given_designs import NEARLY, checked_components, checked_design, checked_streams, within_budget
 from bdris_wpt.solvers.interface import Method
+from bdris_wpt.solvers.rates import mended
 from bdris_wpt.solvers.schemes import design_under_scheme, split_design, split_setting
+
+_RATE_LOST_IN_MENDING = 10 * NEARLY  # mending Θ and the power also takes a little of the rate
 
 
 @dataclass(frozen=True)
@@ -59,7 +62,7 @@ class UserMethod(Method):
             return capacity_of(problem, seed)
 
         def split(rate_bits: float) -> Solution:
-            request = Information(rate_bits=rate_bits, noise_w=problem.information.noise_w)
+            request = replace(problem.information, rate_bits=rate_bits, rate_share=None, scheme="power_splitting")
             return self._called(replace(problem, receiver=request), seed)
 
         return design_under_scheme(problem, capacity_bits, split)
@@ -119,25 +122,45 @@ def _checked_setting(problem: Problem, surface: Surface, waveform: Complex, retu
         if isinstance(given, np.ndarray) and given.any():
             raise InputError("returns modulated tones, but the problem has no rate")
         return Setting(surface, {"waveform": waveform})
-    modulated = 0 * waveform if given is None else checked_signal(problem, "modulated", given)
-    waveform, modulated = within_budget(problem, waveform, modulated)
-    received = received_tones(surface.cascade(problem.link), modulated)[0]
-    splitting = _checked_splitting(request, received, getattr(returned, "splitting", None))
-    setting = split_setting(surface, waveform, modulated, splitting)
+    signals = np.zeros((*waveform.shape, 1 + request.streams(problem.link.receivers)), complex)
+    signals[..., 0] = waveform
+    if given is not None:
+        signals[..., 1:] = checked_streams(problem, given, signals.shape[-1] - 1)
+    signals = within_budget(problem, signals)
+    cascade = surface.cascade(problem.link)
+    if request.receivers and _carries(request, cascade, signals, 1 - _RATE_LOST_IN_MENDING):
+        signals = mended(problem, cascade, signals, request.rate_bits)
+    stated = getattr(returned, "receiver_splitting", getattr(returned, "splitting", None))
+    splitting = _checked_splitting(request, received_streams(cascade, signals[..., 1:]), stated)
+    setting = split_setting(surface, signals, splitting)
     require_feasible(problem, Solution((setting,)))
     return setting
 
 
-def _checked_splitting(request: Information, received: Complex, stated: Any) -> float:
-    """Return ρ. One that is not stated, or that just misses the rate, becomes the highest that carries the rate."""
-    highest = request.highest_splitting(received)
+def _carries(request: Information, cascade: Complex, signals: Complex, share: float) -> bool:
+    """Return whether the decoders get this share of their rate, if they get all of their power."""
+    receivers = cascade.shape[1]
+    arrived = {"modulated": received_streams(cascade, signals[..., 1:]), "splitting": np.zeros(receivers)}
+    return bool(request.rates_bits(arrived)[request.decoders(receivers)].min() >= share * (request.rate_bits or 0))
+
+
+def _checked_splitting(request: Information, received: Complex, stated: Any) -> Real:
+    """Return ρ, (U,). One that is not stated, or that just misses the rate, becomes the highest that carries it."""
+    highest: Real = request.highest_splitting(received)
     if stated is None:
         return highest
-    if np.ndim(stated) == 0 and np.asarray(stated).dtype.kind == "f":  # also an array or a tensor of one number
-        stated = float(stated)
-        stated = min(max(stated, 0.0), 1.0) if -NEARLY <= stated <= 1 + NEARLY else stated
-    Range(0, 1).require("splitting", stated)
-    # Mending Θ and the power also takes a little of the rate.
-    nearly_enough = replace(request, rate_bits=(request.rate_bits or 0) * (1 - 10 * NEARLY))
-    is_just_above = highest < stated <= max(highest + NEARLY, nearly_enough.highest_splitting(received))
-    return highest if is_just_above else float(stated)
+    given = real_numbers(stated, axes=0)
+    if given is not None:  # one number for all that harvest
+        given = np.where(np.arange(len(highest)) < request.harvesters(len(highest)).stop, given, 0)
+    elif (given := real_numbers(stated, axes=1)) is None or given.shape != highest.shape:
+        raise InputError(f"splitting must be a number from 0 to 1, or {len(highest)} of them, not {stated!r:.80}")
+    for share in given[~((given >= -NEARLY) & (given <= 1 + NEARLY))]:
+        Range(0, 1).require("splitting", float(share))
+    given = given.clip(0, 1)
+    if request.receivers:
+        return np.where(np.abs(given - highest) <= NEARLY, highest, given)
+    nearly_enough = replace(request, rate_bits=(request.rate_bits or 0) * (1 - _RATE_LOST_IN_MENDING))
+    is_just_above = (highest < given) & (
+        given <= np.maximum(highest + NEARLY, nearly_enough.highest_splitting(received))
+    )
+    return np.where(is_just_above, highest, given)

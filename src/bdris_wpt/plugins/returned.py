@@ -14,7 +14,7 @@ MAX_HISTORY = 100_000
 MAX_EXTRAS = 32
 
 
-def _real_numbers(given: Any, axes: int) -> Any:
+def real_numbers(given: Any, axes: int) -> Any:
     """Return an array of real numbers with this many axes, or None if that is not what was given."""
     try:
         numbers = np.asarray(given)
@@ -29,7 +29,7 @@ def stated_history(returned: object) -> list[float]:
     """Return the currents in A that the method states for its start and for each iteration."""
     if (given := getattr(returned, "history", None)) is None:
         return []
-    history = _real_numbers(given, axes=1)
+    history = real_numbers(given, axes=1)
     if history is None or len(history) > MAX_HISTORY or not np.isfinite(history).all():
         raise InputError(f"its `history` must be a list of up to {MAX_HISTORY:,} finite currents; if not, rename it")
     return list(history)
@@ -54,7 +54,7 @@ def stated_extras(returned: object) -> dict[str, float]:
     for name, value in given.items():
         if not isinstance(name, str) or not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,63}", name):
             raise InputError(f"its extra {name!r:.80} needs a name of letters, digits and _")
-        number = _real_numbers(value, axes=0)
+        number = real_numbers(value, axes=0)
         if number is None or math.isinf(number):
             raise InputError(f"its extra {name!r} must be one real, finite number or NaN, not {value!r:.80}")
         if not math.isnan(number):

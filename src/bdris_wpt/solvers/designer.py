@@ -41,6 +41,7 @@ class Designer:
 
         `further` are features that the method is not shown.
         """
+        shape.receiver.require_harvester(shape.weights_of(shape.size.receivers))
         features = shape.features()
         for part in shape.objects():
             if support := getattr(part, "support", None):

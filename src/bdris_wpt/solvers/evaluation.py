@@ -255,6 +255,7 @@ def _evaluate_setting(problems: Sequence[Problem], settings: Sequence[Setting]) 
     else:
         rows = (dict(zip(arrived, row, strict=True)) for row in zip(*arrived.values(), strict=True))
         currents = np.array(map_batch(lambda each, row: each.receiver.currents_a(each.rectifier, row), problems, rows))
+    currents[:, first.receiver.harvesters(first.link.receivers).stop :] = 0
     rates_bits = first.receiver.rates_bits(arrived)
     time_shares = np.array([each.time_share for each in settings])
     return EvaluatedSetting(surfaces, cascades, sent, received, shares, currents, rates_bits, time_shares)

@@ -52,22 +52,24 @@ def checked_components(problem: Problem, components_s: ArrayLike, waveform: Arra
     return surface, sent
 
 
-def within_budget(problem: Problem, *signals: Complex) -> list[Complex]:
-    """Return signals that are sent together, each (N, K), scaled down to the budget if they just exceed it."""
-    share = float(power_w(np.ravel(signals))) / problem.power_w
-    is_just_above = 1 + 1e-12 < share <= 1 + _LARGEST_ERROR
-    return [signal / share**0.5 if is_just_above else signal for signal in signals]
+def within_budget(problem: Problem, signals: Complex) -> Complex:
+    """Return all signals that are sent together, in any shape, scaled down to the budget if they just exceed it."""
+    share = float(power_w(signals.ravel())) / problem.power_w
+    return signals / share**0.5 if 1 + 1e-12 < share <= 1 + _LARGEST_ERROR else signals
 
 
-def checked_signal(problem: Problem, name: str, signal: ArrayLike) -> Complex:
-    """Return a user's multisine or modulated tones as (N, K), or say why they are none for this problem."""
-    return _with_shape(name, signal, waveform_shape(problem.channel)).reshape(problem.link.tones, -1)
+def checked_streams(problem: Problem, modulated: ArrayLike, streams: int) -> Complex:
+    """Return a user's modulated tones as (N, K, D), or say why they are none. One stream needs no axis."""
+    shape = waveform_shape(problem.channel)
+    array = checked_array("modulated", modulated)
+    has_axis = streams > 1 or array.shape == (*shape, 1)
+    return _with_shape("modulated", array, (*shape, streams) if has_axis else shape).reshape(shape[0], -1, streams)
 
 
 def _checked_arrays(problem: Problem, name: str, surface: ArrayLike, waveform: ArrayLike) -> tuple[Complex, Complex]:
     matrix = _with_shape(name, surface, (problem.link.elements,) * 2)
-    (sent,) = within_budget(problem, checked_signal(problem, "waveform", waveform))
-    return matrix, sent
+    sent = _with_shape("waveform", waveform, waveform_shape(problem.channel))
+    return matrix, within_budget(problem, sent.reshape(problem.link.tones, -1))
 
 
 def _with_shape(name: str, values: ArrayLike, shape: tuple[int, ...]) -> Complex:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from bdris_wpt.base.arrays import Complex
+from bdris_wpt.base.arrays import Complex, Real
 from bdris_wpt.model.information import RATE_TOLERANCE, Information
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.solution import Setting, Solution, StopReason
@@ -30,8 +30,10 @@ def design_under_scheme(
         return split(least_bits)
 
     ends = [split(0), _with_highest_rate(problem, split, least_bits, capacity_bits())]
-    low_bits, high_bits = (evaluated(problem, end).rates_bits[0] for end in ends)
-    share = float(np.clip((least_bits - low_bits) / (high_bits - low_bits), 0, 1)) if high_bits > low_bits else 0.0
+    decoders = request.decoders(problem.link.receivers)
+    low_bits, high_bits = (evaluated(problem, end).receiver_rates_bits[0, decoders] for end in ends)
+    rises = high_bits > low_bits
+    share = float(np.clip((least_bits - low_bits[rises]) / (high_bits - low_bits)[rises], 0, 1).max(initial=0))
     shares = 1 - share, share
     settings = tuple(end.settings[0]._replace(time_share=each) for end, each in zip(ends, shares, strict=True))
     reason = next((end.stop_reason for end in ends if end.stop_reason != StopReason.CONVERGED), StopReason.CONVERGED)
@@ -62,11 +64,14 @@ def _with_highest_rate(
     return best
 
 
-def split_setting(surface: Surface, waveform: Complex, modulated: Complex, splitting: float) -> Setting:
-    """Return a setting for power splitting: the multisine s and the modulated tones m, each (N, K), and ρ."""
-    return Setting(
-        surface, {"waveform": waveform, "modulated": modulated[..., None], "splitting": np.array([splitting])}
-    )
+def split_setting(surface: Surface, signals: Complex, splitting: Real) -> Setting:
+    """Return a setting for power splitting, from the multisine and the streams, (N, K, 1 + D), and from ρ, (U,)."""
+    return Setting(surface, {"waveform": signals[..., 0], "modulated": signals[..., 1:], "splitting": splitting})
+
+
+def signals_of(design: Solution) -> Complex:
+    """Return the multisine and the streams, (N, K, 1 + D), of a design for power splitting."""
+    return np.concatenate([design.waveform[..., None], design.settings[0].variables["modulated"]], axis=-1)
 
 
 def split_design(

@@ -10,7 +10,7 @@ from scipy.optimize import brentq, minimize_scalar
 
 from bdris_wpt import Channel, Hardware, Information, InputError, Problem, Scenario, Taylor, solve
 from bdris_wpt.registry import make_architecture
-from bdris_wpt.solvers.direct.rate.one_receiver import CapacityObjective, CurrentAtRate
+from bdris_wpt.solvers.direct.rate.one_receiver import CurrentAtHighestSplitting, WaterFilledRate
 
 NOISE_W = 1e-8
 
@@ -147,7 +147,6 @@ def test_without_a_rate_or_a_share_there_is_no_decoder():
         ({}, {"rectifier": "rectenna"}, "other than taylor"),
         ({}, {"hardware": Hardware(quality_factor=20)}, "real components"),
         ({}, {"method": "sdr"}, "'sdr' cannot design for a rate"),
-        ({"receivers": 2}, {}, "several receivers"),
         ({"coupling": "dipoles"}, {}, "coupled elements"),
     ],
 )
@@ -160,7 +159,7 @@ def test_what_the_model_does_not_cover_is_refused(scenario, options, cause):
 def test_the_gradients_meet_finite_differences(rate):
     rng = np.random.default_rng(0)
     problem = replace(Problem(flat(4), make_architecture("fully", 2), 100, Taylor()), receiver=at(rate_bits=1))
-    objective = CurrentAtRate(problem, 30, rate) if rate else CapacityObjective(problem, 30)
+    objective = CurrentAtHighestSplitting(problem, 30, rate) if rate else WaterFilledRate(problem, 30)
     cascade, direction = 3e-4 * gaussian(rng, 2, 1, 4, 1, 2)
     amplitudes = rng.standard_normal(8)
 

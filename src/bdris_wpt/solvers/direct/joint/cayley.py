@@ -56,15 +56,15 @@ class CayleySpace(Space):
         return takagi(blocks)[0]
 
     def aimed(self, weights: Complex, beams: Complex) -> Complex:
-        """Return the surfaces with the highest Re Σ w_n·h_n, for each row of weights, (B, N), at one receiver.
+        """Return the surfaces with the highest Re Σ w_nu·h_nu, for each of B sets of weights, (B, N, U).
 
         Each tone is sent on its unit beam, (N, K).
         """
-        incident, reflected = self._split(self._hops[None])
+        (incident,), (reflected,) = self._split(self._hops[None])
         by_block = self._link.tones, self._blocks, self._rank
-        sent = np.matvec(incident[0], beams).reshape(by_block).transpose(1, 0, 2)
-        wanted = reflected.reshape(by_block).transpose(1, 2, 0)
-        outer = (wanted * weights[:, None, None]) @ sent
+        sent = np.matvec(incident, beams).reshape(by_block).transpose(1, 0, 2)
+        wanted = np.matvec(reflected, weights).reshape(-1, *by_block).transpose(0, 2, 3, 1)
+        outer = wanted @ sent
         return takagi((outer + outer.mT).conj())[0]
 
     def surface(self, own: Complex) -> Surface:
@@ -103,8 +103,8 @@ class CayleySpace(Space):
 
             # dH = −2j·backwardᵀ·dB·forward
             by_block = (len(variables), -1, self._blocks, self._rank)
-            sent = np.sum(forward[:, :, None] * gradient.right[..., None, :], axis=-1).reshape(by_block)
-            wanted = np.sum(backward[:, :, None] * gradient.left[..., None, :], axis=-1).reshape(by_block)
+            sent = (gradient.right @ forward.mT).reshape(by_block)
+            wanted = (gradient.left @ backward.mT).reshape(by_block)
             by_entry = 2 * (wanted.transpose(0, 2, 3, 1) @ sent.swapaxes(1, 2)).imag
             by_variable = (by_entry + by_entry.mT)[..., self._rows, self._columns] / (2 * self._scales)
             return gradient.values, np.hstack([by_variable.reshape(len(variables), -1), gradient.by_waveform])

@@ -1,4 +1,4 @@
-"""What the search for a rate maximises: the capacity of a surface, and the current at a least rate.
+"""Shortcuts for one receiver, whose beams, powers for the capacity and splitting all follow from the surface.
 
 Each tone takes its matched beam, and the multisine arrives in phase. So a design is its surface and 2N amplitudes:
 those of the multisine, and then those of the modulated tones. Their scale is free, and what is sent meets the budget.
@@ -10,15 +10,29 @@ from dataclasses import dataclass
 import numpy as np
 
 from bdris_wpt.base.arrays import Complex, Real
-from bdris_wpt.model.information import log_decoder_share, water_filling
+from bdris_wpt.model.information import water_filling
 from bdris_wpt.model.rectifiers.taylor import Taylor
 from bdris_wpt.solvers.beams import gains_and_beams
 from bdris_wpt.solvers.direct.candidates import LEAST_VALUE, Gradient
-from bdris_wpt.solvers.direct.joint.objective import JointObjective
+from bdris_wpt.solvers.direct.joint.rounds import Round, Schedule
+from bdris_wpt.solvers.direct.rate.objective import RateObjective
+
+_NEWTON_STEPS = 60
 
 
-class CapacityObjective(JointObjective):
-    """The logarithm of the rate under water-filling. That gives the best amplitudes, so it ignores those it gets."""
+class WaterFilledRate(RateObjective):
+    """The logarithm of the rate under water-filling. That gives the best amplitudes, so its vectors hold nothing."""
+
+    schedule = Schedule((Round(30, 20, 3), Round(30, 30, 1)), patience=100, same_value=1e-6)
+
+    def vectors(self, cascades: Complex, signals: Complex) -> Real:
+        return np.ones((len(cascades), 1))
+
+    def signals(self, cascade: Complex, vector: Real) -> Complex:
+        gains, beams = gains_and_beams(cascade)
+        snrs = self.problem.information.snrs(math.sqrt(2 * self.problem.power_w) * gains)
+        modulated = self.problem.transmitter.at_full_power(np.sqrt(water_filling(snrs[None]))).T * beams
+        return np.stack([0 * modulated, modulated], axis=-1)
 
     def gradient(self, cascade: Complex, waveforms: Real) -> Gradient:
         gains, beams = gains_and_beams(cascade)
@@ -31,14 +45,23 @@ class CapacityObjective(JointObjective):
 
 
 @dataclass(frozen=True)
-class CurrentAtRate(JointObjective):
-    """The logarithm of the current at the highest splitting ρ that leaves the decoder `rate_bits`.
+class CurrentAtHighestSplitting(RateObjective):
+    """The logarithm of Taylor's current at the highest splitting ρ that leaves the decoder `rate_bits`.
 
     Below ρ = 1/sharpness, log ρ goes on as a straight line in log(1 − ρ). So a design that cannot reach the rate has a
     value too, and a slope that leads it there.
     """
 
     rate_bits: float
+
+    schedule = WaterFilledRate.schedule._replace(rounds=(Round(30, 30, 2), Round(30, 20, 1), Round(1e3, 20, 2 / 3)))
+
+    def vectors(self, cascades: Complex, signals: Complex) -> Real:
+        return np.linalg.norm(signals, axis=2).mT.reshape(len(signals), -1)
+
+    def signals(self, cascade: Complex, vector: Real) -> Complex:
+        amplitudes = self.problem.transmitter.at_full_power(vector).reshape(2, -1).T
+        return gains_and_beams(cascade)[1][..., None] * amplitudes[:, None]
 
     def gradient(self, cascade: Complex, waveforms: Real) -> Gradient:
         rectifier = self.problem.rectifier
@@ -51,7 +74,7 @@ class CurrentAtRate(JointObjective):
         multisine, modulated = received.swapaxes(0, 1)
 
         snrs = self.problem.information.snrs(modulated)
-        log_share = log_decoder_share(snrs, self.rate_bits)
+        log_share = _log_decoder_share(snrs, self.rate_bits)
         log_splitting, by_log_share = self._log_splitting(log_share)
         splitting = np.exp(log_splitting)
 
@@ -85,3 +108,22 @@ class CurrentAtRate(JointObjective):
         splitting = -np.expm1(inside)
         slope = -np.exp(inside) / splitting
         return np.log(splitting) + slope * (log_share - inside), slope
+
+
+def _log_decoder_share(snrs: Real, rate_bits: float) -> Real:
+    """Return log(1 − ρ), (B,), at which tones of these SNRs, (B, N), carry a rate. Above 0 it is out of reach.
+
+    Without other streams the rate is convex in that logarithm, so Newton's method descends to it in a few steps.
+    """
+    wanted = snrs.shape[-1] * rate_bits * math.log(2)
+    logs = np.log(snrs + 1e-200)
+    # The strongest tone alone gives a start that lies above, and log(1 + x) > log(x) another.
+    alone = wanted + math.log(-math.expm1(-wanted)) - logs.max(axis=-1)
+    share = np.minimum(alone, (wanted - logs.sum(axis=-1)) / snrs.shape[-1])
+    for _ in range(_NEWTON_STEPS):
+        nats = np.logaddexp(0, share[:, None] + logs)
+        step = (nats.sum(axis=-1) - wanted) / -np.expm1(-nats).sum(axis=-1)
+        share -= step
+        if step.max() < 1e-6:  # what is left is below its square
+            break
+    return share

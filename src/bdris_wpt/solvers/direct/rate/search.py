@@ -1,45 +1,43 @@
-"""The search for a channel's capacity, and for the most current at a least rate under power splitting."""
+"""The search for the most current at a least rate, under power splitting. docs/rate.md describes it."""
 
 import math
 from dataclasses import replace
 from functools import cache, cached_property
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from bdris_wpt.base.arrays import Complex, Real, complex_normal, phase_of
+from bdris_wpt.base.arrays import Complex
 from bdris_wpt.model.decoupling import gain_bound
-from bdris_wpt.model.information import RATE_TOLERANCE, Information, water_filling
-from bdris_wpt.model.link import Link
-from bdris_wpt.model.problem import Problem
+from bdris_wpt.model.information import RATE_TOLERANCE, Information
+from bdris_wpt.model.link import Link, received_streams
+from bdris_wpt.model.problem import Problem, ProblemShape
 from bdris_wpt.model.receiver import EnergyReceiver
-from bdris_wpt.model.solution import Setting, Solution, StopReason
+from bdris_wpt.model.rectifiers.taylor import Taylor
+from bdris_wpt.model.solution import Solution, StopReason
 from bdris_wpt.model.surface import Surface
-from bdris_wpt.model.transmitter import UNIT_NORM
-from bdris_wpt.solvers.beams import gains_and_beams, strongest_beams
 from bdris_wpt.solvers.direct.candidates import Candidates, joined
-from bdris_wpt.solvers.direct.components.starts import Starts
-from bdris_wpt.solvers.direct.components.views import view_under, views_of
 from bdris_wpt.solvers.direct.driver import Driver
 from bdris_wpt.solvers.direct.enclosing import enclosing
-from bdris_wpt.solvers.direct.joint.cayley import CayleySpace
-from bdris_wpt.solvers.direct.joint.networks import ValueSpace
-from bdris_wpt.solvers.direct.joint.objective import JointObjective
-from bdris_wpt.solvers.direct.joint.rounds import Round, Schedule, Space
-from bdris_wpt.solvers.direct.rate.one_receiver import CapacityObjective, CurrentAtRate
-from bdris_wpt.solvers.direct.simpler_problems import with_fewer_links
-from bdris_wpt.solvers.schemes import evaluated, split_design, split_setting
+from bdris_wpt.solvers.direct.rate.capacity import CapacitySearch
+from bdris_wpt.solvers.direct.rate.objective import RateObjective
+from bdris_wpt.solvers.direct.rate.one_receiver import CurrentAtHighestSplitting
+from bdris_wpt.solvers.direct.rate.starts import IDLE, Starts, Surfaces, more_starts
+from bdris_wpt.solvers.direct.rate.streams import CurrentAtRates
+from bdris_wpt.solvers.direct.simpler_problems import as_in_the_paper, with_fewer_links
+from bdris_wpt.solvers.evaluation import evaluate
+from bdris_wpt.solvers.rates import mended
+from bdris_wpt.solvers.schemes import signals_of, split_design, split_setting
 
-_CAPACITY_ROUNDS = Schedule((Round(30, 20, 3), Round(30, 30, 1)), patience=100, same_value=1e-6)
-_CURRENT_ROUNDS = _CAPACITY_ROUNDS._replace(rounds=(Round(30, 30, 2), Round(30, 20, 1), Round(1e3, 20, 2 / 3)))
-_LAST_SHARPNESS = 1e6
-_MAX_TONE_STARTS = 16
-_MAX_EXCHANGES = 4
-_MAX_SETS = 32
-_LEAST_EXCHANGE_GAIN = 1e-4  # in the logarithm
-_MULTISINE_SHARES = (0.001, 0.5, 0.9)  # of the budget, in the starts on the capacity's surface
-_IDLE = 0.03  # the least amplitude of a start, beside a norm of 1, since at zero it would have no slope
+_LAST_SHARPNESS = 4000
+_LAST_SHORTCUT_SHARPNESS = 1e6
+_MULTISINE_SHARES = (0.001, 0.5, 0.9)  # of the budget, in the starts
+_BESIDE_ONE_TONE = 0.7  # the norm of the streams that serve the decoders, in a start that modulates one tone
+_RUNNERS_UP = 3
+
+
+def takes_shortcut(shape: ProblemShape) -> bool:
+    """Return whether the beams, the phases and ρ all follow from the surface and the amplitudes."""
+    return shape.size.receivers == 1 and isinstance(shape.rectifier, Taylor)
 
 
 class RateSearch:
@@ -49,232 +47,126 @@ class RateSearch:
         self._driver = driver
         self._problem = problem
         self._information: Information = problem.information
-        self._has_components = problem.shape.needs_components
-        self._simpler = [RateSearch(driver, each) for each in with_fewer_links(problem, driver.settings.from_diagonal)]
+        self._surfaces = Surfaces(problem, driver.seeds)
+        self._takes_shortcut = takes_shortcut(problem.shape)
+        self._simpler = [RateSearch(driver, each) for each in _simpler_problems(problem, driver.settings.from_diagonal)]
+        self._guide = RateSearch(driver, enclosing(problem)) if self._surfaces.has_components else None
+        simpler = [search._capacity for search in self._simpler]
+        guide = self._guide._capacity if self._guide else None
+        self._capacity: CapacitySearch = CapacitySearch(driver, problem, simpler, guide)
         self.at_rate = cache(self._at_rate)
 
     def capacity_bits(self) -> float:
         """Return the highest rate that was found, in bit/s/Hz."""
-        return float(evaluated(self._problem, self._capacity).rates_bits[0])
+        return self._capacity.best.rate_bits
 
     def _at_rate(self, rate_bits: float) -> Solution:
         """Return the design with the most current at this rate; beyond the capacity, the design for that."""
-        if rate_bits == 0:
-            return self._without_rate
-        if rate_bits >= self.capacity_bits() * (1 - RATE_TOLERANCE):
-            return split_design(self._problem, self._capacity.settings[0], rate_bits, self._capacity.stop_reason)
+        if rate_bits == 0 and self._takes_shortcut:
+            return self._better_of_two_extremes()
+        if rate_bits and rate_bits >= self.capacity_bits() * (1 - RATE_TOLERANCE):
+            surface, signals, _ = self._capacity.best
+            setting = split_setting(surface, signals, self._information.fixed_splitting(self._problem.link.receivers))
+            return split_design(self._problem, setting, rate_bits, self._capacity.stop_reason)
 
         simpler = [search.at_rate(rate_bits) for search in self._simpler]
-        known = [self._adopted(each, rate_bits) for each in (self._capacity, *simpler)]
-        objective = CurrentAtRate(self._problem, _LAST_SHARPNESS, rate_bits)
-        starts = self._starts(rate_bits, simpler)
-        leaders, reason = _CURRENT_ROUNDS.run(objective, self._space, starts, self._driver.settings, _with_values)
-        reached = [
-            self._design(self._space.surface(each.surfaces[0]), each.waveforms[0], rate_bits) for each in leaders
-        ]
-        # A leader that misses the rate leaves nothing to the rectifier, so it has no current.
-        currents_a = [each.history[-1] for each in (*known, *reached)]
-        best = (*known, *reached)[int(np.argmax(currents_a))]
-        history_a = np.unique(np.maximum.accumulate(currents_a))[:-1].tolist()
-        return split_design(self._problem, best.settings[0], rate_bits, reason, history_a)
+        known = [(each.surface, signals_of(each)) for each in simpler]
+        known.insert(0, self._capacity.best[:2] if rate_bits else self._power_alone)
+        objective = self._objective(rate_bits)
+        space = self._surfaces.space
+        leaders, reason = objective.maximised(space, self._starts(objective, rate_bits, simpler), self._driver.settings)
+        known = [(self._surfaces.own(surface), signals) for surface, signals in known]
+        for each in leaders:
+            surface = space.surface(each.surfaces[0])
+            known.append((surface, objective.signals(surface.cascade(self._problem.link), each.waveforms[0])))
+        return self._best([self._design(*each, rate_bits) for each in known], reason)
+
+    def _objective(self, rate_bits: float) -> RateObjective:
+        if self._takes_shortcut:
+            return CurrentAtHighestSplitting(self._problem, _LAST_SHORTCUT_SHARPNESS, rate_bits)
+        return CurrentAtRates(self._problem, _LAST_SHARPNESS, rate_bits, self.capacity_bits() if rate_bits else 0)
+
+    def _design(self, surface: Surface, signals: Complex, rate_bits: float) -> Solution:
+        """Return the design with these signals, mended if they just miss the rate, and with the highest splitting."""
+        cascade = surface.cascade(self._problem.link)
+        signals = mended(self._problem, cascade, signals, rate_bits)
+        request = replace(self._information, rate_bits=rate_bits, rate_share=None)
+        splitting = request.highest_splitting(received_streams(cascade, signals[..., 1:]))
+        return Solution((split_setting(surface, signals, splitting),), requests={"least_rate_bits": rate_bits})
+
+    def _best(self, designs: list[Solution], reason: StopReason) -> Solution:
+        """Return the first of the best designs that have their rate, with the currents of those before it."""
+        found = evaluate([self._problem] * len(designs), designs)
+        currents_a = np.where(found.reaches_rate, found.value, -np.inf)
+        history_a = np.unique(np.maximum.accumulate(currents_a))
+        return replace(designs[int(np.argmax(currents_a))], stop_reason=reason, history=history_a[history_a > -np.inf])
+
+    def _for_power(self, problem: Problem) -> tuple[Solution, Complex]:
+        """Return the design for this problem without a decoder, and its signals with empty streams."""
+        (design,) = self._driver.solve(
+            [replace(problem, receiver=EnergyReceiver(receivers=problem.receiver.receivers))]
+        )
+        streams = self._information.streams(problem.link.receivers)
+        return design, design.waveform[..., None] * (np.arange(1 + streams) == 0)
 
     @cached_property
-    def _multisine(self) -> Solution:
-        """The design for power alone, without modulated tones."""
-        return self._driver.solve([replace(self._problem, receiver=EnergyReceiver())])[0]
+    def _power_alone(self) -> tuple[Surface, Complex]:
+        design, signals = self._for_power(self._problem)
+        return design.surface, signals
 
-    @cached_property
-    def _without_rate(self) -> Solution:
-        """The better of the best multisine and of one modulated tone. No mix of the two is better than both."""
+    def _better_of_two_extremes(self) -> Solution:
+        """Return the best multisine or one modulated tone. For one receiver under Taylor's model no mix beats both."""
         problem, link = self._problem, self._problem.link
-        multisine = split_setting(self._multisine.surface, self._multisine.waveform, 0 * self._multisine.waveform, 1.0)
-        designs = [split_design(problem, multisine, 0, self._multisine.stop_reason)]
+        multisine, signals = self._for_power(problem)
+        designs = [self._design(multisine.surface, signals, 0)]
         # The bound is each tone's best gain only for one antenna, so the tones are tried until it rules the rest out.
         bounds = gain_bound(problem.architecture, link)[0]
         best_gain = 0.0
-        for tone in self._strong_tones:
+        for tone in self._surfaces.strong_tones(np.ones(1))[1]:
             if bounds[tone] <= best_gain * (1 + 1e-6):
                 break
             alone = Link(link.incident[[tone]], link.reflected[[tone]], link.direct[[tone]])
             driver = Driver(self._driver.settings, self._driver.seeds)  # a driver remembers designs for one channel
             (found,) = driver.solve([replace(problem, receiver=EnergyReceiver()).on_link(alone)])
-            modulated = (np.arange(link.tones) == tone)[:, None] * found.waveform
-            designs.append(split_design(problem, split_setting(found.surface, 0 * modulated, modulated, 1.0), 0))
+            signals = np.zeros_like(signals)
+            signals[tone, :, 1] = found.waveform[0]
+            designs.append(self._design(found.surface, signals, 0))
             best_gain = max(best_gain, float(np.linalg.norm(found.surface.cascade(alone))))
-        return max(designs, key=lambda design: design.history[-1])
+        best = self._best(designs, multisine.stop_reason)
+        return replace(best, history=best.history[-1:])
 
-    @cached_property
-    def _capacity(self) -> Solution:
-        """The design for the highest rate, which leaves nothing to the rectifier."""
-        leaders, reason = self._capacity_search
-        found = [self._space.surface(leaders[-1].surfaces[0])]
-        found += [self._own(search._capacity.surface) for search in self._simpler]
-        designs = [split_design(self._problem, self._water_filled(surface), 0, reason) for surface in found]
-        return max(designs, key=lambda design: float(evaluated(self._problem, design).rates_bits[0]))
-
-    @cached_property
-    def _capacity_search(self) -> tuple[list[Candidates], StopReason]:
-        surfaces = [self._tone_surfaces, self._random_surfaces()]
-        surfaces += [self._near(search._capacity) for search in self._simpler]
-        if self._has_components:
-            surfaces.append(self._fitted(self._guide._capacity))
-
-        def optimised(*starts: NDArray[Any]) -> tuple[list[Candidates], StopReason]:
-            every = np.concatenate(starts)
-            candidates = Candidates.without_values(every, np.ones((len(every), 1)))
-            objective = CapacityObjective(self._problem, _LAST_SHARPNESS)
-            return _CAPACITY_ROUNDS.run(objective, self._space, candidates, self._driver.settings, _with_values)
-
-        leaders, reason = optimised(*surfaces)
-        # A tone without power has no slope. So at a low SNR the search also tries other sets of tones, while that pays.
-        for _ in range(0 if self._has_components else _MAX_EXCHANGES):
-            best = leaders[-1]
-            if not len(weights := self._other_sets_of_tones(best.surfaces)):
-                break
-            leaders, reason = optimised(best.surfaces, leaders[0].surfaces, self._blocks.aimed(weights, self._beams))
-            if leaders[-1].values[0] < best.values[0] + _LEAST_EXCHANGE_GAIN:
-                break
-        return leaders, reason
-
-    def _other_sets_of_tones(self, surface: NDArray[Any]) -> Complex:
-        """Return weights, (B, N), on the tones that one surface serves, with an idle one added or swapped in."""
-        cascade = self._space.cascades(surface)
-        is_used = self._filled_amplitudes(gains_and_beams(cascade)[0])[0] > _IDLE * math.sqrt(self._problem.power_w)
-        tones = np.arange(len(is_used))
-        idle = [tone for tone in self._strong_tones if not is_used[tone]]
-        sets = [(is_used | (tones == new)) & (tones != old) for new in idle for old in (-1, *tones[is_used])]
-        phases = phase_of(np.sum(cascade[0, :, 0] * self._beams, axis=-1))
-        return np.reshape(sets[:_MAX_SETS], (-1, len(tones))) * phases.conj()
-
-    # The starts
-
-    @cached_property
-    def _space(self) -> Space:
-        return ValueSpace(self._problem) if self._has_components else self._blocks
-
-    @cached_property
-    def _blocks(self) -> CayleySpace:
-        return CayleySpace(enclosing(self._problem))
-
-    @cached_property
-    def _guide(self) -> "RateSearch":
-        """The search on the blocks that enclose a network of components, which the network then imitates."""
-        return RateSearch(self._driver, enclosing(self._problem))
-
-    @cached_property
-    def _strong_tones(self) -> NDArray[np.intp]:
-        bounds = gain_bound(self._problem.architecture, self._problem.link)[0]
-        return np.argsort(-bounds, kind="stable")[:_MAX_TONE_STARTS]
-
-    def _rng(self) -> np.random.Generator:
-        """Return a new generator each time, so that no design depends on which others were asked for before it."""
-        return np.random.default_rng(*self._driver.seeds)
-
-    @cached_property
-    def _tone_surfaces(self) -> NDArray[Any]:
-        """Surfaces that each serve one of the strongest tones."""
-        if self._has_components:
-            return self._network_starts().on_strong_tones().surfaces
-        return self._aimed(np.eye(self._problem.link.tones)[self._strong_tones])
-
-    def _random_surfaces(self) -> NDArray[Any]:
-        count = self._driver.settings.random_starts
-        if self._has_components:
-            return self._network_starts().at_random(math.ceil(count / 2)).surfaces
-        return self._aimed(complex_normal(self._rng(), count, self._problem.link.tones))
-
-    def _network_starts(self) -> Starts:
-        return Starts(JointObjective(self._problem, _LAST_SHARPNESS), views_of(self._problem)[0], self._rng())
-
-    def _aimed(self, weights: NDArray[Any]) -> NDArray[Any]:
-        """Return the surfaces for these mixes of tones, (B, N). A real weight joins the direct path in phase."""
-        direct = np.sum(self._problem.link.direct[:, 0] * self._beams, axis=-1)
-        return self._blocks.aimed(weights * phase_of(direct).conj(), self._beams)
-
-    @cached_property
-    def _beams(self) -> Complex:
-        return strongest_beams(self._problem.link.incident)
-
-    def _near(self, design: Solution) -> NDArray[Any]:
-        return self._space.nearest(design.surface)[None]
-
-    def _fitted(self, design: Solution) -> Real:
-        """Return networks that imitate a design of the enclosing blocks."""
-        problem = self._problem
-        _, beams = gains_and_beams(design.surface.cascade(problem.link))
-        starts = Starts(JointObjective(problem, _LAST_SHARPNESS), view_under(problem, beams), self._rng())
-        sizes = np.linalg.norm(_amplitudes(design).reshape(2, -1), axis=0)
-        return starts.like(design.surface.scattering_matrix(problem.link), sizes).surfaces
-
-    def _starts(self, rate_bits: float, simpler: list[Solution]) -> Candidates:
-        """Start on each strong tone; on the surfaces for the capacity and for power alone; and from other designs."""
-
-        def starts(surfaces: NDArray[Any], multisine: Real, modulated: Real, share: float) -> Candidates:
-            parts = [UNIT_NORM.at_full_power(multisine) * share**0.5, UNIT_NORM.at_full_power(modulated)]
-            parts[1] *= (1 - share) ** 0.5
-            amplitudes = np.maximum(np.concatenate(parts, axis=-1), _IDLE / self._problem.link.tones**0.5)
-            return Candidates.without_values(
-                surfaces, np.broadcast_to(amplitudes, (len(surfaces), amplitudes.shape[-1]))
-            )
-
-        tone_gains, _ = gains_and_beams(self._space.cascades(self._tone_surfaces))
-        one_tone = (tone_gains == tone_gains.max(axis=-1, keepdims=True)).astype(float)
-        found = [starts(self._tone_surfaces, tone_gains, one_tone, _MULTISINE_SHARES[0])]
-
-        filled = np.linalg.norm(self._capacity.settings[0].variables["modulated"], axis=(1, 2))
-        found += [starts(self._near(self._capacity), filled, filled, share) for share in _MULTISINE_SHARES]
-        # At a low SNR the rate has many local maxima, and the one that gives the most current need not be the highest.
-        runners_up = self._capacity_search[0][0].surfaces[1:]
-        if len(runners_up):
-            gains, _ = gains_and_beams(self._space.cascades(runners_up))
-            found.append(starts(runners_up, gains, self._filled_amplitudes(gains), _MULTISINE_SHARES[0]))
-        multisine = np.linalg.norm(self._multisine.waveform, axis=-1)
-        found.append(starts(self._near(self._multisine), multisine, filled, _MULTISINE_SHARES[-1]))
-
-        others = [(self._near(each), each) for each in simpler]
-        if self._has_components:
-            others.append((self._fitted(guide := self._guide.at_rate(rate_bits)), guide))
-        for surfaces, design in others:
-            multisine, modulated = _amplitudes(design).reshape(2, -1)
-            share = min(float(multisine @ multisine) / (2 * self._problem.power_w), _MULTISINE_SHARES[-1])
-            found.append(starts(surfaces, multisine, modulated, share))
+    def _starts(self, objective: RateObjective, rate_bits: float, simpler: list[Solution]) -> Candidates:
+        """Start from the designs for the capacity and for power alone, on each strong tone, and from other problems."""
+        problem, surfaces = self._problem, self._surfaces
+        starts = Starts(objective, surfaces)
+        least, half, most = _MULTISINE_SHARES
+        # The shortcut gives the decoder its rate from any start. Else each part needs some power to have a slope.
+        some, beside = (least, IDLE) if self._takes_shortcut else (0.1, _BESIDE_ONE_TONE if rate_bits else IDLE)
+        served = np.ones((problem.link.tones, self._information.streams(problem.link.receivers)))
+        found = []
+        if rate_bits:
+            surface, signals, _ = self._capacity.best
+            served = np.linalg.norm(signals[..., 1:], axis=1)
+            found += [starts.resumed(surfaces.near(surface), signals, share) for share in _MULTISINE_SHARES]
+            for surface, signals, _ in self._capacity.runners_up[: None if self._takes_shortcut else _RUNNERS_UP]:
+                found.append(starts.resumed(surfaces.near(surface), signals, some))
+        found.append(starts.on_one_tone(surfaces.on_strong_tones(problem.weights), served, beside, some))
+        multisine, _ = self._for_power(as_in_the_paper(problem, 1) if rate_bits else problem)
+        found.append(starts.with_streams(surfaces.near(multisine.surface), served, most, multisine.waveform))
+        if not self._takes_shortcut:
+            count = self._driver.settings.random_starts * more_starts(problem)
+            mixes = surfaces.on_strong_tones_of_all(problem.weights, math.ceil(count / 2))
+            found.append(starts.on_one_tone(mixes, starts.tones_shared_out(len(mixes)), beside, some / 5))
+            at_random = surfaces.at_random(math.ceil(count / 8))
+            found.append(starts.with_streams(at_random, starts.tones_shared_out(len(at_random)), half))
+        found += [starts.resumed(surfaces.near(each.surface), signals_of(each)) for each in simpler]
+        if self._guide:
+            guide = self._guide.at_rate(rate_bits)
+            found.append(starts.resumed(surfaces.fitted(guide.surface, signals_of(guide)), signals_of(guide)))
         return joined(*found)
 
-    # From surfaces and amplitudes to designs
 
-    def _own(self, surface: Surface) -> Surface:
-        """Return a simpler architecture's surface as one of this."""
-        if self._has_components:
-            return self._space.surface(self._space.nearest(surface))
-        return replace(surface, architecture=self._problem.architecture)
-
-    def _adopted(self, design: Solution, rate_bits: float) -> Solution:
-        return self._design(self._own(design.surface), _amplitudes(design), rate_bits)
-
-    def _design(self, surface: Surface, amplitudes: Real, rate_bits: float) -> Solution:
-        """Return the design with these 2N amplitudes, scaled to the budget, and the highest splitting."""
-        gains, beams = gains_and_beams(surface.cascade(self._problem.link))
-        multisine, modulated = self._problem.transmitter.at_full_power(amplitudes).reshape(2, -1)
-        request = replace(self._information, rate_bits=rate_bits, rate_share=None)
-        splitting = request.highest_splitting(gains * modulated)
-        setting = split_setting(surface, multisine[:, None] * beams, modulated[:, None] * beams, splitting)
-        return split_design(self._problem, setting, rate_bits)
-
-    def _filled_amplitudes(self, gains: Real) -> Real:
-        """Return the modulated amplitudes, (B, N), with the highest rate over these gains."""
-        snrs = self._information.snrs(math.sqrt(2 * self._problem.power_w) * gains)
-        return self._problem.transmitter.at_full_power(np.sqrt(water_filling(snrs)))
-
-    def _water_filled(self, surface: Surface) -> Setting:
-        gains, beams = gains_and_beams(surface.cascade(self._problem.link))
-        modulated = self._filled_amplitudes(gains[None]).T * beams
-        return split_setting(surface, 0 * modulated, modulated, 0.0)
-
-
-def _amplitudes(design: Solution) -> Real:
-    """Return the 2N amplitudes of a design for power splitting."""
-    return np.linalg.norm([design.waveform, design.settings[0].variables["modulated"][..., 0]], axis=-1).ravel()
-
-
-def _with_values(objective: JointObjective, space: Space, candidates: Candidates) -> Candidates:
-    return objective.evaluated(candidates.surfaces, space.cascades(candidates.surfaces), candidates.waveforms)
+def _simpler_problems(problem: Problem, from_diagonal: bool) -> list[Problem]:
+    """Return the problem for a simpler architecture, if the paper's problem would start from one."""
+    simpler = with_fewer_links(as_in_the_paper(problem, 1), from_diagonal)
+    return [replace(problem, architecture=each.architecture) for each in simpler]
