@@ -20,9 +20,8 @@ class Logistic(Rectifier):
     midpoint_w: float = 0.014
     load_ohm: float = 10e3
 
-    def current(self, received):
-        """Return i_dc in A for the received tones in √W, (..., N)."""
-        power_w = np.sum(np.abs(received) ** 2, axis=-1) / 2
+    def current_at_power(self, power_w):
+        """Return i_dc in A for mean received powers in W."""
         # The curve less its value at no input, in a form that does not cancel for weak signals.
         rise = expit(self.steepness_per_w * (power_w - self.midpoint_w)) * -np.expm1(-self.steepness_per_w * power_w)
         return np.sqrt(self.saturation_w * rise / self.load_ohm)

@@ -84,8 +84,7 @@ def solve(
         headroom_db: how far each antenna's envelope power may peak above its share of P_T.
         design_headroom: "same" designs for that limit. "none" designs without it, and then backs the waveform off.
         objective: "sum" maximises the weighted sum of the currents, and "weakest" the least i_u/ξ_u.
-        information: a least rate that the design must also carry. It needs the Taylor model, one receiver, ideal and
-            uncoupled elements, and no peak limit.
+        information: a least rate that the design must also carry, to each decoder. It goes with no peak limit.
 
     Raises:
         InputError: a `ValueError` that names the argument and the cause. A design that receives more power than is
@@ -240,9 +239,7 @@ def dc_current(
     received = checked_received_tones(channel, theta, waveform)
     energy.require_passive_link(np.asarray(waveform), received)
     currents = model.current(received)
-    energy.require_passive_rectifier(
-        received, np.array(list(map(model.dc_power_w, currents))), model.advice_on_excess_power
-    )
+    model.require_passive(energy.power_w(received)[None], np.array([list(map(model.dc_power_w, currents))]))
     model.require_in_range(energy.power_w(received)[None])
     return float(np.sum(currents * (checked_weights("weights", weights, channel.receivers) or 1)))
 

@@ -390,12 +390,16 @@ def assumed_rectifier(values: Values, method: Method) -> str:
 
 def as_rectifier(given: Any) -> Any:
     """Return the rectifier for the library's argument: a name, one of ours, or a user's."""
-    if not (callable(given) or hasattr(given, "current")):
+    if not (callable(given) or hasattr(given, "current") or hasattr(given, "current_at_power")):
         require_choice("rectifier", given, RECTIFIERS)
         return RECTIFIERS[given]()
+
+    def currents_of(kind: object) -> list[Any]:
+        return [getattr(kind, name, None) for name in ("current", "current_at_power")]
+
     # A subclass with a current of its own has neither our gradient nor our bound.
-    known = [UserRectifier.current, *(kind.current for kind in RECTIFIERS.values())]
-    return given if getattr(type(given), "current", None) in known else UserRectifier(UserCode(given))
+    is_ours = currents_of(type(given)) in map(currents_of, (UserRectifier, *RECTIFIERS.values()))
+    return given if is_ours else UserRectifier(UserCode(given))
 
 
 def _of_type(name: str, given: Any, kind: type) -> Any:

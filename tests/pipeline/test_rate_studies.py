@@ -214,7 +214,6 @@ def test_any_quantity_stands_on_x_with_a_reference_in_its_unit(build, tmp_path):
     [
         ({"information.noise_dbm": "-inf"}, {}, "a rate needs information.noise_dbm"),
         ({"headroom_db": 6}, {}, "a rate does not go with a limit"),
-        ({"rectifier": "rectenna", "design_rectifier": "taylor"}, {}, "other than taylor"),
         ({"estimation_error_db": -10}, {}, "error of the channel's estimate"),
         ({"waveform": "uniform"}, {}, "a simple waveform; use waveform: optimised"),
         ({"quality_factor": 20, "design_hardware": "ideal"}, {}, "real components"),

@@ -25,7 +25,7 @@ from bdris_wpt.cli.options import (
     with_options,
 )
 from bdris_wpt.config.parameters import PARAMETERS, label_of
-from bdris_wpt.model.design import built_surface
+from bdris_wpt.model.design import built_surface, dc_power_of
 from bdris_wpt.model.hardware.limits import Hardware
 from bdris_wpt.model.hardware.netlist import SUPPORT as NETLIST
 from bdris_wpt.model.hardware.netlist import spice_netlist
@@ -108,7 +108,16 @@ def solve(
             (design,), powers_w = api.designs_for(experiment, [Realization(index, channel)], true.seed)
         rectified_w.append(powers_w)
         ratio = design.full_series_ratio or 1
-        rows.append((design.i_dc, design.receiver_i_dc, design.upper_bound, ratio, design.stop_reason))
+        rows.append(
+            (
+                design.i_dc,
+                design.receiver_i_dc,
+                design.upper_bound,
+                ratio,
+                design.stop_reason,
+                dc_power_of(design, model),
+            )
+        )
         rates.append((design.rate, design.splitting, *design.receiver_rates))
         if out:
             stored.append(design_fields(design, true))
@@ -180,7 +189,7 @@ def _certify(true: ProblemSpec, channels: ChannelFile, current_a: float) -> list
 
 
 def _summarise(rows: list[tuple[Any, ...]], true: ProblemSpec) -> None:
-    currents, each, bounds, ratios, reasons = map(np.array, zip(*rows, strict=True))
+    currents, each, bounds, ratios, reasons, powers_w = map(np.array, zip(*rows, strict=True))
     spread = f" on average, from {currents.min():.4g} to {currents.max():.4g}" if len(rows) > 1 else ""
     print(f"i_dc = {currents.mean():.6g} A{spread}; upper bound {bounds.mean():.6g} A")
     if each.shape[1] > 1:
@@ -189,9 +198,8 @@ def _summarise(rows: list[tuple[Any, ...]], true: ProblemSpec) -> None:
         reached_a = true.objective.value(each, true.weights_of(each.shape[1]))
         print(f"{name} = {reached_a.mean():.6g} A")
     if true.rectifier.has_load:
-        power_w = np.mean([sum(map(true.rectifier.dc_power_w, currents_a)) for currents_a in each])
         load_ohm = values_of(true.rectifier).get("load_ohm")
-        print(f"DC power = {power_w:.6g} W" + (f" in {load_ohm:g} ohm" if load_ohm else ""))
+        print(f"DC power = {powers_w.mean():.6g} W" + (f" in {load_ohm:g} ohm" if load_ohm else ""))
     if ratios.max() > LARGE_SERIES_RATIO:
         warn(
             f"the diode's full series gives up to {ratios.max():.3g} times this fourth-order figure. "

@@ -14,6 +14,7 @@ from bdris_wpt.model.channel import Channel, link_of
 from bdris_wpt.model.component_surface import ComponentSurface, as_components
 from bdris_wpt.model.hardware.limits import Hardware
 from bdris_wpt.model.link import received_tones
+from bdris_wpt.model.rectifiers.interface import Rectifier
 from bdris_wpt.model.rectifiers.taylor import Taylor
 from bdris_wpt.model.solution import StopReason
 from bdris_wpt.model.surface import Surface
@@ -150,3 +151,9 @@ class Design:
 def built_surface(design: Design) -> BuiltSurface:
     """Return a design's surface as it was built."""
     return design._surface
+
+
+def dc_power_of(design: Design, rectifier: Rectifier) -> float:
+    """Return the power in W in all of a design's loads. Under time switching it is not that of the mean currents."""
+    ends = zip(design.end_points or [design], design.time_shares or [1], strict=True)
+    return float(sum(share * sum(map(rectifier.dc_power_w, end.receiver_i_dc)) for end, share in ends))

@@ -1,11 +1,11 @@
-"""The conservation of energy, as a check on results: no link and no rectifier gives more power than it gets."""
+"""The conservation of energy, as a check on results: no link gives more power than it gets."""
 
 import numpy as np
 
 from bdris_wpt.base.arrays import Complex, Real
 from bdris_wpt.base.errors import InputError
 
-_ROUNDING = 1e-6  # relative; a lossless link in a file with few digits stays within it
+ROUNDING = 1e-6  # relative; a lossless link in a file with few digits stays within it
 
 
 def power_w(tones: Complex | Real, axis: int | tuple[int, ...] = -1) -> Real:
@@ -17,18 +17,8 @@ def require_passive_link(sent: Complex, received: Complex) -> None:
     """Refuse sent tones s whose received tones x carry more power than they do. Both are in √W, in any shape."""
     sent_w = float(power_w(sent.ravel()))
     received_w = float(power_w(received.ravel()))
-    if received_w > sent_w * (1 + _ROUNDING):
+    if received_w > sent_w * (1 + ROUNDING):
         raise InputError(
             f"{sent_w:.3g} W are sent and {received_w:.3g} W arrive, but no passive link gives more power than it "
             "gets. Give the channels their path loss; in a channel model, raise the distances or reference_loss_db"
         )
-
-
-def require_passive_rectifier(received: Complex, dc_powers_w: Real, advice: str) -> None:
-    """Refuse DC powers, (U,), above the power of each receiver's tones x, (U, N). A NaN stands for no load."""
-    for received_w, dc_power_w in zip(power_w(received), dc_powers_w, strict=True):
-        if dc_power_w > received_w * (1 + _ROUNDING):
-            raise InputError(
-                f"the rectifier gets {received_w:.3g} W and gives {dc_power_w:.3g} W, but no efficiency is above "
-                f"100%. {advice}"
-            )

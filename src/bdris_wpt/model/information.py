@@ -20,9 +20,8 @@ from bdris_wpt.model.energy import power_w as mean_power_w
 from bdris_wpt.model.link_size import MAX_RECEIVERS
 from bdris_wpt.model.receiver import Arrived, Receiver
 from bdris_wpt.model.rectifiers.interface import Rectifier
-from bdris_wpt.model.rectifiers.taylor import Taylor
 from bdris_wpt.model.solution import Role
-from bdris_wpt.model.support import ANTENNAS, OBJECTIVE, RATE, RECEIVERS, TOPOLOGY, Feature, Support
+from bdris_wpt.model.support import ANTENNAS, OBJECTIVE, RATE, RECEIVERS, RECTIFIER, TOPOLOGY, Feature, Support
 
 SCHEMES = {"power_splitting": "Power splitting", "time_switching": "Time switching"}
 RATE_TOLERANCE = 1e-7  # the relative shortfall of a rate that counts as rounding
@@ -57,7 +56,7 @@ class Information(Receiver):
 
     has_decoder = True
     # Gaussian symbols have no highest peak, and a design that is not made for the true link would miss its rate.
-    support = Support("a rate does not go with", (RATE, ANTENNAS, RECEIVERS, TOPOLOGY, OBJECTIVE))
+    support = Support("a rate does not go with", (RATE, ANTENNAS, RECEIVERS, TOPOLOGY, OBJECTIVE, RECTIFIER))
     variables = MappingProxyType({"modulated": Role.SIGNAL, "splitting": Role.SHARE, "least_rate_bits": Role.REQUEST})
 
     def __post_init__(self) -> None:
@@ -107,7 +106,6 @@ class Information(Receiver):
         return np.sqrt(splitting)[..., None] * arrived["waveform"], splitting * symbols_w
 
     def currents_a(self, rectifier: Rectifier, arrived: Arrived) -> Real:
-        assert isinstance(rectifier, Taylor)
         return rectifier.current_with_symbols(*self.at_rectifier(arrived))
 
     def rates_bits(self, arrived: Arrived) -> Real:
@@ -119,11 +117,7 @@ class Information(Receiver):
         return rates_bits
 
     def upper_bounds(self, rectifier: Rectifier, gains: Real, power_w: float) -> Real:
-        """No mix gives more than the better of the best multisine and one modulated tone."""
-        assert isinstance(rectifier, Taylor)
-        received_w = power_w * gains.max(axis=-1) ** 2
-        one_tone_a = rectifier.k2_a_per_w * received_w + 3 * rectifier.k4_a_per_w2 * received_w**2
-        return np.maximum(rectifier.upper_bounds(gains, power_w), one_tone_a)
+        return rectifier.upper_bounds_with_symbols(gains, power_w)
 
     def features(self) -> list[Feature]:
         return [RATE]

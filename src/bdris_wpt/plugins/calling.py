@@ -42,8 +42,8 @@ class UserCode:
         """Whether it is a plug-in whose code could draw random numbers."""
         return isinstance(self.code, PluginCode) and self.code.may_draw
 
-    def instantiate(self, method: str, seed: int) -> tuple[Any, Callable[..., Any]]:
-        """Return the user's object, and what to call: its `method`, or itself.
+    def instantiate(self, method: str | tuple[str, ...], seed: int) -> tuple[Any, Callable[..., Any]]:
+        """Return the user's object, and what to call: its `method`, or the first of several, or itself.
 
         A class gets the options when it is made. That happens for each realization, so a seed that it sets then is
         replaced, or all realizations would have the same numbers.
@@ -57,8 +57,9 @@ class UserCode:
             reseed(generators_within([found], own_modules=()), f"{seed} instance")
         elif self.options:
             found = partial(found, **self.options)
-        if not callable(function := getattr(found, method, found)):
-            raise InputError(f"has no `{method}`, and cannot be called")
+        names = [method] if isinstance(method, str) else method
+        if not callable(function := next((getattr(found, name) for name in names if hasattr(found, name)), found)):
+            raise InputError(f"has no `{'` or `'.join(names)}`, and cannot be called")
         return found, function
 
     @contextmanager

@@ -1,10 +1,10 @@
-"""A user's rectifier, which needs only its current. No bound is proven for it."""
+"""A user's rectifier, which needs only its current: of the tones, or of their mean power. No bound is proven for it."""
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,8 @@ from bdris_wpt.base.errors import InputError
 from bdris_wpt.model.rectifiers.interface import Rectifier
 from bdris_wpt.plugins.calling import UserCode
 from bdris_wpt.plugins.tracking.randomness import SeededIfItDraws
+
+_CURRENTS = ("current", "current_at_power")
 
 
 class _OnRows:
@@ -47,6 +49,24 @@ class _OnRows:
         return values.astype(float)
 
 
+class _Functions(NamedTuple):
+    """A user's object, and those of its functions that it has: its current of either kind, and its gradient."""
+
+    model: Any
+    of_tones: _OnRows | None
+    of_power: _OnRows | None
+    gradient: _OnRows | None
+
+
+def _own_functions(model: object) -> set[str]:
+    """Return which of the currents and the gradient it has. What it inherits from above its current is another's."""
+    found = set(getattr(model, "__dict__", ())) & set(_CURRENTS)
+    for kind in type(model).__mro__:
+        if kind is not Rectifier and found.isdisjoint(_CURRENTS):
+            found |= vars(kind).keys() & {*_CURRENTS, "gradient"}
+    return found
+
+
 @dataclass(frozen=True)
 class UserRectifier(Rectifier):
     """A rectifier that a user wrote. What it returns is checked.
@@ -61,26 +81,48 @@ class UserRectifier(Rectifier):
         return replace(self, seed=seed) if self.user_code.may_draw else self
 
     @cached_property
-    def _made(self) -> tuple[Any, _OnRows, _OnRows | None]:
+    def _made(self) -> _Functions:
         with self.user_code.running(self.seed):
-            model, current = self.user_code.instantiate("current", self.seed)
-        # A gradient that was inherited from above the class of `current` is that of another current.
-        owners = [vars(kind) for kind in type(model).__mro__ if kind is not Rectifier]
-        nearest = next((set(names) for names in owners if {"current", "gradient"} & names.keys()), set())
-        gradient = _OnRows(model.gradient, "gradient", True, self.seed) if "gradient" in nearest else None
-        return model, _OnRows(current, "current", False, self.seed), gradient
+            model, function = self.user_code.instantiate(_CURRENTS, self.seed)
+            own = _own_functions(model)
+            if isinstance(model, Rectifier) and own.isdisjoint(_CURRENTS):
+                raise InputError("has neither `current` nor `current_at_power`")
+
+        def at_power(powers_w: Real) -> Any:
+            return model.current_at_power(powers_w[..., 0][()])
+
+        takes_power = "current_at_power" in own
+        return _Functions(
+            model,
+            _OnRows(function, "current", False, self.seed) if "current" in own or not takes_power else None,
+            _OnRows(at_power, "current", False, self.seed) if takes_power else None,
+            _OnRows(model.gradient, "gradient", True, self.seed) if "gradient" in own else None,
+        )
 
     @property
     def has_gradient(self) -> bool:
-        return self._made[2] is not None
+        return self._made.gradient is not None
 
     def current(self, received: Complex | Real) -> Real:
-        _, current, _ = self._made
+        if (of_tones := self._made.of_tones) is None:
+            return super().current(received)
         with self.user_code.running(seed=self.seed or None):
-            return current(received)
+            return of_tones(received)
+
+    def current_at_power(self, power_w: Real) -> Real:
+        of_power = self._made.of_power
+        with self.user_code.running(seed=self.seed or None):
+            return of_power(np.asarray(power_w)[..., None]) if of_power else super().current_at_power(power_w)
+
+    def current_and_slope(self, received: Complex) -> tuple[Real, Complex]:
+        if self._made.of_tones is None:
+            return self.slopes_with_symbols(received, np.zeros(()))[:2]
+        return super().current_and_slope(received)
 
     def gradient(self, magnitudes: Real) -> Real:
-        _, _, gradient = self._made
+        gradient = self._made.gradient
+        if gradient is None and self._made.of_tones is None:
+            return self.current_and_slope(magnitudes.astype(complex))[1].real
         if gradient is None and self.user_code.may_draw:  # each current of the differences then needs its seed
             return super().gradient(magnitudes)
         with self.user_code.running(seed=None):
@@ -94,7 +136,7 @@ class UserRectifier(Rectifier):
     @property
     def is_convex(self) -> bool:  # type: ignore[override]
         """What the plug-in says of itself; true if it says nothing."""
-        model, _, _ = self._made
+        model = self._made.model
         with self.user_code.running(seed=None):
             stated = getattr(getattr(model, "func", model), "is_convex", True)  # a function with options is a partial
             if not isinstance(stated, bool | np.bool_):
@@ -106,6 +148,6 @@ class UserRectifier(Rectifier):
         return True
 
     def dc_power_w(self, current_a: float) -> float:
-        model, _, _ = self._made
+        model = self._made.model
         with self.user_code.running():
             return float(getattr(model, "dc_power_w", lambda _: math.nan)(current_a))

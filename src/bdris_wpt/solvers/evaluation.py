@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +12,7 @@ from bdris_wpt.base.errors import InputError, map_batch
 from bdris_wpt.model.channel import waveform_shape
 from bdris_wpt.model.component_surface import built
 from bdris_wpt.model.decoupling import gain_bound
-from bdris_wpt.model.energy import power_w, require_passive_link, require_passive_rectifier
+from bdris_wpt.model.energy import power_w, require_passive_link
 from bdris_wpt.model.information import RATE_TOLERANCE
 from bdris_wpt.model.link import Link, received_streams, received_tones
 from bdris_wpt.model.objective import WeightedSum
@@ -182,29 +182,45 @@ class Evaluation:
         return self.problem.objective.value(self.receiver_i_dc, self.problem.weights)
 
     @cached_property
-    def receiver_dc_power_w(self) -> Real:
-        """The power in each receiver's load, (R, U); NaN for a rectifier without a load."""
-        power_w = self.problem.rectifier.dc_power_w
-        return np.array(map_batch(lambda currents_a: list(map(power_w, currents_a)), self.receiver_i_dc.tolist()))
+    def _dc_powers_w(self) -> Real:
+        """The power in each harvester's load in each setting, (R, settings, H); NaN for a rectifier without a load."""
+
+        def of_design(problem: Problem, currents_a: list[list[float]]) -> list[list[float]]:
+            return [list(map(problem.rectifier.dc_power_w, each)) for each in currents_a]
+
+        currents_a = np.stack([setting.receiver_i_dc[:, self.harvesters] for setting in self.settings], axis=1)
+        return np.array(map_batch(of_design, self.problems, currents_a.tolist()))
+
+    @property
+    def _time_shares(self) -> Real:
+        """Each setting's share of the time, (R, settings, 1)."""
+        return np.stack([setting.time_shares for setting in self.settings], axis=1)[..., None]
 
     @property
     def dc_power_w(self) -> Real:
-        """The power in all loads together, (R,)."""
-        return self.receiver_dc_power_w.sum(axis=-1)
+        """The power in all loads together, (R,). Its mean over the time is not the power of the mean current."""
+        return np.sum(self._time_shares * self._dc_powers_w, axis=(1, 2))
+
+    @property
+    def _rectified_w(self) -> Real:
+        """The mean power at each harvester's rectifier in each setting, (R, settings, H)."""
+        at_rectifiers = (self.problem.receiver.at_rectifier(setting.arrived) for setting in self.settings)
+        return np.stack([power_w(tones) + symbols_w for tones, symbols_w in at_rectifiers], axis=1)[
+            ..., self.harvesters
+        ]
 
     @property
     def rectified_power_w(self) -> Real:
-        """The mean power at each rectifier in the first setting, (R, U)."""
-        multisine, symbols_w = self.problem.receiver.at_rectifier(self.settings[0].arrived)
-        return power_w(multisine) + symbols_w
+        """The same in one row for each design, with zero for a setting that takes no time."""
+        return np.where(self._time_shares > 0, self._rectified_w, 0).reshape(len(self.problems), -1)
 
     def require_passive(self) -> None:
         """Refuse a design that receives more power than was sent, or whose rectifier gives more than it gets."""
         for setting in self.settings:
             map_batch(require_passive_link, side_by_side(setting.sent), side_by_side(setting.received))
-        if not np.isnan(self.receiver_dc_power_w).all():
-            check = partial(require_passive_rectifier, advice=self.problem.rectifier.advice_on_excess_power)
-            map_batch(check, self.received, self.receiver_dc_power_w)
+        if not np.isnan(self._dc_powers_w).all():
+            rows = self.problems, self._rectified_w, self._dc_powers_w
+            map_batch(lambda problem, *powers_w: problem.rectifier.require_passive(*powers_w), *rows)
 
     @cached_property
     def upper_bound(self) -> Real:

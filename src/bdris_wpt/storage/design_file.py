@@ -8,7 +8,7 @@ import numpy as np
 
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.base.units import REFERENCE_IMPEDANCE_OHM
-from bdris_wpt.model.design import Design, built_surface
+from bdris_wpt.model.design import Design, built_surface, dc_power_of
 from bdris_wpt.model.hardware.components import capacitances_and_inductances, nodal_matrix
 from bdris_wpt.model.information import Information
 from bdris_wpt.model.problem import ProblemSpec
@@ -76,7 +76,7 @@ def design_fields(design: Design, problem: ProblemSpec) -> dict[str, Any]:
         names = ["theta", *_COMPONENT_FIELDS, *problem.variables(Role.SIGNAL)[1:]]  # it sends no multisine
         fields |= {f"capacity_{name}": second[name] for name in names} | {"time_shares": design.time_shares}
     if rectifier.has_load:
-        return fields | {"dc_power_w": sum(map(rectifier.dc_power_w, design.receiver_i_dc))}
+        return fields | {"dc_power_w": dc_power_of(design, rectifier)}
     return fields | {"full_series_ratio": np.nan if design.full_series_ratio is None else design.full_series_ratio}
 
 

@@ -144,7 +144,6 @@ def test_without_a_rate_or_a_share_there_is_no_decoder():
     [
         ({}, {"headroom_db": 6}, "a limit on the waveform; use headroom_db: inf"),
         ({}, {"headroom_db": 6, "design_headroom": "none"}, "a limit on the waveform; use headroom_db: inf"),
-        ({}, {"rectifier": "rectenna"}, "other than taylor"),
         ({}, {"hardware": Hardware(quality_factor=20)}, "real components"),
         ({}, {"method": "sdr"}, "'sdr' cannot design for a rate"),
         ({"coupling": "dipoles"}, {}, "coupled elements"),

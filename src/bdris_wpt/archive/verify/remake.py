@@ -3,10 +3,9 @@
 import itertools
 import json
 import re
-from collections import deque
 from collections.abc import Iterator, Sized
 from contextlib import redirect_stdout
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from io import StringIO
 from pathlib import Path
@@ -28,7 +27,6 @@ from bdris_wpt.archive.verify.findings import Check, Finding, Unchecked, not_run
 from bdris_wpt.archive.verify.source import OTHER_RELEASE, holds_our_code
 from bdris_wpt.base.arrays import Complex, Real
 from bdris_wpt.base.checksums import sha256_of
-from bdris_wpt.model.energy import power_w
 from bdris_wpt.model.rectifiers.interface import Rectifier
 from bdris_wpt.pipeline.jobs import Job
 from bdris_wpt.pipeline.stages.stage import stage_of
@@ -98,17 +96,32 @@ class _StatedRectifier(Rectifier):
     def __init__(self, rows: pd.DataFrame) -> None:
         currents = [np.atleast_1d(each) for each in rows.get("receiver_i_dc_a", rows["i_dc_a"])]
         self._rows = zip(currents, rows["dc_power_w"], strict=True)
-        self._powers_w: deque[float] = deque()
+
+    def for_realization(self, seed: int) -> Rectifier:
+        currents_a, total_w = next(self._rows)
+        return _StatedRow(np.nan_to_num(currents_a), total_w)
+
+
+@dataclass(frozen=True, eq=False)
+class _StatedRow(Rectifier):
+    """One realization's currents, (U,), and the power of all its loads, which are the same in each setting."""
+
+    currents_a: Real
+    total_w: float
 
     def current(self, received: Complex | Real) -> Real:
-        currents_a, total_w = next(self._rows)
-        # A row states the power of all loads together, so each receiver is given the same efficiency.
-        received_w = power_w(received) + 1e-300
-        self._powers_w.extend(total_w * (received_w / received_w.sum()))
-        return currents_a
+        return self.currents_a
+
+    def current_with_symbols(self, received: Complex, symbols_w: Real) -> Real:
+        return self.currents_a
 
     def dc_power_w(self, current_a: float) -> float:
-        return self._powers_w.popleft()
+        total_a = np.abs(self.currents_a).sum()
+        return float(self.total_w * (abs(current_a) / total_a if total_a else 0))
+
+    def require_passive(self, received_w: Real, dc_powers_w: Real) -> None:
+        """A row states neither which receiver gave the power, nor when."""
+        super().require_passive(received_w.sum(axis=-1).max(keepdims=True), np.array([self.total_w]))
 
 
 class _StatedQuantity:

@@ -45,6 +45,11 @@ class Diode(Checked, Rectifier):
     def _drive_per_root_w(self) -> float:
         return math.sqrt(self.antenna_ohm) / (self.ideality * self.thermal_voltage_v)
 
+    @property
+    def _log_psi_per_w(self) -> float:
+        """What each watt of Gaussian symbols adds to log ψ, whatever the tones."""
+        return self._drive_per_root_w**2 / 2
+
     def _samples(self, rows: Complex | Real) -> NDArray[np.intp]:
         """Return how finely to sample each row of tones, (B, N), for the harmonics of its I₀ to die out."""
         peaks = self._drive_per_root_w * np.abs(rows).sum(axis=-1)
@@ -71,12 +76,15 @@ class Diode(Checked, Rectifier):
     def current(self, received: Complex | Real) -> Real:
         return self._load_current(self._log_psi(received))
 
+    def current_with_symbols(self, received: Complex, symbols_w: Real) -> Real:
+        return self._load_current(self._log_psi(received) + self._log_psi_per_w * symbols_w)
+
     def full_series(self, received: Complex, gaussian_w: Real | float = 0) -> Real:
         """Return i_s·(ψ − 1) in A, (...): the paper's metric to all orders. Infinite past the range of a float.
 
         `gaussian_w` is the power, (...), of any Gaussian signal that arrives beside the tones.
         """
-        log_psi = self._log_psi(received) + self._drive_per_root_w**2 * gaussian_w / 2
+        log_psi = self._log_psi(received) + self._log_psi_per_w * gaussian_w
         with np.errstate(over="ignore"):
             return self.saturation_current_a * np.expm1(log_psi)
 
@@ -98,19 +106,27 @@ class Diode(Checked, Rectifier):
         return log_psi, slopes.real
 
     def current_and_slope(self, received: Complex) -> tuple[Real, Complex]:
-        """Return the current and its slope.
+        return self.slopes_with_symbols(received, np.zeros(()))[:2]
 
-        Several receivers add their currents, not their log ψ, so the load's own slope counts.
-        """
+    def slopes_with_symbols(self, received: Complex, symbols_w: Real) -> tuple[Real, Complex, Real]:
+        """Several receivers add their currents, not their log ψ, so the load's own slope counts."""
         log_psi, slopes = self._log_psi_and_slope(received)
-        current = self._load_current(log_psi)
+        current = self._load_current(log_psi + self._log_psi_per_w * symbols_w)
         stiffness = 1 / (self.saturation_current_a + current) + self.load_ohm / (self.ideality * self.thermal_voltage_v)
-        return current, slopes / stiffness[..., None]
+        return current, slopes / stiffness[..., None], self._log_psi_per_w / stiffness
 
     def gradient(self, magnitudes: Real) -> Real:
         return self.objective(magnitudes)[1]
 
     def upper_bound(self, gains: Real, power_w: float) -> float:
+        return float(self._load_current(np.array(self._highest_log_psi(gains, power_w))))
+
+    def upper_bounds_with_symbols(self, gains: Real, power_w: float) -> Real:
+        """Each part adds to log ψ no more than it would with the whole budget."""
+        of_tones = np.array([self._highest_log_psi(row, power_w) for row in gains])
+        return self._load_current(of_tones + self._log_psi_per_w * power_w * gains.max(axis=-1) ** 2)
+
+    def _highest_log_psi(self, gains: Real, power_w: float) -> float:
         """I₀(√u) is convex in u = |e|², so it lies under its chord from 0 to the highest possible peak."""
         total = float(np.sum(gains**2))
         if total == 0:
@@ -118,10 +134,8 @@ class Diode(Checked, Rectifier):
         log_at_peak = float(_log_mean_i0(np.array([self._drive_per_root_w * math.sqrt(2 * power_w * total)])))
         duty = float(gains.max()) ** 2 / total
         if log_at_peak < 1:
-            log_psi = math.log1p(duty * math.expm1(log_at_peak))
-        else:
-            log_psi = log_at_peak + math.log(duty + (1 - duty) * math.exp(-log_at_peak))
-        return float(self._load_current(np.array(log_psi)))
+            return math.log1p(duty * math.expm1(log_at_peak))
+        return log_at_peak + math.log(duty + (1 - duty) * math.exp(-log_at_peak))
 
     def _load_current(self, log_psi: Real) -> Real:
         """Solve log(1 + u) + ρ·u = log ψ for u = i/i_s."""

@@ -17,7 +17,6 @@ from bdris_wpt.base.errors import InputError, error_context
 from bdris_wpt.base.named_units import converted
 from bdris_wpt.base.parameters import Checked, Label, Range, Value, parameter
 from bdris_wpt.base.xy_table import Wanted, XyTable, read_xy_table
-from bdris_wpt.model.energy import power_w
 from bdris_wpt.model.rectifiers.interface import Rectifier
 
 # The headings that pick the two columns from among more.
@@ -31,7 +30,6 @@ _READING_ERROR = 0.01  # by which an efficiency that was read from a plot may li
 _RANGE_DBM = (-150, 100)
 _MARGIN_DB = 0.1  # within which a power counts as on the curve
 _MOST_OUTSIDE = 0.05  # of a result's DC power. In fading, a few draws nearly always fall outside a curve.
-_RELATIVE_STEP = 1e-6
 
 
 @dataclass(frozen=True, repr=False)
@@ -118,10 +116,10 @@ class EfficiencyCurve(Checked, Rectifier):
     def as_read(self) -> dict[str, str]:
         return {self._reading: str(self.contents()["curve"])}
 
-    def _current_a(self, received_w: Real) -> Real:
+    def current_at_power(self, power_w: Real) -> Real:
         lowest_w, highest_w = self._input_w[[0, -1]]
-        output_w = self._output_w(np.clip(received_w, lowest_w, highest_w))
-        return np.sqrt(output_w / self.load_ohm) * np.minimum(received_w / lowest_w, 1)
+        output_w = self._output_w(np.clip(power_w, lowest_w, highest_w))
+        return np.sqrt(output_w / self.load_ohm) * np.minimum(power_w / lowest_w, 1)
 
     def _output_w(self, on_curve_w: Real) -> Real:
         # A falling efficiency times a rising power would peak between two points, where nothing was measured.
@@ -133,14 +131,8 @@ class EfficiencyCurve(Checked, Rectifier):
     def _interpolated_w(self, on_curve_w: Real) -> Real:
         return on_curve_w * np.interp(10 * np.log10(1e3 * on_curve_w), self._input_dbm, self._efficiency)
 
-    def current(self, received: Complex | Real) -> Real:
-        return self._current_a(power_w(received))
-
     def current_and_slope(self, received: Complex | Real) -> tuple[Real, Complex]:
-        received_w = power_w(received)
-        step_w = _RELATIVE_STEP * received_w + 1e-300
-        per_watt = (self._current_a(received_w + step_w) - self._current_a(received_w - step_w)) / (2 * step_w)
-        return self._current_a(received_w), per_watt[..., None] * received.astype(complex)
+        return self.slopes_with_symbols(received.astype(complex), np.zeros(()))[:2]
 
     def gradient(self, magnitudes: Real) -> Real:
         return self.current_and_slope(magnitudes)[1].real
@@ -158,7 +150,7 @@ class EfficiencyCurve(Checked, Rectifier):
         levels_dbm = 10 * np.log10(1e3 * powers_w)
         lowest, highest = self._input_dbm[[0, -1]]
         is_outside = (levels_dbm < lowest - _MARGIN_DB) | (levels_dbm > highest + _MARGIN_DB)
-        squares = self._current_a(powers_w) ** 2
+        squares = self.current_at_power(powers_w) ** 2
         if self.extrapolate or squares[is_outside].sum() <= _MOST_OUTSIDE * squares.sum():
             return
         raise InputError(

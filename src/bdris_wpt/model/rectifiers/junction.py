@@ -11,6 +11,7 @@ SciPy is imported where it is used, so that jobs under the Taylor model start wi
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
@@ -26,7 +27,7 @@ _TABLE_STEPS = 4096
 
 
 class OperatingPoint(NamedTuple):
-    """The bias z, (B, 1); the swing u, (B, T); and T·∂z/∂σ, (B, T)."""
+    """The bias z, (B, 1); the swing u, (B, T); and T·∂z/∂σ over the sample's weight, (B, T)."""
 
     bias: Real
     swing: Real
@@ -62,13 +63,15 @@ class Junction:
         """
         return np.minimum(np.sqrt(mean_square_drive / (4 * self.conductance)), self.highest_bias)
 
-    def solve(self, drive: Real, tolerance: float, near: OperatingPoint | None = None) -> OperatingPoint:
+    def solve(
+        self, drive: Real, tolerance: float, near: OperatingPoint | None = None, weights: Real | float = 1.0
+    ) -> OperatingPoint:
         """Solve both equations for each row of samples of σ, (B, T), starting from `near` if that is given.
 
         The second equation falls with z, so Newton's method is kept inside a bracket. The last step is shorter than
-        `tolerance`, and the error is about its square.
+        `tolerance`, and the error is about its square. Each sample counts in the means with its entry of `weights`.
         """
-        mean_square = np.mean(drive**2, axis=-1, keepdims=True)
+        mean_square = np.mean(weights * drive**2, axis=-1, keepdims=True)
         high = self.bias_bound(mean_square)
         low = np.zeros_like(high)
         bias = np.minimum(self._weak_signal_bias(mean_square) if near is None else near.bias, high)
@@ -79,9 +82,9 @@ class Junction:
             swing = _solve_swing(drive, log_both, guess, tolerance)
             swing_by_bias = balance * swing.fundamental * swing.by_drive
 
-            rectified = np.mean(swing.rectified, axis=-1, keepdims=True)
+            rectified = np.mean(weights * swing.rectified, axis=-1, keepdims=True)
             excess = balance * rectified - self._dc_current(bias)
-            recovered = balance * np.mean(swing.fundamental * swing_by_bias, axis=-1, keepdims=True)
+            recovered = balance * np.mean(weights * swing.fundamental * swing_by_bias, axis=-1, keepdims=True)
             stiffness = rectified + np.exp(log_both) - recovered + self.conductance
 
             low = np.where(excess > 0, bias, low)
@@ -108,7 +111,7 @@ class Junction:
 
 def _solve_swing(drive: Real, log_both: Real, guess: Real, tolerance: float) -> _Swing:
     """Solve u + c·I₁(u) = σ. It is convex, so Newton's method descends to the root once it is above it."""
-    bessel = _interpolated_bessel if tolerance >= _ROUGH else _scaled_bessel
+    bessel = scaled_bessel_within(tolerance)
     both = np.exp(log_both)
     # Both lie above the root: the first since I₁(u) ≥ u/2, and the second since c·I₁ alone exceeds σ there.
     exponent = np.maximum(np.log(drive + 1e-300) - log_both, 0)
@@ -127,6 +130,11 @@ def _solve_swing(drive: Real, log_both: Real, guess: Real, tolerance: float) -> 
     series = both * square * (1 + square / 4 * (1 + square / 9 * (1 + square / 16 * (1 + square / 25))))
     rectified = np.where(swing < _SERIES_BELOW, series, average + fundamental * step - both)
     return _Swing(swing, rectified, fundamental + slope * step, 1 / (1 + slope))
+
+
+def scaled_bessel_within(tolerance: float) -> Callable[[Real], tuple[Real, Real]]:
+    """Return the quickest function for exp(−u)·I₀(u) and exp(−u)·I₁(u) that this tolerance allows."""
+    return _interpolated_bessel if tolerance >= _ROUGH else _scaled_bessel
 
 
 def _scaled_bessel(swing: Real) -> tuple[Real, Real]:

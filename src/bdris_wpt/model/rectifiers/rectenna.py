@@ -6,14 +6,16 @@ docs/real-link.md has its equations, and compares it with a measured board and w
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from bdris_wpt.base.arrays import Complex, Real
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.base.parameters import Checked, Label, Range, counts, parameter
-from bdris_wpt.model.rectifiers.interface import CurrentAndSlope, Rectifier
-from bdris_wpt.model.rectifiers.junction import Junction, OperatingPoint
+from bdris_wpt.model.rectifiers.interface import CurrentAndSlope, Rectifier, SlopesWithSymbols
+from bdris_wpt.model.rectifiers.junction import Junction, OperatingPoint, scaled_bessel_within
 
 _SAMPLES_PER_TONE = 32
 _TOLERANCE = 1e-7
@@ -23,6 +25,25 @@ _SEARCH_TOLERANCE = 1e-3
 _BATCH_SAMPLES = 2**16
 _DIODE = "SMS7630"
 _FITTED = "fitted to a measured board"
+
+
+class _Quadrature(NamedTuple):
+    """How finely a mean over the time and the symbols is taken.
+
+    Attributes:
+        reach: how far the nodes go to either side, in the symbols' standard deviations.
+        least_spread: that deviation's least share of the envelope. Below it, rounding swamps the slope by their power.
+    """
+
+    samples_per_tone: int
+    nodes: int
+    reach: float
+    least_spread: float
+    tolerance: float
+
+
+_WITH_SYMBOLS = _Quadrature(_SAMPLES_PER_TONE, 64, 7.0, 1e-6, _TOLERANCE)
+_SEARCH_WITH_SYMBOLS = _Quadrature(4, 12, 5.0, 1e-2, _SEARCH_TOLERANCE)
 
 
 @dataclass(frozen=True)
@@ -131,6 +152,50 @@ class Rectenna(Checked, Rectifier):
         last: dict[int, OperatingPoint] = {}
         return lambda received: self._currents_and_slopes(received, _SEARCH_SAMPLES_PER_TONE, _SEARCH_TOLERANCE, last)
 
+    def current_with_symbols(self, received: Complex, symbols_w: Real) -> Real:
+        return self.slopes_with_symbols(received, symbols_w)[0]
+
+    def slopes_with_symbols(self, received: Complex, symbols_w: Real) -> tuple[Real, Complex, Real]:
+        return self._with_symbols(_WITH_SYMBOLS, None, received, symbols_w)
+
+    def for_search_with_symbols(self) -> SlopesWithSymbols:
+        return partial(self._with_symbols, _SEARCH_WITH_SYMBOLS, {})
+
+    def _with_symbols(
+        self, rule: _Quadrature, last: dict[int, OperatingPoint] | None, received: Complex, symbols_w: Real
+    ) -> tuple[Real, Complex, Real]:
+        """At each instant |e + w| has a Rice distribution, over which the means take the midpoint rule."""
+        rows = received.reshape(-1, received.shape[-1])
+        tones = rows.shape[-1]
+        samples = rule.samples_per_tone * tones if tones > 1 else 1
+        step = max(1, _BATCH_SAMPLES // (samples * rule.nodes))
+        found = []
+        for first in range(0, len(rows), step):
+            envelope = np.fft.fft(self._drive_per_root_w * rows[first : first + step], samples)
+            size = np.abs(envelope)[..., None]
+            spread = self._drive_per_root_w * np.sqrt(np.ravel(symbols_w)[first : first + step, None, None])
+            spread = np.maximum(spread, rule.least_spread * size + 1e-100)
+            radii, weights, cosines = _rice_nodes(size / spread, rule)
+            drive = (spread * radii).reshape(len(size), -1)
+            near = last.get(first) if last else None
+            near = near if near is not None and near.swing.shape == drive.shape else None
+            point = self._junction.solve(drive, rule.tolerance, near, weights.reshape(drive.shape))
+            if last is not None:
+                last[first] = point
+
+            by_drive = weights * point.sensitivity.reshape(weights.shape)
+            by_envelope = np.mean(by_drive * cosines, axis=-1) / np.maximum(size[..., 0], 1e-150) * envelope
+            by_variance = np.mean(by_drive * (radii - size / spread * cosines) / (2 * spread), axis=(1, 2))
+            found.append((point.bias, np.fft.ifft(by_envelope)[:, :tones], by_variance))
+        biases, by_tone, by_variance = (
+            self._current_per_bias_a * np.concatenate(each) for each in zip(*found, strict=True)
+        )
+        return (
+            biases.reshape(received.shape[:-1]),
+            self._drive_per_root_w * by_tone.reshape(received.shape),
+            self._drive_per_root_w**2 * by_variance.reshape(received.shape[:-1]),
+        )
+
     def upper_bound(self, gains: Real, power_w: float) -> float:
         """No waveform delivers more power than all of the budget on the strongest tone."""
         mean_square_drive = 2 * power_w * (self._drive_per_root_w * gains.max()) ** 2
@@ -138,3 +203,17 @@ class Rectenna(Checked, Rectifier):
 
     def dc_power_w(self, current_a: float) -> float:
         return current_a**2 * self.load_ohm
+
+
+def _rice_nodes(centres: Real, rule: _Quadrature) -> tuple[Real, Real, Real]:
+    """Return nodes for the size r of ν + w, where w has a variance of 1 in each part, for ν of shape (..., 1).
+
+    Returns:
+        r; its weight in a mean over the nodes; and the mean cosine of the angle between ν + w and ν. Each is (..., G).
+    """
+    below = np.minimum(centres, rule.reach)
+    width = below + rule.reach
+    offsets = width * (np.arange(rule.nodes) + 0.5) / rule.nodes - below
+    radii = centres + offsets
+    zeroth, first = scaled_bessel_within(rule.tolerance)(radii * centres + 1e-200)
+    return radii, width * radii * np.exp(-(offsets**2) / 2) * zeroth, first / zeroth

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from bdris_wpt.base.arrays import Complex, Real
 from bdris_wpt.base.parameters import Checked, Range, parameter
-from bdris_wpt.model.rectifiers.interface import Rectifier, SlopesWithSymbols
+from bdris_wpt.model.rectifiers.interface import Rectifier
 from bdris_wpt.model.support import Feature
 
 _MATRIX_TRANSFORM_TONES = 32  # up to here a matrix product costs less than the call of an FFT
@@ -84,13 +84,16 @@ class Taylor(Checked, Rectifier):
     def current_with_symbols(self, received: Complex, symbols_w: Real) -> Real:
         return self.current(received) + self._of_symbols(received, symbols_w)[0]
 
-    def for_search_with_symbols(self) -> SlopesWithSymbols:
-        def currents_and_slopes(received: Complex, symbols_w: Real) -> tuple[Real, Complex, Real]:
-            currents, by_tone = self.current_and_slope(received)
-            added, by_symbols = self._of_symbols(received, symbols_w)
-            return currents + added, by_tone + 6 * self.k4_a_per_w2 * symbols_w[..., None] * received, by_symbols
+    def slopes_with_symbols(self, received: Complex, symbols_w: Real) -> tuple[Real, Complex, Real]:
+        currents, by_tone = self.current_and_slope(received)
+        added, by_symbols = self._of_symbols(received, symbols_w)
+        return currents + added, by_tone + 6 * self.k4_a_per_w2 * symbols_w[..., None] * received, by_symbols
 
-        return currents_and_slopes
+    def upper_bounds_with_symbols(self, gains: Real, power_w: float) -> Real:
+        """No mix gives more than the better of the best multisine and one modulated tone."""
+        received_w = power_w * gains.max(axis=-1) ** 2
+        one_tone_a = self.k2_a_per_w * received_w + 3 * self.k4_a_per_w2 * received_w**2
+        return np.maximum(self.upper_bounds(gains, power_w), one_tone_a)
 
     def _of_symbols(self, received: Complex, symbols_w: Real) -> tuple[Real, Real]:
         """Return the terms of the current that hold a symbol, and their derivative by the symbols' power."""

@@ -1,6 +1,7 @@
 """The search for the most current at a least rate, under power splitting. docs/rate.md describes it."""
 
 import math
+from collections.abc import Hashable
 from dataclasses import replace
 from functools import cache, cached_property
 
@@ -41,20 +42,34 @@ def takes_shortcut(shape: ProblemShape) -> bool:
 
 
 class RateSearch:
-    """The designs for one problem at any rate. They share the search for the capacity."""
+    """The designs for one problem at any rate. They share the search for the capacity.
 
-    def __init__(self, driver: Driver, problem: Problem) -> None:
+    Several ways lead down to the same simpler problem, so the searches for those are kept in `known`.
+    """
+
+    def __init__(self, driver: Driver, problem: Problem, known: dict[Hashable, "RateSearch"] | None = None) -> None:
         self._driver = driver
         self._problem = problem
+        self._known = {} if known is None else known
         self._information: Information = problem.information
         self._surfaces = Surfaces(problem, driver.seeds)
         self._takes_shortcut = takes_shortcut(problem.shape)
-        self._simpler = [RateSearch(driver, each) for each in _simpler_problems(problem, driver.settings.from_diagonal)]
-        self._guide = RateSearch(driver, enclosing(problem)) if self._surfaces.has_components else None
-        simpler = [search._capacity for search in self._simpler]
-        guide = self._guide._capacity if self._guide else None
-        self._capacity: CapacitySearch = CapacitySearch(driver, problem, simpler, guide)
+        self._simpler = [self._search_for(each) for each in _simpler_problems(problem, driver.settings.from_diagonal)]
+        self._guide = self._search_for(enclosing(problem)) if self._surfaces.has_components else None
         self.at_rate = cache(self._at_rate)
+
+    def _search_for(self, problem: Problem) -> "RateSearch":
+        key = problem.architecture, problem.hardware, type(problem.rectifier), problem.link.size
+        if key not in self._known:
+            self._known[key] = RateSearch(self._driver, problem, self._known)
+        return self._known[key]
+
+    @cached_property
+    def _capacity(self) -> CapacitySearch:
+        if not isinstance(self._problem.rectifier, Taylor):  # which has no effect on it
+            return self._search_for(replace(self._problem, rectifier=Taylor()))._capacity
+        guide = self._guide._capacity if self._guide else None
+        return CapacitySearch(self._driver, self._problem, [search._capacity for search in self._simpler], guide)
 
     def capacity_bits(self) -> float:
         """Return the highest rate that was found, in bit/s/Hz."""
@@ -167,6 +182,9 @@ class RateSearch:
 
 
 def _simpler_problems(problem: Problem, from_diagonal: bool) -> list[Problem]:
-    """Return the problem for a simpler architecture, if the paper's problem would start from one."""
-    simpler = with_fewer_links(as_in_the_paper(problem, 1), from_diagonal)
-    return [replace(problem, architecture=each.architecture) for each in simpler]
+    """Return the problems whose designs are starts and candidates."""
+    with_fewer = with_fewer_links(as_in_the_paper(problem, 1), from_diagonal)
+    simpler = [replace(problem, architecture=each.architecture) for each in with_fewer]
+    if not isinstance(problem.rectifier, Taylor):
+        simpler.append(replace(problem, rectifier=Taylor()))
+    return simpler
