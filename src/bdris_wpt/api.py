@@ -167,6 +167,8 @@ def designs_for(experiment: Experiment, batch: Sequence[Realization], seed: int)
         row = np.argmin(evaluated.reaches_rate)
         highest_bits = max(replace(evaluated, settings=[setting]).rates_bits[row] for setting in evaluated.settings)
         what = "what the method reached" if user_code_in(experiment.method) else "the capacity that was found"
+        if experiment.designs_for_another_link:
+            what = "what the design reaches as it is built"
         raise RateOutOfReach(
             f"a rate of {evaluated.least_rates_bits[row]:g} bit/s/Hz is above {what}, {highest_bits:.9g} bit/s/Hz"
         )

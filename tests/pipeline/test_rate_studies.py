@@ -216,8 +216,6 @@ def test_any_quantity_stands_on_x_with_a_reference_in_its_unit(build, tmp_path):
         ({"headroom_db": 6}, {}, "a rate does not go with a limit"),
         ({"estimation_error_db": -10}, {}, "error of the channel's estimate"),
         ({"waveform": "uniform"}, {}, "a simple waveform; use waveform: optimised"),
-        ({"quality_factor": 20, "design_hardware": "ideal"}, {}, "real components"),
-        ({"coupling": "dipoles", "design_coupling": "none"}, {}, "coupled elements"),
         ({}, {"y": "papr"}, "no highest peak"),
         ({}, {"x": "time"}, "make the envelope random"),
         ({}, {"y": "certified_share"}, "does not cover a rate"),

@@ -21,7 +21,19 @@ from bdris_wpt.model.link_size import MAX_RECEIVERS
 from bdris_wpt.model.receiver import Arrived, Receiver
 from bdris_wpt.model.rectifiers.interface import Rectifier
 from bdris_wpt.model.solution import Role
-from bdris_wpt.model.support import ANTENNAS, OBJECTIVE, RATE, RECEIVERS, RECTIFIER, TOPOLOGY, Feature, Support
+from bdris_wpt.model.support import (
+    ANTENNAS,
+    COMPONENTS,
+    COUPLING,
+    FREQUENCY,
+    OBJECTIVE,
+    RATE,
+    RECEIVERS,
+    RECTIFIER,
+    TOPOLOGY,
+    Feature,
+    Support,
+)
 
 SCHEMES = {"power_splitting": "Power splitting", "time_switching": "Time switching"}
 RATE_TOLERANCE = 1e-7  # the relative shortfall of a rate that counts as rounding
@@ -55,8 +67,11 @@ class Information(Receiver):
     scheme: str = "power_splitting"
 
     has_decoder = True
-    # Gaussian symbols have no highest peak, and a design that is not made for the true link would miss its rate.
-    support = Support("a rate does not go with", (RATE, ANTENNAS, RECEIVERS, TOPOLOGY, OBJECTIVE, RECTIFIER))
+    # Gaussian symbols have no highest peak, and a design for a random estimate would miss its rate.
+    support = Support(
+        "a rate does not go with",
+        (RATE, ANTENNAS, RECEIVERS, COUPLING, TOPOLOGY, RECTIFIER, COMPONENTS, FREQUENCY, OBJECTIVE),
+    )
     variables = MappingProxyType({"modulated": Role.SIGNAL, "splitting": Role.SHARE, "least_rate_bits": Role.REQUEST})
 
     def __post_init__(self) -> None:

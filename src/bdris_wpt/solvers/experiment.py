@@ -16,6 +16,7 @@ from bdris_wpt.model.solution import Solution
 from bdris_wpt.model.support import COMPONENTS, WAVEFORM
 from bdris_wpt.solvers.designer import Designer, Realization
 from bdris_wpt.solvers.evaluation import Evaluation, evaluate, require_feasible
+from bdris_wpt.solvers.schemes import as_the_receivers_adapt
 from bdris_wpt.solvers.waveform_rules import WAVEFORMS, waveform_by_rule
 
 
@@ -31,6 +32,11 @@ class Experiment(Designer):
         """Whether the components are real, and the method designs for ideal ones whatever is asked."""
         return not (self.true.hardware.is_ideal or COMPONENTS in self.method.supports)
 
+    @property
+    def designs_for_another_link(self) -> bool:
+        """Whether the designer assumes other components or another channel than the true ones."""
+        return self.assumed.hardware != self.true.hardware or bool(self.assumed.knowledge)
+
     def require_solvable(self, size: LinkSize) -> None:
         """Refuse what no design can be made for, on channels of this size. The workflow asks before any job starts."""
         of_knowledge = [feature for each in self.assumed.knowledge for feature in each.features()]
@@ -45,7 +51,10 @@ class Experiment(Designer):
     def evaluate(self, batch: Sequence[Realization], designs: Sequence[Solution]) -> Evaluation:
         """Return what the designs give on the true problem."""
         problems = [self._true_problem(realization) for realization in batch]
-        return evaluate(problems, [self._as_sent(*pair) for pair in zip(batch, designs, strict=True)])
+        sent = [self._as_sent(*pair) for pair in zip(batch, designs, strict=True)]
+        if self.true.receiver.has_decoder and self.designs_for_another_link:
+            sent = list(map(as_the_receivers_adapt, problems, sent))
+        return evaluate(problems, sent)
 
     def _true_problem(self, realization: Realization) -> Problem:
         spec = self.true

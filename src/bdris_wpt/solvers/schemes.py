@@ -6,7 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from bdris_wpt.base.arrays import Complex, Real
+from bdris_wpt.model.component_surface import built
 from bdris_wpt.model.information import RATE_TOLERANCE, Information
+from bdris_wpt.model.link import received_streams
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.solution import Setting, Solution, StopReason
 from bdris_wpt.model.surface import Surface
@@ -30,15 +32,27 @@ def design_under_scheme(
         return split(least_bits)
 
     ends = [split(0), _with_highest_rate(problem, split, least_bits, capacity_bits())]
-    decoders = request.decoders(problem.link.receivers)
-    low_bits, high_bits = (evaluated(problem, end).receiver_rates_bits[0, decoders] for end in ends)
-    rises = high_bits > low_bits
-    share = float(np.clip((least_bits - low_bits[rises]) / (high_bits - low_bits)[rises], 0, 1).max(initial=0))
-    shares = 1 - share, share
-    settings = tuple(end.settings[0]._replace(time_share=each) for end, each in zip(ends, shares, strict=True))
+    settings = _alternating(problem, [end.settings[0] for end in ends], least_bits)
     reason = next((end.stop_reason for end in ends if end.stop_reason != StopReason.CONVERGED), StopReason.CONVERGED)
     design = replace(ends[0], settings=settings, stop_reason=reason, requests={"least_rate_bits": least_bits})
     return _with_current(problem, design, history_a=())
+
+
+def as_the_receivers_adapt(problem: Problem, design: Solution) -> Solution:
+    """Return a design that was made for another link with the ρ, or the shares of the time, that suit this one."""
+    least_bits = design.requests["least_rate_bits"]
+    if len(design.settings) > 1:
+        return replace(design, settings=_alternating(problem, design.settings, least_bits))
+    return replace(design, settings=(with_highest_splitting(problem, design.surface, signals_of(design), least_bits),))
+
+
+def _alternating(problem: Problem, ends: Sequence[Setting], least_bits: float) -> tuple[Setting, ...]:
+    """Return both end points, with the least share of the time for the second that gives every decoder the rate."""
+    decoders = problem.receiver.decoders(problem.link.receivers)
+    low_bits, high_bits = (evaluated(problem, Solution((end,))).receiver_rates_bits[0, decoders] for end in ends)
+    rises = high_bits > low_bits
+    share = float(np.clip((least_bits - low_bits[rises]) / (high_bits - low_bits)[rises], 0, 1).max(initial=0))
+    return ends[0]._replace(time_share=1 - share), ends[1]._replace(time_share=share)
 
 
 def _with_highest_rate(
@@ -67,6 +81,13 @@ def _with_highest_rate(
 def split_setting(surface: Surface, signals: Complex, splitting: Real) -> Setting:
     """Return a setting for power splitting, from the multisine and the streams, (N, K, 1 + D), and from ρ, (U,)."""
     return Setting(surface, {"waveform": signals[..., 0], "modulated": signals[..., 1:], "splitting": splitting})
+
+
+def with_highest_splitting(problem: Problem, surface: Surface, signals: Complex, rate_bits: float) -> Setting:
+    """Return the setting in which each receiver leaves its decoder just the power for this rate, or all."""
+    cascade = built(surface, problem.link, problem.hardware).cascade(problem.link)
+    request = replace(problem.information, rate_bits=rate_bits, rate_share=None)
+    return split_setting(surface, signals, request.highest_splitting(received_streams(cascade, signals[..., 1:])))
 
 
 def signals_of(design: Solution) -> Complex:

@@ -8,7 +8,7 @@ import pytest
 from reference import K2, K4, best_one_tone_gain, central_difference, gaussian, rate_and_current, rayleigh, topology
 from scipy.optimize import brentq, minimize_scalar
 
-from bdris_wpt import Channel, Hardware, Information, InputError, Problem, Scenario, Taylor, solve
+from bdris_wpt import Channel, Information, InputError, Problem, Scenario, Taylor, solve
 from bdris_wpt.registry import make_architecture
 from bdris_wpt.solvers.direct.rate.one_receiver import CurrentAtHighestSplitting, WaterFilledRate
 
@@ -144,9 +144,7 @@ def test_without_a_rate_or_a_share_there_is_no_decoder():
     [
         ({}, {"headroom_db": 6}, "a limit on the waveform; use headroom_db: inf"),
         ({}, {"headroom_db": 6, "design_headroom": "none"}, "a limit on the waveform; use headroom_db: inf"),
-        ({}, {"hardware": Hardware(quality_factor=20)}, "real components"),
         ({}, {"method": "sdr"}, "'sdr' cannot design for a rate"),
-        ({"coupling": "dipoles"}, {}, "coupled elements"),
     ],
 )
 def test_what_the_model_does_not_cover_is_refused(scenario, options, cause):

@@ -66,7 +66,7 @@ class ValueSpace(Space):
         return ComponentSurface.of_network(self._problem.architecture, own, self._problem.hardware)
 
 
-class _LevelSpace(ValueSpace):
+class LevelSpace(ValueSpace):
     """Components with few levels. A tabu search over the levels takes turns with L-BFGS on the waveform."""
 
     def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
@@ -77,7 +77,7 @@ class _LevelSpace(ValueSpace):
         self, objective: JointObjective, starts: Candidates, steps: int, tolerance: float
     ) -> tuple[Candidates, bool]:
         # The tabu search ranks its moves to first order, which says little near a sharp kink.
-        softest = JointObjective(self._problem, SOFTEST)
+        softest = replace(objective, sharpness=min(objective.sharpness, SOFTEST))
         networks = walk(softest, self.circuit, starts, min(steps, _MOST_MOVES), self._rng).surfaces
         return maximise_waveforms(objective, self, starts._replace(surfaces=networks), steps, tolerance)
 
@@ -108,7 +108,7 @@ class JointNetworkRoute(Route):
         waveforms = np.array([each.waveform for each in feasible])
         near = [Candidates.without_values(networks, disturbed(waveforms, share, rng)) for share in NOISE]
         if problem.hardware.susceptance_bits < math.inf:
-            space = _LevelSpace(problem, rng)
+            space = LevelSpace(problem, rng)
         return [optimise_in_rounds(problem, space, joined(fresh, *near), best, driver.settings)]
 
     def too_large(self, shape: ProblemShape) -> str | None:

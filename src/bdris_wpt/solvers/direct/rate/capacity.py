@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bdris_wpt.base.arrays import Complex, phase_of
+from bdris_wpt.base.arrays import Complex, Real, phase_of
 from bdris_wpt.model.link import Link, received_streams
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.solution import StopReason
@@ -19,7 +19,7 @@ from bdris_wpt.solvers.direct.rate.one_receiver import WaterFilledRate
 from bdris_wpt.solvers.direct.rate.starts import IDLE, Starts, Surfaces, more_starts
 from bdris_wpt.solvers.direct.rate.streams import CommonRate
 
-_LAST_SHARPNESS = 100
+_LAST_SHARPNESS = 4000
 _MAX_EXCHANGES = 4
 _MAX_SETS = 32
 _LEAST_EXCHANGE_GAIN = 1e-4  # in the logarithm
@@ -59,11 +59,10 @@ class CapacitySearch:
     @cached_property
     def best(self) -> Streams:
         """The design for the highest rate that was found."""
+        if self._guide and self._surfaces.is_exact:
+            return self._adopted(self._surfaces.recoupled(self._guide.best.surface), self._guide.best.signals)
         found = [self._streams(self._search[0][-1], 0)]
-        for search in self._simpler:
-            surface = self._surfaces.own(search.best.surface)
-            cascade = surface.cascade(self._problem.link)
-            found.append(self._with_rate(surface, self._objective.vectors(cascade[None], search.best.signals[None])[0]))
+        found += [self._adopted(self._surfaces.own(each.best.surface), each.best.signals) for each in self._simpler]
         return max(found, key=lambda each: each.rate_bits)
 
     @cached_property
@@ -75,7 +74,7 @@ class CapacitySearch:
     @property
     def stop_reason(self) -> StopReason:
         """Why the last round ended."""
-        return self._search[1]
+        return self._guide.stop_reason if self._guide and self._surfaces.is_exact else self._search[1]
 
     @cached_property
     def _search(self) -> tuple[list[Candidates], StopReason]:
@@ -89,14 +88,14 @@ class CapacitySearch:
             known.append((surfaces.fitted(self._guide.best.surface, self._guide.best.signals), self._guide.best))
         starts += [Starts(objective, surfaces).resumed(near, each.signals, 0) for near, each in known]
 
-        leaders, reason = objective.maximised(surfaces.space, joined(*starts), self._settings)
+        leaders, reason = objective.maximised(surfaces.space_to_search(), joined(*starts), self._settings)
         # A tone without power has no slope. So at a low SNR the search also tries other sets of tones, while that pays.
         for _ in range(_MAX_EXCHANGES if self._is_alone and not surfaces.has_components else 0):
             best = leaders[-1]
             if not len(weights := self._other_sets_of_tones(best)):
                 break
             starts = [best, leaders[0], self._shared_out(surfaces.aimed(weights[..., None]))]
-            leaders, reason = objective.maximised(surfaces.space, joined(*starts), self._settings)
+            leaders, reason = objective.maximised(surfaces.space_to_search(), joined(*starts), self._settings)
             if leaders[-1].values[0] < best.values[0] + _LEAST_EXCHANGE_GAIN:
                 break
         return leaders, reason
@@ -120,7 +119,11 @@ class CapacitySearch:
     def _streams(self, candidates: Candidates, row: int) -> Streams:
         return self._with_rate(self._surfaces.space.surface(candidates.surfaces[row]), candidates.waveforms[row])
 
-    def _with_rate(self, surface: Surface, vector: Any) -> Streams:
+    def _adopted(self, surface: Surface, signals: Complex) -> Streams:
+        cascade = surface.cascade(self._problem.link)
+        return self._with_rate(surface, self._objective.vectors(cascade[None], signals[None])[0])
+
+    def _with_rate(self, surface: Surface, vector: Real) -> Streams:
         link = self._problem.link
         cascade = surface.cascade(link)
         signals = self._objective.signals(cascade, vector)

@@ -9,8 +9,9 @@ import numpy as np
 
 from bdris_wpt.base.arrays import Complex
 from bdris_wpt.model.decoupling import gain_bound
+from bdris_wpt.model.hardware.limits import Hardware
 from bdris_wpt.model.information import RATE_TOLERANCE, Information
-from bdris_wpt.model.link import Link, received_streams
+from bdris_wpt.model.link import Link
 from bdris_wpt.model.problem import Problem, ProblemShape
 from bdris_wpt.model.receiver import EnergyReceiver
 from bdris_wpt.model.rectifiers.taylor import Taylor
@@ -27,7 +28,7 @@ from bdris_wpt.solvers.direct.rate.streams import CurrentAtRates
 from bdris_wpt.solvers.direct.simpler_problems import as_in_the_paper, with_fewer_links
 from bdris_wpt.solvers.evaluation import evaluate
 from bdris_wpt.solvers.rates import mended
-from bdris_wpt.solvers.schemes import signals_of, split_design, split_setting
+from bdris_wpt.solvers.schemes import signals_of, split_design, split_setting, with_highest_splitting
 
 _LAST_SHARPNESS = 4000
 _LAST_SHORTCUT_SHARPNESS = 1e6
@@ -77,18 +78,24 @@ class RateSearch:
 
     def _at_rate(self, rate_bits: float) -> Solution:
         """Return the design with the most current at this rate; beyond the capacity, the design for that."""
-        if rate_bits == 0 and self._takes_shortcut:
+        if rate_bits == 0 and self._takes_shortcut and self._problem.shape.is_ideal_and_uncoupled:
             return self._better_of_two_extremes()
         if rate_bits and rate_bits >= self.capacity_bits() * (1 - RATE_TOLERANCE):
             surface, signals, _ = self._capacity.best
             setting = split_setting(surface, signals, self._information.fixed_splitting(self._problem.link.receivers))
             return split_design(self._problem, setting, rate_bits, self._capacity.stop_reason)
 
+        if self._guide and self._surfaces.is_exact:
+            guide = self._guide.at_rate(rate_bits)
+            exact = self._design(self._surfaces.recoupled(guide.surface), signals_of(guide), rate_bits)
+            safe = [self._design(*self._capacity.best[:2], rate_bits)] if rate_bits else []
+            return self._best([*safe, exact], guide.stop_reason)
+
         simpler = [search.at_rate(rate_bits) for search in self._simpler]
         known = [(each.surface, signals_of(each)) for each in simpler]
         known.insert(0, self._capacity.best[:2] if rate_bits else self._power_alone)
         objective = self._objective(rate_bits)
-        space = self._surfaces.space
+        space = self._surfaces.space_to_search()
         leaders, reason = objective.maximised(space, self._starts(objective, rate_bits, simpler), self._driver.settings)
         known = [(self._surfaces.own(surface), signals) for surface, signals in known]
         for each in leaders:
@@ -97,17 +104,15 @@ class RateSearch:
         return self._best([self._design(*each, rate_bits) for each in known], reason)
 
     def _objective(self, rate_bits: float) -> RateObjective:
-        if self._takes_shortcut:
+        if self._takes_shortcut and rate_bits:
             return CurrentAtHighestSplitting(self._problem, _LAST_SHORTCUT_SHARPNESS, rate_bits)
         return CurrentAtRates(self._problem, _LAST_SHARPNESS, rate_bits, self.capacity_bits() if rate_bits else 0)
 
     def _design(self, surface: Surface, signals: Complex, rate_bits: float) -> Solution:
         """Return the design with these signals, mended if they just miss the rate, and with the highest splitting."""
-        cascade = surface.cascade(self._problem.link)
-        signals = mended(self._problem, cascade, signals, rate_bits)
-        request = replace(self._information, rate_bits=rate_bits, rate_share=None)
-        splitting = request.highest_splitting(received_streams(cascade, signals[..., 1:]))
-        return Solution((split_setting(surface, signals, splitting),), requests={"least_rate_bits": rate_bits})
+        signals = mended(self._problem, surface.cascade(self._problem.link), signals, rate_bits)
+        setting = with_highest_splitting(self._problem, surface, signals, rate_bits)
+        return Solution((setting,), requests={"least_rate_bits": rate_bits})
 
     def _best(self, designs: list[Solution], reason: StopReason) -> Solution:
         """Return the first of the best designs that have their rate, with the currents of those before it."""
@@ -155,20 +160,21 @@ class RateSearch:
         problem, surfaces = self._problem, self._surfaces
         starts = Starts(objective, surfaces)
         least, half, most = _MULTISINE_SHARES
+        is_shortcut = isinstance(objective, CurrentAtHighestSplitting)
         # The shortcut gives the decoder its rate from any start. Else each part needs some power to have a slope.
-        some, beside = (least, IDLE) if self._takes_shortcut else (0.1, _BESIDE_ONE_TONE if rate_bits else IDLE)
+        some, beside = (least, IDLE) if is_shortcut else (0.1, _BESIDE_ONE_TONE if rate_bits else IDLE)
         served = np.ones((problem.link.tones, self._information.streams(problem.link.receivers)))
         found = []
         if rate_bits:
             surface, signals, _ = self._capacity.best
             served = np.linalg.norm(signals[..., 1:], axis=1)
             found += [starts.resumed(surfaces.near(surface), signals, share) for share in _MULTISINE_SHARES]
-            for surface, signals, _ in self._capacity.runners_up[: None if self._takes_shortcut else _RUNNERS_UP]:
+            for surface, signals, _ in self._capacity.runners_up[: None if is_shortcut else _RUNNERS_UP]:
                 found.append(starts.resumed(surfaces.near(surface), signals, some))
         found.append(starts.on_one_tone(surfaces.on_strong_tones(problem.weights), served, beside, some))
         multisine, _ = self._for_power(as_in_the_paper(problem, 1) if rate_bits else problem)
         found.append(starts.with_streams(surfaces.near(multisine.surface), served, most, multisine.waveform))
-        if not self._takes_shortcut:
+        if not is_shortcut:
             count = self._driver.settings.random_starts * more_starts(problem)
             mixes = surfaces.on_strong_tones_of_all(problem.weights, math.ceil(count / 2))
             found.append(starts.on_one_tone(mixes, starts.tones_shared_out(len(mixes)), beside, some / 5))
@@ -185,6 +191,10 @@ def _simpler_problems(problem: Problem, from_diagonal: bool) -> list[Problem]:
     """Return the problems whose designs are starts and candidates."""
     with_fewer = with_fewer_links(as_in_the_paper(problem, 1), from_diagonal)
     simpler = [replace(problem, architecture=each.architecture) for each in with_fewer]
+    if problem.hardware.susceptance_bits < math.inf:
+        simpler.append(replace(problem, hardware=replace(problem.hardware, susceptance_bits=math.inf)))
+    elif not problem.hardware.is_ideal:
+        simpler.append(replace(problem, hardware=Hardware()))
     if not isinstance(problem.rectifier, Taylor):
         simpler.append(replace(problem, rectifier=Taylor()))
     return simpler

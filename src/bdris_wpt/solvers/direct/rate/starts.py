@@ -16,10 +16,12 @@ from bdris_wpt.model.surface import Surface
 from bdris_wpt.model.transmitter import UNIT_NORM
 from bdris_wpt.solvers.beams import strongest_beams
 from bdris_wpt.solvers.direct.candidates import Candidates
+from bdris_wpt.solvers.direct.components.coupled import recoupled
 from bdris_wpt.solvers.direct.components.starts import Starts as NetworkStarts
 from bdris_wpt.solvers.direct.components.views import View, view_under, views_of
+from bdris_wpt.solvers.direct.enclosing import equals_enclosing
 from bdris_wpt.solvers.direct.joint.cayley import CayleySpace
-from bdris_wpt.solvers.direct.joint.networks import ValueSpace
+from bdris_wpt.solvers.direct.joint.networks import LevelSpace, ValueSpace
 from bdris_wpt.solvers.direct.joint.objective import JointObjective
 from bdris_wpt.solvers.direct.joint.rounds import SOFTEST, Space
 from bdris_wpt.solvers.direct.rate.objective import RateObjective
@@ -36,6 +38,7 @@ class Surfaces:
         self._problem = problem
         self._seeds = seeds
         self.has_components = problem.shape.needs_components
+        self.is_exact = equals_enclosing(problem)  # then the enclosing blocks' design is the answer
 
     def rng(self) -> np.random.Generator:
         """Return a new generator."""
@@ -45,6 +48,11 @@ class Surfaces:
     def space(self) -> Space:
         """The surfaces that the problem allows."""
         return ValueSpace(self._problem) if self.has_components else CayleySpace(self._problem)
+
+    def space_to_search(self) -> Space:
+        """Return the same for one search. Components with few levels take a random walk, which starts afresh."""
+        has_levels = self._problem.hardware.susceptance_bits < math.inf
+        return LevelSpace(self._problem, self.rng()) if has_levels else self.space
 
     @cached_property
     def beams(self) -> Complex:
@@ -98,6 +106,12 @@ class Surfaces:
         """Return networks that imitate a design of the enclosing blocks, on the main beam of each tone."""
         starts = self._networks(view_under(self._problem, strongest_beams(signals.mT).conj()))
         return starts.like(surface.scattering_matrix(self._problem.link), np.linalg.norm(signals, axis=(1, 2))).surfaces
+
+    def recoupled(self, surface: Surface) -> Surface:
+        """Return the network that does exactly what a design of the enclosing blocks does, if `is_exact`."""
+        assert isinstance(self.space, ValueSpace)
+        theta = surface.scattering_matrix(self._problem.link)
+        return self.space.surface(recoupled(self._problem, self.space.circuit, theta))
 
     def own(self, surface: Surface) -> Surface:
         """Return a simpler problem's surface as one of this."""

@@ -34,6 +34,7 @@ _DAMPING = 0.6  # the share of a curvature that is damped
 _FIRST_DAMPING = 0.03  # of that in the first round, in which power must still move freely between the tones
 _MOST_CURVATURE = 1e10
 _LEAST_WEIGHT = 1e-3  # of a rate in the common one, so that it can come back
+_SHARPEST_MINIMUM = 100  # the weights do the rest
 _SETTLED_RATE = 1e-4  # in the logarithm
 # The penalty, the pull and the margin are for a rate far below the capacity. Nearer to it, they scale with the gap.
 _PENALTY = 1.5  # at the softest
@@ -231,7 +232,8 @@ class CommonRate(_FreeStreams):
         streams = received[..., 1:]
         per_square = 1 / (2 * self.problem.information.noise_w)
         log_rates, by_snr = log_rates_and_slopes(per_square * (streams.real**2 + streams.imag**2))
-        exponents = point.multipliers - self.sharpness * log_rates
+        sharpness = min(self.sharpness, _SHARPEST_MINIMUM)
+        exponents = point.multipliers - sharpness * log_rates
         log_total = np.logaddexp.reduce(exponents, axis=-1, keepdims=True)
         weights = np.exp(exponents - log_total)
         by_square = per_square * by_snr
@@ -239,7 +241,7 @@ class CommonRate(_FreeStreams):
         by_received[..., 1:] *= weights[:, None, :, None] * by_square
         # The least rate lies below what balancing the rates would give, and their weighted mean above it.
         low, high = log_rates.min(axis=-1), np.vecdot(weights, log_rates)
-        values = -log_total[:, 0] / self.sharpness
+        values = -log_total[:, 0] / sharpness
         multipliers = np.log(weights + _LEAST_WEIGHT)
         is_settled = high - low < _SETTLED_RATE
         return _Terms(values, by_received, point.logits, by_square, (low + high) / 2, multipliers, is_settled)
