@@ -50,7 +50,8 @@ def _typed(value: Value) -> str:
 
 def _allowed(definition: Parameter) -> str:
     if isinstance(definition.allowed, Range):
-        return _short(str(definition.allowed)).replace(f"to {2**63 - 1:,}", "or more")
+        numbers = _short(str(definition.allowed)).replace(f"to {2**63 - 1:,}", "or more")
+        return f"`same`, or {numbers}" if definition.same_as else numbers
     if isinstance(definition.allowed, Mapping):
         return ", ".join(f"`{name}`" for name in definition.allowed)
     return "`true`, `false`" if isinstance(definition.default, bool) else ""

@@ -9,6 +9,7 @@ from typing import Any
 from bdris_wpt.base.errors import InputError, require_choice
 
 Value = bool | int | float | str
+SAME = "same"
 
 
 @dataclass(frozen=True)
@@ -65,6 +66,7 @@ class Parameter:
     """The default also gives the type. `chosen_by` says who chose it: the paper, the authors' code, or we.
 
     `allowed` is a range; the choices, with their words on a figure; or a function that returns a text's plain form.
+    A number that is `same_as` another key can also be the word `same`, which stands for the value of that key.
     """
 
     default: Value
@@ -73,10 +75,14 @@ class Parameter:
     chosen_by: str = "ours"
     unit: str = ""
     label: Label = field(default_factory=Label)
+    same_as: str = ""
 
     def check(self, name: str, value: Any) -> None:
         """Refuse, by this name, a value that the parameter cannot take."""
-        if isinstance(self.default, bool):
+        if self.same_as and isinstance(value, str):
+            if value != SAME:
+                raise InputError(f"{name} must be {SAME}, or a number from {self.allowed}, not {value!r}")
+        elif isinstance(self.default, bool):
             if not isinstance(value, bool):
                 raise InputError(f"{name} must be true or false, not {value!r}")
         elif isinstance(self.default, int) and not isinstance(value, numbers.Integral):

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.base.parameters import Label, Parameter, Range, Value, counts, parameters_of, sections_of
+from bdris_wpt.base.parameters import SAME, Label, Parameter, Range, Value, counts, parameters_of, sections_of
 from bdris_wpt.config.reading import with_plain_numbers
 from bdris_wpt.model.propagation.scenario import Scenario
 from bdris_wpt.parts import KNOWLEDGE, PART_PARAMETERS, PARTS
@@ -79,6 +79,8 @@ def parsed(key: str, text: object, definitions: Mapping[str, Parameter] = PARAME
     value: Value = text
     if isinstance(definition.default, bool):
         value = _TRUTHS.get(text.lower(), text)
+    elif definition.same_as and text.lower() == SAME:
+        value = SAME
     elif isinstance(definition.allowed, Range):
         text = value = str(with_plain_numbers(text))
         with suppress(ValueError):  # the check below words the refusal

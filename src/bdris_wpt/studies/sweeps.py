@@ -7,7 +7,7 @@ from typing import Any
 
 from bdris_wpt.analysis.plots.layout import RECEIVER
 from bdris_wpt.base.errors import InputError, suggestion
-from bdris_wpt.base.parameters import Parameter, Value, counts
+from bdris_wpt.base.parameters import SAME, Parameter, Value, counts
 from bdris_wpt.config.parameters import LIST_KEYS, parsed
 from bdris_wpt.config.plugins import definitions_with
 from bdris_wpt.config.reading import as_text, flattened
@@ -46,10 +46,15 @@ class Sweep:
             raise InputError(f"sweep: {count:,} points are above the limit of {MAX_POINTS:,}")
         self.listed = [values for lists in listed for values in _combinations(lists)]
         for key in self.crossed:
+            self.crossed[key] = [self._as_number(f"sweep.{key}", key, each) for each in self.crossed[key]]
             if key in self.fixed:
                 raise InputError(f"{key} is both set and swept")
             if key in self.listed_keys:
                 raise InputError(f"{key} is both under `points` and swept")
+        for role, values in [("baseline", self.baseline), *(("at", each) for each in self.places.values())]:
+            values |= {
+                key: self._as_number(f"{role}.{key}", key, values[key]) for key in values if key in self.varied_keys
+            }
         self._options = [key for key in self.varied_keys if key not in config.parameters]
 
     @property
@@ -69,6 +74,10 @@ class Sweep:
             for listed in self.listed or [{}]
             for crossed in _combinations(self.crossed)
         ]
+        for key in self.listed_keys:
+            for values, _ in found:
+                if other := self._same_as(key, values[key]):
+                    values[key] = values[other]
         for key in self._options:  # a plug-in's option becomes a column, which has one type
             kinds = {type(values[key]) for values, _ in found}
             if kinds == {int, float}:
@@ -78,6 +87,18 @@ class Sweep:
                 role = "sweep" if key in self.crossed else "points"
                 raise InputError(f"{role}.{key}: must be all numbers, all text, or true and false")
         return found
+
+    def _same_as(self, key: str, value: Value) -> str:
+        """Return the key that this value stands for, if it does."""
+        return self._definitions[key].same_as if value == SAME else ""
+
+    def _as_number(self, place: str, key: str, value: Value) -> Value:
+        """Return a value of a key that varies. Its column and its axis hold numbers, so `same` becomes one."""
+        if not (other := self._same_as(key, value)):
+            return value
+        if other in self.varied_keys:
+            raise InputError(f"{place}: `same` is no one value while {other} varies too; list the pairs under `points`")
+        return (self._defaults | self.fixed)[other]
 
     def _values(self, role: str, stated: Mapping[str, Any]) -> Values:
         texts = {key: self._looked_up(text) for key, text in self._known(role, stated).items()}
