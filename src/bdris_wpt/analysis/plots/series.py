@@ -26,6 +26,8 @@ _OF_A_SURFACE = _OF_AN_ARCHITECTURE | {
     *("max_susceptance_s", "susceptance_bits", "quality_factor", "leakage_s", "frequency_dependent"),
     *("incident_distance_m", "reflected_distance_m", "azimuth_deg", "incident_elevation_deg"),
     *("reflected_elevation_deg", "geometric.surface_x_m", "geometric.surface_y_m", "geometric.surface_z_m"),
+    *(f"geometric.{path}_{key}" for path in ("incident", "reflected") for key in ("exponent", "rician_db")),
+    "geometric.faces",
 }
 _SAMPLES_PER_TONE = 8
 _LEAST_SAMPLES = 256

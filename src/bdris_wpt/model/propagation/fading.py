@@ -109,9 +109,9 @@ class FadingModel(ChannelModel):
     def idle_parameters(self, point: Mapping[str, Value]) -> list[str]:
         """Return the parameters that the draws do not depend on."""
         idle = ["spacing_wavelengths", "element_efficiency"] if self.coupling == "none" else []
-        if self.delay_profile != "uniform" or self.rician_factor_db == math.inf:
+        if self.delay_profile != "uniform" or not self._scatters:
             idle += ["taps", "max_delay_s"]
-        if self.rician_factor_db == math.inf:
+        if not self._scatters:
             idle.append("delay_profile")
         return idle if self.varies else [*idle, "seed"]
 
@@ -127,14 +127,27 @@ class FadingModel(ChannelModel):
         return module.grid(*grid_of(self.elements), self.spacing_wavelengths, self.element_efficiency)
 
     @property
+    def _scatters(self) -> bool:
+        """Whether any path has more than a line of sight."""
+        return self.rician_factor_db < math.inf
+
+    def _exponent_of(self, path: Stream) -> float:
+        """Return the path-loss exponent of the incident, the reflected or the direct path."""
+        return self.path_loss_exponent
+
+    def _rician_db_of(self, path: Stream) -> float:
+        """Return its Rician factor."""
+        return self.rician_factor_db
+
+    @property
     def _offsets_hz(self) -> Real:
         """How far each tone lies above the carrier, (N,)."""
         return np.arange(self.subcarriers, dtype=float) * (self.bandwidth_hz / self.subcarriers)
 
-    def _is_gain(self, distance_m: float, further_loss_db: float = 0) -> bool:
+    def _is_gain(self, path: Stream, distance_m: float, further_loss_db: float = 0) -> bool:
         """Return whether the law of path loss would give more power than is sent, over so short a path."""
         loss_db = self.reference_loss_db + further_loss_db
-        return distance_m == 0 or loss_db + 10 * self.path_loss_exponent * math.log10(distance_m) < 0
+        return distance_m == 0 or loss_db + 10 * self._exponent_of(path) * math.log10(distance_m) < 0
 
     def _fading(
         self,
@@ -149,7 +162,7 @@ class FadingModel(ChannelModel):
 
         Its line of sight is (N, M), or (M,) if all tones have the same.
         """
-        if self.rician_factor_db == math.inf:
+        if (rician_db := self._rician_db_of(purpose)) == math.inf:
             return np.broadcast_to(line_of_sight, (self.subcarriers, line_of_sight.shape[-1]))
         profile, _ = DELAY_PROFILES[self.delay_profile]
         response = profile(stream(self.seed, realization, purpose), self._offsets_hz, self.taps, self.max_delay_s)
@@ -159,4 +172,4 @@ class FadingModel(ChannelModel):
             stream(self.seed, realization, purpose, element, *further) for element in range(line_of_sight.shape[-1])
         )
         scattered = amplitudes * array.correlate(scattered_part(response, rngs))
-        return rician_fading(line_of_sight, scattered, self.rician_factor_db)
+        return rician_fading(line_of_sight, scattered, rician_db)

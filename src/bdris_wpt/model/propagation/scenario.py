@@ -65,8 +65,8 @@ class Scenario(FadingModel):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        for key in ("incident_distance_m", "reflected_distance_m"):
-            if self._is_gain(distance := getattr(self, key)):
+        for path, key in ((Stream.INCIDENT, "incident_distance_m"), (Stream.REFLECTED, "reflected_distance_m")):
+            if self._is_gain(path, distance := getattr(self, key)):
                 raise InputError(f"{key}: at {distance:g} m this path loss would be a gain")
 
     @property
