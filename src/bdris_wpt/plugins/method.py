@@ -128,7 +128,7 @@ def _checked_setting(problem: Problem, surface: Surface, waveform: Complex, retu
         signals[..., 1:] = checked_streams(problem, given, signals.shape[-1] - 1)
     signals = within_budget(problem, signals)
     cascade = surface.cascade(problem.link)
-    if request.receivers and _carries(request, cascade, signals, 1 - _RATE_LOST_IN_MENDING):
+    if _carries(request, cascade, signals, 1 - _RATE_LOST_IN_MENDING):
         signals = mended(problem, cascade, signals, request.rate_bits)
     stated = getattr(returned, "receiver_splitting", getattr(returned, "splitting", None))
     splitting = _checked_splitting(request, received_streams(cascade, signals[..., 1:]), stated)

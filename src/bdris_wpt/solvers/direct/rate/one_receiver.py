@@ -23,7 +23,7 @@ _NEWTON_STEPS = 60
 class WaterFilledRate(RateObjective):
     """The logarithm of the rate under water-filling. That gives the best amplitudes, so its vectors hold nothing."""
 
-    schedule = Schedule((Round(30, 20, 3), Round(30, 30, 1)), patience=100, same_value=1e-6)
+    schedule = Schedule((Round(30, 14, 3), Round(30, 20, 1 / 3)), patience=100, same_value=1e-6)
 
     def vectors(self, cascades: Complex, signals: Complex) -> Real:
         return np.ones((len(cascades), 1))
@@ -54,7 +54,7 @@ class CurrentAtHighestSplitting(RateObjective):
 
     rate_bits: float
 
-    schedule = WaterFilledRate.schedule._replace(rounds=(Round(30, 30, 2), Round(30, 20, 1), Round(1e3, 20, 2 / 3)))
+    schedule = WaterFilledRate.schedule._replace(rounds=(Round(30, 18, 2), Round(30, 20, 1), Round(1e3, 20, 1 / 3)))
 
     def vectors(self, cascades: Complex, signals: Complex) -> Real:
         return np.linalg.norm(signals, axis=2).mT.reshape(len(signals), -1)

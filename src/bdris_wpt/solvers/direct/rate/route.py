@@ -17,7 +17,7 @@ from bdris_wpt.solvers.schemes import design_under_scheme
 _MAX_DECODERS = 16
 _MAX_ENTRIES = 2**16
 _SLOW_ENTRIES = 2**12
-_BYTES_PER_ENTRY = 1e4  # all starts are made at once
+_BYTES_PER_ENTRY = 64  # for each start, since all are made at once
 
 
 class RateRoute(Route):
@@ -36,7 +36,7 @@ class RateRoute(Route):
 
     def memory_bytes(self, settings: DirectSettings, shape: ProblemShape) -> float:
         of_surfaces = (networks if shape.needs_components else blocks).ROUTE.memory_bytes(settings, shape)
-        return of_surfaces + _BYTES_PER_ENTRY * _stream_entries(shape)
+        return of_surfaces + _BYTES_PER_ENTRY * _stream_entries(shape) * (4 * settings.random_starts + 32)
 
     def is_slow(self, shape: ProblemShape) -> bool:
         return shape.needs_components or _stream_entries(shape) >= _SLOW_ENTRIES or components.ROUTE.is_slow(shape)
