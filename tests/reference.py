@@ -169,3 +169,22 @@ def rate_and_current(channel, design, noise_w):
     signal = np.sqrt(design.splitting) * passband(multisine)
     variance = design.splitting * np.sum(np.abs(modulated) ** 2) / 2
     return rate, np.mean(K2 * (signal**2 + variance) + K4 * (signal**4 + 6 * signal**2 * variance + 3 * variance**2))
+
+
+def rates_and_currents(channel, design, noise_w, decoders):
+    """Each receiver's rate and Taylor current, (U,), for a design that gives the last `decoders` a stream each."""
+    multisines = received_by_each(channel, design.theta, design.waveform)
+    modulated = np.reshape(design.modulated, (channel.tones, -1, decoders))
+    streams = np.stack([received_by_each(channel, design.theta, modulated[..., d]) for d in range(decoders)], axis=-1)
+    rates, currents = np.zeros((2, len(multisines)))
+    for u, splitting in enumerate(design.receiver_splitting):
+        powers_w = np.abs(streams[u]) ** 2 / 2
+        signal, variance = np.sqrt(splitting) * passband(multisines[u]), splitting * powers_w.sum()
+        currents[u] = np.mean(
+            K2 * (signal**2 + variance) + K4 * (signal**4 + 6 * signal**2 * variance + 3 * variance**2)
+        )
+        if (own := u - len(multisines) + decoders) >= 0:
+            others_w = np.delete(powers_w, own, axis=1).sum(axis=1)
+            sinrs = (1 - splitting) * powers_w[:, own] / ((1 - splitting) * others_w + noise_w)
+            rates[u] = np.mean(np.log2(1 + sinrs))
+    return rates, currents

@@ -35,6 +35,7 @@ CHOICES = {
     support.RATE: [
         RATE | {"information.rate_bits": 1},
         RATE | {"information.rate_share": 0.5, "information.scheme": "time_switching"},
+        RATE | {"information.rate_share": 0.5, "receivers": 2, "information.receivers": 1},
     ],
     support.ESTIMATE: [{"estimation_error_db": -10}],
     support.WAVEFORM: [{"waveform": "uniform"}],

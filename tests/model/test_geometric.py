@@ -159,3 +159,68 @@ def test_the_plan_refuses_a_surface_that_would_collect_more_than_was_sent():
     study = {"set": {"reference_loss_db": 10}, "sweep": {"elements": [16, 64]}}
     with pytest.raises(InputError, match=r"studies\.s: the 64 elements would collect 1\.6 times .* at least 12\.1,"):
         Plan(checked_config({"studies": {"s": study}}))
+
+
+@pytest.mark.parametrize("more", [LOS, {}], ids=["line of sight", "fading"])
+def test_a_star_surface_serves_a_receiver_behind_it_as_a_d_ris_serves_its_mirror_image(more):
+    behind = Geometric(12, 3, faces=2, receiver_x_m=-1.5, **more).draw(1)
+    mirrored = Geometric(6, 3, receiver_x_m=1.5, **more).draw(1)
+    np.testing.assert_array_equal(behind.incident[:, ::2], mirrored.incident)
+    np.testing.assert_array_equal(behind.reflected[:, 1::2], mirrored.reflected)
+    assert not np.any([behind.incident[:, 1::2], behind.reflected[:, ::2]])
+    expected = solve(mirrored, architecture="diagonal").i_dc
+    assert solve(behind, architecture="group:2").i_dc == pytest.approx(expected, rel=1e-6)
+    assert solve(behind, architecture="diagonal").i_dc == 0
+
+
+def test_the_second_group_has_its_own_disc_and_leaves_the_first_as_it_was():
+    first = {"receivers": 3, "receiver_radius_m": 0.5, "faces": 2}
+    model = Geometric(4, 1, **first, second_receivers=2, second_x_m=0, second_y_m=9, second_z_m=1, second_radius_m=2)
+    places = np.array([model.receiver_positions_m(realization) for realization in range(50)])
+    np.testing.assert_array_equal(places[7, 0], Geometric(4, 1, **first).receiver_positions_m(7)[0])
+    assert 1.9 < np.linalg.norm(places[:, 1:] - [0, 9, 1], axis=-1).max() <= 2
+    is_behind = [model.draw(realization).reflected[0, 1] != 0 for realization in range(50)]
+    np.testing.assert_array_equal(is_behind, places[..., 0] < 0)
+
+
+@pytest.mark.parametrize("path", ["incident", "reflected", "direct"])
+@pytest.mark.parametrize(
+    ("own", "shared", "value"), [("exponent", "path_loss_exponent", 3.3), ("rician_db", "rician_factor_db", math.inf)]
+)
+def test_a_paths_own_value_changes_that_path_alone(path, own, shared, value):
+    model = partial(Geometric, 4, 2, direct_blockage_db=10)
+    changed, usual, all_changed = (model(**keys).draw(0) for keys in ({f"{path}_{own}": value}, {}, {shared: value}))
+    for each in ("incident", "reflected", "direct"):
+        np.testing.assert_array_equal(getattr(changed, each), getattr(all_changed if each == path else usual, each))
+
+
+def test_one_path_that_scatters_makes_the_realizations_differ():
+    assert Geometric(**LOS, reflected_rician_db=3).varies
+    assert not Geometric(incident_rician_db=math.inf, reflected_rician_db=math.inf).varies
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"receiver_x_m": -1}, "set geometric.faces: 2"),
+        ({"second_receivers": 1, "second_radius_m": 2}, "geometric.second_x_m: the second group can be at x = -0.58"),
+        ({"second_receivers": 2}, "more than all 1"),
+        ({"faces": 2, "elements": 5}, "even number of elements, not 5"),
+        ({"faces": 2, "coupling": "dipoles"}, "no coupling is modelled for two faces"),
+        ({"direct_exponent": "steep"}, "must be same, or a number from 0 to 8"),
+        ({"reflected_exponent": 8, "receiver_x_m": 0.2, "receiver_y_m": 0}, "path loss would be a gain"),
+    ],
+)
+def test_an_impossible_surface_or_group_is_refused(keys, message):
+    with pytest.raises(InputError, match=message):
+        Geometric(**keys)
+
+
+def test_same_becomes_a_number_where_its_key_varies():
+    key = "geometric.incident_exponent"
+    fixed = {"channel_model": "geometric", "path_loss_exponent": 2.2}
+    for varied in ({"sweep": {key: ["Same", 3]}}, {"points": [{"elements": 4}, {key: 3}], "figure": False}):
+        points = plan_of({"set": fixed, **varied}).studies[0].points
+        assert [point.values[key] for point in points] == [2.2, 3]
+    with pytest.raises(InputError, match="`same` is no one value while path_loss_exponent varies too"):
+        plan_of({"set": {"channel_model": "geometric"}, "sweep": {key: ["same", 3], "path_loss_exponent": [2, 3]}})
