@@ -1,4 +1,4 @@
-"""Two quantities of one's own: outage, and the rate that the same waveform could carry."""
+"""Quantities of one's own: outage, the rate that the same waveform could carry, and the weakest DC power."""
 
 import numpy as np
 
@@ -17,3 +17,8 @@ def rate(result, *, noise_dbm):
     noise_w = 1e-3 * 10 ** (noise_dbm / 10)
     signal_to_noise = np.abs(result.received) ** 2 / 2 / noise_w
     return np.mean(np.log2(1 + signal_to_noise))
+
+
+def weakest_power(result, load_ohm=10e3, harvesters=2):
+    """Return the DC power in W of the weakest among the first receivers, each of which has this load."""
+    return load_ohm * np.min(result.receiver_i_dc[:harvesters]) ** 2
