@@ -60,10 +60,11 @@ def test_the_tables_and_the_macro_hold_each_receivers_rate(project):
         rates, currents = rates_and_currents(channel, design, 1e-8, 2)
         np.testing.assert_allclose([row.receiver_rate, row.receiver_i_dc_a], [rates, currents], rtol=1e-8)
         assert (row.information_rate, row.weakest_current_a) == pytest.approx((min(rates[1:]), currents[0]))
+    means = np.mean(list(rows["receiver_rate"]), axis=0)
     plotted = pd.read_csv(project.results / "figures/rates.csv").query("information_receivers == 2")
-    np.testing.assert_allclose(plotted.filter(like="receiver_rate_mean").iloc[0], rows["receiver_rate"].mean())
+    np.testing.assert_allclose(plotted.filter(like="receiver_rate_mean").iloc[0], means)
     macros = "".join(each.read_text() for each in project.results.rglob("*.tex"))
-    assert f"{{\\last}}{{{rows['receiver_rate'].mean()[2]:.0f}}}" in macros
+    assert f"{{\\last}}{{{means[2]:.0f}}}" in macros
 
 
 @pytest.mark.workflow
