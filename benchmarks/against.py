@@ -20,10 +20,12 @@ _CASES = {
     "rectenna": ("", "fully", "rectifier='rectenna'", 8),
     "3 dB of headroom": ("", "fully", "headroom_db=3", 16),
     "weakest of 3": ("receivers=3", "fully", "objective='weakest'", 8),
+    "a rate": ("", "fully", "information=bdris_wpt.Information(rate_share=0.75, noise_w=1e-8)", 24),
 }
-# It uses only names that the user docs of every release since the third show.
+# It uses only names that the user docs of every release since the sixth show.
 _PROGRAM = """
 import json, time
+import bdris_wpt
 from bdris_wpt import Hardware, Scenario, solve
 channels = [Scenario({0}).draw(realization) for realization in range({3})]
 solve(Scenario(elements=4, subcarriers=2, {0}).draw(0), 100, {1!r}, {2})

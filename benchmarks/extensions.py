@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from bdris_wpt import Channel, Hardware, Information, Scenario, solve
+from bdris_wpt import Hardware, Information, Scenario, solve
 from bdris_wpt.pipeline.provenance.environment import peak_memory_mb
 from benchmarks.processes import in_own_process
 
@@ -47,6 +47,12 @@ def _cases() -> Iterator[Case]:
     )
     yield Case("75% of the capacity", "tree", 4, {}, {}, rate)
     yield Case("75% of the capacity", "fully", 4, {"elements": 64}, {}, rate)
+    yield Case("75% of the capacity, rectenna", "fully", 4, {}, {}, rate | {"rectifier": "rectenna"})
+    apart = {"information": Information(rate_share=0.5, noise_w=1e-8, receivers=2)}
+    for elements, realizations in ((16, 16), (160, 3)):
+        sizes = {"elements": elements, "antennas": 2, "receivers": 4}
+        for topology in ("diagonal", "fully"):
+            yield Case("2 harvesters, 2 decoders, K = 2", topology, realizations, sizes, {}, apart)
 
 
 def _measure(case: Case) -> dict[str, Any]:
@@ -54,7 +60,7 @@ def _measure(case: Case) -> dict[str, Any]:
     scenario = Scenario(**case.scenario)
     hardware = Hardware(**case.hardware)
     channels = [scenario.draw(realization) for realization in range(case.realizations)]
-    tiny = Channel([[1e-3, 1e-3]], [[1e-3, 1e-3]])
+    tiny = replace(scenario, elements=2, subcarriers=1, coupling="none").draw(0)
     solve(tiny, 100, "tree", hardware=hardware, **case.options)  # imports are not timed
     started = time.process_time()
     for seed, channel in enumerate(channels):

@@ -24,6 +24,7 @@ _MAX_S = 900
 _REAL = {"frequency_dependent": True, "quality_factor": 50, "susceptance_bits": 6}
 _SCS = {"method": "sdr", "sdr.backend": "scs", "sdr.sdp_accuracy": 0.1}
 _LOUD = {"rectifier": "diode", "power_dbm": 120}
+_RATE = {"information.rate_share": 0.5, "information.noise_dbm": -60}
 # M, N, architecture, and what else is set.
 CORNERS: list[tuple[int, int, str, dict[str, object]]] = [
     (16, 1024, "fully", {"method": "sdr", "sdr.gaussian_draws": 10**6, "sdr.phase_draws": 10**6}),
@@ -52,6 +53,10 @@ CORNERS: list[tuple[int, int, str, dict[str, object]]] = [
     (4096, 16, "diagonal", {"antennas": 64, "receivers": 64}),
     (16, 128, "diagonal", {"receivers": 32, "direct.random_starts": 2000}),
     (16, 1024, "diagonal", {"receivers": 64, "direct.random_starts": 2000}),
+    (64, 15, "fully", _RATE | {"antennas": 16, "receivers": 16}),
+    (16, 128, "diagonal", _RATE | {"antennas": 4, "receivers": 16}),
+    (16, 1024, "diagonal", _RATE | {"receivers": 7}),
+    (16, 15, "diagonal", _RATE | {"antennas": 64, "receivers": 64, "information.receivers": 1}),
     (1, 8, "diagonal", {"receivers": 64, "realizations": 200}),
     (1, 1, "diagonal", {"realizations": 100_000}),
     (1, 1024, "diagonal", {"realizations": 100_000}),
