@@ -10,9 +10,9 @@ from reference import rayleigh
 from bdris_wpt import Diode, Taylor, dc_current, solve, spice_netlist
 from bdris_wpt.model.channel import link_of
 from bdris_wpt.model.component_surface import ComponentSurface, built
-from bdris_wpt.model.hardware.components import component_susceptances
-from bdris_wpt.model.hardware.levels import available
 from bdris_wpt.model.hardware.limits import Hardware
+from bdris_wpt.model.hardware.nodal import component_susceptances
+from bdris_wpt.model.hardware.susceptance import available
 from bdris_wpt.model.propagation.scenario import Scenario
 from bdris_wpt.model.surface import MatrixSurface
 from bdris_wpt.registry import make_architecture

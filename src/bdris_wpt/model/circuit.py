@@ -20,8 +20,8 @@ from bdris_wpt.base.arrays import Complex, Real, block_diagonal
 from bdris_wpt.base.units import REFERENCE_IMPEDANCE_OHM
 from bdris_wpt.model.architectures.interface import Architecture
 from bdris_wpt.model.decoupling import Ports, acting_together
-from bdris_wpt.model.hardware.components import nodal_matrix
 from bdris_wpt.model.hardware.limits import Hardware
+from bdris_wpt.model.hardware.nodal import nodal_matrix
 from bdris_wpt.model.link import Link
 from bdris_wpt.model.network import scattering
 

@@ -10,9 +10,9 @@ from bdris_wpt.base.errors import InputError
 from bdris_wpt.base.units import REFERENCE_IMPEDANCE_OHM
 from bdris_wpt.model.architectures.interface import Architecture
 from bdris_wpt.model.circuit import Circuit
-from bdris_wpt.model.hardware.components import component_susceptances
-from bdris_wpt.model.hardware.levels import available
 from bdris_wpt.model.hardware.limits import Hardware
+from bdris_wpt.model.hardware.nodal import component_susceptances
+from bdris_wpt.model.hardware.susceptance import available
 from bdris_wpt.model.link import Link
 from bdris_wpt.model.surface import MatrixSurface, Surface
 

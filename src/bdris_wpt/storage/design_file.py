@@ -9,7 +9,7 @@ import numpy as np
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.base.units import REFERENCE_IMPEDANCE_OHM
 from bdris_wpt.model.design import Design, built_surface, dc_power_of
-from bdris_wpt.model.hardware.components import capacitances_and_inductances, nodal_matrix
+from bdris_wpt.model.hardware.nodal import capacitances_and_inductances, nodal_matrix
 from bdris_wpt.model.information import Information
 from bdris_wpt.model.problem import ProblemSpec
 from bdris_wpt.model.solution import Role

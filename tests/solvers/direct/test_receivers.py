@@ -23,7 +23,7 @@ from bdris_wpt import (
     solve,
 )
 from bdris_wpt.model.fairness import Weakest
-from bdris_wpt.model.hardware.levels import level_value
+from bdris_wpt.model.hardware.susceptance import level_value
 from bdris_wpt.registry import make_architecture
 from bdris_wpt.solvers.direct.rate.streams import CommonRate, CurrentAtRates
 from examples.logistic import Logistic

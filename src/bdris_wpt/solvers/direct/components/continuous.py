@@ -8,8 +8,8 @@ import numpy as np
 
 from bdris_wpt.base.arrays import Real
 from bdris_wpt.model.circuit import Circuit
-from bdris_wpt.model.hardware.components import nodal_entries
-from bdris_wpt.model.hardware.levels import widest_angle
+from bdris_wpt.model.hardware.nodal import nodal_entries
+from bdris_wpt.model.hardware.susceptance import widest_angle
 from bdris_wpt.model.network import LARGEST_LINK
 from bdris_wpt.solvers.direct.candidates import Candidates, SearchObjective, joined
 from bdris_wpt.solvers.direct.lbfgs import maximise

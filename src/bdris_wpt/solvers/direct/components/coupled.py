@@ -8,7 +8,7 @@ from bdris_wpt.base.arrays import Complex, Real
 from bdris_wpt.base.units import REFERENCE_IMPEDANCE_OHM
 from bdris_wpt.model.circuit import Circuit
 from bdris_wpt.model.decoupling import decoupled
-from bdris_wpt.model.hardware.components import component_susceptances, nodal_entries, nodal_matrix
+from bdris_wpt.model.hardware.nodal import component_susceptances, nodal_entries, nodal_matrix
 from bdris_wpt.model.network import LARGEST_LINK
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.solvers.direct.candidates import distinct_best

@@ -12,7 +12,7 @@ from bdris_wpt.base.arrays import Complex, Real
 from bdris_wpt.model.circuit import Circuit
 from bdris_wpt.model.component_surface import ComponentSurface, as_components
 from bdris_wpt.model.decoupling import decoupled, gain_bound
-from bdris_wpt.model.hardware.components import nodal_entries
+from bdris_wpt.model.hardware.nodal import nodal_entries
 from bdris_wpt.model.link import received_tones
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.solution import Solution, StopReason

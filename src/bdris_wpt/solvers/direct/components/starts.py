@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from bdris_wpt.base.arrays import Complex, Real, phase_of
 from bdris_wpt.model.circuit import Circuit
 from bdris_wpt.model.decoupling import decoupled, gain_bound
-from bdris_wpt.model.hardware.components import nodal_entries
+from bdris_wpt.model.hardware.nodal import nodal_entries
 from bdris_wpt.model.network import LARGEST_LINK, mode_susceptance
 from bdris_wpt.solvers.direct.candidates import Candidates, SearchObjective, joined
 from bdris_wpt.solvers.direct.components.coupled import diagonal_networks

@@ -4,7 +4,7 @@ import numpy as np
 
 from bdris_wpt.base.arrays import Complex, Real
 from bdris_wpt.model.circuit import Circuit, Response
-from bdris_wpt.model.hardware.levels import level_value, nearest_level
+from bdris_wpt.model.hardware.susceptance import level_value, nearest_level
 from bdris_wpt.solvers.direct.candidates import Candidates, Gradient, SearchObjective, joined
 
 _NEARBY_LEVELS = np.array([1, -1, 2, -2])

@@ -8,7 +8,7 @@ import numpy as np
 
 from bdris_wpt.base.arrays import Complex, Real, complex_normal, phase_of
 from bdris_wpt.model.circuit import Circuit
-from bdris_wpt.model.hardware.components import nodal_entries
+from bdris_wpt.model.hardware.nodal import nodal_entries
 from bdris_wpt.model.link import SisoPaths
 from bdris_wpt.model.network import LARGEST_LINK
 
