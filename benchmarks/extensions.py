@@ -11,6 +11,8 @@ from bdris_wpt import Hardware, Information, Scenario, solve
 from bdris_wpt.pipeline.provenance.environment import peak_memory_mb
 from benchmarks.processes import in_own_process
 
+_UNIT_REALIZATIONS = 48
+
 
 @dataclass(frozen=True)
 class Case:
@@ -62,23 +64,32 @@ def _measure(case: Case) -> dict[str, Any]:
     channels = [scenario.draw(realization) for realization in range(case.realizations)]
     tiny = replace(scenario, elements=2, subcarriers=1, coupling="none").draw(0)
     solve(tiny, 100, "tree", hardware=hardware, **case.options)  # imports are not timed
-    started = time.process_time()
+    usual = [Scenario().draw(realization) for realization in range(_UNIT_REALIZATIONS)]
+    solve(usual[0])
+    time_s = unit_s = 0.0
     for seed, channel in enumerate(channels):
+        started = time.process_time()
         solve(channel, 100, case.architecture, seed=seed, hardware=hardware, **case.options)
+        middle = time.process_time()
+        # The unit is timed in between, since a machine's speed can drift within seconds.
+        for each in usual[seed :: len(channels)]:
+            solve(each)
+        time_s += middle - started
+        unit_s += time.process_time() - middle
     return {
         "case": case.name,
         "architecture": case.architecture,
         "elements": scenario.elements,
         "realizations": len(channels),
-        "time_s": (time.process_time() - started) / len(channels),
+        "time_s": time_s / len(channels),
         "peak_memory_mb": peak_memory_mb(),
+        "over_ideal": time_s / len(channels) / (unit_s / len(usual)),
     }
 
 
 def measure_extensions(quick: bool) -> list[dict[str, object]]:
-    """Return a row for each case. Its time is also given over that of the first, the ideal solve."""
+    """Return a row for each case. Its time is also given over that of the ideal solve."""
     cases = list(_cases())
     if quick:
         cases = [replace(case, realizations=1, scenario=case.scenario | {"elements": 4}) for case in cases]
-    rows = [in_own_process(_measure, case) for case in cases]
-    return [row | {"over_ideal": row["time_s"] / rows[0]["time_s"]} for row in rows]
+    return [in_own_process(_measure, case) for case in cases]
