@@ -23,6 +23,7 @@ from bdris_wpt.base.parameters import (
     sections_of,
 )
 from bdris_wpt.base.units import dbm_to_w
+from bdris_wpt.model.hardware.interface import Component
 from bdris_wpt.model.hardware.limits import Hardware
 from bdris_wpt.model.information import MAX_RATE_BITS, SCHEMES, Information
 from bdris_wpt.model.knowledge import BlindToCoupling, Estimated
@@ -32,10 +33,19 @@ from bdris_wpt.model.receiver import EnergyReceiver
 from bdris_wpt.model.support import COMPONENTS, RECTIFIER
 from bdris_wpt.model.transmitter import active
 from bdris_wpt.plugins.calling import UserCode, user_code_in
+from bdris_wpt.plugins.component import UserComponent
 from bdris_wpt.plugins.rectifier import UserRectifier
 from bdris_wpt.plugins.tracking.code import PluginCode
 from bdris_wpt.readers.options import numbers_in
-from bdris_wpt.registry import ARCHITECTURES, LIMITS, OBJECTIVES, RECTIFIERS, architecture_name, make_architecture
+from bdris_wpt.registry import (
+    ARCHITECTURES,
+    COMPONENT_KINDS,
+    LIMITS,
+    OBJECTIVES,
+    RECTIFIERS,
+    architecture_name,
+    make_architecture,
+)
 from bdris_wpt.solvers.experiment import Experiment
 from bdris_wpt.solvers.interface import Method
 
@@ -189,25 +199,43 @@ class _Hardware(Part):
     name = "hardware"
     parameters = {
         **parameters_of(Hardware),
+        "component": Parameter("susceptance", COMPONENT_KINDS.titles, "The kind of tunable component", "paper"),
+        **sections_of(COMPONENT_KINDS),
         "design_hardware": Parameter(
             "same", {"same": "Designed for the components", "ideal": "Ideal design, as built"},
             "The components that the design is made for; sdr always takes ideal ones"),
     }
 
     def from_config(self, values: Values, context: Context) -> Hardware:
-        return Hardware(**{key: values[key] for key in parameters_of(Hardware)})
+        component = context.chosen(values["component"], values, COMPONENT_KINDS, UserComponent)
+        return Hardware(**{key: values[key] for key in parameters_of(Hardware)}, component=component)
 
     def from_argument(self, given: Any, context: Context) -> Hardware:
-        return _of_type("hardware", given, Hardware) or Hardware()
+        if isinstance(given, Component):
+            raise InputError(f"hardware: give a component as Hardware(component={type(given).__name__}())")
+        hardware: Hardware = _of_type("hardware", given, Hardware) or Hardware()
+        if isinstance(component := hardware.component, str):
+            require_choice("component", component, COMPONENT_KINDS)
+            return replace(hardware, component=COMPONENT_KINDS[component]())
+        if isinstance(component, type) and issubclass(component, Component):
+            return replace(hardware, component=component())
+        is_ours = isinstance(component, Component)
+        return hardware if is_ours else replace(hardware, component=UserComponent(UserCode(component)))
 
     def assumed(self, part: Any, values: Values, method: Method, context: Context) -> Hardware:
         return part if values["design_hardware"] == "same" and COMPONENTS in method.supports else Hardware()
 
     def identity(self, part: Any, values: Values) -> dict[str, Any]:
-        return identity_of(part)
+        if part.has_susceptances:
+            return identity_of(part)
+        return identity_of(part) | identity_of_choice("component", values["component"], part.component, values)
+
+    def keys_in_use(self, part: Any, values: Values) -> Collection[str]:
+        return ["component", *self.identity(part, values)]
 
     def in_design_file(self, part: Any, values: Values) -> dict[str, Any]:
-        return identity_of(part) | {"carrier_hz": part.carrier_hz}  # at which the C and L are given
+        stated = {"carrier_hz": part.carrier_hz, "reference_impedance_ohm": part.component.reference_ohm}
+        return super().in_design_file(part, values) | stated  # the C and L are given at that carrier
 
 
 def _plain_weights(text: str) -> str:

@@ -11,6 +11,7 @@ from typing import ClassVar, TypeVar
 
 from bdris_wpt.base.errors import InputError, suggestion
 from bdris_wpt.model.architectures.interface import Architecture
+from bdris_wpt.model.hardware.interface import Component
 from bdris_wpt.model.objective import Objective
 from bdris_wpt.model.propagation.fading import COUPLINGS
 from bdris_wpt.model.propagation.interface import ChannelModel
@@ -45,6 +46,9 @@ RECTIFIERS = Registry[Rectifier](
     ("diode", "model.rectifiers.diode:Diode", "Diode, ideal source"),
     ("rectenna", "model.rectifiers.rectenna:Rectenna", "Rectenna"),
     ("efficiency_curve", "model.rectifiers.efficiency_curve:EfficiencyCurve", "Measured curve"),
+)
+COMPONENT_KINDS = Registry[Component](
+    ("susceptance", "model.hardware.susceptance:Susceptance", "Susceptances"),
 )
 OBJECTIVES = Registry[Objective](
     ("sum", "model.objective:WeightedSum", "Sum of the currents"),

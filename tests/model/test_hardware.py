@@ -12,7 +12,6 @@ from bdris_wpt.model.channel import link_of
 from bdris_wpt.model.component_surface import ComponentSurface, built
 from bdris_wpt.model.hardware.limits import Hardware
 from bdris_wpt.model.hardware.nodal import component_susceptances
-from bdris_wpt.model.hardware.susceptance import available
 from bdris_wpt.model.propagation.scenario import Scenario
 from bdris_wpt.model.surface import MatrixSurface
 from bdris_wpt.registry import make_architecture
@@ -70,9 +69,9 @@ def test_one_lossy_component_meets_its_reflection_coefficient(susceptance, at_tw
 
 def test_levels_are_in_range_and_evenly_spaced_in_phase():
     wanted = np.tan(np.linspace(-1.57, 1.57, 999))
-    phases = 2 * np.arctan(np.unique(available(Hardware(susceptance_bits=3), wanted)))
+    phases = 2 * np.arctan(np.unique(Hardware(susceptance_bits=3).tuning.available(wanted)))
     np.testing.assert_allclose(np.diff(phases), np.full(7, 2 * np.pi / 8))
-    limited = np.unique(available(Hardware(0.01, 2), wanted)) / 50
+    limited = np.unique(Hardware(0.01, 2).tuning.available(wanted)) / 50
     assert len(limited) == 4
     assert np.abs(limited).max() < 0.01
 

@@ -13,7 +13,7 @@ from typer import Argument, Context, Option
 
 from bdris_wpt import api
 from bdris_wpt.base.errors import InputError, error_context
-from bdris_wpt.base.parameters import Value, counts, identity_of, section, values_of
+from bdris_wpt.base.parameters import Value, counts, identity_of, section, sections_of, values_of
 from bdris_wpt.cli.options import (
     ARRAYS,
     channels_in,
@@ -37,6 +37,7 @@ from bdris_wpt.model.solution import StopReason
 from bdris_wpt.parts import LIMIT_KEYS, PARTS, short_name
 from bdris_wpt.readers.channel_file import ChannelFile
 from bdris_wpt.readers.options import flag
+from bdris_wpt.registry import COMPONENT_KINDS
 from bdris_wpt.solvers.certificate.bound import SUPPORT as CERTIFICATE
 from bdris_wpt.solvers.certificate.bound import certificate, ignored_limits
 from bdris_wpt.solvers.designer import Realization
@@ -69,8 +70,12 @@ def solve(
     values = values_in(context, _KEYS, other_rectifier=circuit if netlist else "")
     if values["design_headroom"] != "same" and all(values[key] == each.default for key, each in LIMIT_KEYS.items()):
         raise InputError(f"--design-headroom has no effect without {' or '.join(map(flag, LIMIT_KEYS))}")
-    if values["bandwidth_hz"] != Hardware.bandwidth_hz and not values["frequency_dependent"]:
-        raise InputError("--bandwidth-hz has no effect without --frequency-dependent")
+    has_susceptances = values["component"] == PARAMETERS["component"].default
+    if values["bandwidth_hz"] != Hardware.bandwidth_hz and has_susceptances and not values["frequency_dependent"]:
+        raise InputError("--bandwidth-hz has no effect without --frequency-dependent, or another --component")
+    for key in sections_of(COMPONENT_KINDS):
+        if values[key] != PARAMETERS[key].default and (kind := key.partition(".")[0]) != values["component"]:
+            raise InputError(f"{flag(short_name(key))} has no effect without --component {kind}")
     outputs = {"--out": (out, ARRAYS), "--plot": (plot, (".png", ".pdf", ".svg")), "--netlist": (netlist, ())}
     require_writable([file, *files_named(context)], outputs)
 
@@ -87,6 +92,7 @@ def solve(
         values["design_hardware"] = "ideal"
     true = experiment.true
     topology, hardware, model = true.architecture, true.hardware, true.rectifier
+    channels.require_reference(hardware.component.reference_ohm)
     if out:
         require_output_fits(
             len(channels), size.elements, hardware.circuits(size.tones) * (1 + true.receiver.has_decoder)
@@ -130,7 +136,9 @@ def solve(
     choices = f"{values['method']}, {values['rectifier']}, {values['power_dbm']:g} dBm"
     print(f"{topology.name} ({topology.components} components), {choices}")
     if not hardware.is_ideal:
-        limited = (f"{key} {value:g}" for key, value in identity_of(hardware).items() if value not in (0, math.inf))
+        stated = identity_of(hardware.component) | identity_of(hardware)
+        limited = [] if has_susceptances else [values["component"]]
+        limited += [f"{key} {value:g}" for key, value in stated.items() if value not in (0, math.inf)]
         print(f"{_in_words('design_hardware', values)}: {', '.join(limited)}")
     for limit in true.limits:
         print(f"{_in_words('design_headroom', values)}: {limit}")

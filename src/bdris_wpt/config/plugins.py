@@ -14,7 +14,12 @@ from bdris_wpt.config.reading import typed_path, with_plain_numbers
 from bdris_wpt.plugins.tracking.code import PluginCode, find_plugin
 
 # The parameters that can name each kind of plug-in.
-KINDS = {"method": ["method"], "channel_model": ["channel_model"], "rectifier": ["rectifier", "design_rectifier"]}
+KINDS = {
+    "method": ["method"],
+    "channel_model": ["channel_model"],
+    "rectifier": ["rectifier", "design_rectifier"],
+    "component": ["component"],
+}
 QUANTITY = "quantity"  # a kind that no parameter names
 MAX_PLUGINS = 100
 MAX_INPUTS = 100
@@ -87,6 +92,8 @@ def _declared(key: str, entry: Any) -> Declared:
     kinds = [kind for kind in KINDS if isinstance(entry, dict) and kind in entry]
     if not kinds and isinstance(entry, dict) and QUANTITY in entry:  # beside another kind it is an option
         kinds = [QUANTITY]
+    if "component" in kinds and {*KINDS, QUANTITY} & entry.keys() - {"component"}:  # and so is this
+        kinds = [kind for kind in kinds if kind != "component"] or [QUANTITY]
     if len(kinds) != 1:
         known = [*KINDS, QUANTITY]
         hint = f"; {suggestion(next(iter(entry)), known)}" if isinstance(entry, dict) and entry and not kinds else ""

@@ -1,6 +1,6 @@
 """The one model of a surface's network: from component values to the cascade h, and to its derivatives.
 
-Component k has the normalised susceptance x_k = Z0·B_k and the admittance y_k. Its incidence vector e_k is a unit
+Component k has the normalised admittance y_k = Z0·Y_k, which its `Tuning` gives. Its incidence vector e_k is a unit
 vector if it goes to ground, and the difference of two if it is a link. With t, r, d and Y_A of the array's `Ports`:
 
     Y = Σ y_k·e_k·e_kᵀ      v = (Y_A + Y)⁻¹t      w = (Y_A + Y)⁻¹r      h = d + 2·rᵀv
@@ -17,9 +17,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bdris_wpt.base.arrays import Complex, Real, block_diagonal
-from bdris_wpt.base.units import REFERENCE_IMPEDANCE_OHM
 from bdris_wpt.model.architectures.interface import Architecture
 from bdris_wpt.model.decoupling import Ports, acting_together
+from bdris_wpt.model.hardware.interface import SmoothAdmittances
 from bdris_wpt.model.hardware.limits import Hardware
 from bdris_wpt.model.hardware.nodal import nodal_matrix
 from bdris_wpt.model.link import Link
@@ -77,22 +77,13 @@ class Circuit:
         step = max(1, _BATCH_ENTRIES // entries)
         return [slice(first, first + step) for first in range(0, count, step)]
 
-    def reactive(self, values: Real, sizes: Real) -> Complex:
-        """Return y less the leakage, (B, F, C), from x and |x|, each (B, C). It is linear in the two.
+    def admittances(self, networks: Real) -> Complex:
+        """Return y, (B, F, C), for networks (B, C)."""
+        return self.hardware.tuning.admittances(networks, self._frequencies)
 
-        A capacitor's susceptance rises with frequency, and an inductor's shrinks. Each loses |B|/Q.
-        """
-        loss = 1 / self.hardware.quality_factor
-        if not self.hardware.frequency_dependent:
-            return (loss * sizes + 1j * values)[:, None]
-        capacitive = (sizes + values)[:, None] / 2
-        inductive = (sizes - values)[:, None] / 2
-        return capacitive * ((loss + 1j) * self._frequencies) + inductive * ((loss - 1j) / self._frequencies)
-
-    def admittances(self, networks: Real, sizes: Real | None = None) -> Complex:
-        """Return y, (B, F, C), for networks (B, C). A search may give smoothed `sizes` in place of |x|."""
-        leakage = REFERENCE_IMPEDANCE_OHM * self.hardware.leakage_s
-        return self.reactive(networks, np.abs(networks) if sizes is None else sizes) + leakage
+    def smooth_admittances(self, smoothing: float) -> SmoothAdmittances:
+        """Return the same for a search by gradient."""
+        return self.hardware.tuning.smooth_admittances(self._frequencies, smoothing)
 
     def respond(self, admittances: Complex, with_inverse: bool = False) -> Response:
         """Solve the networks with these admittances, (B, F, C), for their voltages and their cascade."""
@@ -183,7 +174,7 @@ class Circuit:
             thetas = 2 * _solve_chains(admittances, identity[None])[0] - identity
         else:
             thetas = np.array([block_diagonal(blocks) for blocks in scattering(self.nodal(admittances[0]))])
-        return thetas if self.hardware.frequency_dependent else thetas[0]
+        return thetas if self.hardware.follows_frequency else thetas[0]
 
 
 def _solve_chains(admittances: Complex, sources: Complex) -> Complex:

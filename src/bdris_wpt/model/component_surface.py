@@ -7,14 +7,16 @@ import numpy as np
 
 from bdris_wpt.base.arrays import Complex, Real
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.base.units import REFERENCE_IMPEDANCE_OHM
 from bdris_wpt.model.architectures.interface import Architecture
 from bdris_wpt.model.circuit import Circuit
 from bdris_wpt.model.hardware.limits import Hardware
 from bdris_wpt.model.hardware.nodal import component_susceptances
-from bdris_wpt.model.hardware.susceptance import available
 from bdris_wpt.model.link import Link
 from bdris_wpt.model.surface import MatrixSurface, Surface
+
+# The names under which it is stored.
+SUSCEPTANCES = "component_susceptance_s"
+VALUES = "component_values"
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,38 +24,42 @@ class ComponentSurface(Surface):
     """A surface as a network of components.
 
     Attributes:
-        wanted_s: the susceptances that the design asks for, in siemens, (M, M). The hardware gives the nearest it has.
+        wanted: the values that the design asks for, (M, M). The hardware gives the nearest that it has.
         turn: the common phase in radians that they add to the Θ that they were derived from, if any.
     """
 
-    stored_as = "component_susceptance_s"
-    wanted_s: Real
+    wanted: Real
     hardware: Hardware = field(default_factory=Hardware)
     turn: float = 0.0
 
     @classmethod
     def of_network(cls, architecture: Architecture, network: Real, hardware: Hardware) -> "ComponentSurface":
-        """Return the surface with these normalised susceptances, (C,)."""
-        return cls(architecture, architecture.matrix(network / REFERENCE_IMPEDANCE_OHM), hardware)
+        """Return the surface with this network, (C,)."""
+        return cls(architecture, architecture.matrix(hardware.tuning.values_of(network)), hardware)
+
+    @property
+    def stored_as(self) -> str:  # type: ignore[override]
+        return SUSCEPTANCES if self.hardware.has_susceptances else VALUES
 
     @cached_property
     def network(self) -> Real:
-        """The normalised susceptances, (C,), as the hardware offers them."""
-        return available(self.hardware, self.wanted_network)
+        """Its network, (C,), as the hardware offers it."""
+        tuning = self.hardware.tuning
+        return tuning.available(tuning.networks_of(self.wanted[*self.architecture.entries]))
+
+    @property
+    def component_values(self) -> Real:
+        """The same as users see it, (M, M)."""
+        return self.architecture.matrix(self.hardware.tuning.values_of(self.network))
 
     @property
     def components_s(self) -> Real:
-        """The same in siemens, (M, M)."""
-        return self.architecture.matrix(self.network / REFERENCE_IMPEDANCE_OHM)
-
-    @property
-    def wanted_network(self) -> Real:
-        """The normalised susceptances, (C,), that the design asks for."""
-        return REFERENCE_IMPEDANCE_OHM * self.wanted_s[*self.architecture.entries]
+        """The components' susceptances in siemens at the carrier, (M, M)."""
+        return self.architecture.matrix(self.hardware.tuning.susceptances_s(self.network))
 
     @property
     def values(self) -> Real:
-        return self.wanted_s
+        return self.wanted
 
     def cascade(self, link: Link) -> Complex:
         return Circuit(link, self.architecture, self.hardware).cascades(self.network[None])[0]
@@ -63,24 +69,28 @@ class ComponentSurface(Surface):
 
     def violation(self) -> str | None:
         topology = self.architecture.topology()
-        wanted_s = self.wanted_s
-        if wanted_s.shape != topology.shape or np.iscomplexobj(wanted_s) or not np.isfinite(wanted_s).all():
+        wanted = self.wanted
+        if wanted.shape != topology.shape or np.iscomplexobj(wanted) or not np.isfinite(wanted).all():
             return f"the components must be real, finite and of the shape {topology.shape}"
-        if not np.allclose(wanted_s, wanted_s.T, rtol=1e-9, atol=0):
+        if not np.allclose(wanted, wanted.T, rtol=1e-9, atol=0):
             return "the components are not symmetric"
-        if wanted_s[~topology].any():
+        if wanted[~topology].any():
             return f"the design has components that {self.architecture.name} lacks"
         return None
 
 
 def as_components(surface: Surface, link: Link, hardware: Hardware) -> ComponentSurface:
     """Return a surface as made of the nearest components that this hardware has."""
-    if isinstance(surface, ComponentSurface):
-        return replace(surface, hardware=hardware)
-    is_phase_free = not link.has_direct_path and link.coupling is None
     architecture = surface.architecture
-    components_s, turn = component_susceptances(surface.values, architecture, is_phase_free, hardware.max_susceptance_s)
-    return ComponentSurface(architecture, components_s, hardware, turn)
+    if not isinstance(surface, ComponentSurface):
+        is_phase_free = not link.has_direct_path and link.coupling is None
+        wanted_s, turn = component_susceptances(surface.values, architecture, is_phase_free, hardware.tuning.shortfall)
+    elif surface.hardware.has_susceptances:
+        wanted_s, turn = surface.wanted, surface.turn
+    else:
+        return replace(surface, hardware=hardware)
+    wanted = architecture.matrix(hardware.tuning.values_for(wanted_s[*architecture.entries]))
+    return ComponentSurface(architecture, wanted, hardware, turn)
 
 
 def built(surface: Surface, link: Link, hardware: Hardware) -> Surface:
@@ -93,6 +103,7 @@ def built(surface: Surface, link: Link, hardware: Hardware) -> Surface:
 def require_available(surface: Surface, hardware: Hardware) -> None:
     """Refuse a surface that names components which this hardware would have to round or clip."""
     if isinstance(surface, ComponentSurface):
-        wanted = surface.wanted_network
-        if not np.allclose(np.arctan(wanted), np.arctan(available(hardware, wanted)), rtol=1e-9, atol=0):
-            raise InputError("a component is out of range, or not on a level")
+        offered = replace(surface, hardware=hardware).component_values
+        is_missing = surface.architecture.topology() & (hardware.tuning.distance(surface.wanted, offered) > 1e-9)
+        if is_missing.any():
+            raise InputError(f"a component is out of range, or not on a level: {surface.wanted[is_missing][0]:g}")

@@ -50,6 +50,11 @@ class BuiltSurface:
         """Their susceptances in siemens, (M, M)."""
         return self.as_components.components_s
 
+    @property
+    def component_values(self) -> Real:
+        """Their values, (M, M)."""
+        return self.components_s if self.hardware.has_susceptances else self.as_components.component_values
+
     def theta(self) -> Complex:
         """Return Θ, (M, M), or (N, M, M) if the components follow frequency."""
         return self.surface.scattering_matrix(link_of(self.channel))
@@ -61,7 +66,7 @@ class BuiltSurface:
     def rebuild_fault(self) -> str | None:
         """Say so if the components, as exported, do not give its current. Rounding can swamp very unequal ones."""
         link = link_of(self.channel)
-        rebuilt = ComponentSurface(self.surface.architecture, self.components_s, self.hardware)
+        rebuilt = ComponentSurface(self.surface.architecture, self.component_values, self.hardware)
         built, designed = (
             Taylor().current(received_tones(each.cascade(link), self.signals)).sum() for each in (rebuilt, self.surface)
         )
@@ -129,16 +134,26 @@ class Design:
 
     @cached_property
     def component_susceptance_s(self) -> Real:
-        """The components in siemens, (M, M): entry (m, m) joins element m to ground, and (m, k) joins m and k.
+        """The components' susceptances in siemens at the carrier, (M, M), laid out as `component_values`."""
+        return self._with_sound_components.components_s
 
+    @cached_property
+    def component_values(self) -> Real:
+        """The components, (M, M): entry (m, m) joins element m to ground, and (m, k) joins m and k.
+
+        They are siemens for a susceptance, and farads for a varactor. An entry outside the topology is 0.
         Where a common phase changes no current, they build Θ at the phase that keeps them small.
 
         Raises:
             InputError: if rounding has swamped them, so that they do not give `i_dc`.
         """
+        return self._with_sound_components.component_values
+
+    @property
+    def _with_sound_components(self) -> BuiltSurface:
         if fault := self._surface.rebuild_fault():
             raise InputError(fault)
-        return self._surface.components_s
+        return self._surface
 
     def __repr__(self) -> str:
         bound = f"upper bound {self.upper_bound:.4g} A" if math.isfinite(self.upper_bound) else "no proven bound"

@@ -23,6 +23,7 @@ from bdris_wpt.model.rectifiers.interface import Rectifier
 from bdris_wpt.model.solution import Role
 from bdris_wpt.model.support import (
     ANTENNAS,
+    CIRCUIT,
     COMPONENTS,
     COUPLING,
     FREQUENCY,
@@ -70,7 +71,7 @@ class Information(Receiver):
     # Gaussian symbols have no highest peak, and a design for a random estimate would miss its rate.
     support = Support(
         "a rate does not go with",
-        (RATE, ANTENNAS, RECEIVERS, COUPLING, TOPOLOGY, RECTIFIER, COMPONENTS, FREQUENCY, OBJECTIVE),
+        (RATE, ANTENNAS, RECEIVERS, COUPLING, TOPOLOGY, RECTIFIER, COMPONENTS, FREQUENCY, CIRCUIT, OBJECTIVE),
     )
     variables = MappingProxyType({"modulated": Role.SIGNAL, "splitting": Role.SHARE, "least_rate_bits": Role.REQUEST})
 

@@ -52,7 +52,8 @@ class Setup:
 
     def objects(self) -> list[Any]:
         """Return the parts that are more than numbers. A job runs their code."""
-        members = (member for part in self.parts().values() for member in (part if type(part) is tuple else [part]))
+        parts = (each for part in self.parts().values() for each in (part if type(part) is tuple else [part]))
+        members = (member for part in parts for member in (part, *getattr(part, "members", ())))
         return [member for member in members if not isinstance(member, int | float)]
 
     def features(self) -> list[Feature]:

@@ -27,6 +27,7 @@ TOPOLOGY = Feature("an architecture other than fully and diagonal", "architectur
 RECTIFIER = Feature("a rectifier other than taylor", "rectifier: taylor", "design_rectifier: taylor")
 COMPONENTS = Feature("real components", "the components' defaults", "design_hardware: ideal")
 FREQUENCY = Feature("frequency-dependent components", "frequency_dependent: false", "design_hardware: ideal")
+CIRCUIT = Feature("a varactor or a component of your own", "component: susceptance", "design_hardware: ideal")
 OBJECTIVE = Feature("an objective other than the sum", "objective: sum")
 LIMIT = Feature("a limit on the waveform", "headroom_db: inf", "design_headroom: none")
 RATE = Feature("a rate", "a problem without one")

@@ -12,13 +12,16 @@ from bdris_wpt.base.arrays import Complex, Real
 from bdris_wpt.base.errors import InputError
 from bdris_wpt.base.parameters import Range
 from bdris_wpt.model.channel import waveform_shape
-from bdris_wpt.model.component_surface import ComponentSurface, as_components
+from bdris_wpt.model.component_surface import SUSCEPTANCES, VALUES, ComponentSurface, as_components
+from bdris_wpt.model.design import Design, built_surface
+from bdris_wpt.model.hardware.limits import Hardware
 from bdris_wpt.model.information import Information, RateOutOfReach
 from bdris_wpt.model.link import received_streams, received_tones
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.solution import Setting, Solution
 from bdris_wpt.model.support import (
     ANTENNAS,
+    CIRCUIT,
     COMPONENTS,
     COUPLING,
     FREQUENCY,
@@ -48,7 +51,19 @@ class UserMethod(Method):
     user_code: UserCode
 
     # It is shown each of these, and its design is evaluated with them.
-    supports = (ANTENNAS, RECEIVERS, COUPLING, TOPOLOGY, RECTIFIER, COMPONENTS, FREQUENCY, OBJECTIVE, LIMIT, RATE)
+    supports = (
+        ANTENNAS,
+        RECEIVERS,
+        COUPLING,
+        TOPOLOGY,
+        RECTIFIER,
+        COMPONENTS,
+        FREQUENCY,
+        CIRCUIT,
+        OBJECTIVE,
+        LIMIT,
+        RATE,
+    )
 
     def solve(self, problem: Problem, seed: int) -> Solution:
         if problem.information is None:
@@ -75,14 +90,17 @@ class UserMethod(Method):
             # Made anew, so that no state carries over from the realizations before it in a chunk.
             _, function = self.user_code.instantiate("design", seed)
             returned = _returned_by(function, problem, seed)
-            if shape.needs_components and hasattr(returned, "component_susceptance_s"):
-                surface, waveform = checked_components(problem, returned.component_susceptance_s, returned.waveform)
+            if name := _stated_components(problem, returned):
+                # Susceptances are an ideal design to another kind of component.
+                is_own = name == VALUES or problem.hardware.has_susceptances
+                stated_for = problem if is_own else replace(problem, hardware=Hardware())
+                surface, waveform = checked_components(stated_for, name, getattr(returned, name), returned.waveform)
             else:
                 surface, waveform = checked_design(problem, returned.theta, returned.waveform)
             if not shape.is_ideal_and_uncoupled or (request and shape.needs_components):
                 # The design is then the components.
                 built = as_components(surface, problem.link, problem.hardware)
-                surface = ComponentSurface(problem.architecture, built.components_s, problem.hardware)
+                surface = ComponentSurface(problem.architecture, built.component_values, problem.hardware)
             setting = _checked_setting(problem, surface, waveform, returned)
             # The history's last entry is that of this design, which is ours to compute.
             history = stated_history(returned)[:-1]
@@ -95,6 +113,15 @@ class UserMethod(Method):
         return Solution.of(surface, waveform, received[None], stop_reason, history=history, extras=extras)
 
 
+def _stated_components(problem: Problem, returned: Any) -> str | None:
+    """Return the attribute that holds the design's components, if they are what counts."""
+    if not problem.shape.needs_components and hasattr(returned, "theta"):
+        return None
+    is_ideal_design = isinstance(returned, Design) and built_surface(returned).hardware.has_susceptances
+    names = (SUSCEPTANCES, VALUES) if is_ideal_design or problem.hardware.has_susceptances else (VALUES, SUSCEPTANCES)
+    return next((name for name in names if hasattr(returned, name)), None)
+
+
 def _returned_by(function: Callable[..., Any], problem: Problem, seed: int) -> Any:
     """Return the method's design as an object with attributes. One that gives up on a rate sends nothing."""
     try:
@@ -105,8 +132,7 @@ def _returned_by(function: Callable[..., Any], problem: Problem, seed: int) -> A
         returned = None
     if returned is None and problem.information:
         returned = np.eye(problem.link.elements), np.zeros(waveform_shape(problem.channel))
-    has_components = problem.shape.needs_components and hasattr(returned, "component_susceptance_s")
-    if hasattr(returned, "waveform") and (hasattr(returned, "theta") or has_components):
+    if hasattr(returned, "waveform") and (hasattr(returned, "theta") or _stated_components(problem, returned)):
         return returned
     names = ("theta", "waveform", "modulated", "splitting")[: 4 if problem.information else 2]
     if not isinstance(returned, tuple | list) or not 2 <= len(returned) <= len(names):

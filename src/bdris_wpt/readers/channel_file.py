@@ -28,6 +28,7 @@ class ChannelFile:
     Attributes:
         is_batch: whether the file has an axis of realizations.
         band: `carrier_hz` and `bandwidth_hz`, if the file places its tones.
+        is_converted: whether its matrices were turned into S-parameters, which are then those for 50 Ω.
         ambiguities: signs that the file means something else. It may be solved only when options have settled them all.
         used: each array that was read: the file as the options name it, or "" for the main one, and its name there.
     """
@@ -41,6 +42,7 @@ class ChannelFile:
     band: dict[str, float]
     ambiguities: tuple[str, ...] = ()
     used: tuple[tuple[str, str], ...] = ()
+    is_converted: bool = False
 
     def __len__(self) -> int:
         return len(self.incident)
@@ -62,6 +64,14 @@ class ChannelFile:
                 where = f" in {dead} of {len(self)} realizations" if dead < len(self) else ""
                 found.append(f"the {role} hop is all zero{where}, so the surface has no effect. Is it the right array?")
         return found
+
+    def require_reference(self, reference_ohm: float) -> None:
+        """Refuse a Z0 that its S-parameters are known not to have."""
+        if self.is_converted and reference_ohm != REFERENCE_IMPEDANCE_OHM:
+            raise InputError(
+                f"reference_ohm is {reference_ohm:g}, but the file's network was converted to S-parameters for 50 ohm; "
+                "keep it at 50"
+            )
 
     def channel(self, realization: int) -> Channel:
         """Return one realization as a channel."""
@@ -142,7 +152,8 @@ def _from_ports(container: Container, options: FileOptions, open_other: Opener) 
         BANDWIDTH.check("the tones' bandwidth in Hz", band["bandwidth_hz"])
     coupling = paths["coupling"] if paths["coupling"].any() else None
     reading = f"{words}; {tones_hz[0] / 1e6:.8g} to {tones_hz[-1] / 1e6:.8g} MHz"
-    return ChannelFile(paths["incident"], paths["reflected"], paths["direct"], coupling, reading, False, band)
+    hops = paths["incident"], paths["reflected"], paths["direct"]
+    return ChannelFile(*hops, coupling, reading, False, band, is_converted=True)
 
 
 def _from_arrays(container: Container, options: FileOptions, open_other: Opener) -> ChannelFile:
@@ -205,7 +216,9 @@ def _from_arrays(container: Container, options: FileOptions, open_other: Opener)
     stored = " and ".join(dict.fromkeys(",".join(order) for order in orders.values()))
     reading = f"stored as {stored}; " + ", ".join(f"{role} = {each.label}" for role, each in found.items())
     is_batch = any("realizations" in order for order in orders.values())
-    return ChannelFile(hops["incident"], hops["reflected"], direct, coupling, reading, is_batch, {}, tuple(ambiguities))
+    paths = hops["incident"], hops["reflected"], direct, coupling
+    is_converted = kind in ("impedance", "admittance")
+    return ChannelFile(*paths, reading, is_batch, {}, tuple(ambiguities), is_converted=is_converted)
 
 
 def _with_fixed_hop_repeated(

@@ -8,6 +8,7 @@ from typing import Any
 
 from bdris_wpt.base.checksums import sha256_of
 from bdris_wpt.base.errors import InputError
+from bdris_wpt.base.units import REFERENCE_IMPEDANCE_OHM
 from bdris_wpt.model.channel import Channel
 from bdris_wpt.model.link_size import LinkSize
 from bdris_wpt.model.propagation.interface import ChannelModel
@@ -54,6 +55,10 @@ class OwnChannels(ChannelModel):
     @property
     def size(self) -> LinkSize:
         return self.link_size
+
+    def require_reference(self, reference_ohm: float) -> None:
+        if reference_ohm != REFERENCE_IMPEDANCE_OHM:  # only then is the file worth reading again
+            _content(self).require_reference(reference_ohm)
 
     def used_arrays(self) -> list[tuple[InputFile, str]]:
         """Return each array that the channels rest on, with its file."""

@@ -12,7 +12,6 @@ from numpy.typing import ArrayLike
 
 from bdris_wpt.base.arrays import Complex, checked_array
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.base.units import REFERENCE_IMPEDANCE_OHM
 from bdris_wpt.model.channel import waveform_shape
 from bdris_wpt.model.component_surface import ComponentSurface, require_available
 from bdris_wpt.model.energy import power_w
@@ -38,17 +37,19 @@ def checked_design(problem: Problem, theta: ArrayLike, waveform: ArrayLike) -> t
     return surface, sent
 
 
-def checked_components(problem: Problem, components_s: ArrayLike, waveform: ArrayLike) -> tuple[Surface, Complex]:
-    """Do the same for a user's component values in siemens, (M, M), which the hardware must have."""
-    matrix, sent = _checked_arrays(problem, "component_susceptance_s", components_s, waveform)
+def checked_components(problem: Problem, name: str, given: ArrayLike, waveform: ArrayLike) -> tuple[Surface, Complex]:
+    """Do the same for a user's component values, (M, M), which the hardware must have."""
+    matrix, sent = _checked_arrays(problem, name, given, waveform)
+    architecture, hardware = problem.architecture, problem.hardware
+    if not hardware.has_susceptances:  # for which zero is no value, so the other entries mean nothing
+        matrix = matrix * architecture.topology()
     values: Any = matrix if matrix.imag.any() else matrix.real  # the check below words the refusal
-    nearest_s = ComponentSurface(problem.architecture, (matrix + matrix.T).real / 2, problem.hardware).components_s
-    given, nearest = (np.arctan(REFERENCE_IMPEDANCE_OHM * each) for each in (matrix.real, nearest_s))
-    if not matrix.imag.any() and np.abs(given - nearest).max() <= _LARGEST_ERROR:
-        values = nearest_s
-    surface = ComponentSurface(problem.architecture, values, problem.hardware)
+    nearest = ComponentSurface(architecture, (matrix + matrix.T).real / 2, hardware).component_values
+    if not matrix.imag.any() and hardware.tuning.distance(matrix.real, nearest).max() <= _LARGEST_ERROR:
+        values = nearest
+    surface = ComponentSurface(architecture, values, hardware)
     require_feasible(problem, Solution.of(surface, sent))
-    require_available(surface, problem.hardware)
+    require_available(surface, hardware)
     return surface, sent
 
 

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from bdris_wpt.base.errors import InputError
-from bdris_wpt.base.units import REFERENCE_IMPEDANCE_OHM
 from bdris_wpt.model.design import Design, built_surface, dc_power_of
 from bdris_wpt.model.hardware.nodal import capacitances_and_inductances, nodal_matrix
 from bdris_wpt.model.information import Information
@@ -19,7 +18,13 @@ from bdris_wpt.storage.atomic import write_arrays
 
 FORMAT_VERSION = 1
 MAX_MATRIX_ENTRIES = 2**26  # realizations × M²
-_COMPONENT_FIELDS = ("susceptance_matrix_s", "component_susceptance_s", "capacitance_f", "inductance_h")
+_COMPONENT_FIELDS = (
+    "susceptance_matrix_s",
+    "component_susceptance_s",
+    "component_values",
+    "capacitance_f",
+    "inductance_h",
+)
 _OF_A_SETTING = ("theta", "waveform", *Information.variables, *_COMPONENT_FIELDS)
 _FIELDS = {
     *_OF_A_SETTING,
@@ -52,7 +57,6 @@ def design_fields(design: Design, problem: ProblemSpec) -> dict[str, Any]:
     components = built.components_s
     turn = built.as_components.turn
     lacks_turn = isinstance(built.surface, MatrixSurface)  # a Θ that was computed from the components has it
-    capacitance, inductance = capacitances_and_inductances(components, problem.hardware.carrier_hz)
     shares = problem.variables(Role.SHARE)
     fields: dict[str, Any] = {
         "theta": design.theta * np.exp(1j * turn) if lacks_turn else design.theta,
@@ -64,9 +68,11 @@ def design_fields(design: Design, problem: ProblemSpec) -> dict[str, Any]:
         "stop_reason": design.stop_reason.value,
         "susceptance_matrix_s": nodal_matrix(components),
         "component_susceptance_s": components,
-        "capacitance_f": capacitance,
-        "inductance_h": inductance,
+        "component_values": built.component_values,
     }
+    if problem.hardware.has_susceptances:
+        capacitance, inductance = capacitances_and_inductances(components, problem.hardware.carrier_hz)
+        fields |= {"capacitance_f": capacitance, "inductance_h": inductance}
     if built.rebuild_fault():
         fields |= {name: np.full_like(fields[name], np.nan) for name in _COMPONENT_FIELDS}
     if problem.receiver.has_decoder:
@@ -74,7 +80,9 @@ def design_fields(design: Design, problem: ProblemSpec) -> dict[str, Any]:
     if design.end_points:
         second = design_fields(design.end_points[1], problem)
         names = ["theta", *_COMPONENT_FIELDS, *problem.variables(Role.SIGNAL)[1:]]  # it sends no multisine
-        fields |= {f"capacity_{name}": second[name] for name in names} | {"time_shares": design.time_shares}
+        fields |= {f"capacity_{name}": second[name] for name in names if name in second} | {
+            "time_shares": design.time_shares
+        }
     if rectifier.has_load:
         return fields | {"dc_power_w": dc_power_of(design, rectifier)}
     return fields | {"full_series_ratio": np.nan if design.full_series_ratio is None else design.full_series_ratio}
@@ -83,6 +91,4 @@ def design_fields(design: Design, problem: ProblemSpec) -> dict[str, Any]:
 def write_designs(path: Path, designs: list[dict[str, Any]], is_batch: bool, settings: dict[str, Any]) -> None:
     """Write .mat or .npz, by the suffix. In a batch, the realization is the first axis of every field."""
     arrays = {name: np.array([design[name] for design in designs]) for name in designs[0]} if is_batch else designs[0]
-    write_arrays(
-        path, arrays | settings | {"reference_impedance_ohm": REFERENCE_IMPEDANCE_OHM, "format_version": FORMAT_VERSION}
-    )
+    write_arrays(path, arrays | settings | {"format_version": FORMAT_VERSION})

@@ -81,6 +81,7 @@ def make_point(
     """
     channels = make_channels(values, plugins, file, stand_ins)
     experiment = make_experiment(values, channels.size, plugins, stand_ins)
+    channels.base.require_reference(experiment.true.hardware.component.reference_ohm)
     own = {name: UserQuantity(UserCode(plugins[name], section(values, name))) for name in quantities}
     point = Point(**vars(experiment), values=values, channels=channels, quantities=own)
     point.require_solvable(channels.size)

@@ -23,7 +23,6 @@ from bdris_wpt import (
     solve,
 )
 from bdris_wpt.model.fairness import Weakest
-from bdris_wpt.model.hardware.susceptance import level_value
 from bdris_wpt.registry import make_architecture
 from bdris_wpt.solvers.direct.rate.streams import CommonRate, CurrentAtRates
 from examples.logistic import Logistic
@@ -181,7 +180,7 @@ def test_one_bit_meets_an_exhaustive_search_of_the_surface():
     )
     best = 0
     for levels in itertools.product(range(2), repeat=3):
-        theta = np.diag((1 - 1j * (x := level_value(hardware, np.array(levels)))) / (1 + 1j * x))
+        theta = np.diag((1 - 1j * (x := 2 * np.array(levels) - 1)) / (1 + 1j * x))
         fixed = without_surface(channel.direct + channel.reflected.mT @ theta @ channel.incident)
         best = max(best, solve(fixed, information=request).i_dc)
     assert solve(channel, 100, "diagonal", hardware=hardware, information=request).i_dc == pytest.approx(best, rel=2e-3)

@@ -12,6 +12,7 @@ from bdris_wpt.model.rectifiers.diode import Diode
 from bdris_wpt.model.rectifiers.rectenna import Rectenna
 from bdris_wpt.model.support import (
     ANTENNAS,
+    CIRCUIT,
     COMPONENTS,
     COUPLING,
     ESTIMATE,
@@ -26,7 +27,7 @@ from bdris_wpt.model.support import (
 )
 
 # Its source is the received multisine, however that came about.
-_OF_THE_LINK = (ANTENNAS, RECEIVERS, COUPLING, TOPOLOGY, COMPONENTS, FREQUENCY, ESTIMATE)
+_OF_THE_LINK = (ANTENNAS, RECEIVERS, COUPLING, TOPOLOGY, COMPONENTS, FREQUENCY, CIRCUIT, ESTIMATE)
 SUPPORT = Support("--netlist does not go with", (*_OF_THE_LINK, RECTIFIER, OBJECTIVE, LIMIT, WAVEFORM))
 _SPACING_HZ = 1e3
 _SMOOTHING_PERIODS = 50  # R_L·C, in periods of the envelope

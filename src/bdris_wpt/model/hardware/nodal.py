@@ -4,7 +4,7 @@ Component values form a symmetric (M, M) array: entry (m, m) joins element m to 
 joins elements m and k. The matrix B of Θ = (I + jZ0·B)⁻¹(I − jZ0·B) is their nodal matrix.
 """
 
-import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -38,11 +38,11 @@ def nodal_entries(networks: Real, architecture: Architecture) -> Real:
 
 
 def component_susceptances(
-    theta: Complex, architecture: Architecture, phase_is_free: bool, limit_s: float = math.inf
+    theta: Complex, architecture: Architecture, phase_is_free: bool, shortfall: Callable[[Real], Real] = np.zeros_like
 ) -> tuple[Real, float]:
     """Return the components in siemens, (M, M), that build exp(jα)·Θ, and α in radians.
 
-    Without a direct path, α changes no current. It is chosen to overshoot ±limit_s the least, and then
+    Without a direct path, α changes no current. It is chosen for the least `shortfall` of the components, and then
     to make the largest susceptance small. Turning any other topology than blocks would need other wires, so its solver
     makes that choice, among networks that serve the tone equally well.
     """
@@ -60,9 +60,9 @@ def component_susceptances(
     overshoot = []
     largest = []
     for batch in np.array_split(turns, min(len(turns), 1 + len(turns) * vectors.size // 2**18)):
-        angles = np.triu(np.arctan(np.abs(normalised(batch)))).reshape(len(batch), -1)
-        overshoot += list(np.sum(np.maximum(angles - math.atan(limit_s * REFERENCE_IMPEDANCE_OHM), 0) ** 2, axis=-1))
-        largest += list(angles.max(axis=-1))
+        wanted = np.triu(normalised(batch)).reshape(len(batch), -1)
+        overshoot += list(np.sum(shortfall(wanted) ** 2, axis=-1))
+        largest += list(np.arctan(np.abs(wanted)).max(axis=-1))
     # Rounded, so that a tie goes the same way on every machine.
     turn = turns[np.lexsort((np.round(largest, 9), np.round(overshoot, 9)))[:1]]
     components = block_diagonal(normalised(turn)[0]).real / REFERENCE_IMPEDANCE_OHM

@@ -28,6 +28,10 @@ class ChannelModel(Checked, ABC):
         """Refuse parameters with which the surface would collect more than was sent, if that is known beforehand."""
         return
 
+    def require_reference(self, reference_ohm: float) -> None:
+        """Refuse a Z0 that its S-parameters are known not to have."""
+        return
+
     @property
     def varies(self) -> bool:
         """Whether the realizations differ. If they do not, one is solved."""

@@ -22,7 +22,7 @@ class Candidates(NamedTuple):
     """B designs.
 
     Attributes:
-        surfaces: in the form that the search gives them, (B, ...). Components are normalised susceptances, (B, C).
+        surfaces: in the form that the search gives them, (B, ...). Components are networks, (B, C).
         waveforms: as their `SearchObjective` packs them, (B, D).
         values: the logarithm of the objective, (B,); zero until they are evaluated.
     """

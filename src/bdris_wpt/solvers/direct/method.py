@@ -8,6 +8,7 @@ from bdris_wpt.model.problem import Problem, ProblemShape
 from bdris_wpt.model.solution import Solution
 from bdris_wpt.model.support import (
     ANTENNAS,
+    CIRCUIT,
     COMPONENTS,
     COUPLING,
     FREQUENCY,
@@ -26,7 +27,19 @@ from bdris_wpt.solvers.interface import Method
 class Direct(DirectSettings, Method):
     """Our method: ascent from many starts, in closed-form steps where the problem has them."""
 
-    supports = (ANTENNAS, RECEIVERS, COUPLING, TOPOLOGY, RECTIFIER, COMPONENTS, FREQUENCY, OBJECTIVE, LIMIT, RATE)
+    supports = (
+        ANTENNAS,
+        RECEIVERS,
+        COUPLING,
+        TOPOLOGY,
+        RECTIFIER,
+        COMPONENTS,
+        FREQUENCY,
+        CIRCUIT,
+        OBJECTIVE,
+        LIMIT,
+        RATE,
+    )
 
     def solve(self, problem: Problem, seed: int) -> Solution:
         return Driver(self, [seed]).solve([problem])[0]

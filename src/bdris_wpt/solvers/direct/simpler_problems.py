@@ -1,6 +1,5 @@
 """The simpler problems whose designs method `direct` starts from, and must beat."""
 
-import math
 from dataclasses import replace
 
 from bdris_wpt.model.architectures.blocks import Diagonal
@@ -35,8 +34,7 @@ def simpler_problems(problem: Problem, from_diagonal: bool) -> list[Problem]:
 def with_fewer_links(problem: Problem, from_diagonal: bool) -> list[Problem]:
     """Return the one among the `simpler_problems` that has a simpler architecture, if there is one."""
     architecture = problem.architecture
-    # Where zero is not among the levels, a link cannot be left out.
-    can_drop_links = problem.hardware.susceptance_bits == math.inf and architecture.components > architecture.elements
+    can_drop_links = problem.hardware.can_leave_out and architecture.components > architecture.elements
     if can_drop_links and (from_diagonal or not _is_convex_and_fully(problem)):
         return [replace(problem, architecture=architecture.contains or Diagonal("diagonal", architecture.elements))]
     return []

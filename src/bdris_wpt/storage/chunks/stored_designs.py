@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from bdris_wpt.model.component_surface import ComponentSurface
+from bdris_wpt.model.component_surface import SUSCEPTANCES, VALUES, ComponentSurface
 from bdris_wpt.model.problem import ProblemSpec
 from bdris_wpt.model.solution import Role, Setting, Solution, StopReason
-from bdris_wpt.model.surface import MatrixSurface
+from bdris_wpt.model.surface import MatrixSurface, Surface
 from bdris_wpt.storage.chunks.designs import EXTRA, SETTINGS
 from bdris_wpt.storage.chunks.files import read_rows
 
@@ -31,8 +31,13 @@ def read_design_chunks(paths: Iterable[Path], wanted: range, problem: ProblemSpe
 
 
 def _taken_setting(row: dict[str, Any], problem: ProblemSpec) -> Setting:
-    kind = MatrixSurface if MatrixSurface.stored_as in row else ComponentSurface
-    surface = kind(problem.architecture, row.pop(kind.stored_as))
+    surface: Surface
+    if MatrixSurface.stored_as in row:
+        surface = MatrixSurface(problem.architecture, row.pop(MatrixSurface.stored_as))
+    elif VALUES in row:
+        surface = ComponentSurface(problem.architecture, row.pop(VALUES), problem.hardware)
+    else:
+        surface = ComponentSurface(problem.architecture, row.pop(SUSCEPTANCES))
     waveform = row.pop("waveform")
     waveform = waveform.reshape(len(waveform), -1)
     variables = {"waveform": waveform}

@@ -8,8 +8,8 @@ import numpy as np
 
 from bdris_wpt.base.arrays import Real
 from bdris_wpt.model.circuit import Circuit
+from bdris_wpt.model.hardware.interface import SmoothAdmittances
 from bdris_wpt.model.hardware.nodal import nodal_entries
-from bdris_wpt.model.hardware.susceptance import widest_angle
 from bdris_wpt.model.network import LARGEST_LINK
 from bdris_wpt.solvers.direct.candidates import Candidates, SearchObjective, joined
 from bdris_wpt.solvers.direct.lbfgs import maximise
@@ -19,10 +19,9 @@ _LARGEST_Z = math.asinh(LARGEST_LINK)
 
 @dataclass(frozen=True)
 class SmoothedObjective:
-    """The objective over free variables: an angle u for each component, and the shape of the waveform.
+    """The objective over free variables: one for each component, and the shape of the waveform.
 
-    With x = tan u, a component can pass through a short circuit. Under a range, x = tan(edge·sin u).
-    `smoothing` rounds off the kink that loss and frequency put at x = 0.
+    `smoothing` rounds off any kinks of the components' admittances.
     """
 
     objective: SearchObjective
@@ -31,15 +30,12 @@ class SmoothedObjective:
     holds_waveform: bool = False
 
     @cached_property
-    def _edge(self) -> float | None:
-        hardware = self.circuit.hardware
-        return widest_angle(hardware) if hardware.max_susceptance_s < math.inf else None
+    def _admittances(self) -> SmoothAdmittances:
+        return self.circuit.smooth_admittances(self.smoothing)
 
     def variables(self, batch: Candidates) -> Real:
         """Return the free variables of these designs."""
-        angles = np.arctan(batch.surfaces)
-        if self._edge:  # at the very edge there is no slope to leave it by
-            angles = np.arcsin(np.clip(angles / self._edge, -(inside := 1 - self.smoothing), inside))
+        angles = self.circuit.hardware.tuning.variables_of(batch.surfaces, self.smoothing)
         # At this length the waveform curves about as much as one angle does.
         waveforms = self.objective.with_length(batch.waveforms, self.circuit.architecture.elements**0.5)
         return np.hstack([angles, waveforms])
@@ -50,20 +46,15 @@ class SmoothedObjective:
         return variables[:, :count], variables[:, count:]
 
     def networks(self, angles: Real) -> tuple[Real, Real]:
-        """Return x and dx/du, each (B, C), from the variables of the components."""
-        networks = np.tan(self._edge * np.sin(angles) if self._edge else angles).clip(-LARGEST_LINK, LARGEST_LINK)
-        stretch = (1 + networks**2) * (self._edge * np.cos(angles) if self._edge else 1)
-        return networks, stretch
+        """Return the networks and their derivatives, each (B, C), from the variables of the components."""
+        return self.circuit.hardware.tuning.at_variables(angles)
 
     def __call__(self, variables: Real) -> tuple[Real, Real]:
-        circuit = self.circuit
         angles, shapes = self._parts(variables)
-        networks, stretch = self.networks(angles)
-        rounding = self.smoothing * min(self._edge or 1, 1)
-        root = np.sqrt(networks**2 + rounding**2)
-        response = circuit.respond(circuit.admittances(networks, root - rounding))
+        admittances, slopes = self._admittances(*self.networks(angles))
+        response = self.circuit.respond(admittances)
         values, left, right, by_shape = self.objective.gradient_by_shape(response.cascade, shapes)
-        by_angle = circuit.gradient(response, left, right, circuit.reactive(stretch, stretch * networks / root))
+        by_angle = self.circuit.gradient(response, left, right, slopes)
         return values, np.concatenate([by_angle, by_shape * (not self.holds_waveform)], axis=1)
 
     def maximise(self, batch: Candidates, steps: int, tolerance: float = 1e-4) -> tuple[Candidates, bool]:

@@ -58,7 +58,7 @@ def search_too_large(shape: ProblemShape) -> str | None:
     """Say so if the full search would not fit in memory."""
     size = shape.size
     block = shape.enclosing_blocks.block_size
-    width = size.elements if shape.hardware.frequency_dependent else block
+    width = size.elements if shape.hardware.follows_frequency else block
     entries = size.tones * size.receivers * size.elements * width
     if block <= _MAX_BLOCK and entries <= _MAX_ENTRIES:
         return CONVEX.too_large(shape)

@@ -29,7 +29,7 @@ from bdris_wpt.solvers.direct.settings import DirectSettings
 from bdris_wpt.solvers.waveform import strongest_tone
 
 _ONE_TONE_SHARE = 0.8  # of the power, from which a waveform counts as one tone
-_FINE_BITS = 4  # from which rounding a finished continuous design is a good start
+_FINE_LEVELS = 16  # from which rounding a finished continuous design is a good start
 _FEWEST_MOVES, _MOST_MOVES = 250, 1000  # of a final walk; between them, one per component
 _STEPS_PER_TOLERANCE = 3000  # a finalist stops when 20 steps gain less than this many times the tolerance
 _TREE_STEPS_PER_TOLERANCE = 100  # a chain creeps up its last percent
@@ -59,7 +59,7 @@ class Search:
     def run(self, guide: Solution, incumbents: list[Solution]) -> Solution:
         """Return the best design found. The `incumbents`, as this hardware builds them, are starts and candidates."""
         problem = self._problem
-        bits = self._problem.hardware.susceptance_bits
+        level_count = problem.hardware.tuning.level_count
         amplitudes = np.linalg.norm(guide.waveform, axis=-1)
         given = [self._as_built(each) for each in incumbents]
         mildest, spread = self._closed_forms()
@@ -76,10 +76,10 @@ class Search:
         # A network for many tones matures slowly. In the race, those for one tone would beat it too early.
         powers = amplitudes**2
         slow = imitations if powers.max() < _ONE_TONE_SHARE * powers.sum() else None
-        if bits == math.inf:
+        if level_count == math.inf:
             found, has_settled = self._race(everything, slow)
         else:  # All are rounded, since the best crowd onto few tones.
-            finished = [self._race(everything, slow)[0]] if bits >= _FINE_BITS else []
+            finished = [self._race(everything, slow)[0]] if level_count >= _FINE_LEVELS else []
             leaders = self._note(self._walk(joined(everything, *finished), 20)).best(4 * self._settings.finalists)
             moves = min(max(problem.architecture.components, _FEWEST_MOVES), _MOST_MOVES)
             found = self._walk(leaders, moves)

@@ -90,7 +90,8 @@ class Starts:
     def _batch(self, networks: Real, shapes: Real) -> Candidates:
         amplitudes = self._problem.transmitter.at_full_power(np.broadcast_to(shapes, (len(networks), self._tones)))
         waveforms = self._objective.packed(amplitudes[..., None] * self._beams)
-        return Candidates.without_values(networks.clip(-LARGEST_LINK, LARGEST_LINK), waveforms)
+        nearest = self._problem.hardware.tuning.nearest(networks.clip(-LARGEST_LINK, LARGEST_LINK))
+        return Candidates.without_values(nearest, waveforms)
 
     def _best_waves(self, block_size: int) -> Complex:
         """Return, (turns, N, M), the wave that each block sends wholly towards the receiver."""

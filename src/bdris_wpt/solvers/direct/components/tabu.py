@@ -4,7 +4,6 @@ import numpy as np
 
 from bdris_wpt.base.arrays import Complex, Real
 from bdris_wpt.model.circuit import Circuit, Response
-from bdris_wpt.model.hardware.susceptance import level_value, nearest_level
 from bdris_wpt.solvers.direct.candidates import Candidates, Gradient, SearchObjective, joined
 
 _NEARBY_LEVELS = np.array([1, -1, 2, -2])
@@ -25,9 +24,9 @@ def walk(
 def _walk(
     objective: SearchObjective, circuit: Circuit, starts: Candidates, moves: int, rng: np.random.Generator
 ) -> Candidates:
-    hardware = circuit.hardware
+    tuning = circuit.hardware.tuning
     (count, components) = starts.surfaces.shape
-    level_count = 2**hardware.susceptance_bits
+    level_count = tuning.level_count
     offsets = np.append(0, np.arange(1, level_count) if level_count <= 8 else _NEARBY_LEVELS)
     shortest, longest = (2, 4) if components == circuit.architecture.elements else (4, 10)
     tenures = np.minimum(rng.integers(shortest, longest + 1, (moves + 1, count)), max(components // 2, 1))
@@ -35,9 +34,9 @@ def _walk(
     def choices(levels: Real) -> tuple[Real, Real]:
         """Return each level and the others that it may move to, and their values, each (choices, ...)."""
         reachable = np.add.outer(offsets, levels) % level_count
-        return reachable, level_value(hardware, reachable)
+        return reachable, tuning.at_levels(reachable)
 
-    levels, values = choices(nearest_level(hardware, starts.surfaces))
+    levels, values = choices(tuning.nearest_level(starts.surfaces))
     best = Candidates(values[0].copy(), starts.waveforms.copy(), np.full(count, -np.inf))
     waveforms = starts.waveforms
     frozen_until = np.zeros((count, components), int)

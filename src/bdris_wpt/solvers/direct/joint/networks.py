@@ -42,7 +42,7 @@ _MOST_MOVES = 250
 
 
 class ValueSpace(Space):
-    """Components that can take any value in their range. Its surfaces are normalised susceptances, (B, C)."""
+    """Components that can take any value in their range. Its surfaces are networks, (B, C)."""
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
@@ -107,7 +107,7 @@ class JointNetworkRoute(Route):
         networks = np.array([space.nearest(each.surface) for each in feasible])
         waveforms = np.array([each.waveform for each in feasible])
         near = [Candidates.without_values(networks, disturbed(waveforms, share, rng)) for share in NOISE]
-        if problem.hardware.susceptance_bits < math.inf:
+        if problem.hardware.has_levels:
             space = LevelSpace(problem, rng)
         return [optimise_in_rounds(problem, space, joined(fresh, *near), best, driver.settings)]
 

@@ -51,8 +51,7 @@ class Surfaces:
 
     def space_to_search(self) -> Space:
         """Return the same for one search. Components with few levels take a random walk, which starts afresh."""
-        has_levels = self._problem.hardware.susceptance_bits < math.inf
-        return LevelSpace(self._problem, self.rng()) if has_levels else self.space
+        return LevelSpace(self._problem, self.rng()) if self._problem.hardware.has_levels else self.space
 
     @cached_property
     def beams(self) -> Complex:
