@@ -30,6 +30,7 @@ CHOICES = {
     support.RECTIFIER: [{"rectifier": "diode"}, {"rectifier": "rectenna", "design_rectifier": "taylor"}],
     support.COMPONENTS: [{"quality_factor": 20}, {"susceptance_bits": 2, "design_hardware": "ideal"}],
     support.FREQUENCY: [{"frequency_dependent": True}],
+    support.CIRCUIT: [{"component": "varactor"}, {"component": "varactor", "design_hardware": "ideal"}],
     support.OBJECTIVE: [{"objective": "weakest"}],
     support.LIMIT: [{"headroom_db": 1}, {"headroom_db": 1, "design_headroom": "none"}],
     support.RATE: [

@@ -11,6 +11,7 @@ from bdris_wpt.model.channel import Channel
 from bdris_wpt.model.design import Design
 from bdris_wpt.model.hardware.limits import Hardware
 from bdris_wpt.model.hardware.netlist import spice_netlist
+from bdris_wpt.model.hardware.varactor import Varactor
 from bdris_wpt.model.information import Information
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.model.propagation.geometric import Geometric
@@ -47,6 +48,7 @@ __all__ = [
     "SdrSettings",
     "StopReason",
     "Taylor",
+    "Varactor",
     "best_waveform",
     "certify",
     "check_gradient",

@@ -49,6 +49,7 @@ RECTIFIERS = Registry[Rectifier](
 )
 COMPONENT_KINDS = Registry[Component](
     ("susceptance", "model.hardware.susceptance:Susceptance", "Susceptances"),
+    ("varactor", "model.hardware.varactor:Varactor", "Varactors"),
 )
 OBJECTIVES = Registry[Objective](
     ("sum", "model.objective:WeightedSum", "Sum of the currents"),
