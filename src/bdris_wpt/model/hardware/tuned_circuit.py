@@ -2,7 +2,7 @@
 
 Its networks hold a position along the curve that its reflection Γ = (1 − y)/(1 + y) draws at the carrier. For a range
 that is half the curve's length, and so the angle arctan(Z0·B) of a lossless circuit, also through a resonance. States
-lie at equal steps, in the order of their phase. A search by gradient reads Γ from a table, and moves between states.
+lie at equal steps, in the order of their phase. A search by gradient reads y from a table, and moves between states.
 """
 
 import math
@@ -174,30 +174,28 @@ class _CurveTuning(Tuning):
         return np.clip(networks, -self.edge, self.edge)
 
     def variables_of(self, networks: Real, smoothing: float) -> Real:
-        return self._unbounded(networks, smoothing)
+        """Many components end on an edge. Late in a search they are moved off it less, or they would have to return."""
+        return self._unbounded(networks, 20 * smoothing**2)
 
     def at_variables(self, variables: Real) -> tuple[Real, Real]:
         return self.edge * np.sin(variables), self.edge * np.cos(variables)
 
     @abstractmethod
-    def _even_table(self) -> tuple[float, Real]:
-        """Return the position of the first of some values that lie at even steps about zero, and those values."""
+    def _even_table(self, frequencies_hz: Real) -> Complex:
+        """Return y, (F, steps + 1), at even steps from edge to edge, for frequencies (F, 1)."""
 
     def smooth_admittances(self, ratios: Real, smoothing: float) -> SmoothAdmittances:
-        first, values = self._even_table()
-        steps_per_position = (len(values) - 1) / (-2 * first)
-        # (steps, F): 1 + Γ, which is kept off zero, since a short circuit has no admittance; and its rise in each step.
-        table = 1 + (1 - 1e-6) * _reflected(_normalised(self._circuit, values[:, None], self._carrier_hz * ratios.T))
-        rises = np.diff(table, axis=0)
+        table = self._even_table(self._carrier_hz * ratios)
+        steps_per_position = _STEPS / (2 * self.edge)
+        slopes = np.diff(table, append=table[:, -1:]) * steps_per_position
+        # Each step is a straight line, which is kept as its value at the position 0 and its slope.
+        lines = np.array([table - slopes * np.linspace(-self.edge, self.edge, _STEPS + 1), slopes])
 
         def at(networks: Real, stretch: Real) -> tuple[Complex, Complex]:
-            place = (networks - first) * steps_per_position
-            inside = place.clip(0, len(rises) - 1e-9)
-            step = inside.astype(np.intp)
-            rise = rises.take(step, axis=0)
-            inverse = 1 / (table.take(step, axis=0) + (inside - step)[..., None] * rise)
-            per_variable = -2 * steps_per_position * stretch * (np.abs(place - inside) < 1e-6)
-            return (2 * inverse - 1).mT, (per_variable[..., None] * rise * inverse * inverse).mT
+            offset, slope = lines.take(((networks + self.edge) * steps_per_position).astype(np.intp), axis=-1)
+            offset += slope * networks.astype(complex)
+            slope *= stretch.astype(complex)
+            return offset.swapaxes(0, 1), slope.swapaxes(0, 1)
 
         return at
 
@@ -226,8 +224,10 @@ class _RangeTuning(_CurveTuning):
     def shortfall(self, susceptances: Real) -> Real:
         return self._projected(susceptances)[1] / 2
 
-    def _even_table(self) -> tuple[float, Real]:
-        return -self.edge, self.values_of(np.linspace(-self.edge, self.edge, _STEPS + 1))
+    def _even_table(self, frequencies_hz: Real) -> Complex:
+        return _normalised(
+            self._circuit, self.values_of(np.linspace(-self.edge, self.edge, _STEPS + 1)), frequencies_hz
+        )
 
 
 class _StateTuning(_CurveTuning):
@@ -249,5 +249,8 @@ class _StateTuning(_CurveTuning):
         table = _normalised(self._circuit, self._curve.values[:, None], self._carrier_hz * ratios.T)
         return table[self.nearest_level(networks).astype(int)].mT
 
-    def _even_table(self) -> tuple[float, Real]:
-        return float(self._curve.positions[0]), self._curve.values
+    def _even_table(self, frequencies_hz: Real) -> Complex:
+        """Between two states Γ moves on a straight line, which is kept off the short circuit at −1."""
+        places = np.linspace(-self.edge, self.edge, _STEPS + 1)
+        of_states = _reflected(_normalised(self._circuit, self._curve.values, frequencies_hz))
+        return _reflected((1 - 1e-6) * np.array([np.interp(places, self._curve.positions, each) for each in of_states]))
