@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from bdris_wpt import Hardware, Information, Scenario, solve
+from bdris_wpt import Hardware, Information, Scenario, Varactor, solve
 from bdris_wpt.pipeline.provenance.environment import peak_memory_mb
 from benchmarks.processes import in_own_process
 
@@ -30,6 +30,11 @@ def _cases() -> Iterator[Case]:
     for name, hardware in (("1 bit", {"susceptance_bits": 1}), ("Q = 20", {"quality_factor": 20})):
         yield from (Case(name, topology, 16, {}, hardware) for topology in ("diagonal", "group:4", "tree", "fully"))
         yield Case(name, "fully", 2, {"elements": 64}, hardware)
+    for name, real in (
+        ("Q = 20, real C and L", {"quality_factor": 20, "frequency_dependent": True}),
+        ("varactors", {"component": Varactor()}),
+    ):
+        yield from (Case(name, topology, 16, {}, real) for topology in ("diagonal", "group:4", "tree", "fully"))
     yield from (Case("dipoles", topology, 16, {"coupling": "dipoles"}) for topology in ("diagonal", "fully"))
     for count in (1, 4):
         sizes = {"elements": 64, "antennas": count, "receivers": count}
