@@ -1,4 +1,4 @@
-"""Quantities of one's own: outage, the rate that the same waveform could carry, and the weakest DC power."""
+"""Quantities of one's own: outage, a rate, the weakest DC power, and the power that a link consumes."""
 
 import numpy as np
 
@@ -22,3 +22,14 @@ def rate(result, *, noise_dbm):
 def weakest_power(result, load_ohm=10e3, harvesters=2):
     """Return the DC power in W of the weakest among the first receivers, each of which has this load."""
     return load_ohm * np.min(result.receiver_i_dc[:harvesters]) ** 2
+
+
+def consumed_power(result, amplifier_efficiency=0.5, fixed_w=1.0, component_w=0.01):
+    """Return the power in W that the link draws: the amplifier's, a fixed part, and a part for each component."""
+    sent_w = 1e-3 * 10 ** (result.point["power_dbm"] / 10)  # all of the budget, unless a peak limit backs it off
+    return sent_w / amplifier_efficiency + fixed_w + component_w * result.components
+
+
+def overall_efficiency(result, **consumption):
+    """Return the DC power over the `consumed_power`, whose options it takes."""
+    return result.dc_power_w / consumed_power(result, **consumption)

@@ -62,7 +62,7 @@ def test_a_parts_own_variables_reach_the_chunk_the_design_its_file_and_a_quantit
     problem = spec.on(Scenario(2, 3).draw(0), 0)
     evaluated = evaluate([problem], [read])
     shown = design_of(evaluated, 0, read)
-    for view in (shown, Result(evaluated, 0, {}), SimpleNamespace(**design_fields(shown, spec))):
+    for view in (shown, Result(evaluated, 0, {}, {}), SimpleNamespace(**design_fields(shown, spec))):
         np.testing.assert_equal([view.pilot, view.duty, view.receiver_duty], [pilot[:, 0], 0.25, [0.25]])
     with pytest.raises(InputError, match="with its pilot tones, the waveform uses"):
         require_feasible(problem, read.changed(pilot=100 * pilot))

@@ -196,7 +196,7 @@ class Evaluation:
         """Each setting's share of the time, (R, settings, 1)."""
         return np.stack([setting.time_shares for setting in self.settings], axis=1)[..., None]
 
-    @property
+    @cached_property
     def dc_power_w(self) -> Real:
         """The power in all loads together, (R,). Its mean over the time is not the power of the mean current."""
         return np.sum(self._time_shares * self._dc_powers_w, axis=(1, 2))

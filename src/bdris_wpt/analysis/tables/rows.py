@@ -108,7 +108,7 @@ def _evaluated_batch(
     for name in study.counted:
         columns[name] = np.array([design.counts.get(name, 0) for design in designs])
     for name, own in point.quantities.items():
-        columns[name] = own.values(evaluated, designs, columns["solver_seed"].tolist())
+        columns[name] = own.values(evaluated, designs, columns["solver_seed"].tolist(), point.as_run())
     for name in study.extras:
         columns[name] = np.array([design.extras.get(name, math.nan) for design in designs])
     if study.has_rate:

@@ -130,7 +130,7 @@ class _StatedQuantity:
     def __init__(self, values: "pd.Series[float]") -> None:
         self._values = iter(values)
 
-    def values(self, evaluated: object, designs: Sized, seeds: object) -> Real:
+    def values(self, evaluated: object, designs: Sized, seeds: object, point: object) -> Real:
         return np.fromiter(self._values, float, len(designs))
 
 
