@@ -101,11 +101,17 @@ class Results:
         first = sum(each["point"]["realizations"] for each in entries[: entries.index(entry)])
         row = self.table(name).iloc[first + index]
         channel = self._channel(name, entry, index)
+        chunks = self._chunks(name, entry["designs"], index)
+        plugins = self._folder.load(f"provenance/tables/{name}.json").spec.get("plugins", {})
+        if (component := entry["point"].get("component")) in plugins:
+            raise InputError(
+                f"{name}: Θ follows from the plug-in {component}, and stored results run no plug-in. The design's "
+                f"arrays are in {chunks[0]}"
+            )
         # The currents come from the table, so ours can stand in for a method or a rectifier that is a plug-in.
         values = entry["point"] | {"method": "direct", "rectifier": "taylor", "design_rectifier": "same"}
         values = {key: value for key, value in values.items() if key in PARAMETERS}
         experiment = make_experiment(values, link_of(channel).size, plugins={})
-        chunks = self._chunks(name, entry["designs"], index)
         (stored,) = read_design_chunks(chunks, range(index, index + 1), experiment.true)
         evaluated = experiment.evaluate([Realization(index, channel)], [stored])
         if not evaluated.reaches_rate[0]:

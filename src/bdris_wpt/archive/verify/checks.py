@@ -96,7 +96,7 @@ def designs(archive: ArchiveReader) -> Iterator[Check]:
         for (realization, channel), design in _stored(archive, chunk):
             try:
                 yield from design_differences(chunk.point, channel, design, realization)
-            except NotRun as plugin:  # by then the design has proved feasible
+            except NotRun as plugin:  # by then all that needs no plug-in has been checked
                 yield not_run("the currents that it gives", str(plugin))
             key = (PurePosixPath(chunk.name).parent, realization)
             current = design.history[-1]
@@ -150,7 +150,7 @@ def solves(archive: ArchiveReader, sample: int | None) -> Iterator[Check]:
 
     chunks = []
     for chunk in archive.chunks(DESIGNS):
-        if codes := user_code_in(chunk.point.method, chunk.point.assumed.rectifier):
+        if codes := user_code_in(chunk.point.method, *chunk.point.assumed.objects()):
             yield Check(chunk.name, partial(out_of_reach, codes[0].name), 0)
         else:
             chunks.append(chunk)
@@ -232,6 +232,8 @@ def _reported_differences(
     others: dict[str, None] = {}
     for point in chunk.points:
         if realization.number not in point.realizations:
+            continue
+        if user_code_in(point.true.hardware.component):  # which may not run, and for which nothing can stand in
             continue
         if user_code_in(point.true.rectifier):  # it may not run, so the designer's rectifier stands in
             point = replace(point, true=replace(point.true, rectifier=point.assumed.rectifier))

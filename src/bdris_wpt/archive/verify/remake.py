@@ -64,11 +64,14 @@ def remake(job: Job, results: Path, scratch: Path) -> None:
 def _differences(archive: ArchiveReader, job: Job, name: str, scratch: Path) -> Iterator[Finding]:
     stored = archive.results / name
     fresh = scratch / name
+    points = [entry.point for entry in cast(list[PointChunks], job.params.get("entries", []))]
+    if circuits := user_code_in(*(point.true.hardware.component for point in points)):
+        yield not_run(f"the tables of {job.spec['name']}, which rest on its admittances", circuits[0].name)
+        return
     needs_plugins = job.stage == "tables" and "plugins" in job.spec
     if needs_plugins and name == job.outputs["realizations"]:
-        quantities = cast(list[PointChunks], job.params["entries"])[0].point.quantities
         for plugin in cast(list[str], job.spec["plugins"]):
-            yield not_run(f"the {'values' if plugin in quantities else 'currents'} that it gives", plugin)
+            yield not_run(f"the {'values' if plugin in points[0].quantities else 'currents'} that it gives", plugin)
     if isinstance(style := job.params.get("style"), Style) and not is_installed(style.font):
         if stored.suffix in (".pdf", ".png"):
             yield Unchecked(f"results/{name}", f"its font, {style.font}, is not installed here, so go by the tables")
