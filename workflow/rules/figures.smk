@@ -57,3 +57,25 @@ rule numbers:
         "Macros of {wildcards.name}"
     run:
         jobs.run("numbers", wildcards, log, shell("env -0 | base64", read=True))
+
+
+rule picture:
+    """What a picture shows: the first realization's surface, or its field, at each point."""
+    input:
+        table=jobs.reads("picture", "results/tables/{name}/realizations.parquet"),
+        chunks=jobs.reads("picture", "results/cache/*/*/*.npz"),
+        due=jobs.trigger("picture"),
+    output:
+        picture="results/tables/{name}/picture.parquet",
+        record="results/provenance/pictures/{name}.json",
+    log:
+        "results/logs/pictures/{name}.log",
+    conda:
+        "../envs/jobs.yaml"
+    resources:
+        mem_mb=2000,
+        runtime=30,
+    message:
+        "Picture of {wildcards.name}"
+    run:
+        jobs.run("picture", wildcards, log, shell("env -0 | base64", read=True))

@@ -11,7 +11,7 @@ from typing import Annotated, Any, cast
 
 from pydantic import AfterValidator, AliasChoices, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
-from bdris_wpt.analysis.plots.layout import LEGEND_PLACES, OwnStyle, Style
+from bdris_wpt.analysis.plots.layout import LEGEND_PLACES, PICTURES, OwnStyle, Style
 from bdris_wpt.analysis.quantities import QUANTITIES
 from bdris_wpt.base.errors import InputError, require_choice, suggestion
 from bdris_wpt.base.parameters import Parameter, Value
@@ -69,6 +69,11 @@ def _legend_place(place: str) -> str:
     plain = "none" if plain == "false" else plain
     require_choice("legend", plain, LEGEND_PLACES)
     return plain
+
+
+def _picture(name: str) -> str:
+    require_choice("picture", name.lower(), ["", *PICTURES])
+    return name.lower()
 
 
 def _limits(ends: list[float | None]) -> list[float | None]:
@@ -143,6 +148,7 @@ class StudyConfig(Strict):
     curves: Annotated[list[str], _Listed] = []
     panels: Annotated[list[str], _Listed] = []
     heatmap: Annotated[list[str], _Listed] = []
+    picture: Annotated[str, AfterValidator(_picture)] = ""
     figure: bool = True
     log_x: bool = False
     log_y: bool = False

@@ -133,8 +133,7 @@ class Results:
         import matplotlib as mpl
 
         from bdris_wpt.analysis.plots.fonts import font_settings
-        from bdris_wpt.analysis.plots.series import read_rows
-        from bdris_wpt.analysis.plots.study import draw_study
+        from bdris_wpt.analysis.plots.kinds import kind_of_figure
         from bdris_wpt.analysis.plots.style import applied
 
         require_choice("name", name, self.names)
@@ -146,9 +145,10 @@ class Results:
             layout = replace(layout, labels=labels_of(layout, values_in(self._entries(name)), layout.quantities))
         own = f"tables/{name}/{layout.table}.parquet"
         tables = [own, *(table for table in record.inputs if not table.startswith("tables/"))]
-        rows = read_rows([self._file(table, self._folder.checksums) for table in tables], layout)
+        kind = kind_of_figure(layout)
+        rows = kind.read([self._file(table, self._folder.checksums) for table in tables], layout)
         with applied(style := Style(**record.spec["style"])):
-            figure = draw_study(rows, layout, style)
+            figure = kind.draw(rows, layout, style)
             figure.draw_without_rendering()  # which fixes the style of the ticks
 
         def savefig(*arguments: Any, **options: Any) -> None:

@@ -84,7 +84,7 @@ def resolve_layout(
         _require_legible("curves", 1 if study.heatmap else _count(curves, points), MAX_CURVES)
         _require_legible("panels", _count(panels, points) * len(y), MAX_PANELS)
 
-    names, titles = _sorted_labels(
+    names, titles = sorted_labels(
         labels, sweep, [x_quantity or x, *sweep, *y, study.gain_of, *(each.y for each in study.numbers.values())]
     )
     return Layout(
@@ -104,6 +104,12 @@ def resolve_layout(
         x_quantity=x_quantity,
         average=study.average,
     )
+
+
+def panels_for(stated: list[str], sweep: Swept, listed_keys: list[str], points: list[Point]) -> list[str]:
+    """Return the parameters that tell the points apart when each has a panel, with the `stated` ones first."""
+    _require_one_place_each({"panels": stated}, sweep)
+    return stated + _needing_a_place(stated, sweep, listed_keys, points)
 
 
 def _quantity_on_x(typed: str, sweep: Swept, points: list[Point]) -> str:
@@ -204,7 +210,7 @@ def _require_legible(role: str, count: int, limit: int) -> None:
         raise InputError(f"{role}: {count} are more than the {limit} that stay legible; {advice}")
 
 
-def _sorted_labels(labels: dict[str, str], sweep: Swept, axes: list[str]) -> tuple[dict[str, str], dict[str, str]]:
+def sorted_labels(labels: dict[str, str], sweep: Swept, axes: list[str]) -> tuple[dict[str, str], dict[str, str]]:
     """Return the labels of values, and those of parameters and quantities."""
     texts = [value for values in sweep.values() for value in values if isinstance(value, str)]
     if unknown := labels.keys() - {*texts, *axes}:

@@ -33,6 +33,7 @@ from bdris_wpt.studies.baselines import DEFAULT_BASELINE, baseline_indices
 from bdris_wpt.studies.labels import labels_of
 from bdris_wpt.studies.layout import note_of, require_linear_gain, resolve_layout
 from bdris_wpt.studies.numbers import resolve_number
+from bdris_wpt.studies.pictures import picture_layout
 from bdris_wpt.studies.points import make_point
 from bdris_wpt.studies.references import read_references
 from bdris_wpt.studies.style import require_drawable, require_shared_x
@@ -227,7 +228,9 @@ def _resolve(name: str, entry: StudyConfig, config: Config, folder: Folder) -> S
         now = (new for key in sweep if (new := renamed(key, value, called, config.plugins)) in sweep[key])
         labels[str(next(now, value))] = words
 
-    layout = resolve_layout(entry, sweep, stated.listed_keys, points, baseline, labels)
+    layout = (picture_layout if entry.picture else resolve_layout)(
+        entry, sweep, stated.listed_keys, points, baseline, labels
+    )
     if not folder.from_archive:
         require_linear_gain(layout)
     baselines = baseline_indices(points, sweep, listed_keys, layout)

@@ -25,7 +25,7 @@ def require_drawable(layout: Layout, quantities: list[str]) -> None:
     if style.get("ratios") and (not layout.references or layout.x_quantity or layout.kind is not SWEEP):
         raise InputError("style.ratios: needs a `reference`, and a swept parameter on x")
     if colours := style.get("colours"):
-        _require_colours(colours, layout.is_heatmap)
+        _require_colours(colours, layout.is_heatmap or bool(layout.picture))
     if style.get("math"):
         for key, text in (layout.names | layout.titles).items():
             _require_maths(f"labels.{key}", text)
@@ -47,7 +47,9 @@ def _require_colours(colours: list[str], is_heatmap: bool) -> None:
 
     if is_heatmap and len(colours) == 1:
         if colours[0] not in mpl.colormaps:
-            raise InputError("style.colours: a heat map takes two or more colours, or a colour map such as magma")
+            raise InputError(
+                "style.colours: a heat map or a picture takes two or more colours, or a colour map such as magma"
+            )
         return
     for colour in colours:
         if not mpl.colors.is_color_like(colour):

@@ -37,6 +37,8 @@ class Sweep:
         self.dollar_names: set[str] = set()
 
         self.fixed = self._values("set", entry.set)
+        if entry.picture:  # which draws only the first
+            self._defaults = self._defaults | {"realizations": 1}
         self.baseline = self._values("baseline", entry.baseline)
         self.places = {name: self._place(f"numbers.{name}.at", each.at) for name, each in entry.numbers.items()}
         self.crossed = self._lists("sweep", entry.sweep)

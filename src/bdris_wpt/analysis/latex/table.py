@@ -1,5 +1,7 @@
 """The numbers that a figure shows, as a booktabs table."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 
@@ -32,10 +34,21 @@ def booktabs(rows: pd.DataFrame, layout: Layout) -> str:
 
     parameters = [_parameter_column(rows, key, layout, "surface" in (*keys, layout.x)) for key in (*keys, layout.x)]
     columns = parameters + [column for name in layout.quantities for column in _quantity_columns(rows, name, layout)]
+    return _tabular(columns, len(keys), np.diff(rows["_group"], prepend=0) > 0, layout)
+
+
+def picture_booktabs(rows: pd.DataFrame, layout: Layout) -> str:
+    """Return a `tabular` with a line for each panel of a picture, and what its design gives."""
+    rows, layout = with_surfaces_named(rows.drop_duplicates("panel"), layout)
+    columns = [_parameter_column(rows, key, layout, "surface" in layout.panels) for key in layout.panels]
+    columns += _quantity_columns(rows, layout.y[0], layout)
+    return _tabular(columns, len(layout.panels), [False] * len(rows), layout)
+
+
+def _tabular(columns: list[Column], on_the_left: int, starts_group: Iterable[bool], layout: Layout) -> str:
     headings, cells = zip(*columns, strict=True)
-    lines = [rf"\begin{{tabular}}{{{'l' * len(keys)}{'r' * (len(columns) - len(keys))}}}", r"\toprule"]
+    lines = [rf"\begin{{tabular}}{{{'l' * on_the_left}{'r' * (len(columns) - on_the_left)}}}", r"\toprule"]
     lines += [" & ".join(headings) + r" \\", r"\midrule"]
-    starts_group = np.diff(rows["_group"], prepend=0) > 0
     for line, is_first in zip(zip(*cells, strict=True), starts_group, strict=True):
         lines += [r"\addlinespace"] * int(is_first) + [" & ".join(line) + r" \\"]
     lines += [r"\bottomrule", r"\end{tabular}"]

@@ -38,7 +38,7 @@ def draw_heatmap(
     mesh = axis.pcolormesh(
         *edges,
         shown,
-        cmap=_colour_map(layout),
+        cmap=colour_map(layout),
         norm=scale,
         edgecolors="face",  # or a PDF shows seams
         linewidth=0.2,
@@ -87,8 +87,9 @@ def _edges(axis: Axis, values: list[Any], label: Label) -> Real:
     return np.arange(-0.5, len(values), dtype=float)
 
 
-def _colour_map(layout: Layout) -> Colormap:
-    colours = layout.style.get("colours", ["viridis"])
+def colour_map(layout: Layout, default: str = "viridis") -> Colormap:
+    """Return a study's own colour map, or this one."""
+    colours = layout.style.get("colours", [default])
     return colormaps[colours[0]] if len(colours) == 1 else LinearSegmentedColormap.from_list("own", colours)
 
 

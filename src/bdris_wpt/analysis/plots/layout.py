@@ -28,6 +28,7 @@ class PlotKind(NamedTuple):
 SWEEP = PlotKind("parameter", "summary")
 HEATMAP = PlotKind("heatmap", "summary")
 MEAN_ITERATION = PlotKind("iteration", "convergence", Label("Iteration"))
+PICTURES = {name: PlotKind(name, "picture", shows_means=False) for name in ("surface", "field")}
 RECEIVER = "receiver"  # stands among the parameters of a figure of each receiver's current
 KINDS = {
     "iteration": PlotKind("iteration", "convergence", Label("Iteration"), shows_means=False),
@@ -77,6 +78,7 @@ class Layout:
     and `titles` those for parameters and quantities. A heat map has its second parameter as the one of `curves`.
     `note` stands at the edge, and says what the labels do not. With an `x_quantity`, that stands on the axis, and each
     curve runs along the parameter `x`. `average` shows the mean history of all realizations, and not the first's.
+    A `picture` shows the first realization's design at each point, and has only `panels`.
     """
 
     x: str
@@ -97,6 +99,7 @@ class Layout:
     references: list[Reference] = field(default_factory=list, repr=False)
     x_quantity: str = ""
     average: bool = False
+    picture: str = ""
 
     def stored(self) -> dict[str, Any]:
         """Return it as a record holds it."""
@@ -125,6 +128,8 @@ class Layout:
     @property
     def kind(self) -> PlotKind:
         """The kind of plot."""
+        if self.picture:
+            return PICTURES[self.picture]
         if self.is_heatmap:
             return HEATMAP
         return MEAN_ITERATION if self.average else kind_of(self.x)
@@ -138,7 +143,7 @@ class Layout:
 # The key of each field in a record. A field may get another name, but its key stays.
 _STORED_AS = {
     **{name: name for name in ("x", "y", "curves", "panels", "log_x", "log_y", "bound", "baseline", "gain_of")},
-    **{name: name for name in ("names", "titles", "style", "is_heatmap", "note", "x_quantity", "average")},
+    **{name: name for name in ("names", "titles", "style", "is_heatmap", "note", "x_quantity", "average", "picture")},
     "labels": "axes",
     "references": "markers",
 }

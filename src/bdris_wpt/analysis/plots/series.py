@@ -213,6 +213,12 @@ def selected(table: pd.DataFrame, selection: Selection) -> pd.DataFrame:
     return table
 
 
+def csv_title(column: str, selection: Selection) -> str:
+    """Return the name of a column for one curve or panel, without a space or a comma."""
+    words = [f"{value}" if isinstance(value, str) else f"{key}_{value}" for key, value in selection.items()]
+    return re.sub(r"[^A-Za-z0-9.-]", "_", "_".join([column, *(word.removesuffix(".0") for word in words)]))
+
+
 def side_by_side(rows: pd.DataFrame, layout: Layout) -> pd.DataFrame:
     """Return x, and then a column for each curve and each end of its band. No name has a space or a comma."""
     x = column_name(layout.x)
@@ -224,7 +230,6 @@ def side_by_side(rows: pd.DataFrame, layout: Layout) -> pd.DataFrame:
         own = selected(rows, curve).set_index(x)
         if own.empty or (name == "gain" and layout.baseline.items() <= curve.items()):
             continue
-        words = [f"{value}" if isinstance(value, str) else f"{key}_{value}" for key, value in curve.items()]
         shown = [value_column(name, layout)]
         if layout.kind.shows_means:
             shown += [quantity.column("ci_low"), quantity.column("ci_high")]
@@ -233,7 +238,7 @@ def side_by_side(rows: pd.DataFrame, layout: Layout) -> pd.DataFrame:
         if layout.bound and name == "current":
             shown.append("upper_bound_mean_a")
         for column in shown:
-            title = re.sub(r"[^A-Za-z0-9.-]", "_", "_".join([column, *(word.removesuffix(".0") for word in words)]))
+            title = csv_title(column, curve)
             columns[f"{title}_{len(columns)}" if title in columns else title] = own[column]
     places = rows[x].drop_duplicates()
     table = pd.DataFrame(columns, index=pd.Index(places.sort_values() if is_ordered(rows, layout.x) else places))

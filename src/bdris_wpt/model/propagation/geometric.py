@@ -117,9 +117,9 @@ class Geometric(FadingModel):
         elif self.coupling != "none":
             raise InputError("geometric.faces: no coupling is modelled for two faces; use coupling: none")
         nearest_m = {
-            Stream.INCIDENT: ("transmitter and the surface", _distances_m(self._antennas_m, self._cells_m).min()),
-            Stream.REFLECTED: ("surface and a receiver", self._to_nearest_receiver_m(self._cells_m)),
-            Stream.DIRECT: ("transmitter and a receiver", self._to_nearest_receiver_m(self._antennas_m)),
+            Stream.INCIDENT: ("transmitter and the surface", _distances_m(self.antennas_m, self.cells_m).min()),
+            Stream.REFLECTED: ("surface and a receiver", self._to_nearest_receiver_m(self.cells_m)),
+            Stream.DIRECT: ("transmitter and a receiver", self._to_nearest_receiver_m(self.antennas_m)),
         }
         for path in self._paths:
             ends, distance_m = nearest_m[path]
@@ -193,7 +193,7 @@ class Geometric(FadingModel):
 
     def _summed_gains(self) -> tuple[float, float]:
         def summed(path: Stream, ends_m: Real) -> Real:
-            distances_m = _distances_m(ends_m, self._cells_m)
+            distances_m = _distances_m(ends_m, self.cells_m)
             return from_db(-self.reference_loss_db) * np.sum(distances_m ** -self._exponent_of(path), axis=-1)
 
         def mean_over(disc: _Disc) -> float:
@@ -202,30 +202,62 @@ class Geometric(FadingModel):
             points_m = disc.points_m((steps + 0.5) / len(steps), steps * (math.sqrt(5) - 1) / 2)
             return float(summed(Stream.REFLECTED, points_m).mean())
 
-        return float(summed(Stream.INCIDENT, self._antennas_m).max()), max(map(mean_over, self._discs))
+        return float(summed(Stream.INCIDENT, self.antennas_m).max()), max(map(mean_over, self._discs))
 
     def _uncoupled_link(self, realization: int, array: Elements) -> Link:
         receivers_m = self.receiver_positions_m(realization)
 
         def hop(purpose: Stream, ends_m: Real) -> Complex:
             paths = np.zeros((self.subcarriers, self.elements, len(ends_m)), complex)
-            for end, distances_m in enumerate(_distances_m(ends_m, self._cells_m)):
+            for end, distances_m in enumerate(_distances_m(ends_m, self.cells_m)):
                 face = int(self.faces == 2 and ends_m[end, 0] < self.surface_x_m)
                 paths[:, face :: self.faces, end] = self._path(distances_m, realization, purpose, end, array)
             return paths
 
         direct = np.zeros((self.subcarriers, self.receivers, self.antennas), complex)
         if self.direct_blockage_db < math.inf:
-            for (u, k), distance_m in np.ndenumerate(_distances_m(receivers_m, self._antennas_m)):
+            for (u, k), distance_m in np.ndenumerate(_distances_m(receivers_m, self.antennas_m)):
                 path = self._path(np.array([distance_m]), realization, Stream.DIRECT, u * MAX_ANTENNAS + k, UNCOUPLED)
                 direct[:, u, k] = math.sqrt(from_db(-self.direct_blockage_db)) * path[:, 0]
-        return Link(hop(Stream.INCIDENT, self._antennas_m), hop(Stream.REFLECTED, receivers_m), direct)
+        return Link(hop(Stream.INCIDENT, self.antennas_m), hop(Stream.REFLECTED, receivers_m), direct)
 
     def _path(self, distances_m: Real, realization: int, purpose: Stream, port: int, array: Elements) -> Complex:
         """Return the paths, (N, M), from one antenna or receiver to the ends at these distances, (M,)."""
         amplitudes = math.sqrt(from_db(-self.reference_loss_db)) * distances_m ** (-self._exponent_of(purpose) / 2)
         line_of_sight = self._spherical_waves(array.efficiency**0.5 * amplitudes, distances_m)
         return self._fading(line_of_sight, realization, purpose, port, array, amplitudes)
+
+    def link_to_elements(self, realization: int) -> Link:
+        """Return the link whose M receivers each get just the wave that one element sends out."""
+        incident = self._uncoupled_link(realization, self._array).incident
+        own = np.broadcast_to(np.eye(self.elements, dtype=complex), (self.subcarriers, self.elements, self.elements))
+        return self._array.couple(Link(incident, own, np.zeros_like(incident)))
+
+    def at_probes(self, probes_m: Real, leaving: Complex, sent: Complex) -> Complex:
+        """Return the S signals, (N, P, S), that isotropic probes at these points, (P, 3), get by line of sight.
+
+        The elements send out `leaving`, (N, M, S), and the antennas `sent`, (N, K, S). A probe gets NaN where no
+        receiver could stand: behind a surface with one face, or so near a source that the path loss would be a gain.
+        """
+
+        def arriving(path: Stream, places_m: Real, sources_m: Real, signals: Complex, loss_db: float) -> Complex:
+            distances_m = np.maximum(_distances_m(places_m, sources_m), 1e-9)
+            at_one_metre = math.sqrt(from_db(-self.reference_loss_db - loss_db))
+            amplitudes = at_one_metre * distances_m ** (-self._exponent_of(path) / 2)
+            waves = self._spherical_waves(amplitudes.ravel(), distances_m.ravel())
+            received = waves.reshape(self.subcarriers, *distances_m.shape) @ signals
+            received[:, amplitudes.max(axis=-1) > 1] = np.nan
+            return received
+
+        found = np.full((self.subcarriers, len(probes_m), sent.shape[-1]), np.nan, complex)
+        is_behind = probes_m[:, 0] < self.surface_x_m
+        for face in range(self.faces):
+            signals = math.sqrt(self._array.efficiency) * leaving[:, face :: self.faces]
+            is_seen = is_behind == face
+            found[:, is_seen] = arriving(Stream.REFLECTED, probes_m[is_seen], self.cells_m, signals, 0)
+        if Stream.DIRECT in self._paths:
+            found += arriving(Stream.DIRECT, probes_m, self.antennas_m, sent, self.direct_blockage_db)
+        return found
 
     def _spherical_waves(self, amplitudes: Real, distances_m: Real) -> Complex:
         """Return a·exp(−j2π·f_n·d/c), (N, M), for amplitudes a and distances d, each (M,)."""
@@ -244,11 +276,13 @@ class Geometric(FadingModel):
         return np.array([getattr(self, f"{part}_{axis}_m") for axis in "xyz"], float)
 
     @cached_property
-    def _cells_m(self) -> Real:
+    def cells_m(self) -> Real:
+        """Where the elements are, or with two faces the cells, (cells, 3)."""
         return self._grid_m("surface", *grid_of(self.elements // self.faces), self._array.spacing_wavelengths)
 
     @cached_property
-    def _antennas_m(self) -> Real:
+    def antennas_m(self) -> Real:
+        """Where the transmitter's antennas are, (K, 3)."""
         return self._grid_m("transmitter", 1, self.antennas, 0.5)
 
     def _grid_m(self, part: str, rows: int, columns: int, spacing_wavelengths: float) -> Real:

@@ -28,6 +28,10 @@ class ChannelModel(Checked, ABC):
         """Refuse parameters with which the surface would collect more than was sent, if that is known beforehand."""
         return
 
+    def changed(self, link: Link) -> Link:
+        """Return what it makes of any link of its `base`."""
+        return link
+
     def require_reference(self, reference_ohm: float) -> None:
         """Refuse a Z0 that its S-parameters are known not to have."""
         return

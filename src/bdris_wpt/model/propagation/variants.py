@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from bdris_wpt.model.channel import Channel, link_of
+from bdris_wpt.model.link import Link
 from bdris_wpt.model.link_size import LinkSize
 from bdris_wpt.model.propagation.interface import ChannelModel
 
@@ -49,12 +50,13 @@ class StructuralScattering(Variant):
     def draw(self, realization: int) -> Channel:
         """Return the channel with −h_Rᵀ(I − S)⁻¹h_I added to its direct path."""
         channel = self.model.draw(realization)
-        link = link_of(channel)
+        return replace(channel, direct=self.changed(link_of(channel)).direct.reshape(channel.direct.shape))
+
+    def changed(self, link: Link) -> Link:
         incident = link.incident
         if link.coupling is not None:
             incident = np.asarray(np.linalg.solve(np.eye(link.elements) - link.coupling, incident), complex)
-        scattered = link.reflected.mT @ incident
-        return replace(channel, direct=channel.direct - scattered.reshape(channel.direct.shape))
+        return replace(link, direct=link.direct - link.reflected.mT @ incident)
 
     @property
     def size(self) -> LinkSize:

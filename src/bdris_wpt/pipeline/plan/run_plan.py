@@ -26,7 +26,7 @@ from bdris_wpt.pipeline.plan.groups import (
     validation_job,
 )
 from bdris_wpt.pipeline.plan.probes import probes_of
-from bdris_wpt.pipeline.stages import certified_tables, claims, figure, numbers, paper_tables, tables, timing
+from bdris_wpt.pipeline.stages import certified_tables, claims, figure, numbers, paper_tables, picture, tables, timing
 from bdris_wpt.pipeline.stages import probe as probe_stage
 from bdris_wpt.project import PROJECT
 from bdris_wpt.registry import METHODS
@@ -110,6 +110,7 @@ class Plan:
         self.summary = cache(self._summary)
         self.tables = cache(self._tables)
         self.timing = cache(self._timing)
+        self.picture = cache(self._picture)
         self.figure = cache(self._figure)
         self.numbers = cache(self._numbers)
         self.certified_tables = cache(self._certified_tables)
@@ -194,6 +195,11 @@ class Plan:
     def _timing(self, study: Study) -> Job:
         return timing.job(study.name, self.tables(study))
 
+    def _picture(self, study: Study) -> Job:
+        if not study.layout.picture:
+            raise InputError(f"{study.name} has no `picture`")
+        return picture.job(study.name, study.layout, self.tables(study))
+
     def _certified_tables(self, study: Study) -> Job:
         certified = []
         for point in study.points:
@@ -213,7 +219,8 @@ class Plan:
         if not study.entry.figure:
             raise InputError(f"{study.name} has `figure: false`; its tables are in results/tables/{study.name}/")
         further = self._further_tables(study, study.layout.quantities)
-        return figure.job(study.name, study.layout, study.style, self.tables(study), further)
+        drawn_from = self.picture(study) if study.layout.picture else self.tables(study)
+        return figure.job(study.name, study.layout, study.style, drawn_from, further)
 
     def _numbers(self, study: Study) -> Job:
         if not study.numbers:

@@ -246,6 +246,7 @@ class Jobs:
             "tables": lambda: plan.tables(plan.study(wildcards.name)),
             "timing": lambda: plan.timing(plan.study(wildcards.name)),
             "certified_tables": lambda: plan.certified_tables(plan.study(wildcards.name)),
+            "picture": lambda: plan.picture(plan.study(wildcards.name)),
             "figure": lambda: plan.figure(plan.study(wildcards.name)),
             "numbers": lambda: plan.numbers(plan.study(wildcards.name)),
             "paper_tables": lambda: plan.paper_tables,

@@ -26,23 +26,18 @@ def job(name: str, layout: Layout, style: Style, tables: Job, further: dict[str,
 
 def run(table: list[Path], layout: Layout, style: Style, pdf: Path, png: Path, csv: Path, tex: Path) -> None:
     """Draw the figure, and write the numbers that it shows."""
-    from bdris_wpt.analysis.latex.table import booktabs
-    from bdris_wpt.analysis.plots.panels import logarithmic_quantities
-    from bdris_wpt.analysis.plots.series import read_rows, side_by_side, value_column
-    from bdris_wpt.analysis.plots.study import draw_study
+    from bdris_wpt.analysis.plots.kinds import kind_of_figure
     from bdris_wpt.analysis.plots.style import applied, missing_characters, save
     from bdris_wpt.analysis.tables.writing import write_csv
 
-    rows = read_rows(table, layout)
-    write_csv(csv, side_by_side(rows, layout), is_versioned=False)
-    write_text(tex, booktabs(rows, layout))
-    for name in (name for name in layout.y if rows[value_column(name, layout)].isna().all()):
-        print(f"Warning: {pdf.stem}: {name} has no value at any point, so its panel is empty")
-    for name in logarithmic_quantities(layout):
-        if not layout.is_heatmap and (rows[value_column(name, layout)] <= 0).any():
-            print(f"Warning: {pdf.stem}: {name} reaches zero, so its logarithmic axis is linear near zero")
+    kind = kind_of_figure(layout)
+    rows = kind.read(table, layout)
+    write_csv(csv, kind.as_csv(rows, layout), is_versioned=False)
+    write_text(tex, kind.as_latex(rows, layout))
+    for warning in kind.warnings(rows, layout):
+        print(f"Warning: {pdf.stem}: {warning}")
     with applied(style):
-        figure = draw_study(rows, layout, style)
+        figure = kind.draw(rows, layout, style)
         save(figure, [pdf, png])
         if missing := missing_characters(figure, style):
             print(f"Warning: {pdf.stem}: the fonts lack {missing}, which show as boxes; set `labels` or `style.font`")
