@@ -46,9 +46,7 @@ def test_the_rectenna_agrees_with_them_up_to_its_breakdown(symbols_w):
 @EVERY
 def test_without_symbols_it_is_the_multisines_current(rectifier):
     tones = np.array([tones_with(power_w, np.random.default_rng(0)) for power_w in (0, 1e-7, 1e-4)])
-    np.testing.assert_allclose(
-        rectifier.current_with_symbols(tones, np.zeros(3)), rectifier.current(tones), 1e-6, 1e-30
-    )
+    np.testing.assert_allclose(rectifier.current_with_symbols(tones, np.zeros(3)), rectifier.current(tones), 1e-6)
 
 
 @EVERY

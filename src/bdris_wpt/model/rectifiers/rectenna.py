@@ -174,8 +174,9 @@ class Rectenna(Checked, Rectifier):
             envelope = np.fft.fft(self._drive_per_root_w * rows[first : first + step], samples)
             size = np.abs(envelope)[..., None]
             spread = self._drive_per_root_w * np.sqrt(np.ravel(symbols_w)[first : first + step, None, None])
-            spread = np.maximum(spread, rule.least_spread * size + 1e-100)
-            radii, weights, cosines = _rice_nodes(size / spread, rule)
+            spread = np.maximum(spread, rule.least_spread * size)
+            centres = size / (spread + 1e-300)
+            radii, weights, cosines = _rice_nodes(centres, rule)
             drive = (spread * radii).reshape(len(size), -1)
             near = last.get(first) if last else None
             near = near if near is not None and near.swing.shape == drive.shape else None
@@ -185,7 +186,7 @@ class Rectenna(Checked, Rectifier):
 
             by_drive = weights * point.sensitivity.reshape(weights.shape)
             by_envelope = np.mean(by_drive * cosines, axis=-1) / np.maximum(size[..., 0], 1e-150) * envelope
-            by_variance = np.mean(by_drive * (radii - size / spread * cosines) / (2 * spread), axis=(1, 2))
+            by_variance = np.mean(by_drive * (radii - centres * cosines) / (2 * spread + 1e-150), axis=(1, 2))
             found.append((point.bias, np.fft.ifft(by_envelope)[:, :tones], by_variance))
         biases, by_tone, by_variance = (
             self._current_per_bias_a * np.concatenate(each) for each in zip(*found, strict=True)
