@@ -207,8 +207,10 @@ class _Hardware(Part):
     }
 
     def from_config(self, values: Values, context: Context) -> Hardware:
-        component = context.chosen(values["component"], values, COMPONENT_KINDS, UserComponent)
-        return Hardware(**{key: values[key] for key in parameters_of(Hardware)}, component=component)
+        limits = {key: values[key] for key in parameters_of(Hardware)}
+        if values["component"] == DEFAULTS["component"]:  # even if a plug-in of another kind has that name
+            return Hardware(**limits)
+        return Hardware(**limits, component=context.chosen(values["component"], values, COMPONENT_KINDS, UserComponent))
 
     def from_argument(self, given: Any, context: Context) -> Hardware:
         if isinstance(given, Component):

@@ -137,12 +137,14 @@ def _portable(study: Study, shared_top_level: dict[str, Any], needed: set[tuple[
     crossed = {key: values for key, values in study.sweep.items() if key not in listed_keys}
     places = {value: moved(key, value) for key, values in study.sweep.items() for value in values}
     axes = {"x": layout.x_quantity or layout.x, "curves": layout.curves}
+    if layout.is_heatmap:
+        axes = {"heatmap": study.entry.heatmap}
     always = {
         "set": nested(all_moved(study.fixed)),
         "sweep": {key: [moved(key, value) for value in values] for key, values in crossed.items()},
         "caption": study.entry.caption,
-        **({"heatmap": study.entry.heatmap} if layout.is_heatmap else axes),
-        **{key: getattr(layout, key) for key in ("y", "panels", "log_x", "log_y", "bound", "gain_of")},
+        **({"picture": layout.picture} if layout.picture else axes | {"y": layout.y}),
+        **{key: getattr(layout, key) for key in ("panels", "log_x", "log_y", "bound", "gain_of")},
         "baseline": all_moved(layout.baseline),
         "labels": {places[value]: words for value, words in layout.names.items()} | layout.titles,
     }

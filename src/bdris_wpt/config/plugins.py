@@ -55,7 +55,8 @@ def declared_plugins(entries: Any) -> dict[str, Declared]:
     """Check the form of the section, whose leaves are text."""
     if not isinstance(entries := entries or {}, dict) or len(entries) > MAX_PLUGINS:
         raise InputError(f"plugins: must hold up to {MAX_PLUGINS} lines such as `greedy: {{method: mine.py:design}}`")
-    defaults = [PARAMETERS[key].default for keys in KINDS.values() for key in keys]  # which every point may need
+    # Every point may need these. The default component is never looked up by its name.
+    defaults = [PARAMETERS[key].default for keys in KINDS.values() for key in keys if key != "component"]
     declared = {}
     for name, entry in entries.items():
         if entry in (None, "", "null"):
@@ -63,6 +64,8 @@ def declared_plugins(entries: Any) -> dict[str, Declared]:
         if not re.fullmatch(r"[a-z][a-z0-9_]{0,31}", name) or name in (*defaults, "channels", "file"):
             raise InputError(f"plugins.{name}: needs a new name, of up to 32 small letters, digits and _")
         declared[name] = _declared(f"plugins.{name}", entry)
+        if declared[name].kind == "component" and name == PARAMETERS["component"].default:
+            raise InputError(f"plugins.{name}: needs a new name, since that is the default component")
     return declared
 
 
@@ -122,7 +125,8 @@ def definitions_with(plugins: Mapping[str, Declared]) -> dict[str, Parameter]:
     """Return all parameters, with the choices and the options that these plug-ins add."""
     definitions = without_sections(PARAMETERS, plugins)
     for key in (key for keys in KINDS.values() for key in keys):
-        ours = {name: words for name, words in _choices(definitions[key]).items() if name not in plugins}
+        hidden = plugins.keys() - {definitions[key].default}
+        ours = {name: words for name, words in _choices(definitions[key]).items() if name not in hidden}
         definitions[key] = replace(definitions[key], allowed=ours)
     for name, plugin in plugins.items():
         for key in KINDS.get(plugin.kind, []):

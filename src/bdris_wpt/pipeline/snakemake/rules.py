@@ -137,9 +137,9 @@ class Jobs:
     def caption(self, wildcards: Wildcards) -> str:
         """Return a study's caption as plain text for the report, whose captions are reStructuredText."""
         study = self.plan.study(wildcards.name)
-        text = (
-            study.entry.caption or f"{', '.join(study.layout.y)} against {study.layout.x_quantity or study.layout.x}."
-        )
+        layout = study.layout
+        plotted = f"{', '.join(layout.y)} against {layout.x_quantity or layout.x}."
+        text = study.entry.caption or (f"The {layout.picture} of each design." if layout.picture else plotted)
         return re.sub(r"([^\w\s]|_)", r"\\\1", " ".join(text.split()))
 
     def category(self, wildcards: Wildcards) -> str:
