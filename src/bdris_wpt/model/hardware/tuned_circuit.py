@@ -68,6 +68,11 @@ class _Curve(NamedTuple):
     nearest: Any
     has_states: bool
 
+    @property
+    def edge(self) -> float:
+        """The positions run from minus this to this."""
+        return np.pi / 2 if self.has_states else float(self.positions[-1])
+
 
 def _reflected(normalised: Complex) -> Complex:
     """Return Γ for y, or y for Γ."""
@@ -137,12 +142,27 @@ def _curve_of(circuit: TunedCircuit, carrier_hz: float) -> _Curve:
     return _Curve(values, positions, reflections, np.abs(ideal[:, None] - reflections).argmin(axis=-1), limits is None)
 
 
+@lru_cache(maxsize=2)
+def _lines_of(circuit: TunedCircuit, carrier_hz: float, ratios: tuple[float, ...]) -> Complex:
+    """Return y on each even step of the position as a line: its value at 0, and its slope; (2, F, steps + 1)."""
+    curve = _curve_of(circuit, carrier_hz)
+    positions, step = np.linspace(-curve.edge, curve.edge, _STEPS + 1, retstep=True)
+    frequencies_hz = carrier_hz * np.array(ratios)[:, None]
+    if curve.has_states:  # between two of them Γ moves on a straight line, which is kept off the short circuit at −1
+        of_states = (1 - 1e-6) * _reflected(_normalised(circuit, curve.values, frequencies_hz))
+        table = _reflected(np.array([np.interp(positions, curve.positions, each) for each in of_states]))
+    else:
+        table = _normalised(circuit, np.interp(positions, curve.positions, curve.values), frequencies_hz)
+    slopes = np.diff(table, append=table[:, -1:]) / step
+    return np.array([table - slopes * positions, slopes])
+
+
 class _CurveTuning(Tuning):
     def __init__(self, circuit: TunedCircuit, curve: _Curve, carrier_hz: float, level_count: float) -> None:
         self._circuit = circuit
         self._curve = curve
         self._carrier_hz = carrier_hz
-        self.edge = np.pi / 2 if curve.has_states else float(curve.positions[-1])
+        self.edge = curve.edge
         self.level_count = level_count
 
     def _nearest_entries(self, susceptances: Real) -> tuple[Any, Complex]:
@@ -180,16 +200,9 @@ class _CurveTuning(Tuning):
     def at_variables(self, variables: Real) -> tuple[Real, Real]:
         return self.edge * np.sin(variables), self.edge * np.cos(variables)
 
-    @abstractmethod
-    def _even_table(self, frequencies_hz: Real) -> Complex:
-        """Return y, (F, steps + 1), at even steps from edge to edge, for frequencies (F, 1)."""
-
     def smooth_admittances(self, ratios: Real, smoothing: float) -> SmoothAdmittances:
-        table = self._even_table(self._carrier_hz * ratios)
+        lines = _lines_of(self._circuit, self._carrier_hz, tuple(ratios.ravel()))
         steps_per_position = _STEPS / (2 * self.edge)
-        slopes = np.diff(table, append=table[:, -1:]) * steps_per_position
-        # Each step is a straight line, which is kept as its value at the position 0 and its slope.
-        lines = np.array([table - slopes * np.linspace(-self.edge, self.edge, _STEPS + 1), slopes])
 
         def at(networks: Real, stretch: Real) -> tuple[Complex, Complex]:
             offset, slope = lines.take(((networks + self.edge) * steps_per_position).astype(np.intp), axis=-1)
@@ -224,11 +237,6 @@ class _RangeTuning(_CurveTuning):
     def shortfall(self, susceptances: Real) -> Real:
         return self._projected(susceptances)[1] / 2
 
-    def _even_table(self, frequencies_hz: Real) -> Complex:
-        return _normalised(
-            self._circuit, self.values_of(np.linspace(-self.edge, self.edge, _STEPS + 1)), frequencies_hz
-        )
-
 
 class _StateTuning(_CurveTuning):
     def values_of(self, networks: Real) -> Real:
@@ -248,9 +256,3 @@ class _StateTuning(_CurveTuning):
     def admittances(self, networks: Real, ratios: Real) -> Complex:
         table = _normalised(self._circuit, self._curve.values[:, None], self._carrier_hz * ratios.T)
         return table[self.nearest_level(networks).astype(int)].mT
-
-    def _even_table(self, frequencies_hz: Real) -> Complex:
-        """Between two states Γ moves on a straight line, which is kept off the short circuit at −1."""
-        places = np.linspace(-self.edge, self.edge, _STEPS + 1)
-        of_states = _reflected(_normalised(self._circuit, self._curve.values, frequencies_hz))
-        return _reflected((1 - 1e-6) * np.array([np.interp(places, self._curve.positions, each) for each in of_states]))
