@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
@@ -200,6 +199,8 @@ def draw_curves(
             mark_zeros(axis, x[is_zero], look["color"], along="x")
             mark_zeros(axis, y[is_zero_x], look["color"], along="y")
         else:
+            import seaborn as sns  # only here, since a picture does without its 50 MB
+
             sns.lineplot(x=x, y=y, ax=axis, estimator=None, sort=False, legend=False, clip_on=False, **look)
         shares = np.min([shares_with_value(rows, each) for each in (name, layout.x_quantity or name)], axis=0)
         gaps += gaps_at(x, y, shares, look["color"])

@@ -8,7 +8,7 @@ from typing import Any
 import matplotlib as mpl
 import numpy as np
 import pandas as pd
-import seaborn as sns
+import pyarrow.parquet as pq
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection
@@ -16,6 +16,7 @@ from matplotlib.colors import CenteredNorm, LinearSegmentedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
+from scipy.ndimage import zoom
 
 from bdris_wpt.analysis.plots.fitting import add_legend, add_note, write_out_powers_of_ten
 from bdris_wpt.analysis.plots.heatmap import colour_map
@@ -27,9 +28,11 @@ from bdris_wpt.analysis.quantities import column_name
 from bdris_wpt.base.arrays import Real
 
 _RANGE_DB = 30  # of a field's colours
+_FINER = 3  # pixels for each probe, along either axis
 _NEGLIGIBLE = 0.01  # the |Θ| below which an entry is left blank
 _CURVE_POINTS = 17
 _SIGNED = LinearSegmentedColormap.from_list("signed", ["#0050A0", "0.7", "#C02000"])  # whose middle shows on white
+_CYCLIC = LinearSegmentedColormap.from_list("cyclic", ["#882255", "#332288", "#44AA99", "#DDCC77", "#882255"])
 _MARK = {"linestyle": "none", "markeredgecolor": "black", "markeredgewidth": 0.6, "markerfacecolor": "white"}
 _MARKS: dict[str, dict[str, Any]] = {
     "transmitter": _MARK | {"marker": "^", "markersize": 7, "label": "Transmitter"},
@@ -40,8 +43,8 @@ _MARKS: dict[str, dict[str, Any]] = {
 
 
 def read(table: list[Path], layout: Layout) -> pd.DataFrame:
-    """Read a picture's table."""
-    return pd.read_parquet(table[0])
+    """Read a picture's table. Threads would each hold memory of their own."""
+    return pq.ParquetFile(table[0]).read(use_threads=False).to_pandas(use_threads=False)
 
 
 def _panels(rows: pd.DataFrame, layout: Layout) -> Iterator[tuple[Selection, pd.DataFrame]]:
@@ -111,15 +114,9 @@ def draw_fields(rows: pd.DataFrame, layout: Layout, style: Style) -> Figure:
         shown = unit.from_si(np.maximum(powers_w, 1e-15 * highest_w))
         half_x_m, half_y_m = (x_m[1] - x_m[0]) / 2, (y_m[1] - y_m[0]) / 2
         extent = x_m[0] - half_x_m, x_m[-1] + half_x_m, y_m[0] - half_y_m, y_m[-1] + half_y_m
-        axis.imshow(
-            shown,
-            colours.cmap,
-            scale,
-            origin="lower",
-            extent=extent,
-            interpolation="bilinear",
-            interpolation_stage="data",
-        )
+        # Matplotlib's own smoothing would take far more memory, and would store every pixel of the print in the PDF.
+        finer = zoom(shown, _FINER, order=1, mode="nearest", grid_mode=True)
+        axis.imshow(colours.to_rgba(finer, bytes=True), origin="lower", extent=extent, interpolation="none")
         axis.set(
             xlim=grid.columns[[0, -1]],
             ylim=grid.index[[0, -1]],
@@ -176,7 +173,7 @@ def draw_surfaces(rows: pd.DataFrame, layout: Layout, style: Style) -> Figure:
     axes = figure.subplots(1, 3, squeeze=False).T if is_alone else figure.subplots(3, len(panels))
 
     sizes = ScalarMappable(Normalize(0, 1), colour_map(layout, "Blues"))
-    phases = ScalarMappable(Normalize(-180, 180), sns.husl_palette(s=0.7, l=0.62, as_cmap=True))
+    phases = ScalarMappable(Normalize(-180, 180), _CYCLIC)
     by_kind = {words: _value_colours(own) for words, own in rows.groupby("value_words", sort=False)}
     for (wiring, magnitude, phase), (selection, own) in zip(axes.T, panels, strict=True):
         elements = own["row"].max() + 1

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
-import seaborn as sns
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.text import Text
@@ -31,7 +30,12 @@ _DASHES = ("-", (0, (4, 2)), (0, (5, 1.5, 1, 1.5)), (0, (2, 1)), (0, (7, 2)), (0
 @contextmanager
 def applied(style: Style) -> Iterator[None]:
     """Draw and save inside this block. A user's matplotlibrc has no effect there."""
-    settings = sns.axes_style("ticks") | {
+    settings: dict[Any, Any] = {
+        **dict.fromkeys(("text.color", "axes.labelcolor", "axes.edgecolor", "xtick.color", "ytick.color"), "0.15"),
+        "axes.axisbelow": True,
+        "lines.solid_capstyle": "round",
+        "patch.edgecolor": "white",
+        "patch.force_edgecolor": True,
         "font.size": style.font_size_pt,
         **font_settings(style.font),
         "savefig.dpi": style.dpi,

@@ -66,12 +66,18 @@ def write_parquet(path: Path, frame: pd.DataFrame) -> None:
         pq.write_table(table, temporary, compression="zstd")
 
 
+def _as_text(cell: Any) -> Any:
+    return f"'{cell}" if isinstance(cell, str) and cell.startswith(tuple("=+-@\t\r")) else cell
+
+
 def write_csv(path: Path, frame: pd.DataFrame, *, is_versioned: bool = True) -> None:
     """Write a table as CSV.
 
     A spreadsheet would run text that starts like a formula, so such text gets a leading apostrophe.
     """
-    safe = frame.map(lambda cell: f"'{cell}" if isinstance(cell, str) and cell.startswith(tuple("=+-@\t\r")) else cell)
+    safe = frame.copy(deep=False)
+    for name in frame.select_dtypes(exclude=["number", "bool"]):
+        safe[name] = frame[name].map(_as_text)
     write_text(
         path,
         (safe.assign(format_version=FORMAT_VERSION) if is_versioned else safe).to_csv(index=False, lineterminator="\n"),
