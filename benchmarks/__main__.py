@@ -30,6 +30,7 @@ def main(
     from benchmarks.certificates import measure_certificates
     from benchmarks.extensions import measure_extensions
     from benchmarks.limits import CORNERS, measure_corner
+    from benchmarks.pictures import measure_pictures
     from benchmarks.report import draw, summarise
     from benchmarks.solvers import cases, measure
     from benchmarks.workflow import measure_workflow
@@ -44,6 +45,7 @@ def main(
         draw(summary, out / "solvers.png")
     if extensions:
         publish("extensions", pd.DataFrame(measure_extensions(quick)))
+        publish("pictures", pd.DataFrame(measure_pictures(quick)))
     if certificates:
         measured = (measure_certificates(*case, rival) for case in tqdm(certificate_cases(quick), disable=None))
         publish("certificates", pd.DataFrame(measured))
