@@ -40,10 +40,9 @@ def test_a_rule_shows_the_files_that_its_stage_writes(name):
 
 def test_a_rule_shows_every_file_that_its_jobs_read():
     plan = Plan(load_config([PROJECT / "config/config.yaml"], {"realizations": 2}))
-    timed = Plan(
-        checked_config({"studies": {"s": {"y": "solve_time", "numbers": {"taken": {"y": "solve_time"}}}}})
-    ).results_of("studies")
-    jobs = with_upstream([*timed, *plan.paper(), *(job for group in GROUPS for job in plan.results_of(group))])
+    studies = {"s": {"y": "solve_time", "numbers": {"taken": {"y": "solve_time"}}}, "t": {"picture": "surface"}}
+    own = Plan(checked_config({"studies": studies})).results_of("studies")
+    jobs = with_upstream([*own, *plan.paper(), *(job for group in GROUPS for job in plan.results_of(group))])
     assert {job.stage for job in jobs} == RULES.keys() - {"archive"}
     for job in jobs:
         patterns = re.findall(r'jobs.reads\(\s*"\w+",\s*"results/(.*?)"', RULES[job.stage])

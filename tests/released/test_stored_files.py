@@ -268,7 +268,10 @@ def test_an_archive_of_format_8_verifies_and_opens(cli):
 def test_an_archive_of_the_seventh_release_verifies_and_keeps_its_meaning(cli):
     succeeded, output = cli("verify", HERE / "archive-release-7.zip")
     assert succeeded, output
-    assert "ok       86 designs, solved again" in output
+    # Today's search for a rate reaches the same currents by other steps.
+    assert "in part  86 designs, solved again" in output
+    assert "a design has the same current, but another history" in output
+    assert " ".join(output.split()).count("Not reproduced (solved again") == 1
     results = load_results(HERE / "archive-release-7.zip")
     assert results.table("rate", "summary")["i_dc_count"].min() == 0
     assert results.table("board")["dc_power_w"].max() > 0.361e-3  # above all of the curve's own points
@@ -285,6 +288,7 @@ def test_a_folder_of_the_seventh_release_keeps_its_numbers_after_the_changelogs_
     del config["studies"]["close"]  # whose surface collects more than was sent
     (tmp_path / "a.yaml").write_text(yaml.safe_dump(config, sort_keys=False))
     project.make("spread", configfile="a.yaml")
+    then = then.drop(columns="iterations_mean")  # today's search for a rate takes other steps
     pd.testing.assert_frame_equal(project.table("spread/summary")[list(then)], then, rtol=1e-3, atol=0)
 
 
