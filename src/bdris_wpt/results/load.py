@@ -132,8 +132,8 @@ class Results:
         """Draw the figure again from its tables, to show or to change."""
         import matplotlib as mpl
 
+        from bdris_wpt.analysis.figures import kind_of_figure
         from bdris_wpt.analysis.plots.fonts import font_settings
-        from bdris_wpt.analysis.plots.kinds import kind_of_figure
         from bdris_wpt.analysis.plots.style import applied
 
         require_choice("name", name, self.names)

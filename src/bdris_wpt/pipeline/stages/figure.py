@@ -26,7 +26,7 @@ def job(name: str, layout: Layout, style: Style, tables: Job, further: dict[str,
 
 def run(table: list[Path], layout: Layout, style: Style, pdf: Path, png: Path, csv: Path, tex: Path) -> None:
     """Draw the figure, and write the numbers that it shows."""
-    from bdris_wpt.analysis.plots.kinds import kind_of_figure
+    from bdris_wpt.analysis.figures import kind_of_figure
     from bdris_wpt.analysis.plots.style import applied, missing_characters, save
     from bdris_wpt.analysis.tables.writing import write_csv
 
