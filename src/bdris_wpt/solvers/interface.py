@@ -48,6 +48,10 @@ class Method(Checked, ABC):
         """Return the modules that it loads by name for such a problem, or for any. They join its source digest."""
         return []
 
+    def is_quick(self, shape: ProblemShape) -> bool:
+        """Whether one solve takes milliseconds. If not, a point's realizations are shared out among several jobs."""
+        return True
+
     def is_slow(self, shape: ProblemShape) -> bool:
         """Whether one solve can take a minute. Its jobs then hold few realizations."""
         return False

@@ -4,13 +4,15 @@ A realization's result does not depend on its chunk, so chunks that exist are us
 realizations then add chunks, and fewer need none.
 """
 
+import math
 import re
 from pathlib import Path
 
 from bdris_wpt.analysis.points import Point
 
 _MAX_CHUNK_BYTES = 2**26
-_MAX_SLOW_REALIZATIONS = 10
+_FEW_REALIZATIONS = 10
+_JOBS_PER_POINT = 8  # for a search, so that even a study of one point keeps several cores busy
 
 
 def chunk_limit(point: Point, chunk_size: int, is_solving: bool = True) -> int:
@@ -18,7 +20,9 @@ def chunk_limit(point: Point, chunk_size: int, is_solving: bool = True) -> int:
     size = point.channels.size
     bytes_each = 16 * (size.elements**2 * (1 + size.tones * size.is_coupled) + size.entries - size.tones)
     if is_solving and point.method.is_slow(point.shape):
-        chunk_size = min(chunk_size, _MAX_SLOW_REALIZATIONS)
+        chunk_size = min(chunk_size, _FEW_REALIZATIONS)
+    elif is_solving and not point.method.is_quick(point.shape):
+        chunk_size = min(chunk_size, max(_FEW_REALIZATIONS, math.ceil(len(point.realizations) / _JOBS_PER_POINT)))
     return int(max(1, min(chunk_size, _MAX_CHUNK_BYTES // bytes_each)))
 
 

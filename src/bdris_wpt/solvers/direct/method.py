@@ -66,6 +66,9 @@ class Direct(DirectSettings, Method):
             return [*ROUTES, ARRAY_STEPS]
         return [route_module(shape), *([ARRAY_STEPS] if shape.size.is_array else [])]
 
+    def is_quick(self, shape: ProblemShape) -> bool:
+        return route_for(shape).takes_batches and not shape.size.is_array
+
     def is_slow(self, shape: ProblemShape) -> bool:
         return route_for(shape).is_slow(shape)
 
