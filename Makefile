@@ -41,7 +41,7 @@ benchmarks: .venv/installed
 	$(BIN)/python -m benchmarks $(ARGS)
 
 published: .venv/installed
-	$(BIN)/snakemake studies certify validate robustness --max-jobs-per-timespan 10000/30s
+	$(BIN)/snakemake studies certify validate robustness
 	$(MAKE) publish generated
 
 generated: article

@@ -10,5 +10,5 @@ rerun-triggers: [mtime]
 rerun-incomplete: true
 # Jobs are alike, so solving a program to schedule them gains nothing.
 scheduler: greedy
-# For each finished job, Snakemake looks at the waiting ones once more every second. This keeps that cheap.
+# After each job, Snakemake weighs the waiting ones again. This keeps that cheap when there are thousands.
 scheduler-subsample: 16

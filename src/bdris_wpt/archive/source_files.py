@@ -13,6 +13,7 @@ from bdris_wpt.analysis.latex.names import RESERVED
 from bdris_wpt.base.checksums import sha256_of
 from bdris_wpt.base.code import imported_files, module_file
 from bdris_wpt.pipeline.snakemake.snakefiles import workflow_files
+from bdris_wpt.pipeline.stages.stage import stage_named
 from bdris_wpt.project import PACKAGE, PROJECT
 from bdris_wpt.registry import all_loaded_by_name
 
@@ -50,6 +51,7 @@ def _modules() -> list[Path]:
     starts = [
         "bdris_wpt.__main__",
         "bdris_wpt.pipeline.snakemake.fork_server",
+        *stage_named("figure").preloaded,
         *re.findall(r"^from (bdris_wpt[\w.]+)", snakefile, re.MULTILINE),
         *all_loaded_by_name(),
     ]

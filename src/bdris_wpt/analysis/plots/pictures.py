@@ -16,7 +16,6 @@ from matplotlib.colors import CenteredNorm, LinearSegmentedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
-from scipy.ndimage import zoom
 
 from bdris_wpt.analysis.plots.fitting import add_legend, add_note, write_out_powers_of_ten
 from bdris_wpt.analysis.plots.heatmap import colour_map
@@ -87,6 +86,8 @@ def fields_side_by_side(rows: pd.DataFrame, layout: Layout) -> pd.DataFrame:
 
 def draw_fields(rows: pd.DataFrame, layout: Layout, style: Style) -> Figure:
     """Draw the power over the receivers' plane as seen from above. All panels share one scale of colours."""
+    from scipy.ndimage import zoom  # only here, so that other figures start sooner
+
     rows, layout = with_surfaces_named(rows, layout)
     panels = list(_panels(rows, layout))
     columns = min(layout.style.get("columns", 2 if len(panels) == 4 else 3), len(panels))

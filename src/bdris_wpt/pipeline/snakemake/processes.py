@@ -19,6 +19,7 @@ import threading
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cache
+from importlib.machinery import ModuleSpec
 from pathlib import Path
 from typing import Any
 
@@ -83,7 +84,7 @@ def run_in_own_process(task: worker.Task, log: str, variables: Mapping[str, str]
 
 @cache
 def _can_fork() -> bool:
-    """Each fork imports the main script again, which would run the whole of a program that calls Snakemake's API."""
+    """A program that calls Snakemake's API may have its own use for the one server that `multiprocessing` offers."""
     return sys.platform == "linux" and is_snakemake_the_program() and _has_folder_for_socket()
 
 
@@ -105,9 +106,9 @@ def _start_server(variables: Mapping[str, str], imports: Iterable[str]) -> None:
     multiprocessing.resource_tracker.ensure_running()  # first, since starting it lets Ctrl-C through again
     with _SERVER_LOCK, _interrupts_held():
         os.environ.update({name: value for name, value in variables.items() if name.endswith("_THREADS")})
-        # Each fork runs the main script's imports again. The command `snakemake` is a script that imports `main`.
-        of_script = getattr(getattr(sys.modules["__main__"], "main", None), "__module__", __name__)
-        _FORKS.set_forkserver_preload([f"{__package__}.fork_server", __name__, of_script, *imports])
+        # Under this name the forks do not run the script `snakemake` again, and so need not import Snakemake.
+        sys.modules["__main__"].__spec__ = ModuleSpec("__main__", None)
+        _FORKS.set_forkserver_preload([f"{__package__}.fork_server", __name__, *imports])
         multiprocessing.forkserver.ensure_running()
 
 

@@ -4,6 +4,7 @@ Snakemake runs the jobs; their records decide whether they are due. Each job has
 inputs, which is rewritten when the job is due. A job that is current has its newer inputs marked as ancient.
 """
 
+import atexit
 import base64
 import gc
 import os
@@ -29,16 +30,17 @@ from bdris_wpt.pipeline.provenance.freshness import Freshness
 from bdris_wpt.pipeline.provenance.lock import CacheLock
 from bdris_wpt.pipeline.provenance.origin import STAGES_WITH_ORIGIN, note_start
 from bdris_wpt.pipeline.provenance.source_digest import IMPORTED
-from bdris_wpt.pipeline.snakemake.command_line import CommandLine
+from bdris_wpt.pipeline.snakemake.command_line import CommandLine, is_snakemake_the_program
 from bdris_wpt.pipeline.snakemake.processes import run_in_own_process
 from bdris_wpt.pipeline.snakemake.run_summary import RunSummary, title_of
 from bdris_wpt.pipeline.snakemake.settings import Settings, read_settings
-from bdris_wpt.pipeline.stages.stage import stage_named
+from bdris_wpt.pipeline.stages.stage import stage_named, stage_of
 from bdris_wpt.pipeline.worker import EXPECTED_ERRORS, Task, error_line
 from bdris_wpt.studies.study import Study
 from snakemake_logger_plugin_bdris_wpt import JobFailed, LogHandler
 
 _TRIGGERS = Path(".snakemake/due")
+_DEFAULT_RATE_LIMIT = (100, 1)  # jobs, and seconds
 Wildcards = Any
 OfWildcards = Callable[[Wildcards], Any]
 
@@ -62,6 +64,17 @@ def _part_from_shadow_rules(workflow: Any) -> None:
         workflow.execution_settings.use_threads = _UnlessAShadowIsDue(workflow)
 
 
+def _lift_default_rate_limit(workflow: Any) -> None:
+    """Let local jobs start at any rate, unless the user has set one.
+
+    For its default limit, Snakemake starts a timer after each job that wakes it every second from then on. In a long
+    run those occupy a core, and the last one delays its exit. No option switches the limit off.
+    """
+    limit = getattr(workflow.scheduling_settings, "max_jobs_per_timespan", None)
+    if workflow.local_exec and limit and (limit.max_jobs, limit.timespan) == _DEFAULT_RATE_LIMIT:
+        workflow.scheduling_settings.max_jobs_per_timespan = None
+
+
 class Jobs:
     """The jobs of one call of Snakemake. A rule names its jobs by their stage, a module of `pipeline/stages/`.
 
@@ -71,6 +84,8 @@ class Jobs:
     def __init__(self, config: Mapping[str, Any], workflow: Any, **planners: Callable[[Plan, Freshness], Job]) -> None:
         """`config` and `workflow` are those of the Snakefile. `planners` plan the one job of each further stage."""
         gc.set_threshold(50_000)  # planning parses our source, and collecting garbage would take half of that time
+        if is_snakemake_the_program():
+            atexit.register(gc.freeze)  # which spares it the collections at its exit
         self._config = config
         self._planners = planners
         self._planned: dict[str, Job] = {}  # by them
@@ -116,9 +131,11 @@ class Jobs:
         """Return the function that gives a job's trigger, and rewrites that if the job is due."""
         return _guarded(lambda wildcards: self._trigger(self._job(stage, wildcards)))
 
-    def title(self, stage: str) -> OfWildcards:
+    def title(self, stage: str) -> Callable[..., str]:
         """Return the function that names a chunk by its study and its swept values."""
-        return _guarded(lambda wildcards: title_of(self._job(stage, wildcards), self.plan))
+        of_wildcards = _guarded(lambda wildcards: title_of(self._job(stage, wildcards), self.plan))
+        # Snakemake stores no parameter that takes `output`. To store one, it would import pandas.
+        return lambda wildcards, output: of_wildcards(wildcards)
 
     def planned(self, function: Callable[[Plan], object]) -> OfWildcards:
         """Return the function that calls another on the plan. That may refuse the run before any job starts."""
@@ -134,7 +151,7 @@ class Jobs:
 
         return self.planned(since_s)
 
-    def caption(self, wildcards: Wildcards) -> str:
+    def caption(self, wildcards: Wildcards, output: object = None) -> str:
         """Return a study's caption as plain text for the report, whose captions are reStructuredText."""
         study = self.plan.study(wildcards.name)
         layout = study.layout
@@ -186,6 +203,7 @@ class Jobs:
         if not self._command_line.is_one_job:
             self._lock.share()
             _part_from_shadow_rules(self._workflow)
+            _lift_default_rate_limit(self._workflow)
         return Plan(self._settings.config, Path(), self._settings.folder)
 
     @cached_property
@@ -197,6 +215,7 @@ class Jobs:
         """The modules that the due jobs import, if there are several such jobs to share them."""
         due = [job for job in self._triggered if not self._freshness.is_current(job)]
         modules = {module for job in due for module in IMPORTED.get(str(job.spec["source"]), ())}
+        modules |= {module for job in due for module in stage_of(job).preloaded}
         return sorted(modules) if len(due) > 1 else []
 
     def _summary(self, wanted: list[Job]) -> RunSummary:

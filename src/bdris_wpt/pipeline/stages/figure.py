@@ -14,6 +14,7 @@ STAGE = Stage(
     outputs={kind: f"figures/{{name}}.{kind}" for kind in ("pdf", "png", "csv", "tex")},
     is_remade=True,
     announcement="The figures are in results/figures/.",
+    preloaded=("bdris_wpt.pipeline.snakemake.drawing_libraries",),
 )
 
 

@@ -22,6 +22,7 @@ class Stage:
         is_remade: whether `verify` checks its outputs by running it again.
         announcement: tells the user where its outputs are, at the end of a run.
         published: the outputs that are published beside a figure, so that it can be drawn again.
+        preloaded: modules that the server of forks imports for its jobs, beside those of its source.
     """
 
     name: str
@@ -30,6 +31,7 @@ class Stage:
     is_remade: bool = False
     announcement: str = ""
     published: tuple[str, ...] = ()
+    preloaded: tuple[str, ...] = ()
     module: str = ""
 
     def __post_init__(self) -> None:
