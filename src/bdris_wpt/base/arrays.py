@@ -1,6 +1,7 @@
 """Array types, and the small array operations that every solver needs."""
 
 from collections.abc import Hashable, Iterable
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -77,3 +78,8 @@ def groups_by(keys: Iterable[Hashable]) -> list[list[int]]:
     for index, key in enumerate(keys):
         groups.setdefault(key, []).append(index)
     return list(groups.values())
+
+
+def product(left: NDArray[Any], right: NDArray[Any]) -> NDArray[Any]:
+    """Return left @ right. Over an axis of length 1, as that of one antenna, `matmul` takes several times as long."""
+    return left * right if left.shape[-1] == 1 else left @ right

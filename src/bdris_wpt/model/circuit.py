@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bdris_wpt.base.arrays import Complex, Real, block_diagonal
+from bdris_wpt.base.arrays import Complex, Real, block_diagonal, product
 from bdris_wpt.model.architectures.interface import Architecture
 from bdris_wpt.model.decoupling import Ports, acting_together
 from bdris_wpt.model.hardware.interface import SmoothAdmittances
@@ -64,6 +64,7 @@ class Circuit:
         if array is not None and len(array) > 1:
             array = array[tones]
         chosen = copy.copy(self)
+        vars(chosen).pop("_sources", None)
         chosen.ports = Ports(incident[tones], reflected[tones], shorted[tones], array)
         if len(self._frequencies) > 1:
             chosen._frequencies = self._frequencies[tones]
@@ -88,29 +89,35 @@ class Circuit:
     def respond(self, admittances: Complex, with_inverse: bool = False) -> Response:
         """Solve the networks with these admittances, (B, F, C), for their voltages and their cascade."""
         ports = self.ports
-        (_, elements, antennas) = self.ports.incident.shape
-        # (F, M, columns), in which the columns are both hops on a circuit's tones.
-        hops = np.concatenate([ports.incident.mT, ports.reflected.mT], axis=1)
-        sources: Complex = hops.reshape(self.circuits, -1, elements).mT
+        (tones, elements, antennas) = ports.incident.shape
         inverse = None
         if self._is_chain and not with_inverse:
-            solved = _solve_chains(admittances, sources)
+            solved = _solve_chains(admittances, self._sources)
+        elif self.block_size == 1:
+            array = 1 if ports.admittance is None else ports.admittance[:, None]
+            inverse = 1 / (admittances[..., None, None] + array)
+            solved = inverse[..., 0] * self._sources
         else:
             matrices = self.nodal(admittances)
             if ports.admittance is None:
                 matrices += np.eye(self.block_size)
             else:
                 matrices = matrices + ports.admittance[:, None]
-            sources = sources.reshape(self.circuits, -1, self.block_size, sources.shape[-1])
-            if self.block_size == 1:
-                solved = (inverse := 1 / matrices) * sources
-            elif with_inverse:
+            sources = self._sources.reshape(self.circuits, -1, self.block_size, self._sources.shape[-1])
+            if with_inverse:
                 solved = (inverse := np.linalg.inv(matrices)) @ sources
             else:
                 solved = np.asarray(np.linalg.solve(matrices, sources), complex)
-        voltages = solved.reshape(len(solved), self.circuits, elements, -1).mT.reshape(-1, *hops.shape)
+        count = len(solved)
+        voltages = solved.reshape(count, self.circuits, elements, -1).mT.reshape(count, tones, -1, elements)
         forward, backward = voltages[:, :, :antennas], voltages[:, :, antennas:]
         return Response(ports.shorted + 2 * (forward @ ports.reflected).mT, forward, backward, inverse)
+
+    @cached_property
+    def _sources(self) -> Complex:
+        """(F, M, columns), in which the columns are both hops on a circuit's tones."""
+        hops = np.concatenate([self.ports.incident.mT, self.ports.reflected.mT], axis=1)
+        return hops.reshape(self.circuits, -1, self.architecture.elements).mT
 
     def cascades(self, networks: Real) -> Complex:
         """Return h, (B, N, U, K), for networks (B, C), a few at a time."""
@@ -128,24 +135,45 @@ class Circuit:
 
         For S signals, `left` is (B, N, S, U) and `right` is (B, N, S, K).
         """
-        forward = np.matvec(response.forward.mT[:, :, None], right)
-        backward = np.matvec(response.backward.mT[:, :, None], left)
-        each = self.sensitivities(forward, backward)
-        return (each.reshape(*slopes.shape[:2], -1, slopes.shape[-1]).sum(axis=2) * slopes).real.sum(axis=1)
+        by_circuit = len(right), self.circuits, -1, self.architecture.elements
+        forward = product(right, response.forward).reshape(by_circuit)
+        backward = product(left, response.backward).reshape(by_circuit)
+        if self._is_chain or self.architecture.components == self.architecture.elements:
+            summed = np.einsum("bfnc,bfnc->bfc", self.across(backward), self.across(forward))
+        else:  # one product of matrices sums over the tones for all pairs of elements
+            by_block = *forward.shape[:3], -1, self.block_size
+            outer = backward.reshape(by_block).transpose(0, 1, 3, 4, 2) @ forward.reshape(by_block).swapaxes(2, 3)
+            summed = self._between_ends(outer + outer.mT) / 2
+        return -2 * (summed * slopes).real.sum(axis=1)
 
     def impedances(self, response: Response) -> Complex:
         """Return z_k = e_kᵀ(Y_A + Y)⁻¹e_k, (B, F, C). Adding δ to y_k adds exactly δ/(1 + δ·z_k)·∂h/∂y_k to h."""
         assert response.inverse is not None
+        return self._between_ends(response.inverse)
+
+    def _between_ends(self, blocks: Complex) -> Complex:
+        """Return e_kᵀ·A·e_k, (B, F, C), from the blocks of a symmetric A, (B, F, blocks, G, G)."""
+        elements = self.architecture.elements
+        entries = blocks.reshape(*blocks.shape[:2], -1).take(self._entries_in_blocks, axis=-1)
+        (row, column) = self.architecture.entries[:, elements:]
+        links = entries[..., elements:]
+        links *= -2
+        links += entries.take(row, axis=-1) + entries.take(column, axis=-1)
+        return entries
+
+    @cached_property
+    def _entries_in_blocks(self) -> NDArray[np.intp]:
         (row, column) = self.architecture.entries
-        size = self.block_size
-        entries = response.inverse.reshape(*response.inverse.shape[:2], -1).take(row * size + column % size, axis=-1)
-        ends = entries.take(row, axis=-1) + entries.take(column, axis=-1)
-        return np.where(row == column, entries, ends - 2 * entries)
+        return row * self.block_size + column % self.block_size
 
     def across(self, voltages: Complex) -> Complex:
         """Return the voltage across each component, (..., C), from those of the elements, (..., M)."""
-        (row, column) = self.architecture.entries
         elements = self.architecture.elements
+        if self.architecture.components == elements:
+            return voltages
+        if self.architecture.is_chain:
+            return np.concatenate([voltages, voltages[..., :-1] - voltages[..., 1:]], axis=-1)
+        (row, column) = self.architecture.entries
         drops = voltages.take(row, axis=-1)
         drops[..., elements:] -= voltages.take(column[elements:], axis=-1)
         return drops
@@ -188,5 +216,8 @@ def _solve_chains(admittances: Complex, sources: Complex) -> Complex:
     diagonal = (admittances[..., :elements] + links + 1).ravel()
     joins = links.ravel()[:-1]
     diagonal[1:] += joins
-    columns = np.broadcast_to(sources, (*shape, *sources.shape[1:]))
-    return zgtsv(-joins, diagonal, -joins, columns.reshape(len(diagonal), -1))[3].reshape(columns.shape)
+    # LAPACK wants each column in one piece, and then solves in place.
+    columns = np.empty((sources.shape[-1], *shape, elements), complex)
+    columns[:] = sources.transpose(2, 0, 1)[:, None]
+    solved = zgtsv(-joins, diagonal, -joins, columns.reshape(len(columns), -1).T, overwrite_b=True)[3]
+    return solved.T.reshape(columns.shape).transpose(1, 2, 3, 0)
