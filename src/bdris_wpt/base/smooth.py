@@ -15,10 +15,11 @@ def power_norm(values: Real, power: float) -> tuple[Real, Real]:
     """
     values = np.maximum(values, _LEAST)
     exponents = power * np.log(values)
-    largest = exponents.max(axis=-1, keepdims=True)
-    terms = np.exp(np.maximum(exponents - largest, _NEGLIGIBLE))
-    total = terms.sum(axis=-1, keepdims=True)
+    largest = np.maximum.reduce(exponents, axis=-1, keepdims=True)
+    exponents -= largest
+    # A negligible term has no gradient, however small its value.
+    terms = np.exp(np.maximum(exponents, _NEGLIGIBLE))
+    terms *= exponents > _NEGLIGIBLE
+    total = np.add.reduce(terms, axis=-1, keepdims=True)
     norm = np.exp((largest + np.log(total)) / power)
-    # The gradient is (value/norm)^(p − 1). A negligible term has none, however small its value.
-    shares = np.where(exponents - largest > _NEGLIGIBLE, terms / total, 0)
-    return norm[..., 0], shares * norm / values
+    return norm[..., 0], terms / values * (norm / total)

@@ -94,7 +94,7 @@ class Link:
 
 def received_tones(cascade: Complex, waveform: Complex) -> Complex:
     """Return the tones x that each receiver gets, (..., U, N), of h, (..., N, U, K), and s, (..., N, K), in √W."""
-    return (cascade * waveform[..., None, :]).sum(axis=-1).mT
+    return np.add.reduce(cascade * waveform[..., None, :], axis=-1).mT
 
 
 def received_streams(cascade: Complex, signals: Complex) -> Complex:

@@ -54,4 +54,4 @@ class WeightedSum(Objective):
         return np.vecdot(currents_a, weights)
 
     def gradient(self, currents_a: Real, weights: Real) -> Real:
-        return np.broadcast_to(weights, currents_a.shape)
+        return np.full(currents_a.shape, weights)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bdris_wpt.base.arrays import Complex, Real
+from bdris_wpt.base.envelope import envelope_of, summed_by_tone
 from bdris_wpt.base.parameters import Label, Range, parameter
 from bdris_wpt.base.smooth import power_norm
 from bdris_wpt.model.transmitter import Limit
@@ -42,11 +43,11 @@ class PeakLimit(Limit):
         # A sharper maximum needs finer samples, or a search would hide its peaks between them.
         samples = tones * 2 ** round(math.log2(2 * sharpness**0.5)) if tones > 1 else 1
         allowed_w = self._allowed_w(power_w, antennas)
-        envelopes = np.fft.fft(waveforms.mT, samples)
-        usages = (envelopes.real**2 + envelopes.imag**2) / (2 * allowed_w)
-        highest, shares = power_norm(usages.reshape(count, -1), sharpness)
-        slopes = np.fft.ifft(shares.reshape(usages.shape) * envelopes, norm="forward")[..., :tones]
-        return highest, slopes.mT / allowed_w
+        envelopes = envelope_of(waveforms.mT, samples)
+        squares = envelopes.real**2 + envelopes.imag**2
+        highest, shares = power_norm(squares.reshape(count, -1), sharpness)
+        slopes = summed_by_tone(shares.reshape(squares.shape) * envelopes, tones)
+        return highest / (2 * allowed_w), slopes.mT / allowed_w
 
 
 def _peak_bound_w(rows: Complex) -> Real:

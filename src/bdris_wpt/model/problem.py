@@ -141,7 +141,7 @@ class Problem(Setup, _OnChannel):
         """The budget and the further limits."""
         return Transmitter(self.power_w, self.limits)
 
-    @property
+    @cached_property
     def weights(self) -> Real:
         """The receivers' weights ξ, (U,)."""
         return self.weights_of(self.link.receivers)

@@ -68,7 +68,8 @@ class Transmitter:
         """Scale waveforms, (..., N, K), to the budget. All zeros become equal entries."""
         largest = np.abs(shapes).max(axis=(-2, -1), keepdims=True)
         shapes = np.divide(shapes, largest, out=np.ones_like(shapes), where=largest > 1e-300)
-        return shapes * (np.sqrt(2 * self.power_w) / np.linalg.norm(shapes, axis=(-2, -1), keepdims=True))
+        rows = shapes.reshape(*shapes.shape[:-2], -1)
+        return shapes * np.sqrt(2 * self.power_w / np.vecdot(rows, rows).real)[..., None, None]
 
     def backed_off(self, waveforms: Complex) -> Complex:
         """Scale waveforms down as far as the further limits require."""
@@ -79,13 +80,14 @@ class Transmitter:
 
     def smoothed_usage(self, waveforms: Complex, sharpness: float) -> tuple[Real, Complex]:
         """Return the highest usage of the budget and the limits, rounded off, as `Limit.smoothed_usage` does."""
-        budget = np.sum(waveforms.real**2 + waveforms.imag**2, axis=(1, 2)) / (2 * self.power_w)
+        rows = waveforms.reshape(len(waveforms), -1)
+        budget = np.vecdot(rows, rows).real / (2 * self.power_w)
         if not self.limits:
             return budget, waveforms / self.power_w
         others = [limit.smoothed_usage(waveforms, self.power_w, sharpness) for limit in self.limits]
         usages, slopes = zip((budget, waveforms / self.power_w), *others, strict=True)
-        highest, shares = power_norm(np.stack(usages, axis=-1), sharpness)
-        return highest, np.einsum("bl,lbnk->bnk", shares, np.array(slopes))
+        highest, shares = power_norm(np.array(usages).T, sharpness)
+        return highest, np.add.reduce(shares.T[..., None, None] * np.array(slopes))
 
     def violation(self, waveform: Complex) -> str | None:
         """Say by how much one waveform exceeds the budget or another limit, if it does."""

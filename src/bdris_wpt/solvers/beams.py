@@ -5,7 +5,7 @@ Arrays run over B designs: a cascade H is (B, N, U, K), a waveform s is (B, N, K
 
 import numpy as np
 
-from bdris_wpt.base.arrays import Complex, Real, complex_normal, phase_of
+from bdris_wpt.base.arrays import Complex, Real, complex_normal, phase_of, product
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.solvers.waveform import best_amplitudes, in_phase
 
@@ -14,14 +14,14 @@ _RANDOM_STARTS = 8
 
 def value_and_slopes(problem: Problem, cascade: Complex, waveforms: Complex) -> tuple[Real, Complex]:
     """Return the objective, (B,), and γ, with which it changes by Re Σ conj(γ)·dx."""
-    currents, slopes = problem.rectifier.current_and_slope((cascade @ waveforms[..., None])[..., 0].mT)
+    currents, slopes = problem.rectifier.current_and_slope(product(cascade, waveforms[..., None])[..., 0].mT)
     objective, weights = problem.objective, problem.weights
     return objective.value(currents, weights), slopes.mT * objective.gradient(currents, weights)[:, None]
 
 
 def waveform_slopes(cascade: Complex, slopes: Complex) -> Complex:
     """Return Hᴴγ: the direction in which the waveform gains most."""
-    return (slopes.conj()[..., None, :] @ cascade)[..., 0, :].conj()
+    return np.vecdot(cascade, slopes[..., None], axis=-2)
 
 
 def improved(problem: Problem, cascade: Complex, waveforms: Complex, steps: int, tolerance: float = 0) -> Complex:
@@ -34,7 +34,7 @@ def improved(problem: Problem, cascade: Complex, waveforms: Complex, steps: int,
         waveforms = problem.transmitter.scaled(waveform_slopes(cascade, slopes))
         earlier = values
         if slopes.shape[-1] == 1:  # one receiver does best with all tones in phase
-            waveforms = waveforms * phase_of((cascade @ waveforms[..., None])[..., 0]).conj()
+            waveforms = waveforms * phase_of(product(cascade, waveforms[..., None])[..., 0]).conj()
     return waveforms
 
 
@@ -47,7 +47,11 @@ def strongest_beams(matrices: Complex) -> Complex:
 def gains_and_beams(cascade: Complex) -> tuple[Real, Complex]:
     """Return ‖h_n‖, (..., N), and the unit beams, (..., N, K), that attain it, for one receiver's H, (..., N, 1, K)."""
     rows = cascade[..., 0, :]
-    gains = np.hypot.reduce(np.abs(rows), axis=-1, keepdims=True)
+    gains = np.abs(rows)
+    if rows.shape[-1] > 1:
+        gains = np.hypot.reduce(gains, axis=-1, keepdims=True)
+    if gains.min() > 1e-300:
+        return gains[..., 0], rows.conj() / gains
     even = np.full(rows.shape, rows.shape[-1] ** -0.5, complex)
     return gains[..., 0], np.divide(rows.conj(), gains, out=even, where=gains > 1e-300)
 

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bdris_wpt.base.arrays import Complex, Real
+from bdris_wpt.base.envelope import envelope_of, summed_by_tone
 from bdris_wpt.base.parameters import Checked, Range, parameter
 from bdris_wpt.model.rectifiers.interface import Rectifier
 from bdris_wpt.model.support import Feature
@@ -76,10 +77,11 @@ class Taylor(Checked, Rectifier):
         return self.k2_a_per_w * magnitudes + 1.5 * self.k4_a_per_w2 * cubic
 
     def current_and_slope(self, received: Complex) -> tuple[Real, Complex]:
-        envelope = np.fft.fft(received, 2 * received.shape[-1])
-        cubic = np.fft.ifft(envelope * (envelope.real**2 + envelope.imag**2))[..., : received.shape[-1]]
-        slopes = self.k2_a_per_w * received + 1.5 * self.k4_a_per_w2 * cubic
-        return np.vecdot(received, slopes + self.k2_a_per_w * received).real / 4, slopes
+        tones = received.shape[-1]
+        envelope = envelope_of(received, 2 * tones)
+        linear = self.k2_a_per_w * received
+        slopes = linear + 0.75 * self.k4_a_per_w2 / tones * summed_by_tone(envelope * envelope * envelope.conj(), tones)
+        return np.vecdot(received, slopes + linear).real / 4, slopes
 
     def current_with_symbols(self, received: Complex, symbols_w: Real) -> Real:
         return self.current(received) + self._of_symbols(received, symbols_w)[0]

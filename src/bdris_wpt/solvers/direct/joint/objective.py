@@ -35,8 +35,8 @@ class JointObjective(SearchObjective):
         problem = self.problem
         shapes = as_complex(waveforms, problem.link.tones)
         usage, usage_by_shape = problem.transmitter.smoothed_usage(shapes, self.sharpness)
-        usage = usage[:, None, None]
-        sent = shapes / np.sqrt(usage)
+        scale = usage[:, None, None] ** -0.5
+        sent = shapes * scale
         currents, by_tone = self._current_and_slope(received_tones(cascade, sent))
         value, by_current = problem.objective.smoothed(currents, problem.weights, self.sharpness)
 
@@ -44,6 +44,6 @@ class JointObjective(SearchObjective):
         value = np.maximum(value, LEAST_VALUE)
         by_received = by_tone.mT * (by_current * (is_alive / value)[:, None])[:, None]
         by_sent = waveform_slopes(cascade, by_received)
-        by_scale = np.sum((by_sent.conj() * sent).real, axis=(1, 2), keepdims=True)
-        by_shape = by_sent / np.sqrt(usage) - by_scale * usage_by_shape / (2 * usage)
+        by_usage = np.vecdot(as_reals(by_sent), as_reals(sent)) / (2 * usage)
+        by_shape = by_sent * scale - by_usage[:, None, None] * usage_by_shape
         return Gradient.of_one_signal(np.log(value), by_received.conj(), sent, as_reals(by_shape))
