@@ -7,6 +7,7 @@ from bdris_wpt.base.smooth import power_norm
 from bdris_wpt.model.objective import Objective
 
 _NEARLY_EXACT = 1e9  # a sharpness
+_SOFT_BELOW = 150  # likewise
 
 
 class Weakest(Objective):
@@ -23,7 +24,9 @@ class Weakest(Objective):
 
     def smoothed(self, currents_a: Real, weights: Real, sharpness: float) -> tuple[Real, Real]:
         counts = weights > 0
-        value, by_ratio = power_norm(currents_a[..., counts] / weights[counts], -sharpness)
+        # Far from the optimum some receiver is starved. A search gets on faster if the others count as well.
+        power = sharpness**2 / (sharpness + _SOFT_BELOW)
+        value, by_ratio = power_norm(currents_a[..., counts] / weights[counts], -power)
         gradient = np.zeros(currents_a.shape)
         gradient[..., counts] = by_ratio / weights[counts]
         return value, gradient
