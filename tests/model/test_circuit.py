@@ -48,14 +48,14 @@ def test_the_cascade_is_that_of_the_scattering_matrices(name, hardware, coupling
 def test_changing_one_component_has_a_closed_form(name, hardware, couplings):
     _, circuit, networks = case(name, hardware, couplings)
     response = circuit.respond(before := circuit.admittances(networks), with_inverse=True)
-    slopes, impedances = (
-        circuit.sensitivities(response.forward[:, :, 0], response.backward[:, :, 0]),
-        circuit.impedances(response),
-    )
+    left, right = np.random.default_rng(3).normal(size=(2, 2, 3, 1, 2)).view(complex)
+    slopes = circuit.between_ends(circuit.sensitivity(response, left, right))
+    impedances = circuit.between_ends(response.inverse)
     for k, unit in enumerate(np.eye(networks.shape[1])):
         change = (circuit.admittances(networks - 1.5 * unit) - before)[..., k]
-        predicted = response.cascade[..., 0, 0] + change / (1 + change * impedances[..., k]) * slopes[..., k]
-        np.testing.assert_allclose(predicted, circuit.cascades(networks - 1.5 * unit)[..., 0, 0], rtol=1e-9)
+        predicted = np.sum(change / (1 + change * impedances[..., k]) * slopes[..., k], axis=1)
+        found = left * (circuit.cascades(networks - 1.5 * unit) - response.cascade) * right
+        np.testing.assert_allclose(predicted, found.sum(axis=(1, 2, 3)), rtol=1e-8)
 
 
 @pytest.mark.skipif(not shutil.which("ngspice"), reason="ngspice is not installed")

@@ -126,35 +126,37 @@ class Circuit:
         runs = self.batches(len(networks))
         return np.concatenate([self.respond(self.admittances(networks[run])).cascade for run in runs])
 
-    def sensitivities(self, forward: Complex, backward: Complex) -> Complex:
-        """Return ∂h/∂y_k = −2·(e_kᵀw)·(e_kᵀv), (..., C), from v and w, or sums of them, (..., M)."""
-        return self.across(-2 * backward) * self.across(forward)
-
     def gradient(self, response: Response, left: Complex | Real, right: Complex, slopes: Complex) -> Real:
         """Return the gradient of Re Σ left_nsᵀ·h_n·right_ns, (B, C), where y has these slopes, (B, F, C).
 
         For S signals, `left` is (B, N, S, U) and `right` is (B, N, S, K).
         """
-        by_circuit = len(right), self.circuits, -1, self.architecture.elements
-        forward = product(right, response.forward).reshape(by_circuit)
-        backward = product(left, response.backward).reshape(by_circuit)
-        if self._is_chain or self.architecture.components == self.architecture.elements:
-            summed = np.einsum("bfnc,bfnc->bfc", self.across(backward), self.across(forward))
-        else:  # one product of matrices sums over the tones for all pairs of elements
-            by_block = *forward.shape[:3], -1, self.block_size
-            outer = backward.reshape(by_block).transpose(0, 1, 3, 4, 2) @ forward.reshape(by_block).swapaxes(2, 3)
-            summed = self._between_ends(outer + outer.mT) / 2
-        return -2 * (summed * slopes).real.sum(axis=1)
+        if self._is_chain or self.block_size == 1:
+            forward, backward = map(self.across, self._weighted(response, left, right))
+            by_admittance = -2 * np.einsum("bfnc,bfnc->bfc", backward, forward)
+        else:
+            by_admittance = self.between_ends(self.sensitivity(response, left, right))
+        return (by_admittance * slopes).real.sum(axis=1)
 
-    def impedances(self, response: Response) -> Complex:
-        """Return z_k = e_kᵀ(Y_A + Y)⁻¹e_k, (B, F, C). Adding δ to y_k adds exactly δ/(1 + δ·z_k)·∂h/∂y_k to h."""
-        assert response.inverse is not None
-        return self._between_ends(response.inverse)
+    def sensitivity(self, response: Response, left: Complex | Real, right: Complex) -> Complex:
+        """Return the blocks of a symmetric P, (B, F, blocks, G, G), with ∂(Σ left_nsᵀ·h_n·right_ns)/∂y_k = e_kᵀ·P·e_k.
 
-    def _between_ends(self, blocks: Complex) -> Complex:
-        """Return e_kᵀ·A·e_k, (B, F, C), from the blocks of a symmetric A, (B, F, blocks, G, G)."""
+        With z_k = e_kᵀ(Y_A + Y)⁻¹e_k, adding δ to y_k adds exactly δ/(1 + δ·z_k) times that derivative to the sum.
+        """
+        forward, backward = self._weighted(response, left, right)
+        by_block = *forward.shape[:3], -1, self.block_size
+        outer = -backward.reshape(by_block).transpose(0, 1, 3, 4, 2) @ forward.reshape(by_block).swapaxes(2, 3)
+        return outer + outer.mT
+
+    def _weighted(self, response: Response, left: Complex | Real, right: Complex) -> tuple[Complex, Complex]:
+        """Return v and w of each signal on each of a circuit's tones, (B, F, signals, M)."""
+        shape = len(right), self.circuits, -1, self.architecture.elements
+        return product(right, response.forward).reshape(shape), product(left, response.backward).reshape(shape)
+
+    def between_ends(self, blocks: Complex) -> Complex:
+        """Return e_kᵀ·A·e_k, (..., C), from the blocks of a symmetric A, (..., blocks, G, G)."""
         elements = self.architecture.elements
-        entries = blocks.reshape(*blocks.shape[:2], -1).take(self._entries_in_blocks, axis=-1)
+        entries = blocks.reshape(*blocks.shape[:-3], -1).take(self._entries_in_blocks, axis=-1)
         (row, column) = self.architecture.entries[:, elements:]
         links = entries[..., elements:]
         links *= -2
