@@ -172,8 +172,13 @@ class RateSearch:
             for surface, signals, _ in self._capacity.runners_up[: None if is_shortcut else _RUNNERS_UP]:
                 found.append(starts.resumed(surfaces.near(surface), signals, some))
         found.append(starts.on_one_tone(surfaces.on_strong_tones(problem.weights), served, beside, some))
-        multisine, _ = self._for_power(as_in_the_paper(problem, 1) if rate_bits else problem)
-        found.append(starts.with_streams(surfaces.near(multisine.surface), served, most, multisine.waveform))
+        if rate_bits and self._guide:  # a start needs no search of the components for power alone
+            multisine, signals = self._for_power(as_in_the_paper(enclosing(problem), 1))
+            near = surfaces.fitted(multisine.surface, signals)
+        else:
+            multisine, _ = self._for_power(as_in_the_paper(problem, 1) if rate_bits else problem)
+            near = surfaces.near(multisine.surface)
+        found.append(starts.with_streams(near, served, most, multisine.waveform))
         if not is_shortcut:
             count = self._driver.settings.random_starts * more_starts(problem)
             mixes = surfaces.on_strong_tones_of_all(problem.weights, math.ceil(count / 2))
