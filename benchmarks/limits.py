@@ -72,7 +72,7 @@ def _run(elements: int, tones: int, architecture: str, values: dict[str, object]
     # Every step of a loop takes the same memory, so two of each show the peak, but for the memory of L-BFGS.
     structured._RANK_ONE_STEPS = structured._HIGHER_RANK_STEPS = search._SCREENING_STEPS = 2
     siso.SisoKernel.race_steps = mimo.MimoKernel.race_steps = 2
-    continuous.maximise = lambda function, points, _, tolerance: lbfgs.maximise(function, points, 2, tolerance)
+    continuous.maximise = lambda function, points, effort: lbfgs.maximise(function, points, effort._replace(steps=2))
     fixed = {"elements": elements, "subcarriers": tones, "architecture": architecture} | values
     fixed = {"delay_profile": "independent"} | fixed  # so that the channels have full rank
     fixed = {"realizations": 1, "sdr.max_iterations": 1, "direct.max_iterations": 2} | fixed

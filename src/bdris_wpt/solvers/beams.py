@@ -21,7 +21,7 @@ def value_and_slopes(problem: Problem, cascade: Complex, waveforms: Complex) -> 
 
 def waveform_slopes(cascade: Complex, slopes: Complex) -> Complex:
     """Return Hᴴγ: the direction in which the waveform gains most."""
-    return np.vecdot(cascade, slopes[..., None], axis=-2)
+    return np.vecdot(cascade.mT, slopes[..., None, :])
 
 
 def improved(problem: Problem, cascade: Complex, waveforms: Complex, steps: int, tolerance: float = 0) -> Complex:

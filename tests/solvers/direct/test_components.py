@@ -30,7 +30,7 @@ from bdris_wpt.solvers.direct.components.continuous import NodalObjective, Smoot
 from bdris_wpt.solvers.direct.components.coupled import log_gain
 from bdris_wpt.solvers.direct.components.objectives import convex_objective
 from bdris_wpt.solvers.direct.components.search import Search
-from bdris_wpt.solvers.direct.lbfgs import maximise
+from bdris_wpt.solvers.direct.lbfgs import Effort, maximise
 
 EVERYTHING = Hardware(0.03, math.inf, 20, 2e-4, True, 1e9, 5e8)
 
@@ -119,7 +119,9 @@ def test_lbfgs_follows_a_curved_valley_from_every_start():
     from scipy.optimize import rosen, rosen_der
 
     starts = np.random.default_rng(0).uniform(-2, 2, (20, 2))
-    points, settled = maximise(lambda rows: (-rosen(rows.T), -rosen_der(rows.T).T), starts, 400, 1e-12)
+    points, settled = maximise(
+        lambda _: lambda rows: (-rosen(rows.T), -rosen_der(rows.T).T), starts, Effort(400, 1e-12)
+    )
     assert settled
     np.testing.assert_allclose(points, 1, atol=1e-4)
 

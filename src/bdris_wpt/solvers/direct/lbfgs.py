@@ -1,37 +1,57 @@
 """L-BFGS on many points at once, which SciPy lacks."""
 
+import math
 from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from bdris_wpt.base.arrays import Real
+from bdris_wpt.base.arrays import Indices, Mask, Real
 
 _MEMORY = 16
 _LONGEST_MOVE = 0.5  # in any one variable
-_PATIENCE = 20
+_STEPS_PER_CHECK = 5
+_PACE_CHECKS = 2, 4  # the fewest and the most checks over which a row's pace is taken
 
 _dot = partial(np.vecdot, keepdims=True)  # row by row, (B, 1)
+Function = Callable[[Real], tuple[Real, Real]]  # from points, (B, D), to values, (B,), and gradients, (B, D)
 
 
-def maximise(
-    function: Callable[[Real], tuple[Real, Real]], points: Real, steps: int, tolerance: float
-) -> tuple[Real, bool]:
-    """Ascend from each row of `points`, (B, D). `function` gives values, (B,), and gradients, (B, D).
+class Effort(NamedTuple):
+    """How far to ascend.
+
+    Attributes:
+        steps: the most calls of the function.
+        tolerance: a row has settled when it gains less than this in 20 steps, at its recent pace.
+        wanted: how many of the best rows matter. Another is given up if it would be behind them even after
+            gaining as much again as it lately has.
+    """
+
+    steps: int
+    tolerance: float
+    wanted: float = math.inf
+
+
+def maximise(function_on: Callable[[Indices], Function], points: Real, effort: Effort) -> tuple[Real, bool]:
+    """Ascend from each row of `points`, (B, D). `function_on` returns the function for some of those rows.
 
     A step is one call. A row whose trial fails stays, learns from it, and tries a shorter move next.
 
     Returns:
-        The points, and whether they settled: none gained `tolerance` in the last `_PATIENCE` steps.
+        The points, and whether each of them has settled or has been given up.
     """
+    rows = np.arange(len(points))
+    function = function_on(rows)
     values, slopes = function(points)
+    reached = points.copy()
+    checked = [values]  # the values of all rows at each check
     scales = 0.3 / (np.linalg.norm(slopes, axis=-1, keepdims=True) + 1e-30)
     reach = np.ones_like(scales)
-    earlier = values
     memory = _Memory(*points.shape)
-    for step in range(1, steps + 1):
+    for step in range(1, effort.steps + 1):
         moves = memory.direction(slopes, scales)
-        moves *= reach / np.maximum(np.abs(moves).max(axis=-1, keepdims=True) / _LONGEST_MOVE, 1)
+        moves *= reach / np.maximum(np.maximum.reduce(np.abs(moves), axis=-1, keepdims=True) / _LONGEST_MOVE, 1)
         trials = points + moves
         trial_values, trial_slopes = function(trials)
 
@@ -39,18 +59,42 @@ def maximise(
         curvature = _dot(moves, changes)
         size = _dot(changes, changes)
         is_concave = curvature > 1e-6 * np.sqrt(size * _dot(moves, moves)) + 1e-100
-        memory.add(moves, changes, np.where(is_concave, curvature, 0))
+        memory.add(moves, changes, curvature * is_concave)
         gains = (trial_values > values)[:, None]
         scales = np.divide(curvature, size, out=np.minimum(scales * (1 + gains), 1e30), where=is_concave)
         reach = np.where(gains, np.minimum(3 * reach, 1), reach / 2)
         points = np.where(gains, trials, points)
         slopes = np.where(gains, trial_slopes, slopes)
         values = np.fmax(values, trial_values)
-        if step % _PATIENCE == 0:
-            if (values - earlier).max() <= tolerance:
-                return points, True
-            earlier = values
-    return points, False
+        if step % _STEPS_PER_CHECK:
+            continue
+
+        checked.append(checked[-1].copy())
+        checked[-1][rows] = values
+        goes_on = _still_climbing(checked, effort)[rows]
+        if not goes_on.all():
+            reached[rows] = points
+            if not goes_on.any():
+                return reached, True
+            rows, points, values, slopes = rows[goes_on], points[goes_on], values[goes_on], slopes[goes_on]
+            scales, reach = scales[goes_on], reach[goes_on]
+            memory.keep(goes_on)
+            function = function_on(rows)
+    reached[rows] = points
+    return reached, False
+
+
+def _still_climbing(checked: list[Real], effort: Effort) -> Mask:
+    """Return which rows have not settled, and may yet be among the wanted, from their values at each check, (B,)."""
+    values = checked[-1]
+    fewest, most = _PACE_CHECKS
+    checks = min(max(len(checked) // 2, fewest), most, len(checked) - 1)
+    gains = values - checked[-1 - checks]
+    has_settled = (20 * gains <= effort.tolerance * checks * _STEPS_PER_CHECK) & (checks >= fewest)
+    if effort.wanted >= len(values):
+        return ~has_settled
+    last_wanted = np.sort(values)[-int(effort.wanted)]
+    return ~has_settled & (values + gains >= last_wanted)
 
 
 class _Memory:
@@ -75,17 +119,20 @@ class _Memory:
         self._moves[:, slot] = moves
         self._changes[:, slot] = changes
         self._curvatures[:, slot] = curvatures[:, 0]
-        column = -_times(self._inverse, _times(self._moves, changes))
+        column = -np.matvec(self._inverse, np.matvec(self._moves, changes))
         column[:, slot] = 1
         np.divide(column, curvatures, out=self._inverse[:, :, slot], where=curvatures > 0)
 
+    def keep(self, rows: Mask) -> None:
+        """Forget all rows but these."""
+        self._moves = self._moves[rows]
+        self._changes = self._changes[rows]
+        self._curvatures = self._curvatures[rows]
+        self._inverse = self._inverse[rows]
+
     def direction(self, slopes: Real, scales: Real) -> Real:
         """Return the slopes, (B, D), times the estimate of the inverse Hessian that starts from `scales`, (B, 1)."""
-        shares = _times(self._inverse, _times(self._moves, slopes))
-        rest = scales * (slopes - _times(self._changes.mT, shares))
-        corrections = _times(self._inverse.mT, self._curvatures * shares - _times(self._changes, rest))
-        return rest + _times(self._moves.mT, corrections)
-
-
-def _times(matrices: Real, vectors: Real) -> Real:
-    return (matrices @ vectors[..., None])[..., 0]
+        shares = np.matvec(self._inverse, np.matvec(self._moves, slopes))
+        rest = scales * (slopes - np.matvec(self._changes.mT, shares))
+        corrections = np.matvec(self._inverse.mT, self._curvatures * shares - np.matvec(self._changes, rest))
+        return rest + np.matvec(self._moves.mT, corrections)

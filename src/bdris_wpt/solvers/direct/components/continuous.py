@@ -12,7 +12,7 @@ from bdris_wpt.model.hardware.interface import SmoothAdmittances
 from bdris_wpt.model.hardware.nodal import nodal_entries
 from bdris_wpt.model.network import LARGEST_LINK
 from bdris_wpt.solvers.direct.candidates import Candidates, SearchObjective, joined
-from bdris_wpt.solvers.direct.lbfgs import maximise
+from bdris_wpt.solvers.direct.lbfgs import Effort, maximise
 
 _LARGEST_Z = math.asinh(LARGEST_LINK)
 
@@ -57,12 +57,12 @@ class SmoothedObjective:
         by_angle = self.circuit.gradient(response, left, right, slopes)
         return values, np.concatenate([by_angle, by_shape * (not self.holds_waveform)], axis=1)
 
-    def maximise(self, batch: Candidates, steps: int, tolerance: float = 1e-4) -> tuple[Candidates, bool]:
+    def maximise(self, batch: Candidates, effort: Effort) -> tuple[Candidates, bool]:
         """Return the designs that are reached, evaluated without smoothing, and whether all settled."""
         reached = []
         settled = True
         for run in self.circuit.batches(len(batch.values)):
-            variables, has_settled = maximise(self, self.variables(batch.take(run)), steps, tolerance)
+            variables, has_settled = maximise(lambda _: self, self.variables(batch.take(run)), effort)
             angles, shapes = self._parts(variables)
             networks, _ = self.networks(angles)
             waveforms = self.objective.with_length(shapes, math.sqrt(2 * self.objective.problem.power_w))

@@ -25,17 +25,19 @@ from bdris_wpt.solvers.direct.components.tabu import walk
 from bdris_wpt.solvers.direct.components.tree import one_tone_networks
 from bdris_wpt.solvers.direct.components.views import view_under, views_of
 from bdris_wpt.solvers.direct.history import best_so_far
+from bdris_wpt.solvers.direct.lbfgs import Effort
 from bdris_wpt.solvers.direct.settings import DirectSettings
 from bdris_wpt.solvers.waveform import strongest_tone
 
 _ONE_TONE_SHARE = 0.8  # of the power, from which a waveform counts as one tone
 _FINE_LEVELS = 16  # from which rounding a finished continuous design is a good start
-_FEWEST_MOVES, _MOST_MOVES = 250, 1000  # of a final walk; between them, one per component
-_STEPS_PER_TOLERANCE = 3000  # a finalist stops when 20 steps gain less than this many times the tolerance
+_FIRST_MOVES = 24
+_STEPS_PER_TOLERANCE = 1200  # a finalist stops when 20 steps gain less than this many times the tolerance
 _TREE_STEPS_PER_TOLERANCE = 100  # a chain creeps up its last percent
 _TREE_REACH = 0.03  # what it may still gain after the first ascent, in the logarithm
 _MAX_TREE_TONES = 32
 _SCREENING_STEPS = 15
+_ROUGH_TOLERANCE = 1e-4
 _TIE = 1e-11  # in the logarithm of the objective
 
 
@@ -71,7 +73,9 @@ class Search:
         self._note(
             self._objective.evaluated(starts.surfaces, self._circuit.cascades(starts.surfaces), starts.waveforms, 0)
         )
-        everything = self._note(self._maximise(starts, 30, 0.05))
+        # With few levels, any start may be the best after rounding.
+        wanted = 3 * self._settings.finalists + 1 if level_count == math.inf else math.inf
+        everything = self._note(self._maximise(starts, 30, wanted, 0.05))
 
         # A network for many tones matures slowly. In the race, those for one tone would beat it too early.
         powers = amplitudes**2
@@ -80,9 +84,10 @@ class Search:
             found, has_settled = self._race(everything, slow)
         else:  # All are rounded, since the best crowd onto few tones.
             finished = [self._race(everything, slow)[0]] if level_count >= _FINE_LEVELS else []
-            leaders = self._note(self._walk(joined(everything, *finished), 20)).best(4 * self._settings.finalists)
-            moves = min(max(problem.architecture.components, _FEWEST_MOVES), _MOST_MOVES)
-            found = self._walk(leaders, moves)
+            leaders = self._note(self._walk(joined(everything, *finished), _FIRST_MOVES)).best(
+                4 * self._settings.finalists
+            )
+            found = self._walk(leaders, _final_moves(problem.architecture.components))
             has_settled = True
         if spread:  # they start far out, where the race is slow, so they are finished in any case
             found = joined(found, self._finish_tree(joined(*spread, found.best(1)))[0])
@@ -153,8 +158,12 @@ class Search:
         self._iterates.append(received_tones(cascade, self._objective.sent(cascade, packed)))
         return batch
 
-    def _maximise(self, batch: Candidates, steps: int, smoothing: float, holds_waveform: bool = False) -> Candidates:
-        return SmoothedObjective(self._objective, self._circuit, smoothing, holds_waveform).maximise(batch, steps)[0]
+    def _maximise(
+        self, batch: Candidates, steps: int, wanted: float, smoothing: float, holds_waveform: bool = False
+    ) -> Candidates:
+        """Return the designs after some steps. Only the `wanted` best are sure to have taken them all."""
+        smoothed = SmoothedObjective(self._objective, self._circuit, smoothing, holds_waveform)
+        return smoothed.maximise(batch, Effort(steps, _ROUGH_TOLERANCE, wanted))[0]
 
     def _walk(self, batch: Candidates, moves: int) -> Candidates:
         return walk(self._objective, self._circuit, batch, moves, self._rng)
@@ -162,16 +171,16 @@ class Search:
     def _race(self, starts: Candidates, slow: Candidates | None) -> tuple[Candidates, bool]:
         """Finish the best of the starts, and of the `slow` ones once they have matured."""
         finalists = self._settings.finalists
-        leaders = self._note(self._maximise(starts.best(3 * finalists + 1), 90, 0.01)).best(finalists)
+        leaders = self._note(self._maximise(starts.best(3 * finalists + 1), 90, finalists, 0.01)).best(finalists)
         if slow is not None:
-            matured = self._maximise(self._maximise(slow, 150, 0.01, holds_waveform=True), 60, 0.01)
+            matured = self._maximise(self._maximise(slow, 120, 2, 0.01, holds_waveform=True), 60, 1, 0.01)
             leaders = joined(leaders, matured.best(finalists))
         return self._finish(SmoothedObjective(self._objective, self._circuit, 1e-3), leaders, _STEPS_PER_TOLERANCE)
 
     def _finish_tree(self, finalists: Candidates) -> tuple[Candidates, bool]:
         """Finish those that come near the lead in a first ascent."""
         nodal = NodalObjective(self._objective, self._circuit, 1e-3)
-        reached, _ = nodal.maximise(finalists, min(80, self._settings.max_iterations))
+        reached, _ = nodal.maximise(finalists, Effort(min(80, self._settings.max_iterations), _ROUGH_TOLERANCE))
         leaders = self._note(reached).take(np.flatnonzero(reached.values > reached.values.max() - _TREE_REACH))
         return self._finish(nodal, leaders, _TREE_STEPS_PER_TOLERANCE)
 
@@ -179,10 +188,10 @@ class Search:
         self, last: SmoothedObjective, finalists: Candidates, steps_per_tolerance: int
     ) -> tuple[Candidates, bool]:
         """Return the finalists before and after their last ascent, and whether the winner has settled."""
-        limits = self._settings.max_iterations, steps_per_tolerance * self._settings.tolerance
-        finished, has_settled = last.maximise(finalists, *limits)
+        effort = Effort(self._settings.max_iterations, steps_per_tolerance * self._settings.tolerance, 1)
+        finished, has_settled = last.maximise(finalists, effort)
         if not has_settled:  # which may be the fault of a loser
-            finished, has_settled = last.maximise(finished.best(1), *limits)
+            finished, has_settled = last.maximise(finished.best(1), effort)
         return joined(finished, finalists), has_settled
 
     def _best(self, found: Candidates, preferred: list[Candidates], has_settled: bool) -> Solution:
@@ -202,3 +211,8 @@ class Search:
         waveform = self._objective.finished(cascade, packed)
         iterates = best_so_far(problem, [*self._iterates, received_tones(cascade, waveform)])
         return Solution.of(surface, waveform, iterates, stop_reason)
+
+
+def _final_moves(components: int) -> int:
+    """Return the length of a final walk: five moves for each component, and from 250 moves on one, up to 1,000."""
+    return min(5 * components, max(components, 250), 1000)

@@ -15,7 +15,16 @@ from bdris_wpt.solvers.direct.candidates import Candidates, as_reals, joined
 from bdris_wpt.solvers.direct.convex.route import ROUTE as CONVEX
 from bdris_wpt.solvers.direct.driver import Driver, Route
 from bdris_wpt.solvers.direct.joint.cayley import CayleySpace
-from bdris_wpt.solvers.direct.joint.rounds import NOISE, backed_off, best_of, disturbed, optimise_in_rounds
+from bdris_wpt.solvers.direct.joint.rounds import (
+    NOISE,
+    SCHEDULE,
+    SOFTEST,
+    Round,
+    backed_off,
+    best_of,
+    disturbed,
+    optimise_in_rounds,
+)
 from bdris_wpt.solvers.direct.settings import DirectSettings
 from bdris_wpt.solvers.direct.simpler_problems import as_in_the_paper, limits_are_inactive
 
@@ -24,9 +33,12 @@ _MAX_RANK = 256
 _MAX_SIGNALS = 2**14  # tones × (antennas + receivers)
 _MAX_TONE_STARTS = 16
 _PAIRED_TONES = 7
-_POWER_FACTORS = (3, 30)  # the paper's designs at these multiples of the power are starts, since they use more tones
+_POWER_FACTOR = 10  # the paper's design at this multiple of the power is a start, since it uses more tones
 _IDLE = 0.3  # the noise on a start of one tone
 _SEARCH_BYTES = 2e8
+# Blocks get on so fast that the starts can be ranked early. Without kinks there is also nothing to sharpen.
+_SMOOTH = SCHEDULE._replace(rounds=(Round(SOFTEST, 10, 2), Round(SOFTEST, 15, 1)))
+_KINKED = SCHEDULE._replace(rounds=(Round(SOFTEST, 20, 4), Round(80, 30, 2), Round(300, 40, 1), Round(1000, 40, 1 / 3)))
 
 
 class JointBlockRoute(Route):
@@ -42,10 +54,12 @@ class JointBlockRoute(Route):
         best = best_of(problem, feasible)
         if limits_are_inactive(problem, incumbents):
             return [replace(best, stop_reason=incumbents[0].stop_reason)]
-        papers = [driver.solve([as_in_the_paper(problem, factor)])[0] for factor in _POWER_FACTORS]
+        if not _has_kinked_objective(problem):  # for which the design for a sum is of little use
+            incumbents += driver.solve([as_in_the_paper(problem, _POWER_FACTOR)])
         space = CayleySpace(problem)
-        starts = _starts(driver, problem, space, incumbents + papers)
-        return [optimise_in_rounds(problem, space, starts, best, driver.settings)]
+        starts = _starts(driver, problem, space, incumbents)
+        schedule = _KINKED if _has_kinks(problem) else _SMOOTH
+        return [optimise_in_rounds(problem, space, starts, best, driver.settings, schedule)]
 
     def too_large(self, shape: ProblemShape) -> str | None:
         if reason := search_too_large(shape):
@@ -69,6 +83,14 @@ def search_too_large(shape: ProblemShape) -> str | None:
     )
 
 
+def _has_kinked_objective(problem: Problem) -> bool:
+    return not problem.objective.is_convex and problem.link.receivers > 1
+
+
+def _has_kinks(problem: Problem) -> bool:
+    return bool(problem.limits) or _has_kinked_objective(problem)
+
+
 def _starts(driver: Driver, problem: Problem, space: CayleySpace, designs: list[Solution]) -> Candidates:
     """Start near each design; on each strong tone, and each pair of them, with a random surface; and at random."""
     rng = np.random.default_rng(*driver.seeds)
@@ -84,7 +106,7 @@ def _starts(driver: Driver, problem: Problem, space: CayleySpace, designs: list[
 
     # Two tones peak at 3 dB at most, so under a tight limit the best design is often a pair.
     pairs = [np.isin(range(link.tones), pair) for pair in itertools.combinations(tones[:_PAIRED_TONES], 2)]
-    if pairs:
+    if pairs and _has_kinks(problem):
         two_tones = np.array(pairs)[..., None] * strongest_beams(link.incident)
         starts.append(Candidates.without_values(space.at_random(len(pairs), rng), disturbed(two_tones, NOISE[0], rng)))
 

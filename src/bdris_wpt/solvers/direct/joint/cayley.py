@@ -4,8 +4,6 @@ A block is Θ = QQᵀ with Q unitary, on the span of its channels. The optimisat
 with B real and symmetric, from B = 0. Q then moves to the new point, so that B never has to grow large.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 
 from bdris_wpt.base.arrays import Complex, Real, adjoint, complex_normal
@@ -15,7 +13,7 @@ from bdris_wpt.model.surface import MatrixSurface, Surface
 from bdris_wpt.solvers.direct.candidates import Candidates
 from bdris_wpt.solvers.direct.joint.objective import JointObjective
 from bdris_wpt.solvers.direct.joint.rounds import Space
-from bdris_wpt.solvers.direct.lbfgs import maximise
+from bdris_wpt.solvers.direct.lbfgs import Effort, Function, maximise
 from bdris_wpt.solvers.subspace import channel_span, lifted
 
 
@@ -86,7 +84,7 @@ class CayleySpace(Space):
         """Return B, (B, blocks, r, r)."""
         return (variables.reshape(len(variables), self._blocks, -1) * self._scales).take(self._places, axis=-1)
 
-    def value_and_gradient(self, objective: JointObjective, surfaces: Complex) -> Callable[[Real], tuple[Real, Real]]:
+    def value_and_gradient(self, objective: JointObjective, surfaces: Complex) -> Function:
         """Return the objective near these surfaces, as a function of rows of variables: B, then the waveform."""
         count = self._blocks * len(self._rows)
         hops = surfaces.mT @ self._hops
@@ -111,15 +109,13 @@ class CayleySpace(Space):
 
         return at
 
-    def maximise(
-        self, objective: JointObjective, starts: Candidates, steps: int, tolerance: float
-    ) -> tuple[Candidates, bool]:
+    def maximise(self, objective: JointObjective, starts: Candidates, effort: Effort) -> tuple[Candidates, bool]:
         count = self._blocks * len(self._rows)
         # At this length the waveform curves about as much as one block does.
         waveforms = objective.with_length(starts.waveforms, self._blocks**0.5)
         variables = np.hstack([np.zeros((len(waveforms), count)), waveforms])
         variables, has_settled = maximise(
-            self.value_and_gradient(objective, starts.surfaces), variables, steps, tolerance
+            lambda rows: self.value_and_gradient(objective, starts.surfaces[rows]), variables, effort
         )
 
         values, vectors = np.linalg.eigh(self._susceptances(variables[:, :count]))

@@ -33,6 +33,7 @@ from bdris_wpt.solvers.direct.joint.rounds import (
     maximise_waveforms,
     optimise_in_rounds,
 )
+from bdris_wpt.solvers.direct.lbfgs import Effort
 from bdris_wpt.solvers.direct.settings import DirectSettings
 from bdris_wpt.solvers.direct.simpler_problems import limits_are_inactive
 
@@ -48,13 +49,11 @@ class ValueSpace(Space):
         self._problem = problem
         self.circuit = Circuit(problem.link, problem.architecture, problem.hardware)
 
-    def maximise(
-        self, objective: JointObjective, starts: Candidates, steps: int, tolerance: float
-    ) -> tuple[Candidates, bool]:
+    def maximise(self, objective: JointObjective, starts: Candidates, effort: Effort) -> tuple[Candidates, bool]:
         is_tree = self._problem.architecture.is_tree and self._problem.hardware.is_ideal
         kind = NodalObjective if is_tree and objective.sharpness >= _SHARP else SmoothedObjective
         smoothing = max(1 / objective.sharpness, 1e-3)
-        return kind(objective, self.circuit, smoothing).maximise(starts, steps, tolerance)
+        return kind(objective, self.circuit, smoothing).maximise(starts, effort)
 
     def cascades(self, surfaces: Real) -> Complex:
         return self.circuit.cascades(surfaces)
@@ -73,13 +72,11 @@ class LevelSpace(ValueSpace):
         super().__init__(problem)
         self._rng = rng
 
-    def maximise(
-        self, objective: JointObjective, starts: Candidates, steps: int, tolerance: float
-    ) -> tuple[Candidates, bool]:
+    def maximise(self, objective: JointObjective, starts: Candidates, effort: Effort) -> tuple[Candidates, bool]:
         # The tabu search ranks its moves to first order, which says little near a sharp kink.
         softest = replace(objective, sharpness=min(objective.sharpness, SOFTEST))
-        networks = walk(softest, self.circuit, starts, min(steps, _MOST_MOVES), self._rng).surfaces
-        return maximise_waveforms(objective, self, starts._replace(surfaces=networks), steps, tolerance)
+        networks = walk(softest, self.circuit, starts, min(effort.steps, _MOST_MOVES), self._rng).surfaces
+        return maximise_waveforms(objective, self, starts._replace(surfaces=networks), effort)
 
 
 class JointNetworkRoute(Route):
@@ -103,7 +100,7 @@ class JointNetworkRoute(Route):
         rng = np.random.default_rng(*driver.seeds)
         softest = JointObjective(problem, SOFTEST)
         # A network for several tones improves slowly, so the fresh starts take some steps before the others join.
-        fresh, _ = space.maximise(softest, _fresh_starts(softest, guide, driver.settings, rng), _FIRST_STEPS, 0)
+        fresh, _ = space.maximise(softest, _fresh_starts(softest, guide, driver.settings, rng), Effort(_FIRST_STEPS, 0))
         networks = np.array([space.nearest(each.surface) for each in feasible])
         waveforms = np.array([each.waveform for each in feasible])
         near = [Candidates.without_values(networks, disturbed(waveforms, share, rng)) for share in NOISE]

@@ -17,6 +17,7 @@ from bdris_wpt.solvers.direct.joint.rounds import (
     maximise_waveforms,
     optimise_in_rounds,
 )
+from bdris_wpt.solvers.direct.lbfgs import Effort
 from bdris_wpt.solvers.direct.settings import DirectSettings
 from bdris_wpt.solvers.direct.simpler_problems import as_in_the_paper
 
@@ -28,10 +29,8 @@ class _OneSurface(Space):
         self._surface = surface
         self._cascade = cascade
 
-    def maximise(
-        self, objective: JointObjective, starts: Candidates, steps: int, tolerance: float
-    ) -> tuple[Candidates, bool]:
-        return maximise_waveforms(objective, self, starts, steps, tolerance)
+    def maximise(self, objective: JointObjective, starts: Candidates, effort: Effort) -> tuple[Candidates, bool]:
+        return maximise_waveforms(objective, self, starts, effort)
 
     def cascades(self, surfaces: Real) -> Complex:
         return np.repeat(self._cascade[None], len(surfaces), axis=0)

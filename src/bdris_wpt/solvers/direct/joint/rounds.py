@@ -4,6 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -17,7 +18,7 @@ from bdris_wpt.model.surface import Surface
 from bdris_wpt.model.transmitter import UNIT_NORM
 from bdris_wpt.solvers.direct.candidates import LEAST_VALUE, Candidates, as_complex, as_reals, joined
 from bdris_wpt.solvers.direct.joint.objective import JointObjective
-from bdris_wpt.solvers.direct.lbfgs import maximise
+from bdris_wpt.solvers.direct.lbfgs import Effort, maximise
 from bdris_wpt.solvers.direct.settings import DirectSettings
 
 
@@ -48,9 +49,7 @@ class Space(ABC):
     entries = 0
 
     @abstractmethod
-    def maximise(
-        self, objective: JointObjective, starts: Candidates, steps: int, tolerance: float
-    ) -> tuple[Candidates, bool]:
+    def maximise(self, objective: JointObjective, starts: Candidates, effort: Effort) -> tuple[Candidates, bool]:
         """Return the designs that are reached, and whether all settled."""
 
     @abstractmethod
@@ -72,11 +71,13 @@ class Schedule(NamedTuple):
     Attributes:
         patience: a round ends when 20 steps gain less than this many times the tolerance.
         same_value: in the logarithm; candidates that are this near have reached the same optimum.
+        gives_up: whether a round stops a candidate that falls behind. For that, the values must be comparable.
     """
 
     rounds: tuple[Round, ...]
     patience: float
     same_value: float
+    gives_up: bool = True
 
     def run(
         self,
@@ -91,25 +92,31 @@ class Schedule(NamedTuple):
         survivors = []
         for sharpness, steps, share in (*self.rounds, Round(objective.sharpness, settings.max_iterations, 0)):
             sharpened = replace(objective, sharpness=sharpness)
-            steps = min(steps, settings.max_iterations)
+            count = max(1, math.ceil(share * settings.finalists))
+            effort = Effort(min(steps, settings.max_iterations), tolerance, count if self.gives_up else math.inf)
             cut = batches(objective, space, candidates)
-            ends = [space.maximise(sharpened, batch, steps, tolerance) for batch in cut]
+            ends = [space.maximise(sharpened, batch, effort) for batch in cut]
             candidates = joined(*(ranked(sharpened, space, reached) for reached, _ in ends))
-            candidates = candidates.best(max(1, math.ceil(share * settings.finalists)), self.same_value)
+            candidates = candidates.best(count, self.same_value)
             survivors.append(candidates)
         has_settled = all(is_settled for _, is_settled in ends)
         return survivors, StopReason.CONVERGED if has_settled else StopReason.ITERATION_LIMIT
 
 
-_SCHEDULE = Schedule((Round(SOFTEST, 40, 5), Round(80, 40, 3), Round(300, 40, 1), Round(1000, 40, 1 / 3)), 1000, 1e-5)
+SCHEDULE = Schedule((Round(SOFTEST, 40, 5), Round(80, 40, 3), Round(300, 40, 1), Round(1000, 40, 1 / 3)), 1000, 1e-5)
 
 
 def optimise_in_rounds(
-    problem: Problem, space: Space, candidates: Candidates, incumbent: Solution, settings: DirectSettings
+    problem: Problem,
+    space: Space,
+    candidates: Candidates,
+    incumbent: Solution,
+    settings: DirectSettings,
+    schedule: Schedule = SCHEDULE,
 ) -> Solution:
     """Return the best design that the candidates reach, or the incumbent if none beats it."""
     objective = JointObjective(problem, _LAST_SHARPNESS)
-    survivors, reason = _SCHEDULE.run(objective, space, candidates, settings, _without_smoothing)
+    survivors, reason = schedule.run(objective, space, candidates, settings, _without_smoothing)
     best = incumbent
     history = [incumbent.iterates[-1]]
     best_value = problem.value(history[-1])
@@ -159,15 +166,15 @@ def disturbed(waveforms: Complex, share: float, rng: np.random.Generator) -> Rea
 
 
 def maximise_waveforms(
-    objective: JointObjective, space: Space, starts: Candidates, steps: int, tolerance: float
+    objective: JointObjective, space: Space, starts: Candidates, effort: Effort
 ) -> tuple[Candidates, bool]:
     """Optimise the waveforms on surfaces that stay as they are. Return the designs, and whether all settled."""
     cascades = space.cascades(starts.surfaces)
 
-    def value_and_gradient(waveforms: Real) -> tuple[Real, Real]:
-        gradient = objective.gradient(cascades, waveforms)
+    def value_and_gradient(own: Complex, waveforms: Real) -> tuple[Real, Real]:
+        gradient = objective.gradient(own, waveforms)
         return gradient.values, gradient.by_waveform
 
     waveforms = objective.with_length(starts.waveforms, 1)
-    waveforms, has_settled = maximise(value_and_gradient, waveforms, steps, tolerance)
+    waveforms, has_settled = maximise(lambda rows: partial(value_and_gradient, cascades[rows]), waveforms, effort)
     return Candidates.without_values(starts.surfaces, waveforms), has_settled

@@ -220,7 +220,9 @@ class CommonRate(_FreeStreams):
     the true one does.
     """
 
-    schedule = Schedule((Round(10, 20, 2), Round(30, 30, 2 / 3), Round(30, 40, 1 / 3)), patience=1000, same_value=1e-6)
+    schedule = Schedule(
+        (Round(10, 20, 2), Round(30, 30, 2 / 3), Round(30, 40, 1 / 3)), patience=1000, same_value=1e-6, gives_up=False
+    )
 
     def vectors(self, cascades: Complex, signals: Complex) -> Real:
         sent, _ = self._at_budget(signals * (np.arange(signals.shape[-1]) > 0))
