@@ -31,8 +31,9 @@ from bdris_wpt.solvers.waveform import strongest_tone
 
 _ONE_TONE_SHARE = 0.8  # of the power, from which a waveform counts as one tone
 _FINE_LEVELS = 16  # from which rounding a finished continuous design is a good start
+_SMALL_BLOCK = 4
 _FIRST_MOVES = 24
-_STEPS_PER_TOLERANCE = 1200  # a finalist stops when 20 steps gain less than this many times the tolerance
+_STEPS_PER_TOLERANCE = 2000  # a finalist stops when 20 steps gain less than this many times the tolerance
 _TREE_STEPS_PER_TOLERANCE = 100  # a chain creeps up its last percent
 _TREE_REACH = 0.03  # what it may still gain after the first ascent, in the logarithm
 _MAX_TREE_TONES = 32
@@ -171,11 +172,16 @@ class Search:
     def _race(self, starts: Candidates, slow: Candidates | None) -> tuple[Candidates, bool]:
         """Finish the best of the starts, and of the `slow` ones once they have matured."""
         finalists = self._settings.finalists
-        leaders = self._note(self._maximise(starts.best(3 * finalists + 1), 90, finalists, 0.01)).best(finalists)
+        # Dense networks for several tones gain in spurts, so their pace says little of where they will end.
+        architecture = self._problem.architecture
+        is_uneven = slow is not None and architecture.block_size > _SMALL_BLOCK and not architecture.is_tree
+        wanted, winners = (math.inf, finalists) if is_uneven else (finalists, 1)
+        leaders = self._note(self._maximise(starts.best(3 * finalists + 1), 90, wanted, 0.01)).best(finalists)
         if slow is not None:
-            matured = self._maximise(self._maximise(slow, 120, 2, 0.01, holds_waveform=True), 60, 1, 0.01)
-            leaders = joined(leaders, matured.best(finalists))
-        return self._finish(SmoothedObjective(self._objective, self._circuit, 1e-3), leaders, _STEPS_PER_TOLERANCE)
+            held = self._maximise(slow, 120, 1 + winners, 0.01, holds_waveform=True)
+            leaders = joined(leaders, self._maximise(held, 60, winners, 0.01).best(finalists))
+        last = SmoothedObjective(self._objective, self._circuit, 1e-3)
+        return self._finish(last, leaders, _STEPS_PER_TOLERANCE, winners)
 
     def _finish_tree(self, finalists: Candidates) -> tuple[Candidates, bool]:
         """Finish those that come near the lead in a first ascent."""
@@ -185,10 +191,10 @@ class Search:
         return self._finish(nodal, leaders, _TREE_STEPS_PER_TOLERANCE)
 
     def _finish(
-        self, last: SmoothedObjective, finalists: Candidates, steps_per_tolerance: int
+        self, last: SmoothedObjective, finalists: Candidates, steps_per_tolerance: int, wanted: int = 1
     ) -> tuple[Candidates, bool]:
         """Return the finalists before and after their last ascent, and whether the winner has settled."""
-        effort = Effort(self._settings.max_iterations, steps_per_tolerance * self._settings.tolerance, 1)
+        effort = Effort(self._settings.max_iterations, steps_per_tolerance * self._settings.tolerance, wanted)
         finished, has_settled = last.maximise(finalists, effort)
         if not has_settled:  # which may be the fault of a loser
             finished, has_settled = last.maximise(finished.best(1), effort)
