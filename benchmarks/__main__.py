@@ -52,7 +52,7 @@ def main(
     if workflow:
         publish("workflow", pd.DataFrame(measure_workflow(quick)))
     if against:
-        publish("against", pd.DataFrame(measure_against(against)))
+        publish("against", pd.DataFrame(tqdm(measure_against(against, quick), disable=None)))
     if limits:
         publish("limits", pd.DataFrame(map(measure_corner, tqdm(CORNERS[1:2] if quick else CORNERS, disable=None))))
 
