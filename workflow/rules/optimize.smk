@@ -52,6 +52,7 @@ rule probe:
         record="results/cache/probes/{sample}.json",
     log:
         "results/logs/probe/{sample}.log",
+    priority: 1
     conda:
         "../envs/jobs.yaml"
     resources:

@@ -19,6 +19,8 @@ rule tables:
         record="results/provenance/tables/{name}.json",
     log:
         "results/logs/tables/{name}.log",
+    # More waits for tables than for a figure.
+    priority: 1
     conda:
         "../envs/jobs.yaml"
     resources:
@@ -44,6 +46,7 @@ rule paper_tables:
         record="results/provenance/paper_tables.json",
     log:
         "results/logs/paper_tables.log",
+    priority: 1
     localrule: True
     conda:
         "../envs/jobs.yaml"

@@ -114,6 +114,7 @@ def _start_server(variables: Mapping[str, str], imports: Iterable[str]) -> None:
 
 def _forked(task_file: str, log: str) -> None:
     gc.freeze()  # or each collection would copy the pages that it shares with the server
+    gc.set_threshold(50_000)
     gc.enable()
     threading.Thread(target=_end_with_parent, daemon=True).start()
     worker.main(task_file, log)

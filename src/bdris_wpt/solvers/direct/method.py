@@ -64,7 +64,9 @@ class Direct(DirectSettings, Method):
     def modules(self, shape: ProblemShape | None) -> list[str]:
         if shape is None:
             return [*ROUTES, ARRAY_STEPS]
-        return [route_module(shape), *([ARRAY_STEPS] if shape.size.is_array else [])]
+        of_arrays = [ARRAY_STEPS] if shape.size.is_array else []
+        of_chains = ["scipy.linalg"] if shape.architecture.is_chain else []
+        return [route_module(shape), *of_arrays, *of_chains]
 
     def is_quick(self, shape: ProblemShape) -> bool:
         return route_for(shape).takes_batches and not shape.size.is_array
