@@ -57,7 +57,9 @@ def test_only_documented_names_of_snakemake_are_used():
     of_workflow = set(
         re.findall(r"\b_?workflow\.(?!rst)(\w+)", TEXT + (PACKAGE / "pipeline/snakemake/rules.py").read_text())
     )
-    assert of_workflow == {"basedir"} | {"rules", "dag", "execution_settings"}  # the last three for a user's `shadow:`
+    for_shadow_rules = {"rules", "dag", "execution_settings"}
+    for_rate_limit = {"scheduling_settings", "local_exec"}
+    assert of_workflow == {"basedir"} | for_shadow_rules | for_rate_limit
 
 
 def test_a_folder_with_an_earlier_profile_is_right_and_takes_the_changelogs_step(project, built):
