@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-_SEED = 2027  # no search was tuned on its channels
+_SEED = 2027
 _SIZES = ((8, 4), (16, 8), (32, 8))  # M and N
 _STUDIED = {
     "3 dB of headroom": {"headroom_db": 3},

@@ -1,6 +1,15 @@
 """The search over component values: optimise many starts a little, and finish the best.
 
-docs/real-hardware.md describes it.
+1. The starts are least-squares fits to the ideal design and to the optimum of each strong tone, at several common
+   phases; the diagonal optima of those tones; random networks; and the designs for the simpler problems.
+2. L-BFGS varies the components' angles and the tones' amplitudes, while any kink of the admittances is smoothed less
+   and less. The starts are thinned out until the finalists remain. Where the ideal waveform has several strong tones,
+   its fits also ascend with that waveform held, because networks for one tone would displace them too early.
+3. Components with few levels are rounded after the first steps, and then take a tabu search.
+4. A coupled D-RIS has many sharp optima, and missing them would overstate the gain of BD-RIS. So it has further starts
+   from a search of its own, once for every 16 random starts.
+5. An ideal tree also starts from the exact optimum of each strong tone. If that is as good as the design for `fully`,
+   it is the answer. A tree that is too large for the other starts has only these.
 """
 
 import math
@@ -33,7 +42,7 @@ _ONE_TONE_SHARE = 0.8  # of the power, from which a waveform counts as one tone
 _FINE_LEVELS = 16  # from which rounding a finished continuous design is a good start
 _SMALL_BLOCK = 4
 _FIRST_MOVES = 24
-_STEPS_PER_TOLERANCE = 2000  # a finalist stops when 20 steps gain less than this many times the tolerance
+_STEPS_PER_TOLERANCE = 700  # a finalist stops when 20 steps gain less than this many times the tolerance
 _TREE_STEPS_PER_TOLERANCE = 100  # a chain creeps up its last percent
 _TREE_REACH = 0.03  # what it may still gain after the first ascent, in the logarithm
 _MAX_TREE_TONES = 32
@@ -178,7 +187,7 @@ class Search:
         wanted, winners = (math.inf, finalists) if is_uneven else (finalists, 1)
         leaders = self._note(self._maximise(starts.best(3 * finalists + 1), 90, wanted, 0.01)).best(finalists)
         if slow is not None:
-            held = self._maximise(slow, 120, 1 + winners, 0.01, holds_waveform=True)
+            held = self._maximise(slow, 120, 2 * winners, 0.01, holds_waveform=True)
             leaders = joined(leaders, self._maximise(held, 60, winners, 0.01).best(finalists))
         last = SmoothedObjective(self._objective, self._circuit, 1e-3)
         return self._finish(last, leaders, _STEPS_PER_TOLERANCE, winners)

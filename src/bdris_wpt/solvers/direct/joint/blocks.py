@@ -38,7 +38,9 @@ _IDLE = 0.3  # the noise on a start of one tone
 _SEARCH_BYTES = 2e8
 # Blocks get on so fast that the starts can be ranked early. Without kinks there is also nothing to sharpen.
 _SMOOTH = SCHEDULE._replace(rounds=(Round(SOFTEST, 10, 2), Round(SOFTEST, 15, 1)))
-_KINKED = SCHEDULE._replace(rounds=(Round(SOFTEST, 20, 4), Round(80, 30, 2), Round(300, 40, 1), Round(1000, 40, 1 / 3)))
+_KINKED = SCHEDULE._replace(
+    rounds=(Round(SOFTEST, 30, 4), Round(80, 40, 2), Round(300, 40, 1), Round(1000, 40, 1 / 3)), patience=700
+)
 
 
 class JointBlockRoute(Route):
@@ -54,7 +56,7 @@ class JointBlockRoute(Route):
         best = best_of(problem, feasible)
         if limits_are_inactive(problem, incumbents):
             return [replace(best, stop_reason=incumbents[0].stop_reason)]
-        if not _has_kinked_objective(problem):  # for which the design for a sum is of little use
+        if not _has_kinks(problem):  # a limit or a minimum gains nothing from this start
             incumbents += driver.solve([as_in_the_paper(problem, _POWER_FACTOR)])
         space = CayleySpace(problem)
         starts = _starts(driver, problem, space, incumbents)
@@ -83,12 +85,8 @@ def search_too_large(shape: ProblemShape) -> str | None:
     )
 
 
-def _has_kinked_objective(problem: Problem) -> bool:
-    return not problem.objective.is_convex and problem.link.receivers > 1
-
-
 def _has_kinks(problem: Problem) -> bool:
-    return bool(problem.limits) or _has_kinked_objective(problem)
+    return bool(problem.limits) or (not problem.objective.is_convex and problem.link.receivers > 1)
 
 
 def _starts(driver: Driver, problem: Problem, space: CayleySpace, designs: list[Solution]) -> Candidates:
