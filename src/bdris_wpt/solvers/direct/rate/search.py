@@ -1,4 +1,13 @@
-"""The search for the most current at a least rate, under power splitting. docs/rate.md describes it."""
+"""The search for the most current at a least rate, under power splitting. docs/rate.md has the model.
+
+1. The capacity C is found first, on the decoders' channels alone.
+2. For a rate R below it, an augmented Lagrangian maximises the logarithm of the objective. Its multipliers and its
+   penalty grow with 1/log(C/R), since near the capacity a little rate costs much current. One receiver under Taylor's
+   model has shortcuts in its place.
+3. The starts are the designs for the capacity, for power alone and for the simpler problems, one modulated tone for
+   each strong tone, and random ones.
+4. The leader of each round is made to meet its rates exactly, and the best of them is the design.
+"""
 
 import math
 from collections.abc import Hashable
