@@ -36,6 +36,7 @@ def built(tmp_path_factory):
     studies = yaml.safe_load((PROJECT / "config/validation.yaml").read_text())["studies"]
     part = {"validation_clerckx_flat": studies["validation_clerckx_flat"]}
     small = assumption("plain") | assumption("structural", structural_scattering=True)
+    small |= assumption("relaxed", method="sdr")
     for name, content in (("validation", part), ("robustness", small)):
         text = yaml.safe_dump({"style": {"dpi": 50}, "studies": content}, sort_keys=False)
         (project.folder / f"config/{name}.yaml").write_text(text)
@@ -75,7 +76,9 @@ def test_each_claim_is_tested_under_each_assumption(built):
         gains = pd.concat(tables).query("architecture == 'fully' and not deterministic")["gain_mean"]
         assert (gains - table["estimate"][name, "6"]).abs().min() < 1e-12
     assert table["estimate"]["plain", "6"] != table["estimate"]["structural", "6"]
-    assert "| Claim | plain | structural |" in (built.results / "robustness/robustness.md").read_text()
+    assert list(table.loc["relaxed"].index) == ["1a", "1b", "3", "4", "5", "6", "7a", "7b"]
+    assert table["estimate"]["relaxed", "1a"] == 1
+    assert "| Claim | plain | structural | relaxed |" in (built.results / "robustness/robustness.md").read_text()
 
 
 def test_they_are_cached_kept_published_and_traced(built, tmp_path, cli):
@@ -109,7 +112,7 @@ def test_the_shipped_suites_have_a_point_for_each_value_and_six_assumptions():
     values = plan.summary("validation").spec["values"]
     assert len(values) == sum(len(pd.read_csv(file, comment="#")) for file in PROJECT.glob("config/published/*.csv"))
     assert len(values) >= 40
-    assert len(plan.summary("robustness").spec["assumptions"]) == 6
+    assert len(plan.summary("robustness").spec["assumptions"]) == 7
 
 
 @pytest.mark.parametrize(

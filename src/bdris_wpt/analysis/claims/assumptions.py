@@ -9,9 +9,12 @@ from bdris_wpt.analysis.claims.evidence import Evidence
 from bdris_wpt.analysis.claims.rules import CLAIMS, decide
 from bdris_wpt.base.text import as_markdown
 
-_ABOUT_THE_SOLVER = ("1a", "1b", "2")
+_ABOUT_TIME = "2"
+_ABOUT_ALGORITHM_2 = ("1a", "1b")
 _EMPHASIS = {"holds": "holds", "undecided": "*undecided*", "fails": "**fails**"}
 _EFFECTS = {
+    "share converged": ("share", ".3f"),
+    "ratio of counts": ("ratio of counts", ".2f"),
     "ratio of a step": ("step", ".2f"),
     "BD-RIS over D-RIS": ("ratio", ".3f"),
     "relative rise": ("rise", "+z.0%"),
@@ -19,15 +22,21 @@ _EFFECTS = {
 
 
 def robustness_table(evidence: Mapping[str, Evidence]) -> pd.DataFrame:
-    """Return the verdict on each claim under each assumption, for designs by `direct`."""
+    """Return the verdict on each claim under each assumption, for designs by `direct` unless it has only `sdr`."""
     rows = []
     for claim in CLAIMS:
-        if claim.number not in _ABOUT_THE_SOLVER:
-            stated = {"claim": claim.number, "statement": claim.statement, "figure": claim.figure}
-            for assumption, tables in evidence.items():
+        stated = {"claim": claim.number, "statement": claim.statement, "figure": claim.figure}
+        for assumption, tables in evidence.items():
+            method = "sdr" if tables.methods == {"sdr"} else "direct"
+            if claim.number != _ABOUT_TIME and (method == "sdr" or claim.number not in _ABOUT_ALGORITHM_2):
                 under = {"assumption": assumption, "realizations": tables.realizations}
-                rows.append(stated | under | decide(claim, tables, "direct"))
+                rows.append(stated | under | decide(claim, tables, method))
     return pd.DataFrame(rows)
+
+
+def _assumptions(table: pd.DataFrame) -> list[str]:
+    """Return them in the config's order, which the last claim has in full."""
+    return list(table["assumption"].drop_duplicates(keep="last"))
 
 
 def _cell(row: Any) -> str:
@@ -38,19 +47,21 @@ def _cell(row: Any) -> str:
 
 def claims_by_assumption(table: pd.DataFrame) -> str:
     """Return that table in Markdown: in each cell a verdict, and the comparison that is least in its favour."""
-    assumptions = list(map(as_markdown, table["assumption"].unique()))
-    lines = [["Claim", *assumptions], ["---"] * (1 + len(assumptions))]
+    assumptions = _assumptions(table)
+    lines = [["Claim", *map(as_markdown, assumptions)], ["---"] * (1 + len(assumptions))]
     for number, rows in table.groupby("claim", sort=False):
         effect, _ = _EFFECTS[rows["figure"].iloc[0]]
         claim = f"{number}. {rows['statement'].iloc[0].rstrip('.')} ({effect})"
-        lines.append([claim, *map(_cell, rows.itertuples())])
+        cells = {row.assumption: _cell(row) for row in rows.itertuples()}
+        lines.append([claim, *(cells.get(each, "") for each in assumptions)])
     return "\n".join(f"| {' | '.join(cells)} |" for cells in lines)
 
 
 def robustness_page(table: pd.DataFrame) -> str:
     """Return the table with its intervals, and what it means."""
-    counts = table.drop_duplicates("assumption")
+    counts = table.drop_duplicates("assumption", keep="last")
     realizations = "; ".join(f"{as_markdown(str(row.assumption))}: {row.realizations}" for row in counts.itertuples())
+    others = ", except that a column with claim 1a is by `sdr`" if table["claim"].isin(_ABOUT_ALGORITHM_2).any() else ""
     return f"""# Where each claim stands
 
 {claims_by_assumption(table)}
@@ -63,6 +74,6 @@ sampling, and so no interval.
 - A *ratio* is the mean current of BD-RIS over that of D-RIS.
 - A *rise* is that of a line fitted over log N, as a share of its mean.
 
-All designs are by `direct`, made for the assumption. The realizations in fading are: {realizations}.
+All designs are by `direct`, made for the assumption{others}. The realizations in fading are: {realizations}.
 [robustness.csv](robustness.csv) also says at which point each comparison lies.
 """

@@ -48,6 +48,7 @@ class Evidence:
             if table.duplicated([*_KEYS, "realization"]).any():
                 raise InputError(f"the claims need figures that sweep nothing but {', '.join(_KEYS)}")
             self._rows |= {key: rows.sort_values("realization") for key, rows in table.groupby(_KEYS)}
+        self.methods = {method for *_, method in self._rows}
         counts = {len(rows) for rows in self._rows.values() if not rows["deterministic"].all()}
         if len(counts) > 1:
             raise InputError("the claims pair realizations, so their figures need the same number of them")

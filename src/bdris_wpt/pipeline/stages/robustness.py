@@ -45,9 +45,10 @@ def verdicts(results: Path) -> Iterator[str]:
     """Yield a line for each assumption, with a column for each claim."""
     with (results / STAGE.outputs["table"]).open(encoding="utf-8") as file:
         rows = list(csv.DictReader(file))
-    lines = {"Claim": list(dict.fromkeys(row["claim"] for row in rows))}
-    for row in rows:
-        lines.setdefault(row["assumption"], []).append(row["verdict"])
+    claims = list(dict.fromkeys(row["claim"] for row in rows))
+    found = {(row["assumption"], row["claim"]): row["verdict"] for row in rows}
+    assumptions = [row["assumption"] for row in rows if row["claim"] == claims[-1]]
+    lines = {"Claim": claims} | {each: [found.get((each, claim), "") for claim in claims] for each in assumptions}
     width = max(map(len, lines)) + 2
     for heading, cells in lines.items():
         yield (heading.ljust(width) + "".join(cell.ljust(11) for cell in cells)).rstrip()
