@@ -30,8 +30,11 @@ def certified_entries(figures: list[Study]) -> Entries:
         raise InputError(f"figures: `certify` takes the points of {' and '.join(claims.STUDIES)}; keep both")
     entries = {}
     for number, name in enumerate(claims.STUDIES, start=2):
+        layout = by_name[name].entry.model_dump(include=_LAYOUT_KEYS)
+        # In line of sight every share is above 99%, so a panel of its own would be empty.
+        layout["panels"] = [key for key in layout["panels"] if key != "rician_factor_db"]
         entries[name.replace("methods", "certified")] = StudyConfig(
-            **by_name[name].entry.model_dump(include=_LAYOUT_KEYS),
+            **layout,
             labels=by_name[name].layout.names,
             y=["certified_share"],
             caption=f"The points of Fig. {number}: each method's current as a share of the certificate.",
