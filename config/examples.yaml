@@ -19,6 +19,28 @@ studies:
     panels: [method]
     y: gain
 
+  start_exponent:
+    caption: The gain over D-RIS by the paper's method, against the exponent of its starting waveform.
+    set: {method: sdr}
+    sweep: {sdr.beta: [0, 1, 2, 3], delay_profile: [uniform, tgn-d], architecture: [fully, diagonal]}
+    y: gain
+
+  shortfall:
+    caption: The current by the paper's method, over that of the multi-start search.
+    points:
+      - {method: sdr, sdr.beta: [0, 3]}
+      - {method: direct}
+    sweep: {delay_profile: [uniform, tgn-d], architecture: [fully, diagonal]}
+    baseline: {method: direct}
+    figure: false
+
+  certified_indoor:
+    caption: The multi-start D-RIS as a share of its certificate, under TGn D.
+    set: {architecture: diagonal, delay_profile: tgn-d}
+    sweep: {subcarriers: [8]}
+    y: certified_share
+    figure: false
+
   components:
     caption: Current against the number of tunable components, for every architecture.
     sweep:
@@ -83,7 +105,7 @@ studies:
       architecture: [fully, "group:4", tree, diagonal]
     y: [gain, current]
 
-  # From here on a solve takes about half a second, so there are fewer realizations. Gains are paired, which keeps them sharp.
+  # From here on a solve takes a tenth of a second or more, so there are fewer realizations. Gains are paired, which keeps them sharp.
   susceptance_range:
     caption: The gain over D-RIS when every susceptance is limited in range.
     set: {realizations: 24}
@@ -135,6 +157,16 @@ studies:
     panels: [design_hardware]
     y: [gain, current]
     log_x: true
+
+  varactor_resistance:
+    caption: The gain over D-RIS with varactors, against their series resistance.
+    set: {realizations: 40, component: varactor}
+    sweep:
+      varactor.resistance_ohm: [0, 0.5, 1, 2, 3, 4]
+      architecture: [fully, "group:4", tree, diagonal]
+      delay_profile: [uniform, tgn-d]
+    panels: [delay_profile]
+    y: gain
 
   bands:
     caption: Current against the number of components, from the tree through wider bands to the full network, at 60 dBm.
@@ -265,7 +297,7 @@ studies:
 
   weakest_receiver:
     caption: The weakest receiver's current against the number of receivers, in designs made for it and for the sum.
-    set: {realizations: 16, subcarriers: 4}
+    set: {realizations: 40, subcarriers: 4}
     sweep:
       receivers: [1, 2, 3, 4, 8]
       objective: [weakest, sum]
@@ -280,13 +312,25 @@ studies:
     points:
       - {delay_profile: [uniform, tgn-d]}
       - {structural_scattering: true}
-      - {rectifier: rectenna}
+      - {rectifier: rectenna, delay_profile: [uniform, tgn-d]}
       - {headroom_db: 6}
       - {quality_factor: 20}
     sweep: {architecture: [fully, diagonal]}
     figure: false
 
-  # From here on the signal also carries information. A solve takes a tenth of a second.
+  rectenna_dc_power:
+    caption: The gain over D-RIS in the rectenna's DC power, at the default point.
+    set: {rectifier: rectenna}
+    sweep: &profiles {delay_profile: [uniform, tgn-d], architecture: [fully, diagonal]}
+    gain_of: dc_power
+    figure: false
+
+  one_tone:
+    caption: The gain over D-RIS when only the best single tone is sent, which is all that a headroom of 0 dB allows.
+    sweep: {headroom_db: [0, inf], <<: *profiles}
+    figure: false
+
+  # From here on the signal also carries information.
   region:
     caption: Rate against current, under power splitting (PS) and time switching (TS). Each realization is asked for a share of its own capacity.
     set: &decoder {information.noise_dbm: -50}
@@ -307,18 +351,49 @@ studies:
     labels: *schemes
 
   same_rate:
-    caption: The current, and the gain over D-RIS, when all surfaces must carry the same rate under power splitting.
+    caption: The current, and the share of the channels that miss the rate, when all surfaces must carry the same rate under power splitting.
     set: *decoder
     sweep: {information.rate_bits: [0, 3, 4.5, 5.5, 6], <<: *surfaces}
     x: information.rate_bits
-    y: [current, gain]
+    y: [current, rate_outage]
 
   same_rate_indoor:
     caption: The same indoors, over a band of 1 MHz.
     set: *indoor
     sweep: {information.rate_bits: [0, 3, 5, 6, 7], <<: *surfaces}
     x: information.rate_bits
-    y: [current, gain]
+    y: [current, rate_outage]
+
+  capacity:
+    caption: The capacities under both delay profiles.
+    set: {<<: *decoder, information.rate_share: 1}
+    sweep: *profiles
+    y: information_rate
+    figure: false
+
+  rate_conditions:
+    caption: The gain over D-RIS at 4.5 bit/s/Hz, under another delay profile and with less noise.
+    set: {information.rate_bits: 4.5}
+    sweep: {information.noise_dbm: [-50, -90], <<: *profiles}
+    figure: false
+
+  rate_switching:
+    caption: BD-RIS under power splitting, over a D-RIS under time switching, at 4.5 bit/s/Hz.
+    set: {<<: *decoder, information.rate_bits: 4.5}
+    points:
+      - {architecture: fully, information.scheme: power_splitting}
+      - {architecture: diagonal, information.scheme: time_switching}
+    sweep: {delay_profile: [uniform, tgn-d]}
+    baseline: {architecture: diagonal, information.scheme: time_switching}
+    figure: false
+
+  harvesters_and_decoders:
+    caption: The weaker of two harvesters, when two antennas must also give two decoders the same rate.
+    set: {<<: *decoder, realizations: 40, subcarriers: 4, antennas: 2, receivers: 4, information.receivers: 2, objective: weakest}
+    sweep: {information.rate_bits: [0, 2, 4], <<: *profiles}
+    x: information.rate_bits
+    y: [weakest_current, gain]
+    gain_of: weakest_current
 
   modulated_tone:
     caption: The current of the better of one modulated tone and the best multisine, over that of the multisine.
@@ -331,6 +406,13 @@ studies:
     baseline: {information.rate_bits: -inf}
     y: gain
     labels: {gain: Current relative to the multisine}
+
+  modulated_rectenna:
+    caption: The same under the rectenna, at 50 dBm.
+    set: {<<: *decoder, realizations: 40, rectifier: rectenna}
+    sweep: {information.rate_bits: [0, -inf], delay_profile: [uniform, tgn-d]}
+    baseline: {information.rate_bits: -inf}
+    figure: false
 
   # From here on the channels follow from positions. The surface hangs on the wall x = 0, and faces into the room.
   placement:
