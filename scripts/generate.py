@@ -11,10 +11,10 @@ import re
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import typer
 
-from bdris_wpt.analysis.quantities import QUANTITIES
 from bdris_wpt.base.parameters import Parameter, Range, Value
 from bdris_wpt.cli.main import app
 from bdris_wpt.config.parameters import PARAMETERS
@@ -37,6 +37,25 @@ _JOB_PACKAGES = (
     "|seaborn"
 )
 
+# Those that config/config.yaml shows.
+_PAPERS_KEYS = (
+    *("seed", "realizations", "power_dbm", "carrier_hz", "bandwidth_hz", "elements", "subcarriers"),
+    *("rician_factor_db", "delay_profile", "taps", "max_delay_s", "reference_loss_db", "path_loss_exponent"),
+    *("incident_distance_m", "reflected_distance_m", "azimuth_deg", "incident_elevation_deg"),
+    *("reflected_elevation_deg", "architecture", "method", "sdr", "taylor"),
+)
+# The headings of the config's reference, each with the start of its keys. A key goes under the first that fits.
+_TOPICS = {
+    "The link": "seed|realizations|power_dbm|carrier|bandwidth|elements|subcarriers|antennas|receivers|surface|struct",
+    "Drawn channels": "rician|delay|taps|max_delay|reference|path|[a-z]+_(dist|elev|azim|path)|azimuth|depart|channel_",
+    "Positions": "geometric",
+    "Your own channels": "channels",
+    "Rectifiers": "rectifier|design_rectifier|taylor|diode|rectenna|efficiency",
+    "Components and coupling": "max_|susc|quality|leak|freq|component|varactor|coupling|spacing|element|design_(har|c)",
+    "A rate": "information",
+    "The problem and its method": "",
+}
+
 
 def _short(text: str) -> str:
     return re.sub(r"(?<=\de)\+?(-?)0*(?=\d)", r"\1", text)
@@ -48,25 +67,35 @@ def _typed(value: Value) -> str:
     return str(value).lower() or '""'
 
 
-def _allowed(definition: Parameter) -> str:
-    if isinstance(definition.allowed, Range):
-        numbers = _short(str(definition.allowed)).replace(f"to {2**63 - 1:,}", "or more")
-        return f"`same`, or {numbers}" if definition.same_as else numbers
-    if isinstance(definition.allowed, Mapping):
-        return ", ".join(f"`{name}`" for name in definition.allowed)
-    return "`true`, `false`" if isinstance(definition.default, bool) else ""
+def _meaning(definition: Parameter) -> str:
+    """Return its words, with its unit, and with its choices or its limits on size."""
+    allowed = definition.allowed
+    words = definition.meaning.partition("; `same`")[0] + f" ({definition.unit})" * bool(definition.unit)
+    if isinstance(allowed, Mapping):
+        return f"{words}: {', '.join(f'`{name}`' for name in allowed)}"
+    return f"{words}, {allowed}" if isinstance(allowed, Range) and allowed.whole and allowed.high < 1e6 else words
+
+
+def _topic_of(key: str) -> str:
+    return next(topic for topic, pattern in _TOPICS.items() if re.match(pattern, key))
 
 
 def _parameter_table() -> Iterator[str]:
-    yield "| Key | Default | Unit | Allowed | Meaning | Default from |"
-    yield "|---|---|---|---|---|---|"
-    for key, each in PARAMETERS.items():
-        default = f"`{_typed(each.default)}`" if each.default != "" else ""
-        yield f"| `{key}` | {default} | {each.unit} | {_allowed(each)} | {each.meaning} | {each.chosen_by} |"
+    """Yield a table for each topic. The three coordinates of a place share a row."""
+    for topic in _TOPICS:
+        yield from (f"### {topic}", "", "| Key | Default | Meaning |", "|---|---|---|")
+        own = (key for key in PARAMETERS if _topic_of(key) == topic)
+        for _, group in itertools.groupby(own, lambda key: re.sub("_[xyz]_m$", "", key)):
+            keys = list(group)
+            defaults = (PARAMETERS[key].default for key in keys)
+            shown = (f"`{_typed(round(each, 4) if len(keys) > 1 else each)}`" for each in defaults if each != "")
+            meaning = _meaning(PARAMETERS[keys[0]]).replace("The x of", "The place of")
+            yield f"| {', '.join(f'`{key}`' for key in keys)} | {', '.join(shown)} | {meaning} |"
+        yield ""
 
 
 def _parameter_lines() -> Iterator[str]:
-    top_level = [key for key in PARAMETERS if not key.startswith("channels.")]
+    top_level = [key for key in PARAMETERS if key.partition(".")[0] in _PAPERS_KEYS]
     for section, keys in itertools.groupby(top_level, lambda key: key.rpartition(".")[0]):
         indent = ""
         if section:
@@ -84,14 +113,13 @@ def _job_pins() -> Iterator[str]:
     return (f"      - {line}" for line in lines if re.match(rf"({_JOB_PACKAGES})==", line))
 
 
-def _quantity_table() -> Iterator[str]:
-    yield "| `y` | The column of one solve | The column of the mean |"
-    yield "|---|---|---|"
-    for name, each in QUANTITIES.items():
-        if "parameter" in each.axes and not each.further_table:
-            single = f"`{each.column()}`" if name != "gain" else ""
-            mean = each.column("mean") + ("_U`, for receiver `U" if each.is_per_receiver else "")
-            yield f"| `{name}` | {single} | `{mean}` |"
+def _help_records(command: Any, context: typer.Context) -> Iterator[tuple[str, str]]:
+    return filter(None, (each.get_help_record(context) for each in command.params))
+
+
+def _is_of_a_key(help_text: str) -> bool:
+    """Return whether an option has the meaning of a config key, which the config's reference gives."""
+    return any(help_text.startswith(each.meaning) for each in PARAMETERS.values())
 
 
 def _command_reference() -> Iterator[str]:
@@ -99,10 +127,20 @@ def _command_reference() -> Iterator[str]:
         context = typer.Context(command, info_name=f"bdris-wpt {name}")
         usage = " ".join(["bdris-wpt", name, *command.collect_usage_pieces(context)])
         yield from (f"## `bdris-wpt {name}`", "", f"    {usage}", "", inspect.cleandoc(command.help or ""), "")
+        records = [[" ".join(text.split()) for text in each] for each in _help_records(command, context)]
+        keyed = [typed.split()[0] for typed, meaning in records if _is_of_a_key(meaning)]
         yield from ("| Argument or option | Meaning |", "|---|---|")
-        for record in filter(None, (each.get_help_record(context) for each in command.params)):
-            typed, meaning = (" ".join(text.split()) for text in record)
-            yield "| `{}` | {} |".format(typed.replace("|", r"\|"), re.sub(r"([|*_<\[\]$])", r"\\\1", meaning))
+        for typed, meaning in records:
+            if not _is_of_a_key(meaning):
+                typed = re.sub(r" <(path|str|list\[str\])>", "", typed).replace("|", r"\|")
+                yield "| `{}` | {} |".format(
+                    typed, re.sub(r"([|*_<\[\]$])", r"\\\1", meaning.removesuffix(" [required]"))
+                )
+        if keyed:
+            yield from (
+                "",
+                f"As [in a config](configuration.md#parameters): {', '.join(f'`{each}`' for each in keyed)}.",
+            )
         yield ""
 
 
@@ -131,7 +169,6 @@ _PARTS: dict[str, Callable[[], Iterator[str]]] = {
     "parameter-table": _parameter_table,
     "parameters": _parameter_lines,
     "pins": _job_pins,
-    "quantity-table": _quantity_table,
     "command": _command_reference,
     "combinations": _combinations,
     "codecheck": _codecheck_manifest,

@@ -28,11 +28,11 @@ def plan(tmp_path, monkeypatch):
     return make
 
 
-def test_shipped_config_states_every_key_at_its_default():
+def test_shipped_config_shows_few_keys_and_keeps_their_defaults():
     defaults = flattened(checked_config({}).as_data())
     shipped = flattened(load_config([DEFAULT]).as_data())
     assert [key for key in defaults if shipped.get(key, {}) != defaults[key]] == ["agreement.claims_sizes"]
-    assert all(key.startswith("channels.") for key in set(defaults) - set(flattened(read_yaml(DEFAULT))))
+    assert len(read_yaml(DEFAULT)) <= 35
 
 
 def test_every_key_is_in_the_docs():

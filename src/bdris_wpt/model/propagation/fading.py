@@ -22,6 +22,7 @@ from bdris_wpt.model.propagation.rician import grid_of, rician_fading, scattered
 from bdris_wpt.model.propagation.seeds import Stream, stream
 
 _CODE = "authors' code"
+_RAYLEIGH_CODE = "authors' Rayleigh_channel_time.m"  # their Rician channel has no delays
 _PROFILES = {name: title for name, (_, title) in DELAY_PROFILES.items()}
 # For each `coupling` but none, the module whose `grid` makes the elements. It is loaded by name, so that an edit to it
 # draws no uncoupled channel again.
@@ -42,10 +43,11 @@ class FadingModel(ChannelModel):
         "dB",
         Label("Rician factor", r"$\kappa$", names={math.inf: "LoS", -math.inf: "Rayleigh"}))
     bandwidth_hz: float = parameter(**vars(BANDWIDTH))
-    delay_profile: str = parameter("uniform", _PROFILES, "How the scattered part varies from tone to tone", _CODE)
+    delay_profile: str = parameter(
+        "uniform", _PROFILES, "How the scattered part varies from tone to tone", _RAYLEIGH_CODE)
     taps: int = parameter(18, counts(1, 1024), "The number of taps of the uniform profile", "paper")
     max_delay_s: float = parameter(
-        2e-6, Range(0, 1e-2), "The longest delay of the uniform profile", _CODE, "s",
+        2e-6, Range(0, 1e-2), "The longest delay of the uniform profile", _RAYLEIGH_CODE, "s",
         Label("Longest delay", "", "µs", 1e-6))
     reference_loss_db: float = parameter(40.0, Range(0, 200), "The path loss of each hop at 1 m", "paper", "dB")
     path_loss_exponent: float = parameter(2.0, Range(0, 8), "The path-loss exponent of each hop", "paper")
