@@ -86,10 +86,19 @@ def solve(
         objective: "sum" maximises the weighted sum of the currents, and "weakest" the least i_u/ξ_u.
         information: a least rate that the design must also carry, to each decoder. It goes with no peak limit.
 
+    Returns:
+        A feasible `Design`. Its current `i_dc`, in A, is recomputed from its `theta` and its `waveform`.
+
     Raises:
         InputError: a `ValueError` that names the argument and the cause. A design that receives more power than is
             sent is refused too, and so is a rectifier that gives more than it gets, a result outside a measured
             curve, and a rate above the capacity.
+
+    Example:
+        >>> from bdris_wpt import Scenario, solve
+        >>> design = solve(Scenario(elements=16, subcarriers=8).draw(0), architecture="diagonal")
+        >>> design.theta.shape, design.waveform.shape, f"{design.i_dc:.2g} A"
+        ((16, 16), (8,), '3.6e-06 A')
     """
     context = _context_of(channel)
     true = spec_from_arguments(
@@ -141,6 +150,16 @@ def certify(
     Raises:
         InputError: also for what the proof does not cover: any rectifier but Taylor, components that follow frequency,
             and arrays.
+
+    Returns:
+        The bound.
+
+    Example:
+        >>> from bdris_wpt import Scenario, certify, solve
+        >>> channel = Scenario(elements=16, subcarriers=4).draw(0)
+        >>> found = solve(channel, architecture="diagonal").i_dc
+        >>> found <= certify(channel, architecture="diagonal", found=found) <= 1.01 * found
+        True
     """
     if found is not None:
         Range(0, 1e300, (math.inf,)).require("found", found)
@@ -234,8 +253,18 @@ def dc_current(
         waveform: s, (N,) or (N, K), in √W.
         weights: ξ, (U,), with which the receivers' currents are summed; ones unless given.
 
+    Returns:
+        The weighted sum of the receivers' currents.
+
     Raises:
         InputError: also if more power arrives than is sent, or the rectifier gives more than it gets.
+
+    Example:
+        >>> import numpy as np
+        >>> from bdris_wpt import Channel, dc_current
+        >>> h = np.full((1, 16), 5e-3)  # one tone on 16 elements
+        >>> f"{dc_current(Channel(incident=h, reflected=h), np.eye(16), [200**0.5]):.4g} A"
+        '3.088e-06 A'
     """
     model = as_rectifier(rectifier)
     received = checked_received_tones(channel, theta, waveform)
@@ -249,7 +278,19 @@ def dc_current(
 def best_waveform(problem: Problem, theta: ArrayLike) -> Complex:
     """Return s in √W, (N,) or (N, K), for the surface Θ, (M, M): the best found from several starts.
 
-    It meets the problem's limits, and is made for its objective and its rectifier.
+    Args:
+        problem: as your own method is handed it.
+
+    Returns:
+        A waveform that meets the problem's limits, and is made for its objective and its rectifier.
+
+    Example:
+        >>> import numpy as np
+        >>> from bdris_wpt import Scenario, best_waveform, solve
+        >>> def mirror(problem, rng):
+        ...     return np.eye(16), best_waveform(problem, np.eye(16))
+        >>> solve(Scenario(elements=16, subcarriers=8).draw(0), method=mirror).waveform.shape
+        (8,)
     """
     cascade = problem.link.cascade(checked_theta(problem.channel, theta))
     find = best_waveform_on if problem.shape.is_convex else searched_waveform
@@ -267,6 +308,16 @@ def check_gradient(rectifier: Rectifier, power_w: float = 1e-5, tones: int = 4, 
 
     Raises:
         InputError: if that is above `tolerance`, or the rectifier has no gradient of its own.
+
+    Example:
+        >>> from bdris_wpt import Rectifier, check_gradient
+        >>> class Linear(Rectifier):
+        ...     def current(self, received):
+        ...         return 0.1 * (abs(received) ** 2).sum(axis=-1)
+        ...     def gradient(self, magnitudes):
+        ...         return 0.2 * magnitudes
+        >>> check_gradient(Linear()) < 1e-6
+        True
     """
     Range(1e-30, 1e12).require("power_w", power_w)
     parameters_of(Scenario)["subcarriers"].check("tones", tones)

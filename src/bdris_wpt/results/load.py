@@ -41,7 +41,17 @@ _TABLES["timing"] = "timing/{}.parquet"
 
 
 def load_results(path: str | os.PathLike[str] = "results") -> "Results":
-    """Open a results folder, the folder that holds one, or an archive."""
+    """Open a results folder, the folder that holds one, or an archive.
+
+    Returns:
+        Its `Results`. Opening them only reads data, and runs no plug-in.
+
+    Example:
+        >>> from bdris_wpt import load_results
+        >>> summary = load_results("results/published").table("fig3b", "summary")
+        >>> summary["subcarriers"].unique().tolist()
+        [1, 2, 4, 8, 12, 16]
+    """
     place = Path(path).expanduser()
     with error_context(path):
         if not place.is_file():

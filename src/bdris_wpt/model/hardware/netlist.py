@@ -44,6 +44,16 @@ def spice_netlist(
 
     `diode` is the rectifier: a `Diode` or a `Rectenna`. Their diodes have no memory, so the tones are moved down to
     kilohertz, where a transient run is short.
+
+    Returns:
+        The text of the netlist.
+
+    Example:
+        >>> from bdris_wpt import Rectenna, Scenario, solve, spice_netlist
+        >>> channel = Scenario(elements=8, subcarriers=2).draw(0)
+        >>> design = solve(channel, rectifier="rectenna")
+        >>> spice_netlist(channel, design.theta, design.waveform, Rectenna()).splitlines()[-1]
+        '.end'
     """
     received = checked_received_tones(channel, theta, waveform)
     counts(0, channel.receivers - 1).require("receiver", receiver)
