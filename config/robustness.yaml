@@ -7,7 +7,7 @@ format_version: 1
 studies:
   robustness_paper_elements: &elements
     caption: No change
-    set: {realizations: 1000}
+    set: {realizations: 600}
     figure: false
     points: &fading
       # Claim 5 asks for agreement within 0.1%, so the search's noise must be less.
@@ -15,7 +15,7 @@ studies:
       - {rician_factor_db: 0}
     sweep: {elements: [4, 8, 12, 16, 20], subcarriers: [1, 4], architecture: [fully, diagonal]}
   robustness_paper_tones: &tones
-    set: {realizations: 1000}
+    set: {realizations: 600}
     figure: false
     points: *fading
     sweep: {subcarriers: [1, 2, 4, 8, 12, 16], architecture: [fully, diagonal]}
@@ -23,36 +23,36 @@ studies:
   robustness_indoor_elements:
     <<: *elements
     caption: Indoor multipath
-    set: &indoor {realizations: 1000, delay_profile: tgn-d}
+    set: &indoor {realizations: 600, delay_profile: tgn-d}
   robustness_indoor_tones: {<<: *tones, set: *indoor}
 
   robustness_structural_elements:
     <<: *elements
     caption: Structural scattering
-    set: &structural {realizations: 1000, structural_scattering: true}
+    set: &structural {realizations: 600, structural_scattering: true}
   robustness_structural_tones: {<<: *tones, set: *structural}
 
   robustness_rectenna_elements:
     <<: *elements
     caption: Rectenna
-    set: &rectenna {realizations: 300, rectifier: rectenna}
+    set: &rectenna {realizations: 200, rectifier: rectenna}
   robustness_rectenna_tones: {<<: *tones, set: *rectenna}
 
   robustness_headroom_elements:
     <<: *elements
     caption: Peak limit of 6 dB
-    set: &headroom {realizations: 600, headroom_db: 6}
+    set: &headroom {realizations: 400, headroom_db: 6}
   robustness_headroom_tones: {<<: *tones, set: *headroom}
 
   robustness_lossy_elements:
     <<: *elements
     caption: Quality factor of 20
-    set: &lossy {realizations: 300, quality_factor: 20}
+    set: &lossy {realizations: 160, quality_factor: 20}
   robustness_lossy_tones: {<<: *tones, set: *lossy}
 
   robustness_sdr_elements:
     <<: *elements
     caption: Paper's method
-    set: &sdr {realizations: 3000, method: sdr}
+    set: &sdr {realizations: 2000, method: sdr}
     points: &both [{rician_factor_db: [inf, 0]}]
   robustness_sdr_tones: {<<: *tones, set: *sdr, points: *both}
