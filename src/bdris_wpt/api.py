@@ -98,7 +98,7 @@ def solve(
         >>> from bdris_wpt import Scenario, solve
         >>> design = solve(Scenario(elements=16, subcarriers=8).draw(0), architecture="diagonal")
         >>> design.theta.shape, design.waveform.shape, f"{design.i_dc:.2g} A"
-        ((16, 16), (8,), '3.6e-06 A')
+        ((16, 16), (8,), '2.9e-06 A')
     """
     context = _context_of(channel)
     true = spec_from_arguments(

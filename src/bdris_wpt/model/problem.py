@@ -124,7 +124,10 @@ class _OnChannel:
 
 @dataclass(frozen=True)
 class Problem(Setup, _OnChannel):
-    """One channel, and all that a design for it must meet and should maximise."""
+    """One channel, and all that a design for it must meet and should maximise.
+
+    Your own method reads its `channel`, `power_w`, `architecture`, `rectifier`, `hardware` and `weights`.
+    """
 
     @cached_property
     def shape(self) -> ProblemShape:
