@@ -1,5 +1,6 @@
 """Fill the templates of the article, the gallery and the README from the published run, so that no result is typed."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache
@@ -7,7 +8,9 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
+import numpy as np
 import pandas as pd
+from scipy.stats import rice
 
 from bdris_wpt import load_results
 from bdris_wpt.analysis.latex.values import value_of
@@ -118,6 +121,17 @@ def _holds(*conditions: bool) -> str:
     return ""
 
 
+def _mean_amplitude(rician_factor_db: float) -> float:
+    """Return the mean magnitude of a Rician gain of unit mean power."""
+    factor = 10 ** (rician_factor_db / 10)
+    return float(rice.mean(math.sqrt(2 * factor), scale=math.sqrt(0.5 / (factor + 1))))
+
+
+def _delay_spread_ns(longest_s: float, taps: int) -> float:
+    """Return the RMS spread of evenly spaced taps of equal mean power."""
+    return 1e9 * float(np.linspace(0, longest_s, taps).std())
+
+
 def rendered(template: str) -> Iterator[str]:
     """Yield the lines of a filled template."""
     loader = jinja2.FileSystemLoader(TEMPLATES)
@@ -125,6 +139,7 @@ def rendered(template: str) -> Iterator[str]:
     environment.trim_blocks = True
     environment.filters["as"] = format
     helpers = {"number": _number, "quoted": _quoted, "row": _row, "rows": _rows, "holds": _holds}
+    helpers |= {"mean_amplitude": _mean_amplitude, "delay_spread_ns": _delay_spread_ns}
     version = _manifest("").environment["bdris_wpt"]
     environment.globals |= helpers | {"folder_of": _folder_of, "inf": float("inf"), "kinds": KINDS, "version": version}
     environment.globals["paper_title"] = PAPER
