@@ -6,7 +6,7 @@ PIP := $(BIN)/python -m pip install --quiet --no-compile
 unexport PYTHONDONTWRITEBYTECODE
 TARGETS := figures claims certify studies validate robustness archive verify publish prune
 
-.PHONY: $(TARGETS) article docs resume test test-quick lint benchmarks published generated pins
+.PHONY: $(TARGETS) article docs resume test test-quick lint benchmarks published generated tutorial-figures pins
 
 $(TARGETS): .venv/installed
 	$(BIN)/snakemake $@ $(ARGS)
@@ -42,11 +42,17 @@ benchmarks: .venv/installed
 
 published: .venv/installed
 	$(BIN)/snakemake studies certify validate robustness
-	$(MAKE) publish generated
+	$(MAKE) publish generated tutorial-figures
 
 generated: article
 	$(BIN)/python -m scripts.generate
 	cp results/article/article.pdf results/published/
+
+# The figures that the tutorials show, from following them.
+tutorial-figures: .venv/installed
+	folder=$$(mktemp -d) && for page in tutorial follow-up; do \
+	  mkdir "$$folder/$$page" && $(BIN)/python tests/pages.py docs/$$page.md "$$folder/$$page" && \
+	  cp "$$folder/$$page"/results/figures/*.png docs/figures/ || exit 1; done; rm -r "$$folder"
 
 # It keeps the current pins where pyproject.toml allows; ARGS=--upgrade moves them.
 COMPILE := $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate

@@ -1,6 +1,9 @@
 """Sphinx's settings for `make docs`. It reads the whole repository, so links work there and on the site alike."""
 
+import os
 import re
+import sys
+from pathlib import Path
 
 from docutils import nodes
 from latex2mathml.converter import convert
@@ -12,10 +15,25 @@ from bdris_wpt.project import VERSION
 
 project = "bdris-wpt"
 release = VERSION
-extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
+extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 root_doc = "docs/index"
-include_patterns = ["README.md", "CHANGELOG.md", "docs/*.md", "config/README.md", "results/published/claims/claims.md"]
+include_patterns = [
+    "README.md",
+    "CHANGELOG.md",
+    "docs/*.md",
+    "config/README.md",
+    "results/published/claims/claims.md",
+    "examples/follow-up.ipynb",
+]
 exclude_patterns = [".*", "src", "tests", "results/cache", "results/manual"]
+
+# The notebook is run, so its page shows what it prints and draws today.
+nb_execution_mode = "force"
+nb_execution_in_temp = True
+nb_execution_timeout = 300
+nb_execution_raise_on_error = True
+nb_output_stderr = "remove"
+os.environ["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
 
 myst_enable_extensions = ["dollarmath", "html_image"]
 myst_fence_as_directive = ["math"]
@@ -32,6 +50,8 @@ napoleon_attr_annotations = False
 html_theme = "furo"
 html_title = f"bdris-wpt {release}"
 html_extra_path = ["index.html"]
+html_static_path = ["static"]
+html_css_files = ["manual.css"]
 html_show_copyright = False
 html_math_renderer = "mathml"  # which browsers typeset themselves, so the site needs no script and no network
 
