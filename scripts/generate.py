@@ -73,7 +73,7 @@ def _meaning(definition: Parameter) -> str:
     words = definition.meaning.partition("; `same`")[0] + f" ({definition.unit})" * bool(definition.unit)
     if isinstance(allowed, Mapping):
         return f"{words}: {', '.join(f'`{name}`' for name in allowed)}"
-    return f"{words}, {allowed}" if isinstance(allowed, Range) and allowed.whole and allowed.high < 1e6 else words
+    return f"{words} ({allowed})" if isinstance(allowed, Range) and allowed.whole and allowed.high < 1e6 else words
 
 
 def _topic_of(key: str) -> str:
@@ -129,7 +129,7 @@ def _command_reference() -> Iterator[str]:
         yield from (f"## `bdris-wpt {name}`", "", f"    {usage}", "", inspect.cleandoc(command.help or ""), "")
         records = [[" ".join(text.split()) for text in each] for each in _help_records(command, context)]
         keyed = [typed.split()[0] for typed, meaning in records if _is_of_a_key(meaning)]
-        yield from ("| Argument or option | Meaning |", "|---|---|")
+        yield from ("| Argument or option | Meaning |", "|---|---|") if records else ()
         for typed, meaning in records:
             if not _is_of_a_key(meaning):
                 typed = re.sub(r" <(path|str|list\[str\])>", "", typed).replace("|", r"\|")

@@ -1,5 +1,6 @@
 """The examples in the docs run as written, those of every release too. `make docs` checks the links."""
 
+import doctest
 import functools
 import os
 import re
@@ -136,6 +137,20 @@ def test_every_published_figure_is_shown_and_is_traced_to_its_seed(cli, monkeypa
 def test_the_reference_has_every_public_name():
     listed = re.findall(r"^\.\. auto\w+:: (\w+)$", (PROJECT / "docs/api.md").read_text(), re.MULTILINE)
     assert sorted(listed) == sorted(bdris_wpt.__all__)
+
+
+@pytest.mark.parametrize("name", [name for name in bdris_wpt.__all__ if name.islower()])
+def test_each_function_says_what_it_returns_and_its_example_runs(name, monkeypatch):
+    monkeypatch.chdir(PROJECT)
+    text = getattr(bdris_wpt, name).__doc__
+    assert "Returns:" in text
+    failed, attempted = doctest.DocTestRunner().run(doctest.DocTestParser().get_doctest(text, {}, name, None, 0))
+    assert attempted
+    assert not failed
+
+
+def test_the_manual_stays_short():
+    assert sum(len(page.read_text().split()) for page in PAGES if page.name != "CHANGELOG.md") <= 28_000
 
 
 def test_the_citation_has_this_version():
