@@ -24,6 +24,8 @@ studies:
     set: {method: sdr}
     sweep: {sdr.beta: [0, 1, 2, 3], delay_profile: [uniform, tgn-d], architecture: [fully, diagonal]}
     y: gain
+    labels: {sdr.beta: 'Exponent $\beta$ of the starting waveform'}
+    style: {math: true}
 
   shortfall:
     caption: The current by the paper's method, over that of the multi-start search.
