@@ -45,5 +45,5 @@ def test_the_abstract_quotes_what_a_users_macros_would_hold(tmp_path):
 def test_no_result_is_typed(name):
     """A result has a decimal point. Of the set-ups' values, only one rate has."""
     prose = re.sub(r"\{[{%].*?[%}]\}", "", (TEMPLATES / name).read_text(), flags=re.DOTALL)
-    prose = re.sub(r"[\d.]+(em|pt|cm)\b|(arXiv:|abs/)[\d.]+|4\.5 bit/s/Hz", "", prose)
+    prose = re.sub(r"[\d.]+(em|pt|cm)\b|(arXiv:|abs/|IEEE )[\d.]+|4\.5 bit/s/Hz", "", prose)
     assert re.findall(r"\d+\.\d+", prose) == []

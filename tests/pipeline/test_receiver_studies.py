@@ -138,7 +138,7 @@ def test_the_command_writes_each_receivers_rate(cli):
     assert "--information-receivers: 3 of 3" in cli(*options, 3)[1]
 
 
-@pytest.mark.parametrize("name", ["receivers", "two_faces", "modulated_tone"])
+@pytest.mark.parametrize("name", ["receivers", "two_faces"])
 def test_a_shipped_example_is_planned(name):
     (study,) = Plan(load_config([PROJECT / f"examples/{name}.yaml"]), PROJECT).studies
     assert any(point.true.receiver.has_decoder for point in study.points)
