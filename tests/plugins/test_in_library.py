@@ -74,6 +74,20 @@ def test_a_method_cannot_gain_by_changing_its_problem():
         solve(rayleigh(0, 4, 3), method=cheat)
 
 
+def test_a_method_may_normalise_the_weights_in_place():
+    currents_a = []
+
+    def design(problem, rng):
+        currents_a.append(problem.current(np.ones((2, 3))))
+        weights = problem.weights
+        weights /= weights.sum()
+        currents_a.append(problem.current(np.ones((2, 3))))
+        return np.eye(4), np.ones((3, 1))
+
+    solve(Scenario(elements=4, subcarriers=3, receivers=2).draw(0), method=design, weights=[1, 3])
+    assert currents_a[0] == currents_a[1]
+
+
 def test_random_phases_are_feasible_seeded_and_better_for_more_draws():
     few, many = (solve(CHANNEL, 100, "diagonal", partial(random_phases.design, draws=n)) for n in (1, 30))
     assert_sound(many, CHANNEL, "diagonal")

@@ -144,9 +144,13 @@ class Problem(Setup, _OnChannel):
         """The budget and the further limits."""
         return Transmitter(self.power_w, self.limits)
 
-    @cached_property
+    @property
     def weights(self) -> Real:
         """The receivers' weights ξ, (U,)."""
+        return self._weights.copy()  # which a user's method may write into
+
+    @cached_property
+    def _weights(self) -> Real:
         return self.weights_of(self.link.receivers)
 
     def value(self, received: Complex | Real) -> Real:
