@@ -1,6 +1,7 @@
 """Array types, and the small array operations that every solver needs."""
 
 from collections.abc import Hashable, Iterable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ Real = NDArray[np.float64]
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 MAX_MAGNITUDE = 1e12  # keeps the fourth power of any received signal finite
+row_dot = partial(np.vecdot, keepdims=True)  # the inner product of each row with its partner, (B, 1)
 
 
 def checked_array(name: str, values: ArrayLike) -> Complex:

@@ -9,7 +9,7 @@ import numpy as np
 
 from bdris_wpt.base.arrays import Complex, Real
 
-_MATRIX_TONES = 32  # up to here one matrix product costs less than the FFTs
+MATRIX_TONES = 32  # up to here one matrix product costs less than the FFTs
 
 
 @lru_cache(32)
@@ -21,7 +21,7 @@ def _transforms(tones: int, samples: int) -> tuple[Complex, Complex]:
 def envelope_of(tones: Complex | Real, samples: int) -> Complex:
     """Return Σ_n x_n·exp(−j2πnt/T), (..., T), for tones x, (..., N)."""
     count = tones.shape[-1]
-    if count > _MATRIX_TONES:
+    if count > MATRIX_TONES:
         return np.fft.fft(tones, samples)
     return (tones.reshape(-1, count) @ _transforms(count, samples)[0]).reshape(*tones.shape[:-1], samples)
 
@@ -29,6 +29,6 @@ def envelope_of(tones: Complex | Real, samples: int) -> Complex:
 def summed_by_tone(envelope: Complex, tones: int) -> Complex:
     """Return Σ_t e_t·exp(j2πnt/T), (..., N), for samples e, (..., T). It is the adjoint of `envelope_of`."""
     samples = envelope.shape[-1]
-    if tones > _MATRIX_TONES:
+    if tones > MATRIX_TONES:
         return np.fft.ifft(envelope, norm="forward")[..., :tones]
     return (envelope.reshape(-1, samples) @ _transforms(tones, samples)[1]).reshape(*envelope.shape[:-1], tones)

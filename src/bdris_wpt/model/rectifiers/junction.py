@@ -13,19 +13,17 @@ SciPy is imported where it is used, so that jobs under the Taylor model start wi
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
-from bdris_wpt.base.arrays import Real
+from bdris_wpt.base.arrays import Real, row_dot
 
 _MAX_STEPS = 200  # bisection alone would need about 60
 _SERIES_BELOW = 0.1
 _ROUGH = 1e-4  # the tolerance from which a table of the Bessel functions will do
 _TABLE_STEPS = 4096
-
-_dot = partial(np.vecdot, keepdims=True)  # row by row, (B, 1)
 
 
 class OperatingPoint(NamedTuple):
@@ -74,7 +72,7 @@ class Junction:
         `tolerance`, and the error is about its square. Each sample counts in the means with its entry of `weights`.
         """
         shares = np.full(drive.shape, weights / drive.shape[-1])
-        mean_square = _dot(shares * drive, drive)
+        mean_square = row_dot(shares * drive, drive)
         high = self.bias_bound(mean_square)
         low = np.zeros_like(high)
         bias = np.minimum(self._weak_signal_bias(mean_square) if near is None else near.bias, high)
@@ -85,9 +83,9 @@ class Junction:
             swing = _solve_swing(drive, log_both, guess, tolerance)
             swing_by_bias = balance * swing.fundamental * swing.by_drive
 
-            rectified = _dot(shares, swing.rectified)
+            rectified = row_dot(shares, swing.rectified)
             excess = balance * rectified - self._dc_current(bias)
-            recovered = balance * _dot(shares * swing.fundamental, swing_by_bias)
+            recovered = balance * row_dot(shares * swing.fundamental, swing_by_bias)
             stiffness = rectified + np.exp(log_both) - recovered + self.conductance
 
             low = np.where(excess > 0, bias, low)

@@ -9,12 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bdris_wpt.base.arrays import Complex, Real
-from bdris_wpt.base.envelope import envelope_of, summed_by_tone
+from bdris_wpt.base.envelope import MATRIX_TONES, envelope_of, summed_by_tone
 from bdris_wpt.base.parameters import Checked, Range, parameter
 from bdris_wpt.model.rectifiers.interface import Rectifier
 from bdris_wpt.model.support import Feature
 
-_MATRIX_TRANSFORM_TONES = 32  # up to here a matrix product costs less than the call of an FFT
 _ROOT_ACCURACY = 1e-6  # relative
 _BOUND_ENTRIES = 2**19  # rows × N², beyond which the rows are bounded in turn
 
@@ -67,7 +66,7 @@ class Taylor(Checked, Rectifier):
 
     def gradient(self, magnitudes: Real) -> Real:
         tones = magnitudes.shape[-1]
-        if tones <= _MATRIX_TRANSFORM_TONES:
+        if tones <= MATRIX_TONES:
             forward, inverse = _transform_matrices(tones)
             envelope = (magnitudes @ forward).view(complex)
             cubic = (envelope * envelope * envelope.conj()).view(float) @ inverse

@@ -2,19 +2,17 @@
 
 import math
 from collections.abc import Callable
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from bdris_wpt.base.arrays import Indices, Mask, Real
+from bdris_wpt.base.arrays import Indices, Mask, Real, row_dot
 
 _MEMORY = 16
 _LONGEST_MOVE = 0.5  # in any one variable
 _STEPS_PER_CHECK = 5
 _PACE_CHECKS = 2, 4  # the fewest and the most checks over which a row's pace is taken
 
-_dot = partial(np.vecdot, keepdims=True)  # row by row, (B, 1)
 Function = Callable[[Real], tuple[Real, Real]]  # from points, (B, D), to values, (B,), and gradients, (B, D)
 
 
@@ -56,9 +54,9 @@ def maximise(function_on: Callable[[Indices], Function], points: Real, effort: E
         trial_values, trial_slopes = function(trials)
 
         changes = slopes - trial_slopes
-        curvature = _dot(moves, changes)
-        size = _dot(changes, changes)
-        is_concave = curvature > 1e-6 * np.sqrt(size * _dot(moves, moves)) + 1e-100
+        curvature = row_dot(moves, changes)
+        size = row_dot(changes, changes)
+        is_concave = curvature > 1e-6 * np.sqrt(size * row_dot(moves, moves)) + 1e-100
         memory.add(moves, changes, curvature * is_concave)
         gains = (trial_values > values)[:, None]
         scales = np.divide(curvature, size, out=np.minimum(scales * (1 + gains), 1e30), where=is_concave)
