@@ -152,7 +152,10 @@ class Jobs:
         return self.planned(since_s)
 
     def caption(self, wildcards: Wildcards, output: object = None) -> str:
-        """Return a study's caption as plain text for the report, whose captions are reStructuredText."""
+        """Return a study's caption as plain text for the report, whose captions are reStructuredText.
+
+        It takes `output` for the same reason as the function of `title`.
+        """
         study = self.plan.study(wildcards.name)
         layout = study.layout
         plotted = f"{', '.join(layout.y)} against {layout.x_quantity or layout.x}."

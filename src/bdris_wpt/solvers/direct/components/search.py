@@ -40,8 +40,8 @@ from bdris_wpt.solvers.waveform import strongest_tone
 
 _ONE_TONE_SHARE = 0.8  # of the power, from which a waveform counts as one tone
 _FINE_LEVELS = 16  # from which rounding a finished continuous design is a good start
-_SMALL_BLOCK = 4
-_FIRST_MOVES = 24
+_SMALL_BLOCK = 4  # elements; up to here a network gains at an even pace
+_FIRST_MOVES = 24  # of the tabu search, after which the walks are ranked
 _STEPS_PER_TOLERANCE = 700  # a finalist stops when 20 steps gain less than this many times the tolerance
 _TREE_STEPS_PER_TOLERANCE = 100  # a chain creeps up its last percent
 _TREE_REACH = 0.03  # what it may still gain after the first ascent, in the logarithm
@@ -57,6 +57,7 @@ class Search:
     def __init__(self, problem: Problem, settings: DirectSettings, seed: int) -> None:
         self._problem = problem
         self._settings = settings
+        self._racers = 3 * settings.finalists + 1  # the starts that go on after the first ascent
         self._seed = seed
         self._rng = np.random.default_rng(seed)
         self._objective = convex_objective(problem)
@@ -84,7 +85,7 @@ class Search:
             self._objective.evaluated(starts.surfaces, self._circuit.cascades(starts.surfaces), starts.waveforms, 0)
         )
         # With few levels, any start may be the best after rounding.
-        wanted = 3 * self._settings.finalists + 1 if level_count == math.inf else math.inf
+        wanted = self._racers if level_count == math.inf else math.inf
         everything = self._note(self._maximise(starts, 30, wanted, 0.05))
 
         # A network for many tones matures slowly. In the race, those for one tone would beat it too early.
@@ -94,9 +95,8 @@ class Search:
             found, has_settled = self._race(everything, slow)
         else:  # All are rounded, since the best crowd onto few tones.
             finished = [self._race(everything, slow)[0]] if level_count >= _FINE_LEVELS else []
-            leaders = self._note(self._walk(joined(everything, *finished), _FIRST_MOVES)).best(
-                4 * self._settings.finalists
-            )
+            walked = self._note(self._walk(joined(everything, *finished), _FIRST_MOVES))
+            leaders = walked.best(4 * self._settings.finalists)
             found = self._walk(leaders, _final_moves(problem.architecture.components))
             has_settled = True
         if spread:  # they start far out, where the race is slow, so they are finished in any case
@@ -185,7 +185,7 @@ class Search:
         architecture = self._problem.architecture
         is_uneven = slow is not None and architecture.block_size > _SMALL_BLOCK and not architecture.is_tree
         wanted, winners = (math.inf, finalists) if is_uneven else (finalists, 1)
-        leaders = self._note(self._maximise(starts.best(3 * finalists + 1), 90, wanted, 0.01)).best(finalists)
+        leaders = self._note(self._maximise(starts.best(self._racers), 90, wanted, 0.01)).best(finalists)
         if slow is not None:
             held = self._maximise(slow, 120, 2 * winners, 0.01, holds_waveform=True)
             leaders = joined(leaders, self._maximise(held, 60, winners, 0.01).best(finalists))
