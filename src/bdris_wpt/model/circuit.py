@@ -46,11 +46,18 @@ class Circuit:
     def __init__(self, link: Link, architecture: Architecture, hardware: Hardware) -> None:
         self.architecture = architecture
         self.hardware = hardware
-        self.ports = Ports.of(link)
         self.block_size = acting_together(link, architecture.block_size)
         self._is_chain = link.coupling is None and architecture.is_chain and link.elements > 1
         spacing = hardware.bandwidth_hz / link.tones / hardware.carrier_hz
-        self._frequencies = 1 + spacing * np.arange(hardware.circuits(link.tones))[:, None]
+        self._set_tones(Ports.of(link), 1 + spacing * np.arange(hardware.circuits(link.tones))[:, None])
+
+    def _set_tones(self, ports: Ports, frequencies: Real) -> None:
+        """Set all that depends on the tones. The frequencies, (F, 1), are in units of the carrier."""
+        self.ports = ports
+        self._frequencies = frequencies
+        # The sources are (F, M, columns), in which the columns are both hops on a circuit's tones.
+        hops = np.concatenate([ports.incident.mT, ports.reflected.mT], axis=1)
+        self._sources = hops.reshape(self.circuits, -1, self.architecture.elements).mT
 
     @property
     def circuits(self) -> int:
@@ -63,11 +70,9 @@ class Circuit:
         incident, reflected, shorted, array = self.ports
         if array is not None and len(array) > 1:
             array = array[tones]
+        frequencies = self._frequencies[tones] if len(self._frequencies) > 1 else self._frequencies
         chosen = copy.copy(self)
-        vars(chosen).pop("_sources", None)
-        chosen.ports = Ports(incident[tones], reflected[tones], shorted[tones], array)
-        if len(self._frequencies) > 1:
-            chosen._frequencies = self._frequencies[tones]
+        chosen._set_tones(Ports(incident[tones], reflected[tones], shorted[tones], array), frequencies)
         return chosen
 
     def batches(self, count: int) -> list[slice]:
@@ -112,12 +117,6 @@ class Circuit:
         voltages = solved.reshape(count, self.circuits, elements, -1).mT.reshape(count, tones, -1, elements)
         forward, backward = voltages[:, :, :antennas], voltages[:, :, antennas:]
         return Response(ports.shorted + 2 * (forward @ ports.reflected).mT, forward, backward, inverse)
-
-    @cached_property
-    def _sources(self) -> Complex:
-        """(F, M, columns), in which the columns are both hops on a circuit's tones."""
-        hops = np.concatenate([self.ports.incident.mT, self.ports.reflected.mT], axis=1)
-        return hops.reshape(self.circuits, -1, self.architecture.elements).mT
 
     def cascades(self, networks: Real) -> Complex:
         """Return h, (B, N, U, K), for networks (B, C), a few at a time."""
