@@ -51,11 +51,12 @@ def _modules() -> list[Path]:
     starts = [
         "bdris_wpt.__main__",
         "bdris_wpt.pipeline.snakemake.fork_server",
-        *stage_named("figure").preloaded,
         *re.findall(r"^from (bdris_wpt[\w.]+)", snakefile, re.MULTILINE),
         *all_loaded_by_name(),
     ]
-    starts += [f"bdris_wpt.pipeline.stages.{path.stem}" for path in PACKAGE.glob("pipeline/stages/[!_]*.py")]
+    for name in {path.stem for path in PACKAGE.glob("pipeline/stages/[!_]*.py")} - {"stage"}:
+        stage = stage_named(name)
+        starts += [stage.module, *stage.preloaded]
     return list(imported_files(starts, _file_of).values())
 
 
