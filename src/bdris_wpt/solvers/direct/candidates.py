@@ -6,7 +6,7 @@ A call into NumPy costs more than the arithmetic of one design, so B designs are
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -78,8 +78,12 @@ class SearchObjective(ABC):
     """The logarithm of the objective, as a function of cascades H, (B, N, U, K), and of waveforms as real vectors.
 
     Unless a subclass packs them otherwise, those hold the real and imaginary parts of s.
+
+    Attributes:
+        is_convex: whether the objective itself is convex in H.
     """
 
+    is_convex: ClassVar[bool] = False
     problem: Problem
 
     def packed(self, waveforms: Complex) -> Real:

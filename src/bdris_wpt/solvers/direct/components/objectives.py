@@ -17,6 +17,8 @@ def convex_objective(problem: Problem) -> SearchObjective:
 class _OneReceiver(SearchObjective):
     """The best beams and phases follow from the cascade, so a waveform is its amplitude on each tone."""
 
+    is_convex = True
+
     def packed(self, waveforms: Complex) -> Real:
         return np.linalg.norm(waveforms, axis=-1)
 
@@ -44,6 +46,8 @@ class _OneReceiver(SearchObjective):
 
 class _SeveralReceivers(SearchObjective):
     """No rule gives the best beams, so the search holds all of s."""
+
+    is_convex = True
 
     def _unpacked(self, waveforms: Real) -> Complex:
         return as_complex(waveforms, self.problem.link.tones)

@@ -30,8 +30,7 @@ def _walk(
     objective: SearchObjective, circuit: Circuit, starts: Candidates, moves: int, rng: np.random.Generator
 ) -> Candidates:
     # A convex objective lies above its linearisation, which therefore serves for several moves.
-    problem = objective.problem
-    stride = _CONVEX_STRIDE if problem.shape.is_convex and not problem.receiver.has_decoder else 1
+    stride = _CONVEX_STRIDE if objective.is_convex else 1
     walks = _Walks(circuit, starts.surfaces, rng)
     best = Candidates(walks.networks.copy(), starts.waveforms.copy(), np.full(len(starts.values), -np.inf))
     networks, waveforms = walks.networks, starts.waveforms
