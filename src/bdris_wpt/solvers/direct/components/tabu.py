@@ -92,17 +92,18 @@ class _Walks:
         circuit = self._circuit
         # No objective depends on the common phase of h. So a move is judged by the size of the linear form, which an
         # offset keeps away from zero where the objective hardly grows with h.
-        linear = _linear_form(response, slope)
+        linear = present = _linear_form(response, slope)
         size = np.maximum(linear.real, 1)
         if response.inverse is None:
             response = circuit.respond(circuit.admittances(self.networks), with_inverse=True)
-        form = (size - linear + _linear_form(response, slope))[:, None]
+            present = _linear_form(response, slope)
+        form = (size - linear + present)[:, None]
         record = (size + to_record)[:, None]
         matrices = np.array([response.inverse, circuit.sensitivity(response, slope.left, slope.right)])
 
         best, highest = self.networks.copy(), np.full(form.shape, -np.inf)
         tenures = self._rng.integers(*self._tenures, (moves, *form.shape), endpoint=True)
-        for tenure in np.minimum(tenures, max(best.shape[-1] // 2, 1)):
+        for move, tenure in enumerate(np.minimum(tenures, max(best.shape[-1] // 2, 1)), 1):
             impedances, derivatives = circuit.between_ends(matrices).mT
             steps = self._changes / (1 + self._changes * impedances)
             forms = form + np.add.reduce(steps * derivatives, axis=-1)
@@ -110,7 +111,7 @@ class _Walks:
             moved = self._walks, component
             form = forms[choice, *moved]
             self._move(choice, component, tenure)
-            if moves > 1:
+            if move < moves:
                 self._update(matrices, component[:, 0], steps[choice, *moved][:, 0], derivatives[moved][:, 0])
             size = np.abs(form)
             np.copyto(best, self.networks, where=size > highest)
