@@ -24,6 +24,8 @@ from bdris_wpt.model.fairness import Weakest
 from bdris_wpt.model.peak_limit import PeakLimit
 from bdris_wpt.model.problem import Problem
 from bdris_wpt.registry import make_architecture
+from bdris_wpt.solvers.direct.driver import Driver
+from bdris_wpt.solvers.direct.joint.blocks import incumbents_of
 from bdris_wpt.solvers.direct.joint.cayley import CayleySpace
 from bdris_wpt.solvers.direct.joint.objective import JointObjective
 
@@ -112,6 +114,17 @@ def test_a_limit_that_the_best_design_meets_anyway_changes_nothing():
     free = solve(channel, 1e6, "diagonal")
     assert peak_power_w(free.waveform).max() < 1e6 / 2 * 10**0.3
     np.testing.assert_array_equal(solve(channel, 1e6, "diagonal", headroom_db=3).waveform, free.waveform)
+
+
+@pytest.mark.parametrize(("elements", "is_solved"), [(8, False), (1, True)])
+def test_a_diagonal_surface_is_skipped_only_where_its_bound_cannot_win(elements, is_solved):
+    """One tone meets any peak limit. With one live element, `diagonal` is as good as `fully`."""
+    rng = np.random.default_rng(0)
+    alive = np.arange(8) < elements
+    channel = Channel(*(1e-2 * gaussian(rng, 1, 8) * alive for _ in range(2)))
+    problem = Problem(channel, make_architecture("fully", 8), 100, Taylor(), limits=(PeakLimit(3),))
+    designs = incumbents_of(Driver(DirectSettings(), [0]), problem)
+    assert [each.surface.architecture.name for each in designs] == ["fully", "diagonal"][: 1 + is_solved]
 
 
 def test_a_design_for_the_rectenna_beats_the_papers_and_a_single_tone():

@@ -6,7 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from bdris_wpt.base.arrays import complex_normal
+from bdris_wpt.base.arrays import Real, complex_normal
+from bdris_wpt.model.architectures.interface import Architecture
 from bdris_wpt.model.decoupling import gain_bound
 from bdris_wpt.model.problem import Problem, ProblemShape
 from bdris_wpt.model.solution import Solution
@@ -26,7 +27,7 @@ from bdris_wpt.solvers.direct.joint.rounds import (
     optimise_in_rounds,
 )
 from bdris_wpt.solvers.direct.settings import DirectSettings
-from bdris_wpt.solvers.direct.simpler_problems import as_in_the_paper, limits_are_inactive
+from bdris_wpt.solvers.direct.simpler_problems import as_in_the_paper, limits_are_inactive, simpler_problems
 
 WAY_OUT = "make it smaller, or design with design_headroom: none, design_rectifier: taylor and objective: sum"
 _MAX_RANK = 256
@@ -36,6 +37,7 @@ _PAIRED_TONES = 7
 _POWER_FACTOR = 10  # the paper's design at this multiple of the power is a start, since it uses more tones
 _IDLE = 0.3  # the noise on a start of one tone
 _SEARCH_BYTES = 2e8
+_ROUNDING = 1e-9  # a bound that is attained can come out this far below a design's value
 # Blocks get on so fast that the starts can be ranked early. Without kinks there is also nothing to sharpen.
 _SMOOTH = SCHEDULE._replace(rounds=(Round(SOFTEST, 10, 2), Round(SOFTEST, 15, 1)))
 _KINKED = SCHEDULE._replace(
@@ -48,7 +50,7 @@ class JointBlockRoute(Route):
 
     def design(self, driver: Driver, problems: Sequence[Problem]) -> list[Solution]:
         (problem,) = problems
-        (incumbents,) = driver.incumbents(problems)
+        incumbents = incumbents_of(driver, problem)
         feasible = [
             backed_off(problem, replace(each.surface, architecture=problem.architecture), each.waveform)
             for each in incumbents
@@ -70,6 +72,26 @@ class JointBlockRoute(Route):
 
     def memory_bytes(self, settings: DirectSettings, shape: ProblemShape) -> float:
         return CONVEX.memory_bytes(settings, shape) + _SEARCH_BYTES
+
+
+def incumbents_of(driver: Driver, problem: Problem) -> list[Solution]:
+    """Return the designs for the simpler problems, but for those that can be neither a start nor the answer.
+
+    If the design without limits meets them anyway, no search follows. A simpler architecture then counts only if its
+    upper bound is above that design.
+    """
+    first, *others = simpler_problems(problem, driver.settings.from_diagonal)
+    incumbents = list(driver.solve([first]))
+    if limits_are_inactive(problem, incumbents):
+        reached_a = problem.value(incumbents[0].iterates[-1])
+        others = [each for each in others if _upper_bound_a(problem, each.architecture) >= reached_a * (1 - _ROUNDING)]
+    return incumbents + [driver.solve([each])[0] for each in others]
+
+
+def _upper_bound_a(problem: Problem, architecture: Architecture) -> Real:
+    """Return a value of the problem's objective that no design with this architecture exceeds."""
+    currents_a = problem.rectifier.upper_bounds(gain_bound(architecture, problem.link), problem.power_w)
+    return problem.objective.bound(currents_a, problem.weights)
 
 
 def search_too_large(shape: ProblemShape) -> str | None:

@@ -84,7 +84,7 @@ class JointNetworkRoute(Route):
 
     def design(self, driver: Driver, problems: Sequence[Problem]) -> list[Solution]:
         (problem,) = problems
-        (incumbents,) = driver.incumbents(problems)
+        incumbents = blocks.incumbents_of(driver, problem)
         feasible = [backed_off(problem, _as_built(problem, each.surface), each.waveform) for each in incumbents]
         best = best_of(problem, feasible)
         if limits_are_inactive(problem, incumbents):
