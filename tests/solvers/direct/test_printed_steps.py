@@ -2,12 +2,12 @@
 
 import numpy as np
 import pytest
-from reference import time_domain_current
+from reference import best_one_tone_gain, one_tone_current, time_domain_current
 
 from bdris_wpt import Scenario, dc_current, load_results, solve
 from bdris_wpt.project import PROJECT
 
-K2, K4, POWER_W = 0.17, 957.25, 100
+POWER_W = 100
 
 
 def slopes(current, received):
@@ -59,11 +59,6 @@ def test_the_published_single_tone_has_its_closed_form(profile):
     rows = load_results(PROJECT / "results/published/examples").table("one_tone", "summary")
     rows = rows.query("headroom_db == 0 and delay_profile == @profile").set_index("architecture")
     channels = list(map(Scenario(delay_profile=profile).draw, range(rows["realizations"].max())))
-    incident, reflected = (np.abs([getattr(each, hop) for each in channels]) for hop in ("incident", "reflected"))
-    gains = {
-        "fully": np.linalg.norm(incident, axis=-1) * np.linalg.norm(reflected, axis=-1),
-        "diagonal": np.sum(incident * reflected, axis=-1),
-    }
-    for name, each in gains.items():
-        received_w = POWER_W * each.max(axis=-1) ** 2
-        assert rows["i_dc_mean_a"][name] == pytest.approx(np.mean(K2 * received_w + 1.5 * K4 * received_w**2), rel=2e-4)
+    for name in ("fully", "diagonal"):
+        currents_a = [one_tone_current(best_one_tone_gain(each, name).max(), POWER_W) for each in channels]
+        assert rows["i_dc_mean_a"][name] == pytest.approx(np.mean(currents_a), rel=2e-4)
