@@ -113,8 +113,10 @@ def _job_pins() -> Iterator[str]:
     return (f"      - {line}" for line in lines if re.match(rf"({_JOB_PACKAGES})==", line))
 
 
-def _help_records(command: Any, context: typer.Context) -> Iterator[tuple[str, str]]:
-    return filter(None, (each.get_help_record(context) for each in command.params))
+def _help_records(command: Any, context: typer.Context) -> list[tuple[str, str]]:
+    """Return how each argument and option is typed, and what it means, each on one line."""
+    records = filter(None, (each.get_help_record(context) for each in command.params))
+    return [(" ".join(typed.split()), " ".join(meaning.split())) for typed, meaning in records]
 
 
 def _is_of_a_key(help_text: str) -> bool:
@@ -127,21 +129,22 @@ def _command_reference() -> Iterator[str]:
         context = typer.Context(command, info_name=f"bdris-wpt {name}")
         usage = " ".join(["bdris-wpt", name, *command.collect_usage_pieces(context)])
         yield from (f"## `bdris-wpt {name}`", "", f"    {usage}", "", inspect.cleandoc(command.help or ""), "")
-        records = [[" ".join(text.split()) for text in each] for each in _help_records(command, context)]
-        keyed = [typed.split()[0] for typed, meaning in records if _is_of_a_key(meaning)]
-        yield from ("| Argument or option | Meaning |", "|---|---|") if records else ()
-        for typed, meaning in records:
-            if not _is_of_a_key(meaning):
-                typed = re.sub(r" <(path|str|list\[str\])>", "", typed).replace("|", r"\|")
-                yield "| `{}` | {} |".format(
-                    typed, re.sub(r"([|*_<\[\]$])", r"\\\1", meaning.removesuffix(" [required]"))
-                )
-        if keyed:
-            yield from (
-                "",
-                f"As [in a config](configuration.md#parameters): {', '.join(f'`{each}`' for each in keyed)}.",
-            )
+        yield from _options(_help_records(command, context))
         yield ""
+
+
+def _options(records: list[tuple[str, str]]) -> Iterator[str]:
+    """Yield a table of a command's own options, and then a list of those that are config keys."""
+    own = [(typed, meaning) for typed, meaning in records if not _is_of_a_key(meaning)]
+    keyed = [f"`{typed.split()[0]}`" for typed, meaning in records if _is_of_a_key(meaning)]
+    if records:
+        yield from ("| Argument or option | Meaning |", "|---|---|")
+    for typed, meaning in own:
+        without_type = re.sub(r" <(path|str|list\[str\])>", "", typed).replace("|", r"\|")
+        escaped = re.sub(r"([|*_<\[\]$])", r"\\\1", meaning.removesuffix(" [required]"))
+        yield f"| `{without_type}` | {escaped} |"
+    if keyed:
+        yield from ("", f"As [in a config](configuration.md#parameters): {', '.join(keyed)}.")
 
 
 def _combinations() -> Iterator[str]:
