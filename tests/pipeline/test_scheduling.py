@@ -19,6 +19,9 @@ from bdris_wpt.pipeline.snakemake.rules import _lift_default_rate_limit
         ({"realizations": 200, "susceptance_bits": 2}, [25] * 8),
         ({"realizations": 200, "antennas": 2}, [25] * 8),
         ({"realizations": 2000, "quality_factor": 20}, [200] * 10),
+        ({"realizations": 200, "headroom_db": 3}, [25] * 8),
+        ({"realizations": 200, "headroom_db": 3, "subcarriers": 64}, [10] * 20),
+        ({"realizations": 200, "headroom_db": 3, "elements": 256}, [10] * 20),
     ],
 )
 def test_a_search_at_one_point_keeps_several_cores_busy(keys, sizes, tmp_path, monkeypatch):

@@ -32,6 +32,8 @@ from bdris_wpt.solvers.direct.simpler_problems import as_in_the_paper, limits_ar
 WAY_OUT = "make it smaller, or design with design_headroom: none, design_rectifier: taylor and objective: sum"
 _MAX_RANK = 256
 _MAX_SIGNALS = 2**14  # tones × (antennas + receivers)
+_SLOW_SIGNALS = 64
+_SLOW_ENTRIES = 2**15  # signals × M × rank; below both, a solve takes about a second at most
 _MAX_TONE_STARTS = 16
 _PAIRED_TONES = 7
 _POWER_FACTOR = 10  # the paper's design at this multiple of the power is a start, since it uses more tones
@@ -73,6 +75,10 @@ class JointBlockRoute(Route):
     def memory_bytes(self, settings: DirectSettings, shape: ProblemShape) -> float:
         return CONVEX.memory_bytes(settings, shape) + _SEARCH_BYTES
 
+    def is_slow(self, shape: ProblemShape) -> bool:
+        signals, rank = _signals_and_rank(shape)
+        return signals > _SLOW_SIGNALS or signals * shape.size.elements * rank >= _SLOW_ENTRIES
+
 
 def incumbents_of(driver: Driver, problem: Problem) -> list[Solution]:
     """Return the designs for the simpler problems, but for those that can be neither a start nor the answer.
@@ -94,11 +100,16 @@ def _upper_bound_a(problem: Problem, architecture: Architecture) -> Real:
     return problem.objective.bound(currents_a, problem.weights)
 
 
-def search_too_large(shape: ProblemShape) -> str | None:
-    """Say so if the search would take too long."""
+def _signals_and_rank(shape: ProblemShape) -> tuple[int, int]:
+    """Return the number of channel vectors that meet a block, and the most dimensions that they span in it."""
     size = shape.size
     signals = size.tones * (size.antennas + size.receivers)
-    rank = min(shape.enclosing_blocks.block_size, signals)
+    return signals, min(shape.enclosing_blocks.block_size, signals)
+
+
+def search_too_large(shape: ProblemShape) -> str | None:
+    """Say so if the search would take too long."""
+    signals, rank = _signals_and_rank(shape)
     if rank <= _MAX_RANK and signals <= _MAX_SIGNALS:
         return None
     return (
@@ -125,8 +136,8 @@ def _starts(driver: Driver, problem: Problem, space: CayleySpace, designs: list[
     starts.append(Candidates.without_values(space.at_random(len(tones), rng), disturbed(one_tone, _IDLE, rng)))
 
     # Two tones peak at 3 dB at most, so under a tight limit the best design is often a pair.
-    pairs = [np.isin(range(link.tones), pair) for pair in itertools.combinations(tones[:_PAIRED_TONES], 2)]
-    if pairs and _has_kinks(problem):
+    if len(tones) > 1 and _has_kinks(problem):
+        pairs = [np.isin(range(link.tones), pair) for pair in itertools.combinations(tones[:_PAIRED_TONES], 2)]
         two_tones = np.array(pairs)[..., None] * strongest_beams(link.incident)
         starts.append(Candidates.without_values(space.at_random(len(pairs), rng), disturbed(two_tones, NOISE[0], rng)))
 
