@@ -97,8 +97,12 @@ class ProblemShape(Setup):
     @property
     def is_convex(self) -> bool:
         """Whether it maximises a convex function of the received tones under the budget alone, as the paper does."""
-        has_convex_objective = self.objective.is_convex or self.size.receivers == 1
-        return self.has_convex_rectifier and has_convex_objective and not self.limits
+        return self.has_convex_rectifier and not self.has_kinks
+
+    @property
+    def has_kinks(self) -> bool:
+        """Whether it has a limit, or an objective that is not convex in the currents, such as their minimum."""
+        return bool(self.limits) or (not self.objective.is_convex and self.size.receivers > 1)
 
     @property
     def is_ideal_and_uncoupled(self) -> bool:

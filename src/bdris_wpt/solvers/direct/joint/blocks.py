@@ -60,11 +60,11 @@ class JointBlockRoute(Route):
         best = best_of(problem, feasible)
         if limits_are_inactive(problem, incumbents):
             return [replace(best, stop_reason=incumbents[0].stop_reason)]
-        if not _has_kinks(problem):  # a limit or a minimum gains nothing from this start
+        if not problem.shape.has_kinks:  # a limit or a minimum gains nothing from this start
             incumbents += driver.solve([as_in_the_paper(problem, _POWER_FACTOR)])
         space = CayleySpace(problem)
         starts = _starts(driver, problem, space, incumbents)
-        schedule = _KINKED if _has_kinks(problem) else _SMOOTH
+        schedule = _KINKED if problem.shape.has_kinks else _SMOOTH
         return [optimise_in_rounds(problem, space, starts, best, driver.settings, schedule)]
 
     def too_large(self, shape: ProblemShape) -> str | None:
@@ -118,10 +118,6 @@ def search_too_large(shape: ProblemShape) -> str | None:
     )
 
 
-def _has_kinks(problem: Problem) -> bool:
-    return bool(problem.limits) or (not problem.objective.is_convex and problem.link.receivers > 1)
-
-
 def _starts(driver: Driver, problem: Problem, space: CayleySpace, designs: list[Solution]) -> Candidates:
     """Start near each design; on each strong tone, and each pair of them, with a random surface; and at random."""
     rng = np.random.default_rng(*driver.seeds)
@@ -136,7 +132,7 @@ def _starts(driver: Driver, problem: Problem, space: CayleySpace, designs: list[
     starts.append(Candidates.without_values(space.at_random(len(tones), rng), disturbed(one_tone, _IDLE, rng)))
 
     # Two tones peak at 3 dB at most, so under a tight limit the best design is often a pair.
-    if len(tones) > 1 and _has_kinks(problem):
+    if len(tones) > 1 and problem.shape.has_kinks:
         pairs = [np.isin(range(link.tones), pair) for pair in itertools.combinations(tones[:_PAIRED_TONES], 2)]
         two_tones = np.array(pairs)[..., None] * strongest_beams(link.incident)
         starts.append(Candidates.without_values(space.at_random(len(pairs), rng), disturbed(two_tones, NOISE[0], rng)))
