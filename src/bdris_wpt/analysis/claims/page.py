@@ -60,6 +60,7 @@ A claim *holds* if the interval of every comparison meets its rule, *fails* if a
 against it, and is *undecided* otherwise. Intervals are paired by realization, and are simultaneous at 95%
 within a claim (Student's t, or Wilson's for a share; Bonferroni).
 Each cell shows the comparison least in the claim's favour.
+To settle more claims, `snakemake robustness` draws more channels.
 
 {verdicts}
 
