@@ -2,7 +2,8 @@
 # and by the paper's method on enough channels to decide its claims.
 # These studies stand under this file's own top level, which is the default, whatever config.yaml says.
 # An assumption is a pair of studies, over the elements and over the tones. The caption of the first heads its column.
-# The realizations were fixed before their results were seen, by what a solve costs.
+# The realizations were fixed before their results were seen, by what a solve costs. The exception is the lossy column:
+# 160 channels left claim 4 undecided there, so it was raised once, to the number of the first columns.
 format_version: 1
 studies:
   robustness_paper_elements: &elements
@@ -47,7 +48,7 @@ studies:
   robustness_lossy_elements:
     <<: *elements
     caption: Quality factor of 20
-    set: &lossy {realizations: 160, quality_factor: 20}
+    set: &lossy {realizations: 600, quality_factor: 20}
   robustness_lossy_tones: {<<: *tones, set: *lossy}
 
   robustness_sdr_elements:
