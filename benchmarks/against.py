@@ -127,22 +127,23 @@ def _cases(
 ) -> Iterator[tuple[str, str, tuple[int, int], Callable[[], list[Measured]]]]:
     """Yield the interface, the case, M and N, and what measures both sides."""
     count = 4 if quick else 60
+    repeats = 1 if quick else 2  # a machine can be half as fast for some seconds, which one turn cannot tell
     for size in _SIZES[:1] if quick else _SIZES:
         link = {"elements": size[0], "subcarriers": size[1], "seed": _SEED}
         for name, options in _SOLVED.items():
             yield "solve", name, size, partial(_solves, pythons, link | options, count // 2)
         for name, options in _STUDIED.items():
             study = link | options | {"realizations": count}
-            yield "study", name, size, partial(_least_of, 1, pythons, _workflow, "studies", study)
+            yield "study", name, size, partial(_least_of, repeats, pythons, _workflow, "studies", study)
     for realizations in (1, count):
         yield (
             "command",
             f"Q = 20, {realizations} in a file",
             (16, 8),
-            partial(_least_of, 1, pythons, _command, realizations),
+            partial(_least_of, repeats, pythons, _command, realizations),
         )
     lossy = {"quality_factor": 20, "realizations": count, "seed": _SEED}
-    yield "verify", "Q = 20", (16, 8), partial(_least_of, 1, pythons, _verify, lossy)
+    yield "verify", "Q = 20", (16, 8), partial(_least_of, repeats, pythons, _verify, lossy)
     yield "figures", "the paper", (16, 8), partial(_least_of, 1 if quick else 3, pythons, _workflow, "figures", {})
 
 
