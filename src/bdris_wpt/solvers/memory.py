@@ -9,12 +9,13 @@ from bdris_wpt.model.link_size import LinkSize
 from bdris_wpt.solvers.experiment import Experiment
 
 ENTRY_BYTES = 16
-_IMPORTS_BYTES = 3e8  # with a batch of small realizations
+_IMPORTS_BYTES = 3.3e8  # with a batch of small realizations
 # How many arrays of each size a job holds at its peak; benchmarks/limits.py compares this with what it measures.
 _THETAS = 5
 _THETAS_WITH_HARDWARE = 11
 _CHANNELS = 5
 _TONE_ROWS = 3
+_ROW_BYTES = 1000  # of a realization in the tables, beside its tones
 
 
 def in_words(count_bytes: float) -> str:
@@ -27,7 +28,7 @@ def memory_bytes(experiment: Experiment, size: LinkSize, realizations: int = 1) 
     thetas = _THETAS if experiment.true.hardware.is_ideal and not size.is_coupled else _THETAS_WITH_HARDWARE
     entries = thetas * size.elements**2 + _CHANNELS * size.entries + _TONE_ROWS * size.tones * realizations
     solver_bytes = experiment.method.memory_bytes(experiment.assumed.shape(size))
-    return _IMPORTS_BYTES + ENTRY_BYTES * entries + solver_bytes
+    return _IMPORTS_BYTES + ENTRY_BYTES * entries + _ROW_BYTES * realizations + solver_bytes
 
 
 def machine_memory_bytes() -> float:
