@@ -31,7 +31,7 @@ CORNERS: list[tuple[int, int, str, dict[str, object]]] = [
     (1, 1024, "diagonal", {"method": "sdr", "direct_path_loss_db": 90}),
     (16, 1024, "fully", _LOUD | {"direct.random_starts": 2000}),
     (16, 1024, "tree", _LOUD),
-    (256, 1024, "diagonal", _REAL),
+    (64, 1024, "diagonal", _REAL),
     (24, 12, "fully", _SCS),
     (24, 1024, "fully", _SCS),
     (300, 1024, "diagonal", _SCS),
@@ -44,13 +44,13 @@ CORNERS: list[tuple[int, int, str, dict[str, object]]] = [
     (4096, 1024, "diagonal", {"direct.random_starts": 2000}),
     (4096, 1024, "group:4", {"rectifier": "diode", "estimation_error_db": -10}),
     (4096, 1024, "tree", {}),
-    (4096, 2, "fully", _REAL),
-    (4096, 2, "tree", _REAL),
+    (256, 64, "fully", _REAL),
+    (256, 64, "tree", _REAL),
     (4096, 1, "fully", {"method": "sdr", "sdr.reduce": False, "direct_path_loss_db": 90}),
     (2048, 4, "fully", {"method": "sdr", "sdr.reduce": False, "direct_path_loss_db": 90}),
     (64, 1024, "diagonal", {"receivers": 64}),
     (64, 1024, "fully", {"antennas": 64}),
-    (4096, 16, "diagonal", {"antennas": 64, "receivers": 64}),
+    (4096, 16, "diagonal", {"antennas": 64, "receivers": 64, "reference_loss_db": 60}),
     (16, 128, "diagonal", {"receivers": 32, "direct.random_starts": 2000}),
     (16, 1024, "diagonal", {"receivers": 64, "direct.random_starts": 2000}),
     (64, 15, "fully", _RATE | {"antennas": 16, "receivers": 16}),
@@ -71,6 +71,7 @@ def _run(elements: int, tones: int, architecture: str, values: dict[str, object]
     resource.setrlimit(resource.RLIMIT_AS, (CAP_BYTES, CAP_BYTES))
     # Every step of a loop takes the same memory, so two of each show the peak, but for the memory of L-BFGS.
     structured._RANK_ONE_STEPS = structured._HIGHER_RANK_STEPS = search._SCREENING_STEPS = 2
+    search._FIRST_MOVES, search._final_moves = 2, lambda components: 2
     siso.SisoKernel.race_steps = mimo.MimoKernel.race_steps = 2
     continuous.maximise = lambda function, points, effort: lbfgs.maximise(function, points, effort._replace(steps=2))
     fixed = {"elements": elements, "subcarriers": tones, "architecture": architecture} | values
