@@ -13,9 +13,10 @@ from bdris_wpt.solvers.direct.enclosing import enclosing, equals_enclosing
 from bdris_wpt.solvers.direct.settings import DirectSettings
 
 _MAX_BLOCK = 256
-_MAX_ENTRIES = 2**22  # tones × receivers × M × the block size, which is M if each tone has its own Θ
+_MAX_ENTRIES = 2**22
 _SLOW_ENTRIES = 2**13
 _SLOW_SEARCH_BYTES = 4e8
+_BYTES_PER_ENTRY = 80  # five complex arrays of that size, for one network
 
 
 class ComponentRoute(Route):
@@ -38,7 +39,8 @@ class ComponentRoute(Route):
     def memory_bytes(self, settings: DirectSettings, shape: ProblemShape) -> float:
         if _is_large_ideal_tree(shape):
             return CONVEX.memory_bytes(settings, replace(shape, architecture=Diagonal("diagonal", shape.size.elements)))
-        return CONVEX.memory_bytes(settings, shape) + (_SLOW_SEARCH_BYTES if self.is_slow(shape) else 0)
+        search_bytes = _BYTES_PER_ENTRY * _entries(shape) + (_SLOW_SEARCH_BYTES if self.is_slow(shape) else 0)
+        return CONVEX.memory_bytes(settings, shape) + search_bytes
 
     def is_slow(self, shape: ProblemShape) -> bool:
         entries = shape.size.tones * shape.size.elements * shape.enclosing_blocks.block_size
@@ -54,12 +56,17 @@ def _is_large_ideal_tree(shape: ProblemShape) -> bool:
     return is_ideal_tree and search_too_large(shape) is not None
 
 
+def _entries(shape: ProblemShape) -> int:
+    """Return tones × receivers × M × the block size, which is M if each tone has its own Θ."""
+    size = shape.size
+    width = size.elements if shape.hardware.follows_frequency else shape.enclosing_blocks.block_size
+    return size.tones * size.receivers * size.elements * width
+
+
 def search_too_large(shape: ProblemShape) -> str | None:
     """Say so if the full search would not fit in memory."""
-    size = shape.size
     block = shape.enclosing_blocks.block_size
-    width = size.elements if shape.hardware.follows_frequency else block
-    entries = size.tones * size.receivers * size.elements * width
+    entries = _entries(shape)
     if block <= _MAX_BLOCK and entries <= _MAX_ENTRIES:
         return CONVEX.too_large(shape)
     return (
